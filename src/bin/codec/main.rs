@@ -1,0 +1,3 @@
+//! The `codec` command.
+
+fn main() {}

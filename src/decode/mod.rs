@@ -1,0 +1,1 @@
+//! Reconstruction. The encoder runs this same code for its references.

@@ -1,0 +1,74 @@
+//! Which instructions the kernels may use. This is the only place that asks the CPU.
+
+use std::sync::OnceLock;
+
+use fearless_simd::Level;
+
+/// A CPU path. Every kernel takes one as its first argument.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Cpu {
+    /// The plain reference code.
+    Scalar,
+    Simd(Level),
+}
+
+impl Cpu {
+    /// The best path that this CPU has and `CODEC_SIMD` allows.
+    pub fn current() -> Self {
+        static CURRENT: OnceLock<Cpu> = OnceLock::new();
+        *CURRENT.get_or_init(|| Self::capped(&std::env::var("CODEC_SIMD").unwrap_or_default()))
+    }
+
+    /// Every path that this CPU has, by name, from the slowest to the fastest.
+    pub fn available() -> Vec<(&'static str, Self)> {
+        let best = Level::new();
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        let levels = [
+            ("sse4", best.as_sse4_2().map(Level::Sse4_2)),
+            ("avx2", best.as_avx2().map(Level::Avx2)),
+            ("avx512", best.as_avx512().map(Level::Avx512)),
+        ];
+        #[cfg(target_arch = "aarch64")]
+        let levels = [("neon", best.as_neon().map(Level::Neon))];
+        #[cfg(not(any(target_arch = "x86", target_arch = "x86_64", target_arch = "aarch64")))]
+        let levels = [("portable", Some(best))];
+        let found = levels.into_iter().filter_map(|(name, level)| Some((name, Self::Simd(level?))));
+        std::iter::once(("scalar", Self::Scalar)).chain(found).collect()
+    }
+
+    /// The path of that name or, where the CPU has no such path, its best.
+    fn capped(cap: &str) -> Self {
+        let paths = Self::available();
+        let named = paths.iter().find(|(name, _)| name.eq_ignore_ascii_case(cap));
+        named.or(paths.last()).map_or(Self::Scalar, |&(_, cpu)| cpu)
+    }
+}
+
+/// Runs a kernel on a CPU path. Whatever the expressions call must be `#[inline(always)]`, or it
+/// is compiled for the baseline only.
+///
+/// `on_cpu!(cpu, plain(..), simd => wide(simd, ..))` picks between a reference and its SIMD form.
+/// `on_cpu!(cpu, plain(..))` is for loops that the compiler vectorises well by itself.
+macro_rules! on_cpu {
+    ($cpu:expr, $scalar:expr, $simd:pat => $wide:expr) => {
+        match $cpu {
+            $crate::dsp::cpu::Cpu::Scalar => $scalar,
+            $crate::dsp::cpu::Cpu::Simd(level) => fearless_simd::dispatch!(level, $simd => $wide),
+        }
+    };
+    ($cpu:expr, $plain:expr) => {
+        $crate::dsp::cpu::on_cpu!($cpu, $plain, _ => $plain)
+    };
+}
+pub(crate) use on_cpu;
+
+/// Asserts that a kernel gives the reference's result on every path that this CPU has.
+#[cfg(test)]
+pub(crate) fn assert_paths_agree<T: PartialEq + std::fmt::Debug>(kernel: impl Fn(Cpu) -> T) {
+    let paths = Cpu::available();
+    assert!(paths.len() > 1, "this CPU has no SIMD path to test");
+    let reference = kernel(Cpu::Scalar);
+    for (name, cpu) in &paths[1..] {
+        assert_eq!(kernel(*cpu), reference, "{name} differs from scalar");
+    }
+}

@@ -1,0 +1,3 @@
+//! Kernels, each as plain scalar code and as SIMD, with equal results on every CPU.
+
+pub(crate) mod cpu;

@@ -1,0 +1,1 @@
+//! Decisions: search, quantisation and rate control.

@@ -1,0 +1,70 @@
+//! The library's error: a kind to act on and a message to show.
+
+use std::fmt::Display;
+use std::io;
+
+/// The result of anything in this library that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Whose problem an [`Error`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// Reading or writing failed.
+    Io,
+    /// The data is damaged, cut short or of a kind that is not supported.
+    Format,
+    /// The caller asked for something that cannot be done.
+    Parameter,
+    /// The data is larger than a limit allows.
+    Limit,
+}
+
+/// A failure. Its message names the cause and, where there is one, the way out.
+#[derive(Debug, thiserror::Error)]
+#[error("{message}")]
+pub struct Error {
+    kind: ErrorKind,
+    message: String,
+    io_kind: Option<io::ErrorKind>,
+}
+
+impl Error {
+    /// Whose problem this is.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// The operating system's reason, for an error of kind [`ErrorKind::Io`].
+    pub fn io_kind(&self) -> Option<io::ErrorKind> {
+        self.io_kind
+    }
+
+    pub(crate) fn format(message: impl Display) -> Self {
+        Self::new(ErrorKind::Format, message)
+    }
+
+    pub(crate) fn parameter(message: impl Display) -> Self {
+        Self::new(ErrorKind::Parameter, message)
+    }
+
+    pub(crate) fn limit(message: impl Display) -> Self {
+        Self::new(ErrorKind::Limit, message)
+    }
+
+    /// Puts the file, SPEC or frame that the error is about in front of its message.
+    pub(crate) fn about(mut self, subject: impl Display) -> Self {
+        self.message = format!("{subject}: {}", self.message);
+        self
+    }
+
+    fn new(kind: ErrorKind, message: impl Display) -> Self {
+        Self { kind, message: message.to_string(), io_kind: None }
+    }
+}
+
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        Self { io_kind: Some(error.kind()), ..Self::new(ErrorKind::Io, error) }
+    }
+}

@@ -1,0 +1,1 @@
+//! Measuring transforms: metrics, BD-rate, sweeps, learning and reports.

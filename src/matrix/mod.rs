@@ -1,0 +1,1 @@
+//! Generating values to matrices. Knows nothing of pictures.

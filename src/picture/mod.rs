@@ -1,0 +1,93 @@
+//! Pictures as users hold them, and planes as the codec works on them.
+
+mod metadata;
+mod pixel_format;
+mod plane;
+
+pub use metadata::{Metadata, Tag};
+pub use pixel_format::{Layout, PixelFormat};
+pub(crate) use plane::{FRACTION_BITS, Plane, SAMPLE_LIMIT};
+
+use crate::{Error, Result};
+
+/// A picture's samples, in the order that its [`Layout`] describes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Samples {
+    /// Samples of 8 bits.
+    U8(Vec<u8>),
+    /// Samples of 9 to 16 bits, in the low bits of each word.
+    U16(Vec<u16>),
+}
+
+/// A still picture, or one frame of a video.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Picture {
+    width: usize,
+    height: usize,
+    format: PixelFormat,
+    samples: Samples,
+    metadata: Metadata,
+}
+
+impl Picture {
+    /// Wraps samples, checking that their type, number and range suit the format.
+    pub fn new(width: usize, height: usize, format: PixelFormat, samples: Samples) -> Result<Self> {
+        let expected = format
+            .sample_count(width, height)
+            .filter(|&count| count > 0)
+            .ok_or_else(|| Error::parameter(format!("a picture cannot be {width} x {height}")))?;
+        let (found, fits) = match &samples {
+            Samples::U8(bytes) => (bytes.len(), format.depth() == 8),
+            Samples::U16(words) => {
+                let set_bits = words.iter().fold(0, |bits, word| bits | word);
+                (words.len(), format.depth() > 8 && set_bits <= format.peak())
+            }
+        };
+        if found != expected {
+            return Err(Error::parameter(format!(
+                "a {width} x {height} picture in {format} has {expected} samples, not {found}"
+            )));
+        }
+        if !fits {
+            return Err(Error::parameter(format!("the samples are not of {} bits", format.depth())));
+        }
+        Ok(Self { width, height, format, samples, metadata: Metadata::default() })
+    }
+
+    /// Replaces the metadata.
+    #[must_use]
+    pub fn with_metadata(self, metadata: Metadata) -> Self {
+        Self { metadata, ..self }
+    }
+
+    /// The width in pixels.
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    /// The height in pixels.
+    pub fn height(&self) -> usize {
+        self.height
+    }
+
+    /// The channels and their depth.
+    pub fn format(&self) -> PixelFormat {
+        self.format
+    }
+
+    /// The samples.
+    pub fn samples(&self) -> &Samples {
+        &self.samples
+    }
+
+    /// Gives up the samples without copying them.
+    pub fn into_samples(self) -> Samples {
+        self.samples
+    }
+
+    /// Profiles, EXIF and whatever else travels with the samples.
+    pub fn metadata(&self) -> &Metadata {
+        &self.metadata
+    }
+}
