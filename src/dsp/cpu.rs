@@ -72,3 +72,14 @@ pub(crate) fn assert_paths_agree<T: PartialEq + std::fmt::Debug>(kernel: impl Fn
         assert_eq!(kernel(*cpu), reference, "{name} differs from scalar");
     }
 }
+
+/// Seeded values within `-range..=range`, to feed kernels in tests.
+#[cfg(test)]
+pub(crate) fn noise(seed: u64, count: usize, range: i16) -> Vec<i16> {
+    let mut state = seed;
+    let mut next = || {
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        ((state >> 33) as i64 % (2 * i64::from(range) + 1) - i64::from(range)) as i16
+    };
+    (0..count).map(|_| next()).collect()
+}

@@ -1,1 +1,3 @@
 //! Prefix codes and the arithmetic coder.
+
+pub(crate) mod arithmetic;

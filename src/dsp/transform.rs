@@ -1,0 +1,325 @@
+//! The separable 2D transform by any pair of matrices: `out = D * block * A^T`, rows first.
+//!
+//! Both passes are sums of products of 16-bit pairs, which every SIMD level has as one
+//! instruction. The first pass leaves each two rows interleaved, which is how the second pass wants
+//! them, so nothing is ever transposed. Sums wrap and results saturate, alike on every path.
+//!
+//! Blocks are stored row after row, [`Basis::padded`] samples wide and high.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{i16x8, i16x16, i16x32, i32x4, i32x8, i32x16};
+
+use super::cpu::{Cpu, on_cpu};
+
+const MAX_SIZE: usize = 64;
+
+/// A square integer matrix, laid out for the kernels.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Basis {
+    padded: usize,
+    shift: u32,
+    /// The weights of inputs `2p` and `2p + 1` in output `i`, at `p * padded + i`.
+    pairs: Vec<[i16; 2]>,
+}
+
+impl Basis {
+    /// For [`forward`]: coefficient `k` is row `k` of `entries` times the samples, over `2^shift`.
+    pub fn analysis(size: usize, shift: u32, entries: &[i16]) -> Self {
+        Self::new(size, shift, |output, input| entries[output * size + input])
+    }
+
+    /// For [`inverse`]: coefficient `k` multiplies row `k` of `entries`, over `2^shift`.
+    pub fn synthesis(size: usize, shift: u32, entries: &[i16]) -> Self {
+        Self::new(size, shift, |output, input| entries[input * size + output])
+    }
+
+    /// The size rounded up to a power of two, 4 at least. Inputs in the padding count for nothing,
+    /// and outputs there are zero.
+    pub fn padded(&self) -> usize {
+        self.padded
+    }
+
+    fn new(size: usize, shift: u32, weight: impl Fn(usize, usize) -> i16) -> Self {
+        debug_assert!(size <= MAX_SIZE && shift <= 15);
+        let padded = size.next_power_of_two().max(4);
+        let mut pairs = vec![[0; 2]; padded * padded / 2];
+        for input in 0..size {
+            for output in 0..size {
+                pairs[input / 2 * padded + output][input % 2] = weight(output, input);
+            }
+        }
+        Self { padded, shift, pairs }
+    }
+}
+
+/// The number of low bits that a block must give up to stay within 16 bits, given its sum of
+/// squares or a bound on it. No sample, coefficient or value between passes exceeds that sum's root.
+#[inline]
+pub(crate) fn headroom(energy: u64) -> u32 {
+    // A 64th is added for rounding.
+    let bits = u64::BITS - energy.saturating_add(energy >> 6).leading_zeros();
+    bits.saturating_sub(30).div_ceil(2).min(8)
+}
+
+/// Samples to coefficients in the same units. `headroom` comes from [`headroom`] of the samples.
+pub(crate) fn forward(
+    cpu: Cpu,
+    across: &Basis,
+    down: &Basis,
+    samples: &[i16],
+    headroom: u32,
+    coefficients: &mut [i32],
+) {
+    let shifts = (across.shift + headroom, down.shift.saturating_sub(headroom));
+    let job = Job { across, down, input: samples, extent: (across.padded, down.padded), shifts };
+    on_cpu!(cpu, job.plain(coefficients), simd => job.wide(simd, coefficients));
+}
+
+/// Coefficients, already divided by `2^headroom`, to samples. Every coefficient outside the first
+/// `extent` columns and rows is zero.
+pub(crate) fn inverse(
+    cpu: Cpu,
+    across: &Basis,
+    down: &Basis,
+    coefficients: &[i16],
+    headroom: u32,
+    extent: (usize, usize),
+    samples: &mut [i16],
+) {
+    let shifts = (across.shift, down.shift.saturating_sub(headroom));
+    let job = Job { across, down, input: coefficients, extent, shifts };
+    on_cpu!(cpu, job.plain(samples), simd => job.wide(simd, samples));
+}
+
+/// One block's transform, in either direction.
+struct Job<'a> {
+    across: &'a Basis,
+    down: &'a Basis,
+    input: &'a [i16],
+    extent: (usize, usize),
+    /// The rounded right shift after each pass.
+    shifts: (u32, u32),
+}
+
+impl Job<'_> {
+    fn plain<T: Output>(&self, output: &mut [T]) {
+        let (width, height) = (self.across.padded, self.down.padded);
+        let weight = |basis: &Basis, output: usize, input: usize| {
+            i32::from(basis.pairs[input / 2 * basis.padded + output][input % 2])
+        };
+        let mut between = [0; MAX_SIZE];
+        for x in 0..width {
+            for (y, value) in between[..self.extent.1].iter_mut().enumerate() {
+                let row = &self.input[y * width..][..self.extent.0];
+                let terms = row.iter().enumerate().map(|(k, &v)| i32::from(v) * weight(self.across, x, k));
+                *value = i16::saturate(rounded_sum(terms, self.shifts.0));
+            }
+            for y in 0..height {
+                let column = &between[..self.extent.1];
+                let terms = column.iter().enumerate().map(|(k, &v)| i32::from(v) * weight(self.down, y, k));
+                output[y * width + x] = T::saturate(rounded_sum(terms, self.shifts.1));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn wide<S: Simd, T: Output>(&self, simd: S, output: &mut [T]) {
+        match self.across.padded {
+            4 => self.passes::<S, i32x4<S>, T, 4>(simd, output),
+            8 => self.passes::<S, i32x8<S>, T, 8>(simd, output),
+            16 => self.passes::<S, i32x16<S>, T, 16>(simd, output),
+            32 => self.passes::<S, i32x16<S>, T, 32>(simd, output),
+            _ => self.passes::<S, i32x16<S>, T, 64>(simd, output),
+        }
+    }
+
+    /// Both passes for blocks `W` wide, four rows at a time.
+    #[inline(always)]
+    fn passes<S: Simd, V: Sums<S>, T: Output, const W: usize>(&self, simd: S, output: &mut [T]) {
+        let height = self.down.padded;
+        let mut between = [[[0; 2]; W]; MAX_SIZE / 2];
+
+        let input = &self.input.as_chunks::<W>().0.as_chunks::<4>().0[..self.extent.1.div_ceil(4)];
+        let weights = &self.across.pairs.as_chunks::<W>().0[..self.extent.0.div_ceil(2).min(W / 2)];
+        for (rows, interleaved) in input.iter().zip(between.as_chunks_mut::<2>().0) {
+            for x in (0..W).step_by(V::LEN) {
+                let mut sums = [V::splat(simd, half(self.shifts.0)); 4];
+                for (p, weights) in weights.iter().enumerate() {
+                    let weights = V::load_pairs(simd, &weights[x..]);
+                    for (sum, row) in sums.iter_mut().zip(rows) {
+                        *sum += V::dot(simd, row.as_chunks::<2>().0[p], weights);
+                    }
+                }
+                for (two, target) in sums.as_chunks::<2>().0.iter().zip(interleaved.iter_mut()) {
+                    let packed = V::interleaved(two[0] >> self.shifts.0, two[1] >> self.shifts.0);
+                    packed.store_slice(target[x..x + V::LEN].as_flattened_mut());
+                }
+            }
+        }
+
+        let between = &between[..self.extent.1.div_ceil(2)];
+        let weights = self.down.pairs.as_chunks::<4>().0;
+        let output = &mut output.as_chunks_mut::<W>().0.as_chunks_mut::<4>().0[..height / 4];
+        for (group, rows) in output.iter_mut().enumerate() {
+            for x in (0..W).step_by(V::LEN) {
+                let mut sums = [V::splat(simd, half(self.shifts.1)); 4];
+                for (p, values) in between.iter().enumerate() {
+                    let values = V::load_pairs(simd, &values[x..]);
+                    for (sum, &pair) in sums.iter_mut().zip(&weights[p * (height / 4) + group]) {
+                        *sum += V::dot(simd, pair, values);
+                    }
+                }
+                for (sum, row) in sums.into_iter().zip(rows.iter_mut()) {
+                    T::store(sum >> self.shifts.1, &mut row[x..x + V::LEN]);
+                }
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn half(shift: u32) -> i32 {
+    (1 << shift) >> 1
+}
+
+fn rounded_sum(terms: impl Iterator<Item = i32>, shift: u32) -> i32 {
+    terms.fold(half(shift), i32::wrapping_add) >> shift
+}
+
+/// A vector of 32-bit sums, with the vector of 16-bit pairs that feeds it.
+trait Sums<S: Simd>: SimdInt<S, Element = i32> {
+    type Pairs: SimdInt<S, Element = i16>;
+
+    /// The dot product of one pair with each of `pairs`.
+    fn dot(simd: S, pair: [i16; 2], pairs: Self::Pairs) -> Self;
+    /// Both vectors saturated, one after the other.
+    fn packed(self, next: Self) -> Self::Pairs;
+
+    #[inline(always)]
+    fn interleaved(self, next: Self) -> Self::Pairs {
+        self.packed(self).zip_low(next.packed(next))
+    }
+
+    #[inline(always)]
+    fn load_pairs(simd: S, pairs: &[[i16; 2]]) -> Self::Pairs {
+        Self::Pairs::from_slice(simd, pairs[..Self::LEN].as_flattened())
+    }
+}
+
+macro_rules! sums {
+    ($($sums:ident from $pairs:ident),*) => {$(
+        impl<S: Simd> Sums<S> for $sums<S> {
+            type Pairs = $pairs<S>;
+
+            #[inline(always)]
+            fn dot(simd: S, pair: [i16; 2], pairs: Self::Pairs) -> Self {
+                pairs.pairwise_dot_product(Self::splat(simd, bytemuck::cast(pair)).bitcast::<Self::Pairs>())
+            }
+
+            #[inline(always)]
+            fn packed(self, next: Self) -> Self::Pairs {
+                self.saturating_narrow(next)
+            }
+        }
+    )*};
+}
+sums!(i32x4 from i16x8, i32x8 from i16x16, i32x16 from i16x32);
+
+/// What the second pass writes.
+trait Output: Copy {
+    fn saturate(value: i32) -> Self;
+    fn store<S: Simd, V: Sums<S>>(values: V, target: &mut [Self]);
+}
+
+impl Output for i32 {
+    fn saturate(value: i32) -> Self {
+        value
+    }
+
+    #[inline(always)]
+    fn store<S: Simd, V: Sums<S>>(values: V, target: &mut [Self]) {
+        values.store_slice(target);
+    }
+}
+
+impl Output for i16 {
+    fn saturate(value: i32) -> Self {
+        value.clamp(i16::MIN.into(), i16::MAX.into()) as i16
+    }
+
+    #[inline(always)]
+    fn store<S: Simd, V: Sums<S>>(values: V, target: &mut [Self]) {
+        target.copy_from_slice(&values.packed(values).as_slice()[..V::LEN]);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::PI;
+
+    use super::*;
+    use crate::dsp::cpu::{assert_paths_agree, noise};
+
+    const SHAPES: [(usize, usize); 8] =
+        [(2, 3), (4, 4), (8, 8), (6, 16), (16, 4), (32, 8), (33, 64), (64, 64)];
+
+    fn cosine(size: usize, k: usize, x: usize) -> f64 {
+        let scale = (if k == 0 { 1.0 } else { 2.0 } / size as f64).sqrt();
+        scale * (PI * (k * (2 * x + 1)) as f64 / (2 * size) as f64).cos()
+    }
+
+    fn cosines(size: usize) -> Vec<i16> {
+        (0..size * size).map(|i| (cosine(size, i / size, i % size) * 32768.0).round() as i16).collect()
+    }
+
+    #[test]
+    fn coefficients_match_the_definition_and_come_back_as_samples() {
+        for (width, height) in SHAPES {
+            let [across, down] = [width, height].map(|n| Basis::analysis(n, 15, &cosines(n)));
+            let (stride, area) = (across.padded(), across.padded() * down.padded());
+            let samples: Vec<i16> = noise(1, area, 2000).iter().map(|v| v + 6000).collect();
+            let inside = || (0..width * height).map(|i| (i % width, i / width));
+            let room =
+                headroom(inside().map(|(x, y)| i64::from(samples[y * stride + x]).pow(2) as u64).sum());
+            let tolerance = f64::from(6 << room);
+            let mut coefficients = vec![0; area];
+            forward(Cpu::current(), &across, &down, &samples, room, &mut coefficients);
+            for (u, v) in inside().step_by(37) {
+                let term =
+                    |(x, y)| cosine(width, u, x) * cosine(height, v, y) * f64::from(samples[y * stride + x]);
+                let exact: f64 = inside().map(term).sum();
+                assert!(
+                    (exact - f64::from(coefficients[v * stride + u])).abs() < tolerance + exact.abs() * 3e-4
+                );
+            }
+
+            let [across, down] = [width, height].map(|n| Basis::synthesis(n, 15, &cosines(n)));
+            let scaled: Vec<i16> = coefficients.iter().map(|c| ((c + half(room)) >> room) as i16).collect();
+            let mut back = vec![0; area];
+            inverse(Cpu::current(), &across, &down, &scaled, room, (width, height), &mut back);
+            for at in inside().map(|(x, y)| y * stride + x) {
+                assert!(f64::from(back[at] - samples[at]).abs() < tolerance, "{width} x {height}");
+            }
+        }
+    }
+
+    #[test]
+    fn every_path_agrees_on_ordinary_and_overflowing_blocks() {
+        for ((width, height), range) in SHAPES.into_iter().flat_map(|shape| [(shape, 300), (shape, i16::MAX)])
+        {
+            let [across, down] = [width, height].map(|n| Basis::analysis(n, 14, &noise(2, n * n, range)));
+            let (stride, area) = (across.padded(), across.padded() * down.padded());
+            let block = noise(3, area, range);
+            let extent = (width.div_ceil(3), height.div_ceil(2));
+            let sparse: Vec<i16> = (0..area)
+                .map(|i| block[i] * i16::from(i % stride < extent.0 && i / stride < extent.1))
+                .collect();
+            assert_paths_agree(|cpu| {
+                let (mut coefficients, mut samples) = (vec![1; area], vec![1; area]);
+                forward(cpu, &across, &down, &block, 1, &mut coefficients);
+                inverse(cpu, &across, &down, &sparse, 1, extent, &mut samples);
+                (coefficients, samples)
+            });
+        }
+    }
+}

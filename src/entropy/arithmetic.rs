@@ -1,0 +1,187 @@
+//! A binary arithmetic coder with a 64-bit range, which moves 32 bits at a time.
+//!
+//! The decoder reads zeros past the end, and the encoder leaves trailing zeros out, so a stream
+//! ends in less than a byte more than its information. Any bytes decode to something.
+
+/// Probabilities count in units of `2^-PROBABILITY_BITS`, and are never 0 or 1.
+pub(crate) const PROBABILITY_BITS: u32 = 15;
+
+/// The range is kept at or above this.
+const LEAST_RANGE: u64 = 1 << 32;
+
+/// Turns decisions into bytes.
+pub(crate) struct ArithmeticEncoder {
+    low: u64,
+    range: u64,
+    bytes: Vec<u8>,
+}
+
+impl ArithmeticEncoder {
+    pub fn new() -> Self {
+        Self { low: 0, range: u64::MAX, bytes: Vec::new() }
+    }
+
+    /// Writes a decision that was true with probability `chance`.
+    #[inline]
+    pub fn encode(&mut self, bit: bool, chance: u32) {
+        let split = (self.range >> PROBABILITY_BITS) * u64::from(chance);
+        let (skipped, range) = if bit { (0, split) } else { (split, self.range - split) };
+        self.narrow(skipped, range);
+    }
+
+    /// Writes the low `count` bits of a value, 16 at most, as equally likely.
+    #[inline]
+    pub fn encode_bits(&mut self, value: u32, count: u32) {
+        let range = self.range >> count;
+        self.narrow(range * u64::from(value & ((1 << count) - 1)), range);
+    }
+
+    /// The shortest bytes that lie within the range.
+    pub fn finish(mut self) -> Vec<u8> {
+        let mut distances =
+            (0..=64).rev().map(|zeros| self.low.wrapping_neg() & ((1u128 << zeros) - 1) as u64);
+        let distance = distances.find(|&distance| distance < self.range).unwrap_or(0);
+        self.narrow(distance, u64::MAX);
+        self.bytes.extend(self.low.to_be_bytes());
+        let length = self.bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1);
+        self.bytes.truncate(length);
+        self.bytes
+    }
+
+    #[inline]
+    fn narrow(&mut self, skipped: u64, range: u64) {
+        let (low, carried) = self.low.overflowing_add(skipped);
+        (self.low, self.range) = (low, range);
+        if carried {
+            self.carry();
+        }
+        if range < LEAST_RANGE {
+            self.bytes.extend(((low >> 32) as u32).to_be_bytes());
+            (self.low, self.range) = (low << 32, range << 32);
+        }
+    }
+
+    #[cold]
+    fn carry(&mut self) {
+        for byte in self.bytes.iter_mut().rev() {
+            *byte = byte.wrapping_add(1);
+            if *byte != 0 {
+                break;
+            }
+        }
+    }
+}
+
+/// Turns bytes back into decisions.
+#[derive(Clone, Copy)]
+pub(crate) struct ArithmeticDecoder<'a> {
+    /// The stream's value less the low end of the range.
+    offset: u64,
+    range: u64,
+    rest: &'a [u8],
+}
+
+impl<'a> ArithmeticDecoder<'a> {
+    pub fn new(bytes: &'a [u8]) -> Self {
+        let mut decoder = Self { offset: 0, range: u64::MAX, rest: bytes };
+        decoder.offset = decoder.next_word() << 32 | decoder.next_word();
+        decoder
+    }
+
+    /// Reads a decision that is true with probability `chance`.
+    #[inline(always)]
+    pub fn decode(&mut self, chance: u32) -> bool {
+        let split = (self.range >> PROBABILITY_BITS) * u64::from(chance);
+        let bit = self.offset < split;
+        self.narrow(bit, split);
+        bit
+    }
+
+    /// Reads what `encode_bits` wrote with a count of 1, without dividing or branching.
+    #[inline(always)]
+    pub fn decode_bit(&mut self) -> bool {
+        self.range >>= 1;
+        let bit = self.offset >= self.range;
+        self.offset -= std::hint::select_unpredictable(bit, self.range, 0);
+        self.refill();
+        bit
+    }
+
+    /// Reads `count` equally likely bits, 16 at most.
+    #[inline(always)]
+    pub fn decode_bits(&mut self, count: u32) -> u32 {
+        self.range >>= count;
+        let value = (self.offset / self.range).min((1 << count) - 1);
+        self.offset -= value * self.range;
+        self.refill();
+        value as u32
+    }
+
+    #[inline(always)]
+    fn narrow(&mut self, bit: bool, split: u64) {
+        if bit {
+            self.range = split;
+        } else {
+            self.offset -= split;
+            self.range -= split;
+        }
+        self.refill();
+    }
+
+    #[inline(always)]
+    fn refill(&mut self) {
+        if self.range < LEAST_RANGE {
+            self.offset = self.offset << 32 | self.next_word();
+            self.range <<= 32;
+        }
+    }
+
+    #[inline(always)]
+    fn next_word(&mut self) -> u64 {
+        let (word, rest) = match self.rest.split_first_chunk() {
+            Some((&word, rest)) => (word, rest),
+            None => (padded(self.rest), &[][..]),
+        };
+        self.rest = rest;
+        u32::from_be_bytes(word).into()
+    }
+}
+
+#[cold]
+fn padded(tail: &[u8]) -> [u8; 4] {
+    std::array::from_fn(|i| tail.get(i).copied().unwrap_or(0))
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+        #[test]
+        fn decisions_come_back_in_about_their_information(
+            items in prop::collection::vec((any::<bool>(), 1u32..1 << PROBABILITY_BITS, any::<u32>(), 0u32..=16), 0..300),
+        ) {
+            let mut encoder = ArithmeticEncoder::new();
+            let mut information = 0.0;
+            for &(bit, chance, value, count) in &items {
+                encoder.encode(bit, chance);
+                encoder.encode_bits(value, count);
+                let chance = f64::from(chance) / f64::from(1 << PROBABILITY_BITS);
+                information += f64::from(count) - if bit { chance } else { 1.0 - chance }.log2();
+            }
+            let bytes = encoder.finish();
+            prop_assert!(bytes.len() as f64 <= information / 8.0 + 1.1);
+            let mut decoder = ArithmeticDecoder::new(&bytes);
+            for &(bit, chance, value, count) in &items {
+                prop_assert_eq!(decoder.decode(chance), bit);
+                let found = if count == 1 { decoder.decode_bit().into() } else { decoder.decode_bits(count) };
+                prop_assert_eq!(found, value % (1 << count));
+            }
+        }
+    }
+}
