@@ -1,1 +1,31 @@
 //! Generating values to matrices. Knows nothing of pictures.
+//!
+//! Take `n` distinct nodes `x` with positive weights `w`, and the polynomials `p` of degree 0 to
+//! `n - 1` that are orthonormal on them. Then `M[k][j] = p_k(x_j) * sqrt(w_j)` is an orthogonal
+//! matrix. Columns follow ascending nodes, and every polynomial has a positive leading coefficient.
+//!
+//! ```
+//! use orthocodec::matrix::Spec;
+//!
+//! let matrix = "custom:1,3".parse::<Spec>()?.matrix(4)?;
+//! assert_eq!(matrix.row(0), [0.5; 4]);
+//! # Ok::<(), orthocodec::Error>(())
+//! ```
+
+mod baseline;
+mod family;
+mod fixed_point;
+mod nodes;
+mod recipe;
+mod spec;
+mod square;
+mod stable;
+mod transform;
+
+pub(crate) use fixed_point::FixedPoint;
+pub use spec::Spec;
+pub use square::Matrix;
+pub use transform::Transform;
+
+/// The largest matrix has this many rows.
+pub const MAX_SIZE: usize = 1024;
