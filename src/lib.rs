@@ -7,9 +7,11 @@ mod entropy;
 mod error;
 mod format;
 pub mod lab;
+mod limits;
 pub mod matrix;
 pub mod media;
 mod picture;
 
 pub use error::{Error, ErrorKind, Result};
-pub use picture::{Layout, Metadata, Picture, PixelFormat, Samples, Tag};
+pub use limits::Limits;
+pub use picture::{Description, Layout, Metadata, Picture, PixelFormat, Samples, Tag};

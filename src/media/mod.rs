@@ -1,1 +1,30 @@
 //! Picture files and Y4M streams, to and from [`Picture`](crate::Picture).
+//!
+//! ```
+//! use orthocodec::media::{self, FileFormat};
+//! use orthocodec::Limits;
+//!
+//! let picture = media::read(&b"P2 2 1 255  0 255"[..], &Limits::default())?.picture;
+//! let mut png = Vec::new();
+//! media::write(&picture, FileFormat::Png, &mut png)?;
+//! assert_eq!(media::read(&png[..], &Limits::default())?.picture, picture);
+//! # Ok::<(), orthocodec::Error>(())
+//! ```
+
+mod content;
+mod convert;
+mod file_format;
+mod jpeg;
+mod orientation;
+mod png;
+mod pnm;
+mod read;
+mod tiff;
+mod write;
+mod y4m;
+
+pub use content::Content;
+pub use file_format::FileFormat;
+pub use read::{Loaded, open, read};
+pub use write::write;
+pub use y4m::{Y4mReader, Y4mWriter};

@@ -1,9 +1,11 @@
 //! Pictures as users hold them, and planes as the codec works on them.
 
+mod description;
 mod metadata;
 mod pixel_format;
 mod plane;
 
+pub use description::Description;
 pub use metadata::{Metadata, Tag};
 pub use pixel_format::{Layout, PixelFormat};
 pub(crate) use plane::{FRACTION_BITS, Plane, SAMPLE_LIMIT};

@@ -1,3 +1,53 @@
-//! The `codec` command.
+//! The `codec` command: arguments, files, progress and messages around the library.
 
-fn main() {}
+mod commands;
+mod failure;
+mod identity;
+mod input;
+mod messages;
+mod output;
+mod staging;
+
+use std::num::NonZeroU16;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::commands::Command;
+use crate::failure::{About, Outcome};
+
+/// Generate orthogonal transforms, compress pictures and video with them, and compare the results.
+#[derive(Parser)]
+#[command(name = "codec", version, max_term_width = 110, after_help = EXAMPLE)]
+struct Invocation {
+    #[command(subcommand)]
+    command: Command,
+
+    /// Use this many threads [default: one per core]
+    #[arg(long, global = true, value_name = "N", help_heading = "General")]
+    threads: Option<NonZeroU16>,
+
+    /// Show no progress and no summary; warnings and errors still appear
+    #[arg(long, short, global = true, help_heading = "General")]
+    quiet: bool,
+}
+
+const EXAMPLE: &str = "Example:
+  codec encode --transform dtt photo.png photo.ortho
+  codec decode photo.ortho decoded.png";
+
+fn main() -> ExitCode {
+    match run(Invocation::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => failure.report(),
+    }
+}
+
+fn run(invocation: Invocation) -> Outcome {
+    messages::set_quiet(invocation.quiet);
+    if let Some(threads) = invocation.threads {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get().into());
+        pool.build_global().map_err(std::io::Error::other).about("--threads")?;
+    }
+    invocation.command.run()
+}

@@ -1,0 +1,82 @@
+//! Why a command stopped, and the exit status that says so.
+
+use std::fmt::{self, Display};
+use std::io;
+use std::process::ExitCode;
+
+use orthocodec::ErrorKind;
+
+use crate::messages;
+
+pub type Outcome<T = ()> = Result<T, Failure>;
+
+#[derive(Debug)]
+pub enum Failure {
+    /// The work could not be done. Exit status 1.
+    Failed(String),
+    /// The arguments make no sense. Exit status 2.
+    Misuse(String),
+    /// Whoever was reading the output has stopped, as `head` does. Nothing is wrong.
+    ClosedPipe,
+}
+
+impl Failure {
+    pub fn failed(message: impl Display) -> Self {
+        Self::Failed(message.to_string())
+    }
+
+    pub fn misuse(message: impl Display) -> Self {
+        Self::Misuse(message.to_string())
+    }
+
+    /// Tells the user, and gives the exit status.
+    pub fn report(self) -> ExitCode {
+        let status = match self {
+            Self::Failed(_) => 1,
+            Self::Misuse(_) => 2,
+            Self::ClosedPipe => return ExitCode::SUCCESS,
+        };
+        messages::error(self);
+        ExitCode::from(status)
+    }
+}
+
+impl Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Failed(message) | Self::Misuse(message) => f.write_str(message),
+            Self::ClosedPipe => f.write_str("the pipe was closed"),
+        }
+    }
+}
+
+impl From<orthocodec::Error> for Failure {
+    fn from(error: orthocodec::Error) -> Self {
+        match (error.kind(), error.io_kind()) {
+            (_, Some(io::ErrorKind::BrokenPipe)) => Self::ClosedPipe,
+            (ErrorKind::Parameter, _) => Self::misuse(error),
+            _ => Self::failed(error),
+        }
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        orthocodec::Error::from(error).into()
+    }
+}
+
+/// Names the file or flag that an error is about.
+pub trait About<T> {
+    fn about(self, subject: impl Display) -> Outcome<T>;
+}
+
+impl<T, E: Into<Failure>> About<T> for Result<T, E> {
+    fn about(self, subject: impl Display) -> Outcome<T> {
+        self.map_err(|error| match error.into() {
+            Failure::Failed(message) => Failure::Failed(format!("{subject}: {message}")),
+            Failure::Misuse(message) => Failure::Misuse(format!("{subject}: {message}")),
+            Failure::ClosedPipe => Failure::ClosedPipe,
+        })
+    }
+}

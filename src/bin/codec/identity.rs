@@ -1,0 +1,63 @@
+//! Telling whether two names, or a name and a standard stream, are the same file.
+
+pub use platform::{Identity, duplicate};
+
+#[cfg(unix)]
+mod platform {
+    use std::fs::{File, Metadata};
+    use std::io;
+    use std::os::fd::AsFd;
+    use std::os::unix::fs::MetadataExt;
+    use std::path::Path;
+
+    /// A regular file, whatever it is called: its device and inode.
+    #[derive(PartialEq, Eq, PartialOrd, Ord)]
+    pub struct Identity(u64, u64);
+
+    impl Identity {
+        pub fn of_path(path: &Path) -> Option<Self> {
+            Self::of(&path.metadata().ok()?)
+        }
+
+        pub fn of_file(file: &File) -> Option<Self> {
+            Self::of(&file.metadata().ok()?)
+        }
+
+        fn of(metadata: &Metadata) -> Option<Self> {
+            metadata.is_file().then(|| Self(metadata.dev(), metadata.ino()))
+        }
+    }
+
+    /// A standard stream as a plain file, without its lock and its line buffering.
+    pub fn duplicate(stream: impl AsFd) -> io::Result<File> {
+        Ok(stream.as_fd().try_clone_to_owned()?.into())
+    }
+}
+
+#[cfg(windows)]
+mod platform {
+    use std::fs::File;
+    use std::io;
+    use std::os::windows::io::AsHandle;
+    use std::path::{Path, PathBuf};
+
+    /// A regular file, by its canonical path.
+    #[derive(PartialEq, Eq, PartialOrd, Ord)]
+    pub struct Identity(PathBuf);
+
+    impl Identity {
+        pub fn of_path(path: &Path) -> Option<Self> {
+            path.canonicalize().ok().filter(|path| path.is_file()).map(Self)
+        }
+
+        /// An open file does not tell its path.
+        pub fn of_file(_: &File) -> Option<Self> {
+            None
+        }
+    }
+
+    /// A standard stream as a plain file, without its lock and its line buffering.
+    pub fn duplicate(stream: impl AsHandle) -> io::Result<File> {
+        Ok(stream.as_handle().try_clone_to_owned()?.into())
+    }
+}

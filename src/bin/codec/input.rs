@@ -1,0 +1,121 @@
+//! Files to read, `-` included. Every input is remembered, so that no output can replace it.
+
+use std::collections::BTreeSet;
+use std::fmt;
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Chain, Cursor, IsTerminal, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+
+use orthocodec::media::{self, Content};
+use orthocodec::{Limits, Picture};
+
+use crate::failure::{About, Failure, Outcome};
+use crate::identity::{self, Identity};
+use crate::messages;
+
+static PROTECTED: Mutex<BTreeSet<Identity>> = Mutex::new(BTreeSet::new());
+
+/// Makes sure that no output replaces this file. [`Input::open`] does so by itself.
+pub fn protect(path: &Path) {
+    remember(Identity::of_path(path));
+}
+
+fn remember(identity: Option<Identity>) {
+    if let Ok(mut protected) = PROTECTED.lock() {
+        protected.extend(identity);
+    }
+}
+
+pub fn is_protected(identity: &Identity) -> bool {
+    PROTECTED.lock().is_ok_and(|protected| protected.contains(identity))
+}
+
+/// The flag that limits the size of pictures.
+#[derive(clap::Args, Clone, Copy)]
+pub struct PixelLimit {
+    /// Refuse pictures and frames of more pixels than this
+    #[arg(long, value_name = "N", default_value_t = Limits::default().pixels, help_heading = "General")]
+    max_pixels: u64,
+}
+
+impl PixelLimit {
+    pub fn limits(self) -> Limits {
+        let mut limits = Limits::default();
+        limits.pixels = self.max_pixels;
+        limits
+    }
+}
+
+/// An open input. It displays as its name.
+pub struct Input {
+    path: PathBuf,
+    /// The first bytes, which were read to see what this is, and then the rest.
+    reader: Chain<Cursor<Vec<u8>>, BufReader<File>>,
+}
+
+impl Input {
+    pub fn open(path: &Path) -> Outcome<Self> {
+        let open = || -> Outcome<_> {
+            let file = if path == "-" { identity::duplicate(io::stdin())? } else { File::open(path)? };
+            if file.is_terminal() {
+                return Err(Failure::misuse("this is a terminal; name a file or use a pipe"));
+            }
+            let mut reader = BufReader::with_capacity(1 << 16, file);
+            let mut start = Vec::new();
+            reader.by_ref().take(Content::START as u64).read_to_end(&mut start)?;
+            Ok(Cursor::new(start).chain(reader))
+        };
+        let input = Self { path: path.to_owned(), reader: open().about(name(path))? };
+        remember(Identity::of_path(path).or_else(|| Identity::of_file(input.file())));
+        Ok(input)
+    }
+
+    /// What the first bytes say that this is.
+    pub fn content(&self) -> Content {
+        Content::of(self.reader.get_ref().0.get_ref())
+    }
+
+    pub fn file(&self) -> &File {
+        self.reader.get_ref().1.get_ref()
+    }
+
+    /// Reads a picture, and warns of whatever had to be left behind.
+    pub fn picture(mut self, limits: &Limits) -> Outcome<Picture> {
+        let loaded = media::read(&mut self, limits).about(&self)?;
+        for warning in &loaded.warnings {
+            messages::warning(format_args!("{self}: {warning}"));
+        }
+        Ok(loaded.picture)
+    }
+}
+
+fn name(path: &Path) -> String {
+    if path == "-" { "standard input".to_owned() } else { path.display().to_string() }
+}
+
+impl fmt::Display for Input {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&name(&self.path))
+    }
+}
+
+impl Read for Input {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.reader.read(buffer)
+    }
+
+    fn read_to_end(&mut self, buffer: &mut Vec<u8>) -> io::Result<usize> {
+        self.reader.read_to_end(buffer)
+    }
+}
+
+impl BufRead for Input {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        self.reader.fill_buf()
+    }
+
+    fn consume(&mut self, amount: usize) {
+        self.reader.consume(amount);
+    }
+}

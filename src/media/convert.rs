@@ -1,0 +1,174 @@
+//! Samples from one depth, byte order or set of channels to another.
+
+use std::borrow::Cow;
+use std::io::{self, BufRead, Write};
+
+use super::y4m;
+use crate::{Layout, Metadata, Picture, PixelFormat, Result, Samples, Tag};
+
+/// The weights of red and blue in luma.
+pub(super) const BT_601: (f32, f32) = (0.299, 0.114);
+const BT_709: (f32, f32) = (0.2126, 0.0722);
+
+/// The samples, whatever their type.
+pub(super) fn values(samples: &Samples) -> impl Iterator<Item = u16> {
+    let (bytes, words): (&[u8], &[u16]) = match samples {
+        Samples::U8(bytes) => (bytes, &[]),
+        Samples::U16(words) => (&[], words),
+    };
+    bytes.iter().map(|&byte| byte.into()).chain(words.iter().copied())
+}
+
+pub(super) fn value(samples: &Samples, index: usize) -> u16 {
+    match samples {
+        Samples::U8(bytes) => bytes[index].into(),
+        Samples::U16(words) => words[index],
+    }
+}
+
+/// Samples of the type that a format has.
+pub(super) fn collect(format: PixelFormat, values: impl IntoIterator<Item = u16>) -> Samples {
+    match format.depth() {
+        8 => Samples::U8(values.into_iter().map(|value| value as u8).collect()),
+        _ => Samples::U16(values.into_iter().collect()),
+    }
+}
+
+/// The nearest sample on another scale.
+pub(super) fn rescale(sample: u16, from_peak: u16, to_peak: u16) -> u16 {
+    ((u32::from(sample) * u32::from(to_peak) + u32::from(from_peak / 2)) / u32::from(from_peak)) as u16
+}
+
+/// Reads raw samples. Memory is touched only as they arrive, so a false header costs none.
+pub(super) fn read_words(
+    source: &mut dyn BufRead,
+    count: usize,
+    format: PixelFormat,
+    to_native: impl Fn(u16) -> u16,
+) -> io::Result<Samples> {
+    if format.depth() == 8 {
+        let mut bytes =
+            bytemuck::allocation::try_zeroed_vec(count).map_err(|()| io::ErrorKind::OutOfMemory)?;
+        source.read_exact(&mut bytes)?;
+        return Ok(Samples::U8(bytes));
+    }
+    let mut words = bytemuck::allocation::try_zeroed_vec(count).map_err(|()| io::ErrorKind::OutOfMemory)?;
+    source.read_exact(bytemuck::cast_slice_mut::<u16, u8>(&mut words))?;
+    words.iter_mut().for_each(|word| *word = to_native(*word));
+    Ok(Samples::U16(words))
+}
+
+pub(super) fn write_words(
+    samples: &Samples,
+    from_native: impl Fn(u16) -> u16,
+    sink: &mut dyn Write,
+) -> io::Result<()> {
+    match samples {
+        Samples::U8(bytes) => sink.write_all(bytes),
+        Samples::U16(words) => words.chunks(1 << 16).try_for_each(|chunk| {
+            let ordered: Vec<u16> = chunk.iter().map(|&word| from_native(word)).collect();
+            sink.write_all(bytemuck::cast_slice(&ordered))
+        }),
+    }
+}
+
+pub(super) fn is_opaque(picture: &Picture) -> bool {
+    let format = picture.format();
+    let mut alpha = values(picture.samples()).skip(format.channels() - 1).step_by(format.channels());
+    !format.has_alpha() || alpha.all(|alpha| alpha == format.peak())
+}
+
+/// The colour space that the ICC profile describes: `RGB `, `GRAY` or `CMYK`.
+pub(super) fn profile_space(metadata: &Metadata) -> Option<&[u8; 4]> {
+    metadata.get(Tag::ICC)?.get(16..)?.first_chunk()
+}
+
+/// The picture in a grey or RGB format.
+pub(super) fn to_format(picture: &Picture, format: PixelFormat) -> Result<Cow<'_, Picture>> {
+    let from = picture.format();
+    if from == format {
+        return Ok(Cow::Borrowed(picture));
+    }
+    let (width, height, peak) = (picture.width(), picture.height(), format.peak());
+    let yuv = from.layout().is_yuv().then(|| Yuv::new(picture));
+    let pixel = |index: usize| {
+        let channel =
+            |channel| rescale(value(picture.samples(), index * from.channels() + channel), from.peak(), peak);
+        let [red, green, blue] = match &yuv {
+            Some(yuv) => {
+                yuv.rgb(index % width, index / width).map(|level| (level * f32::from(peak) + 0.5) as u16)
+            }
+            None if from.layout() == Layout::Grey => [channel(0); 3],
+            None => [0, 1, 2].map(channel),
+        };
+        let alpha = if from.has_alpha() { channel(from.channels() - 1) } else { peak };
+        if format.layout() == Layout::Grey {
+            let luma = (299 * u32::from(red) + 587 * u32::from(green) + 114 * u32::from(blue) + 500) / 1000;
+            return [luma as u16, alpha, 0, 0];
+        }
+        [red, green, blue, alpha]
+    };
+    let samples = collect(
+        format,
+        (0..width * height).flat_map(|index| pixel(index).into_iter().take(format.channels())),
+    );
+    Ok(Cow::Owned(Picture::new(width, height, format, samples)?.with_metadata(picture.metadata().clone())))
+}
+
+/// Red, green and blue from 0 to 1, for luma from 0 to 1 and chroma from -0.5 to 0.5.
+pub(super) fn rgb_from_yuv(luma: f32, u: f32, v: f32, (red_weight, blue_weight): (f32, f32)) -> [f32; 3] {
+    let blue = luma + 2.0 * (1.0 - blue_weight) * u;
+    let red = luma + 2.0 * (1.0 - red_weight) * v;
+    let green = (luma - red_weight * red - blue_weight * blue) / (1.0 - red_weight - blue_weight);
+    [red, green, blue].map(|level| level.clamp(0.0, 1.0))
+}
+
+/// A video frame as players show it. Y4M does not name its colour matrix, so the size decides.
+struct Yuv<'a> {
+    picture: &'a Picture,
+    weights: (f32, f32),
+    black: f32,
+    luma_span: f32,
+    chroma_span: f32,
+}
+
+impl<'a> Yuv<'a> {
+    fn new(picture: &'a Picture) -> Self {
+        let weights = if picture.width() >= 1280 || picture.height() > 576 { BT_709 } else { BT_601 };
+        let (unit, peak) =
+            (f32::from(1u16 << (picture.format().depth() - 8)), picture.format().peak().into());
+        let (black, luma_span, chroma_span) = match y4m::is_full_range(picture.metadata()) {
+            true => (0.0, peak, peak),
+            false => (16.0 * unit, 219.0 * unit, 224.0 * unit),
+        };
+        Self { picture, weights, black, luma_span, chroma_span }
+    }
+
+    /// Red, green and blue from 0 to 1.
+    fn rgb(&self, x: usize, y: usize) -> [f32; 3] {
+        let luma = f32::from(value(self.picture.samples(), y * self.picture.width() + x));
+        let luma = (luma - self.black) / self.luma_span;
+        rgb_from_yuv(luma, self.chroma(0, x, y), self.chroma(1, x, y), self.weights)
+    }
+
+    /// U or V from -0.5 to 0.5, interpolated as if it lay midway between its luma samples.
+    fn chroma(&self, plane: usize, x: usize, y: usize) -> f32 {
+        let (format, width, height) = (self.picture.format(), self.picture.width(), self.picture.height());
+        let (columns, rows) = format.chroma_size(width, height);
+        let (across, down) = format.layout().chroma_shift();
+        let taps = |at: usize, shift: usize, count: usize| {
+            let far = if at & 1 == 0 { (at >> shift).saturating_sub(shift) } else { (at >> shift) + shift };
+            [(at >> shift, 0.75), (far.min(count - 1), 0.25)]
+        };
+        let start = width * height + plane * columns * rows;
+        let mut sum = 0.0;
+        for (row, row_weight) in taps(y, down, rows) {
+            for (column, weight) in taps(x, across, columns) {
+                sum += row_weight
+                    * weight
+                    * f32::from(value(self.picture.samples(), start + row * columns + column));
+            }
+        }
+        (sum - f32::from(format.peak() / 2 + 1)) / self.chroma_span
+    }
+}

@@ -1,0 +1,130 @@
+//! The picture formats that can be written, and what each can hold.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::convert;
+use super::png::COLOUR_CHUNKS;
+use crate::{Description, Error, Layout, Metadata, PixelFormat, Result, Tag};
+
+/// A format for [`write`](super::write()). It parses from, and displays as, a file extension.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum FileFormat {
+    /// PNG, which holds everything.
+    Png,
+    /// PGM, PPM or PAM, whichever holds the picture's channels.
+    Pnm,
+    /// PGM (`P5`): grey.
+    Pgm,
+    /// PPM (`P6`): RGB.
+    Ppm,
+    /// PAM (`P7`): grey or RGB, with or without alpha.
+    Pam,
+    /// Uncompressed TIFF.
+    Tiff,
+    /// BMP.
+    Bmp,
+    /// Lossless WebP.
+    WebP,
+    /// JPEG at quality 95.
+    Jpeg,
+}
+
+/// The usual extension of each format comes first.
+const EXTENSIONS: [(&str, FileFormat); 11] = [
+    ("png", FileFormat::Png),
+    ("pnm", FileFormat::Pnm),
+    ("pgm", FileFormat::Pgm),
+    ("ppm", FileFormat::Ppm),
+    ("pam", FileFormat::Pam),
+    ("tiff", FileFormat::Tiff),
+    ("tif", FileFormat::Tiff),
+    ("bmp", FileFormat::Bmp),
+    ("webp", FileFormat::WebP),
+    ("jpg", FileFormat::Jpeg),
+    ("jpeg", FileFormat::Jpeg),
+];
+
+impl FileFormat {
+    /// What a picture would lose in this format, each as a phrase such as "alpha".
+    pub fn losses(self, description: &Description) -> Vec<String> {
+        let from = description.format;
+        let Ok(to) = self.nearest(from) else { return Vec::new() };
+        let kept = self.kept_metadata(&description.metadata, to);
+        let drops = |tag| description.metadata.get(tag).is_some() && kept.get(tag).is_none();
+        let precision = format!("{} of the {} bits per sample", from.depth().saturating_sub(8), from.depth());
+        let losses = [
+            (from.has_alpha() && !to.has_alpha(), "alpha"),
+            (from.layout() != Layout::Grey && to.layout() == Layout::Grey, "colour"),
+            (from.depth() > to.depth(), &precision),
+            (drops(Tag::ICC), "the ICC profile"),
+            (drops(Tag::EXIF), "EXIF"),
+            (COLOUR_CHUNKS.into_iter().any(drops), "PNG's colour chunks"),
+        ];
+        losses.into_iter().filter(|&(lost, _)| lost).map(|(_, what)| what.to_owned()).collect()
+    }
+
+    pub(super) fn is_pnm(self) -> bool {
+        matches!(self, Self::Pnm | Self::Pgm | Self::Ppm | Self::Pam)
+    }
+
+    /// The closest that this format comes to a picture's channels and depth.
+    pub(super) fn nearest(self, format: PixelFormat) -> Result<PixelFormat> {
+        let is_grey = match self {
+            Self::Pgm => true,
+            Self::Ppm | Self::WebP => false,
+            Self::Bmp => format.channels() == 1,
+            _ => format.layout() == Layout::Grey,
+        };
+        let depth = match self {
+            Self::Bmp | Self::WebP | Self::Jpeg => 8,
+            Self::Png | Self::Tiff => format.depth().next_multiple_of(8),
+            _ => format.depth(),
+        };
+        let nearest = PixelFormat::new(if is_grey { Layout::Grey } else { Layout::Rgb }, depth)?;
+        let holds_alpha = !matches!(self, Self::Pgm | Self::Ppm | Self::Jpeg);
+        if format.has_alpha() && holds_alpha { nearest.with_alpha() } else { Ok(nearest) }
+    }
+
+    /// The metadata that goes into a file of this format with these channels.
+    pub(super) fn kept_metadata(self, metadata: &Metadata, format: PixelFormat) -> Metadata {
+        let profile_fits =
+            format.layout() == Layout::Grey || convert::profile_space(metadata) != Some(b"GRAY");
+        // JPEG has one segment for EXIF, whose 16-bit length counts itself and a label.
+        const JPEG_EXIF: usize = u16::MAX as usize - 8;
+        let mut kept = Metadata::default();
+        for (tag, bytes) in metadata.iter() {
+            let holds = match (self, tag) {
+                (Self::Png | Self::Tiff | Self::WebP | Self::Jpeg, Tag::ICC) => profile_fits,
+                (Self::Png | Self::WebP, Tag::EXIF) => true,
+                (Self::Jpeg, Tag::EXIF) => bytes.len() <= JPEG_EXIF,
+                _ => self == Self::Png && COLOUR_CHUNKS.contains(&tag),
+            };
+            if holds {
+                kept.set(tag, bytes);
+            }
+        }
+        kept
+    }
+}
+
+impl FromStr for FileFormat {
+    type Err = Error;
+
+    fn from_str(extension: &str) -> Result<Self> {
+        let found = EXTENSIONS.iter().find(|(known, _)| known.eq_ignore_ascii_case(extension));
+        found.map(|&(_, format)| format).ok_or_else(|| {
+            let known = EXTENSIONS.map(|(known, _)| known).join(", ");
+            Error::parameter(format!("pictures are written as {known}, not as {extension:?}"))
+        })
+    }
+}
+
+impl fmt::Display for FileFormat {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(
+            EXTENSIONS.iter().find(|(_, format)| format == self).map_or("", |(extension, _)| extension),
+        )
+    }
+}

@@ -1,0 +1,200 @@
+//! Reading any picture file: the steps that every format shares, and the formats that need no more.
+
+use std::fmt::Display;
+use std::fs::File;
+use std::io::{BufRead, BufReader, Cursor, Read};
+use std::path::Path;
+
+use image::codecs::{bmp, gif, jpeg::JpegDecoder, pnm::PnmDecoder, qoi, tga, webp};
+use image::{AnimationDecoder, ImageDecoder, ImageError};
+
+use super::content::{Content, Signature, unsupported_picture};
+use super::{convert, jpeg, orientation, png, pnm, tiff};
+use crate::{Error, Layout, Limits, Metadata, Picture, PixelFormat, Result, Samples, Tag};
+
+/// A picture, and what its file had that it does not.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Loaded {
+    /// The picture, upright, with its profile, EXIF and colour chunks.
+    pub picture: Picture,
+    /// One sentence for each thing that was left behind, such as an animation's later frames.
+    pub warnings: Vec<String>,
+}
+
+impl Loaded {
+    pub(super) fn new(picture: Picture) -> Self {
+        Self { picture, warnings: Vec::new() }
+    }
+
+    pub(super) fn warn_if(mut self, holds: bool, warning: &str) -> Self {
+        self.warnings.extend(holds.then(|| warning.to_owned()));
+        self
+    }
+}
+
+pub(super) const ANIMATED: &str =
+    "only the first frame of this animation is kept; to code every frame, convert it to Y4M with ffmpeg";
+
+/// Reads a picture file within the default [`Limits`]. Errors name the file.
+pub fn open(path: impl AsRef<Path>) -> Result<Picture> {
+    let load = || read(BufReader::new(File::open(&path)?), &Limits::default());
+    load().map(|loaded| loaded.picture).map_err(|error| error.about(path.as_ref().display()))
+}
+
+/// Reads a PNG, JPEG, WebP, TIFF, BMP, GIF, PNM, TGA or QOI file, recognised by its content.
+pub fn read(mut source: impl BufRead, limits: &Limits) -> Result<Loaded> {
+    read_any(&mut source, limits)
+}
+
+fn read_any(source: &mut dyn BufRead, limits: &Limits) -> Result<Loaded> {
+    let mut bytes = Vec::new();
+    source.take(Content::START as u64).read_to_end(&mut bytes)?;
+    let signature = recognise(&bytes)?;
+    // PNM is as large as its picture, so it is read straight into place.
+    if signature != Signature::Pnm {
+        source.read_to_end(&mut bytes)?;
+    }
+    let file = Cursor::new(bytes.as_slice());
+    let loaded = match signature {
+        Signature::Pnm => pnm::read(&mut file.chain(source), limits),
+        Signature::Png => png::read(&bytes, limits),
+        Signature::Tiff => tiff::read(&mut bytes, limits),
+        Signature::Jpeg => jpeg::check_whole(&bytes).and_then(|()| plain(JpegDecoder::new(file), limits)),
+        Signature::WebP => read_webp(file, limits),
+        Signature::Gif => read_gif(file, limits),
+        Signature::Bmp => plain(bmp::BmpDecoder::new(file), limits),
+        Signature::Pbm => plain(PnmDecoder::new(file), limits),
+        Signature::Qoi => plain(qoi::QoiDecoder::new(file), limits),
+        Signature::Tga => plain(tga::TgaDecoder::new(file), limits),
+    }?;
+    drop(bytes);
+    settle_metadata(loaded, limits)
+}
+
+fn recognise(start: &[u8]) -> Result<Signature> {
+    const READABLE: &str = "PNG, JPEG, WebP, TIFF, BMP, GIF, PNM, TGA or QOI";
+    if start.is_empty() {
+        return Err(Error::format("the file is empty"));
+    }
+    if let Some(name) = unsupported_picture(start) {
+        return Err(Error::format(format!("{name} cannot be read; convert it to PNG first")));
+    }
+    match (Content::of(start), Signature::of(start)) {
+        (Content::Picture, Some(signature)) => Ok(signature),
+        (Content::Y4m | Content::Movie, _) => Err(Error::format("this is a video, not a picture")),
+        _ => Err(Error::format(format!("this is not a picture in {READABLE} format"))),
+    }
+}
+
+/// Turns the picture upright, and drops a profile that describes other channels than it has now.
+fn settle_metadata(loaded: Loaded, limits: &Limits) -> Result<Loaded> {
+    let mut metadata = loaded.picture.metadata().clone();
+    let size: usize = metadata.iter().map(|(_, bytes)| bytes.len()).sum();
+    if size > limits.metadata_bytes {
+        let most = limits.metadata_bytes;
+        return Err(Error::limit(format!("the metadata takes {size} bytes; the limit is {most}")));
+    }
+    let is_cmyk = convert::profile_space(&metadata) == Some(b"CMYK");
+    if is_cmyk {
+        metadata.remove(Tag::ICC);
+    }
+    let turn = orientation::take_from_exif(&mut metadata);
+    let picture = orientation::apply(loaded.picture, turn)?.with_metadata(metadata);
+    let warning = "CMYK is converted to RGB without its profile, so colours may shift";
+    Ok(Loaded { picture, ..loaded }.warn_if(is_cmyk, warning))
+}
+
+fn read_webp(file: Cursor<&[u8]>, limits: &Limits) -> Result<Loaded> {
+    let bytes = *file.get_ref();
+    let declared = bytes[4..].first_chunk().map_or(0, |&size| u32::from_le_bytes(size));
+    if (bytes.len() as u64) < u64::from(declared) + 8 {
+        return Err(cut_short());
+    }
+    let decoder = webp::WebPDecoder::new(file);
+    let animated = decoder.as_ref().is_ok_and(webp::WebPDecoder::has_animation);
+    Ok(plain(decoder, limits)?.warn_if(animated, ANIMATED))
+}
+
+fn read_gif(file: Cursor<&[u8]>, limits: &Limits) -> Result<Loaded> {
+    let mut picture = plain(gif::GifDecoder::new(file.clone()), limits)?.picture;
+    let mut decoder = gif::GifDecoder::new(file).map_err(image_error)?;
+    decoder.set_limits(image::Limits::default()).map_err(image_error)?;
+    let animated = decoder.into_frames().nth(1).is_some();
+    // The decoder gives every GIF an alpha channel, whether or not it has a clear colour.
+    if convert::is_opaque(&picture) {
+        picture = convert::to_format(&picture, PixelFormat::RGB8)?.into_owned();
+    }
+    Ok(Loaded::new(picture).warn_if(animated, ANIMATED))
+}
+
+/// Reads a format that `image` handles as it is. All of these have 8-bit samples.
+fn plain(decoder: Result<impl ImageDecoder, ImageError>, limits: &Limits) -> Result<Loaded> {
+    let mut decoder = decoder.map_err(image_error)?;
+    let (width, height) = decoder.dimensions();
+    let (width, height) = checked_size(width, height, limits)?;
+    let format = interleaved(decoder.color_type().channel_count().into(), 8)?;
+    let mut metadata = Metadata::default();
+    for (tag, found) in [(Tag::ICC, decoder.icc_profile()), (Tag::EXIF, decoder.exif_metadata())] {
+        if let Some(bytes) = found.map_err(image_error)? {
+            metadata.set(tag, bytes);
+        }
+    }
+    let mut samples = vec![0; usize::try_from(decoder.total_bytes()).map_err(Error::limit)?];
+    decoder.read_image(&mut samples).map_err(image_error)?;
+    Ok(Loaded::new(assemble(width, height, format, Samples::U8(samples))?.with_metadata(metadata)))
+}
+
+/// A size from a file's header, if a picture can have it.
+pub(super) fn checked_size(width: u32, height: u32, limits: &Limits) -> Result<(usize, usize)> {
+    if width == 0 || height == 0 {
+        return Err(Error::format(format!("a picture cannot be {width} x {height}")));
+    }
+    limits.check_pixels(width as usize, height as usize)?;
+    Ok((width as usize, height as usize))
+}
+
+/// Grey, grey with alpha, RGB or RGB with alpha.
+pub(super) fn interleaved(channels: usize, depth: u8) -> Result<PixelFormat> {
+    let format = PixelFormat::new(if channels < 3 { Layout::Grey } else { Layout::Rgb }, depth)?;
+    match channels {
+        1 | 3 => Ok(format),
+        2 | 4 => format.with_alpha(),
+        _ => Err(Error::format(format!("pictures of {channels} channels are not supported"))),
+    }
+}
+
+/// [`Picture::new`] for samples from a file, which is to blame if they do not fit.
+pub(super) fn assemble(
+    width: usize,
+    height: usize,
+    format: PixelFormat,
+    samples: Samples,
+) -> Result<Picture> {
+    Picture::new(width, height, format, samples).map_err(damaged)
+}
+
+pub(super) fn cut_short() -> Error {
+    Error::format("the file is cut short")
+}
+
+pub(super) fn damaged(cause: impl Display) -> Error {
+    Error::format(format!("the file is damaged: {}", cause.to_string().trim_end()))
+}
+
+pub(super) fn image_error(error: ImageError) -> Error {
+    match error {
+        ImageError::IoError(error) => read_error(error),
+        ImageError::Limits(error) => Error::limit(error),
+        ImageError::Unsupported(error) => Error::format(error),
+        other => damaged(other),
+    }
+}
+
+pub(super) fn read_error(error: std::io::Error) -> Error {
+    match error.kind() {
+        std::io::ErrorKind::UnexpectedEof => cut_short(),
+        std::io::ErrorKind::InvalidData | std::io::ErrorKind::InvalidInput => damaged(error),
+        _ => error.into(),
+    }
+}

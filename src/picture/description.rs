@@ -1,0 +1,34 @@
+//! Everything about a picture or video but its samples.
+
+use super::{Metadata, Picture, PixelFormat};
+
+/// The size, format and metadata of a picture, or of every frame of a video.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Description {
+    /// The width in pixels.
+    pub width: usize,
+    /// The height in pixels.
+    pub height: usize,
+    /// The channels and their depth.
+    pub format: PixelFormat,
+    /// Whatever travels with the samples.
+    pub metadata: Metadata,
+    /// For a video, so many frames in so many seconds, or `(0, 0)` if that is unknown.
+    pub frame_rate: Option<(u32, u32)>,
+}
+
+impl Description {
+    /// A still picture without metadata.
+    pub fn new(width: usize, height: usize, format: PixelFormat) -> Self {
+        Self { width, height, format, metadata: Metadata::default(), frame_rate: None }
+    }
+
+    /// Describes a still picture.
+    pub fn of(picture: &Picture) -> Self {
+        Self {
+            metadata: picture.metadata().clone(),
+            ..Self::new(picture.width(), picture.height(), picture.format())
+        }
+    }
+}
