@@ -1,0 +1,53 @@
+//! A reader that keeps accounts: where the bits went, and what each set of contexts saw.
+
+use std::collections::BTreeMap;
+
+use super::logistic::{Coder, Reader};
+
+/// How often a decision was false and true, by its contexts.
+pub(crate) type Outcomes = BTreeMap<Vec<usize>, [u64; 2]>;
+
+/// What an [`Auditor`] found.
+#[derive(Default)]
+pub(crate) struct Accounts {
+    /// Bits by syntax element.
+    pub bits: BTreeMap<&'static str, f64>,
+    /// Kept only if present, since it is slow. Initial weights are fitted to it.
+    pub outcomes: Option<Outcomes>,
+}
+
+/// Reads like the [`Reader`] inside it.
+pub(crate) struct Auditor<'a, 'b> {
+    pub reader: &'a mut Reader<'b>,
+    pub accounts: &'a mut Accounts,
+    pub element: &'static str,
+}
+
+impl Coder for Auditor<'_, '_> {
+    const READS: bool = true;
+
+    #[inline(never)]
+    fn decision<const N: usize>(&mut self, contexts: [usize; N], value: bool) -> bool {
+        let costs = self.reader.model.costs(contexts);
+        let value = self.reader.decision(contexts, value);
+        *self.accounts.bits.entry(self.element).or_default() += f64::from(costs[usize::from(value)]);
+        if let Some(outcomes) = &mut self.accounts.outcomes {
+            let counts = match outcomes.get_mut(&contexts[..]) {
+                Some(counts) => counts,
+                None => outcomes.entry(contexts.to_vec()).or_default(),
+            };
+            counts[usize::from(value)] += 1;
+        }
+        value
+    }
+
+    #[inline(never)]
+    fn bits(&mut self, count: u32, value: u32) -> u32 {
+        *self.accounts.bits.entry(self.element).or_default() += f64::from(count);
+        self.reader.bits(count, value)
+    }
+
+    fn element(&mut self, name: &'static str) {
+        self.element = name;
+    }
+}

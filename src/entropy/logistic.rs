@@ -1,0 +1,262 @@
+//! Adaptive probabilities for the arithmetic coder, by online logistic regression.
+//!
+//! A decision names a few contexts, each with a weight. Its probability is `sigmoid(sum of the
+//! weights)`, and afterwards each of them moves by `rate * (outcome - probability)`. Contexts
+//! therefore add up instead of multiplying, and none of them is ever short of data.
+//!
+//! Syntax is written once, over a [`Coder`] that reads, writes or only counts.
+
+use super::arithmetic::{ArithmeticDecoder, ArithmeticEncoder, PROBABILITY_BITS};
+
+/// How many weights a [`Model`] has.
+pub(crate) const CONTEXTS: usize = 1 << 14;
+
+/// Weights are natural logarithms of odds, with this many fraction bits.
+const WEIGHT_BITS: u32 = 20;
+/// Stored weights have this many.
+pub(crate) const STORED_BITS: u32 = 6;
+/// The tables cover sums from -8 to 8 in steps of `2^-STORED_BITS`.
+const STEPS: usize = 1024;
+/// The error in probability units, shifted right by this, moves a weight: a rate of 1/128.
+const RATE_SHIFT: u32 = 2;
+
+const ONE: i32 = 1 << PROBABILITY_BITS;
+
+/// `sigmoid((i - 511.5) / 64)`, from powers of `e^(1/128)` so that no library function is involved.
+static CHANCES: [u16; STEPS] = {
+    const ROOT: f64 = 1.007_843_097_206_448;
+    let (mut table, mut odds, mut i) = ([0; STEPS], ROOT, 0);
+    while i < STEPS / 2 {
+        let chance = (ONE as f64 / (1.0 + odds) + 0.5) as u16;
+        table[STEPS / 2 - 1 - i] = chance;
+        table[STEPS / 2 + i] = ONE as u16 - chance;
+        odds *= ROOT * ROOT;
+        i += 1;
+    }
+    table
+};
+
+/// `-log2` of each of [`CHANCES`], digit by digit.
+static COSTS: [f32; STEPS] = {
+    let (mut table, mut i) = ([0.0; STEPS], 0);
+    while i < STEPS {
+        let (mut rest, mut bits, mut digit) = (ONE as f64 / CHANCES[i] as f64, 0.0, 1.0);
+        while digit > 1e-6 {
+            while rest >= 2.0 {
+                rest /= 2.0;
+                bits += digit;
+            }
+            rest *= rest;
+            digit /= 2.0;
+        }
+        table[i] = bits as f32;
+        i += 1;
+    }
+    table
+};
+
+/// The weights of all contexts.
+#[derive(Clone)]
+pub(crate) struct Model(Box<[i32; CONTEXTS]>);
+
+impl Model {
+    /// From little-endian 16-bit weights with [`STORED_BITS`] fraction bits. Missing ones are zero.
+    pub fn from_stored(bytes: &[u8]) -> Self {
+        let mut weights: Box<[i32; CONTEXTS]> = bytemuck::zeroed_box();
+        for (weight, &stored) in weights.iter_mut().zip(bytes.as_chunks().0) {
+            *weight = i32::from(i16::from_le_bytes(stored)) << (WEIGHT_BITS - STORED_BITS);
+        }
+        Self(weights)
+    }
+
+    /// The bits that a decision would take: if false, and if true.
+    #[inline(always)]
+    pub fn costs<const N: usize>(&self, contexts: [usize; N]) -> [f32; 2] {
+        let step = self.step(contexts);
+        [COSTS[STEPS - 1 - step], COSTS[step]]
+    }
+
+    #[inline(always)]
+    fn step<const N: usize>(&self, contexts: [usize; N]) -> usize {
+        let sum = contexts.iter().fold(0i32, |sum, context| sum.wrapping_add(self.0[context % CONTEXTS]));
+        ((sum >> (WEIGHT_BITS - STORED_BITS)) + STEPS as i32 / 2).clamp(0, STEPS as i32 - 1) as usize
+    }
+
+    #[inline(always)]
+    fn learn<const N: usize>(&mut self, contexts: [usize; N], chance: u32, outcome: bool) {
+        let change = (i32::from(outcome) * ONE - chance as i32) >> RATE_SHIFT;
+        for context in contexts {
+            let weight = &mut self.0[context % CONTEXTS];
+            *weight = weight.wrapping_add(change);
+        }
+    }
+}
+
+/// Reads, writes or counts. Each method takes the value to write and returns the value coded; a
+/// reader ignores the value that it is given.
+pub(crate) trait Coder {
+    const READS: bool = false;
+
+    /// A decision whose probability the contexts give.
+    fn decision<const N: usize>(&mut self, contexts: [usize; N], value: bool) -> bool;
+
+    /// `count` equally likely bits, 16 at most.
+    fn bits(&mut self, count: u32, value: u32) -> u32;
+
+    /// One equally likely bit.
+    #[inline(always)]
+    fn bit(&mut self, value: bool) -> bool {
+        self.bits(1, value.into()) == 1
+    }
+
+    /// Names the syntax element that follows, for statistics.
+    #[inline(always)]
+    fn element(&mut self, _name: &'static str) {}
+
+    /// A number up to `most`, as "more than 0?", "more than 1?" and so on. Each question has its
+    /// own weights, counting on from `contexts`.
+    #[inline(always)]
+    fn unary<const N: usize>(&mut self, contexts: [usize; N], most: usize, value: usize) -> usize {
+        let mut found = 0;
+        while found < most && self.decision(contexts.map(|context| context + found), value > found) {
+            found += 1;
+        }
+        found
+    }
+
+    /// A number of `depth` bits from the top down, with `2^depth` weights from each context on.
+    #[inline(always)]
+    fn binary<const N: usize>(&mut self, contexts: [usize; N], depth: u32, value: usize) -> usize {
+        let mut node = 1;
+        for bit in (0..depth).rev() {
+            let set = self.decision(contexts.map(|context| context + node), value >> bit & 1 == 1);
+            node = 2 * node + usize::from(set);
+        }
+        node - (1 << depth)
+    }
+
+    /// A number below `2^(most + 1) - 1` in Exp-Golomb form: the length of `value + 1` as
+    /// [`unary`](Self::unary), then its lower bits. `most` is 16 at most.
+    #[inline(always)]
+    fn magnitude<const N: usize>(&mut self, contexts: [usize; N], most: usize, value: u32) -> u32 {
+        let length = self.unary(contexts, most, (value + 1).ilog2() as usize) as u32;
+        if length == 0 { 0 } else { (1 << length) + self.bits(length, (value + 1) % (1 << length)) - 1 }
+    }
+
+    /// A [`magnitude`](Self::magnitude), then its sign unless it is zero.
+    #[inline(always)]
+    fn signed<const N: usize>(&mut self, contexts: [usize; N], most: usize, value: i32) -> i32 {
+        let size = self.magnitude(contexts, most, value.unsigned_abs()) as i32;
+        if size != 0 && self.bit(value < 0) { -size } else { size }
+    }
+}
+
+/// Writes decisions and learns from them.
+pub(crate) struct Writer {
+    pub model: Model,
+    pub stream: ArithmeticEncoder,
+}
+
+impl Coder for Writer {
+    #[inline(always)]
+    fn decision<const N: usize>(&mut self, contexts: [usize; N], value: bool) -> bool {
+        let chance = CHANCES[self.model.step(contexts)].into();
+        self.stream.encode(value, chance);
+        self.model.learn(contexts, chance, value);
+        value
+    }
+
+    #[inline(always)]
+    fn bits(&mut self, count: u32, value: u32) -> u32 {
+        self.stream.encode_bits(value, count);
+        value
+    }
+}
+
+/// Reads decisions and learns from them.
+pub(crate) struct Reader<'a> {
+    pub model: Model,
+    pub stream: ArithmeticDecoder<'a>,
+}
+
+impl Coder for Reader<'_> {
+    const READS: bool = true;
+
+    #[inline(always)]
+    fn decision<const N: usize>(&mut self, contexts: [usize; N], _: bool) -> bool {
+        let chance = CHANCES[self.model.step(contexts)].into();
+        let value = self.stream.decode(chance);
+        self.model.learn(contexts, chance, value);
+        value
+    }
+
+    #[inline(always)]
+    fn bits(&mut self, count: u32, _: u32) -> u32 {
+        self.stream.decode_bits(count)
+    }
+
+    #[inline(always)]
+    fn bit(&mut self, _: bool) -> bool {
+        self.stream.decode_bit()
+    }
+}
+
+/// Adds up what decisions would cost, and learns nothing.
+pub(crate) struct Counter<'a> {
+    model: &'a Model,
+    bits: f32,
+}
+
+impl<'a> Counter<'a> {
+    /// The bits that `code` would write.
+    #[inline(always)]
+    pub fn measure<T>(model: &'a Model, code: impl FnOnce(&mut Self) -> T) -> f32 {
+        let mut counter = Self { model, bits: 0.0 };
+        code(&mut counter);
+        counter.bits
+    }
+}
+
+impl Coder for Counter<'_> {
+    #[inline(always)]
+    fn decision<const N: usize>(&mut self, contexts: [usize; N], value: bool) -> bool {
+        let step = self.model.step(contexts);
+        self.bits += COSTS[if value { step } else { STEPS - 1 - step }];
+        value
+    }
+
+    #[inline(always)]
+    fn bits(&mut self, count: u32, value: u32) -> u32 {
+        self.bits += count as f32;
+        value
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tables_follow_their_formulas() {
+        for i in 0..STEPS {
+            let chance = 1.0 / (1.0 + (-(i as f64 - 511.5) / 64.0).exp());
+            assert!((f64::from(CHANCES[i]) - chance * 32768.0).abs() <= 0.5001);
+            assert!((f64::from(COSTS[i]) + (f64::from(CHANCES[i]) / 32768.0).log2()).abs() < 1e-4);
+        }
+    }
+
+    #[test]
+    fn a_rule_is_learnt_and_read_back() {
+        fn code(coder: &mut impl Coder, i: usize) -> (bool, usize, i32) {
+            let third = coder.decision([0, 1 + i % 3], i.is_multiple_of(3));
+            (third, coder.binary([8], 3, 5), coder.signed([20], 16, if i == 7 { -70_000 } else { 0 }))
+        }
+        let mut writer = Writer { model: Model::from_stored(&[]), stream: ArithmeticEncoder::new() };
+        let written: Vec<_> = (0..20_000).map(|i| code(&mut writer, i)).collect();
+        assert_eq!(written[7], (false, 5, -70_000));
+        let bytes = writer.stream.finish();
+        assert!(bytes.len() < 100_000 / 8 / 10, "{} bytes", bytes.len());
+        let mut reader = Reader { model: Model::from_stored(&[]), stream: ArithmeticDecoder::new(&bytes) };
+        assert!(written.iter().enumerate().all(|(i, &values)| code(&mut reader, i) == values));
+    }
+}
