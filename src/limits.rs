@@ -10,11 +10,15 @@ pub struct Limits {
     pub pixels: u64,
     /// Bytes of profiles, EXIF and other metadata together.
     pub metadata_bytes: usize,
+    /// Rows in a matrix.
+    pub matrix_size: usize,
+    /// Bytes in a file of numbers.
+    pub table_bytes: usize,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { pixels: 1 << 28, metadata_bytes: 1 << 24 }
+        Self { pixels: 1 << 28, metadata_bytes: 1 << 24, matrix_size: 1024, table_bytes: 1 << 26 }
     }
 }
 

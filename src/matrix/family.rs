@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use super::baseline;
 use super::nodes::Nodes;
 use super::square::{Matrix, check_size};
-use crate::{Error, Result};
+use crate::Result;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Family {
@@ -46,26 +46,15 @@ impl Family {
 
     pub fn matrix(self, size: usize) -> Result<Matrix> {
         check_size(size)?;
-        let matrix = match self {
-            Self::Hadamard => baseline::hadamard(size)?,
-            Self::Haar => baseline::haar(size)?,
-            Self::Identity => baseline::identity(size),
-            _ => self.nodes(size)?.matrix()?,
-        };
-        Ok(matrix.with_recipe_of(self))
-    }
-
-    pub fn nodes(self, size: usize) -> Result<Nodes> {
-        check_size(size)?;
         let n = size as f64;
         let sequence = |values: &mut dyn Iterator<Item = f64>| {
-            Nodes::mirrored(&values.take(size / 2).collect::<Vec<_>>(), size)
+            Nodes::mirrored(&values.take(size / 2).collect::<Vec<_>>(), size)?.matrix()
         };
         // The positive nodes of a symmetric grid of step 2: 1, 3, 5, ... or 2, 4, 6, ...
-        let mut grid = (1 + size % 2..).step_by(2).map(|k| k as f64);
-        match self {
+        let grid = (1 + size % 2..).step_by(2).map(|k| k as f64);
+        let matrix = match self {
             Self::Dct => sequence(&mut grid.map(|k| libm::sin(k * PI / (2.0 * n)))),
-            Self::Dtt => sequence(&mut grid),
+            Self::Dtt => sequence(&mut grid.map(|k| k / n)),
             Self::Triangular => sequence(&mut (1..).map(|k| f64::from(k * (k + 1) / 2))),
             Self::Prime => sequence(&mut (2..).filter(|&k| is_prime(k)).map(f64::from)),
             Self::Fibonacci => sequence(
@@ -81,26 +70,28 @@ impl Family {
             Self::Hahn(a, b) => lattice(size, |x, rest| {
                 (log_factorial(a + x) - log_factorial(x)) + (log_factorial(b + rest) - log_factorial(rest))
             }),
-            Self::Hadamard | Self::Haar | Self::Identity => {
-                Err(Error::parameter("this matrix does not come from polynomials"))
-            }
-        }
+            Self::Hadamard => baseline::hadamard(size),
+            Self::Haar => baseline::haar(size),
+            Self::Identity => Ok(baseline::identity(size)),
+        };
+        Ok(matrix?.with_recipe_of(self))
     }
 }
 
 /// Nodes `-cos(2t)` at `t = (k + offset) pi / period`.
-fn trigonometric(size: usize, offset: f64, period: f64, root_weight: fn(f64) -> f64) -> Result<Nodes> {
+fn trigonometric(size: usize, offset: f64, period: f64, root_weight: fn(f64) -> f64) -> Result<Matrix> {
     let angles = (0..size).map(|k| (k as f64 + offset) * PI / period);
     let (positions, root_weights) = angles.map(|t| (-libm::cos(2.0 * t), root_weight(t))).unzip();
-    Nodes::with_root_weights(positions, root_weights)
+    Nodes::with_root_weights(positions, root_weights)?.matrix()
 }
 
 /// Evenly spaced nodes, weighted by their distances from the first and from the last.
-fn lattice(size: usize, log_weight: impl Fn(f64, f64) -> f64) -> Result<Nodes> {
+fn lattice(size: usize, log_weight: impl Fn(f64, f64) -> f64) -> Result<Matrix> {
     let distances = (0..size).map(|x| (x as f64, (size - 1 - x) as f64));
     let (positions, logs): (_, Vec<f64>) = distances.map(|(x, rest)| (x - rest, log_weight(x, rest))).unzip();
     let largest = logs.iter().copied().fold(f64::MIN, f64::max);
-    Nodes::with_root_weights(positions, logs.iter().map(|log| libm::exp((log - largest) / 2.0)).collect())
+    Nodes::with_root_weights(positions, logs.iter().map(|log| libm::exp((log - largest) / 2.0)).collect())?
+        .matrix()
 }
 
 fn log_factorial(x: f64) -> f64 {

@@ -12,19 +12,30 @@
 //! # Ok::<(), orthocodec::Error>(())
 //! ```
 
+mod analysis;
+mod auto;
 mod baseline;
 mod family;
+mod file;
 mod fixed_point;
+mod learned;
 mod nodes;
+mod paper;
+mod polynomials;
 mod recipe;
+mod shape;
 mod spec;
 mod square;
 mod stable;
+mod table;
 mod transform;
 
 pub(crate) use fixed_point::FixedPoint;
+pub(crate) use nodes::Nodes;
+pub(crate) use shape::Shape;
 pub use spec::Spec;
 pub use square::Matrix;
+pub use table::Table;
 pub use transform::Transform;
 
 /// The largest matrix has this many rows.

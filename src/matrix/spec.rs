@@ -1,12 +1,16 @@
 //! The text that names one matrix or one family of them.
 
 use std::fmt;
+use std::path::Path;
 use std::str::FromStr;
+use std::sync::Arc;
 
 use super::family::Family;
+use super::file;
+use super::learned::Collection;
 use super::nodes::Nodes;
 use super::square::Matrix;
-use crate::{Error, Result};
+use crate::{Error, Limits, Result};
 
 /// One matrix, or a family with one for each size.
 ///
@@ -29,36 +33,66 @@ pub struct Spec {
 #[derive(Clone, Debug, PartialEq)]
 enum Source {
     Family(Family),
-    Nodes(Nodes),
+    Given(Arc<Collection>),
 }
 
 impl Spec {
-    /// The only size that this can have, unless it is a family.
+    /// Parses as [`FromStr`] does, within other limits than the default ones.
+    pub fn with_limits(text: &str, limits: &Limits) -> Result<Self> {
+        let text = text.trim();
+        if text.is_empty() {
+            return Err(Error::parameter("the name of a matrix is empty; try dct"));
+        }
+        let source = parse(text, limits).map_err(|error| error.about(format_args!("{text:.200}")))?;
+        Ok(Self { text: text.to_owned(), source })
+    }
+
+    /// Matrices at hand, under a name: the same number of them for each of their sizes.
+    pub fn from_matrices(name: &str, matrices: Vec<Matrix>) -> Result<Self> {
+        Ok(Self { text: name.to_owned(), source: Source::Given(Arc::new(Collection::new(matrices)?)) })
+    }
+
+    /// The only size that this can have, if there is just one.
     pub fn own_size(&self) -> Option<usize> {
+        self.sizes().filter(|sizes| sizes.len() == 1).map(|sizes| sizes[0])
+    }
+
+    /// The matrix with `size` rows. For a file that holds a set, use a [`Transform`](super::Transform).
+    pub fn matrix(&self, size: usize) -> Result<Matrix> {
+        let [matrix] = self.members(size)?.try_into().map_err(|set: Vec<_>| {
+            Error::parameter(format!("this is a set of {} matrices, and one is needed", set.len()))
+                .about(self)
+        })?;
+        Ok(matrix)
+    }
+
+    /// The path of `file:PATH`.
+    pub fn path(&self) -> Option<&Path> {
+        let (name, path) = self.text.split_once(':')?;
+        name.eq_ignore_ascii_case("file").then(|| Path::new(path))
+    }
+
+    /// The sizes that this can have, unless it is a family.
+    pub(super) fn sizes(&self) -> Option<Vec<usize>> {
         match &self.source {
             Source::Family(_) => None,
-            Source::Nodes(nodes) => Some(nodes.len()),
+            Source::Given(collection) => Some(collection.sizes()),
         }
     }
 
-    /// The matrix with `size` rows.
-    pub fn matrix(&self, size: usize) -> Result<Matrix> {
-        self.check_own_size(size)?;
+    pub(super) fn count(&self) -> usize {
         match &self.source {
-            Source::Family(family) => family.matrix(size),
-            Source::Nodes(nodes) => nodes.matrix(),
+            Source::Family(_) => 1,
+            Source::Given(collection) => collection.count(),
+        }
+    }
+
+    pub(super) fn members(&self, size: usize) -> Result<Vec<Matrix>> {
+        match &self.source {
+            Source::Family(family) => family.matrix(size).map(|matrix| vec![matrix]),
+            Source::Given(collection) => collection.members(size).map(<[_]>::to_vec),
         }
         .map_err(|error| error.about(self))
-    }
-
-    fn check_own_size(&self, size: usize) -> Result<()> {
-        match self.own_size() {
-            Some(own) if own != size => {
-                Err(Error::parameter(format!("this matrix is {own} x {own}, not {size} x {size}"))
-                    .about(self))
-            }
-            _ => Ok(()),
-        }
     }
 }
 
@@ -66,12 +100,7 @@ impl FromStr for Spec {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let text = text.trim();
-        if text.is_empty() {
-            return Err(Error::parameter("the name of a matrix is empty; try dct"));
-        }
-        let source = parse(text).map_err(|error| error.about(text))?;
-        Ok(Self { text: text.to_owned(), source })
+        Self::with_limits(text, &Limits::default())
     }
 }
 
@@ -81,20 +110,32 @@ impl fmt::Display for Spec {
     }
 }
 
-fn parse(text: &str) -> Result<Source> {
+/// Whether text begins with the name of a matrix.
+pub(super) fn starts_with_name(text: &str) -> bool {
+    let name = text.split([':', '+']).next().unwrap_or(text).trim();
+    let mut known = Family::NAMED.iter().map(|(name, _)| *name).chain(["hahn", "custom", "nodes", "file"]);
+    known.any(|known| known.eq_ignore_ascii_case(name))
+}
+
+fn parse(text: &str, limits: &Limits) -> Result<Source> {
+    let given = |nodes: Nodes| {
+        file::check_limit(nodes.len(), limits)?;
+        Ok(Source::Given(Arc::new(Collection::new([nodes.matrix()?])?)))
+    };
     let (name, argument) = text.split_once(':').map_or((text, None), |(name, rest)| (name, Some(rest)));
     let name = name.to_ascii_lowercase();
     let named = Family::NAMED.iter().find(|(known, _)| *known == name);
     match (name.as_str(), argument, named) {
         (_, None, Some(&(_, family))) => Ok(Source::Family(family)),
-        ("custom", Some(list), _) => Nodes::from_values(&numbers(list)?).map(Source::Nodes),
+        ("custom", Some(list), _) => Nodes::from_values(&numbers(list)?).and_then(given),
+        ("file", Some(path), _) => Ok(Source::Given(Arc::new(file::open(path, limits)?))),
         ("nodes", Some(lists), _) => {
             let (positions, weights) = match lists.split_once('/') {
                 Some((positions, weights)) => (numbers(positions)?, Some(numbers(weights)?)),
                 None => (numbers(lists)?, None),
             };
             let weights = weights.unwrap_or_else(|| vec![1.0; positions.len()]);
-            Nodes::weighted(&positions, &weights).map(Source::Nodes)
+            Nodes::weighted(&positions, &weights).and_then(given)
         }
         ("krawtchouk", Some(list), _) => match numbers(list)?[..] {
             [p] if p > 0.0 && p < 1.0 => Ok(Source::Family(Family::Krawtchouk(p))),
@@ -106,6 +147,9 @@ fn parse(text: &str) -> Result<Source> {
             }
             _ => Err(Error::parameter("give two numbers above -1 and up to a million, as in hahn:1,2")),
         },
+        _ if Path::new(text).is_file() => {
+            Err(Error::parameter(format!("to read that file, write file:{text}")))
+        }
         (_, Some(_), Some(_)) => Err(Error::parameter(format!("{name} takes no numbers"))),
         _ => Err(Error::parameter(format!(
             "no such matrix; use {}, hahn:A,B, custom:Y,Y,..., nodes:X,X,.../W,W,... or file:PATH",
@@ -118,7 +162,11 @@ fn numbers(list: &str) -> Result<Vec<f64>> {
     if list.trim().is_empty() {
         return Err(Error::parameter("the list of numbers is empty"));
     }
-    let number =
-        |text: &str| text.trim().parse().map_err(|_| Error::parameter(format!("'{text}' is not a number")));
+    let number = |text: &str| {
+        text.trim()
+            .replace('\u{2212}', "-")
+            .parse()
+            .map_err(|_| Error::parameter(format!("'{text}' is not a number")))
+    };
     list.split(',').map(number).collect()
 }

@@ -1,7 +1,7 @@
 //! A square matrix with rows of length one, and its inverse.
 
 use super::MAX_SIZE;
-use super::nodes::largest_magnitude;
+use super::nodes::{Nodes, largest_magnitude};
 use crate::{Error, Result};
 
 /// An invertible square matrix whose rows have length one. Row `k` gives coefficient `k`.
@@ -11,12 +11,21 @@ pub struct Matrix {
     entries: Vec<f64>,
     /// The transposed inverse, where that is not the matrix itself.
     dual: Option<Vec<f64>>,
+    generator: Option<Nodes>,
     pub(super) recipe: Option<Vec<u8>>,
 }
 
 impl Matrix {
     pub(crate) fn orthogonal(size: usize, entries: Vec<f64>) -> Self {
-        Self { size, entries, dual: None, recipe: None }
+        Self { size, entries, dual: None, generator: None, recipe: None }
+    }
+
+    pub(super) fn with_dual(self, dual: Vec<f64>) -> Self {
+        Self { dual: Some(dual), ..self }
+    }
+
+    pub(super) fn with_nodes(self, nodes: Nodes) -> Self {
+        Self { generator: Some(nodes), ..self }
     }
 
     /// The number of rows, and of columns.
@@ -40,6 +49,30 @@ impl Matrix {
     /// Whether the inverse is the transpose. Only a matrix read from a file can be otherwise.
     pub fn is_orthogonal(&self) -> bool {
         self.dual.is_none()
+    }
+
+    /// The coefficients of [`size`](Self::size) samples. Missing samples count as zero.
+    pub fn forward(&self, samples: &[f64]) -> Vec<f64> {
+        let length = samples.len().min(self.size);
+        self.rows().map(|row| dot(&row[..length], &samples[..length])).collect()
+    }
+
+    /// The samples that have these coefficients. Missing coefficients count as zero.
+    pub fn inverse(&self, coefficients: &[f64]) -> Vec<f64> {
+        let mut samples = vec![0.0; self.size];
+        for (row, coefficient) in self.synthesis_entries().chunks_exact(self.size).zip(coefficients) {
+            samples.iter_mut().zip(row).for_each(|(sample, entry)| *sample += coefficient * entry);
+        }
+        samples
+    }
+
+    /// The largest difference between an entry and that of another matrix of this size.
+    pub(crate) fn distance(&self, other: &Self) -> f64 {
+        self.entries.iter().zip(&other.entries).fold(0.0, |largest, (a, b)| (a - b).abs().max(largest))
+    }
+
+    pub(super) fn generator(&self) -> Option<&Nodes> {
+        self.generator.as_ref()
     }
 
     pub(crate) fn entries(&self) -> &[f64] {

@@ -27,7 +27,7 @@ impl Nodes {
             rows.extend_from_slice(&row);
             row.iter_mut().zip(&scaled).for_each(|(entry, x)| *entry *= x);
         }
-        Ok(Matrix::orthogonal(size, rows))
+        Ok(Matrix::orthogonal(size, rows).with_nodes(self.clone()))
     }
 }
 

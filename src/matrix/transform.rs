@@ -3,10 +3,10 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::family::Family;
-use super::spec::Spec;
+use super::auto;
+use super::spec::{Spec, starts_with_name};
 use super::square::Matrix;
-use crate::{Error, Result};
+use crate::{Error, Limits, Result};
 
 /// What `--transform` names: `auto`, one [`Spec`], or several joined by `+`.
 ///
@@ -28,30 +28,63 @@ impl Transform {
     /// The most matrices of one size in a set.
     pub const MAX_MEMBERS: usize = 8;
 
+    /// Parses as [`FromStr`] does, within other limits than the default ones.
+    pub fn with_limits(text: &str, limits: &Limits) -> Result<Self> {
+        if text.trim().eq_ignore_ascii_case("auto") {
+            return Ok(Self::default());
+        }
+        let mut set = Self::default();
+        for part in split_set(text) {
+            set.specs.push(Spec::with_limits(part, limits)?);
+            if set.specs.iter().map(Spec::count).sum::<usize>() > Self::MAX_MEMBERS {
+                return Err(
+                    Error::parameter(format!("a set has at most {} members", Self::MAX_MEMBERS)).about(text)
+                );
+            }
+        }
+        if set.specs.iter().filter_map(Spec::own_size).any(|size| Some(size) != set.own_size()) {
+            return Err(Error::parameter("the members of a set must be of one size").about(text));
+        }
+        Ok(set)
+    }
+
     /// Whether this is the encoder's own set, whose first member is the DCT.
     pub fn is_auto(&self) -> bool {
         self.specs.is_empty()
     }
 
-    /// The only size that this can have, if a member is not a family.
+    /// The parts between the `+` signs; none for `auto`.
+    pub fn specs(&self) -> &[Spec] {
+        &self.specs
+    }
+
+    /// The only size that this can have, if there is just one.
     pub fn own_size(&self) -> Option<usize> {
         self.specs.iter().find_map(Spec::own_size)
     }
 
-    /// Whether this set was made for blocks of every size at once, as `auto` is.
+    /// Whether this set was made for blocks of several sizes at once, as `auto` is.
     pub(crate) fn spans_sizes(&self) -> bool {
-        self.is_auto()
+        self.is_auto() || (self.own_size().is_none() && self.specs.iter().any(|spec| spec.sizes().is_some()))
+    }
+
+    /// A name for each member. Those of a file that holds several end in `#1`, `#2` and so on.
+    pub fn names(&self) -> Vec<String> {
+        if self.is_auto() {
+            return auto::NAMES.map(String::from).to_vec();
+        }
+        let name = |spec: &Spec, number| {
+            if spec.count() == 1 { spec.to_string() } else { format!("{spec}#{number}") }
+        };
+        self.specs.iter().flat_map(|spec| (1..=spec.count()).map(move |number| name(spec, number))).collect()
     }
 
     /// The matrices with `size` rows.
     pub fn members(&self, size: usize) -> Result<Vec<Matrix>> {
         if self.is_auto() {
-            return [Family::Dct, Family::Dst7, Family::Dct8]
-                .iter()
-                .map(|family| family.matrix(size))
-                .collect();
+            return auto::members(size);
         }
-        self.specs.iter().map(|spec| spec.matrix(size)).collect()
+        Ok(self.specs.iter().map(|spec| spec.members(size)).collect::<Result<Vec<_>>>()?.concat())
     }
 }
 
@@ -65,19 +98,7 @@ impl FromStr for Transform {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        if text.trim().eq_ignore_ascii_case("auto") {
-            return Ok(Self::default());
-        }
-        let parts = split_set(text);
-        if parts.len() > Self::MAX_MEMBERS {
-            let message = format!("a set has at most {} members, not {}", Self::MAX_MEMBERS, parts.len());
-            return Err(Error::parameter(message).about(text));
-        }
-        let set = Self { specs: parts.into_iter().map(str::parse).collect::<Result<_>>()? };
-        if set.specs.iter().filter_map(Spec::own_size).any(|size| Some(size) != set.own_size()) {
-            return Err(Error::parameter("the members of a set must be of one size").about(text));
-        }
-        Ok(set)
+        Self::with_limits(text, &Limits::default())
     }
 }
 
@@ -88,12 +109,14 @@ impl fmt::Display for Transform {
     }
 }
 
-/// Splits at each `+` before a letter, which leaves `1e+3` whole.
+/// Splits at each `+` before a letter, which leaves `1e+3` whole. A path ends only before a name.
 fn split_set(text: &str) -> Vec<&str> {
     let mut parts = Vec::new();
     let mut start = 0;
     for (at, _) in text.match_indices('+') {
-        if text[at + 1..].trim_start().starts_with(|next: char| next.is_ascii_alphabetic()) {
+        let rest = text[at + 1..].trim_start();
+        let in_path = text[start..].trim_start().starts_with("file:");
+        if rest.starts_with(|next: char| next.is_ascii_alphabetic()) && (!in_path || starts_with_name(rest)) {
             parts.push(&text[start..at]);
             start = at + 1;
         }
