@@ -1,1 +1,18 @@
 //! Decisions: search, quantisation and rate control.
+
+mod aim;
+mod bitrate;
+mod coder;
+mod distortion;
+mod encoder;
+mod fast;
+mod quality;
+mod rows;
+mod scene;
+mod settings;
+mod video;
+
+pub(crate) use coder::{RunEncoder, Setup};
+pub use encoder::Encoder;
+pub use settings::{Effort, Target, Tune};
+pub use video::VideoEncoder;

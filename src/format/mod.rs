@@ -1,1 +1,24 @@
 //! The container, its headers and the block syntax, each element read and written side by side.
+
+mod block_size;
+mod chroma;
+mod chunk;
+mod container;
+pub(crate) mod fast;
+mod header;
+mod matrices;
+mod names;
+mod quant;
+mod statistics;
+mod step;
+
+pub use block_size::BlockSize;
+pub(crate) use container::{ContainerReader, ContainerWriter, Item, Run, StoredRun, VERSION, damaged};
+pub(crate) use header::{Coder, Header};
+pub(crate) use matrices::Matrices;
+pub use chroma::Chroma;
+pub(crate) use names::named;
+pub use quant::Quant;
+pub(crate) use quant::UNIT_WEIGHT;
+pub use statistics::{MappedBlock, Statistics};
+pub use step::Step;

@@ -1,4 +1,4 @@
-//! Everything about a picture or video but its samples.
+//! Everything about a picture or a video but its samples.
 
 use super::{Metadata, Picture, PixelFormat};
 
@@ -12,9 +12,9 @@ pub struct Description {
     pub height: usize,
     /// The channels and their depth.
     pub format: PixelFormat,
-    /// Whatever travels with the samples.
+    /// Profiles, EXIF and whatever else travels with the samples.
     pub metadata: Metadata,
-    /// For a video, so many frames in so many seconds, or `(0, 0)` if that is unknown.
+    /// For a video, frames per second as a fraction, or `(0, 0)` if that is unknown.
     pub frame_rate: Option<(u32, u32)>,
 }
 
@@ -24,11 +24,14 @@ impl Description {
         Self { width, height, format, metadata: Metadata::default(), frame_rate: None }
     }
 
-    /// Describes a still picture.
+    /// Describes a picture.
     pub fn of(picture: &Picture) -> Self {
-        Self {
-            metadata: picture.metadata().clone(),
-            ..Self::new(picture.width(), picture.height(), picture.format())
-        }
+        Self { metadata: picture.metadata.clone(), ..Self::new(picture.width, picture.height, picture.format) }
+    }
+
+    /// The same as a video, at `frames / seconds` frames per second.
+    #[must_use]
+    pub fn with_frame_rate(self, frames: u32, seconds: u32) -> Self {
+        Self { frame_rate: Some((frames, seconds)), ..self }
     }
 }

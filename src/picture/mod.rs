@@ -1,11 +1,16 @@
 //! Pictures as users hold them, and planes as the codec works on them.
 
+mod alpha;
+mod band;
 mod description;
+mod geometry;
 mod metadata;
 mod pixel_format;
 mod plane;
 
+pub(crate) use band::{BandMut, BandSamples, stored_planes};
 pub use description::Description;
+pub(crate) use geometry::Geometry;
 pub use metadata::{Metadata, Tag};
 pub use pixel_format::{Layout, PixelFormat};
 pub(crate) use plane::{FRACTION_BITS, Plane, SAMPLE_LIMIT};

@@ -98,6 +98,11 @@ impl PixelFormat {
         u16::MAX >> (16 - self.depth)
     }
 
+    /// One channel of this depth.
+    pub(crate) fn grey(self) -> Self {
+        Self { depth: self.depth, ..Self::GREY8 }
+    }
+
     pub(crate) fn colour_channels(self) -> usize {
         if self.layout == Layout::Grey { 1 } else { 3 }
     }

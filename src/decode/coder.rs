@@ -1,0 +1,46 @@
+//! Hands each run to the coder that the header names, and its alpha to the lossless one.
+
+use super::fast::FastDecoder;
+use crate::format::{Coder, Header, Run, StoredRun};
+use crate::picture::Geometry;
+use crate::{Error, Picture, Result, Statistics};
+
+/// Turns the runs of one file into frames, keeping whatever the next run is predicted from.
+pub(crate) trait RunDecoder: Send {
+    /// Exactly `run.frames` frames, in display order. A lossy coder leaves alpha at zero.
+    /// The bits that are added to `statistics` come to the size of the payload.
+    fn decode(&mut self, run: &Run, statistics: Option<&mut Statistics>) -> Result<Vec<Picture>>;
+}
+
+/// The decoders for every channel of a file.
+pub(super) struct Coders {
+    colour: Box<dyn RunDecoder>,
+    alpha: Option<Box<dyn RunDecoder>>,
+}
+
+impl Coders {
+    pub fn new(header: &Header) -> Result<Self> {
+        let colour: Box<dyn RunDecoder> = match header.coder {
+            Coder::Fast => Box::new(FastDecoder::new(header)?),
+            Coder::Adaptive => return Err(Error::format("the adaptive coder is not available")),
+            Coder::Lossless => lossless(header.geometry())?,
+        };
+        Ok(Self { colour, alpha: header.separate_alpha().map(lossless).transpose()? })
+    }
+
+    pub fn decode(&mut self, run: &StoredRun, mut statistics: Option<&mut Statistics>) -> Result<Vec<Picture>> {
+        let mut frames = self.colour.decode(&run.colour(), statistics.as_deref_mut())?;
+        if let Some(alpha) = &mut self.alpha {
+            let channels = alpha.decode(&run.alpha(), None)?;
+            frames.iter_mut().zip(&channels).for_each(|(frame, alpha)| frame.set_alpha(alpha));
+        }
+        if let Some(statistics) = statistics {
+            statistics.add_bits("alpha", 8.0 * run.alpha().payload.len() as f64);
+        }
+        Ok(frames)
+    }
+}
+
+fn lossless(_geometry: Geometry) -> Result<Box<dyn RunDecoder>> {
+    Err(Error::format("the lossless coder is not available"))
+}

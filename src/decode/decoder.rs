@@ -1,0 +1,199 @@
+//! The public decoder: frames on demand from anything that can be read.
+
+use std::collections::VecDeque;
+use std::io::{Read, Write};
+use std::ops::Range;
+
+use super::coder::Coders;
+use super::fast::FastDecoder;
+use super::runs::Runs;
+use crate::format::{Coder, ContainerReader, Header, StoredRun, VERSION};
+use crate::{Description, Error, Info, Limits, Picture, Result, Samples, Statistics};
+
+/// Decodes a picture, or the first frame of a video, within the default [`Limits`].
+///
+/// ```
+/// use orthocodec::{Encoder, Picture, PixelFormat, Samples};
+///
+/// let picture = Picture::new(16, 16, PixelFormat::GREY8, Samples::U8((0..=255).collect()))?;
+/// let file = Encoder::new().encode(&picture)?;
+/// assert_eq!(orthocodec::decode(&file)?.width(), 16);
+/// # Ok::<(), orthocodec::Error>(())
+/// ```
+pub fn decode(file: &[u8]) -> Result<Picture> {
+    Decoder::new(file)?.next_frame()?.ok_or_else(|| Error::format("the video has no frames"))
+}
+
+/// Reads a picture or a video from a file or a pipe. Memory does not grow with a video's length.
+///
+/// A still picture is a video of one frame. Frames count from 0. After an error, the decoder gives
+/// nothing but errors; to get past damage, see [`salvage`](Self::salvage).
+///
+/// ```
+/// # use orthocodec::{Decoder, Description, Encoder, Picture, PixelFormat, Samples};
+/// # let description = Description::new(16, 16, PixelFormat::GREY8).with_frame_rate(25, 1);
+/// # let mut video = Encoder::new().video(description, Vec::new())?;
+/// # for shade in 0..10 {
+/// #     video.push(Picture::new(16, 16, PixelFormat::GREY8, Samples::U8(vec![shade; 256]))?)?;
+/// # }
+/// # let ten_frames = video.finish()?;
+/// let mut decoder = Decoder::new(ten_frames.as_slice())?;
+/// decoder.skip_to(7)?;
+/// let mut frames = 0;
+/// while let Some(frame) = decoder.next_frame()? {
+///     assert_eq!(frame.width(), decoder.description().width);
+///     frames += 1;
+/// }
+/// assert_eq!(frames, 3);
+/// # Ok::<(), orthocodec::Error>(())
+/// ```
+pub struct Decoder<R> {
+    runs: Runs<R>,
+    /// Made for the first run that is decoded.
+    coders: Option<Coders>,
+    /// Read in seeking, and not yet decoded.
+    waiting: VecDeque<StoredRun>,
+    /// Decoded and not yet given out, with their numbers.
+    ready: VecDeque<(u64, Picture)>,
+    /// No frame before this is given out.
+    wanted: u64,
+    failed: bool,
+}
+
+impl<R: Read> Decoder<R> {
+    /// Reads the header, within the default [`Limits`].
+    pub fn new(input: R) -> Result<Self> {
+        Self::with_limits(input, Limits::default())
+    }
+
+    /// Reads the header, and refuses a file that is past the limits.
+    pub fn with_limits(input: R, limits: Limits) -> Result<Self> {
+        let runs = Runs::new(ContainerReader::new(input, &limits)?);
+        let (waiting, ready) = Default::default();
+        Ok(Self { runs, coders: None, waiting, ready, wanted: 0, failed: false })
+    }
+
+    /// What the file holds.
+    pub fn description(&self) -> &Description {
+        &self.header().description
+    }
+
+    /// Whether to pass over a video's damaged frames, and those predicted from them, rather than
+    /// fail. [`lost`](Self::lost) says which they were.
+    pub fn salvage(&mut self, salvage: bool) {
+        self.runs.salvage = salvage;
+    }
+
+    /// The frames that salvaging has passed over so far. The last range ends at `u64::MAX` if the
+    /// end of the file is missing.
+    pub fn lost(&self) -> &[Range<u64>] {
+        &self.runs.lost
+    }
+
+    /// The next frame, or `None` after the last. A still picture comes with its metadata; a video's
+    /// is in its [`description`](Self::description) only.
+    pub fn next_frame(&mut self) -> Result<Option<Picture>> {
+        loop {
+            match self.ready.pop_front() {
+                Some((number, _)) if number < self.wanted => {}
+                Some((number, frame)) => {
+                    self.wanted = number + 1;
+                    let metadata = (!self.header().is_video()).then(|| self.description().metadata.clone());
+                    return Ok(Some(frame.with_metadata(metadata.unwrap_or_default())));
+                }
+                None if self.decode_run(None)?.is_none() => return Ok(None),
+                None => {}
+            }
+        }
+    }
+
+    /// Moves forward so that `frame` is the next. Only the frames since the key frame before it are
+    /// decoded. It is an error if there is no such frame, or if it has been passed.
+    pub fn skip_to(&mut self, frame: u64) -> Result<()> {
+        if frame < self.wanted {
+            return Err(Error::parameter(format!("frame {frame} has been passed already")));
+        }
+        self.wanted = frame;
+        while self.runs.next_frame <= frame {
+            let Some(run) = self.guarded(|decoder| decoder.runs.next())? else {
+                let frames = self.runs.next_frame;
+                return Err(Error::parameter(format!("there is no frame {frame}: the file has {frames}, from 0")));
+            };
+            if run.key {
+                self.waiting.clear();
+            }
+            self.waiting.push_back(run);
+        }
+        Ok(())
+    }
+
+    /// Writes the samples of a still 8-bit picture, in the order of [`Samples`]. At effort `fast`,
+    /// this is quicker than [`next_frame`](Self::next_frame) and never holds the whole picture.
+    pub fn write_rows(&mut self, output: &mut (impl Write + Send)) -> Result<()> {
+        let header = self.header();
+        if header.is_video() || header.description.format.depth() != 8 || self.runs.next_frame > 0 {
+            return Err(Error::parameter("only a still 8-bit picture can be written as rows, and only once"));
+        }
+        let format = header.description.format;
+        let interleaved = !format.has_alpha() && !format.layout().is_yuv();
+        if header.coder == Coder::Fast && FastDecoder::needs_no_planes(header) && interleaved {
+            let decoder = FastDecoder::new(header)?;
+            if let Some(run) = self.guarded(|decoder| decoder.runs.next())? {
+                decoder.write_rows(&run.colour(), output)?;
+            }
+        } else if let Some(Samples::U8(samples)) = self.next_frame()?.map(Picture::into_samples) {
+            output.write_all(&samples)?;
+        }
+        Ok(())
+    }
+
+    /// Decodes the rest of the file, and says how it was coded.
+    pub fn inspect(mut self) -> Result<Info> {
+        let mut info = Info::new(self.header(), VERSION);
+        info.statistics.add_bits("header", 8.0 * self.runs.container.position() as f64);
+        while let Some(run) = self.decode_run(Some(&mut info.statistics))? {
+            self.ready.clear();
+            info.count(&run.colour());
+        }
+        info.bytes = self.runs.container.position();
+        let counted: f64 = info.statistics.bits.values().sum();
+        info.statistics.add_bits("container", 8.0 * info.bytes as f64 - counted);
+        Ok(info)
+    }
+
+    fn header(&self) -> &Header {
+        self.runs.container.header()
+    }
+
+    /// Decodes the next run into `ready`.
+    fn decode_run(&mut self, statistics: Option<&mut Statistics>) -> Result<Option<StoredRun>> {
+        self.guarded(|decoder| {
+            let waiting = decoder.waiting.pop_front();
+            let Some(run) = waiting.map_or_else(|| decoder.runs.next(), |run| Ok(Some(run)))? else {
+                return Ok(None);
+            };
+            let mut coders = decoder.coders.take().map_or_else(|| Coders::new(decoder.header()), Ok)?;
+            match coders.decode(&run, statistics) {
+                Ok(frames) => {
+                    decoder.ready.extend((run.first..).zip(frames));
+                    decoder.coders = Some(coders);
+                }
+                Err(error) => {
+                    decoder.waiting.clear();
+                    decoder.runs.fail(run.first..run.end(), error)?;
+                }
+            }
+            Ok(Some(run))
+        })
+    }
+
+    /// Keeps one failure from being followed by frames that look right and are not.
+    fn guarded<T>(&mut self, action: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        if self.failed {
+            return Err(Error::format("decoding has failed already"));
+        }
+        let outcome = action(self);
+        self.failed = outcome.is_err();
+        outcome
+    }
+}

@@ -1,0 +1,46 @@
+//! Decodes one band, a stripe at a time, so that its samples never leave the cache.
+
+use std::iter::Sum;
+
+use super::residual::Residual;
+use crate::Result;
+use crate::dsp::cpu::on_cpu;
+use crate::format::fast::blocks::{Neighbours, read_strip};
+use crate::format::fast::section::Part;
+use crate::picture::Plane;
+
+/// The bits that bands took.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Bits {
+    pub heads: usize,
+    pub levels: usize,
+}
+
+impl Sum for Bits {
+    fn sum<I: Iterator<Item = Self>>(all: I) -> Self {
+        all.fold(Self::default(), |a, b| Self { heads: a.heads + b.heads, levels: a.levels + b.levels })
+    }
+}
+
+/// Gives `take` the first row and the samples of each stripe. `stripe` is room for them.
+pub(super) fn decode(
+    residual: &Residual,
+    band: usize,
+    mut part: Part,
+    stripe: &mut [Plane],
+    take: &mut dyn FnMut(usize, &[Plane]),
+) -> Result<Bits> {
+    let grid = &residual.grid;
+    let (mut neighbours, mut heads) = (Neighbours::new(grid, residual.key), 0);
+    for rows in grid.stripes(band) {
+        for strip in grid.strips(&rows) {
+            let (plane, samples) = (strip.plane, &mut stripe[strip.plane].samples[strip.samples]);
+            samples.fill(0);
+            let (neighbours, scan) = (&mut neighbours[plane], &residual.scans[plane]);
+            heads += on_cpu!(residual.cpu, read_strip(&mut part, neighbours, scan, grid.size, samples))?;
+            residual.invert(plane, samples);
+        }
+        take(rows.start, stripe);
+    }
+    Ok(Bits { heads, levels: part.position() - heads })
+}

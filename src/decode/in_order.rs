@@ -1,0 +1,119 @@
+//! Makes pieces on every thread and writes them in order, through a few buffers that are reused.
+//!
+//! Filling a picture of 30 MB costs more in page faults than in decoding, and writing it is serial.
+//! Here, whichever thread finds the next piece ready writes it while the others go on.
+
+use std::collections::BTreeMap;
+use std::io::Write;
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+
+use crate::{Error, Result};
+
+/// Fills a buffer with the piece of that number. It must not wait for other work in the pool.
+pub(super) type Worker<'a> = Box<dyn FnMut(usize, &mut Vec<u8>) -> Result<()> + 'a>;
+
+/// How many pieces may be begun and not yet written, for each thread.
+const AHEAD: usize = 2;
+
+#[derive(Default)]
+struct Queue {
+    begun: usize,
+    written: usize,
+    ready: BTreeMap<usize, Vec<u8>>,
+    spare: Vec<Vec<u8>>,
+    failure: Option<Error>,
+}
+
+struct Shared<'a> {
+    pieces: usize,
+    window: usize,
+    queue: Mutex<Queue>,
+    changed: Condvar,
+    output: Mutex<&'a mut (dyn Write + Send)>,
+}
+
+/// Writes pieces `0..pieces`, each thread making its share with a worker of its own.
+pub(super) fn write_in_order<'a>(
+    pieces: usize,
+    output: &mut (dyn Write + Send),
+    worker: &(dyn Fn() -> Worker<'a> + Sync),
+) -> Result<()> {
+    let threads = if pieces > 1 { rayon::current_num_threads().min(pieces) } else { 1 };
+    let (queue, changed) = Default::default();
+    let shared = Shared { pieces, window: AHEAD * threads, queue, changed, output: Mutex::new(output) };
+    if threads == 1 {
+        shared.work(worker());
+    } else {
+        rayon::in_place_scope(|scope| {
+            (1..threads).for_each(|_| scope.spawn(|_| shared.work(worker())));
+            shared.work(worker());
+        });
+    }
+    lock(&shared.queue).failure.take().map_or(Ok(()), Err)
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Shared<'_> {
+    fn work(&self, mut worker: Worker) {
+        let mut queue = lock(&self.queue);
+        while queue.failure.is_none() {
+            let next = queue.written;
+            let outcome = if let Some(piece) = queue.ready.remove(&next) {
+                drop(queue);
+                let outcome = lock(&self.output).write_all(&piece);
+                queue = lock(&self.queue);
+                queue.written += 1;
+                queue.spare.push(piece);
+                outcome.map_err(Error::from)
+            } else if queue.begun == self.pieces {
+                break;
+            } else if queue.begun < next + self.window {
+                let (index, mut piece) = (queue.begun, queue.spare.pop().unwrap_or_default());
+                queue.begun += 1;
+                drop(queue);
+                let outcome = worker(index, &mut piece);
+                queue = lock(&self.queue);
+                queue.ready.insert(index, piece);
+                outcome
+            } else {
+                queue = self.changed.wait(queue).unwrap_or_else(PoisonError::into_inner);
+                continue;
+            };
+            queue.failure = queue.failure.take().or(outcome.err());
+            self.changed.notify_all();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn numbers(fail_at: usize, output: &mut (dyn Write + Send)) -> Result<()> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(5).build().unwrap();
+        pool.install(|| {
+            write_in_order(200, output, &|| {
+                Box::new(|index, piece| {
+                    *piece = vec![index as u8];
+                    if index == fail_at { Err(Error::format("broken")) } else { Ok(()) }
+                })
+            })
+        })
+    }
+
+    #[test]
+    fn pieces_come_out_in_order() {
+        let mut output = Vec::new();
+        numbers(usize::MAX, &mut output).unwrap();
+        assert_eq!(output, (0..200).collect::<Vec<u8>>());
+    }
+
+    #[test]
+    fn a_failure_to_make_or_to_write_stops_every_thread() {
+        assert_eq!(numbers(77, &mut Vec::new()).unwrap_err().to_string(), "broken");
+        assert_eq!(numbers(usize::MAX, &mut &mut [0; 50][..]).unwrap_err().kind(), crate::ErrorKind::Io);
+    }
+}

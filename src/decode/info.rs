@@ -1,0 +1,63 @@
+//! What can be said about a compressed file.
+
+use crate::format::{Coder, Header, Run};
+use crate::{BlockSize, Chroma, Description, Statistics, Step};
+
+/// How a file was coded, from [`Decoder::inspect`](crate::Decoder::inspect).
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Info {
+    /// What the file holds.
+    pub description: Description,
+    /// The version of the format.
+    pub version: u8,
+    /// The size of the file.
+    pub bytes: u64,
+    /// The number of frames: 1 for a still picture.
+    pub frames: u64,
+    /// How many of the frames can be decoded alone.
+    pub key_frames: u64,
+    /// `fast`, `adaptive` for efforts `normal` and `best`, or `lossless`. The settings that follow
+    /// mean nothing for a lossless file.
+    pub coder: &'static str,
+    /// The SPEC of the matrices.
+    pub transform: String,
+    /// The size of the blocks.
+    pub block: BlockSize,
+    /// The weights on the step.
+    pub quant: String,
+    /// Whether the chroma of RGB was halved.
+    pub chroma: Chroma,
+    /// The finest and the coarsest step of the frames.
+    pub steps: Option<(Step, Step)>,
+    /// Where the bits went.
+    pub statistics: Statistics,
+}
+
+impl Info {
+    pub(super) fn new(header: &Header, version: u8) -> Self {
+        Self {
+            description: header.description.clone(),
+            version,
+            bytes: 0,
+            frames: 0,
+            key_frames: 0,
+            coder: header.coder.name(),
+            transform: header.matrices.name().to_owned(),
+            block: header.block,
+            quant: header.quant.to_string(),
+            chroma: if header.halved { Chroma::Half } else { Chroma::Full },
+            steps: None,
+            statistics: Statistics::default(),
+        }
+    }
+
+    pub(super) fn count(&mut self, run: &Run) {
+        self.frames += run.frames as u64;
+        self.key_frames += u64::from(run.key);
+        if self.coder != Coder::Lossless.name() {
+            let (finest, coarsest) = self.steps.unwrap_or((run.step, run.step));
+            self.steps = Some((finest.min(run.step), coarsest.max(run.step)));
+        }
+    }
+}

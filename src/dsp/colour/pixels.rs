@@ -1,0 +1,128 @@
+//! One row of stored samples to working samples and back.
+//!
+//! RGB goes through the orthonormal opponent transform `(R + G + B) / sqrt 3`, `(R - B) / sqrt 2`,
+//! `(R - 2G + B) / sqrt 6`, so squared error in the planes is squared error in RGB. Grey and YUV
+//! are only centred and scaled. The loops are shaped for the compiler to vectorise.
+
+use crate::dsp::cpu::{Cpu, on_cpu};
+use crate::picture::FRACTION_BITS;
+
+/// `2^14` over the square roots of 3, 2 and 6.
+const GAINS: [i32; 3] = [9459, 11585, 6689];
+const GAIN_BITS: u32 = 14;
+
+/// The depth at which a stored sample and a working sample have the same unit.
+const WORKING_DEPTH: u32 = 8 + FRACTION_BITS;
+
+/// The type of a stored sample.
+pub(super) trait Sample: Copy + Into<i32> {
+    /// The depth, as a constant where the type settles it.
+    fn depth(depth: u8) -> u32;
+    fn truncate(value: i32) -> Self;
+
+    #[inline(always)]
+    fn centred(self, depth: u32) -> i32 {
+        self.into() - (1 << (depth - 1))
+    }
+
+    /// From a working sample times `2^GAIN_BITS`.
+    #[inline(always)]
+    fn restored(scaled: i32, depth: u32) -> Self {
+        let shift = GAIN_BITS + WORKING_DEPTH - depth;
+        let offset = (1 << (GAIN_BITS + WORKING_DEPTH - 1)) + (1 << (shift - 1));
+        Self::truncate(((scaled + offset) >> shift).clamp(0, (1 << depth) - 1))
+    }
+}
+
+impl Sample for u8 {
+    #[inline(always)]
+    fn depth(_: u8) -> u32 {
+        8
+    }
+
+    #[inline(always)]
+    fn truncate(value: i32) -> Self {
+        value as u8
+    }
+}
+
+impl Sample for u16 {
+    #[inline(always)]
+    fn depth(depth: u8) -> u32 {
+        depth.into()
+    }
+
+    #[inline(always)]
+    fn truncate(value: i32) -> Self {
+        value as u16
+    }
+}
+
+/// A working sample from a centred sample times `2^GAIN_BITS`.
+#[inline(always)]
+fn working(scaled: i32, depth: u32) -> i16 {
+    let shift = GAIN_BITS + depth - WORKING_DEPTH;
+    ((scaled + (1 << (shift - 1))) >> shift) as i16
+}
+
+/// The first of every `C` samples.
+pub(super) fn load_single<T: Sample, const C: usize>(cpu: Cpu, row: &[T], depth: u8, plane: &mut [i16]) {
+    on_cpu!(cpu, {
+        let depth = T::depth(depth);
+        for (target, pixel) in plane.iter_mut().zip(row.as_chunks::<C>().0) {
+            *target = working(pixel[0].centred(depth) << GAIN_BITS, depth);
+        }
+    });
+}
+
+pub(super) fn store_single<T: Sample, const C: usize>(cpu: Cpu, plane: &[i16], depth: u8, row: &mut [T]) {
+    on_cpu!(cpu, {
+        let depth = T::depth(depth);
+        for (pixel, &sample) in row.as_chunks_mut::<C>().0.iter_mut().zip(plane) {
+            pixel[0] = T::restored(i32::from(sample) << GAIN_BITS, depth);
+        }
+    });
+}
+
+/// The first three of every `C` samples.
+pub(super) fn load_rgb<T: Sample, const C: usize>(cpu: Cpu, row: &[T], depth: u8, planes: [&mut [i16]; 3]) {
+    let [luma, first, second] = planes;
+    on_cpu!(cpu, to_opponent(row.as_chunks::<C>().0, T::depth(depth), luma, first, second));
+}
+
+pub(super) fn store_rgb<T: Sample, const C: usize>(cpu: Cpu, planes: [&[i16]; 3], depth: u8, row: &mut [T]) {
+    let [luma, first, second] = planes;
+    on_cpu!(cpu, from_opponent(luma, first, second, T::depth(depth), row.as_chunks_mut::<C>().0));
+}
+
+#[inline(always)]
+fn to_opponent<T: Sample, const C: usize>(
+    pixels: &[[T; C]],
+    depth: u32,
+    luma: &mut [i16],
+    first: &mut [i16],
+    second: &mut [i16],
+) {
+    for (((pixel, y), u), v) in pixels.iter().zip(luma).zip(first).zip(second) {
+        let (red, green, blue) = (pixel[0].centred(depth), pixel[1].centred(depth), pixel[2].centred(depth));
+        *y = working((red + green + blue) * GAINS[0], depth);
+        *u = working((red - blue) * GAINS[1], depth);
+        *v = working((red - 2 * green + blue) * GAINS[2], depth);
+    }
+}
+
+#[inline(always)]
+fn from_opponent<T: Sample, const C: usize>(
+    luma: &[i16],
+    first: &[i16],
+    second: &[i16],
+    depth: u32,
+    pixels: &mut [[T; C]],
+) {
+    for (((pixel, &y), &u), &v) in pixels.iter_mut().zip(luma).zip(first).zip(second) {
+        let (y, u, v) = (i32::from(y) * GAINS[0], i32::from(u) * GAINS[1], i32::from(v) * GAINS[2]);
+        pixel[0] = T::restored(y + u + v, depth);
+        pixel[1] = T::restored(y - 2 * v, depth);
+        pixel[2] = T::restored(y - u + v, depth);
+    }
+}

@@ -1,0 +1,75 @@
+//! Hands each run to the coder that the header names, and its alpha to the lossless one.
+
+use std::io::Write;
+
+use super::fast::FastEncoder;
+use crate::format::{Coder, ContainerWriter, Header, Run};
+use crate::matrix::Transform;
+use crate::picture::Geometry;
+use crate::{Effort, Error, Picture, Result, Step, Tune};
+
+/// Everything that a coder is told, with every default settled.
+#[derive(Clone, Debug)]
+pub(crate) struct Setup {
+    pub header: Header,
+    pub transform: Transform,
+    pub effort: Effort,
+    pub tune: Tune,
+}
+
+/// Turns frames into the runs of one file, keeping whatever the next run is predicted from.
+pub(crate) trait RunEncoder: Send {
+    /// How many frames it would like in a predicted run. It may be given fewer.
+    fn run_length(&self) -> usize;
+
+    /// The payload for `frames`, in display order; a key run is one frame. The frames that the
+    /// decoder will make are added to `reconstruction`. A lossy coder ignores alpha.
+    fn encode(
+        &mut self,
+        frames: &[Picture],
+        key: bool,
+        step: Step,
+        reconstruction: Option<&mut Vec<Picture>>,
+    ) -> Result<Vec<u8>>;
+}
+
+/// The encoders for every channel of a file, and the file.
+pub(super) struct Coders<W> {
+    colour: Box<dyn RunEncoder>,
+    alpha: Option<Box<dyn RunEncoder>>,
+    pub container: ContainerWriter<W>,
+    pub run_length: usize,
+}
+
+impl<W: Write> Coders<W> {
+    /// Writes the header.
+    pub fn new(setup: &Setup, output: W) -> Result<Self> {
+        let header = &setup.header;
+        let colour: Box<dyn RunEncoder> = match header.coder {
+            Coder::Fast => Box::new(FastEncoder::new(setup)?),
+            Coder::Adaptive => return Err(Error::parameter("efforts normal and best are not available")),
+            Coder::Lossless => lossless(header.geometry())?,
+        };
+        let alpha = header.separate_alpha().map(lossless).transpose()?;
+        let run_length = colour.run_length().min(header.longest_run());
+        Ok(Self { colour, alpha, container: ContainerWriter::new(output, header)?, run_length })
+    }
+
+    /// Codes a run and writes it. The reconstruction has no alpha.
+    pub fn write(
+        &mut self,
+        frames: &[Picture],
+        key: bool,
+        step: Step,
+        reconstruction: Option<&mut Vec<Picture>>,
+    ) -> Result<()> {
+        let payload = self.colour.encode(frames, key, step, reconstruction)?;
+        let channels = || frames.iter().map(Picture::alpha).collect::<Vec<_>>();
+        let alpha = self.alpha.as_mut().map(|coder| coder.encode(&channels(), key, step, None)).transpose()?;
+        self.container.write_run(&Run { key, frames: frames.len(), step, payload: &payload }, alpha.as_deref())
+    }
+}
+
+fn lossless(_geometry: Geometry) -> Result<Box<dyn RunEncoder>> {
+    Err(Error::parameter("the lossless coder is not available"))
+}

@@ -1,0 +1,232 @@
+//! The public encoder: its settings, their defaults, and still pictures.
+
+use std::io;
+
+use super::aim::{Goal, aim};
+use super::coder::{Coders, Setup};
+use super::distortion::Distortion;
+use super::fast::{FastEncoder, Source};
+use super::quality::step_for_quality;
+use super::rows::read_picture;
+use crate::format::{Coder, ContainerWriter, Header, Matrices, Run};
+use crate::matrix::Transform;
+use crate::{BlockSize, Chroma, Description, Effort, Error, Layout, Picture, PixelFormat, Quant, Result, Step, Target, Tune};
+
+/// The effort where nothing rules it out.
+const DEFAULT_EFFORT: Effort = Effort::Fast;
+
+/// Compresses pictures and video. The same settings and samples give the same bytes on every
+/// machine and with any number of threads; work runs in the current rayon pool.
+///
+/// ```
+/// use orthocodec::{Effort, Encoder, Picture, PixelFormat, Samples, Target};
+///
+/// let ramp = (0..64 * 64).map(|index| (index % 64 * 4) as u8).collect();
+/// let picture = Picture::new(64, 64, PixelFormat::GREY8, Samples::U8(ramp))?;
+/// let encoder = Encoder::new().transform("dtt".parse()?).effort(Effort::Fast).target(Target::Psnr(45.0));
+/// assert!(encoder.encode(&picture)?.len() < 400);
+/// # Ok::<(), orthocodec::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Encoder {
+    transform: Transform,
+    block: Option<BlockSize>,
+    effort: Option<Effort>,
+    pub(super) target: Target,
+    quant: Quant,
+    chroma: Chroma,
+    tune: Tune,
+    pub(super) keyint: usize,
+}
+
+impl Default for Encoder {
+    fn default() -> Self {
+        let (transform, target, quant, chroma, tune) = Default::default();
+        Self { transform, block: None, effort: None, target, quant, chroma, tune, keyint: 250 }
+    }
+}
+
+impl Encoder {
+    /// An encoder with every default.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The matrix for every block, or the set to choose from. The default is `auto`.
+    #[must_use]
+    pub fn transform(self, transform: Transform) -> Self {
+        Self { transform, ..self }
+    }
+
+    /// The default is `auto` for the transform `auto`, a custom matrix's own size, and otherwise 8.
+    /// At effort `fast`, `auto` means 8.
+    #[must_use]
+    pub fn block(self, block: BlockSize) -> Self {
+        Self { block: Some(block), ..self }
+    }
+
+    /// The default is `Normal`, or `Fast` for a block size that only it can code.
+    #[must_use]
+    pub fn effort(self, effort: Effort) -> Self {
+        Self { effort: Some(effort), ..self }
+    }
+
+    /// How much may be lost. [`Target::Lossless`] leaves no part for the other settings.
+    #[must_use]
+    pub fn target(self, target: Target) -> Self {
+        Self { target, ..self }
+    }
+
+    /// The weights on the step. The default is flat.
+    #[must_use]
+    pub fn quant(self, quant: Quant) -> Self {
+        Self { quant, ..self }
+    }
+
+    /// The resolution of an RGB picture's colour. The default is full.
+    #[must_use]
+    pub fn chroma(self, chroma: Chroma) -> Self {
+        Self { chroma, ..self }
+    }
+
+    /// The measure to spend bits on. The default is PSNR.
+    #[must_use]
+    pub fn tune(self, tune: Tune) -> Self {
+        Self { tune, ..self }
+    }
+
+    /// The most frames from one key frame of a video to the next. The default is 250.
+    #[must_use]
+    pub fn keyint(self, keyint: usize) -> Self {
+        Self { keyint, ..self }
+    }
+
+    /// Checks that the settings go together, as encoding would, without needing a picture.
+    pub fn validate(&self) -> Result<()> {
+        self.setup(Description::new(1, 1, PixelFormat::RGB8)).map(drop)
+    }
+
+    /// Compresses a picture, with its metadata. Alpha is always kept exactly.
+    pub fn encode(&self, picture: &Picture) -> Result<Vec<u8>> {
+        let setup = self.setup(Description::of(picture))?;
+        let goal = match self.target {
+            Target::Psnr(db) => Goal::Psnr(db),
+            Target::Size(bytes) => Goal::Bytes(bytes as f64),
+            Target::Bitrate(_) => return Err(Error::parameter("--bitrate is for video; use --size for a picture")),
+            _ => return write_picture(&setup, picture, self.fixed_step(&setup).unwrap_or(Step::MIN), None),
+        };
+        let geometry = setup.header.geometry();
+        let first = goal.guess((geometry.pixels() * geometry.planes()) as f64);
+        let trial = |step| {
+            let mut rebuilt = Vec::new();
+            let file = write_picture(&setup, picture, step, matches!(goal, Goal::Psnr(_)).then_some(&mut rebuilt))?;
+            let Some(rebuilt) = rebuilt.first() else { return Ok((file.len() as f64, file)) };
+            let mut distortion = Distortion::default();
+            distortion.add(picture, rebuilt);
+            Ok((distortion.psnr(), file))
+        };
+        aim(goal, first, trial).map(|(_, file)| file)
+    }
+
+    /// As [`encode`](Self::encode), for an 8-bit grey or RGB picture that is not in memory.
+    ///
+    /// `read` fills its buffer with whole rows, from the row of the given number on, and is called
+    /// from any thread in any order. At effort `fast`, this is quicker than loading the picture,
+    /// and never holds it all.
+    pub fn encode_rows(
+        &self,
+        description: &Description,
+        read: impl Fn(usize, &mut [u8]) -> io::Result<()> + Sync,
+    ) -> Result<Vec<u8>> {
+        let format = description.format;
+        if format.depth() != 8 || format.layout().is_yuv() || description.frame_rate.is_some() {
+            return Err(Error::parameter("only a still 8-bit grey or RGB picture can be read as rows"));
+        }
+        let setup = self.setup(description.clone())?;
+        let streams = setup.header.coder == Coder::Fast && !format.has_alpha();
+        let Some(step) = self.fixed_step(&setup).filter(|_| streams) else {
+            let geometry = setup.header.geometry();
+            let picture = read_picture(&read, &geometry, 0, vec![0; geometry.pixels() * format.channels()])?;
+            return self.encode(&picture.with_metadata(description.metadata.clone()));
+        };
+        let payload = FastEncoder::new(&setup)?.encode_key(Source::Rows(&read), step)?;
+        let mut container = ContainerWriter::new(Vec::new(), &setup.header)?;
+        container.write_run(&Run { key: true, frames: 1, step, payload: &payload }, None)?;
+        container.finish()
+    }
+
+    /// The step, if the target settles it without a search.
+    pub(super) fn fixed_step(&self, setup: &Setup) -> Option<Step> {
+        match self.target {
+            Target::Quality(quality) => Some(step_for_quality(quality, &setup.header)),
+            Target::Step(step) => Some(step),
+            Target::Lossless => Some(Step::MIN),
+            Target::Psnr(_) | Target::Size(_) | Target::Bitrate(_) => None,
+        }
+    }
+
+    /// Settles the defaults and checks the settings.
+    pub(crate) fn setup(&self, description: Description) -> Result<Setup> {
+        self.check_numbers()?;
+        Header::check_size(description.width, description.height)?;
+        let (transform, tune) = (self.transform.clone(), self.tune);
+        if self.target == Target::Lossless {
+            let effort = self.effort.unwrap_or(DEFAULT_EFFORT);
+            return Ok(Setup { header: Header::lossless(description), transform, effort, tune });
+        }
+        let (effort, block) = self.effort_and_block()?;
+        let header = Header {
+            coder: if effort == Effort::Fast { Coder::Fast } else { Coder::Adaptive },
+            halved: self.chroma == Chroma::Half && description.format.layout() == Layout::Rgb,
+            description,
+            block,
+            matrices: Matrices::new(&transform, block)?,
+            quant: self.quant.clone(),
+        };
+        let needs_adaptive = match () {
+            () if header.matrices.most_members() > 1 => Some("a set of matrices"),
+            () if tune != Tune::Psnr => Some("--tune ssim"),
+            () => None,
+        };
+        if let (Some(what), Effort::Fast) = (needs_adaptive, effort) {
+            return Err(Error::parameter(format!("{what} needs --effort normal or best, with blocks of {SIDES}")));
+        }
+        Ok(Setup { header, transform, effort, tune })
+    }
+
+    fn effort_and_block(&self) -> Result<(Effort, BlockSize)> {
+        let eight = BlockSize::new(8)?;
+        let own = self.transform.own_size().map(BlockSize::new).transpose().map_err(|error| error.about(&self.transform))?;
+        let default = if self.transform.spans_sizes() { BlockSize::AUTO } else { eight };
+        let block = match self.block.unwrap_or(default) {
+            block if self.block.is_none() || block == BlockSize::AUTO => own.unwrap_or(block),
+            block => block,
+        };
+        match self.effort.unwrap_or(if block.suits_adaptive() { DEFAULT_EFFORT } else { Effort::Fast }) {
+            Effort::Fast => Ok((Effort::Fast, if block == BlockSize::AUTO { eight } else { block })),
+            effort if block.suits_adaptive() => Ok((effort, block)),
+            effort => Err(Error::parameter(format!(
+                "effort {effort} codes blocks of {SIDES}, not {block}; use --effort fast"
+            ))),
+        }
+    }
+
+    fn check_numbers(&self) -> Result<()> {
+        Err(Error::parameter(match self.target {
+            Target::Quality(quality @ (0 | 101..)) => format!("the quality must be from 1 to 100, not {quality}"),
+            Target::Psnr(db) if !(db > 0.0 && db.is_finite()) => format!("the PSNR must be positive, not {db}"),
+            Target::Size(0) => "the size must be positive".to_owned(),
+            Target::Bitrate(0) => "the bitrate must be positive".to_owned(),
+            _ if self.keyint == 0 => "the distance between key frames must be positive".to_owned(),
+            _ => return Ok(()),
+        }))
+    }
+}
+
+const SIDES: &str = "4, 8, 16, 32 or 64";
+
+fn write_picture(setup: &Setup, picture: &Picture, step: Step, rebuilt: Option<&mut Vec<Picture>>) -> Result<Vec<u8>> {
+    let mut coders = Coders::new(setup, Vec::new())?;
+    coders.write(std::slice::from_ref(picture), true, step, rebuilt)?;
+    coders.container.finish()
+}

@@ -1,0 +1,106 @@
+//! Codes one band, a stripe at a time, so that its samples never leave the cache.
+
+use std::ops::Range;
+
+use super::quantise::Quantiser;
+use crate::decode::fast::residual::Residual;
+use crate::dsp::colour::load_rows;
+use crate::dsp::cpu::on_cpu;
+use crate::dsp::strip::StripTransform;
+use crate::encode::rows::{ReadRows, read_picture};
+use crate::format::fast::blocks::Neighbours;
+use crate::format::fast::grid::Grid;
+use crate::format::fast::symbols::Tokens;
+use crate::matrix::FixedPoint;
+use crate::picture::{Geometry, Plane};
+use crate::{Picture, Result, Samples};
+
+/// Where a frame's samples come from.
+#[derive(Clone, Copy)]
+pub(crate) enum Source<'a> {
+    Picture(&'a Picture),
+    Rows(ReadRows<'a>),
+}
+
+/// The memory that a thread works in.
+pub(super) struct Scratch {
+    stripe: Vec<Plane>,
+    stored: Vec<u8>,
+    masks: Vec<u64>,
+    rebuilt: Vec<i16>,
+}
+
+impl Scratch {
+    pub fn new(grid: &Grid) -> Self {
+        Self { stripe: grid.stripe_planes(), stored: Vec::new(), masks: Vec::new(), rebuilt: Vec::new() }
+    }
+}
+
+/// What every band of a run is coded with.
+pub(super) struct BandCoder {
+    residual: Residual,
+    forward: StripTransform,
+    quantisers: Vec<Quantiser>,
+}
+
+impl BandCoder {
+    pub fn new(residual: Residual, analysis: &FixedPoint) -> Self {
+        let Residual { grid, key, ref scans, .. } = residual;
+        let quantisers = scans.iter().map(|scan| Quantiser::new(scan, grid.size, key)).collect();
+        Self { forward: StripTransform::forward(analysis, grid.headroom(key)), quantisers, residual }
+    }
+
+    /// `frame` is empty, or this band of each plane: its prediction, and then its reconstruction.
+    pub fn code(&self, source: Source, band: usize, frame: &mut [&mut [i16]], scratch: &mut Scratch) -> Result<Tokens> {
+        let Residual { cpu, ref grid, key, .. } = self.residual;
+        let mut tokens = Tokens::with_capacity(grid.band_rows * grid.geometry.width / 2);
+        let mut neighbours = Neighbours::new(grid, key);
+        for rows in grid.stripes(band) {
+            self.load(source, &rows, scratch)?;
+            for strip in grid.strips(&rows) {
+                let (plane, quantiser) = (strip.plane, &self.quantisers[strip.plane]);
+                let stripe_start = grid.samples(plane, rows.start % grid.band_rows);
+                let target = frame.get_mut(plane).map(|band| &mut band[stripe_start..][strip.samples.clone()]);
+                let samples = &mut scratch.stripe[plane].samples[strip.samples];
+                if let (Some(prediction), false) = (&target, key) {
+                    on_cpu!(cpu, subtract(samples, prediction));
+                }
+                self.forward.apply(cpu, samples, grid.blocks(plane));
+
+                scratch.masks.resize(grid.blocks(plane) * quantiser.words(), 0);
+                let output = (&mut neighbours[plane], &mut tokens);
+                let Some(target) = target else {
+                    quantiser.write(cpu, samples, &mut scratch.masks, output, None);
+                    continue;
+                };
+                scratch.rebuilt.clear();
+                scratch.rebuilt.resize(samples.len(), 0);
+                quantiser.write(cpu, samples, &mut scratch.masks, output, Some(&mut scratch.rebuilt));
+                self.residual.invert(plane, &mut scratch.rebuilt);
+                self.residual.add(&scratch.rebuilt, target);
+            }
+        }
+        Ok(tokens)
+    }
+
+    fn load(&self, source: Source, rows: &Range<usize>, scratch: &mut Scratch) -> Result<()> {
+        let (cpu, geometry) = (self.residual.cpu, &self.residual.grid.geometry);
+        match source {
+            Source::Picture(picture) => load_rows(cpu, geometry, picture, rows.start, &mut scratch.stripe),
+            Source::Rows(read) => {
+                let geometry = Geometry { height: rows.len(), ..*geometry };
+                let picture = read_picture(read, &geometry, rows.start, std::mem::take(&mut scratch.stored))?;
+                load_rows(cpu, &geometry, &picture, 0, &mut scratch.stripe);
+                if let Samples::U8(stored) = picture.into_samples() {
+                    scratch.stored = stored;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+#[inline(always)]
+fn subtract(samples: &mut [i16], prediction: &[i16]) {
+    samples.iter_mut().zip(prediction).for_each(|(sample, predicted)| *sample -= predicted);
+}

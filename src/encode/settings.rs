@@ -1,0 +1,56 @@
+//! What an encoder can be asked for.
+
+use crate::Step;
+use crate::format::named;
+
+/// How hard the encoder works.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Effort {
+    /// The textbook pipeline: one matrix, equal blocks of any size, and prefix codes.
+    Fast,
+    /// Blocks of 4 to 64, prediction, a matrix chosen for each block, and arithmetic coding.
+    Normal,
+    /// The same syntax as `Normal`, searched much harder.
+    Best,
+}
+
+named!(Effort, "the effort", Fast => "fast", Normal => "normal", Best => "best");
+
+/// The measure that efforts `normal` and `best` spend their bits on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Tune {
+    /// The least squared error.
+    #[default]
+    Psnr,
+    /// A step that varies by block, so that smooth areas and faint texture survive.
+    Ssim,
+}
+
+named!(Tune, "the tuning", Psnr => "psnr", Ssim => "ssim");
+
+/// What settles how much is lost. The default is `Quality(75)`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Target {
+    /// From 1 to 100: about as good to look at as the same JPEG number.
+    Quality(u8),
+    /// This quantiser step; in a video, for the frames that others are predicted from.
+    Step(Step),
+    /// At least this many dB, and as a rule at most 0.1 more. The error is pooled over the colour
+    /// channels; YUV counts as `(6Y + U + V) / 8`.
+    Psnr(f64),
+    /// At most this many bytes, and as a rule at most 2% fewer.
+    Size(u64),
+    /// For video, this many bits per second.
+    Bitrate(u64),
+    /// Every sample exactly.
+    Lossless,
+}
+
+impl Default for Target {
+    fn default() -> Self {
+        Self::Quality(75)
+    }
+}

@@ -1,0 +1,202 @@
+//! Video: gathers frames into runs, places key frames, and sets each run's step.
+
+use std::io::{self, Seek, Write};
+
+use super::aim::{Goal, aim};
+use super::bitrate::RateControl;
+use super::coder::{Coders, Setup};
+use super::distortion::Distortion;
+use super::scene::SceneCuts;
+use crate::picture::Geometry;
+use crate::{Description, Encoder, Error, Picture, Result, Step, Target};
+
+/// A trial encode moves from memory to a temporary file at this size.
+const SPOOL_BYTES: usize = 256 << 10;
+
+impl Encoder {
+    /// Starts a video that is coded as its frames arrive, and writes its header.
+    ///
+    /// The description must have a frame rate. [`Target::Bitrate`] is followed as well as one pass
+    /// allows; a size or a PSNR needs [`encode_video`](Self::encode_video).
+    ///
+    /// ```
+    /// use orthocodec::{Decoder, Description, Encoder, Picture, PixelFormat, Samples};
+    ///
+    /// let description = Description::new(32, 32, PixelFormat::GREY8).with_frame_rate(25, 1);
+    /// let mut video = Encoder::new().video(description, Vec::new())?;
+    /// for shade in 0..10 {
+    ///     video.push(Picture::new(32, 32, PixelFormat::GREY8, Samples::U8(vec![shade; 1024]))?)?;
+    /// }
+    /// let file = video.finish()?;
+    /// assert_eq!(Decoder::new(file.as_slice())?.inspect()?.frames, 10);
+    /// # Ok::<(), orthocodec::Error>(())
+    /// ```
+    pub fn video<W: Write>(&self, description: Description, output: W) -> Result<VideoEncoder<W>> {
+        let setup = self.video_setup(description)?;
+        let pace = match (self.fixed_step(&setup), self.target) {
+            (Some(step), _) => Pace::Fixed(step),
+            (None, Target::Bitrate(rate)) => {
+                Pace::Controlled(RateControl::new(rate as f64, frame_rate(&setup)?, samples_per_frame(&setup)))
+            }
+            _ => {
+                return Err(Error::parameter(
+                    "--psnr and --size read a video several times, so it must be a file; \
+                     for a pipe, use --quality, --step or --bitrate",
+                ));
+            }
+        };
+        VideoEncoder::new(&setup, self.keyint, pace, output)
+    }
+
+    /// Compresses a video that can be read more than once: `open` gives its frames from the first.
+    ///
+    /// A bitrate, a size or a PSNR is met by one step for the whole video, which takes a few passes
+    /// to find; trials wait in a temporary file. Any other target takes one pass.
+    pub fn encode_video<W: Write, I: IntoIterator<Item = Result<Picture>>>(
+        &self,
+        description: &Description,
+        mut open: impl FnMut() -> Result<I>,
+        mut output: W,
+    ) -> Result<W> {
+        let setup = self.video_setup(description.clone())?;
+        let (goal, samples) = match self.target {
+            Target::Psnr(db) => (Goal::Psnr(db), 0.0),
+            Target::Size(bytes) => (Goal::Bytes(bytes as f64), 8.0 * samples_per_frame(&setup)),
+            Target::Bitrate(rate) => (Goal::BitsPerSecond(rate as f64), samples_per_frame(&setup) * frame_rate(&setup)?),
+            _ => {
+                let mut video = self.video(description.clone(), output)?;
+                open()?.into_iter().try_for_each(|frame| video.push(frame?))?;
+                return video.finish();
+            }
+        };
+        let (_, mut spool) = aim(goal, goal.guess(samples), |step| {
+            let spool = io::BufWriter::new(tempfile::spooled_tempfile(SPOOL_BYTES));
+            let mut video = VideoEncoder::new(&setup, self.keyint, Pace::Fixed(step), spool)?;
+            video.distortion = matches!(goal, Goal::Psnr(_)).then(Distortion::default);
+            open()?.into_iter().try_for_each(|frame| video.push(frame?))?;
+            video.flush()?;
+            let (psnr, frames) = (video.distortion.as_ref().map(Distortion::psnr), video.frames);
+            let mut spool = video.finish()?.into_inner().map_err(io::IntoInnerError::into_error)?;
+            let bytes = spool.stream_position()? as f64;
+            let measured = match goal {
+                Goal::BitsPerSecond(_) => 8.0 * bytes * frame_rate(&setup)? / frames as f64,
+                _ => psnr.unwrap_or(bytes),
+            };
+            Ok((measured, spool))
+        })?;
+        spool.rewind()?;
+        io::copy(&mut spool, &mut output)?;
+        output.flush()?;
+        Ok(output)
+    }
+
+    fn video_setup(&self, description: Description) -> Result<Setup> {
+        if description.frame_rate.is_none() {
+            return Err(Error::parameter("the description of a video needs a frame rate"));
+        }
+        self.setup(description)
+    }
+}
+
+fn frame_rate(setup: &Setup) -> Result<f64> {
+    match setup.header.description.frame_rate {
+        Some((frames @ 1.., seconds @ 1..)) => Ok(f64::from(frames) / f64::from(seconds)),
+        _ => Err(Error::parameter("--bitrate needs a frame rate, and this video has none; use --size or --quality")),
+    }
+}
+
+fn samples_per_frame(setup: &Setup) -> f64 {
+    let geometry = setup.header.geometry();
+    (0..geometry.planes()).map(|plane| geometry.plane_size(plane)).map(|(width, height)| (width * height) as f64).sum()
+}
+
+/// Where each run's step comes from.
+enum Pace {
+    Fixed(Step),
+    Controlled(RateControl),
+}
+
+/// A video that is being written, from [`Encoder::video`]. It holds at most 32 frames, however
+/// long the video is. Without [`finish`](Self::finish), the file reads as cut short.
+pub struct VideoEncoder<W> {
+    coders: Coders<W>,
+    geometry: Geometry,
+    keyint: usize,
+    pace: Pace,
+    scenes: SceneCuts,
+    /// The predicted frames that wait for their run to fill.
+    pending: Vec<Picture>,
+    frames: u64,
+    last_key: u64,
+    /// The error so far, if it is being measured.
+    distortion: Option<Distortion>,
+}
+
+impl<W: Write> VideoEncoder<W> {
+    fn new(setup: &Setup, keyint: usize, pace: Pace, output: W) -> Result<Self> {
+        Ok(Self {
+            coders: Coders::new(setup, output)?,
+            geometry: setup.header.geometry(),
+            keyint,
+            pace,
+            scenes: SceneCuts::default(),
+            pending: Vec::new(),
+            frames: 0,
+            last_key: 0,
+            distortion: None,
+        })
+    }
+
+    /// Adds the next frame, which must match the description. Its own metadata is not kept.
+    pub fn push(&mut self, frame: Picture) -> Result<()> {
+        let Geometry { width, height, format, .. } = self.geometry;
+        if frame.geometry() != Geometry::new(width, height, format) {
+            let found = format!("{} x {} in {}", frame.width(), frame.height(), frame.format());
+            let message = format!("it is {found}, but the video is {width} x {height} in {format}");
+            return Err(Error::parameter(message).about(format!("frame {}", self.frames)));
+        }
+        if self.scenes.is_cut(&frame) || self.frames == 0 || self.frames - self.last_key >= self.keyint as u64 {
+            self.flush()?;
+            self.last_key = self.frames;
+            self.write(&[frame], true)?;
+        } else {
+            self.pending.push(frame);
+            if self.pending.len() >= self.coders.run_length {
+                self.flush()?;
+            }
+        }
+        self.frames += 1;
+        Ok(())
+    }
+
+    /// Codes the frames that are left, ends the file, and gives back the flushed output.
+    /// A video without frames is an error.
+    pub fn finish(mut self) -> Result<W> {
+        if self.frames == 0 {
+            return Err(Error::format("the video has no frames"));
+        }
+        self.flush()?;
+        self.coders.container.finish()
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        let frames = std::mem::take(&mut self.pending);
+        if frames.is_empty() { Ok(()) } else { self.write(&frames, false) }
+    }
+
+    fn write(&mut self, frames: &[Picture], key: bool) -> Result<()> {
+        let step = match &self.pace {
+            Pace::Fixed(step) => *step,
+            Pace::Controlled(control) => control.step(),
+        };
+        let mut rebuilt = Vec::new();
+        self.coders.write(frames, key, step, self.distortion.is_some().then_some(&mut rebuilt))?;
+        if let Some(distortion) = &mut self.distortion {
+            frames.iter().zip(&rebuilt).for_each(|(frame, rebuilt)| distortion.add(frame, rebuilt));
+        }
+        if let Pace::Controlled(control) = &mut self.pace {
+            control.record(frames.len(), key, self.coders.container.bytes());
+        }
+        Ok(())
+    }
+}

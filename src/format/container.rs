@@ -1,0 +1,214 @@
+//! A file: magic, version, a header, and then one picture, or runs of frames and an end.
+
+use std::io::{Read, Write};
+
+use super::chunk::{Chunk, ChunkReader, END_TAG, KEY_TAG, read_varint, write_chunk, write_varint};
+use super::header::MAX_FIELD_BYTES;
+use super::{Header, Step};
+use crate::{Error, Limits, Result};
+
+const MAGIC: [u8; 4] = *b"\x8aORT";
+
+/// The version of the format that is written, and the latest that is read.
+pub(crate) const VERSION: u8 = 1;
+
+const HEADER: u8 = b'H';
+const PICTURE: u8 = b'P';
+const KEY: u8 = KEY_TAG[0];
+const PREDICTED: u8 = b'R';
+const END: u8 = END_TAG[0];
+
+/// Consecutive frames that are coded together.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Run<'a> {
+    /// A key run is one frame that stands alone. Any other follows from the frame before it.
+    pub key: bool,
+    pub frames: usize,
+    pub step: Step,
+    pub payload: &'a [u8],
+}
+
+impl Header {
+    /// The most frames in a run: 32, or fewer if they are large, since a decoder holds them all.
+    pub fn longest_run(&self) -> usize {
+        ((1 << 28) / self.geometry().pixels()).clamp(1, 32)
+    }
+}
+
+pub(crate) struct ContainerWriter<W> {
+    output: W,
+    video: bool,
+    frames: u64,
+    bytes: u64,
+}
+
+impl<W: Write> ContainerWriter<W> {
+    pub fn new(mut output: W, header: &Header) -> Result<Self> {
+        output.write_all(&MAGIC)?;
+        output.write_all(&[VERSION])?;
+        let bytes = MAGIC.len() as u64 + 1 + write_chunk(&mut output, &[HEADER], &[&header.write()])?;
+        Ok(Self { output, video: header.is_video(), frames: 0, bytes })
+    }
+
+    /// `alpha` is the payload of that channel, where the header says that it is separate.
+    pub fn write_run(&mut self, run: &Run, alpha: Option<&[u8]>) -> Result<()> {
+        let mut fields = Vec::new();
+        if self.video {
+            write_varint(&mut fields, self.frames);
+        }
+        if !run.key {
+            write_varint(&mut fields, run.frames as u64);
+        }
+        write_varint(&mut fields, run.step.code().into());
+        if let Some(alpha) = alpha {
+            write_varint(&mut fields, alpha.len() as u64);
+        }
+        let tag: &[u8] = match (self.video, run.key) {
+            (false, _) => &[PICTURE],
+            (true, true) => KEY_TAG,
+            (true, false) => &[PREDICTED],
+        };
+        self.bytes += write_chunk(&mut self.output, tag, &[&fields, alpha.unwrap_or_default(), run.payload])?;
+        self.frames += run.frames as u64;
+        Ok(())
+    }
+
+    /// The bytes written so far.
+    pub fn bytes(&self) -> u64 {
+        self.bytes
+    }
+
+    pub fn finish(mut self) -> Result<W> {
+        if self.video {
+            let mut frames = Vec::new();
+            write_varint(&mut frames, self.frames);
+            write_chunk(&mut self.output, END_TAG, &[&frames])?;
+        }
+        self.output.flush()?;
+        Ok(self.output)
+    }
+}
+
+/// What follows the header.
+#[derive(Debug)]
+pub(crate) enum Item {
+    Run(StoredRun),
+    /// With the number of frames in the video.
+    End(u64),
+}
+
+/// A run as it was read.
+#[derive(Debug)]
+pub(crate) struct StoredRun {
+    /// The number of its first frame.
+    pub first: u64,
+    pub key: bool,
+    pub frames: usize,
+    pub step: Step,
+    chunk: Chunk,
+    /// Where the alpha and the colours start in the body.
+    starts: (usize, usize),
+}
+
+impl StoredRun {
+    pub fn colour(&self) -> Run<'_> {
+        Run { key: self.key, frames: self.frames, step: self.step, payload: &self.chunk.body()[self.starts.1..] }
+    }
+
+    pub fn alpha(&self) -> Run<'_> {
+        Run { payload: &self.chunk.body()[self.starts.0..self.starts.1], ..self.colour() }
+    }
+
+    /// The number of the frame after its last.
+    pub fn end(&self) -> u64 {
+        self.first + self.frames as u64
+    }
+}
+
+pub(crate) struct ContainerReader<R> {
+    chunks: ChunkReader<R>,
+    header: Header,
+}
+
+impl<R: Read> ContainerReader<R> {
+    pub fn new(input: R, limits: &Limits) -> Result<Self> {
+        let mut chunks = ChunkReader::new(input);
+        match chunks.bare_bytes(MAGIC.len() + 1)?.as_slice() {
+            [] => return Err(Error::format("the file is empty")),
+            [magic @ .., VERSION] if magic == MAGIC => {}
+            [magic @ .., version] if magic == MAGIC && *version > VERSION => {
+                return Err(made_by_newer(&format!("it is of format version {version}")));
+            }
+            start if MAGIC.starts_with(start) => return Err(Error::format("the file is cut short")),
+            _ => return Err(Error::format("this is not a file made by `codec encode`")),
+        }
+        let chunk = chunks.next(|kind, length| match kind {
+            HEADER => limits.check_metadata(usize::try_from(length).unwrap_or(usize::MAX).saturating_sub(MAX_FIELD_BYTES)),
+            _ => Err(damaged("it has no header")),
+        })?;
+        Ok(Self { header: Header::read(chunk.body(), limits)?, chunks })
+    }
+
+    pub fn header(&self) -> &Header {
+        &self.header
+    }
+
+    /// The bytes read so far.
+    pub fn position(&self) -> u64 {
+        self.chunks.position()
+    }
+
+    /// The next run or the end, passing over chunks that are marked as skippable.
+    pub fn next(&mut self) -> Result<Item> {
+        // No coder comes near 64 bytes for a pixel.
+        let pixels = self.header.geometry().pixels() as u64 * self.header.longest_run() as u64;
+        let check_length = |kind: u8, length| match length <= 64 * pixels + (16 << 20) || kind.is_ascii_lowercase() {
+            true => Ok(()),
+            false => Err(damaged("a chunk is too long")),
+        };
+        loop {
+            let chunk = self.chunks.next(check_length)?;
+            return match (chunk.kind(), self.header.is_video()) {
+                (b'a'..=b'z', _) => continue,
+                (PICTURE, false) | (KEY | PREDICTED, true) => self.parse_run(chunk).map(Item::Run),
+                (END, true) => take_varint(&mut chunk.body()).map(Item::End),
+                (HEADER | PICTURE | KEY | PREDICTED | END, _) => Err(damaged("a chunk is out of place")),
+                _ => Err(made_by_newer("it has a chunk of an unknown kind")),
+            };
+        }
+    }
+
+    /// Checks that nothing follows the picture, or the end of the video.
+    pub fn check_exhausted(&mut self) -> Result<()> {
+        if self.chunks.bare_bytes(1)?.is_empty() { Ok(()) } else { Err(damaged("there are bytes after its end")) }
+    }
+
+    /// After a failure, moves to what may be a key run or the end. `false` if there is none.
+    pub fn resynchronise(&mut self) -> Result<bool> {
+        self.chunks.resynchronise()
+    }
+
+    fn parse_run(&self, chunk: Chunk) -> Result<StoredRun> {
+        let (mut rest, key) = (chunk.body(), chunk.kind() != PREDICTED);
+        let first = if self.header.is_video() { take_varint(&mut rest)? } else { 0 };
+        let frames = if key { 1 } else { take_varint(&mut rest)? };
+        let step = u16::try_from(take_varint(&mut rest)?).ok().and_then(Step::from_code);
+        let alpha = if self.header.separate_alpha().is_some() { take_varint(&mut rest)? } else { 0 };
+        let valid = (1..=self.header.longest_run() as u64).contains(&frames) && alpha <= rest.len() as u64;
+        let step = step.filter(|_| valid).ok_or_else(|| damaged("a run has an invalid field"))?;
+        let start = chunk.body().len() - rest.len();
+        Ok(StoredRun { first, key, frames: frames as usize, step, chunk, starts: (start, start + alpha as usize) })
+    }
+}
+
+fn take_varint(bytes: &mut &[u8]) -> Result<u64> {
+    read_varint(|| bytes.split_off_first().copied().ok_or_else(|| damaged("a chunk is too short")))
+}
+
+pub(crate) fn damaged(how: &str) -> Error {
+    Error::format(format!("the file is damaged: {how}"))
+}
+
+fn made_by_newer(how: &str) -> Error {
+    Error::format(format!("the file was made by a newer codec: {how}; upgrade to read it"))
+}

@@ -1,0 +1,104 @@
+//! A section: prefix codes, the lengths of the parts that use them, and those parts.
+
+use rayon::prelude::*;
+
+use super::codes;
+use super::symbols::{ALPHABET, CONTEXTS, TOKEN_EXTRA_BITS, Tokens, extra_bits};
+use crate::Result;
+use crate::dsp::cpu::{Cpu, on_cpu};
+use crate::entropy::bits::{BitReader, BitWriter};
+use crate::entropy::fields::{FieldReader, FieldWriter};
+use crate::entropy::prefix::{self, Lookup};
+use crate::format::damaged;
+
+/// The bands in each section of a key frame. A predicted run is one section.
+pub(crate) const KEY_BANDS: usize = 8;
+
+/// Codes the parts with codes that are made for them.
+pub(crate) fn write(cpu: Cpu, parts: &[Tokens]) -> Vec<u8> {
+    let mut counts = vec![0; (CONTEXTS + 1) * ALPHABET];
+    for token in parts.iter().flat_map(|part| &part.0) {
+        counts[(token >> TOKEN_EXTRA_BITS) as usize] += 1;
+    }
+    let codes = codes::fit(&counts.as_chunks().0[..CONTEXTS]);
+    let words = word_table(&codes, counts);
+    let parts: Vec<Vec<u8>> = parts.par_iter().map(|part| on_cpu!(cpu, write_part(part, &words))).collect();
+
+    let mut fields = FieldWriter::default();
+    codes::write(&codes, &mut fields);
+    parts.iter().for_each(|part| fields.number(part.len()));
+    let mut section = fields.finish();
+    section.reserve_exact(parts.iter().map(Vec::len).sum());
+    parts.iter().for_each(|part| section.extend_from_slice(part));
+    section
+}
+
+/// For each token, from the lowest bit: the length of its word (8), that with the extra bits that
+/// the token holds (8), and the word (16). It takes over the memory of the counts.
+fn word_table(codes: &[codes::SharedCode], mut table: Vec<u32>) -> Vec<u32> {
+    let mut contexts = table.chunks_exact_mut(ALPHABET);
+    for code in codes {
+        for context in contexts.by_ref().take(code.contexts) {
+            for (symbol, length, word) in prefix::words(&code.lengths) {
+                let total = u32::from(length) + extra_bits(symbol).min(TOKEN_EXTRA_BITS);
+                context[symbol] = u32::from(length) | total << 8 | u32::from(word) << 16;
+            }
+        }
+    }
+    contexts.flatten().zip(0..=TOKEN_EXTRA_BITS).for_each(|(spill, bits)| *spill = bits << 8);
+    table
+}
+
+#[inline(always)]
+fn write_part(tokens: &Tokens, words: &[u32]) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    let mut buffer = [0; 4096 + BitWriter::SLACK];
+    let mut writer = BitWriter::new(&mut buffer);
+    // A token is at most 31 bits.
+    for tokens in tokens.0.chunks(1024) {
+        for &token in tokens {
+            let entry = words[(token >> TOKEN_EXTRA_BITS) as usize];
+            writer.put(u64::from(entry >> 16) | u64::from(token as u16) << (entry & 63), entry >> 8 & 63);
+        }
+        writer.drain(&mut bytes);
+    }
+    writer.finish(&mut bytes);
+    bytes
+}
+
+/// A section as it was read.
+pub(crate) struct Section<'a> {
+    codes: Vec<(Lookup, usize)>,
+    parts: Vec<&'a [u8]>,
+}
+
+/// One part of a section, being read.
+pub(crate) struct Part<'a> {
+    pub(super) reader: BitReader<'a>,
+    pub(super) codes: [&'a Lookup; CONTEXTS],
+}
+
+impl<'a> Section<'a> {
+    /// Takes a section of `count` parts off the front of `bytes`.
+    pub fn read(bytes: &mut &'a [u8], count: usize) -> Result<Self> {
+        let mut fields = FieldReader::new(bytes);
+        let codes = codes::read(&mut fields)?;
+        let lengths = (0..count).map(|_| fields.number()).collect::<Result<Vec<_>>>()?;
+        *bytes = fields.rest();
+        let parts = lengths.iter().map(|&length| bytes.split_off(..length)).collect::<Option<_>>();
+        Ok(Self { codes, parts: parts.ok_or_else(|| damaged("a part runs past the end of its run"))? })
+    }
+
+    pub fn part(&self, index: usize) -> Part<'_> {
+        let mut shared = self.codes.iter().flat_map(|(code, contexts)| std::iter::repeat_n(code, *contexts));
+        let codes = std::array::from_fn(|_| shared.next().unwrap_or(&self.codes[0].0));
+        Part { reader: BitReader::new(self.parts[index]), codes }
+    }
+}
+
+impl Part<'_> {
+    /// The bits read so far.
+    pub fn position(&self) -> usize {
+        self.reader.position()
+    }
+}

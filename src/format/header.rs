@@ -1,0 +1,167 @@
+//! The header: what a file holds and how it is coded.
+
+use super::{BlockSize, Matrices, Quant};
+use crate::entropy::fields::{FieldReader, FieldWriter};
+use crate::picture::Geometry;
+use crate::{Description, Error, Layout, Limits, Metadata, PixelFormat, Result, Tag};
+
+/// The longest side of a picture. It bounds what padding to whole blocks can add to a thin one.
+const MAX_SIDE: usize = 1 << 18;
+
+/// More than the matrices and every other field but the metadata can take.
+pub(super) const MAX_FIELD_BYTES: usize = 1 << 17;
+
+/// In the order of their numbers in a file.
+const LAYOUTS: [Layout; 5] = [Layout::Grey, Layout::Rgb, Layout::Yuv420, Layout::Yuv422, Layout::Yuv444];
+const CODERS: [Coder; 3] = [Coder::Fast, Coder::Adaptive, Coder::Lossless];
+
+/// The syntax of a file's runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Coder {
+    Fast,
+    /// Efforts `normal` and `best`.
+    Adaptive,
+    Lossless,
+}
+
+impl Coder {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Fast => "fast",
+            Self::Adaptive => "adaptive",
+            Self::Lossless => "lossless",
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Header {
+    pub description: Description,
+    pub coder: Coder,
+    /// Whether the chroma of RGB is halved in both directions.
+    pub halved: bool,
+    /// Never `auto` for [`Coder::Fast`].
+    pub block: BlockSize,
+    pub matrices: Matrices,
+    pub quant: Quant,
+}
+
+impl Header {
+    /// A lossless file has no use for the other fields.
+    pub fn lossless(description: Description) -> Self {
+        let (matrices, quant) = Default::default();
+        Self { description, coder: Coder::Lossless, halved: false, block: BlockSize::AUTO, matrices, quant }
+    }
+
+    pub fn geometry(&self) -> Geometry {
+        let Description { width, height, format, .. } = self.description;
+        Geometry { width, height, format, halved: self.halved }
+    }
+
+    /// The geometry of the alpha channel, if that is coded apart from the colours.
+    pub fn separate_alpha(&self) -> Option<Geometry> {
+        self.geometry().alpha().filter(|_| self.coder != Coder::Lossless)
+    }
+
+    pub fn is_video(&self) -> bool {
+        self.description.frame_rate.is_some()
+    }
+
+    /// Refuses a size that no file can have.
+    pub fn check_size(width: usize, height: usize) -> Result<()> {
+        if width.min(height) == 0 || width.max(height) > MAX_SIDE {
+            return Err(Error::limit(format!("each side must be from 1 to {MAX_SIDE}, not {width} x {height}")));
+        }
+        Ok(())
+    }
+
+    pub(super) fn write(&self) -> Vec<u8> {
+        let mut fields = FieldWriter::default();
+        write_description(&self.description, &mut fields);
+        fields.bits(position(&CODERS, &self.coder), 2);
+        if self.coder != Coder::Lossless {
+            fields.flag(self.halved);
+            fields.bits(self.block.get().map_or(0, |size| size - 1), 6);
+            self.quant.write(&mut fields);
+            self.matrices.write(&mut fields);
+        }
+        fields.number(self.description.metadata.iter().count());
+        for (tag, bytes) in self.description.metadata.iter() {
+            fields.bits(u32::from_le_bytes(tag.0) as usize, 32);
+            fields.bytes(bytes);
+        }
+        fields.finish()
+    }
+
+    pub(super) fn read(bytes: &[u8], limits: &Limits) -> Result<Self> {
+        let fields = &mut FieldReader::new(bytes);
+        let mut header = Self::lossless(read_description(fields, limits)?);
+        header.coder = *CODERS.get(fields.bits(2)?).ok_or_else(|| invalid("coder"))?;
+        if header.coder != Coder::Lossless {
+            header.halved = fields.flag()?;
+            header.block = BlockSize::new(fields.bits(6)? + 1).unwrap_or(BlockSize::AUTO);
+            header.block.sides().into_iter().try_for_each(|size| limits.check_matrix_size(size))?;
+            header.quant = Quant::read(fields)?;
+            header.matrices = Matrices::read(fields, header.block)?;
+        }
+        header.description.metadata = read_metadata(fields, limits)?;
+        let suits_coder = match header.coder {
+            Coder::Fast => header.block != BlockSize::AUTO && header.matrices.most_members() <= 1,
+            Coder::Adaptive | Coder::Lossless => header.block.suits_adaptive(),
+        };
+        if !suits_coder || (header.halved && header.description.format.layout() != Layout::Rgb) {
+            return Err(invalid("combination of settings"));
+        }
+        Ok(header)
+    }
+}
+
+fn write_description(description: &Description, fields: &mut FieldWriter) {
+    fields.number(description.width);
+    fields.number(description.height);
+    fields.bits(position(&LAYOUTS, &description.format.layout()), 3);
+    fields.small(usize::from(description.format.depth()) - 8);
+    fields.flag(description.format.has_alpha());
+    fields.flag(description.frame_rate.is_some());
+    if let Some((frames, seconds)) = description.frame_rate {
+        fields.number(frames as usize);
+        fields.number(seconds as usize);
+    }
+}
+
+fn read_description(fields: &mut FieldReader, limits: &Limits) -> Result<Description> {
+    let (width, height) = (fields.number()?, fields.number()?);
+    limits.check_pixels(width, height)?;
+    Header::check_size(width, height).map_err(Error::format)?;
+    let layout = *LAYOUTS.get(fields.bits(3)?).ok_or_else(|| invalid("layout"))?;
+    let depth = u8::try_from(fields.small()? + 8).map_err(|_| invalid("depth"))?;
+    let mut format = PixelFormat::new(layout, depth).map_err(Error::format)?;
+    if fields.flag()? {
+        format = format.with_alpha().map_err(Error::format)?;
+    }
+    let description = Description::new(width, height, format);
+    if !fields.flag()? {
+        return Ok(description);
+    }
+    let mut term = || u32::try_from(fields.number()?).map_err(|_| invalid("frame rate"));
+    Ok(description.with_frame_rate(term()?, term()?))
+}
+
+fn read_metadata(fields: &mut FieldReader, limits: &Limits) -> Result<Metadata> {
+    let (mut metadata, mut total) = (Metadata::default(), 0);
+    for _ in 0..fields.number()? {
+        let (tag, bytes) = (Tag((fields.bits(32)? as u32).to_le_bytes()), fields.bytes()?);
+        total += bytes.len();
+        limits.check_metadata(total)?;
+        metadata.set(tag, bytes);
+    }
+    Ok(metadata)
+}
+
+fn position<T: PartialEq>(all: &[T], item: &T) -> usize {
+    all.iter().take_while(|&other| other != item).count()
+}
+
+fn invalid(field: &str) -> Error {
+    Error::format(format!("the header has an invalid {field}"))
+}
