@@ -12,6 +12,9 @@ pub mod matrix;
 pub mod media;
 mod picture;
 
+pub use decode::{Decoder, Info, decode};
+pub use encode::{Effort, Encoder, Target, Tune, VideoEncoder};
 pub use error::{Error, ErrorKind, Result};
+pub use format::{BlockSize, Chroma, MappedBlock, Quant, Statistics, Step};
 pub use limits::Limits;
 pub use picture::{Description, Layout, Metadata, Picture, PixelFormat, Samples, Tag};

@@ -28,7 +28,11 @@ impl Coders {
         Ok(Self { colour, alpha: header.separate_alpha().map(lossless).transpose()? })
     }
 
-    pub fn decode(&mut self, run: &StoredRun, mut statistics: Option<&mut Statistics>) -> Result<Vec<Picture>> {
+    pub fn decode(
+        &mut self,
+        run: &StoredRun,
+        mut statistics: Option<&mut Statistics>,
+    ) -> Result<Vec<Picture>> {
         let mut frames = self.colour.decode(&run.colour(), statistics.as_deref_mut())?;
         if let Some(alpha) = &mut self.alpha {
             let channels = alpha.decode(&run.alpha(), None)?;

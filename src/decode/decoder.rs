@@ -117,7 +117,9 @@ impl<R: Read> Decoder<R> {
         while self.runs.next_frame <= frame {
             let Some(run) = self.guarded(|decoder| decoder.runs.next())? else {
                 let frames = self.runs.next_frame;
-                return Err(Error::parameter(format!("there is no frame {frame}: the file has {frames}, from 0")));
+                return Err(Error::parameter(format!(
+                    "there is no frame {frame}: the file has {frames}, from 0"
+                )));
             };
             if run.key {
                 self.waiting.clear();

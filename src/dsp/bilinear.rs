@@ -17,9 +17,15 @@ impl Reference<'_> {
     /// Gives `each` the rows of the block `W` wide whose corner is at `(x, y)` eighths of a sample.
     /// Samples are within 13 bits, so eight times one fits 16.
     #[inline(always)]
-    pub fn moved<const W: usize>(&self, (x, y): (i32, i32), rows: usize, mut each: impl FnMut(usize, [i16; W])) {
+    pub fn moved<const W: usize>(
+        &self,
+        (x, y): (i32, i32),
+        rows: usize,
+        mut each: impl FnMut(usize, [i16; W]),
+    ) {
         let (left, top, across, down) = (x >> 3, y >> 3, (x & 7) as i16, (y & 7) as i16);
-        let inside = left >= 0 && top >= 0 && left as usize + W < self.width && top as usize + rows < self.height;
+        let inside =
+            left >= 0 && top >= 0 && left as usize + W < self.width && top as usize + rows < self.height;
         let edge;
         let (samples, stride) = if inside {
             (self.plane.at(left as usize, top as usize), self.plane.width)
@@ -41,7 +47,10 @@ impl Reference<'_> {
         let within = |at: i32, size: usize| at.clamp(0, size as i32 - 1) as usize;
         for (target, y) in block[..=rows].iter_mut().zip(top..) {
             let row = self.plane.row(within(y, self.height));
-            target[..=columns].iter_mut().zip(left..).for_each(|(sample, x)| *sample = row[within(x, self.width)]);
+            target[..=columns]
+                .iter_mut()
+                .zip(left..)
+                .for_each(|(sample, x)| *sample = row[within(x, self.width)]);
         }
         block
     }
@@ -70,8 +79,12 @@ mod tests {
             assert_paths_agree(|cpu| {
                 let mut rows = Vec::new();
                 on_cpu!(cpu, reference.moved::<8>((x, y), 8, |_, row| rows.push(row)));
-                let ramp = |column: i32, row: i32| (x + 8 * column).clamp(0, 232) + 8 * (y + 8 * row).clamp(0, 152);
-                assert!((0..64).all(|at| i32::from(rows[at as usize / 8][at as usize % 8]) == ramp(at % 8, at / 8)));
+                let ramp =
+                    |column: i32, row: i32| (x + 8 * column).clamp(0, 232) + 8 * (y + 8 * row).clamp(0, 152);
+                assert!(
+                    (0..64)
+                        .all(|at| i32::from(rows[at as usize / 8][at as usize % 8]) == ramp(at % 8, at / 8))
+                );
                 rows
             });
         }

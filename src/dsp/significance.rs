@@ -38,7 +38,8 @@ impl DeadZone {
             for (word, positions) in words.iter_mut().zip(self.scan.chunks(64)) {
                 *word = positions.iter().rev().fold(0, |word, &(x, y)| {
                     let (x, y) = (usize::from(x), usize::from(y));
-                    word << 1 | u64::from(block[y * stride + x].unsigned_abs() > self.thresholds[y * self.size + x])
+                    word << 1
+                        | u64::from(block[y * stride + x].unsigned_abs() > self.thresholds[y * self.size + x])
                 });
             }
         }
@@ -48,15 +49,20 @@ impl DeadZone {
     fn eight<S: Simd>(&self, simd: S, strip: &[i16], masks: &mut [u64]) {
         let order: [u8; 64] = std::array::from_fn(|k| self.scan[k].0 + 8 * self.scan[k].1);
         let order = u8x64::from_slice(simd, &order);
-        let thresholds =
-            [u16x32::from_slice(simd, &self.thresholds[..32]), u16x32::from_slice(simd, &self.thresholds[32..])];
+        let thresholds = [
+            u16x32::from_slice(simd, &self.thresholds[..32]),
+            u16x32::from_slice(simd, &self.thresholds[32..]),
+        ];
         let stride = strip.len() / 8;
-        let rows: [&[[i16; 8]]; 8] = std::array::from_fn(|y| &strip[y * stride..].as_chunks().0[..masks.len()]);
+        let rows: [&[[i16; 8]]; 8] =
+            std::array::from_fn(|y| &strip[y * stride..].as_chunks().0[..masks.len()]);
         for (block, mask) in masks.iter_mut().enumerate() {
             let upper = [rows[0][block], rows[1][block], rows[2][block], rows[3][block]];
             let lower = [rows[4][block], rows[5][block], rows[6][block], rows[7][block]];
-            let upper = i16x32::from_slice(simd, upper.as_flattened()).unsigned_abs().saturating_sub(thresholds[0]);
-            let lower = i16x32::from_slice(simd, lower.as_flattened()).unsigned_abs().saturating_sub(thresholds[1]);
+            let upper =
+                i16x32::from_slice(simd, upper.as_flattened()).unsigned_abs().saturating_sub(thresholds[0]);
+            let lower =
+                i16x32::from_slice(simd, lower.as_flattened()).unsigned_abs().saturating_sub(thresholds[1]);
             let excess: u8x64<S> = upper.cast_signed().saturating_narrow(lower.cast_signed()).bitcast();
             *mask = !excess.swizzle_dyn(order).simd_eq(0).to_bitmask();
         }

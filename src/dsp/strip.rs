@@ -47,7 +47,9 @@ impl StripTransform {
     /// right may change too.
     pub fn apply(&self, cpu: Cpu, strip: &mut [i16], blocks: usize) {
         match &self.eight {
-            Some(eight) => on_cpu!(cpu, self.each_block(cpu, strip, blocks), simd => eight.apply(simd, strip)),
+            Some(eight) => {
+                on_cpu!(cpu, self.each_block(cpu, strip, blocks), simd => eight.apply(simd, strip))
+            }
             None => self.each_block(cpu, strip, blocks),
         }
     }
@@ -143,7 +145,8 @@ impl Eight {
             for (p, pairs) in between.iter_mut().enumerate() {
                 let upper = self.row_sums(simd, &strip[2 * p * stride + x..][..lanes]);
                 let lower = self.row_sums(simd, &strip[(2 * p + 1) * stride + x..][..lanes]);
-                *pairs = [first.interleave(simd, upper[0], lower[0]), first.interleave(simd, upper[1], lower[1])];
+                *pairs =
+                    [first.interleave(simd, upper[0], lower[0]), first.interleave(simd, upper[1], lower[1])];
             }
             for (y, weights) in self.down.iter().enumerate() {
                 let mut sums = [S::i32s::splat(simd, second.bias); 2];
@@ -179,7 +182,9 @@ mod tests {
 
     #[test]
     fn every_path_agrees_on_ordinary_and_overflowing_strips() {
-        for (size, headroom, range) in [(8, 0, 4000), (8, 1, 8000), (8, 0, i16::MAX), (6, 0, 4000), (32, 2, 900)] {
+        for (size, headroom, range) in
+            [(8, 0, 4000), (8, 1, 8000), (8, 0, i16::MAX), (6, 0, 4000), (32, 2, 900)]
+        {
             let matrix = FixedPoint { size, shift: 15, entries: noise(1, size * size, range.max(16000)) };
             for direction in [StripTransform::forward, StripTransform::inverse] {
                 assert_paths_agree(|cpu| {

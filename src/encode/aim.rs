@@ -72,7 +72,11 @@ impl Goal {
 
 /// The step and the output of the first trial that lands in the goal's window or, if none does, of
 /// the nearest that keeps its promise. `trial` gives a step's measurement and output.
-pub(super) fn aim<T>(goal: Goal, first: Step, mut trial: impl FnMut(Step) -> Result<(f64, T)>) -> Result<(Step, T)> {
+pub(super) fn aim<T>(
+    goal: Goal,
+    first: Step,
+    mut trial: impl FnMut(Step) -> Result<(f64, T)>,
+) -> Result<(Step, T)> {
     let (low, high) = goal.window();
     let centre = goal.scale(low.midpoint(high));
     let mut trials: Vec<(Step, f64)> = Vec::new();
@@ -83,11 +87,14 @@ pub(super) fn aim<T>(goal: Goal, first: Step, mut trial: impl FnMut(Step) -> Res
         if (low..=high).contains(&measured) {
             return Ok((step, output));
         }
-        if let Some(miss) = goal.miss(measured).filter(|&miss| nearest.as_ref().is_none_or(|best| miss < best.0)) {
+        if let Some(miss) =
+            goal.miss(measured).filter(|&miss| nearest.as_ref().is_none_or(|best| miss < best.0))
+        {
             nearest = Some((miss, step, output));
         }
         trials.push((step, measured));
-        let excesses: Vec<_> = trials.iter().map(|&(step, measured)| (step, goal.scale(measured) - centre)).collect();
+        let excesses: Vec<_> =
+            trials.iter().map(|&(step, measured)| (step, goal.scale(measured) - centre)).collect();
         next = next_step(&excesses).filter(|_| trials.len() < MOST_TRIALS);
     }
     let measured = trials.iter().map(|&(_, measured)| measured);
@@ -114,7 +121,8 @@ fn next_step(trials: &[(Step, f64)]) -> Option<Step> {
     };
     let (from, to) = (octave(fine.min(coarse)), octave(fine.max(coarse)));
     let margin = (to - from) * if trials.len() > 4 { 0.25 } else { 0.02 };
-    let inside = at_octave(if (from + margin..=to - margin).contains(&secant) { secant } else { from.midpoint(to) });
+    let inside =
+        at_octave(if (from + margin..=to - margin).contains(&secant) { secant } else { from.midpoint(to) });
     // Once the bracket is down to neighbours, steps close by may still land in the window.
     let offsets = (0..MOST_TRIALS as i16).flat_map(|distance| [distance, -distance]);
     offsets.filter_map(|offset| Step::from_code(inside.code().checked_add_signed(offset)?)).find(untried)
@@ -144,14 +152,18 @@ mod tests {
     #[test]
     fn a_ragged_curve_still_lands_in_the_window() {
         for db in 25..50 {
-            let (found, _) = search(Goal::Psnr(db.into()), |step| 55.0 - 5.0 * step.log2() + 0.3 * (step * 977.0).sin());
+            let (found, _) =
+                search(Goal::Psnr(db.into()), |step| 55.0 - 5.0 * step.log2() + 0.3 * (step * 977.0).sin());
             assert!((0.0..=0.1).contains(&(found.unwrap() - f64::from(db))), "{db}");
         }
     }
 
     #[test]
     fn a_jump_over_the_window_gives_the_side_that_keeps_the_promise() {
-        assert_eq!(search(Goal::Bytes(100.0), |step| if step < 40.0 { 150.0 } else { 60.0 }).0.unwrap(), 60.0);
+        assert_eq!(
+            search(Goal::Bytes(100.0), |step| if step < 40.0 { 150.0 } else { 60.0 }).0.unwrap(),
+            60.0
+        );
     }
 
     #[test]

@@ -28,7 +28,14 @@ pub(super) struct RateControl {
 impl RateControl {
     pub fn new(bits_per_second: f64, frame_rate: f64, samples_per_frame: f64) -> Self {
         let step = Goal::BitsPerSecond(bits_per_second).guess(samples_per_frame * frame_rate);
-        Self { bytes_per_frame: bits_per_second / 8.0 / frame_rate, step, complexity: 0.0, weight: 0.0, frames: 0, bytes: 0 }
+        Self {
+            bytes_per_frame: bits_per_second / 8.0 / frame_rate,
+            step,
+            complexity: 0.0,
+            weight: 0.0,
+            frames: 0,
+            bytes: 0,
+        }
     }
 
     /// The step for the next run.
@@ -45,7 +52,8 @@ impl RateControl {
         (self.frames, self.bytes) = (self.frames + frames as u64, bytes);
 
         let overspent = self.bytes as f64 - self.frames as f64 * self.bytes_per_frame;
-        let budget = (self.bytes_per_frame - overspent / HORIZON).clamp(self.bytes_per_frame / 16.0, 4.0 * self.bytes_per_frame);
+        let budget = (self.bytes_per_frame - overspent / HORIZON)
+            .clamp(self.bytes_per_frame / 16.0, 4.0 * self.bytes_per_frame);
         let step = self.complexity / self.weight / budget;
         self.step = Step::nearest(step.clamp(self.step.get() / 2.0, self.step.get() * 3.0));
     }

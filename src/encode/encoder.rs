@@ -10,7 +10,10 @@ use super::quality::step_for_quality;
 use super::rows::read_picture;
 use crate::format::{Coder, ContainerWriter, Header, Matrices, Run};
 use crate::matrix::Transform;
-use crate::{BlockSize, Chroma, Description, Effort, Error, Layout, Picture, PixelFormat, Quant, Result, Step, Target, Tune};
+use crate::{
+    BlockSize, Chroma, Description, Effort, Error, Layout, Picture, PixelFormat, Quant, Result, Step, Target,
+    Tune,
+};
 
 /// The effort where nothing rules it out.
 const DEFAULT_EFFORT: Effort = Effort::Fast;
@@ -112,14 +115,17 @@ impl Encoder {
         let goal = match self.target {
             Target::Psnr(db) => Goal::Psnr(db),
             Target::Size(bytes) => Goal::Bytes(bytes as f64),
-            Target::Bitrate(_) => return Err(Error::parameter("--bitrate is for video; use --size for a picture")),
+            Target::Bitrate(_) => {
+                return Err(Error::parameter("--bitrate is for video; use --size for a picture"));
+            }
             _ => return write_picture(&setup, picture, self.fixed_step(&setup).unwrap_or(Step::MIN), None),
         };
         let geometry = setup.header.geometry();
         let first = goal.guess((geometry.pixels() * geometry.planes()) as f64);
         let trial = |step| {
             let mut rebuilt = Vec::new();
-            let file = write_picture(&setup, picture, step, matches!(goal, Goal::Psnr(_)).then_some(&mut rebuilt))?;
+            let file =
+                write_picture(&setup, picture, step, matches!(goal, Goal::Psnr(_)).then_some(&mut rebuilt))?;
             let Some(rebuilt) = rebuilt.first() else { return Ok((file.len() as f64, file)) };
             let mut distortion = Distortion::default();
             distortion.add(picture, rebuilt);
@@ -189,14 +195,21 @@ impl Encoder {
             () => None,
         };
         if let (Some(what), Effort::Fast) = (needs_adaptive, effort) {
-            return Err(Error::parameter(format!("{what} needs --effort normal or best, with blocks of {SIDES}")));
+            return Err(Error::parameter(format!(
+                "{what} needs --effort normal or best, with blocks of {SIDES}"
+            )));
         }
         Ok(Setup { header, transform, effort, tune })
     }
 
     fn effort_and_block(&self) -> Result<(Effort, BlockSize)> {
         let eight = BlockSize::new(8)?;
-        let own = self.transform.own_size().map(BlockSize::new).transpose().map_err(|error| error.about(&self.transform))?;
+        let own = self
+            .transform
+            .own_size()
+            .map(BlockSize::new)
+            .transpose()
+            .map_err(|error| error.about(&self.transform))?;
         let default = if self.transform.spans_sizes() { BlockSize::AUTO } else { eight };
         let block = match self.block.unwrap_or(default) {
             block if self.block.is_none() || block == BlockSize::AUTO => own.unwrap_or(block),
@@ -213,8 +226,12 @@ impl Encoder {
 
     fn check_numbers(&self) -> Result<()> {
         Err(Error::parameter(match self.target {
-            Target::Quality(quality @ (0 | 101..)) => format!("the quality must be from 1 to 100, not {quality}"),
-            Target::Psnr(db) if !(db > 0.0 && db.is_finite()) => format!("the PSNR must be positive, not {db}"),
+            Target::Quality(quality @ (0 | 101..)) => {
+                format!("the quality must be from 1 to 100, not {quality}")
+            }
+            Target::Psnr(db) if !(db > 0.0 && db.is_finite()) => {
+                format!("the PSNR must be positive, not {db}")
+            }
             Target::Size(0) => "the size must be positive".to_owned(),
             Target::Bitrate(0) => "the bitrate must be positive".to_owned(),
             _ if self.keyint == 0 => "the distance between key frames must be positive".to_owned(),
@@ -225,7 +242,12 @@ impl Encoder {
 
 const SIDES: &str = "4, 8, 16, 32 or 64";
 
-fn write_picture(setup: &Setup, picture: &Picture, step: Step, rebuilt: Option<&mut Vec<Picture>>) -> Result<Vec<u8>> {
+fn write_picture(
+    setup: &Setup,
+    picture: &Picture,
+    step: Step,
+    rebuilt: Option<&mut Vec<Picture>>,
+) -> Result<Vec<u8>> {
     let mut coders = Coders::new(setup, Vec::new())?;
     coders.write(std::slice::from_ref(picture), true, step, rebuilt)?;
     coders.container.finish()

@@ -65,7 +65,8 @@ fn errors(now: &Plane, before: &Plane) -> (f64, f64) {
                 rows.map(|pairs| pairs.map(|(a, b)| u32::from(a.abs_diff(*b))).sum::<u32>()).sum()
             };
             let near = |at: usize, last: usize| at.saturating_sub(REACH)..=(at + REACH).min(last);
-            let places = near(top, now.height - height).flat_map(|y| near(left, now.width - width).map(move |x| (x, y)));
+            let places = near(top, now.height - height)
+                .flat_map(|y| near(left, now.width - width).map(move |x| (x, y)));
             error += places.map(difference).min().unwrap_or(0);
             let block = || (0..height).flat_map(row).map(|&sample| i32::from(sample));
             let mean = block().sum::<i32>() / (width * height) as i32;

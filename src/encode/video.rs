@@ -35,9 +35,11 @@ impl Encoder {
         let setup = self.video_setup(description)?;
         let pace = match (self.fixed_step(&setup), self.target) {
             (Some(step), _) => Pace::Fixed(step),
-            (None, Target::Bitrate(rate)) => {
-                Pace::Controlled(RateControl::new(rate as f64, frame_rate(&setup)?, samples_per_frame(&setup)))
-            }
+            (None, Target::Bitrate(rate)) => Pace::Controlled(RateControl::new(
+                rate as f64,
+                frame_rate(&setup)?,
+                samples_per_frame(&setup),
+            )),
             _ => {
                 return Err(Error::parameter(
                     "--psnr and --size read a video several times, so it must be a file; \
@@ -62,7 +64,9 @@ impl Encoder {
         let (goal, samples) = match self.target {
             Target::Psnr(db) => (Goal::Psnr(db), 0.0),
             Target::Size(bytes) => (Goal::Bytes(bytes as f64), 8.0 * samples_per_frame(&setup)),
-            Target::Bitrate(rate) => (Goal::BitsPerSecond(rate as f64), samples_per_frame(&setup) * frame_rate(&setup)?),
+            Target::Bitrate(rate) => {
+                (Goal::BitsPerSecond(rate as f64), samples_per_frame(&setup) * frame_rate(&setup)?)
+            }
             _ => {
                 let mut video = self.video(description.clone(), output)?;
                 open()?.into_iter().try_for_each(|frame| video.push(frame?))?;
@@ -101,13 +105,18 @@ impl Encoder {
 fn frame_rate(setup: &Setup) -> Result<f64> {
     match setup.header.description.frame_rate {
         Some((frames @ 1.., seconds @ 1..)) => Ok(f64::from(frames) / f64::from(seconds)),
-        _ => Err(Error::parameter("--bitrate needs a frame rate, and this video has none; use --size or --quality")),
+        _ => Err(Error::parameter(
+            "--bitrate needs a frame rate, and this video has none; use --size or --quality",
+        )),
     }
 }
 
 fn samples_per_frame(setup: &Setup) -> f64 {
     let geometry = setup.header.geometry();
-    (0..geometry.planes()).map(|plane| geometry.plane_size(plane)).map(|(width, height)| (width * height) as f64).sum()
+    (0..geometry.planes())
+        .map(|plane| geometry.plane_size(plane))
+        .map(|(width, height)| (width * height) as f64)
+        .sum()
 }
 
 /// Where each run's step comes from.
@@ -155,7 +164,8 @@ impl<W: Write> VideoEncoder<W> {
             let message = format!("it is {found}, but the video is {width} x {height} in {format}");
             return Err(Error::parameter(message).about(format!("frame {}", self.frames)));
         }
-        if self.scenes.is_cut(&frame) || self.frames == 0 || self.frames - self.last_key >= self.keyint as u64 {
+        if self.scenes.is_cut(&frame) || self.frames == 0 || self.frames - self.last_key >= self.keyint as u64
+        {
             self.flush()?;
             self.last_key = self.frames;
             self.write(&[frame], true)?;

@@ -149,7 +149,10 @@ mod tests {
         assert_eq!(bytes[0], 0b1100_1100);
 
         let mut reader = FieldReader::new(&bytes);
-        assert_eq!((reader.small().unwrap(), reader.signed().unwrap(), reader.number().unwrap()), (4, -1, 768));
+        assert_eq!(
+            (reader.small().unwrap(), reader.signed().unwrap(), reader.number().unwrap()),
+            (4, -1, 768)
+        );
         assert_eq!(reader.bytes().unwrap(), [7; 300]);
         assert!(reader.flag().unwrap());
         assert!(reader.bits(8).is_err());

@@ -13,7 +13,8 @@ const DIRECT_BITS: u8 = 9;
 /// Huffman's lengths for these counts. Where that would pass [`MAX_LENGTH`], the rarest symbols are
 /// counted as less rare until it does not.
 pub(crate) fn lengths(counts: &[u32]) -> Vec<u8> {
-    let mut leaves: Vec<(u32, usize)> = counts.iter().copied().zip(0..).filter(|&(count, _)| count > 0).collect();
+    let mut leaves: Vec<(u32, usize)> =
+        counts.iter().copied().zip(0..).filter(|&(count, _)| count > 0).collect();
     leaves.sort_unstable();
     let mut lengths = vec![0; counts.len()];
     let mut floor = 1;
@@ -125,7 +126,8 @@ mod tests {
 
     #[test]
     fn words_are_those_of_the_deflate_example() {
-        let found = words(&[3, 3, 3, 3, 3, 2, 4, 4]).map(|(_, length, word)| word.reverse_bits() >> (16 - length));
+        let found =
+            words(&[3, 3, 3, 3, 3, 2, 4, 4]).map(|(_, length, word)| word.reverse_bits() >> (16 - length));
         assert_eq!(found.collect::<Vec<_>>(), [0b010, 0b011, 0b100, 0b101, 0b110, 0b00, 0b1110, 0b1111]);
     }
 

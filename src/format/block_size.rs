@@ -46,7 +46,8 @@ impl FromStr for BlockSize {
         if text.trim().eq_ignore_ascii_case("auto") {
             return Ok(Self::AUTO);
         }
-        let wrong = |_| Error::parameter(format!("the block size must be auto or from 2 to 64, not '{text}'"));
+        let wrong =
+            |_| Error::parameter(format!("the block size must be auto or from 2 to 64, not '{text}'"));
         Self::new(text.trim().parse().map_err(wrong)?)
     }
 }

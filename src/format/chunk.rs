@@ -135,7 +135,10 @@ impl<R: Read> ChunkReader<R> {
     }
 
     fn give_back(&mut self, count: usize) {
-        self.current.drain(self.current.len() - count..).rev().for_each(|byte| self.returned.push_front(byte));
+        self.current
+            .drain(self.current.len() - count..)
+            .rev()
+            .for_each(|byte| self.returned.push_front(byte));
         self.position -= count as u64;
     }
 

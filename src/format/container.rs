@@ -112,7 +112,12 @@ pub(crate) struct StoredRun {
 
 impl StoredRun {
     pub fn colour(&self) -> Run<'_> {
-        Run { key: self.key, frames: self.frames, step: self.step, payload: &self.chunk.body()[self.starts.1..] }
+        Run {
+            key: self.key,
+            frames: self.frames,
+            step: self.step,
+            payload: &self.chunk.body()[self.starts.1..],
+        }
     }
 
     pub fn alpha(&self) -> Run<'_> {
@@ -143,7 +148,9 @@ impl<R: Read> ContainerReader<R> {
             _ => return Err(Error::format("this is not a file made by `codec encode`")),
         }
         let chunk = chunks.next(|kind, length| match kind {
-            HEADER => limits.check_metadata(usize::try_from(length).unwrap_or(usize::MAX).saturating_sub(MAX_FIELD_BYTES)),
+            HEADER => limits.check_metadata(
+                usize::try_from(length).unwrap_or(usize::MAX).saturating_sub(MAX_FIELD_BYTES),
+            ),
             _ => Err(damaged("it has no header")),
         })?;
         Ok(Self { header: Header::read(chunk.body(), limits)?, chunks })
@@ -162,10 +169,11 @@ impl<R: Read> ContainerReader<R> {
     pub fn next(&mut self) -> Result<Item> {
         // No coder comes near 64 bytes for a pixel.
         let pixels = self.header.geometry().pixels() as u64 * self.header.longest_run() as u64;
-        let check_length = |kind: u8, length| match length <= 64 * pixels + (16 << 20) || kind.is_ascii_lowercase() {
-            true => Ok(()),
-            false => Err(damaged("a chunk is too long")),
-        };
+        let check_length =
+            |kind: u8, length| match length <= 64 * pixels + (16 << 20) || kind.is_ascii_lowercase() {
+                true => Ok(()),
+                false => Err(damaged("a chunk is too long")),
+            };
         loop {
             let chunk = self.chunks.next(check_length)?;
             return match (chunk.kind(), self.header.is_video()) {
@@ -180,7 +188,11 @@ impl<R: Read> ContainerReader<R> {
 
     /// Checks that nothing follows the picture, or the end of the video.
     pub fn check_exhausted(&mut self) -> Result<()> {
-        if self.chunks.bare_bytes(1)?.is_empty() { Ok(()) } else { Err(damaged("there are bytes after its end")) }
+        if self.chunks.bare_bytes(1)?.is_empty() {
+            Ok(())
+        } else {
+            Err(damaged("there are bytes after its end"))
+        }
     }
 
     /// After a failure, moves to what may be a key run or the end. `false` if there is none.
@@ -197,7 +209,14 @@ impl<R: Read> ContainerReader<R> {
         let valid = (1..=self.header.longest_run() as u64).contains(&frames) && alpha <= rest.len() as u64;
         let step = step.filter(|_| valid).ok_or_else(|| damaged("a run has an invalid field"))?;
         let start = chunk.body().len() - rest.len();
-        Ok(StoredRun { first, key, frames: frames as usize, step, chunk, starts: (start, start + alpha as usize) })
+        Ok(StoredRun {
+            first,
+            key,
+            frames: frames as usize,
+            step,
+            chunk,
+            starts: (start, start + alpha as usize),
+        })
     }
 }
 

@@ -70,7 +70,9 @@ impl Header {
     /// Refuses a size that no file can have.
     pub fn check_size(width: usize, height: usize) -> Result<()> {
         if width.min(height) == 0 || width.max(height) > MAX_SIDE {
-            return Err(Error::limit(format!("each side must be from 1 to {MAX_SIDE}, not {width} x {height}")));
+            return Err(Error::limit(format!(
+                "each side must be from 1 to {MAX_SIDE}, not {width} x {height}"
+            )));
         }
         Ok(())
     }

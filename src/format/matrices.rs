@@ -45,13 +45,14 @@ impl Matrices {
         if self.is_auto() { "auto" } else { &self.name }
     }
 
-    /// A name for each of the `count` members of a set.
-    pub fn names(&self, count: usize) -> Vec<String> {
-        let parts: Vec<String> = self.name().split('+').map(str::to_owned).collect();
-        match count {
-            1 => vec![self.name().to_owned()],
-            _ if parts.len() == count => parts,
-            _ => (0..count).map(|index| format!("{} #{index}", self.name())).collect(),
+    /// A name for each member of a set.
+    pub fn names(&self) -> Vec<String> {
+        let parts: Vec<String> = self.name.split('+').map(str::to_owned).collect();
+        match self.most_members() {
+            0 => Transform::default().names(),
+            1 => vec![self.name.clone()],
+            count if count == parts.len() => parts,
+            count => (1..=count).map(|number| format!("{}#{number}", self.name)).collect(),
         }
     }
 
@@ -138,6 +139,7 @@ impl Member {
 
 /// Keeps a name from a file from steering a terminal.
 fn printable(name: &str) -> String {
-    let shown = |character: char| if character.is_control() { char::REPLACEMENT_CHARACTER } else { character };
+    let shown =
+        |character: char| if character.is_control() { char::REPLACEMENT_CHARACTER } else { character };
     name.chars().take(NAME_CHARACTERS).map(shown).collect()
 }

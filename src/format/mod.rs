@@ -13,10 +13,10 @@ mod statistics;
 mod step;
 
 pub use block_size::BlockSize;
+pub use chroma::Chroma;
 pub(crate) use container::{ContainerReader, ContainerWriter, Item, Run, StoredRun, VERSION, damaged};
 pub(crate) use header::{Coder, Header};
 pub(crate) use matrices::Matrices;
-pub use chroma::Chroma;
 pub(crate) use names::named;
 pub use quant::Quant;
 pub(crate) use quant::UNIT_WEIGHT;

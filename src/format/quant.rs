@@ -77,7 +77,10 @@ impl Quant {
                 index / size + 1
             )))
         };
-        Ok(Self(Weights::Table { size, weights: entries.iter().enumerate().map(weight).collect::<Result<_>>()? }))
+        Ok(Self(Weights::Table {
+            size,
+            weights: entries.iter().enumerate().map(weight).collect::<Result<_>>()?,
+        }))
     }
 
     pub(crate) fn is_flat(&self) -> bool {
@@ -88,7 +91,8 @@ impl Quant {
     pub(crate) fn weights(&self, width: usize, height: usize, plane: usize) -> Vec<u16> {
         let weight = |index: usize| {
             let nearest = |size: usize| {
-                let scale = |frequency: usize, side: usize| ((frequency * size + side / 2) / side).min(size - 1);
+                let scale =
+                    |frequency: usize, side: usize| ((frequency * size + side / 2) / side).min(size - 1);
                 scale(index / width, height) * size + scale(index % width, width)
             };
             match &self.0 {
@@ -116,7 +120,8 @@ impl Quant {
             0 => Weights::Flat,
             1 => Weights::Jpeg,
             size @ 2..=64 => {
-                let weights = (0..size * size).map(|_| Ok(fields.bits(16)? as u16)).collect::<Result<Vec<_>>>()?;
+                let weights =
+                    (0..size * size).map(|_| Ok(fields.bits(16)? as u16)).collect::<Result<Vec<_>>>()?;
                 if weights.contains(&0) {
                     return Err(Error::format("a quantiser weight is zero"));
                 }

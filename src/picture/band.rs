@@ -44,7 +44,9 @@ impl Picture {
             Samples::U16(all) => cut(all, &geometry, rows).into_iter().map(BandSamples::U16).collect(),
         };
         let tops = (0..geometry.height).step_by(rows);
-        tops.zip(bands).map(|(top, samples)| BandMut { top, rows: rows.min(geometry.height - top), samples }).collect()
+        tops.zip(bands)
+            .map(|(top, samples)| BandMut { top, rows: rows.min(geometry.height - top), samples })
+            .collect()
     }
 }
 

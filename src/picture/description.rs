@@ -26,7 +26,10 @@ impl Description {
 
     /// Describes a picture.
     pub fn of(picture: &Picture) -> Self {
-        Self { metadata: picture.metadata.clone(), ..Self::new(picture.width, picture.height, picture.format) }
+        Self {
+            metadata: picture.metadata.clone(),
+            ..Self::new(picture.width, picture.height, picture.format)
+        }
     }
 
     /// The same as a video, at `frames / seconds` frames per second.

@@ -71,7 +71,8 @@ impl FastDecoder {
     fn sections<'a>(&self, run: &Run<'a>) -> Result<Vec<Section<'a>>> {
         let (bands, mut bytes) = (self.grid.bands(), run.payload);
         let (parts, most) = if run.key { (bands, KEY_BANDS) } else { (run.frames * (1 + bands), usize::MAX) };
-        let sections = (0..parts).step_by(most).map(|first| Section::read(&mut bytes, most.min(parts - first)));
+        let sections =
+            (0..parts).step_by(most).map(|first| Section::read(&mut bytes, most.min(parts - first)));
         let sections = sections.collect::<Result<_>>()?;
         if bytes.is_empty() { Ok(sections) } else { Err(damaged("a run is too long")) }
     }
@@ -115,7 +116,8 @@ impl FastDecoder {
             |stripe, (band, mut target)| {
                 band::decode(residual, band, part(band), stripe, &mut |top, planes| {
                     for (index, (plane, target)) in planes.iter().zip(&mut target).enumerate() {
-                        residual.add(&plane.samples, &mut target[grid.samples(index, top % grid.band_rows)..]);
+                        residual
+                            .add(&plane.samples, &mut target[grid.samples(index, top % grid.band_rows)..]);
                     }
                 })
             },
@@ -128,7 +130,8 @@ impl FastDecoder {
         statistics.add_bits("block heads", bits.heads as f64);
         statistics.add_bits("coefficients", bits.levels as f64);
         statistics.add_bits("motion vectors", vector_bits as f64);
-        statistics.add_bits("code tables", (8 * run.payload.len() - bits.heads - bits.levels - vector_bits) as f64);
+        statistics
+            .add_bits("code tables", (8 * run.payload.len() - bits.heads - bits.levels - vector_bits) as f64);
 
         let Grid { size, geometry, .. } = self.grid;
         let name = if self.header.matrices.is_auto() { "dct" } else { self.header.matrices.name() };
@@ -164,7 +167,9 @@ impl RunDecoder for FastDecoder {
                 let mut vectors = sections[0].part(first);
                 let field = Field::read(&mut vectors, &self.grid.geometry)?;
                 vector_bits += vectors.position();
-                frames.push(self.decode_frame(&residual, Some(&field), &|band| sections[0].part(first + 1 + band))?);
+                frames.push(
+                    self.decode_frame(&residual, Some(&field), &|band| sections[0].part(first + 1 + band))?,
+                );
             }
         }
         if let Some(statistics) = statistics {

@@ -1,5 +1,6 @@
 //! From a strip of coefficients to samples.
 
+use crate::Result;
 use crate::dsp::cpu::{Cpu, on_cpu};
 use crate::dsp::strip::StripTransform;
 use crate::format::fast::grid::Grid;
@@ -7,7 +8,6 @@ use crate::format::fast::scan::Scan;
 use crate::format::{Header, Step};
 use crate::matrix::{FixedPoint, Matrix, Spec};
 use crate::picture::SAMPLE_LIMIT;
-use crate::Result;
 
 /// The matrix that `auto` stands for at this effort.
 pub(crate) fn default_matrix(size: usize) -> Result<Matrix> {
@@ -38,7 +38,13 @@ impl Residual {
         let grid = Grid::new(header);
         let scan = |plane| Scan::new(&grid, &header.quant, step, plane, key);
         let scans = (0..grid.geometry.planes()).map(scan).collect();
-        Self { cpu: Cpu::current(), grid, key, scans, inverse: StripTransform::inverse(synthesis, grid.headroom(key)) }
+        Self {
+            cpu: Cpu::current(),
+            grid,
+            key,
+            scans,
+            inverse: StripTransform::inverse(synthesis, grid.headroom(key)),
+        }
     }
 
     /// Turns a strip's coefficients into samples, in place.

@@ -96,7 +96,12 @@ impl Rows<'_> {
         if !halved {
             let [first, second] = chroma;
             for y in 0..luma.height {
-                load(self.cpu, row(y), format.depth(), [luma.row_mut(y), first.row_mut(y), second.row_mut(y)]);
+                load(
+                    self.cpu,
+                    row(y),
+                    format.depth(),
+                    [luma.row_mut(y), first.row_mut(y), second.row_mut(y)],
+                );
             }
             return;
         }
@@ -128,7 +133,11 @@ impl Rows<'_> {
         }
     }
 
-    fn store_opponent<'a, T: Sample + 'a>(&self, planes: &[Plane], rows: impl Iterator<Item = (usize, &'a mut [T])>) {
+    fn store_opponent<'a, T: Sample + 'a>(
+        &self,
+        planes: &[Plane],
+        rows: impl Iterator<Item = (usize, &'a mut [T])>,
+    ) {
         let format = self.geometry.format;
         let store = if format.has_alpha() { store_rgb::<T, 4> } else { store_rgb::<T, 3> };
         if !self.geometry.halved {
@@ -181,7 +190,8 @@ mod tests {
     #[test]
     fn every_path_clamps_extreme_planes_alike() {
         for format in [PixelFormat::RGB8, PixelFormat::GREY8, PixelFormat::new(Layout::Rgb, 16).unwrap()] {
-            let planes = [1, 2, 3].map(|seed| Plane { width: 99, height: 3, samples: noise(seed, 297, i16::MAX) });
+            let planes =
+                [1, 2, 3].map(|seed| Plane { width: 99, height: 3, samples: noise(seed, 297, i16::MAX) });
             assert_paths_agree(|cpu| store_picture(cpu, &Geometry::new(99, 3, format), &planes));
         }
     }

@@ -51,7 +51,13 @@ impl BandCoder {
     }
 
     /// `frame` is empty, or this band of each plane: its prediction, and then its reconstruction.
-    pub fn code(&self, source: Source, band: usize, frame: &mut [&mut [i16]], scratch: &mut Scratch) -> Result<Tokens> {
+    pub fn code(
+        &self,
+        source: Source,
+        band: usize,
+        frame: &mut [&mut [i16]],
+        scratch: &mut Scratch,
+    ) -> Result<Tokens> {
         let Residual { cpu, ref grid, key, .. } = self.residual;
         let mut tokens = Tokens::with_capacity(grid.band_rows * grid.geometry.width / 2);
         let mut neighbours = Neighbours::new(grid, key);
@@ -60,7 +66,8 @@ impl BandCoder {
             for strip in grid.strips(&rows) {
                 let (plane, quantiser) = (strip.plane, &self.quantisers[strip.plane]);
                 let stripe_start = grid.samples(plane, rows.start % grid.band_rows);
-                let target = frame.get_mut(plane).map(|band| &mut band[stripe_start..][strip.samples.clone()]);
+                let target =
+                    frame.get_mut(plane).map(|band| &mut band[stripe_start..][strip.samples.clone()]);
                 let samples = &mut scratch.stripe[plane].samples[strip.samples];
                 if let (Some(prediction), false) = (&target, key) {
                     on_cpu!(cpu, subtract(samples, prediction));

@@ -7,8 +7,8 @@ mod search;
 
 use rayon::prelude::*;
 
-use self::band::{BandCoder, Scratch};
 pub(super) use self::band::Source;
+use self::band::{BandCoder, Scratch};
 use super::{RunEncoder, Setup};
 use crate::decode::RunDecoder;
 use crate::decode::fast::residual::{self, Residual};
@@ -47,7 +47,8 @@ impl FastEncoder {
             false => setup.transform.members(grid.size)?.swap_remove(0),
         };
         let frames = [(); 2].map(|()| if header.is_video() { grid.frame_planes() } else { Vec::new() });
-        let (analysis, synthesis, field) = (matrix.analysis(), matrix.synthesis(), Field::still(&grid.geometry));
+        let (analysis, synthesis, field) =
+            (matrix.analysis(), matrix.synthesis(), Field::still(&grid.geometry));
         Ok(Self { cpu: Cpu::current(), header, grid, analysis, synthesis, frames, field })
     }
 
@@ -69,7 +70,8 @@ impl FastEncoder {
         let planes = load_picture(cpu, &grid.geometry, picture, AREA);
         self.field = search::search(cpu, grid, &planes[0], before, &self.field, step);
         motion::predict(cpu, grid, before, &self.field, frame);
-        let mut parts = code_bands(coder, grid, Source::Picture(picture), 0, &mut grid.split(frame, grid.band_rows))?;
+        let mut parts =
+            code_bands(coder, grid, Source::Picture(picture), 0, &mut grid.split(frame, grid.band_rows))?;
         parts.insert(0, self.field.write());
         Ok(parts)
     }
@@ -87,7 +89,12 @@ fn code_bands(
     bands: &mut [Vec<&mut [i16]>],
 ) -> Result<Vec<Tokens>> {
     let bands = bands.par_iter_mut().enumerate();
-    bands.map_init(|| Scratch::new(grid), |scratch, (index, frame)| coder.code(source, first + index, frame, scratch)).collect()
+    bands
+        .map_init(
+            || Scratch::new(grid),
+            |scratch, (index, frame)| coder.code(source, first + index, frame, scratch),
+        )
+        .collect()
 }
 
 impl RunEncoder for FastEncoder {

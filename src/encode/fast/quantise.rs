@@ -39,11 +39,13 @@ impl Quantiser {
         let mut zone = DeadZone { size, thresholds: vec![u16::MAX; size * size], scan: zigzag(size) };
         for (position, &(x, y)) in scan.positions.iter().zip(&zone.scan).skip(1) {
             let threshold = (u64::from(position.step) * rounding.from_zero / 100) >> scan.shift;
-            zone.thresholds[usize::from(y) * size + usize::from(x)] = threshold.try_into().unwrap_or(u16::MAX);
+            zone.thresholds[usize::from(y) * size + usize::from(x)] =
+                threshold.try_into().unwrap_or(u16::MAX);
         }
         let one = 1u64 << (FRACTION + scan.shift);
         let reciprocals = scan.positions.iter().map(|position| one.div_ceil(position.step.into())).collect();
-        let [bias, first_bias] = [rounding.from_others, rounding.first].map(|at| ((100 - at) << FRACTION) / 100);
+        let [bias, first_bias] =
+            [rounding.from_others, rounding.first].map(|at| ((100 - at) << FRACTION) / 100);
         Self { scan: scan.clone(), zone, reciprocals, bias, first_bias }
     }
 
@@ -70,7 +72,13 @@ impl Quantiser {
     }
 
     #[inline(always)]
-    fn write_blocks<const REBUILD: bool>(&self, strip: &[i16], masks: &[u64], mut writer: StripWriter, rebuilt: &mut [i16]) {
+    fn write_blocks<const REBUILD: bool>(
+        &self,
+        strip: &[i16],
+        masks: &[u64],
+        mut writer: StripWriter,
+        rebuilt: &mut [i16],
+    ) {
         let positions = self.scan.positions.as_slice();
         let reciprocals = &self.reciprocals[..positions.len()];
         for (block, words) in masks.chunks_exact(self.words()).enumerate() {

@@ -19,7 +19,14 @@ const NARROW: [i32; 3] = [4, 2, 1];
 const MOVES: usize = 8;
 
 /// Finds each area of `luma` in the frame before. `earlier` holds the vectors of that frame.
-pub(super) fn search(cpu: Cpu, grid: &Grid, luma: &Plane, before: &[Plane], earlier: &Field, step: Step) -> Field {
+pub(super) fn search(
+    cpu: Cpu,
+    grid: &Grid,
+    luma: &Plane,
+    before: &[Plane],
+    earlier: &Field,
+    step: Step,
+) -> Field {
     let (columns, reference) = (earlier.columns, reference(grid, before, 0));
     let mut field = earlier.clone();
     field.vectors.par_chunks_mut(columns).enumerate().for_each(|(row, vectors)| {
@@ -28,7 +35,8 @@ pub(super) fn search(cpu: Cpu, grid: &Grid, luma: &Plane, before: &[Plane], earl
             let index = row * columns + column;
             let around = [index, index + 1, index + columns, index.wrapping_sub(columns)];
             let likely = around.map(|index| earlier.vectors.get(index).copied().unwrap_or_default());
-            let area = Area { cpu, luma, reference, position: (column, row), left, step: step.fixed() >> STEP_BITS };
+            let area =
+                Area { cpu, luma, reference, position: (column, row), left, step: step.fixed() >> STEP_BITS };
             left = area.best(likely);
             *vector = left;
         }
@@ -107,7 +115,8 @@ impl Area<'_> {
             AREA.min(self.reference.height - y),
             #[inline(always)]
             |row, moved| {
-                for ((sum, &wanted), moved) in sums.iter_mut().zip(&source[row * stride..][..AREA]).zip(moved) {
+                for ((sum, &wanted), moved) in sums.iter_mut().zip(&source[row * stride..][..AREA]).zip(moved)
+                {
                     *sum = sum.saturating_add((wanted - moved).unsigned_abs());
                 }
             },

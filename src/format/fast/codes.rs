@@ -22,7 +22,8 @@ impl SharedCode {
     fn new(counts: Vec<u32>, contexts: usize) -> Self {
         let lengths = prefix::lengths(&counts);
         let present = counts.iter().zip(&lengths).filter(|&(&count, _)| count > 0);
-        let bits: u64 = present.map(|(&count, &length)| u64::from(count) * u64::from(length) + BITS_PER_SYMBOL).sum();
+        let bits: u64 =
+            present.map(|(&count, &length)| u64::from(count) * u64::from(length) + BITS_PER_SYMBOL).sum();
         Self { lengths, contexts, counts, bits: BITS_PER_CODE + bits }
     }
 }
@@ -41,7 +42,8 @@ pub(super) fn fit(counts: &[[u32; ALPHABET]]) -> Vec<SharedCode> {
             continue;
         }
         let alone = SharedCode::new(counts.to_vec(), 1);
-        let joined = SharedCode::new(last.counts.iter().zip(counts).map(|(a, b)| a + b).collect(), last.contexts + 1);
+        let joined =
+            SharedCode::new(last.counts.iter().zip(counts).map(|(a, b)| a + b).collect(), last.contexts + 1);
         if joined.bits <= last.bits + alone.bits { *last = joined } else { codes.push(alone) }
     }
     codes

@@ -36,7 +36,12 @@ impl Grid {
         let (geometry, size) = (header.geometry(), header.block.sides()[0]);
         let stripe_rows = size << geometry.shift(1).1;
         let rows = geometry.height.div_ceil(geometry.pixels().div_ceil(BAND_PIXELS));
-        Self { geometry, size, band_rows: rows.max(LEAST_BAND_ROWS).next_multiple_of(stripe_rows), stripe_rows }
+        Self {
+            geometry,
+            size,
+            band_rows: rows.max(LEAST_BAND_ROWS).next_multiple_of(stripe_rows),
+            stripe_rows,
+        }
     }
 
     pub fn bands(&self) -> usize {

@@ -11,10 +11,13 @@ const LARGEST_STEP: u64 = 1 << 26;
 
 /// The column and row of each coefficient, in JPEG's zigzag.
 pub(crate) fn zigzag(size: usize) -> Vec<(u8, u8)> {
-    let diagonal = |sum: usize| {
-        let along = sum.saturating_sub(size - 1)..=sum.min(size - 1);
-        along.map(move |i| if sum.is_multiple_of(2) { (i as u8, (sum - i) as u8) } else { ((sum - i) as u8, i as u8) })
-    };
+    let diagonal =
+        |sum: usize| {
+            let along = sum.saturating_sub(size - 1)..=sum.min(size - 1);
+            along.map(move |i| {
+                if sum.is_multiple_of(2) { (i as u8, (sum - i) as u8) } else { ((sum - i) as u8, i as u8) }
+            })
+        };
     (0..2 * size - 1).flat_map(diagonal).collect()
 }
 
@@ -43,7 +46,10 @@ impl Scan {
             let step = weighted.clamp(Step::MIN.fixed().into(), LARGEST_STEP) as u32;
             Position { offset: (y * grid.stride(plane) + x) as u32, step }
         };
-        Self { positions: zigzag(grid.size).into_iter().map(position).collect(), shift: STEP_BITS + grid.headroom(key) }
+        Self {
+            positions: zigzag(grid.size).into_iter().map(position).collect(),
+            shift: STEP_BITS + grid.headroom(key),
+        }
     }
 
     /// The coefficient that a level stands for.

@@ -86,7 +86,11 @@ pub(super) struct Symbol {
 impl Symbol {
     pub fn meaning(symbol: usize, length: u8) -> u32 {
         let ((first, bits), length) = (column_range(symbol % COLUMNS), u32::from(length));
-        (length + extra_bits(symbol)) | length << 6 | bits << 10 | ((symbol / COLUMNS) as u32) << 14 | first << 19
+        (length + extra_bits(symbol))
+            | length << 6
+            | bits << 10
+            | ((symbol / COLUMNS) as u32) << 14
+            | first << 19
     }
 
     #[inline(always)]
@@ -161,7 +165,12 @@ impl Skips {
 
     /// The next count and value, or `None` if the data is damaged.
     #[inline(always)]
-    pub fn read(&mut self, reader: &mut BitReader, codes: &[&Lookup; CONTEXTS], context: usize) -> Option<(u32, i32)> {
+    pub fn read(
+        &mut self,
+        reader: &mut BitReader,
+        codes: &[&Lookup; CONTEXTS],
+        context: usize,
+    ) -> Option<(u32, i32)> {
         if self.pending > 1 {
             self.pending -= 1;
             return Some((0, 0));

@@ -60,7 +60,8 @@ impl Field {
         for row in field.vectors.chunks_exact_mut(field.columns) {
             let (mut skips, mut vector) = (Skips::new(AFTER_SKIP), above);
             for slot in row.iter_mut() {
-                let (folded, down) = skips.read(&mut part.reader, &part.codes, CONTEXT).ok_or_else(invalid)?;
+                let (folded, down) =
+                    skips.read(&mut part.reader, &part.codes, CONTEXT).ok_or_else(invalid)?;
                 let across = folded.div_ceil(2) as i32 * if folded % 2 == 1 { 1 } else { -1 };
                 vector = Vector { x: vector.x + across, y: vector.y + down };
                 if vector.x.abs().max(vector.y.abs()) > REACH || part.reader.is_past_end() {

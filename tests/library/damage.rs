@@ -1,0 +1,103 @@
+//! Files that are cut, altered, too large, or from a later version.
+
+use std::ops::Range;
+
+use orthocodec::{
+    BlockSize, Chroma, Decoder, Effort, ErrorKind, Limits, Metadata, PixelFormat, Quant, Tag, decode,
+};
+
+use crate::scenes::{Chance, EFFORTS, decode_clip, encode_clip, encoder, pan, picture, remaining_frames};
+
+/// The magic and the version.
+const START: usize = 5;
+
+fn picture_and_video(effort: Effort) -> [Vec<u8>; 2] {
+    let encoder = encoder(effort, 30.0).keyint(3);
+    [encoder.encode(&picture(24, 17, PixelFormat::RGB8)).unwrap(), encode_clip(&encoder, &pan(20, 18, 5))]
+}
+
+/// Each chunk without its checksum, and where its body starts.
+fn chunks(file: &[u8]) -> Vec<(Range<usize>, usize)> {
+    let (mut chunks, mut start) = (Vec::new(), START);
+    while start < file.len() {
+        let length = start + if b"KE".contains(&file[start]) { 4 } else { 1 };
+        let body = length + 1 + file[length..].iter().take_while(|&&byte| byte >= 128).count();
+        let end =
+            body + file[length..body].iter().rev().fold(0, |sum, &byte| sum << 7 | usize::from(byte & 127));
+        chunks.push((start..end, body));
+        start = end + 4;
+    }
+    chunks
+}
+
+fn with_chunk_after_header(file: &[u8], tag: u8) -> Vec<u8> {
+    let (chunk, at) = ([tag, 2, 40, 50], chunks(file)[1].0.start);
+    [&file[..at], &chunk, &crc32fast::hash(&chunk).to_le_bytes(), &file[at..]].concat()
+}
+
+#[test]
+fn every_cut_every_flipped_bit_and_any_tail_is_an_error() {
+    for file in picture_and_video(Effort::Fast) {
+        for at in 0..file.len() {
+            assert!(decode_clip(&file[..at]).is_err(), "cut at {at}");
+            let mut flipped = file.clone();
+            flipped[at] ^= 1 << (at % 8);
+            assert!(decode_clip(&flipped).is_err(), "flip at {at}");
+        }
+        assert!(decode_clip(&[&file[..], &[0]].concat()).is_err());
+    }
+}
+
+#[test]
+fn later_additions_are_skipped_or_blamed_on_a_newer_codec() {
+    for mut file in picture_and_video(Effort::Fast) {
+        assert_eq!(decode_clip(&with_chunk_after_header(&file, b'x')).unwrap(), decode_clip(&file).unwrap());
+        let unknown_chunk = with_chunk_after_header(&file, b'X');
+        file[START - 1] += 1;
+        for later in [unknown_chunk, file] {
+            assert!(decode(&later).unwrap_err().to_string().contains("made by a newer codec"));
+        }
+    }
+}
+
+#[test]
+fn each_limit_admits_a_file_at_it_and_refuses_one_past_it() {
+    let mut metadata = Metadata::default();
+    metadata.set(Tag::ICC, [0; 500]);
+    let file = encoder(Effort::Fast, 8.0)
+        .encode(&picture(20, 10, PixelFormat::GREY8).with_metadata(metadata))
+        .unwrap();
+    let open = |pixels, metadata_bytes, matrix_size| {
+        let mut limits = Limits::default();
+        (limits.pixels, limits.metadata_bytes, limits.matrix_size) = (pixels, metadata_bytes, matrix_size);
+        Decoder::with_limits(file.as_slice(), limits).err().map(|error| error.kind())
+    };
+    assert_eq!(open(200, 500, 8), None);
+    assert_eq!([open(199, 500, 8), open(200, 499, 8), open(200, 500, 7)], [Some(ErrorKind::Limit); 3]);
+}
+
+#[test]
+fn mutations_behind_repaired_checksums_never_panic() {
+    let custom = encoder(Effort::Fast, 9.0).transform("custom:1,2,4".parse().unwrap()).chroma(Chroma::Half);
+    let weighted = encoder(Effort::Fast, 1.0).block(BlockSize::new(16).unwrap()).quant(Quant::jpeg());
+    let unusual =
+        [custom, weighted].map(|encoder| encoder.encode(&picture(19, 13, PixelFormat::RGB8)).unwrap());
+    let mut limits = Limits::default();
+    limits.pixels = 1 << 14;
+    let (mut chance, mut decoded) = (Chance(1), 0);
+    for file in EFFORTS.into_iter().flat_map(picture_and_video).chain(unusual) {
+        let chunks = chunks(&file);
+        for trial in 0..400 {
+            let (mut mutant, (chunk, body)) = (file.clone(), chunks[chance.below(chunks.len())].clone());
+            for _ in 0..=chance.below(3) {
+                mutant[body + chance.below(chunk.end - body)] ^= 1 << chance.below(8);
+            }
+            let checksum = crc32fast::hash(&mutant[chunk.clone()]);
+            mutant[chunk.end..][..4].copy_from_slice(&checksum.to_le_bytes());
+            let Ok(mut decoder) = Decoder::with_limits(mutant.as_slice(), limits) else { continue };
+            decoder.salvage(trial % 2 == 0);
+            decoded += usize::from(remaining_frames(&mut decoder).is_ok());
+        }
+    }
+    assert!(decoded > 100, "only {decoded} mutants got past the parser");
+}

@@ -1,0 +1,105 @@
+//! Pictures and clips for the tests to code, and measures that owe nothing to the library.
+
+use orthocodec::{
+    Decoder, Description, Effort, Encoder, Layout, Picture, PixelFormat, Samples, Step, Target,
+};
+
+pub const EFFORTS: [Effort; 1] = [Effort::Fast];
+
+pub const LAYOUTS: [Layout; 5] = [Layout::Grey, Layout::Rgb, Layout::Yuv420, Layout::Yuv422, Layout::Yuv444];
+
+/// A seeded source of numbers (SplitMix64).
+pub struct Chance(pub u64);
+
+impl Chance {
+    pub fn below(&mut self, bound: usize) -> usize {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        ((mixed ^ mixed >> 31) % bound as u64) as usize
+    }
+}
+
+/// A 16-bit sample of an endless scene of ramps, tiles and grain.
+fn shade(scene: usize, channel: usize, x: usize, y: usize) -> usize {
+    let ramp = |at: usize| (at % 512).abs_diff(256);
+    let tile = Chance((scene << 40 | (x / 23) << 20 | (y / 17)) as u64).below(24_000);
+    let grain = Chance((x << 24 | y << 2 | channel) as u64).below(2_000);
+    70 * ramp(3 * x + channel * 90) + 70 * ramp(2 * y + x * channel + scene * 200) + tile + grain
+}
+
+/// The view of a scene from `shift` pixels to the right and half as many down.
+pub fn view(width: usize, height: usize, format: PixelFormat, scene: usize, shift: usize) -> Picture {
+    let sample = |channel, x, y| shade(scene, channel, x + shift, y + shift / 2) >> (16 - format.depth());
+    let pixels = |across: usize, down: usize| {
+        (0..height).step_by(down).flat_map(move |y| (0..width).step_by(across).map(move |x| (x, y)))
+    };
+    let planar = |across, down| {
+        let chroma = (1..3).flat_map(|channel| pixels(across, down).map(move |(x, y)| (channel, x, y)));
+        pixels(1, 1).map(|(x, y)| (0, x, y)).chain(chroma).collect()
+    };
+    let places: Vec<_> = match format.layout() {
+        Layout::Yuv420 => planar(2, 2),
+        Layout::Yuv422 => planar(2, 1),
+        Layout::Yuv444 => planar(1, 1),
+        _ => pixels(1, 1).flat_map(|(x, y)| (0..format.channels()).map(move |c| (c, x, y))).collect(),
+    };
+    let values = places.into_iter().map(|(channel, x, y)| sample(channel, x, y));
+    let samples = match format.depth() {
+        8 => Samples::U8(values.map(|value| value as u8).collect()),
+        _ => Samples::U16(values.map(|value| value as u16).collect()),
+    };
+    Picture::new(width, height, format, samples).unwrap()
+}
+
+pub fn picture(width: usize, height: usize, format: PixelFormat) -> Picture {
+    view(width, height, format, 0, 0)
+}
+
+pub fn format(layout: Layout, depth: u8) -> PixelFormat {
+    PixelFormat::new(layout, depth).unwrap()
+}
+
+/// A pan over one scene, in 8-bit 4:2:0.
+pub fn pan(width: usize, height: usize, frames: usize) -> Vec<Picture> {
+    (0..frames).map(|frame| view(width, height, format(Layout::Yuv420, 8), 0, frame)).collect()
+}
+
+pub fn encoder(effort: Effort, step: f64) -> Encoder {
+    Encoder::new().effort(effort).target(Target::Step(Step::new(step).unwrap()))
+}
+
+/// At 25 frames per second.
+pub fn encode_clip(encoder: &Encoder, frames: &[Picture]) -> Vec<u8> {
+    let description = Description::of(&frames[0]).with_frame_rate(25, 1);
+    encoder.encode_video(&description, || Ok(frames.iter().cloned().map(Ok)), Vec::new()).unwrap()
+}
+
+pub fn remaining_frames(decoder: &mut Decoder<&[u8]>) -> orthocodec::Result<Vec<Picture>> {
+    std::iter::from_fn(|| decoder.next_frame().transpose()).collect()
+}
+
+pub fn decode_clip(file: &[u8]) -> orthocodec::Result<Vec<Picture>> {
+    remaining_frames(&mut Decoder::new(file)?)
+}
+
+pub fn values(picture: &Picture) -> Vec<u16> {
+    match picture.samples() {
+        Samples::U8(bytes) => bytes.iter().copied().map(u16::from).collect(),
+        Samples::U16(words) => words.clone(),
+        _ => unreachable!(),
+    }
+}
+
+/// With the error pooled over every sample.
+pub fn psnr(a: &Picture, b: &Picture) -> f64 {
+    assert_eq!((a.width(), a.height(), a.format()), (b.width(), b.height(), b.format()));
+    let (peak, a, b) = (f64::from((1u32 << a.format().depth()) - 1), values(a), values(b));
+    let error: f64 = a.iter().zip(&b).map(|(&a, &b)| f64::from(a.abs_diff(b)).powi(2)).sum();
+    10.0 * (peak * peak * a.len() as f64 / error).log10()
+}
+
+/// The PSNR of errors spread evenly over one step.
+pub fn psnr_of_step(step: f64) -> f64 {
+    10.0 * (255.0 * 255.0 * 12.0 / (step * step)).log10()
+}
