@@ -25,6 +25,7 @@ mod y4m;
 
 pub use content::Content;
 pub use file_format::FileFormat;
-pub use read::{Loaded, open, read};
+pub use pnm::{raw_header, raw_samples};
+pub use read::{Loaded, open, read, strip};
 pub use write::write;
 pub use y4m::{Y4mReader, Y4mWriter};

@@ -58,6 +58,23 @@ pub(super) fn read(source: &mut dyn BufRead, limits: &Limits) -> Result<Loaded> 
     Ok(Loaded::new(picture).warn_if(has_more, MORE_PICTURES))
 }
 
+/// If a file of this length that starts like this is a header and 8-bit samples and nothing more,
+/// gives the description and the samples' offset, for [`Encoder::encode_rows`](crate::Encoder::encode_rows).
+pub fn raw_samples(start: impl BufRead, length: u64, limits: &Limits) -> Option<(Description, u64)> {
+    let mut start = start.take(length);
+    let Header { description, maximum, encoding } = Header::read(&mut start, limits).ok()?;
+    let count = description.format.sample_count(description.width, description.height)?;
+    let is_raw = encoding == SampleEncoding::Binary && maximum == 255 && !description.format.has_alpha();
+    (is_raw && start.limit() == count as u64).then(|| (description, length - start.limit()))
+}
+
+/// If a file of this format is a header and the picture's 8-bit samples as they are, gives that
+/// header, for [`Decoder::write_rows`](crate::Decoder::write_rows) to follow.
+pub fn raw_header(description: &Description, file_format: FileFormat) -> Option<String> {
+    let is_raw = file_format.is_pnm() && file_format.nearest(description.format).ok()? == description.format;
+    (is_raw && maximum(description) == 255).then(|| header(description, file_format))
+}
+
 const MORE_PICTURES: &str = "only the first picture of this stream is kept; to code every frame, use Y4M";
 
 fn read_text(source: &mut dyn BufRead, count: usize, maximum: u16) -> Result<Vec<u16>> {

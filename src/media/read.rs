@@ -105,6 +105,15 @@ fn settle_metadata(loaded: Loaded, limits: &Limits) -> Result<Loaded> {
     Ok(Loaded { picture, ..loaded }.warn_if(is_cmyk, warning))
 }
 
+/// Removes the profile, EXIF and colour chunks. A PNM maximum and Y4M tags stay.
+pub fn strip(picture: Picture) -> Picture {
+    let mut metadata = picture.metadata().clone();
+    for tag in [Tag::ICC, Tag::EXIF].into_iter().chain(png::COLOUR_CHUNKS) {
+        metadata.remove(tag);
+    }
+    picture.with_metadata(metadata)
+}
+
 fn read_webp(file: Cursor<&[u8]>, limits: &Limits) -> Result<Loaded> {
     let bytes = *file.get_ref();
     let declared = bytes[4..].first_chunk().map_or(0, |&size| u32::from_le_bytes(size));

@@ -7,18 +7,26 @@ use std::io::{self, BufRead, BufReader, Chain, Cursor, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
+use orthocodec::matrix::{Spec, Transform};
 use orthocodec::media::{self, Content};
-use orthocodec::{Limits, Picture};
+use orthocodec::{Description, Limits, Picture};
 
 use crate::failure::{About, Failure, Outcome};
-use crate::identity::{self, Identity};
 use crate::messages;
+use crate::platform::{self, Identity};
 
 static PROTECTED: Mutex<BTreeSet<Identity>> = Mutex::new(BTreeSet::new());
 
 /// Makes sure that no output replaces this file. [`Input::open`] does so by itself.
 pub fn protect(path: &Path) {
     remember(Identity::of_path(path));
+}
+
+/// Parses a SPEC or a set of them, and protects the files that it names.
+pub fn transform(text: &str) -> Outcome<Transform> {
+    let transform: Transform = text.parse()?;
+    transform.specs().iter().filter_map(Spec::path).for_each(protect);
+    Ok(transform)
 }
 
 fn remember(identity: Option<Identity>) {
@@ -57,7 +65,7 @@ pub struct Input {
 impl Input {
     pub fn open(path: &Path) -> Outcome<Self> {
         let open = || -> Outcome<_> {
-            let file = if path == "-" { identity::duplicate(io::stdin())? } else { File::open(path)? };
+            let file = if path == "-" { platform::duplicate(io::stdin())? } else { File::open(path)? };
             if file.is_terminal() {
                 return Err(Failure::misuse("this is a terminal; name a file or use a pipe"));
             }
@@ -67,7 +75,7 @@ impl Input {
             Ok(Cursor::new(start).chain(reader))
         };
         let input = Self { path: path.to_owned(), reader: open().about(name(path))? };
-        remember(Identity::of_path(path).or_else(|| Identity::of_file(input.file())));
+        remember(input.regular_path().map_or_else(|| Identity::of_file(input.file()), Identity::of_path));
         Ok(input)
     }
 
@@ -78,6 +86,23 @@ impl Input {
 
     pub fn file(&self) -> &File {
         self.reader.get_ref().1.get_ref()
+    }
+
+    /// The path, if this is a regular file that can be opened again and read in any order.
+    pub fn regular_path(&self) -> Option<&Path> {
+        Some(self.path.as_path()).filter(|&path| path != "-" && path.is_file())
+    }
+
+    /// The length in bytes of a regular file.
+    pub fn length(&self) -> Option<u64> {
+        self.file().metadata().ok().filter(|found| found.is_file()).map(|found| found.len())
+    }
+
+    /// The description of a PGM or PPM file whose samples can be used where they lie, and their offset.
+    pub fn raw_samples(&self, limits: &Limits) -> Option<(Description, u64)> {
+        let length = self.regular_path().and(self.length())?;
+        let (start, rest) = self.reader.get_ref();
+        media::raw_samples(start.get_ref().as_slice().chain(rest.buffer()), length, limits)
     }
 
     /// Reads a picture, and warns of whatever had to be left behind.

@@ -1,12 +1,18 @@
 //! The `codec` command: arguments, files, progress and messages around the library.
 
+mod batch;
 mod commands;
 mod failure;
-mod identity;
+mod ffmpeg;
+mod folders;
+
 mod input;
 mod messages;
 mod output;
+mod platform;
 mod staging;
+mod summary;
+mod video;
 
 use std::num::NonZeroU16;
 use std::process::ExitCode;

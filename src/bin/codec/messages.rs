@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressState, ProgressStyle, WeakProgressBar};
 
@@ -45,10 +46,14 @@ fn shown_bar() -> Option<ProgressBar> {
     BAR.lock().ok()?.as_ref()?.upgrade()
 }
 
+/// Whether a new bar would show: only on a terminal, and only if no other bar does.
+pub fn shows_progress() -> bool {
+    !QUIET.load(Ordering::Relaxed) && io::stderr().is_terminal() && shown_bar().is_none()
+}
+
 /// A bar that counts `units` towards a total, if that is known, and clears itself when dropped.
-/// It shows only on a terminal, and only if no other bar does.
 pub fn progress(total: Option<u64>, units: &'static str) -> ProgressBar {
-    if QUIET.load(Ordering::Relaxed) || !io::stderr().is_terminal() || shown_bar().is_some() {
+    if !shows_progress() {
         return ProgressBar::hidden();
     }
     let (bar, template) = match total {
@@ -65,4 +70,16 @@ pub fn progress(total: Option<u64>, units: &'static str) -> ProgressBar {
         *shown = Some(bar.downgrade());
     }
     bar
+}
+
+/// "1 file", "2 files".
+pub fn count(number: u64, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+pub fn duration(time: Duration) -> String {
+    match time.as_secs_f64() {
+        seconds @ ..1.0 => format!("{:.0} ms", seconds * 1000.0),
+        seconds => format!("{seconds:.2} s"),
+    }
 }

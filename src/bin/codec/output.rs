@@ -6,8 +6,8 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use crate::failure::{About, Failure, Outcome};
-use crate::identity::{self, Identity};
 use crate::input;
+use crate::platform::{self, Identity};
 use crate::staging::Staged;
 
 /// Linux gives up on a chain of symbolic links at this length too.
@@ -37,7 +37,7 @@ impl Clobber {
     }
 
     fn open(self, path: &Path) -> Outcome<(File, Option<Staged>)> {
-        let stdout = identity::duplicate(io::stdout());
+        let stdout = platform::duplicate(io::stdout());
         let stdout_identity = stdout.as_ref().ok().and_then(Identity::of_file);
         let existing = Identity::of_path(path).filter(|_| path != "-");
         // `/dev/stdout` may lead to a file that the shell has opened for appending.

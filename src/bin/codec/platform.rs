@@ -1,13 +1,13 @@
-//! Telling whether two names, or a name and a standard stream, are the same file.
+//! What differs between Unix and Windows: a file's identity, raw standard streams, positioned reads.
 
-pub use platform::{Identity, duplicate};
+pub use system::{Identity, duplicate, read_at};
 
 #[cfg(unix)]
-mod platform {
+mod system {
     use std::fs::{File, Metadata};
     use std::io;
     use std::os::fd::AsFd;
-    use std::os::unix::fs::MetadataExt;
+    use std::os::unix::fs::{FileExt, MetadataExt};
     use std::path::Path;
 
     /// A regular file, whatever it is called: its device and inode.
@@ -32,12 +32,18 @@ mod platform {
     pub fn duplicate(stream: impl AsFd) -> io::Result<File> {
         Ok(stream.as_fd().try_clone_to_owned()?.into())
     }
+
+    /// Fills a buffer from an offset. Threads can do so at once.
+    pub fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
+        file.read_exact_at(buffer, offset)
+    }
 }
 
 #[cfg(windows)]
-mod platform {
+mod system {
     use std::fs::File;
     use std::io;
+    use std::os::windows::fs::FileExt;
     use std::os::windows::io::AsHandle;
     use std::path::{Path, PathBuf};
 
@@ -59,5 +65,11 @@ mod platform {
     /// A standard stream as a plain file, without its lock and its line buffering.
     pub fn duplicate(stream: impl AsHandle) -> io::Result<File> {
         Ok(stream.as_handle().try_clone_to_owned()?.into())
+    }
+
+    /// Fills a buffer from an offset. Threads can do so at once.
+    pub fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
+        let count = file.seek_read(buffer, offset)?;
+        if count == buffer.len() { Ok(()) } else { Err(io::ErrorKind::UnexpectedEof.into()) }
     }
 }

@@ -1,0 +1,112 @@
+//! `codec encode`: a picture or video to a compressed file.
+
+mod settings;
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use orthocodec::media::{self, Content};
+use orthocodec::{Description, Encoder, Limits};
+
+use self::settings::Settings;
+use crate::batch::{Destination, Operands};
+use crate::failure::{About, Outcome};
+use crate::input::{Input, PixelLimit};
+use crate::output::Output;
+use crate::summary::Summary;
+use crate::{folders, messages, platform};
+
+/// What compressed files are called in `--out-dir`.
+pub const EXTENSION: &str = "ortho";
+
+/// Compress a picture or video
+///
+/// Reads PNG, JPEG, WebP, TIFF, BMP, GIF, PNM, TGA, QOI and Y4M, whatever their names; and MP4, MOV,
+/// MKV, WebM and AVI if ffmpeg is installed.
+#[derive(clap::Args)]
+#[command(
+    override_usage = "codec encode [OPTIONS] IN OUT\n       codec encode [OPTIONS] --out-dir DIR IN...",
+    after_help = "Examples:
+  codec encode --transform dtt photo.png photo.ortho
+  codec encode --lossless --out-dir packed photos
+  ffmpeg -i clip.mkv -f yuv4mpegpipe - | codec encode --bitrate 800k - clip.ortho"
+)]
+pub struct Arguments {
+    #[command(flatten)]
+    operands: Operands,
+
+    /// Leave out the ICC profile, EXIF and PNG's colour chunks
+    #[arg(long)]
+    strip: bool,
+
+    #[command(flatten)]
+    settings: Settings,
+
+    #[command(flatten)]
+    limit: PixelLimit,
+}
+
+pub fn run(arguments: Arguments) -> Outcome {
+    let (encoder, limits) = (arguments.settings.encoder()?, arguments.limit.limits());
+    arguments.operands.run(folders::is_media, &|path: &Path, destination: &Destination| {
+        let input = Input::open(path)?;
+        let output = destination.create(EXTENSION)?;
+        match input.is_video() {
+            true => encode_video(&encoder, input, output, &limits),
+            false => encode_picture(&encoder, input, output, &limits, arguments.strip),
+        }
+    })
+}
+
+fn encode_picture(
+    encoder: &Encoder,
+    input: Input,
+    mut output: Output,
+    limits: &Limits,
+    strip: bool,
+) -> Outcome<Summary> {
+    let name = input.to_string();
+    let (file, description) = if let Some((description, offset)) = input.raw_samples(limits) {
+        let row_bytes = (description.width * description.format.channels()) as u64;
+        let read = |row: usize, rows: &mut [u8]| {
+            platform::read_at(input.file(), rows, offset + row as u64 * row_bytes)
+        };
+        (encoder.encode_rows(&description, read), description)
+    } else {
+        let picture = input.picture(limits)?;
+        let picture = if strip { media::strip(picture) } else { picture };
+        (encoder.encode(&picture), Description::of(&picture))
+    };
+    output.write_all(&file.about(name)?).about(&output)?;
+    Summary::encoded(output, description, 1)
+}
+
+fn encode_video(encoder: &Encoder, input: Input, mut output: Output, limits: &Limits) -> Outcome<Summary> {
+    let (name, path) = (input.to_string(), input.regular_path().map(Path::to_owned));
+    let is_movie = input.content() == Content::Movie;
+    let video = input.video(limits)?;
+    if is_movie {
+        messages::warning(format_args!("{name}: only the video is coded; audio and subtitles are not kept"));
+    }
+    let description = video.description().clone();
+    let bar =
+        messages::progress(messages::shows_progress().then(|| video.expected_frames()).flatten(), "frames");
+    let coded = match path {
+        // A file can be read again, which a size, a bitrate or a PSNR needs in order to be met closely.
+        Some(path) => {
+            let mut first = Some(video);
+            let open = || {
+                bar.reset();
+                let video = first.take().map_or_else(|| Input::open(&path)?.video(limits), Ok);
+                Ok(video.map_err(|failure| io::Error::other(failure.to_string()))?.inspect(|_| bar.inc(1)))
+            };
+            encoder.encode_video(&description, open, &mut output).map(drop)
+        }
+        None => encoder.video(description.clone(), &mut output).and_then(|mut stream| {
+            video.inspect(|_| bar.inc(1)).try_for_each(|frame| stream.push(frame?))?;
+            stream.finish().map(drop)
+        }),
+    };
+    output.blame(coded, name)?;
+    Summary::encoded(output, description, bar.position())
+}

@@ -1,0 +1,157 @@
+//! The flags that set up the encoder.
+
+use std::path::{Path, PathBuf};
+
+use orthocodec::matrix::{Table, Transform};
+use orthocodec::{BlockSize, Chroma, Effort, Encoder, Quant, Step, Target, Tune};
+
+use crate::failure::{About, Failure, Outcome};
+use crate::input;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Coding")]
+pub struct Settings {
+    /// The matrix for every block, or a set to choose from: dct, dtt, custom:1,3,6,10, file:PATH,
+    /// dct+dst7 and more (see `codec matrix --help`) [default: auto, the encoder's own set]
+    #[arg(long, value_name = "SPEC")]
+    transform: Option<String>,
+
+    /// The block size, 2 to 64 [default: auto with --transform auto, a custom matrix's own size, or 8]
+    #[arg(long, value_name = "N|auto")]
+    block: Option<BlockSize>,
+
+    /// How hard to work [default: normal, or fast for a block size that only it can code]
+    #[arg(long, value_name = "fast|normal|best")]
+    effort: Option<Effort>,
+
+    /// Quantiser weights by frequency; FILE is a square table of numbers [default: flat]
+    #[arg(long, value_name = "flat|jpeg|FILE")]
+    quant: Option<PathBuf>,
+
+    /// Colour at full or half resolution, for RGB pictures [default: 444]
+    #[arg(long, value_name = "444|420")]
+    chroma: Option<Chroma>,
+
+    /// The measure to serve; ssim spares smooth areas and faint texture [default: psnr]
+    #[arg(long, value_name = "psnr|ssim")]
+    tune: Option<Tune>,
+
+    /// The most frames from one key frame of a video to the next
+    #[arg(long, value_name = "N")]
+    keyint: Option<usize>,
+
+    #[command(flatten)]
+    aim: Aim,
+}
+
+#[derive(clap::Args)]
+#[group(multiple = false)]
+#[command(next_help_heading = "Size and quality (one at most)")]
+struct Aim {
+    /// About as good to look at as the same JPEG number [default: 75]
+    #[arg(long, value_name = "1..100", value_parser = clap::value_parser!(u8).range(1..=100))]
+    quality: Option<u8>,
+
+    /// The luma quantiser step in 8-bit sample units, 0.25 to 512
+    #[arg(long, value_name = "S")]
+    step: Option<Step>,
+
+    /// Reach this PSNR in decibels
+    #[arg(long, value_name = "DB")]
+    psnr: Option<f64>,
+
+    /// Fit in this many bytes, such as 80k, 1.5M or 64KiB
+    #[arg(long, value_name = "BYTES", value_parser = |text: &str| quantity(text, &["B"]))]
+    size: Option<u64>,
+
+    /// Give a video this many bits per second, such as 800k or 2.5M
+    #[arg(long, value_name = "RATE", value_parser = |text: &str| quantity(text, &["bit/s", "b/s", "bps"]))]
+    bitrate: Option<u64>,
+
+    /// Keep every sample exactly
+    #[arg(long)]
+    lossless: bool,
+}
+
+impl Settings {
+    /// The encoder, with its own defaults for whatever the user left out.
+    pub fn encoder(&self) -> Outcome<Encoder> {
+        let transform: Option<Transform> = self.transform.as_deref().map(input::transform).transpose()?;
+        let encoder = Encoder::new();
+        let encoder = transform.into_iter().fold(encoder, Encoder::transform);
+        let encoder = self.quant.as_deref().map(quant).transpose()?.into_iter().fold(encoder, Encoder::quant);
+        let encoder = self.block.into_iter().fold(encoder, Encoder::block);
+        let encoder = self.effort.into_iter().fold(encoder, Encoder::effort);
+        let encoder = self.chroma.into_iter().fold(encoder, Encoder::chroma);
+        let encoder = self.tune.into_iter().fold(encoder, Encoder::tune);
+        let encoder = self.keyint.into_iter().fold(encoder, Encoder::keyint);
+        let encoder = self.aim.target().into_iter().fold(encoder, Encoder::target);
+        encoder.validate()?;
+        Ok(encoder)
+    }
+}
+
+impl Aim {
+    fn target(&self) -> Option<Target> {
+        (self.quality.map(Target::Quality))
+            .or(self.step.map(Target::Step))
+            .or(self.psnr.map(Target::Psnr))
+            .or(self.size.map(Target::Size))
+            .or(self.bitrate.map(Target::Bitrate))
+            .or(self.lossless.then_some(Target::Lossless))
+    }
+}
+
+fn quant(name: &Path) -> Outcome<Quant> {
+    match name.to_str() {
+        Some("flat") => return Ok(Quant::flat()),
+        Some("jpeg") => return Ok(Quant::jpeg()),
+        _ => input::protect(name),
+    }
+    let table = Table::open(name).about("--quant")?;
+    let (rows, columns, size) = (table.rows(), table.columns(), table.numbers().len().isqrt());
+    if rows != columns && (rows.min(columns) > 1 || size * size != rows * columns) {
+        let message = format!("a quantiser table is square, but this is {rows} x {columns}");
+        return Err(Failure::failed(message)).about(name.display());
+    }
+    Quant::table(size, table.numbers()).map_err(Failure::failed).about(name.display())
+}
+
+/// A positive number with an optional prefix, decimal (k, M, G) or binary (Ki, Mi, Gi), and unit.
+fn quantity(text: &str, units: &[&str]) -> Result<u64, String> {
+    let text = text.trim().to_lowercase();
+    let bare = units.iter().find_map(|unit| text.strip_suffix(&unit.to_lowercase())).unwrap_or(&text);
+    let number = bare.trim_end_matches(char::is_alphabetic);
+    let scale = match &bare[number.len()..] {
+        "" => 1.0,
+        "k" => 1e3,
+        "m" => 1e6,
+        "g" => 1e9,
+        "ki" => f64::from(1 << 10),
+        "mi" => f64::from(1 << 20),
+        "gi" => f64::from(1 << 30),
+        _ => f64::NAN,
+    };
+    let value = number.trim().parse::<f64>().ok().map(|number| (number * scale).round());
+    let value = value.filter(|value| (1.0..1e18).contains(value));
+    value
+        .map(|value| value as u64)
+        .ok_or_else(|| "give a positive number such as 80000, 80k or 1.5M".to_owned())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::quantity;
+
+    #[test]
+    fn quantities_take_decimal_and_binary_prefixes() {
+        for (text, bytes) in
+            [("900", 900), ("80k", 80_000), ("80 KB", 80_000), ("1.5M", 1_500_000), ("2KiB", 2048)]
+        {
+            assert_eq!(quantity(text, &["B"]), Ok(bytes), "{text}");
+        }
+        for text in ["", "0", "-5", "k", "5x", "nan", "1e99"] {
+            assert!(quantity(text, &["B"]).is_err(), "{text}");
+        }
+    }
+}

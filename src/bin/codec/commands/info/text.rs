@@ -1,0 +1,76 @@
+//! What `info` prints.
+
+use orthocodec::{Info, Layout};
+
+use super::map;
+use crate::{messages, summary, video};
+
+/// The header, then a table each for bits, matrices and block sizes.
+pub fn report(info: &Info, with_colours: bool) -> String {
+    let statistics = &info.statistics;
+    let mut text: String = header(info).iter().map(|(name, value)| format!("{name:<11}{value}\n")).collect();
+    let bits = statistics.bits.iter().map(|(name, &bits)| (name.to_string(), bits));
+    text += &table("Syntax element", "Bits", bits.collect());
+    let label = |name: &String| match statistics.matrix_names.iter().position(|known| known == name) {
+        Some(index) if with_colours => format!("{} ({})", printable(name), map::colour_name(index)),
+        _ => printable(name),
+    };
+    let matrices = statistics.matrices.iter().map(|(name, &count)| (label(name), count as f64));
+    text += &table("Matrix", "Uses", matrices.collect());
+    let sizes = statistics
+        .sizes
+        .iter()
+        .map(|((width, height), &count)| (format!("{width} x {height}"), count as f64));
+    text + &table("Block size", "Blocks", sizes.collect())
+}
+
+fn header(info: &Info) -> Vec<(&'static str, String)> {
+    let description = &info.description;
+    let shape = format!("{} x {}, {}", description.width, description.height, description.format);
+    let mut lines = vec![(if description.frame_rate.is_some() { "Video" } else { "Picture" }, shape)];
+    if description.frame_rate.is_some() {
+        let pace = video::frames_per_second(description).map(|rate| {
+            format!(", {} per second, {:.2} s", (rate * 1e3).round() / 1e3, info.frames as f64 / rate)
+        });
+        let keys = messages::count(info.key_frames, "key frame");
+        lines.push(("Frames", format!("{}, with {keys}{}", info.frames, pace.unwrap_or_default())));
+    }
+    lines.push((
+        "Size",
+        format!("{} bytes, {}", info.bytes, summary::rates(info.bytes, description, info.frames)),
+    ));
+    lines.push(("Coder", format!("{}, format version {}", info.coder, info.version)));
+    if let Some((least, most)) = info.steps {
+        lines.push(("Transform", printable(&info.transform)));
+        lines.push(("Block", info.block.to_string()));
+        lines.push(("Step", if least == most { least.to_string() } else { format!("{least} to {most}") }));
+        lines.push(("Weights", info.quant.clone()));
+        lines.extend(
+            (description.format.layout() == Layout::Rgb).then(|| ("Chroma", info.chroma.to_string())),
+        );
+    }
+    let metadata = description.metadata.iter();
+    let metadata: Vec<_> =
+        metadata.map(|(tag, bytes)| format!("{} ({} bytes)", tag.0.escape_ascii(), bytes.len())).collect();
+    lines.extend((!metadata.is_empty()).then(|| ("Metadata", metadata.join(", "))));
+    lines
+}
+
+/// Amounts and their shares, the largest first.
+fn table(title: &str, unit: &str, mut rows: Vec<(String, f64)>) -> String {
+    rows.retain(|&(_, amount)| amount > 0.0);
+    rows.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let Some(width) = rows.iter().map(|(name, _)| name.chars().count().max(20)).max() else {
+        return String::new();
+    };
+    let total: f64 = rows.iter().map(|(_, amount)| amount).sum();
+    let lines = rows
+        .iter()
+        .map(|(name, amount)| format!("{name:<width$} {amount:>12.0} {:>6.1}%\n", 100.0 * amount / total));
+    format!("\n{title:<width$} {unit:>12} {:>7}\n{}", "Share", lines.collect::<String>())
+}
+
+/// A name from the file, without the control characters that would command a terminal.
+fn printable(name: &str) -> String {
+    name.replace(char::is_control, "\u{fffd}")
+}
