@@ -1,13 +1,14 @@
 //! Hands each run to the coder that the header names, and its alpha to the lossless one.
 
 use super::fast::FastDecoder;
+use super::lossless::LosslessDecoder;
+use crate::dsp::cpu::Cpu;
 use crate::format::{Coder, Header, Run, StoredRun};
-use crate::picture::Geometry;
 use crate::{Error, Picture, Result, Statistics};
 
 /// Turns the runs of one file into frames, keeping whatever the next run is predicted from.
 pub(crate) trait RunDecoder: Send {
-    /// Exactly `run.frames` frames, in display order. A lossy coder leaves alpha at zero.
+    /// Exactly `run.frames` frames, in display order. Alpha is left at zero.
     /// The bits that are added to `statistics` come to the size of the payload.
     fn decode(&mut self, run: &Run, statistics: Option<&mut Statistics>) -> Result<Vec<Picture>>;
 }
@@ -20,12 +21,15 @@ pub(super) struct Coders {
 
 impl Coders {
     pub fn new(header: &Header) -> Result<Self> {
+        let lossless = |geometry| -> Box<dyn RunDecoder> {
+            Box::new(LosslessDecoder::new(Cpu::current(), geometry, header.is_video()))
+        };
         let colour: Box<dyn RunDecoder> = match header.coder {
             Coder::Fast => Box::new(FastDecoder::new(header)?),
             Coder::Adaptive => return Err(Error::format("the adaptive coder is not available")),
-            Coder::Lossless => lossless(header.geometry())?,
+            Coder::Lossless => lossless(header.geometry()),
         };
-        Ok(Self { colour, alpha: header.separate_alpha().map(lossless).transpose()? })
+        Ok(Self { colour, alpha: header.geometry().alpha().map(lossless) })
     }
 
     pub fn decode(
@@ -43,8 +47,4 @@ impl Coders {
         }
         Ok(frames)
     }
-}
-
-fn lossless(_geometry: Geometry) -> Result<Box<dyn RunDecoder>> {
-    Err(Error::format("the lossless coder is not available"))
 }

@@ -5,6 +5,7 @@ mod decoder;
 pub(crate) mod fast;
 mod in_order;
 mod info;
+mod lossless;
 mod runs;
 
 pub(crate) use coder::RunDecoder;

@@ -6,6 +6,7 @@ mod coder;
 mod distortion;
 mod encoder;
 mod fast;
+mod lossless;
 mod quality;
 mod rows;
 mod scene;

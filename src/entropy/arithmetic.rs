@@ -36,6 +36,13 @@ impl ArithmeticEncoder {
         self.narrow(range * u64::from(value & ((1 << count) - 1)), range);
     }
 
+    /// Writes a symbol that owns the probabilities from `low` up to `high`.
+    #[inline]
+    pub fn encode_span(&mut self, low: u32, high: u32) {
+        let unit = self.range >> PROBABILITY_BITS;
+        self.narrow(unit * u64::from(low), unit * u64::from(high - low));
+    }
+
     /// The shortest bytes that lie within the range.
     pub fn finish(mut self) -> Vec<u8> {
         let mut distances =
@@ -115,6 +122,20 @@ impl<'a> ArithmeticDecoder<'a> {
         self.offset -= value * self.range;
         self.refill();
         value as u32
+    }
+
+    /// A probability within the span of the next symbol.
+    #[inline(always)]
+    pub fn point(&self) -> u32 {
+        (self.offset / (self.range >> PROBABILITY_BITS)).min((1 << PROBABILITY_BITS) - 1) as u32
+    }
+
+    /// Moves past the symbol whose span holds the [`point`](Self::point).
+    #[inline(always)]
+    pub fn take_span(&mut self, low: u32, high: u32) {
+        let unit = self.range >> PROBABILITY_BITS;
+        (self.offset, self.range) = (self.offset - unit * u64::from(low), unit * u64::from(high - low));
+        self.refill();
     }
 
     #[inline(always)]

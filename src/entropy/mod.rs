@@ -6,3 +6,4 @@ pub(crate) mod bits;
 pub(crate) mod fields;
 pub(crate) mod logistic;
 pub(crate) mod prefix;
+pub(crate) mod symbols;

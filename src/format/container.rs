@@ -205,7 +205,7 @@ impl<R: Read> ContainerReader<R> {
         let first = if self.header.is_video() { take_varint(&mut rest)? } else { 0 };
         let frames = if key { 1 } else { take_varint(&mut rest)? };
         let step = u16::try_from(take_varint(&mut rest)?).ok().and_then(Step::from_code);
-        let alpha = if self.header.separate_alpha().is_some() { take_varint(&mut rest)? } else { 0 };
+        let alpha = if self.header.geometry().alpha().is_some() { take_varint(&mut rest)? } else { 0 };
         let valid = (1..=self.header.longest_run() as u64).contains(&frames) && alpha <= rest.len() as u64;
         let step = step.filter(|_| valid).ok_or_else(|| damaged("a run has an invalid field"))?;
         let start = chunk.body().len() - rest.len();

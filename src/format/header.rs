@@ -58,11 +58,6 @@ impl Header {
         Geometry { width, height, format, halved: self.halved }
     }
 
-    /// The geometry of the alpha channel, if that is coded apart from the colours.
-    pub fn separate_alpha(&self) -> Option<Geometry> {
-        self.geometry().alpha().filter(|_| self.coder != Coder::Lossless)
-    }
-
     pub fn is_video(&self) -> bool {
         self.description.frame_rate.is_some()
     }

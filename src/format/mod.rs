@@ -6,6 +6,7 @@ mod chunk;
 mod container;
 pub(crate) mod fast;
 mod header;
+pub(crate) mod lossless;
 mod matrices;
 mod names;
 mod quant;

@@ -1,0 +1,72 @@
+//! What a look at a part's samples suggests: its levels, its motion, and whether it is a drawing.
+
+use std::collections::BTreeSet;
+
+use crate::Picture;
+use crate::format::lossless::{Levels, MOTION_LIMIT, Motion, NORTH, Part, Sheet, TILE_HEIGHT, TILE_WIDTH};
+
+/// The values in use, if they leave out a good share of their range and each is used often.
+pub(super) fn levels(sheets: &[Sheet], peak: i32) -> Levels {
+    let mut is_used = vec![false; peak as usize + 1];
+    for sheet in sheets {
+        (0..sheet.height).flat_map(|y| sheet.row(y)).for_each(|&sample| is_used[sample as usize] = true);
+    }
+    let used: Vec<i32> = (0..=peak).filter(|&level| is_used[level as usize]).collect();
+    let samples: usize = sheets.iter().map(|sheet| sheet.width * sheet.height).sum();
+    // The middle half, because the tails of any picture are sparse.
+    let middle = &used[used.len() / 4..used.len() - used.len() / 4];
+    let is_sparse = 4 * middle.len() as i32 <= 3 * (middle[middle.len() - 1] - middle[0] + 1);
+    Levels(if used.len() == 1 || is_sparse && 16 * used.len() <= samples { used } else { Vec::new() })
+}
+
+/// Whether patterns are worth a try: much is flat, or there are no more colours than a palette holds.
+pub(super) fn may_be_drawn(sheet: &Sheet, guides: &[&Sheet]) -> bool {
+    let rows = (1..sheet.height).step_by(4);
+    let flat_in_row = |y| {
+        let neighbours =
+            sheet.at(0, y, (-1, 0)).iter().zip(sheet.at(0, y, (-2, 0))).zip(sheet.at(0, y, NORTH));
+        sheet
+            .row(y)
+            .iter()
+            .zip(neighbours)
+            .filter(|&(sample, ((a, b), c))| (sample == a) & (a == b) & (b == c))
+            .count()
+    };
+    if 4 * rows.clone().map(flat_in_row).sum::<usize>() > rows.len() * sheet.width {
+        return true;
+    }
+    let Some(guide) = guides.last() else { return false };
+    let mut colours = BTreeSet::new();
+    let mut pairs = rows.flat_map(|y| sheet.row(y).iter().zip(guide.row(y)));
+    pairs.all(|pair| !colours.insert(pair) || colours.len() <= 256)
+}
+
+/// For each tile of the first channel, where it was in the previous frame.
+pub(super) fn motion(part: &Part, sheet: &Sheet, previous: &Picture) -> Vec<Motion> {
+    let mut found = (0, 0);
+    let search = |(left, top): (usize, usize)| {
+        let mut fetched = [0; TILE_WIDTH];
+        let fetched = &mut fetched[..TILE_WIDTH.min(sheet.width - left)];
+        let mut measure = |motion: Motion| {
+            let mut distance = 0;
+            for y in (top..sheet.height.min(top + TILE_HEIGHT)).step_by(4) {
+                part.fetch(previous, 0, (left, y), motion, fetched);
+                distance +=
+                    fetched.iter().zip(&sheet.row(y)[left..]).map(|(a, b)| a.abs_diff(*b)).sum::<u32>();
+            }
+            (distance, motion)
+        };
+        let mut best = std::cmp::min_by_key(measure(found), measure((0, 0)), |&(distance, _)| distance);
+        for stride in [8, 8, 4, 2, 1, 1] {
+            let (x, y) = best.1;
+            for motion in [(x + stride, y), (x - stride, y), (x, y + stride), (x, y - stride)] {
+                if best.0 > 0 && motion.0.abs().max(motion.1.abs()) <= MOTION_LIMIT {
+                    best = std::cmp::min_by_key(best, measure(motion), |&(distance, _)| distance);
+                }
+            }
+        }
+        found = best.1;
+        found
+    };
+    sheet.tiles().map(search).collect()
+}

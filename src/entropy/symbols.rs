@@ -1,0 +1,166 @@
+//! Flags and 32-way symbols for the arithmetic coder, with probabilities that are running averages.
+//!
+//! One symbol does the work of several binary decisions, without a branch. Averages start fast and
+//! slow down, so they need no fitted starting point.
+
+use super::arithmetic::{ArithmeticDecoder, ArithmeticEncoder, PROBABILITY_BITS};
+
+pub(crate) const SYMBOLS: usize = 32;
+
+/// Averages are kept with this many more bits than the coder takes.
+const SPARE_BITS: u32 = 15;
+/// The probability that a [`Distribution`] shares out. Each symbol has one unit besides.
+const SHARED: i32 = ((1 << PROBABILITY_BITS) - SYMBOLS as i32) << SPARE_BITS;
+
+/// The chance that a flag is set.
+#[derive(Clone, Copy)]
+pub(crate) struct Odds {
+    chance: i32,
+    seen: u32,
+}
+
+impl Odds {
+    pub const EVEN: Self = Self { chance: 1 << (PROBABILITY_BITS + SPARE_BITS - 1), seen: 2 };
+
+    /// In the coder's units.
+    #[inline(always)]
+    pub fn chance(self) -> u32 {
+        (self.chance >> SPARE_BITS) as u32 | 1
+    }
+
+    /// Moves by 1/2 at first, and by 1/256 in the end.
+    #[inline(always)]
+    pub fn learn(&mut self, flag: bool) {
+        let target = i32::from(flag) * ((1 << (PROBABILITY_BITS + SPARE_BITS)) - 1);
+        self.chance += (target - self.chance) >> self.seen.ilog2();
+        self.seen = (self.seen + 1).min(256);
+    }
+}
+
+/// For each symbol, the chance of it or a lower one.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub(crate) struct Distribution {
+    cumulative: [i32; SYMBOLS],
+    seen: u32,
+}
+
+impl Distribution {
+    /// From the chance, in units of 2^-30, of a symbol above each. It must not rise.
+    pub fn new(above: impl Fn(usize) -> u32) -> Self {
+        let cumulative =
+            |symbol| SHARED - if symbol + 1 < SYMBOLS { (above(symbol) as i32).min(SHARED) } else { 0 };
+        Self { cumulative: std::array::from_fn(cumulative), seen: 64 }
+    }
+
+    /// Where a symbol's span ends.
+    #[inline(always)]
+    fn high(&self, symbol: usize) -> u32 {
+        (self.cumulative[symbol % SYMBOLS] >> SPARE_BITS) as u32 + symbol as u32 + 1
+    }
+
+    #[inline(always)]
+    fn span(&self, symbol: usize) -> (u32, u32) {
+        (
+            std::hint::select_unpredictable(symbol == 0, 0, self.high(symbol.saturating_sub(1))),
+            self.high(symbol),
+        )
+    }
+
+    /// Moves by 1/64 at first, and by 1/1024 in the end.
+    #[inline(always)]
+    fn learn(&mut self, symbol: usize) {
+        let rate = self.seen.ilog2();
+        self.seen = (self.seen + 1).min(1024);
+        for (index, chance) in (0..).zip(&mut self.cumulative) {
+            *chance += (if index >= symbol as i32 { SHARED } else { 0 } - *chance) >> rate;
+        }
+    }
+}
+
+/// Reads or writes. Each method takes the value to write and returns the value coded; a reader
+/// ignores the value that it is given.
+pub(crate) trait SymbolCoder {
+    fn flag(&mut self, odds: &mut Odds, flag: bool) -> bool;
+
+    fn symbol(&mut self, distribution: &mut Distribution, symbol: usize) -> usize;
+
+    /// The low `count` bits of a value, 16 at most, as equally likely.
+    fn raw(&mut self, count: u32, value: u32) -> u32;
+}
+
+impl SymbolCoder for ArithmeticEncoder {
+    #[inline(always)]
+    fn flag(&mut self, odds: &mut Odds, flag: bool) -> bool {
+        self.encode(flag, odds.chance());
+        odds.learn(flag);
+        flag
+    }
+
+    #[inline(always)]
+    fn symbol(&mut self, distribution: &mut Distribution, symbol: usize) -> usize {
+        let (low, high) = distribution.span(symbol);
+        self.encode_span(low, high);
+        distribution.learn(symbol);
+        symbol
+    }
+
+    #[inline(always)]
+    fn raw(&mut self, count: u32, value: u32) -> u32 {
+        self.encode_bits(value, count);
+        value % (1 << count)
+    }
+}
+
+impl SymbolCoder for ArithmeticDecoder<'_> {
+    #[inline(always)]
+    fn flag(&mut self, odds: &mut Odds, _: bool) -> bool {
+        let flag = self.decode(odds.chance());
+        odds.learn(flag);
+        flag
+    }
+
+    #[inline(always)]
+    fn symbol(&mut self, distribution: &mut Distribution, _: usize) -> usize {
+        let point = self.point() as i32;
+        let mut passed = 0u32;
+        for (index, chance) in (0..).zip(distribution.cumulative) {
+            passed += u32::from((chance >> SPARE_BITS) + index < point);
+        }
+        let (low, high) = distribution.span(passed as usize);
+        self.take_span(low, high);
+        distribution.learn(passed as usize);
+        passed as usize
+    }
+
+    #[inline(always)]
+    fn raw(&mut self, count: u32, _: u32) -> u32 {
+        self.decode_bits(count)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_source_is_learnt_and_read_back() {
+        // Four equally likely symbols, a flag that is always set and three raw bits: five bits in all.
+        fn code(coder: &mut impl SymbolCoder) -> Vec<(usize, bool, u32)> {
+            let (mut distribution, mut odds) = (Distribution::new(|symbol| 1 << 29 >> symbol), Odds::EVEN);
+            let item = |i: usize| {
+                (
+                    coder.symbol(&mut distribution, [0, 7, 30, 31][i % 4]),
+                    coder.flag(&mut odds, true),
+                    coder.raw(3, i as u32),
+                )
+            };
+            (0..8000).map(item).collect()
+        }
+        let mut encoder = ArithmeticEncoder::new();
+        let written = code(&mut encoder);
+        let bytes = encoder.finish();
+        assert!((5000..5050).contains(&bytes.len()), "{} bytes", bytes.len());
+        assert_eq!(code(&mut ArithmeticDecoder::new(&bytes)), written);
+    }
+}

@@ -1,0 +1,30 @@
+//! The syntax of lossless frames, which also carries the alpha of lossy ones.
+//!
+//! A frame is cut into bands that can be coded side by side, and a band into [`Part`]s. Each channel
+//! of a part is a [`Sheet`]. A sample is predicted as a weighted sum of its neighbours and of samples
+//! in up to two guides: the previous frame and earlier channels. The weights change from [`Tile`] to
+//! tile. In drawings, samples are first guessed from patterns that came before.
+//!
+//! Reading and writing share all of it, over a [`SymbolCoder`](crate::entropy::symbols::SymbolCoder).
+
+mod channel;
+mod levels;
+mod numbers;
+mod part;
+mod patterns;
+mod preamble;
+mod predictor;
+mod residual;
+mod sheet;
+
+pub(crate) use channel::{Channel, ChannelModel, Coded, Plan};
+pub(crate) use levels::Levels;
+pub(crate) use part::{Part, band_rows, bands};
+pub(crate) use preamble::{MOTION_LIMIT, Motion, Preamble};
+pub(crate) use predictor::{
+    MOST_TAPS, NORTH, TILE_HEIGHT, TILE_WIDTH, Tile, WEIGHT_BITS, WEIGHT_LIMIT, taps,
+};
+pub(crate) use sheet::Sheet;
+
+/// What a band has learnt about each of its channels. It lasts until the next key frame.
+pub(crate) type BandModel = [Option<ChannelModel>; 3];

@@ -1,0 +1,133 @@
+//! How a frame is cut into bands and parts, and how samples move between a picture and sheets.
+
+use std::ops::Range;
+
+use super::{Motion, Sheet};
+use crate::picture::{BandMut, BandSamples, Geometry};
+use crate::{Layout, Picture, Samples};
+
+/// A band has about this many rows: fewer cost more in learning, and more leave cores idle.
+const BAND_ROWS: usize = 256;
+/// Bands of narrow pictures are made taller, to about this many pixels.
+const LEAST_BAND_PIXELS: usize = 1 << 15;
+/// The width of a part, which bounds a thread's memory.
+const PART_WIDTH: usize = 1024;
+
+/// The rows in each band but the last. It is even, for the sake of halved chroma.
+pub(crate) fn band_rows(geometry: &Geometry) -> usize {
+    let most = geometry.pixels() / LEAST_BAND_PIXELS;
+    let count = geometry.height.div_ceil(BAND_ROWS).next_multiple_of(2).min(most).max(1);
+    geometry.height.div_ceil(count).next_multiple_of(2)
+}
+
+pub(crate) fn bands(geometry: &Geometry) -> usize {
+    geometry.height.div_ceil(band_rows(geometry))
+}
+
+/// A rectangle of a frame, placed in pixels.
+#[derive(Clone, Copy)]
+pub(crate) struct Part {
+    pub geometry: Geometry,
+    left: usize,
+    top: usize,
+    width: usize,
+    height: usize,
+}
+
+impl Part {
+    /// The parts of a band, from the left.
+    pub fn of_band(geometry: Geometry, band: usize) -> impl Iterator<Item = Self> {
+        let top = band * band_rows(&geometry);
+        let height = band_rows(&geometry).min(geometry.height - top);
+        let part =
+            move |left| Self { geometry, left, top, width: PART_WIDTH.min(geometry.width - left), height };
+        (0..geometry.width).step_by(PART_WIDTH).map(part)
+    }
+
+    /// Green, red and blue; or Y, U and V; or grey.
+    pub fn channels(&self) -> Range<usize> {
+        0..self.geometry.planes()
+    }
+
+    pub fn peak(&self) -> i32 {
+        self.geometry.format.peak().into()
+    }
+
+    pub fn size(&self, channel: usize) -> (usize, usize) {
+        let (across, down) = self.geometry.shift(channel);
+        (self.width.div_ceil(1 << across), self.height.div_ceil(1 << down))
+    }
+
+    pub fn blank(&self, channel: usize) -> Sheet {
+        let (width, height) = self.size(channel);
+        Sheet::new(width, height)
+    }
+
+    /// Which of a picture's arrays holds a channel, its place in a pixel, and the samples in a pixel.
+    fn place(&self, channel: usize) -> (usize, usize, usize) {
+        match self.geometry.format.layout() {
+            Layout::Grey => (0, 0, self.geometry.format.channels()),
+            Layout::Rgb => (0, [1, 0, 2][channel], self.geometry.format.channels()),
+            _ => (channel, 0, 1),
+        }
+    }
+
+    /// Copies samples of a row, from a position in the part moved by a vector. Outside the picture,
+    /// its nearest sample stands in.
+    pub fn fetch(
+        &self,
+        picture: &Picture,
+        channel: usize,
+        (x, y): (usize, usize),
+        motion: Motion,
+        into: &mut [i32],
+    ) {
+        let ((across, down), (width, height)) =
+            (self.geometry.shift(channel), self.geometry.plane_size(channel));
+        let (array, first, step) = self.place(channel);
+        let x = ((self.left >> across) + x) as isize + motion.0 as isize;
+        let y = ((self.top >> down) + y).saturating_add_signed(motion.1 as isize).min(height - 1);
+        let before = if array == 0 { 0 } else { self.geometry.pixels() + (array - 1) * width * height };
+        let start = before + y * width * step;
+        let row = start + first..start + width * step;
+        match picture.samples() {
+            Samples::U8(samples) => gather(&samples[row], step, x, into),
+            Samples::U16(samples) => gather(&samples[row], step, x, into),
+        }
+    }
+
+    pub fn load(&self, picture: &Picture, channel: usize) -> Sheet {
+        let mut sheet = self.blank(channel);
+        (0..sheet.height).for_each(|y| self.fetch(picture, channel, (0, y), (0, 0), sheet.row_mut(y)));
+        sheet
+    }
+
+    pub fn store(&self, sheet: &Sheet, channel: usize, band: &mut BandMut) {
+        let (array, first, step) = self.place(channel);
+        let left = self.left >> self.geometry.shift(channel).0;
+        for y in 0..sheet.height {
+            let start = (y * self.geometry.plane_size(channel).0 + left) * step + first;
+            match &mut band.samples {
+                BandSamples::U8(arrays) => {
+                    scatter(sheet.row(y), &mut arrays[array][start..], step, |sample| sample as u8)
+                }
+                BandSamples::U16(arrays) => {
+                    scatter(sheet.row(y), &mut arrays[array][start..], step, |sample| sample as u16)
+                }
+            }
+        }
+    }
+}
+
+fn gather<T: Copy + Into<i32>>(row: &[T], step: usize, x: isize, into: &mut [i32]) {
+    let last = (row.len() - 1) / step;
+    if step == 1 && x >= 0 && x as usize + into.len() <= row.len() {
+        into.iter_mut().zip(&row[x as usize..]).for_each(|(to, &from)| *to = from.into());
+    } else {
+        (x..).zip(into).for_each(|(x, to)| *to = row[(x.max(0) as usize).min(last) * step].into());
+    }
+}
+
+fn scatter<T>(samples: &[i32], row: &mut [T], step: usize, narrow: impl Fn(i32) -> T) {
+    row.iter_mut().step_by(step).zip(samples).for_each(|(to, &from)| *to = narrow(from));
+}
