@@ -37,44 +37,66 @@ impl Odds {
     }
 }
 
-/// For each symbol, the chance of it or a lower one.
+/// Where the span of each symbol starts, and where the last one ends.
 #[derive(Clone, Copy)]
-#[repr(align(64))]
+#[repr(C, align(64))]
 pub(crate) struct Distribution {
-    cumulative: [i32; SYMBOLS],
+    starts: [i32; SYMBOLS + 1],
     seen: u32,
 }
 
-impl Distribution {
-    /// From the chance, in units of 2^-30, of a symbol above each. It must not rise.
-    pub fn new(above: impl Fn(usize) -> u32) -> Self {
-        let cumulative =
-            |symbol| SHARED - if symbol + 1 < SYMBOLS { (above(symbol) as i32).min(SHARED) } else { 0 };
-        Self { cumulative: std::array::from_fn(cumulative), seen: 64 }
-    }
+/// The start of a span, after `below` of the shared probability.
+const fn start(symbol: usize, below: i32) -> i32 {
+    below + ((symbol as i32) << SPARE_BITS)
+}
 
-    /// Where a symbol's span ends.
-    #[inline(always)]
-    fn high(&self, symbol: usize) -> u32 {
-        (self.cumulative[symbol % SYMBOLS] >> SPARE_BITS) as u32 + symbol as u32 + 1
+/// For each symbol, the starts if it were certain. Learning moves towards them.
+static CERTAIN: [Distribution; SYMBOLS] = {
+    let (mut table, mut entry) = ([Distribution { starts: [0; SYMBOLS + 1], seen: 0 }; SYMBOLS], 0);
+    while entry < SYMBOLS * SYMBOLS {
+        let (certain, symbol) = (entry / SYMBOLS, entry % SYMBOLS);
+        table[certain].starts[symbol] = start(symbol, if symbol > certain { SHARED } else { 0 });
+        entry += 1;
+    }
+    table
+};
+
+impl Distribution {
+    /// From the chance, in units of 2^-30, of each symbol from 1 on or a higher one. It must not rise.
+    pub fn new(at_least: impl Fn(usize) -> u32) -> Self {
+        let below = |symbol| match symbol {
+            0 => 0,
+            SYMBOLS => SHARED,
+            _ => (SHARED - at_least(symbol) as i32).max(0),
+        };
+        Self { starts: std::array::from_fn(|symbol| start(symbol, below(symbol))), seen: 64 }
     }
 
     #[inline(always)]
     fn span(&self, symbol: usize) -> (u32, u32) {
-        (
-            std::hint::select_unpredictable(symbol == 0, 0, self.high(symbol.saturating_sub(1))),
-            self.high(symbol),
-        )
+        ((self.starts[symbol] >> SPARE_BITS) as u32, (self.starts[symbol + 1] >> SPARE_BITS) as u32)
+    }
+
+    /// The symbol whose span holds a point, in three steps that do not branch.
+    #[inline(always)]
+    fn find(&self, point: u32) -> usize {
+        let past = ((point + 1) << SPARE_BITS) as i32;
+        let reached = |symbol: usize| usize::from(self.starts[symbol] < past);
+        let eight = 8 * (reached(8) + reached(16) + reached(24));
+        let two = eight + 2 * (reached(eight + 2) + reached(eight + 4) + reached(eight + 6));
+        two + reached(two + 1)
     }
 
     /// Moves by 1/64 at first, and by 1/1024 in the end.
     #[inline(always)]
     fn learn(&mut self, symbol: usize) {
-        let rate = self.seen.ilog2();
+        let (rate, certain) = ((self.seen | 1).ilog2(), &CERTAIN[symbol].starts);
         self.seen = (self.seen + 1).min(1024);
-        for (index, chance) in (0..).zip(&mut self.cumulative) {
-            *chance += (if index >= symbol as i32 { SHARED } else { 0 } - *chance) >> rate;
+        let mut starts = [0; SYMBOLS];
+        for index in 0..SYMBOLS {
+            starts[index] = self.starts[index] + ((certain[index] - self.starts[index]) >> rate);
         }
+        self.starts[..SYMBOLS].copy_from_slice(&starts);
     }
 }
 
@@ -122,15 +144,11 @@ impl SymbolCoder for ArithmeticDecoder<'_> {
 
     #[inline(always)]
     fn symbol(&mut self, distribution: &mut Distribution, _: usize) -> usize {
-        let point = self.point() as i32;
-        let mut passed = 0u32;
-        for (index, chance) in (0..).zip(distribution.cumulative) {
-            passed += u32::from((chance >> SPARE_BITS) + index < point);
-        }
-        let (low, high) = distribution.span(passed as usize);
+        let symbol = distribution.find(self.point());
+        let (low, high) = distribution.span(symbol);
         self.take_span(low, high);
-        distribution.learn(passed as usize);
-        passed as usize
+        distribution.learn(symbol);
+        symbol
     }
 
     #[inline(always)]
@@ -147,7 +165,7 @@ mod tests {
     fn a_source_is_learnt_and_read_back() {
         // Four equally likely symbols, a flag that is always set and three raw bits: five bits in all.
         fn code(coder: &mut impl SymbolCoder) -> Vec<(usize, bool, u32)> {
-            let (mut distribution, mut odds) = (Distribution::new(|symbol| 1 << 29 >> symbol), Odds::EVEN);
+            let (mut distribution, mut odds) = (Distribution::new(|symbol| 1 << 30 >> symbol), Odds::EVEN);
             let item = |i: usize| {
                 (
                     coder.symbol(&mut distribution, [0, 7, 30, 31][i % 4]),

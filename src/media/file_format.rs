@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::convert;
-use super::png::COLOUR_CHUNKS;
+use super::png::{self, COLOUR_CHUNKS};
 use crate::{Description, Error, Layout, Metadata, PixelFormat, Result, Tag};
 
 /// A format for [`write`](super::write()). It parses from, and displays as, a file extension.
@@ -60,7 +60,7 @@ impl FileFormat {
             (from.depth() > to.depth(), &precision),
             (drops(Tag::ICC), "the ICC profile"),
             (drops(Tag::EXIF), "EXIF"),
-            (COLOUR_CHUNKS.into_iter().any(drops), "PNG's colour chunks"),
+            (COLOUR_CHUNKS.into_iter().any(drops) && !png::says_srgb(&description.metadata), "PNG's colour chunks"),
         ];
         losses.into_iter().filter(|&(lost, _)| lost).map(|(_, what)| what.to_owned()).collect()
     }

@@ -14,6 +14,13 @@ use crate::{Error, Limits, Metadata, Picture, Result, Samples, Tag};
 pub(super) const COLOUR_CHUNKS: [Tag; 6] =
     [Tag(*b"cICP"), Tag(*b"mDCV"), Tag(*b"cLLI"), Tag(*b"sRGB"), Tag(*b"gAMA"), Tag(*b"cHRM")];
 
+/// Whether the colour chunks say only what is assumed of a file without them.
+pub(super) fn says_srgb(metadata: &Metadata) -> bool {
+    let [code_points, _, _, srgb, gamma, primaries] = COLOUR_CHUNKS.map(|tag| metadata.get(tag));
+    let has_usual_gamma = gamma == Some(&45_455u32.to_be_bytes()) && primaries.is_none();
+    code_points.is_none() && (srgb.is_some() || has_usual_gamma)
+}
+
 pub(super) fn read(bytes: &[u8], limits: &Limits) -> Result<Loaded> {
     let mut decoder = png::Decoder::new(Cursor::new(bytes));
     decoder.set_transformations(Transformations::EXPAND);

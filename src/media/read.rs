@@ -90,11 +90,7 @@ fn recognise(start: &[u8]) -> Result<Signature> {
 /// Turns the picture upright, and drops a profile that describes other channels than it has now.
 fn settle_metadata(loaded: Loaded, limits: &Limits) -> Result<Loaded> {
     let mut metadata = loaded.picture.metadata().clone();
-    let size: usize = metadata.iter().map(|(_, bytes)| bytes.len()).sum();
-    if size > limits.metadata_bytes {
-        let most = limits.metadata_bytes;
-        return Err(Error::limit(format!("the metadata takes {size} bytes; the limit is {most}")));
-    }
+    limits.check_metadata(metadata.iter().map(|(_, bytes)| bytes.len()).sum())?;
     let is_cmyk = convert::profile_space(&metadata) == Some(b"CMYK");
     if is_cmyk {
         metadata.remove(Tag::ICC);

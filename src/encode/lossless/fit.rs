@@ -61,10 +61,11 @@ fn observe(
 ) {
     let mut errors = differences(sheet, (0, 0), left, y);
     for ((column, &(source, offset)), weight) in columns.iter_mut().zip(taps).zip(tile.weights) {
-        column.0[line] = differences(source, offset, left, y);
-        for (error, tap) in errors.iter_mut().zip(column.0[line]) {
-            *error -= weight as f32 / ONE as f32 * tap;
+        let (tap, weight) = (differences(source, offset, left, y), weight as f32 / ONE as f32);
+        for x in 0..TILE_WIDTH {
+            errors[x] -= weight * tap[x];
         }
+        column.0[line] = tap;
     }
     columns[taps.len()].0[line] = errors;
     let width = TILE_WIDTH.min(sheet.width - left);
@@ -78,8 +79,9 @@ fn observe(
         scales[x] = 16.0 / (24.0 + 4.0 * (sizes[x] + sizes[x + 1] + sizes[x + 2]) + slopes);
     }
     for column in columns {
-        for (value, scale) in column.0[line].iter_mut().zip(scales) {
-            *value *= scale;
+        let values = &mut column.0[line];
+        for x in 0..TILE_WIDTH {
+            values[x] *= scales[x];
         }
     }
 }
@@ -100,21 +102,27 @@ fn products(columns: &[Column], lines: usize) -> Products {
     for (i, first) in columns.iter().enumerate() {
         for (j, second) in columns[..=i].iter().enumerate() {
             let mut sums = [0.0; TILE_WIDTH];
-            for (a, b) in first.0[..lines].iter().zip(&second.0) {
+            for line in 0..lines.min(ROWS) {
+                let (a, b) = (&first.0[line], &second.0[line]);
                 for x in 0..TILE_WIDTH {
                     sums[x] += a[x] * b[x];
                 }
             }
-            let mut quarter = [0.0; TILE_WIDTH / 4];
-            for part in sums.as_chunks::<{ TILE_WIDTH / 4 }>().0 {
-                for x in 0..TILE_WIDTH / 4 {
-                    quarter[x] += part[x];
-                }
-            }
-            products[i][j] = quarter.iter().sum::<f32>().into();
+            let [a, b, c, d] = fold::<16, 4>(fold::<TILE_WIDTH, 16>(sums));
+            products[i][j] = ((a + b) + (c + d)).into();
         }
     }
     products
+}
+
+/// Adds the four quarters of an array.
+#[inline(always)]
+fn fold<const N: usize, const QUARTER: usize>(values: [f32; N]) -> [f32; QUARTER] {
+    let mut sums = [0.0; QUARTER];
+    for x in 0..QUARTER {
+        sums[x] = (values[x] + values[x + QUARTER]) + (values[x + 2 * QUARTER] + values[x + 3 * QUARTER]);
+    }
+    sums
 }
 
 /// Better weights, if they save more bits than they cost.

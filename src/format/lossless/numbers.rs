@@ -55,7 +55,7 @@ pub(super) fn code_signed(coder: &mut impl SymbolCoder, distribution: &mut Distr
 /// A first guess at numbers of about this mean, in sixteenths: `P(number >= n) = (1 + n / 8 mean)^-8`.
 pub(super) fn distribution(mean: u32) -> Distribution {
     Distribution::new(|symbol| {
-        let root = (u64::from(mean) << 30) / u64::from(mean + 2 * range(symbol + 1).0);
+        let root = (u64::from(mean) << 30) / u64::from(mean + 2 * range(symbol).0);
         (0..3).fold(root, |chance, _| (chance * chance) >> 30) as u32
     })
 }

@@ -94,13 +94,13 @@ impl Tile {
         let mut sums = [0; TILE_WIDTH];
         let (weights, rest) = self.weights.split_at(OWN_TAPS.len());
         add(&mut sums, own.at(x, y, NORTH), (1 << WEIGHT_BITS) - weights.iter().sum::<i32>());
-        for (&offset, &weight) in OWN_TAPS.iter().zip(weights).skip(2) {
-            add(&mut sums, own.at(x, y, offset), weight);
+        for tap in 2..OWN_TAPS.len() {
+            add(&mut sums, own.at(x, y, OWN_TAPS[tap]), weights[tap]);
         }
         for (guide, weights) in guides.iter().zip(rest.chunks_exact(GUIDE_TAPS.len())) {
             add(&mut sums, guide.at(x, y, NORTH), -weights.iter().sum::<i32>());
-            for (&offset, &weight) in GUIDE_TAPS.iter().zip(weights) {
-                add(&mut sums, guide.at(x, y, offset), weight);
+            for tap in 0..GUIDE_TAPS.len() {
+                add(&mut sums, guide.at(x, y, GUIDE_TAPS[tap]), weights[tap]);
             }
         }
         sums
@@ -109,7 +109,8 @@ impl Tile {
 
 #[inline(always)]
 fn add(sums: &mut [i32; TILE_WIDTH], samples: &[i32], weight: i32) {
-    for (sum, sample) in sums.iter_mut().zip(&samples[..TILE_WIDTH]) {
-        *sum = sum.wrapping_add(sample.wrapping_mul(weight));
+    let samples = &samples[..TILE_WIDTH];
+    for x in 0..TILE_WIDTH {
+        sums[x] = sums[x].wrapping_add(samples[x].wrapping_mul(weight));
     }
 }
