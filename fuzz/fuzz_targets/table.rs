@@ -1,0 +1,25 @@
+//! Tables of numbers, and the matrix files that `file:PATH` reads: tables again, or JSON.
+
+#![no_main]
+
+use std::io::Write;
+
+use orthocodec::Limits;
+use orthocodec::matrix::{Table, Transform};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let table = Table::parse(bytes);
+    if let Ok(table) = &table {
+        assert!(table.rows() > 0 && table.numbers().len() == table.rows() * table.columns());
+        assert!(table.numbers().iter().all(|number| number.is_finite()));
+    }
+    if table.is_ok() || bytes.starts_with(b"{") {
+        let mut file = tempfile::NamedTempFile::new().unwrap();
+        file.write_all(bytes).unwrap();
+        let mut limits = Limits::default();
+        limits.matrix_size = 16;
+        if let Ok(transform) = Transform::with_limits(&format!("file:{}", file.path().display()), &limits) {
+            let _ = transform.members(transform.own_size().unwrap_or(8));
+        }
+    }
+});
