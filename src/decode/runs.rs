@@ -65,7 +65,10 @@ impl<R: Read> Runs<R> {
             return Err(damaged("its frames are out of order"));
         }
         if first > self.next_frame || (first == 0 && !independent) {
-            self.fail(self.next_frame..self.next_frame + 1, damaged("frames are missing"))?;
+            if !self.salvage {
+                return Err(damaged("frames are missing"));
+            }
+            self.lost_from.get_or_insert(self.next_frame);
         }
         if self.lost_from.is_some() && !independent {
             return Ok(None);

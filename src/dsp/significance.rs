@@ -1,7 +1,7 @@
 //! Finds the coefficients of a strip that survive the quantiser's dead zone.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{i16x32, u8x64, u16x32};
+use fearless_simd::{i16x8, i16x32, u8x64, u16x32};
 
 use super::cpu::{Cpu, on_cpu};
 
@@ -53,20 +53,24 @@ impl DeadZone {
             u16x32::from_slice(simd, &self.thresholds[..32]),
             u16x32::from_slice(simd, &self.thresholds[32..]),
         ];
-        let stride = strip.len() / 8;
-        let rows: [&[[i16; 8]]; 8] =
-            std::array::from_fn(|y| &strip[y * stride..].as_chunks().0[..masks.len()]);
+        let (units, stride) = (strip.as_chunks::<8>().0, strip.len() / 64);
         for (block, mask) in masks.iter_mut().enumerate() {
-            let upper = [rows[0][block], rows[1][block], rows[2][block], rows[3][block]];
-            let lower = [rows[4][block], rows[5][block], rows[6][block], rows[7][block]];
-            let upper =
-                i16x32::from_slice(simd, upper.as_flattened()).unsigned_abs().saturating_sub(thresholds[0]);
-            let lower =
-                i16x32::from_slice(simd, lower.as_flattened()).unsigned_abs().saturating_sub(thresholds[1]);
+            let upper = four_rows(simd, &units[block..], stride).unsigned_abs().saturating_sub(thresholds[0]);
+            let lower = four_rows(simd, &units[4 * stride + block..], stride)
+                .unsigned_abs()
+                .saturating_sub(thresholds[1]);
             let excess: u8x64<S> = upper.cast_signed().saturating_narrow(lower.cast_signed()).bitcast();
             *mask = !excess.swizzle_dyn(order).simd_eq(0).to_bitmask();
         }
     }
+}
+
+#[inline(always)]
+fn four_rows<S: Simd>(simd: S, rows: &[[i16; 8]], stride: usize) -> i16x32<S> {
+    let upper = i16x8::load_array_ref(simd, &rows[0]).combine(i16x8::load_array_ref(simd, &rows[stride]));
+    let lower = i16x8::load_array_ref(simd, &rows[2 * stride])
+        .combine(i16x8::load_array_ref(simd, &rows[3 * stride]));
+    upper.combine(lower)
 }
 
 #[cfg(test)]

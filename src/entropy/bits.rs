@@ -12,16 +12,20 @@ impl<'a> BitWriter<'a> {
     /// What the buffer needs beyond the bytes that will be written.
     pub const SLACK: usize = 8;
 
+    /// The most bits that go in at once.
+    pub const MOST_BITS: u32 = 56;
+
+    #[inline(always)]
     pub fn new(buffer: &'a mut [u8]) -> Self {
         Self { buffer, length: 0, word: 0, filled: 0 }
     }
 
-    /// Appends up to 56 bits. `bits` has none set above `count`.
+    /// Appends `count` bits; `bits` has none set above those.
     #[inline(always)]
     pub fn put(&mut self, bits: u64, count: u32) {
         self.word |= bits << self.filled;
         self.filled += count;
-        self.buffer[self.length..][..8].copy_from_slice(&self.word.to_le_bytes());
+        self.buffer[self.length..self.length + 8].as_chunks_mut().0[0] = self.word.to_le_bytes();
         self.length += self.filled as usize / 8;
         self.word >>= self.filled & 56;
         self.filled %= 8;

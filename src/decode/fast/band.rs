@@ -5,7 +5,7 @@ use std::iter::Sum;
 use super::residual::Residual;
 use crate::Result;
 use crate::dsp::cpu::on_cpu;
-use crate::format::fast::blocks::{Neighbours, read_strip};
+use crate::format::fast::blocks::Blocks;
 use crate::format::fast::section::Part;
 use crate::picture::Plane;
 
@@ -31,13 +31,15 @@ pub(super) fn decode(
     take: &mut dyn FnMut(usize, &[Plane]),
 ) -> Result<Bits> {
     let grid = &residual.grid;
-    let (mut neighbours, mut heads) = (Neighbours::new(grid, residual.key), 0);
+    let (mut blocks, mut heads) = (Blocks::new(grid, residual.key), 0);
     for rows in grid.stripes(band) {
         for strip in grid.strips(&rows) {
             let (plane, samples) = (strip.plane, &mut stripe[strip.plane].samples[strip.samples]);
             samples.fill(0);
-            let (neighbours, scan) = (&mut neighbours[plane], &residual.scans[plane]);
-            heads += on_cpu!(residual.cpu, read_strip(&mut part, neighbours, scan, grid.size, samples))?;
+            let (blocks, scan, start) = (&mut blocks[plane], &residual.scans[plane], part.position());
+            on_cpu!(residual.cpu, blocks.read_heads(&mut part, scan, samples))?;
+            heads += part.position() - start;
+            on_cpu!(residual.cpu, blocks.read_levels(&mut part, scan, samples))?;
             residual.invert(plane, samples);
         }
         take(rows.start, stripe);

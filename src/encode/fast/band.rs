@@ -3,12 +3,13 @@
 use std::ops::Range;
 
 use super::quantise::Quantiser;
+use super::spares::Spares;
 use crate::decode::fast::residual::Residual;
 use crate::dsp::colour::load_rows;
 use crate::dsp::cpu::on_cpu;
 use crate::dsp::strip::StripTransform;
 use crate::encode::rows::{ReadRows, read_picture};
-use crate::format::fast::blocks::Neighbours;
+use crate::format::fast::blocks::Blocks;
 use crate::format::fast::grid::Grid;
 use crate::format::fast::symbols::Tokens;
 use crate::matrix::FixedPoint;
@@ -22,18 +23,12 @@ pub(crate) enum Source<'a> {
     Rows(ReadRows<'a>),
 }
 
-/// The memory that a thread works in.
-pub(super) struct Scratch {
+/// The memory that a band is worked on in.
+struct Scratch {
     stripe: Vec<Plane>,
     stored: Vec<u8>,
     masks: Vec<u64>,
     rebuilt: Vec<i16>,
-}
-
-impl Scratch {
-    pub fn new(grid: &Grid) -> Self {
-        Self { stripe: grid.stripe_planes(), stored: Vec::new(), masks: Vec::new(), rebuilt: Vec::new() }
-    }
 }
 
 /// What every band of a run is coded with.
@@ -41,28 +36,39 @@ pub(super) struct BandCoder {
     residual: Residual,
     forward: StripTransform,
     quantisers: Vec<Quantiser>,
+    scratch: Spares<Scratch>,
+    tokens: Spares<Tokens>,
 }
 
 impl BandCoder {
     pub fn new(residual: Residual, analysis: &FixedPoint) -> Self {
         let Residual { grid, key, ref scans, .. } = residual;
         let quantisers = scans.iter().map(|scan| Quantiser::new(scan, grid.size, key)).collect();
-        Self { forward: StripTransform::forward(analysis, grid.headroom(key)), quantisers, residual }
+        Self {
+            forward: StripTransform::forward(analysis, grid.headroom(key)),
+            quantisers,
+            residual,
+            scratch: Spares::new(),
+            tokens: Spares::new(),
+        }
+    }
+
+    /// Takes back the memory of bands that have been written.
+    pub fn recycle(&self, bands: Vec<Tokens>) {
+        bands.into_iter().for_each(|tokens| self.tokens.give(tokens));
     }
 
     /// `frame` is empty, or this band of each plane: its prediction, and then its reconstruction.
-    pub fn code(
-        &self,
-        source: Source,
-        band: usize,
-        frame: &mut [&mut [i16]],
-        scratch: &mut Scratch,
-    ) -> Result<Tokens> {
+    pub fn code(&self, source: Source, band: usize, frame: &mut [&mut [i16]]) -> Result<Tokens> {
         let Residual { cpu, ref grid, key, .. } = self.residual;
-        let mut tokens = Tokens::with_capacity(grid.band_rows * grid.geometry.width / 2);
-        let mut neighbours = Neighbours::new(grid, key);
+        let fresh =
+            || Scratch { stripe: grid.stripe_planes(), stored: vec![], masks: vec![], rebuilt: vec![] };
+        let (mut scratch, mut tokens) =
+            (self.scratch.take().unwrap_or_else(fresh), self.tokens.take().unwrap_or_default());
+        tokens.clear();
+        let mut blocks = Blocks::new(grid, key);
         for rows in grid.stripes(band) {
-            self.load(source, &rows, scratch)?;
+            self.load(source, &rows, &mut scratch)?;
             for strip in grid.strips(&rows) {
                 let (plane, quantiser) = (strip.plane, &self.quantisers[strip.plane]);
                 let stripe_start = grid.samples(plane, rows.start % grid.band_rows);
@@ -75,7 +81,7 @@ impl BandCoder {
                 self.forward.apply(cpu, samples, grid.blocks(plane));
 
                 scratch.masks.resize(grid.blocks(plane) * quantiser.words(), 0);
-                let output = (&mut neighbours[plane], &mut tokens);
+                let output = (&mut blocks[plane], &mut tokens);
                 let Some(target) = target else {
                     quantiser.write(cpu, samples, &mut scratch.masks, output, None);
                     continue;
@@ -87,6 +93,7 @@ impl BandCoder {
                 self.residual.add(&scratch.rebuilt, target);
             }
         }
+        self.scratch.give(scratch);
         Ok(tokens)
     }
 

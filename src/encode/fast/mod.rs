@@ -4,11 +4,12 @@
 mod band;
 mod quantise;
 mod search;
+mod spares;
 
 use rayon::prelude::*;
 
+use self::band::BandCoder;
 pub(super) use self::band::Source;
-use self::band::{BandCoder, Scratch};
 use super::{RunEncoder, Setup};
 use crate::decode::RunDecoder;
 use crate::decode::fast::residual::{self, Residual};
@@ -57,7 +58,10 @@ impl FastEncoder {
         let (coder, grid, cpu) = (self.band_coder(true, step), &self.grid, self.cpu);
         let mut bands = grid.split(&mut self.frames[0], grid.band_rows);
         let sections = bands.par_chunks_mut(KEY_BANDS).enumerate().map(|(index, bands)| {
-            Ok(section::write(cpu, &code_bands(&coder, grid, source, index * KEY_BANDS, bands)?))
+            let parts = code_bands(&coder, source, index * KEY_BANDS, bands)?;
+            let section = section::write(cpu, &parts);
+            coder.recycle(parts);
+            Ok(section)
         });
         Ok(sections.collect::<Result<Vec<_>>>()?.concat())
     }
@@ -71,7 +75,7 @@ impl FastEncoder {
         self.field = search::search(cpu, grid, &planes[0], before, &self.field, step);
         motion::predict(cpu, grid, before, &self.field, frame);
         let mut parts =
-            code_bands(coder, grid, Source::Picture(picture), 0, &mut grid.split(frame, grid.band_rows))?;
+            code_bands(coder, Source::Picture(picture), 0, &mut grid.split(frame, grid.band_rows))?;
         parts.insert(0, self.field.write());
         Ok(parts)
     }
@@ -83,18 +87,11 @@ impl FastEncoder {
 
 fn code_bands(
     coder: &BandCoder,
-    grid: &Grid,
     source: Source,
     first: usize,
     bands: &mut [Vec<&mut [i16]>],
 ) -> Result<Vec<Tokens>> {
-    let bands = bands.par_iter_mut().enumerate();
-    bands
-        .map_init(
-            || Scratch::new(grid),
-            |scratch, (index, frame)| coder.code(source, first + index, frame, scratch),
-        )
-        .collect()
+    bands.par_iter_mut().enumerate().map(|(index, frame)| coder.code(source, first + index, frame)).collect()
 }
 
 impl RunEncoder for FastEncoder {

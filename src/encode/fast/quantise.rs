@@ -2,7 +2,7 @@
 
 use crate::dsp::cpu::{Cpu, on_cpu};
 use crate::dsp::significance::DeadZone;
-use crate::format::fast::blocks::{Neighbours, StripWriter};
+use crate::format::fast::blocks::{Blocks, LevelWriter};
 use crate::format::fast::scan::{Scan, zigzag};
 use crate::format::fast::symbols::Tokens;
 
@@ -20,8 +20,8 @@ struct Rounding {
     first: u64,
 }
 
-const KEY: Rounding = Rounding { from_zero: 66, from_others: 56, first: 60 };
-const PREDICTED: Rounding = Rounding { from_zero: 78, from_others: 60, first: 75 };
+const KEY: Rounding = Rounding { from_zero: 68, from_others: 56, first: 56 };
+const PREDICTED: Rounding = Rounding { from_zero: 77, from_others: 68, first: 73 };
 
 /// The quantiser of one plane.
 pub(super) struct Quantiser {
@@ -60,14 +60,14 @@ impl Quantiser {
         cpu: Cpu,
         strip: &[i16],
         masks: &mut [u64],
-        (neighbours, tokens): (&mut Neighbours, &mut Tokens),
+        (blocks, tokens): (&mut Blocks, &mut Tokens),
         rebuilt: Option<&mut [i16]>,
     ) {
         self.zone.survivors(cpu, strip, masks);
-        let writer = StripWriter::new(neighbours, tokens);
+        let masks = &*masks;
         match rebuilt {
-            Some(rebuilt) => on_cpu!(cpu, self.write_blocks::<true>(strip, masks, writer, rebuilt)),
-            None => on_cpu!(cpu, self.write_blocks::<false>(strip, masks, writer, &mut [])),
+            Some(rebuilt) => on_cpu!(cpu, self.write_blocks::<true>(strip, masks, blocks, tokens, rebuilt)),
+            None => on_cpu!(cpu, self.write_blocks::<false>(strip, masks, blocks, tokens, &mut [])),
         }
     }
 
@@ -76,42 +76,94 @@ impl Quantiser {
         &self,
         strip: &[i16],
         masks: &[u64],
-        mut writer: StripWriter,
+        blocks: &mut Blocks,
+        tokens: &mut Tokens,
         rebuilt: &mut [i16],
     ) {
-        let positions = self.scan.positions.as_slice();
-        let reciprocals = &self.reciprocals[..positions.len()];
-        for (block, words) in masks.chunks_exact(self.words()).enumerate() {
-            let x = block * self.zone.size;
-            let first_level = self.first_level(strip[x], writer.prediction());
-            writer.head(first_level, words.iter().map(|word| word.count_ones()).sum());
-            if REBUILD {
-                rebuilt[x] = self.scan.dequantise(positions[0], first_level);
-            }
-            let mut next = 1;
-            for (word, mut bits) in words.iter().copied().enumerate() {
-                while bits != 0 {
-                    let index = 64 * word + bits.trailing_zeros() as usize;
-                    bits &= bits - 1;
-                    let at = x + positions[index].offset as usize;
-                    let steps = u64::from(strip[at].unsigned_abs()) * reciprocals[index];
-                    let magnitude = ((steps + self.bias) >> FRACTION) as i32;
-                    let level = if strip[at] < 0 { -magnitude } else { magnitude };
-                    writer.level((index - next) as u32, level);
-                    if REBUILD {
-                        rebuilt[at] = self.scan.dequantise(positions[index], level);
-                    }
-                    next = index + 1;
+        // Knowing that a block has one word takes two loops out of the common case.
+        match self.words() {
+            1 => self.write_sized::<REBUILD>(1, strip, masks, blocks, tokens, rebuilt),
+            words => self.write_sized::<REBUILD>(words, strip, masks, blocks, tokens, rebuilt),
+        }
+    }
+
+    #[inline(always)]
+    fn write_sized<const REBUILD: bool>(
+        &self,
+        words: usize,
+        strip: &[i16],
+        masks: &[u64],
+        blocks: &mut Blocks,
+        tokens: &mut Tokens,
+        rebuilt: &mut [i16],
+    ) {
+        let (size, first, shift) = (self.zone.size, self.scan.positions[0], self.scan.shift);
+        let mut writer = blocks.write_heads(
+            tokens,
+            #[inline(always)]
+            |block, prediction| {
+                let level = self.first_level(strip[block * size], prediction);
+                if REBUILD {
+                    rebuilt[block * size] = first.dequantise(level, shift);
                 }
+                (level, count(&masks[block * words..][..words]))
+            },
+        );
+        for block in 0..masks.len() / words {
+            let rebuilt = if REBUILD { &mut rebuilt[block * size..] } else { &mut [] };
+            self.write_levels::<REBUILD>(
+                &strip[block * size..],
+                &masks[block * words..][..words],
+                &mut writer,
+                rebuilt,
+            );
+        }
+    }
+
+    #[inline(always)]
+    fn write_levels<const REBUILD: bool>(
+        &self,
+        block: &[i16],
+        mask: &[u64],
+        writer: &mut LevelWriter,
+        rebuilt: &mut [i16],
+    ) {
+        let (positions, bias) = (self.scan.positions.as_slice(), self.bias);
+        let reciprocals = &self.reciprocals[..positions.len()];
+        let (mut remaining, mut next) = (count(mask), 1);
+        for word in 0..mask.len() {
+            let mut bits = mask[word];
+            while bits != 0 {
+                let index = 64 * word + bits.trailing_zeros() as usize;
+                let (position, reciprocal) = (positions[index], reciprocals[index]);
+                let coefficient = i32::from(block[position.offset as usize]);
+                let magnitude =
+                    ((u64::from(coefficient.unsigned_abs()) * reciprocal + bias) >> FRACTION) as u32;
+                writer.write(remaining, (index - next) as u32, magnitude, coefficient < 0);
+                if REBUILD {
+                    let level = magnitude as i32 * coefficient.signum();
+                    rebuilt[position.offset as usize] = position.dequantise(level, self.scan.shift);
+                }
+                (bits, remaining, next) = (bits & (bits - 1), remaining - 1, index + 1);
             }
         }
-        writer.finish();
     }
 
     #[inline(always)]
     fn first_level(&self, coefficient: i16, prediction: i32) -> i32 {
         let steps = i64::from(coefficient) * self.reciprocals[0] as i64 - (i64::from(prediction) << FRACTION);
         let magnitude = ((steps.unsigned_abs() + self.first_bias) >> FRACTION) as i32;
-        prediction + if steps < 0 { -magnitude } else { magnitude }
+        // The sign is a coin toss, so it must not become a branch.
+        let sign = (steps >> 63) as i32;
+        prediction + ((magnitude ^ sign) - sign)
     }
+}
+
+#[inline(always)]
+fn count(mask: &[u64]) -> u32 {
+    let mut count = 0;
+    for word in mask {
+        count += word.count_ones();
+    }
+    count
 }

@@ -1,14 +1,14 @@
 //! The blocks of a strip.
 //!
-//! A block starts with a *head*: the number of its other levels that are not zero, and its first
-//! level less a prediction. Each of those others follows in scan order, with the number of zeros
-//! before it. A head's context is how busy the blocks to the left and above were; a level's is how
-//! many levels are still to come.
+//! First comes each block's *head*: the number of its other levels that are not zero, and its first
+//! level less a prediction. Then come those others, block by block in scan order, each with the
+//! number of zeros before it. A head's context is how busy the blocks to the left and above were;
+//! a level's is how many levels its block still has to come.
 
 use super::grid::Grid;
 use super::scan::Scan;
 use super::section::Part;
-use super::symbols::{Skips, Symbol, Tokens};
+use super::symbols::{Skips, TokenWriter, Tokens};
 use crate::Result;
 use crate::format::damaged;
 
@@ -22,18 +22,19 @@ pub(super) const BLOCK_CONTEXTS: usize = 4 * CLASSES;
 /// The smallest count of each class.
 const CLASS_STARTS: [u8; CLASSES] = [0, 1, 2, 3, 4, 6, 8, 12, 18, 28, 48, 128];
 
+const CLASS_OF: [u8; 129] = {
+    let (mut table, mut count, mut class) = ([0; 129], 0, 0);
+    while count < table.len() {
+        class += (class + 1 < CLASSES && count == CLASS_STARTS[class + 1] as usize) as usize;
+        table[count] = class as u8;
+        count += 1;
+    }
+    table
+};
+
 #[inline(always)]
 fn class(count: u32) -> usize {
-    const TABLE: [u8; 129] = {
-        let (mut table, mut count, mut class) = ([0; 129], 0, 0);
-        while count < table.len() {
-            class += (class + 1 < CLASSES && count == CLASS_STARTS[class + 1] as usize) as usize;
-            table[count] = class as u8;
-            count += 1;
-        }
-        table
-    };
-    TABLE[(count as usize).min(TABLE.len() - 1)].into()
+    CLASS_OF[(count as usize).min(CLASS_OF.len() - 1)].into()
 }
 
 /// What later blocks need to know of a block.
@@ -43,148 +44,127 @@ struct Cell {
     count: u32,
 }
 
-/// The last strip of one plane of a band.
-pub(crate) struct Neighbours {
+/// The blocks of one plane of a band, a strip at a time.
+pub(crate) struct Blocks {
+    /// The last strip.
     cells: Vec<Cell>,
+    size: usize,
     first_context: usize,
     key: bool,
     started: bool,
 }
 
-impl Neighbours {
+impl Blocks {
     /// For each plane, at the top of a band.
     pub fn new(grid: &Grid, key: bool) -> Vec<Self> {
         let plane = |plane: usize| Self {
             cells: vec![Cell::default(); grid.blocks(plane)],
+            size: grid.size,
             first_context: 2 * CLASSES * plane.min(1),
             key,
             started: false,
         };
         (0..grid.geometry.planes()).map(plane).collect()
     }
-}
 
-/// The way along a strip. A missing neighbour is replaced by the other one.
-struct Walk<'a> {
-    cells: &'a mut [Cell],
-    block: usize,
-    left: Cell,
-    corner: i32,
-    first_context: usize,
-    key: bool,
-    has_above: bool,
-    skips: Skips,
-}
-
-impl<'a> Walk<'a> {
+    /// Starts a strip. `head` gives a block's first level and count, from its number and the first
+    /// level that would cost least. The levels go to the writer that is returned.
     #[inline(always)]
-    fn new(neighbours: &'a mut Neighbours) -> Self {
-        let has_above = std::mem::replace(&mut neighbours.started, true);
-        let Neighbours { ref mut cells, first_context, key, .. } = *neighbours;
-        let (left, skips) = (cells[0], Skips::new(first_context));
-        Self { cells, block: 0, left, corner: left.first_level, first_context, key, has_above, skips }
+    pub fn write_heads<'a>(
+        &mut self,
+        tokens: &'a mut Tokens,
+        mut head: impl FnMut(usize, i32) -> (i32, u32),
+    ) -> LevelWriter<'a> {
+        let (mut writer, mut skips, mut levels) =
+            (tokens.writer(self.cells.len()), Skips::new(self.first_context), 0);
+        self.walk(
+            #[inline(always)]
+            |block, context, prediction| {
+                let (first_level, count) = head(block, prediction);
+                skips.write(&mut writer, context, count, first_level - prediction);
+                levels += count as usize;
+                Some(Cell { first_level, count })
+            },
+        );
+        skips.finish(&mut writer);
+        drop(writer);
+        LevelWriter { tokens: tokens.writer(levels), first_context: self.first_context + CLASSES }
     }
 
+    /// Puts a strip's first coefficients into `strip`, which holds zeros.
     #[inline(always)]
-    fn above(&self) -> Cell {
-        if self.has_above { self.cells[self.block] } else { self.left }
+    pub fn read_heads(&mut self, part: &mut Part, scan: &Scan, strip: &mut [i16]) -> Result<()> {
+        let (mut reader, mut skips, size) = (part.reader, Skips::new(self.first_context), self.size);
+        let (first, shift) = (scan.positions[0], scan.shift);
+        let outcome = self.walk(
+            #[inline(always)]
+            |block, context, prediction| {
+                let (count, difference) = skips.read(&mut reader, &part.codes, context)?;
+                let first_level = prediction.wrapping_add(difference);
+                strip[block * size] = first.dequantise(first_level, shift);
+                Some(Cell { first_level, count })
+            },
+        );
+        part.reader = reader;
+        outcome.ok_or_else(|| damaged("the head of a block is invalid"))
     }
 
-    /// The plane through the three neighbours, kept between left and above.
+    /// Puts the strip's other coefficients there.
     #[inline(always)]
-    fn prediction(&self) -> i32 {
-        let (left, above) = (self.left.first_level, self.above().first_level);
-        let plane = left.wrapping_add(above).wrapping_sub(self.corner);
-        if self.key { plane.max(left.min(above)).min(left.max(above)) } else { 0 }
-    }
-
-    #[inline(always)]
-    fn head_context(&self) -> usize {
-        self.first_context + 1 + class(self.left.count + self.above().count)
-    }
-
-    #[inline(always)]
-    fn level_context(&self, remaining: u32) -> usize {
-        self.first_context + CLASSES + class(remaining)
-    }
-
-    #[inline(always)]
-    fn advance(&mut self, cell: Cell) {
-        self.corner = self.above().first_level;
-        (self.left, self.cells[self.block]) = (cell, cell);
-        self.block += 1;
-    }
-}
-
-/// Takes a strip's blocks in order: for each, the head and then as many levels as it announced.
-pub(crate) struct StripWriter<'a> {
-    walk: Walk<'a>,
-    tokens: &'a mut Tokens,
-    remaining: u32,
-}
-
-impl<'a> StripWriter<'a> {
-    #[inline(always)]
-    pub fn new(neighbours: &'a mut Neighbours, tokens: &'a mut Tokens) -> Self {
-        Self { walk: Walk::new(neighbours), tokens, remaining: 0 }
-    }
-
-    /// The first level that costs the next block least.
-    #[inline(always)]
-    pub fn prediction(&self) -> i32 {
-        self.walk.prediction()
-    }
-
-    #[inline(always)]
-    pub fn head(&mut self, first_level: i32, count: u32) {
-        let (context, difference) = (self.walk.head_context(), first_level - self.prediction());
-        self.walk.skips.write(self.tokens, context, count, difference);
-        self.walk.advance(Cell { first_level, count });
-        self.remaining = count;
-    }
-
-    #[inline(always)]
-    pub fn level(&mut self, zeros: u32, level: i32) {
-        self.tokens.pair(self.walk.level_context(self.remaining), zeros, level);
-        self.remaining -= 1;
-    }
-
-    #[inline(always)]
-    pub fn finish(self) {
-        self.walk.skips.finish(self.tokens);
-    }
-}
-
-/// Puts a strip's coefficients into `strip`, which holds zeros. Returns the bits of its heads.
-#[inline(always)]
-pub(crate) fn read_strip(
-    part: &mut Part,
-    neighbours: &mut Neighbours,
-    scan: &Scan,
-    size: usize,
-    strip: &mut [i16],
-) -> Result<usize> {
-    let invalid = || damaged("a block is invalid");
-    let (mut reader, mut walk, mut head_bits) = (part.reader, Walk::new(neighbours), 0);
-    for x in (0..walk.cells.len()).map(|block| block * size) {
-        let (start, context) = (reader.position(), walk.head_context());
-        let (count, difference) = walk.skips.read(&mut reader, &part.codes, context).ok_or_else(invalid)?;
-        head_bits += reader.position() - start;
-        let first_level = walk.prediction().wrapping_add(difference);
-        walk.advance(Cell { first_level, count });
-        let block = &mut strip[x..];
-        block[0] = scan.dequantise(scan.positions[0], first_level);
-        let mut index = 0;
-        for remaining in (1..count + 1).rev() {
-            let symbol = Symbol::read(&mut reader, part.codes[walk.level_context(remaining)]);
-            index += symbol.count() as usize + 1;
-            let (&position, level) = (scan.positions.get(index).ok_or_else(invalid)?, symbol.value());
-            if level == 0 {
-                return Err(invalid());
+    pub fn read_levels(&self, part: &mut Part, scan: &Scan, strip: &mut [i16]) -> Result<()> {
+        let invalid = || damaged("a block is invalid");
+        let (mut reader, positions, shift) = (part.reader, scan.positions.as_slice(), scan.shift);
+        let codes = &part.codes[self.first_context + CLASSES..][..CLASSES];
+        let codes: [_; CLASS_OF.len()] = std::array::from_fn(|count| codes[class(count as u32)]);
+        for (block, cell) in self.cells.iter().enumerate() {
+            let (block, mut index, mut remaining) = (&mut strip[block * self.size..], 0, cell.count as usize);
+            while remaining > 0 {
+                let code = codes[remaining.min(codes.len() - 1)];
+                let (zeros, level) = code.read_nonzero(&mut reader).ok_or_else(invalid)?;
+                index += zeros as usize + 1;
+                let position = positions.get(index).ok_or_else(invalid)?;
+                block[position.offset as usize] = position.dequantise(level, shift);
+                remaining -= 1;
             }
-            block[position.offset as usize] = scan.dequantise(position, level);
         }
+        part.reader = reader;
+        if reader.is_past_end() { Err(damaged("a band is cut short")) } else { Ok(()) }
     }
-    part.reader = reader;
-    if reader.is_past_end() { Err(damaged("a band is cut short")) } else { Ok(head_bits) }
+
+    /// Asks `visit` for each block of the next strip, given its number, its head's context, and the
+    /// prediction of its first level. A missing neighbour is replaced by the other one.
+    #[inline(always)]
+    fn walk(&mut self, mut visit: impl FnMut(usize, usize, i32) -> Option<Cell>) -> Option<()> {
+        let has_above = std::mem::replace(&mut self.started, true);
+        let (first_context, kept) = (self.first_context + 1, -i32::from(self.key));
+        let mut left = self.cells[0];
+        let mut corner = left.first_level;
+        for (block, cell) in self.cells.iter_mut().enumerate() {
+            let above = if has_above { *cell } else { left };
+            let prediction = predict(left.first_level, above.first_level, corner) & kept;
+            left = visit(block, first_context + class(left.count + above.count), prediction)?;
+            (*cell, corner) = (left, above.first_level);
+        }
+        Some(())
+    }
+}
+
+/// The plane through the three neighbours, kept between left and above.
+#[inline(always)]
+fn predict(left: i32, above: i32, corner: i32) -> i32 {
+    left.wrapping_add(above).wrapping_sub(corner).max(left.min(above)).min(left.max(above))
+}
+
+/// Takes the levels that a strip's heads announced.
+pub(crate) struct LevelWriter<'a> {
+    tokens: TokenWriter<'a>,
+    first_context: usize,
+}
+
+impl LevelWriter<'_> {
+    /// `remaining` counts this level and the later ones of its block.
+    #[inline(always)]
+    pub fn write(&mut self, remaining: u32, zeros: u32, magnitude: u32, negative: bool) {
+        self.tokens.pair(self.first_context + class(remaining), zeros, magnitude, negative);
+    }
 }

@@ -1,9 +1,9 @@
 //! A section's prefix codes: which contexts share one, and the lengths of its words.
 
-use super::symbols::{ALPHABET, COLUMNS, CONTEXTS, ROWS, Symbol};
+use super::symbols::{ALPHABET, COLUMNS, CONTEXTS, Code, ROWS};
 use crate::Result;
 use crate::entropy::fields::{FieldReader, FieldWriter};
-use crate::entropy::prefix::{self, Lookup};
+use crate::entropy::prefix;
 use crate::format::damaged;
 
 /// About what a symbol costs in a code's description, and what a code costs beside its symbols.
@@ -57,11 +57,11 @@ pub(super) fn write(codes: &[SharedCode], fields: &mut FieldWriter) {
 }
 
 /// The codes, each with the number of contexts that use it.
-pub(super) fn read(fields: &mut FieldReader) -> Result<Vec<(Lookup, usize)>> {
+pub(super) fn read(fields: &mut FieldReader) -> Result<Vec<(Code, usize)>> {
     let (mut codes, mut covered) = (Vec::new(), 0);
     while covered < CONTEXTS {
         let contexts = fields.small()? + 1;
-        codes.push((Lookup::new(&read_lengths(fields)?, Symbol::meaning)?, contexts));
+        codes.push((Code::new(&read_lengths(fields)?)?, contexts));
         covered += contexts;
     }
     if covered > CONTEXTS { Err(damaged("there are too many codes")) } else { Ok(codes) }

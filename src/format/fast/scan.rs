@@ -51,11 +51,13 @@ impl Scan {
             shift: STEP_BITS + grid.headroom(key),
         }
     }
+}
 
-    /// The coefficient that a level stands for.
+impl Position {
+    /// The coefficient that a level stands for, given its [`Scan::shift`].
     #[inline(always)]
-    pub fn dequantise(&self, position: Position, level: i32) -> i16 {
-        let scaled = (i64::from(level) * i64::from(position.step) + (1 << (self.shift - 1))) >> self.shift;
+    pub fn dequantise(self, level: i32, shift: u32) -> i16 {
+        let scaled = (i64::from(level) * i64::from(self.step) + (1 << (shift - 1))) >> shift;
         scaled.clamp(i16::MIN.into(), i16::MAX.into()) as i16
     }
 }

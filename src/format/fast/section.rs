@@ -3,12 +3,12 @@
 use rayon::prelude::*;
 
 use super::codes;
-use super::symbols::{ALPHABET, CONTEXTS, TOKEN_EXTRA_BITS, Tokens, extra_bits};
+use super::symbols::{ALPHABET, CONTEXTS, Code, TOKEN_EXTRA_BITS, Tokens, extra_bits};
 use crate::Result;
 use crate::dsp::cpu::{Cpu, on_cpu};
 use crate::entropy::bits::{BitReader, BitWriter};
 use crate::entropy::fields::{FieldReader, FieldWriter};
-use crate::entropy::prefix::{self, Lookup};
+use crate::entropy::prefix;
 use crate::format::damaged;
 
 /// The bands in each section of a key frame. A predicted run is one section.
@@ -17,12 +17,13 @@ pub(crate) const KEY_BANDS: usize = 8;
 /// Codes the parts with codes that are made for them.
 pub(crate) fn write(cpu: Cpu, parts: &[Tokens]) -> Vec<u8> {
     let mut counts = vec![0; (CONTEXTS + 1) * ALPHABET];
-    for token in parts.iter().flat_map(|part| &part.0) {
-        counts[(token >> TOKEN_EXTRA_BITS) as usize] += 1;
+    for part in parts {
+        part.as_slice().iter().for_each(|token| counts[(token >> TOKEN_EXTRA_BITS) as usize] += 1);
     }
     let codes = codes::fit(&counts.as_chunks().0[..CONTEXTS]);
     let words = word_table(&codes, counts);
-    let parts: Vec<Vec<u8>> = parts.par_iter().map(|part| on_cpu!(cpu, write_part(part, &words))).collect();
+    let parts: Vec<Vec<u8>> =
+        parts.par_iter().map(|part| on_cpu!(cpu, write_part(part.as_slice(), &words))).collect();
 
     let mut fields = FieldWriter::default();
     codes::write(&codes, &mut fields);
@@ -50,17 +51,30 @@ fn word_table(codes: &[codes::SharedCode], mut table: Vec<u32>) -> Vec<u32> {
 }
 
 #[inline(always)]
-fn write_part(tokens: &Tokens, words: &[u32]) -> Vec<u8> {
-    let mut bytes = Vec::new();
+fn write_part(tokens: &[u32], words: &[u32]) -> Vec<u8> {
+    let coded = |token: u32| {
+        let entry = words[(token >> TOKEN_EXTRA_BITS) as usize];
+        (u64::from(entry >> 16) | u64::from(token as u16) << (entry & 63), u32::from((entry >> 8) as u8))
+    };
+    let mut bytes = Vec::with_capacity(tokens.len());
     let mut buffer = [0; 4096 + BitWriter::SLACK];
     let mut writer = BitWriter::new(&mut buffer);
-    // A token is at most 31 bits.
-    for tokens in tokens.0.chunks(1024) {
-        for &token in tokens {
-            let entry = words[(token >> TOKEN_EXTRA_BITS) as usize];
-            writer.put(u64::from(entry >> 16) | u64::from(token as u16) << (entry & 63), entry >> 8 & 63);
+    // A token is at most 31 bits, and two nearly always go in at once.
+    let (pairs, last) = tokens.as_chunks::<2>();
+    for pairs in pairs.chunks(500) {
+        for &[first, second] in pairs {
+            let ((first, first_bits), (second, second_bits)) = (coded(first), coded(second));
+            if first_bits + second_bits <= BitWriter::MOST_BITS {
+                writer.put(first | second << first_bits, first_bits + second_bits);
+            } else {
+                writer.put(first, first_bits);
+                writer.put(second, second_bits);
+            }
         }
         writer.drain(&mut bytes);
+    }
+    if let Some((bits, count)) = last.first().map(|&token| coded(token)) {
+        writer.put(bits, count);
     }
     writer.finish(&mut bytes);
     bytes
@@ -68,14 +82,14 @@ fn write_part(tokens: &Tokens, words: &[u32]) -> Vec<u8> {
 
 /// A section as it was read.
 pub(crate) struct Section<'a> {
-    codes: Vec<(Lookup, usize)>,
+    codes: Vec<(Code, usize)>,
     parts: Vec<&'a [u8]>,
 }
 
 /// One part of a section, being read.
 pub(crate) struct Part<'a> {
     pub(super) reader: BitReader<'a>,
-    pub(super) codes: [&'a Lookup; CONTEXTS],
+    pub(super) codes: [&'a Code; CONTEXTS],
 }
 
 impl<'a> Section<'a> {

@@ -3,8 +3,9 @@
 //! The symbol gives the count's bin and the value's size in bits; extra bits after its code word
 //! give the rest. A *skip* is a symbol with a count alone, and stands for that many pairs of zeros.
 
+use crate::Result;
 use crate::entropy::bits::BitReader;
-use crate::entropy::prefix::Lookup;
+use crate::entropy::prefix::{self, Lookup};
 
 /// Bins of a count up to [`LARGEST_COUNT`]: 0, 1, 2, 3, and then two to an octave.
 pub(super) const COLUMNS: usize = 24;
@@ -44,34 +45,143 @@ pub(super) fn extra_bits(symbol: usize) -> u32 {
     column_range(symbol % COLUMNS).1 + (symbol / COLUMNS).saturating_sub(1) as u32
 }
 
+/// A symbol and its extra bits, and how many of those there are.
+#[inline(always)]
+const fn symbol_of(row: u32, count: u32, value_bits: u32) -> (u32, u32, u32) {
+    let (column, bits) = column_of(count);
+    (
+        row * COLUMNS as u32 + column,
+        (count & ((1 << bits) - 1)) | value_bits << bits,
+        bits + row.saturating_sub(1),
+    )
+}
+
+/// As [`symbol_of`], for a value given as twice its magnitude, plus one if it is negative.
+#[inline(always)]
+const fn pair_of(count: u32, signed: u32) -> (u32, u32, u32) {
+    let size = (signed | 1).ilog2();
+    symbol_of(size + 1, count, signed & ((1 << size) - 1))
+}
+
+/// Most pairs have a count and a [signed magnitude](pair_of) below this.
+const COMMON: usize = 64;
+
+/// Their tokens in context 0, by signed magnitude and count.
+static COMMON_TOKENS: [[u32; COMMON]; COMMON] = {
+    let (mut table, mut index) = ([[0; COMMON]; COMMON], 0);
+    while index < COMMON * COMMON {
+        let (symbol, extra, _) = pair_of((index % COMMON) as u32, (index / COMMON) as u32);
+        table[index / COMMON][index % COMMON] = symbol << TOKEN_EXTRA_BITS | extra;
+        index += 1;
+    }
+    table
+};
+
 /// Symbols that wait for their codes to be made: context and symbol above, extra bits below.
 #[derive(Debug, Default)]
-pub(crate) struct Tokens(pub(super) Vec<u32>);
+pub(crate) struct Tokens {
+    /// Longer than what is used, so that a writer need not grow it.
+    room: Vec<u32>,
+    used: usize,
+}
+
+/// Appends to [`Tokens`], keeping its place in a register.
+pub(super) struct TokenWriter<'a> {
+    room: &'a mut [u32],
+    used: usize,
+    total: &'a mut usize,
+}
 
 impl Tokens {
-    pub fn with_capacity(capacity: usize) -> Self {
-        Self(Vec::with_capacity(capacity))
+    /// Forgets the tokens and keeps their memory.
+    pub fn clear(&mut self) {
+        self.used = 0;
     }
 
+    pub(super) fn as_slice(&self) -> &[u32] {
+        &self.room[..self.used]
+    }
+
+    /// With room for that many symbols.
+    #[inline(always)]
+    pub(super) fn writer(&mut self, symbols: usize) -> TokenWriter<'_> {
+        self.room.resize(self.room.len().max(self.used + 2 * symbols), 0);
+        TokenWriter { room: &mut self.room, used: self.used, total: &mut self.used }
+    }
+}
+
+impl TokenWriter<'_> {
     /// The value's extra bits are its sign, then its magnitude below the highest bit.
     #[inline(always)]
-    pub(super) fn pair(&mut self, context: usize, count: u32, value: i32) {
-        let signed = value.unsigned_abs() << 1 | u32::from(value < 0);
-        let size = (signed | 1).ilog2();
-        self.push(context, size + 1, count, signed & ((1 << size) - 1), size);
+    pub fn pair(&mut self, context: usize, count: u32, magnitude: u32, negative: bool) {
+        let signed = magnitude << 1 | u32::from(negative);
+        if ((count | signed) as usize) < COMMON {
+            self.token(context, COMMON_TOKENS[signed as usize % COMMON][count as usize % COMMON]);
+        } else {
+            self.symbol(context, pair_of(count, signed));
+        }
     }
 
     #[inline(always)]
-    fn push(&mut self, context: usize, row: u32, count: u32, value_bits: u32, size: u32) {
-        let (column, bits) = column_of(count);
-        let extra = (count & ((1 << bits) - 1)) | value_bits << bits;
-        let token = |context: usize, symbol: u32, extra: u32| {
-            ((context * ALPHABET) as u32 + symbol) << TOKEN_EXTRA_BITS | extra & ((1 << TOKEN_EXTRA_BITS) - 1)
-        };
-        self.0.push(token(context, row * COLUMNS as u32 + column, extra));
-        if bits + size > TOKEN_EXTRA_BITS {
-            self.0.push(token(CONTEXTS, bits + size - TOKEN_EXTRA_BITS, extra >> TOKEN_EXTRA_BITS));
+    fn symbol(&mut self, context: usize, (symbol, extra, bits): (u32, u32, u32)) {
+        self.token(context, symbol << TOKEN_EXTRA_BITS | extra & ((1 << TOKEN_EXTRA_BITS) - 1));
+        if bits > TOKEN_EXTRA_BITS {
+            self.token(CONTEXTS, (bits - TOKEN_EXTRA_BITS) << TOKEN_EXTRA_BITS | extra >> TOKEN_EXTRA_BITS);
         }
+    }
+
+    #[inline(always)]
+    fn token(&mut self, context: usize, token: u32) {
+        self.room[self.used] = token + (((context * ALPHABET) as u32) << TOKEN_EXTRA_BITS);
+        self.used += 1;
+    }
+}
+
+impl Drop for TokenWriter<'_> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        *self.total = self.used;
+    }
+}
+
+/// A context's code, made ready for reading.
+pub(super) struct Code {
+    words: Lookup,
+    /// By the next bits, the pair that they hold whole, if any. From the lowest bit: its length (4),
+    /// its count (5) and its value (7), which is not zero.
+    short_pairs: [i16; 1 << SHORT_BITS],
+}
+
+const SHORT_BITS: u32 = 10;
+
+impl Code {
+    pub fn new(lengths: &[u8]) -> Result<Self> {
+        let mut code = Self { words: Lookup::new(lengths, Symbol::meaning)?, short_pairs: [0; _] };
+        for (symbol, length, word) in prefix::words(lengths) {
+            let (meaning, total) = (Symbol::meaning(symbol, length), u32::from(length) + extra_bits(symbol));
+            for extra in 0..if total <= SHORT_BITS { 1 << extra_bits(symbol) } else { 0 } {
+                let (count, value) = (Symbol { meaning, extra }.count(), Symbol { meaning, extra }.value());
+                if count < 32 && (1..64).contains(&value.abs()) {
+                    let slots = code.short_pairs[usize::from(word) | (extra as usize) << length..].iter_mut();
+                    slots
+                        .step_by(1 << total)
+                        .for_each(|slot| *slot = (value << 9 | (count << 4 | total) as i32) as i16);
+                }
+            }
+        }
+        Ok(code)
+    }
+
+    /// A count and a value other than zero, or `None` if the next symbol is anything else.
+    #[inline(always)]
+    pub fn read_nonzero(&self, reader: &mut BitReader) -> Option<(u32, i32)> {
+        let short = i32::from(self.short_pairs[reader.peek() as usize % self.short_pairs.len()]);
+        if short != 0 {
+            reader.skip(short as u32 & 15);
+            return Some((short as u32 >> 4 & 31, short >> 9));
+        }
+        let symbol = Symbol::read(reader, self);
+        (symbol.row() > 1).then_some((symbol.count(), symbol.value()))
     }
 }
 
@@ -94,9 +204,9 @@ impl Symbol {
     }
 
     #[inline(always)]
-    pub fn read(reader: &mut BitReader, code: &Lookup) -> Self {
+    pub fn read(reader: &mut BitReader, code: &Code) -> Self {
         let bits = reader.peek();
-        let meaning = code.find(bits);
+        let meaning = code.words.find(bits);
         reader.skip(meaning & 63);
         Self { meaning, extra: (bits >> (meaning >> 6 & 15)) as u32 }
     }
@@ -143,23 +253,24 @@ impl Skips {
     }
 
     #[inline(always)]
-    pub fn write(&mut self, tokens: &mut Tokens, mut context: usize, count: u32, value: i32) {
+    pub fn write(&mut self, tokens: &mut TokenWriter, mut context: usize, count: u32, value: i32) {
         let is_zero = count == 0 && value == 0;
         if self.pending > 0 && (!is_zero || self.pending == LARGEST_COUNT) {
-            tokens.push(self.context, 0, std::mem::take(&mut self.pending), 0, 0);
+            tokens.symbol(self.context, symbol_of(0, std::mem::take(&mut self.pending), 0));
             context = self.after_skip;
         }
         if is_zero {
             self.context = if self.pending == 0 { context } else { self.context };
             self.pending += 1;
         } else {
-            tokens.pair(context, count, value);
+            tokens.pair(context, count, value.unsigned_abs(), value < 0);
         }
     }
 
-    pub fn finish(self, tokens: &mut Tokens) {
+    #[inline(always)]
+    pub fn finish(self, tokens: &mut TokenWriter) {
         if self.pending > 0 {
-            tokens.push(self.context, 0, 0, 0, 0);
+            tokens.symbol(self.context, symbol_of(0, 0, 0));
         }
     }
 
@@ -168,7 +279,7 @@ impl Skips {
     pub fn read(
         &mut self,
         reader: &mut BitReader,
-        codes: &[&Lookup; CONTEXTS],
+        codes: &[&Code; CONTEXTS],
         context: usize,
     ) -> Option<(u32, i32)> {
         if self.pending > 1 {

@@ -40,8 +40,9 @@ impl Field {
 
     /// The count of each pair is the difference across, in the order 0, 1, -1, 2, -2 ...
     pub fn write(&self) -> Tokens {
-        let (mut tokens, mut above) = (Tokens::default(), Vector::default());
+        let (mut all, mut above) = (Tokens::default(), Vector::default());
         for row in self.vectors.chunks_exact(self.columns) {
+            let mut tokens = all.writer(row.len());
             let (mut skips, mut before) = (Skips::new(AFTER_SKIP), above);
             for &vector in row {
                 let folded = 2 * vector.x.abs_diff(before.x) - u32::from(vector.x > before.x);
@@ -51,7 +52,7 @@ impl Field {
             skips.finish(&mut tokens);
             above = row[0];
         }
-        tokens
+        all
     }
 
     pub fn read(part: &mut Part, geometry: &Geometry) -> Result<Self> {
