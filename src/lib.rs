@@ -11,6 +11,7 @@ mod limits;
 pub mod matrix;
 pub mod media;
 mod picture;
+mod tuning;
 
 pub use decode::{Decoder, Info, decode};
 pub use encode::{Effort, Encoder, Target, Tune, VideoEncoder};

@@ -1,10 +1,11 @@
 //! Hands each run to the coder that the header names, and its alpha to the lossless one.
 
+use super::adaptive::AdaptiveDecoder;
 use super::fast::FastDecoder;
 use super::lossless::LosslessDecoder;
 use crate::dsp::cpu::Cpu;
 use crate::format::{Coder, Header, Run, StoredRun};
-use crate::{Error, Picture, Result, Statistics};
+use crate::{Picture, Result, Statistics};
 
 /// Turns the runs of one file into frames, keeping whatever the next run is predicted from.
 pub(crate) trait RunDecoder: Send {
@@ -26,7 +27,7 @@ impl Coders {
         };
         let colour: Box<dyn RunDecoder> = match header.coder {
             Coder::Fast => Box::new(FastDecoder::new(header)?),
-            Coder::Adaptive => return Err(Error::format("the adaptive coder is not available")),
+            Coder::Adaptive => Box::new(AdaptiveDecoder::new(header)?),
             Coder::Lossless => lossless(header.geometry()),
         };
         Ok(Self { colour, alpha: header.geometry().alpha().map(lossless) })

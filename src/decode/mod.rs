@@ -1,5 +1,6 @@
 //! Reconstruction. The encoder runs this same code for its references.
 
+pub(crate) mod adaptive;
 mod coder;
 mod decoder;
 pub(crate) mod fast;

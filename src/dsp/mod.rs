@@ -1,8 +1,18 @@
 //! Kernels, each as plain scalar code and as SIMD, with equal results on every CPU.
 
 pub(crate) mod bilinear;
+pub(crate) mod block;
 pub(crate) mod colour;
 pub(crate) mod cpu;
+pub(crate) mod deblock;
+pub(crate) mod edges;
+pub(crate) mod estimate;
+pub(crate) mod from_luma;
+pub(crate) mod interpolate;
+pub(crate) mod intra;
+pub(crate) mod moments;
+pub(crate) mod restore;
 pub(crate) mod significance;
 pub(crate) mod strip;
 pub(crate) mod transform;
+pub(crate) mod viterbi;

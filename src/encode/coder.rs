@@ -2,12 +2,13 @@
 
 use std::io::Write;
 
+use super::adaptive::AdaptiveEncoder;
 use super::fast::FastEncoder;
 use super::lossless::LosslessEncoder;
 use crate::dsp::cpu::Cpu;
 use crate::format::{Coder, ContainerWriter, Header, Run};
 use crate::matrix::Transform;
-use crate::{Effort, Error, Picture, Result, Step, Tune};
+use crate::{Effort, Picture, Result, Step, Tune};
 
 /// Everything that a coder is told, with every default settled.
 #[derive(Clone, Debug)]
@@ -51,7 +52,7 @@ impl<W: Write> Coders<W> {
         };
         let colour: Box<dyn RunEncoder> = match header.coder {
             Coder::Fast => Box::new(FastEncoder::new(setup)?),
-            Coder::Adaptive => return Err(Error::parameter("efforts normal and best are not available")),
+            Coder::Adaptive => Box::new(AdaptiveEncoder::new(setup)?),
             Coder::Lossless => lossless(header.geometry()),
         };
         let alpha = header.geometry().alpha().map(lossless);

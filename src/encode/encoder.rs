@@ -16,7 +16,7 @@ use crate::{
 };
 
 /// The effort where nothing rules it out.
-const DEFAULT_EFFORT: Effort = Effort::Fast;
+const DEFAULT_EFFORT: Effort = Effort::Normal;
 
 /// Compresses pictures and video. The same settings and samples give the same bytes on every
 /// machine and with any number of threads; work runs in the current rayon pool.

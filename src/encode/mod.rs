@@ -1,5 +1,6 @@
 //! Decisions: search, quantisation and rate control.
 
+mod adaptive;
 mod aim;
 mod bitrate;
 mod coder;

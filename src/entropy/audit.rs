@@ -1,11 +1,11 @@
 //! A reader that keeps accounts: where the bits went, and what each set of contexts saw.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use super::logistic::{Coder, Reader};
 
 /// How often a decision was false and true, by its contexts.
-pub(crate) type Outcomes = BTreeMap<Vec<usize>, [u64; 2]>;
+pub(crate) type Outcomes = HashMap<Vec<usize>, [u64; 2]>;
 
 /// What an [`Auditor`] found.
 #[derive(Default)]

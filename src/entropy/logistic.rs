@@ -69,6 +69,13 @@ impl Model {
         Self(weights)
     }
 
+    /// Turns a sum of [`weights`](Self::weights) into `log2` of odds.
+    pub const WEIGHT_SCALE: f32 = std::f32::consts::LOG2_E / (1 << WEIGHT_BITS) as f32;
+
+    pub fn weights(&self) -> &[i32] {
+        &self.0[..]
+    }
+
     /// The bits that a decision would take: if false, and if true.
     #[inline(always)]
     pub fn costs<const N: usize>(&self, contexts: [usize; N]) -> [f32; 2] {

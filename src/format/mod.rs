@@ -1,5 +1,6 @@
 //! The container, its headers and the block syntax, each element read and written side by side.
 
+pub(crate) mod adaptive;
 mod block_size;
 mod chroma;
 mod chunk;

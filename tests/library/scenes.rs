@@ -4,7 +4,7 @@ use orthocodec::{
     Decoder, Description, Effort, Encoder, Layout, Picture, PixelFormat, Samples, Step, Target,
 };
 
-pub const EFFORTS: [Effort; 1] = [Effort::Fast];
+pub const EFFORTS: [Effort; 3] = [Effort::Fast, Effort::Normal, Effort::Best];
 
 pub const LAYOUTS: [Layout; 5] = [Layout::Grey, Layout::Rgb, Layout::Yuv420, Layout::Yuv422, Layout::Yuv444];
 

@@ -1,0 +1,137 @@
+//! One band of a frame: its luma tree, then its chroma tree. The decoder paints them from a stream,
+//! and the encoder from its search.
+
+use super::compensate::Compensator;
+use super::frame::FrameSetup;
+use crate::dsp::cpu::Cpu;
+use crate::dsp::from_luma;
+use crate::format::adaptive::area::{CELL, Partition, UNIT};
+use crate::format::adaptive::block::Tree;
+use crate::format::adaptive::grid::Grid;
+use crate::format::adaptive::syntax::Syntax;
+use crate::picture::Plane;
+
+/// A band's share of each plane.
+pub(crate) struct Band<'a> {
+    /// In rows of luma.
+    pub top: usize,
+    pub rows: usize,
+    pub planes: [&'a mut [i16]; 3],
+}
+
+/// One tree of one band, being painted.
+pub(crate) struct Canvas<'a> {
+    pub frame: &'a FrameSetup<'a>,
+    /// The band's first row of luma.
+    pub top: usize,
+    pub syntax: Syntax<'a>,
+    /// The second is empty for luma. In a predicted frame, chroma starts as the luma's motion moves it.
+    pub planes: [&'a mut [i16]; 2],
+    pub stride: usize,
+    /// For chroma, the finished luma at its resolution and stride.
+    pub luma: &'a [i16],
+    /// The step of these planes.
+    pub step: u32,
+}
+
+impl Band<'_> {
+    /// Has `paint` fill in each tree, and returns their grids.
+    pub fn paint(self, frame: &FrameSetup, mut paint: impl FnMut(&mut Canvas)) -> Vec<Grid> {
+        let Self { top, rows, planes: [luma, first, second] } = self;
+        let (tools, shift) = (frame.tools, frame.tools.geometry.shift(1));
+        let mut canvas = Canvas::new(frame, Tree::Luma, (top, rows), [&mut *luma, &mut []]);
+        paint(&mut canvas);
+        let luma_grid = canvas.syntax.grid;
+        extend(luma, tools.stride(0), (tools.geometry.width, rows));
+        if tools.geometry.planes() == 1 {
+            return vec![luma_grid];
+        }
+
+        let mut canvas = Canvas::new(frame, Tree::Chroma, (top, rows), [first, second]);
+        let Partition { width, height, .. } = canvas.syntax.grid.partition;
+        if let Some(references) = frame.references {
+            let mut compensator = Compensator::new(tools, references, top);
+            for (plane, samples) in Tree::Chroma.planes().zip(&mut canvas.planes) {
+                compensator.move_chroma(&luma_grid, plane, samples);
+                extend(samples, canvas.stride, (width, height));
+            }
+        }
+        let halved = (shift != (0, 0))
+            .then(|| halved(tools.cpu, (luma, tools.stride(0)), shift.1, canvas.stride, (width, height)));
+        canvas.luma = halved.as_ref().map_or(luma, |plane| &plane.samples);
+        canvas.syntax.luma = Some((&luma_grid, shift));
+        paint(&mut canvas);
+        let chroma_grid = canvas.syntax.grid;
+        vec![luma_grid, chroma_grid]
+    }
+}
+
+impl<'a> Canvas<'a> {
+    fn new(
+        frame: &'a FrameSetup,
+        tree: Tree,
+        (top, rows): (usize, usize),
+        planes: [&'a mut [i16]; 2],
+    ) -> Self {
+        let (tools, plane) = (frame.tools, tree as usize);
+        let has_motion = tree == Tree::Luma && frame.references.is_some();
+        let partition = Partition {
+            width: tools.geometry.plane_size(plane).0,
+            height: rows.div_ceil(1 << tools.geometry.shift(plane).1),
+            smallest: tools.block.unwrap_or(if has_motion { 2 * CELL } else { CELL }),
+            largest: tools.block.unwrap_or(UNIT),
+            halvings: frame.header.halvings,
+        };
+        let syntax = Syntax {
+            tree,
+            grid: Grid::new(partition, has_motion),
+            luma: None,
+            timing: frame.timing(top),
+            members: tools.synthesis.counts(),
+            varied_steps: frame.header.varied_steps,
+        };
+        Self {
+            frame,
+            top,
+            syntax,
+            planes,
+            stride: tools.stride(plane),
+            luma: &[],
+            step: frame.plane_step(plane),
+        }
+    }
+
+    #[inline]
+    pub fn painted(&self) -> [&[i16]; 2] {
+        [self.planes[0], self.planes[1]]
+    }
+}
+
+/// Fills the padding of a plane with its last column and row. The encoder's trials leave other
+/// things there than the decoder has.
+fn extend(samples: &mut [i16], stride: usize, (width, height): (usize, usize)) {
+    for row in samples.chunks_exact_mut(stride).take(height) {
+        let last = row[width - 1];
+        row[width..].fill(last);
+    }
+    for start in (height * stride..samples.len()).step_by(stride) {
+        samples.copy_within(start - stride..start, start);
+    }
+}
+
+/// Luma, given with its stride, at the `size` of chroma that is halved across and `down` times down.
+pub(super) fn halved(
+    cpu: Cpu,
+    luma: (&[i16], usize),
+    down: usize,
+    stride: usize,
+    size: (usize, usize),
+) -> Plane {
+    let mut plane = Plane::new(stride, size.1.next_multiple_of(UNIT));
+    for y in 0..size.1 {
+        let rows = [y << down, (y << down) + down].map(|y| &luma.0[y * luma.1..][..2 * size.0]);
+        from_luma::halve(cpu, rows, plane.row_mut(y));
+    }
+    extend(&mut plane.samples, stride, size);
+    plane
+}

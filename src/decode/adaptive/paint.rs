@@ -1,0 +1,96 @@
+//! Painting one block: its prediction, plus its residual.
+
+use super::band::Canvas;
+use super::compensate::Compensator;
+use super::predict::Predictor;
+use super::residual::Synthesiser;
+use crate::dsp::block::{self, Buffer};
+use crate::format::adaptive::area::Area;
+use crate::format::adaptive::block::{Block, Coefficient, Prediction};
+
+/// Working room for one canvas.
+pub(crate) struct Painter<'a> {
+    pub predictor: Predictor,
+    /// `None` in a key frame.
+    pub compensator: Option<Compensator<'a>>,
+    synthesiser: Synthesiser,
+    /// The last prediction.
+    pub block: Box<Buffer<i16>>,
+}
+
+impl<'a> Painter<'a> {
+    pub fn new(canvas: &Canvas<'a>) -> Self {
+        let tools = canvas.frame.tools;
+        let compensator =
+            canvas.frame.references.map(|references| Compensator::new(tools, references, canvas.top));
+        Self {
+            predictor: Predictor::new(tools.cpu),
+            compensator,
+            synthesiser: Synthesiser::new(),
+            block: Buffer::new(),
+        }
+    }
+
+    /// Paints a block where nothing has been painted yet.
+    #[inline]
+    pub fn paint(&mut self, canvas: &mut Canvas, block: &Block, coefficients: [&[Coefficient]; 2]) {
+        if !block.prediction.is_inter() {
+            self.predictor.gather(
+                canvas.painted(),
+                canvas.stride,
+                &canvas.syntax.grid.partition,
+                &block.area,
+            );
+        }
+        for (part, coefficients) in
+            coefficients.into_iter().take(canvas.syntax.tree.planes().len()).enumerate()
+        {
+            if block.prediction != Prediction::Moved || !coefficients.is_empty() {
+                self.predict(canvas, canvas.planes[part], &block.area, block.prediction, part);
+                self.finish(canvas, block, part, coefficients);
+            }
+        }
+    }
+
+    /// Predicts one plane of an area, whose edges the predictor has if they are needed. `moved` is
+    /// that plane as the luma's motion moves it.
+    #[inline]
+    pub fn predict(
+        &mut self,
+        canvas: &Canvas,
+        moved: &[i16],
+        area: &Area,
+        prediction: Prediction,
+        part: usize,
+    ) {
+        let (block, luma) = (&mut self.block.0[..area.samples()], (canvas.luma, canvas.stride));
+        match prediction {
+            Prediction::Intra(mode) => self.predictor.intra(mode, part, block),
+            Prediction::FittedLuma => self.predictor.luma_scaled(luma, None, part, block),
+            Prediction::ScaledLuma(slopes) => {
+                self.predictor.luma_scaled(luma, Some(slopes[part]), part, block)
+            }
+            Prediction::Moved => block::copy(
+                area.width,
+                area.height,
+                (&moved[area.y * canvas.stride + area.x..], canvas.stride),
+                (block, area.width),
+            ),
+            Prediction::Inter { motion, .. } => {
+                if let Some(compensator) = &mut self.compensator {
+                    compensator.predict(0, area, motion, block);
+                }
+            }
+        }
+    }
+
+    /// Adds a plane's residual to the last prediction, and puts the result on the canvas.
+    #[inline]
+    pub fn finish(&mut self, canvas: &mut Canvas, block: &Block, part: usize, coefficients: &[Coefficient]) {
+        let (area, plane) = (&block.area, canvas.syntax.tree.planes().start + part);
+        let samples = &mut self.block.0[..area.samples()];
+        self.synthesiser.add(canvas.frame.tools, block, plane, canvas.step, coefficients, samples);
+        let target = &mut canvas.planes[part][area.y * canvas.stride + area.x..];
+        block::copy(area.width, area.height, (samples, area.width), (target, canvas.stride));
+    }
+}

@@ -1,0 +1,82 @@
+//! From levels to samples: steps, dequantisation and the inverse transform.
+
+use super::tools::Tools;
+use crate::dsp::block::{self, Buffer};
+use crate::dsp::transform::{headroom, inverse};
+use crate::format::UNIT_WEIGHT;
+use crate::format::adaptive::block::{Block, Coefficient};
+use crate::format::adaptive::scan::Scan;
+
+/// `2^(i / 8)` in 4096ths.
+const EIGHTHS: [u64; 8] = [4096, 4467, 4871, 5312, 5793, 6317, 6889, 7512];
+
+/// A step some eighths of an octave coarser. Steps count 64ths of a working sample.
+#[inline]
+pub(crate) fn coarser(step: u32, eighths: i32) -> u32 {
+    let scaled = (u64::from(step) * EIGHTHS[eighths as usize % 8]) << 8 >> (8 - (eighths >> 3));
+    (scaled >> 12).clamp(128, 1 << 21) as u32
+}
+
+/// The distance between the values of both quantisers together, for a block of a plane with this
+/// step. At 5/8 of the step, the error is about that of a plain quantiser with the whole step.
+#[inline]
+pub(crate) fn half_step(plane_step: u32, block_step: i8) -> u32 {
+    coarser(plane_step, 2 * i32::from(block_step)) * 5 / 8
+}
+
+/// Working room for rebuilding residuals.
+pub(crate) struct Synthesiser {
+    /// All zero between calls.
+    coefficients: Box<Buffer<i16>>,
+    samples: Box<Buffer<i16>>,
+}
+
+impl Synthesiser {
+    pub fn new() -> Self {
+        Self { coefficients: Buffer::new(), samples: Buffer::new() }
+    }
+
+    /// Adds the residual of one of a block's planes to its prediction in `samples`.
+    #[inline]
+    pub fn add(
+        &mut self,
+        tools: &Tools,
+        block: &Block,
+        plane: usize,
+        plane_step: u32,
+        coded: &[Coefficient],
+        samples: &mut [i16],
+    ) {
+        if coded.is_empty() {
+            return;
+        }
+        let (area, places) = (&block.area, &Scan::of(&block.area).places);
+        let (half_step, weights) = (u64::from(half_step(plane_step, block.step)), tools.weights(plane, area));
+        let mut fill = |headroom: u32| {
+            let (mut energy, mut extent) = (0, (0, 0));
+            for &Coefficient { index, value } in coded {
+                let place = places[index as usize];
+                let weight = weights.map_or(UNIT_WEIGHT, |weights| weights[usize::from(place.raster)]);
+                let exact =
+                    u64::from(value.unsigned_abs()) * half_step * u64::from(weight) / u64::from(UNIT_WEIGHT);
+                let size = ((exact + (32 << headroom)) >> (6 + headroom)).min(1 << 20);
+                energy += size * size;
+                extent = (extent.0.max(place.x), extent.1.max(place.y));
+                self.coefficients.0[usize::from(place.raster) % 4096] =
+                    size.min(32767) as i16 * value.signum() as i16;
+            }
+            (energy, (usize::from(extent.0) + 1, usize::from(extent.1) + 1))
+        };
+        let (energy, extent) = fill(0);
+        let headroom = headroom(energy);
+        if headroom > 0 {
+            fill(headroom);
+        }
+        let (across, down) = tools.synthesis.pair(area, block.residuals[plane / 2].matrices);
+        inverse(tools.cpu, across, down, &self.coefficients.0, headroom, extent, &mut self.samples.0);
+        block::add(tools.cpu, samples, &self.samples.0);
+        for coefficient in coded {
+            self.coefficients.0[usize::from(places[coefficient.index as usize].raster) % 4096] = 0;
+        }
+    }
+}

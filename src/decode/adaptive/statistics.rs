@@ -1,0 +1,45 @@
+//! What the streams of a frame were found to hold.
+
+use crate::entropy::audit::Accounts;
+use crate::format::adaptive::block::Block;
+use crate::matrix::Transform;
+use crate::{MappedBlock, Statistics};
+
+/// The findings in one band.
+#[derive(Default)]
+pub(crate) struct Findings {
+    pub accounts: Accounts,
+    /// The luma blocks, in the frame's coordinates.
+    pub blocks: Vec<Block>,
+}
+
+/// Adds a frame's bands. `names` are those of the matrices.
+pub(super) fn add_frame(statistics: &mut Statistics, names: &[String], bands: &[Findings]) {
+    let first = statistics.map.is_empty();
+    statistics.matrix_names = names.to_vec();
+    for (&element, &bits) in bands.iter().flat_map(|band| &band.accounts.bits) {
+        statistics.add_bits(element, bits);
+    }
+    let mut uses = [0; Transform::MAX_MEMBERS];
+    for Block { area, residuals: [residual, _], .. } in bands.iter().flat_map(|band| &band.blocks) {
+        let [horizontal, vertical] = residual.matrices.map(usize::from);
+        *statistics.sizes.entry((area.width, area.height)).or_default() += 1;
+        if residual.count > 0 {
+            uses[horizontal] += 1;
+            uses[vertical] += 1;
+        }
+        if first {
+            statistics.map.push(MappedBlock {
+                x: area.x,
+                y: area.y,
+                width: area.width,
+                height: area.height,
+                horizontal,
+                vertical,
+            });
+        }
+    }
+    for (name, uses) in names.iter().zip(uses) {
+        *statistics.matrices.entry(name.clone()).or_default() += uses;
+    }
+}

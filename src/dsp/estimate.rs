@@ -1,0 +1,68 @@
+//! Quick judgements of transformed blocks, for the encoder's search.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x16, i32x16};
+
+use super::cpu::{Cpu, on_cpu};
+
+/// The low bits of a float that are dropped, so that 4096 logarithms sum within 32 bits.
+const DROPPED: u32 = 12;
+
+/// `sum of log2(1 + (scale * c)^2)`, with the logarithm straight between powers of two. A small
+/// coefficient then counts as the distortion of dropping it, and a large one as the bits to code it.
+pub(crate) fn log_energy(cpu: Cpu, coefficients: &[i32], scale: f32) -> f32 {
+    fn plain(coefficients: &[i32], scale: f32) -> i32 {
+        let logarithm = |scaled: f32| ((scaled * scaled + 1.0).to_bits() >> DROPPED) as i32;
+        coefficients.iter().map(|&c| logarithm(c as f32 * scale)).fold(0, i32::wrapping_add)
+    }
+    #[inline(always)]
+    fn wide<S: Simd>(simd: S, coefficients: &[i32], scale: f32) -> i32 {
+        let mut sums = i32x16::splat(simd, 0);
+        for values in coefficients.as_chunks().0 {
+            let scaled = i32x16::load_array_ref(simd, values).to_float::<f32x16<S>>() * scale;
+            sums += (scaled * scaled + 1.0).bitcast::<i32x16<S>>() >> DROPPED;
+        }
+        sums.reduce_sum()
+    }
+    let sum = on_cpu!(cpu, plain(coefficients, scale), simd => wide(simd, coefficients, scale));
+    let ones = ((1f32.to_bits() >> DROPPED) as i32).wrapping_mul(coefficients.len() as i32);
+    sum.wrapping_sub(ones) as f32 / (1 << (23 - DROPPED)) as f32
+}
+
+/// The greatest of the `ordinals` whose coefficient is larger than `threshold`, or 0.
+pub(crate) fn last_above(cpu: Cpu, coefficients: &[i32], ordinals: &[i32], threshold: i32) -> usize {
+    fn plain(coefficients: &[i32], ordinals: &[i32], threshold: i32) -> i32 {
+        let large = coefficients.iter().zip(ordinals).filter(|(c, _)| c.wrapping_abs() > threshold);
+        large.map(|(_, &ordinal)| ordinal).max().unwrap_or(0)
+    }
+    #[inline(always)]
+    fn wide<S: Simd>(simd: S, coefficients: &[i32], ordinals: &[i32], threshold: i32) -> i32 {
+        let mut last = i32x16::splat(simd, 0);
+        for (values, ordinals) in coefficients.as_chunks().0.iter().zip(ordinals.as_chunks().0) {
+            let large = i32x16::load_array_ref(simd, values).abs().simd_gt(threshold);
+            last = large.select(last.max(i32x16::load_array_ref(simd, ordinals)), last);
+        }
+        last.reduce_max()
+    }
+    on_cpu!(cpu, plain(coefficients, ordinals, threshold), simd => wide(simd, coefficients, ordinals, threshold))
+        as usize
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dsp::cpu::{assert_paths_agree, noise};
+
+    #[test]
+    fn log_energy_is_near_its_formula_on_every_path() {
+        for (count, range) in [(16, 30), (4096, i16::MAX)] {
+            let coefficients: Vec<i32> = noise(1, count, range).into_iter().map(i32::from).collect();
+            let ordinals: Vec<i32> = (1..=count as i32).rev().collect();
+            let exact: f32 = coefficients.iter().map(|&c| (1.0 + (c as f32 * 0.5).powi(2)).log2()).sum();
+            assert!((log_energy(Cpu::current(), &coefficients, 0.5) - exact).abs() < 0.09 * count as f32);
+            assert_paths_agree(|cpu| {
+                (log_energy(cpu, &coefficients, 0.5), last_above(cpu, &coefficients, &ordinals, 25))
+            });
+        }
+    }
+}

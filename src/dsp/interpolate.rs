@@ -1,0 +1,189 @@
+//! A block of a reference plane at any eighth of a sample, by a separable eight-tap filter.
+
+use super::block::{self, by_width, high_product};
+use super::cpu::{Cpu, on_cpu};
+use crate::picture::SAMPLE_LIMIT;
+
+/// Taps before a sample, and taps in all.
+const BEFORE: usize = 3;
+const TAPS: usize = 8;
+
+/// `sinc(x) sinc(x / 4)` at each eighth, in 32768ths that sum to one. Whole positions are copied.
+static FILTERS: [[i16; TAPS]; 8] = [
+    [0, 0, 0, 0, 0, 0, 0, 0],
+    [-330, 1120, -3103, 31868, 4209, -1438, 475, -33],
+    [-493, 1817, -4991, 29275, 9263, -3004, 1031, -130],
+    [-507, 2077, -5711, 25274, 14775, -4437, 1567, -270],
+    [-414, 1958, -5440, 20281, 20279, -5440, 1958, -414],
+    [-270, 1567, -4437, 14775, 25274, -5711, 2077, -507],
+    [-130, 1031, -3004, 9263, 29275, -4991, 1817, -493],
+    [-33, 475, -1438, 4209, 31868, -3103, 1120, -330],
+];
+
+/// The side of the largest block with its taps.
+const SPAN: usize = 64 + TAPS;
+
+/// Working room for [`Interpolator::fetch`].
+pub(crate) struct Interpolator {
+    /// For blocks that reach over the plane's border.
+    bordered: Vec<i16>,
+    between: Vec<i16>,
+}
+
+impl Default for Interpolator {
+    fn default() -> Self {
+        Self { bordered: vec![0; SPAN * SPAN], between: vec![0; SPAN * 64] }
+    }
+}
+
+/// A plane to fetch from. Outside `size`, the nearest sample stands in.
+#[derive(Clone, Copy)]
+pub(crate) struct Surface<'a> {
+    pub samples: &'a [i16],
+    pub stride: usize,
+    pub size: (usize, usize),
+}
+
+impl Interpolator {
+    /// Fills `block`, which is `width` wide, from a position in eighths of a sample.
+    pub fn fetch(
+        &mut self,
+        cpu: Cpu,
+        surface: &Surface,
+        eighths: (isize, isize),
+        width: usize,
+        block: &mut [i16],
+    ) {
+        let height = block.len() >> width.trailing_zeros();
+        let (left, top) = ((eighths.0 >> 3) - BEFORE as isize, (eighths.1 >> 3) - BEFORE as isize);
+        let span = (width + TAPS - 1, height + TAPS - 1);
+        let inside = |start: isize, span: usize, end: usize| start >= 0 && start as usize + span <= end;
+        let (from, stride) = if inside(left, span.0, surface.size.0) && inside(top, span.1, surface.size.1) {
+            (&surface.samples[top as usize * surface.stride + left as usize..], surface.stride)
+        } else {
+            border(surface, (left, top), span, &mut self.bordered);
+            (&self.bordered[..], SPAN)
+        };
+        let mut pass = |from: (&[i16], usize), tap_stride: usize, phase: isize, to: &mut [i16]| {
+            filter(cpu, width, from, tap_stride, &FILTERS[phase as usize % 8], to);
+        };
+        match (eighths.0 & 7, eighths.1 & 7) {
+            (0, 0) => block::copy(width, height, (&from[BEFORE * stride + BEFORE..], stride), (block, width)),
+            (across, 0) => pass((&from[BEFORE * stride..], stride), 1, across, block),
+            (0, down) => pass((&from[BEFORE..], stride), stride, down, block),
+            (across, down) => {
+                pass((from, stride), 1, across, &mut self.between[..width * span.1]);
+                pass((&self.between, width), width, down, block);
+            }
+        }
+    }
+}
+
+fn border(surface: &Surface, (left, top): (isize, isize), span: (usize, usize), target: &mut [i16]) {
+    let (width, height) = (surface.size.0 as isize, surface.size.1 as isize);
+    let (before, until) =
+        ((-left).clamp(0, span.0 as isize) as usize, (width - left).clamp(0, span.0 as isize) as usize);
+    for (y, target) in (top..).zip(target.chunks_exact_mut(SPAN).take(span.1)) {
+        let row = &surface.samples[y.clamp(0, height - 1) as usize * surface.stride..][..surface.size.0];
+        target[..before].fill(row[0]);
+        target[before..until].copy_from_slice(&row[left.clamp(0, width) as usize..][..until - before]);
+        target[until..span.0].fill(row[row.len() - 1]);
+    }
+}
+
+fn filter(
+    cpu: Cpu,
+    width: usize,
+    from: (&[i16], usize),
+    tap_stride: usize,
+    taps: &[i16; TAPS],
+    to: &mut [i16],
+) {
+    #[inline(always)]
+    fn rows<const W: usize>(from: (&[i16], usize), tap_stride: usize, taps: [i16; TAPS], to: &mut [i16]) {
+        for (y, row) in to.as_chunks_mut::<W>().0.iter_mut().enumerate() {
+            let from = &from.0[y * from.1..][..(TAPS - 1) * tap_stride + W];
+            // Sums are in quarters. Half a quarter for each tap makes up for rounding down.
+            let mut sums = [TAPS as i16 / 2 + 2; W];
+            for (tap, weight) in taps.into_iter().enumerate() {
+                let samples = &from[tap * tap_stride..][..W];
+                for x in 0..W {
+                    sums[x] += high_product(samples[x] << 3, weight);
+                }
+            }
+            for x in 0..W {
+                row[x] = (sums[x] >> 2).clamp(-SAMPLE_LIMIT, SAMPLE_LIMIT);
+            }
+        }
+    }
+    if tap_stride == 1 {
+        on_cpu!(cpu, by_width!(width, W => rows::<W>(from, 1, *taps, to)));
+    } else {
+        on_cpu!(cpu, by_width!(width, W => rows::<W>(from, tap_stride, *taps, to)));
+    }
+}
+
+/// Replaces a block by its mean with another.
+pub(crate) fn average(cpu: Cpu, block: &mut [i16], other: &[i16]) {
+    #[inline(always)]
+    fn plain(block: &mut [i16], other: &[i16]) {
+        for (samples, others) in block.as_chunks_mut::<16>().0.iter_mut().zip(other.as_chunks::<16>().0) {
+            *samples = std::array::from_fn(|i| (samples[i] + others[i] + 1) >> 1);
+        }
+    }
+    on_cpu!(cpu, plain(block, other));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dsp::cpu::{assert_paths_agree, noise};
+
+    fn fetched(cpu: Cpu, samples: &[i16], eighths: (isize, isize), size: (usize, usize)) -> Vec<i16> {
+        let mut block = vec![0; size.0 * size.1];
+        Interpolator::default().fetch(
+            cpu,
+            &Surface { samples, stride: 100, size: (90, 80) },
+            eighths,
+            size.0,
+            &mut block,
+        );
+        block
+    }
+
+    #[test]
+    fn a_wave_is_moved_by_fractions_of_a_sample() {
+        let wave = |x: f64, y: f64| 3000.0 * (0.5 * x + 0.3 * y).sin();
+        let samples: Vec<i16> =
+            (0..8000).map(|i| wave(f64::from(i % 100), f64::from(i / 100)).round() as i16).collect();
+        for (across, down) in (0..64).map(|phase| (80 + phase % 8, 80 + phase / 8)) {
+            for (i, found) in
+                fetched(Cpu::current(), &samples, (across, down), (8, 4)).into_iter().enumerate()
+            {
+                let wanted = wave(across as f64 / 8.0 + (i % 8) as f64, down as f64 / 8.0 + (i / 8) as f64);
+                assert!((f64::from(found) - wanted).abs() < 30.0);
+            }
+        }
+    }
+
+    #[test]
+    fn far_outside_the_plane_is_its_corner() {
+        let samples = noise(1, 8000, SAMPLE_LIMIT);
+        assert_eq!(fetched(Cpu::current(), &samples, (-8000, -800), (4, 4)), [samples[0]; 16]);
+        assert_eq!(fetched(Cpu::current(), &samples, (8000, 800), (4, 4)), [samples[7989]; 16]);
+    }
+
+    #[test]
+    fn every_path_agrees() {
+        let samples: Vec<i16> = noise(2, 8000, 1).iter().map(|sign| sign * SAMPLE_LIMIT).collect();
+        for size in block::shapes() {
+            for eighths in [(44, 44), (-13, 40), (48, 621)] {
+                assert_paths_agree(|cpu| {
+                    let mut block = fetched(cpu, &samples, eighths, size);
+                    average(cpu, &mut block, &samples);
+                    block
+                });
+            }
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! One block's residual on its way to coefficients, and what it is likely to cost.
+//!
+//! Every cost in the search is in bits: `rate + distortion / lambda`.
+
+use crate::decode::adaptive::residual::half_step;
+use crate::decode::adaptive::tools::{Bases, Tools};
+use crate::dsp::block::{self, Buffer};
+use crate::dsp::estimate::{last_above, log_energy};
+use crate::dsp::transform::{forward, headroom};
+use crate::format::UNIT_WEIGHT;
+use crate::format::adaptive::area::Area;
+use crate::format::adaptive::scan::Scan;
+use crate::format::adaptive::syntax::STEP_RANGE;
+use crate::tuning::tune;
+
+/// What errors cost in one block.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Price {
+    /// The block's step, in quarter octaves from its plane's.
+    pub step: i8,
+    /// In working samples.
+    pub half_step: f32,
+    /// The bits that a squared error of one working sample is worth.
+    pub distortion: f32,
+    /// What the estimate multiplies coefficients by.
+    scale: f32,
+}
+
+impl Price {
+    /// For a plane with this step, where errors weigh `importance` times as much as usual.
+    pub fn new(plane_step: u32, importance: f32) -> Self {
+        let range = STEP_RANGE as f32;
+        let step = if importance == 1.0 {
+            0
+        } else {
+            libm::roundf(-2.0 * libm::log2f(importance)).clamp(-range, range) as i8
+        };
+        let usual = half_step(plane_step, 0) as f32 / 64.0;
+        let distortion = importance / (tune!(LAMBDA, 0.3) * usual * usual);
+        let scale = (distortion * tune!(GAMMA, 1.0) / tune!(ALPHA, 1.6)).sqrt();
+        Self { step, half_step: half_step(plane_step, step) as f32 / 64.0, distortion, scale }
+    }
+}
+
+/// Holds one area's source, one residual of it, and that residual's coefficients.
+pub(super) struct Analyser<'a> {
+    tools: &'a Tools,
+    bases: &'a Bases,
+    area: Area,
+    pub price: Price,
+    weights: Option<&'a [u16]>,
+    sources: [Box<Buffer<i16>>; 2],
+    residual: Box<Buffer<i16>>,
+    headroom: u32,
+    coefficients: Box<Buffer<i32>>,
+}
+
+impl<'a> Analyser<'a> {
+    pub fn new(tools: &'a Tools, bases: &'a Bases) -> Self {
+        let (area, price, sources) = (Area::default(), Price::default(), [Buffer::new(), Buffer::new()]);
+        Self {
+            tools,
+            bases,
+            area,
+            price,
+            weights: None,
+            sources,
+            residual: Buffer::new(),
+            headroom: 0,
+            coefficients: Buffer::new(),
+        }
+    }
+
+    /// Moves to an area of a tree's source planes. A luma tree's second plane is empty.
+    #[inline]
+    pub fn load(&mut self, planes: [&[i16]; 2], stride: usize, area: &Area, price: Price) {
+        (self.area, self.price) = (*area, price);
+        self.weights = self.tools.weights(usize::from(!planes[1].is_empty()), area);
+        for (source, plane) in self.sources.iter_mut().zip(planes).filter(|(_, plane)| !plane.is_empty()) {
+            block::copy(
+                area.width,
+                area.height,
+                (&plane[area.y * stride + area.x..], stride),
+                (&mut source.0, area.width),
+            );
+        }
+    }
+
+    #[inline]
+    pub fn source(&self, part: usize) -> &[i16] {
+        &self.sources[part].0[..self.area.samples()]
+    }
+
+    #[inline]
+    pub fn coefficients(&self) -> &[i32] {
+        &self.coefficients.0[..self.area.samples()]
+    }
+
+    /// Takes a prediction from the source, and returns the cost of leaving the residual uncoded.
+    #[inline]
+    pub fn subtract(&mut self, part: usize, prediction: &Buffer<i16>) -> f32 {
+        let count = self.area.samples();
+        let source = &self.sources[part].0[..count];
+        let energy =
+            block::subtract(self.tools.cpu, source, &prediction.0[..count], &mut self.residual.0[..count]);
+        self.headroom = headroom(energy);
+        if self.weights.is_none() {
+            return energy as f32 * self.price.distortion;
+        }
+        self.transform([0; 2]);
+        self.coefficients().iter().map(|&c| c as f32 * c as f32).sum::<f32>() * self.price.distortion
+    }
+
+    /// Transforms the residual. Quantiser weights are divided out, so that they weigh errors too.
+    #[inline]
+    pub fn transform(&mut self, matrices: [u8; 2]) {
+        let (across, down) = self.bases.pair(&self.area, matrices);
+        forward(self.tools.cpu, across, down, &self.residual.0, self.headroom, &mut self.coefficients.0);
+        for (coefficient, &weight) in self.coefficients.0.iter_mut().zip(self.weights.unwrap_or_default()) {
+            *coefficient = (*coefficient as f32 * f32::from(UNIT_WEIGHT) / f32::from(weight)) as i32;
+        }
+    }
+
+    /// Transforms the residual and estimates its cost.
+    #[inline]
+    pub fn estimate(&mut self, matrices: [u8; 2]) -> f32 {
+        self.transform(matrices);
+        tune!(ALPHA, 1.6) * log_energy(self.tools.cpu, self.coefficients(), self.price.scale)
+    }
+
+    /// The estimated cost of a prediction's residual, with the first matrix or left uncoded.
+    #[inline]
+    pub fn estimate_prediction(&mut self, part: usize, prediction: &Buffer<i16>) -> f32 {
+        let uncoded = self.subtract(part, prediction);
+        if uncoded < tune!(TINY, 4.0) { uncoded * tune!(GAMMA, 1.0) } else { self.estimate([0; 2]) }
+    }
+
+    /// How much of the scan it takes to reach every coefficient of more than so many half steps.
+    #[inline]
+    pub fn reach(&self, half_steps: f32) -> usize {
+        last_above(
+            self.tools.cpu,
+            self.coefficients(),
+            &Scan::of(&self.area).ordinals,
+            (half_steps * self.price.half_step) as i32,
+        )
+    }
+}

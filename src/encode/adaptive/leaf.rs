@@ -1,0 +1,188 @@
+//! Deciding one block: its predictions are estimated, and the most promising really coded.
+
+use super::search::Search;
+use crate::entropy::logistic::Counter;
+use crate::format::adaptive::area::side_class;
+use crate::format::adaptive::block::{Block, Coefficient, Prediction, Residual, Tree};
+use crate::format::adaptive::syntax::Site;
+use crate::tuning::tune;
+
+/// The few cheapest of some options, cheapest first.
+pub(super) struct Shortlist<T> {
+    entries: [(f32, T); 4],
+}
+
+impl<T: Copy + Default> Shortlist<T> {
+    pub fn new() -> Self {
+        Self { entries: [(f32::INFINITY, T::default()); _] }
+    }
+
+    #[inline]
+    pub fn offer(&mut self, cost: f32, option: T) {
+        let mut entry = (cost, option);
+        for other in &mut self.entries {
+            if cost < other.0 {
+                std::mem::swap(other, &mut entry);
+            }
+        }
+    }
+
+    pub fn best(&self) -> (f32, T) {
+        self.entries[0]
+    }
+
+    /// Up to `count` options, within `doubt` square roots of the cheapest.
+    pub fn leaders(self, count: usize, doubt: f32) -> impl Iterator<Item = T> {
+        let limit = self.entries[0].0 + doubt * self.entries[0].0.sqrt();
+        self.entries.into_iter().take(count).take_while(move |entry| entry.0 <= limit).map(|entry| entry.1)
+    }
+}
+
+/// A prediction, and the bits that name it.
+pub(super) type Offer = (Prediction, f32);
+
+/// The coefficients of the best trials so far.
+#[derive(Default)]
+pub(super) struct Trials {
+    latest: Vec<Coefficient>,
+    /// For the prediction on trial, by plane.
+    planes: [Vec<Coefficient>; 2],
+    best: [Vec<Coefficient>; 2],
+}
+
+impl Search<'_, '_> {
+    /// Adds the best block for a site to the plan, unpainted, and returns its cost.
+    pub fn decide_block(&mut self, site: &Site) -> f32 {
+        self.load(&site.area);
+        let mut offers = Shortlist::new();
+        match self.canvas.syntax.tree {
+            Tree::Luma if self.has_motion() => self.offer_inter(site, &mut offers),
+            Tree::Luma => self.offer_intra(site, &mut offers),
+            Tree::Chroma => self.offer_chroma(site, &mut offers),
+        }
+        let (mut best, mut block) = (f32::INFINITY, Block::default());
+        for (prediction, bits) in offers.leaders(self.budget.predictions, self.budget.prediction_doubt) {
+            let (cost, trial) = self.try_prediction(site, prediction);
+            if bits + cost < best {
+                (best, block) = (bits + cost, trial);
+                std::mem::swap(&mut self.trials.best, &mut self.trials.planes);
+            }
+        }
+        self.plan.blocks.push(block);
+        self.trials.best.iter().for_each(|coded| self.plan.coefficients.extend(coded));
+        best
+    }
+
+    /// Takes the edges of a site from the canvas.
+    #[inline]
+    pub fn gather(&mut self, site: &Site) {
+        let canvas = &*self.canvas;
+        self.painter.predictor.gather(
+            canvas.painted(),
+            canvas.stride,
+            &canvas.syntax.grid.partition,
+            &site.area,
+        );
+    }
+
+    /// Puts a prediction on the shortlist at its estimated cost, and returns that.
+    #[inline]
+    pub fn offer(&mut self, site: &Site, (prediction, bits): Offer, offers: &mut Shortlist<Offer>) -> f32 {
+        let mut cost = bits * tune!(MODEW, 1.0);
+        for part in 0..self.parts() {
+            self.predict(&site.area, prediction, part);
+            cost += self.analyser.estimate_prediction(part, &self.painter.block);
+        }
+        offers.offer(cost, (prediction, bits));
+        cost
+    }
+
+    /// The best block with a prediction, and the cost of all but naming that.
+    fn try_prediction(&mut self, site: &Site, prediction: Prediction) -> (f32, Block) {
+        let (mut cost, mut block) = (0.0, Block { area: site.area, prediction, ..Block::default() });
+        self.trials.planes.iter_mut().for_each(Vec::clear);
+        for part in 0..self.parts() {
+            self.predict(&site.area, prediction, part);
+            let (part_cost, residual) = self.try_residual(site, &prediction, part);
+            cost += part_cost;
+            block.residuals[part] = residual;
+        }
+        let (coded, step) = (block.count() > 0, self.analyser.price.step);
+        cost += Counter::measure(&self.writer.model, |counter| {
+            block.step = self.canvas.syntax.code_step(counter, site, coded, step)
+        });
+        (cost, block)
+    }
+
+    /// The best residual for the painter's prediction of a plane, and its cost.
+    fn try_residual(&mut self, site: &Site, prediction: &Prediction, part: usize) -> (f32, Residual) {
+        let uncoded = self.analyser.subtract(part, &self.painter.block);
+        let pairs = self.shortlist_matrices(site, prediction, uncoded);
+        let (syntax, model) = (&self.canvas.syntax, &self.writer.model);
+        let (earlier, own) = self.trials.planes.split_at_mut(part);
+        let setting = syntax.setting(site, prediction, part, earlier.first().map_or(&[], Vec::as_slice));
+        let flag = |coded: bool| {
+            Counter::measure(model, |counter| {
+                syntax.code_is_coded(counter, site, prediction, &setting, coded)
+            })
+        };
+        let mut best = (uncoded + flag(false), Residual::default());
+        for matrices in
+            pairs.leaders(self.budget.pairs, tune!(PAIRD, 0.7)).filter(|_| uncoded > tune!(TINY, 4.0))
+        {
+            let coded = &mut self.trials.latest;
+            self.analyser.transform(matrices);
+            self.trellis.quantise(model, &self.analyser, &setting, coded);
+            let Some(last) = coded.first() else { continue };
+            let naming = Counter::measure(model, |counter| {
+                syntax.code_matrices(counter, &site.area, prediction, last.index as usize, matrices)
+            });
+            let rest = f64::from(uncoded) + self.trellis.cost(model, &self.analyser, &setting, coded);
+            let cost = flag(true) + naming + rest as f32;
+            if cost < best.0 {
+                best = (cost, Residual { matrices, count: coded.len() as u16 });
+                std::mem::swap(coded, &mut own[0]);
+            }
+        }
+        best
+    }
+
+    /// Tries each member across, then each member down with the best of those.
+    fn shortlist_matrices(
+        &mut self,
+        site: &Site,
+        prediction: &Prediction,
+        uncoded: f32,
+    ) -> Shortlist<[u8; 2]> {
+        let (syntax, area) = (&self.canvas.syntax, &site.area);
+        let members = [area.width, area.height].map(|side| syntax.members[side_class(side)]);
+        let mut pairs = Shortlist::new();
+        if members == [1; 2]
+            || uncoded < tune!(MTSMIN, 12.0)
+            || !(syntax.tree == Tree::Luma || self.budget.thorough_chroma)
+        {
+            pairs.offer(0.0, [0; 2]);
+            return pairs;
+        }
+        let first = self.analyser.estimate([0; 2]);
+        let end = self.analyser.reach(tune!(START, 1.4)).saturating_sub(1);
+        let bits = |matrices: [u8; 2]| {
+            tune!(MTSW, 1.0)
+                * Counter::measure(&self.writer.model, |counter| {
+                    syntax.code_matrices(counter, area, prediction, end, matrices)
+                })
+        };
+        pairs.offer(first + bits([0; 2]), [0; 2]);
+        if prediction.is_inter() && self.analyser.reach(tune!(MTSQ, 1.4)) == 0 {
+            return pairs;
+        }
+        for axis in 0..2 {
+            let mut matrices = pairs.best().1;
+            for member in 1..members[axis] {
+                matrices[axis] = member;
+                pairs.offer(self.analyser.estimate(matrices) + bits(matrices), matrices);
+            }
+        }
+        pairs
+    }
+}

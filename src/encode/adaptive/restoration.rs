@@ -1,0 +1,217 @@
+//! Fitting a frame's restoration filters: least squares for each class, then classes are merged
+//! for as long as that saves more bits than it costs in distortion.
+
+use rayon::prelude::*;
+
+use super::analyse::Price;
+use crate::Picture;
+use crate::decode::adaptive::frame::FrameSetup;
+use crate::decode::adaptive::restore::{Restorer, STRIP, Windows, strip_planes};
+use crate::dsp::colour::load_rows;
+use crate::dsp::moments::{Products, correlate};
+use crate::dsp::restore::{CLASSES, Features, HEAVIEST, TAPS, TILE, WEIGHT_BITS};
+use crate::entropy::logistic::{Counter, Model};
+use crate::format::adaptive::filters::{Restoration, code_weight};
+use crate::picture::Plane;
+use crate::tuning::tune;
+
+/// Strips that one task measures. Fixed, so that sums do not depend on the number of threads.
+const STRIPS_PER_TASK: usize = 4;
+
+/// The normal equations of some classes, scaled so that distortion is in bits and weights are whole.
+#[derive(Clone, Copy)]
+struct System {
+    /// The products of features with features and, in the last row, with the error.
+    rows: [[f32; TAPS]; TAPS + 1],
+    /// One bit for each class.
+    classes: u16,
+    /// What the exact solution saves.
+    saving: f32,
+}
+
+/// The filters for each plane, fitted to about `samples` samples of it.
+pub(super) fn fit(
+    frame: &FrameSetup,
+    picture: &Picture,
+    planes: &[Plane],
+    restorer: &Restorer,
+    model: &Model,
+    samples: usize,
+) -> Vec<Restoration> {
+    let geometry = &frame.tools.geometry;
+    let sparseness = (geometry.pixels() / samples).clamp(1, 4).next_power_of_two();
+    let skip = (geometry.pixels() / (samples * tune!(FITX, 4.0) as usize * sparseness)).max(1);
+    let tops: Vec<usize> = (0..geometry.height).step_by(STRIP * skip).collect();
+    let measured: Vec<Vec<Products>> = tops
+        .par_chunks(STRIPS_PER_TASK)
+        .map(|tops| measure(frame, picture, planes, restorer, tops, sparseness))
+        .collect();
+    let choose_for = |plane: usize| {
+        let unit = (1 << restorer.scale(plane).shift) as f32 / (1 << WEIGHT_BITS) as f32;
+        let bits = Price::new(frame.plane_step(plane), 1.0).distortion
+            * (sparseness * skip) as f32
+            * tune!(RESTW, 1.0);
+        let system = |class: usize| {
+            let sum = |row: usize, tap: usize| {
+                measured.iter().map(|task| task[plane][class][row][tap]).sum::<f32>()
+            };
+            let rows = std::array::from_fn(|row| {
+                std::array::from_fn(|tap| sum(row, tap) * bits * if row < TAPS { unit * unit } else { unit })
+            });
+            System::new(rows, 1 << class)
+        };
+        choose((0..CLASSES).map(system).collect(), model, plane)
+    };
+    (0..planes.len()).into_par_iter().map(choose_for).collect()
+}
+
+/// The products over the strips that start at luma rows `tops`, by plane.
+fn measure(
+    frame: &FrameSetup,
+    picture: &Picture,
+    planes: &[Plane],
+    restorer: &Restorer,
+    tops: &[usize],
+    sparseness: usize,
+) -> Vec<Products> {
+    let (cpu, geometry) = (frame.tools.cpu, &frame.tools.geometry);
+    let (mut source, mut windows, mut features) =
+        (strip_planes(frame), Windows::default(), Features::default());
+    let mut products = vec![Products::default(); planes.len()];
+    for &top in tops {
+        load_rows(cpu, geometry, picture, top, &mut source);
+        for (plane, products) in products.iter_mut().enumerate() {
+            let ((first, _), (width, height)) = (restorer.rows(plane, top), geometry.plane_size(plane));
+            let input = restorer.input(plane, top, &mut windows);
+            // Cells that hang over the picture are left out.
+            for y in (0..(source[plane].height.min(height - first)) / 4 * 4).step_by(4) {
+                for x in (0..width).step_by(TILE) {
+                    input.features(cpu, x, y, &mut features);
+                    let errors = std::array::from_fn(|row| {
+                        let (wanted, found) = (
+                            &source[plane].at(x, y + row)[..TILE],
+                            &planes[plane].at(x, first + y + row)[..TILE],
+                        );
+                        std::array::from_fn(|column| wanted[column] - found[column])
+                    });
+                    correlate(cpu, &features, &errors, (width - x) / 4, sparseness, products);
+                }
+            }
+        }
+    }
+    products
+}
+
+/// Merges the two systems that lose least, again and again, and keeps the best stage.
+fn choose(mut systems: Vec<System>, model: &Model, plane: usize) -> Restoration {
+    let mut best = (0.0, Restoration::default());
+    if systems.iter().map(|system| system.saving).sum::<f32>() < tune!(RESTMIN, 100.0) {
+        return best.1;
+    }
+    let loss = |a: &System, b: &System| a.saving + b.saving - a.merged(b).saving;
+    let mut losses: Vec<(u16, u16, f32)> = Vec::new();
+    for (index, a) in systems.iter().enumerate() {
+        losses.extend(systems[..index].iter().map(|b| (a.classes, b.classes, loss(a, b))));
+    }
+    let costs = weight_costs(model, plane);
+    let mut filters: Vec<([i8; TAPS], f32)> = systems.iter().map(|system| system.rounded(&costs)).collect();
+    loop {
+        let mut restoration = Restoration {
+            filters: filters.iter().map(|filter| filter.0).collect(),
+            ..Restoration::default()
+        };
+        for (class, filter) in restoration.filter_of_class.iter_mut().enumerate() {
+            *filter = systems.iter().position(|system| system.classes >> class & 1 == 1).unwrap_or(0) as u8;
+        }
+        let bits = Counter::measure(model, |counter| restoration.code(counter, plane));
+        let gain = filters.iter().map(|filter| filter.1).sum::<f32>() - bits;
+        if gain > best.0 {
+            best = (gain, restoration);
+        }
+        let Some(&(a, b, _)) = losses.iter().min_by(|a, b| a.2.total_cmp(&b.2)) else { return best.1 };
+        // The merged system takes the earlier place, which keeps filters in the order of first use.
+        let mut places = (0..systems.len()).filter(|&place| systems[place].classes & (a | b) != 0);
+        let (Some(kept), Some(gone)) = (places.next(), places.next()) else { return best.1 };
+        let merged = systems[kept].merged(&systems[gone]);
+        (systems[kept], filters[kept]) = (merged, merged.rounded(&costs));
+        systems.remove(gone);
+        filters.remove(gone);
+        losses.retain(|pair| (pair.0 | pair.1) & merged.classes == 0);
+        let others = systems.iter().filter(|other| other.classes != merged.classes);
+        losses.extend(others.map(|other| (merged.classes, other.classes, loss(&merged, other))));
+    }
+}
+
+/// The bits of each weight of each tap, from `-HEAVIEST` up.
+fn weight_costs(model: &Model, plane: usize) -> [Vec<f32>; TAPS] {
+    std::array::from_fn(|tap| {
+        (-HEAVIEST..=HEAVIEST)
+            .map(|weight| Counter::measure(model, |counter| code_weight(counter, plane, tap, weight)))
+            .collect()
+    })
+}
+
+impl System {
+    fn new(rows: [[f32; TAPS]; TAPS + 1], classes: u16) -> Self {
+        let mut system = Self { rows, classes, saving: 0.0 };
+        let eliminated = system.eliminated();
+        system.saving =
+            (0..TAPS).map(|tap| eliminated[TAPS][tap] * eliminated[TAPS][tap] / eliminated[tap][tap]).sum();
+        system
+    }
+
+    fn merged(&self, other: &Self) -> Self {
+        let rows =
+            std::array::from_fn(|row| std::array::from_fn(|tap| self.rows[row][tap] + other.rows[row][tap]));
+        Self::new(rows, self.classes | other.classes)
+    }
+
+    /// Gaussian elimination, with a ridge that stands for the bits of large weights. It is done
+    /// here, in one fixed order, because its rounding reaches the file.
+    fn eliminated(&self) -> [[f32; TAPS]; TAPS + 1] {
+        let mut rows = self.rows;
+        let ridges: [f32; TAPS] = std::array::from_fn(|tap| tune!(RIDGE, 0.01) + 1e-4 * rows[tap][tap]);
+        for tap in 0..TAPS {
+            rows[tap][tap] = rows[tap][tap].max(0.0) + ridges[tap];
+            let (pivot, inverse) = (rows[tap], 1.0 / rows[tap][tap]);
+            for row in &mut rows[tap + 1..] {
+                let (own, factor) = (row[tap], row[tap] * inverse);
+                *row = std::array::from_fn(|other| {
+                    row[other] - if other > tap { factor * pivot[other] } else { 0.0 }
+                });
+                row[tap] = own;
+            }
+        }
+        rows
+    }
+
+    /// Whole weights near the solution, each then moved while that pays, and what they save.
+    fn rounded(&self, costs: &[Vec<f32>; TAPS]) -> ([i8; TAPS], f32) {
+        let (eliminated, heaviest) = (self.eliminated(), f32::from(HEAVIEST));
+        let mut weights = [0.0; TAPS];
+        for tap in (0..TAPS).rev() {
+            let rest: f32 = (tap + 1..TAPS).map(|other| eliminated[tap][other] * weights[other]).sum();
+            weights[tap] = f32::from(
+                libm::roundf((eliminated[TAPS][tap] - rest) / eliminated[tap][tap]).clamp(-heaviest, heaviest)
+                    as i8,
+            );
+        }
+        let slope = |weights: &[f32; TAPS], tap: usize| {
+            self.rows[TAPS][tap] - (0..TAPS).map(|other| self.rows[tap][other] * weights[other]).sum::<f32>()
+        };
+        for tap in (0..3 * TAPS).map(|turn| turn % TAPS) {
+            let (now, slope) = (weights[tap], slope(&weights, tap));
+            let cost = |weight: f32| {
+                let change = weight - now;
+                change * (change * self.rows[tap][tap] - 2.0 * slope)
+                    + costs[tap][(weight + heaviest) as usize]
+            };
+            let options = [0.0, (now - 1.0).max(-heaviest), (now + 1.0).min(heaviest)];
+            weights[tap] = options
+                .into_iter()
+                .fold(now, |best, option| if cost(option) < cost(best) { option } else { best });
+        }
+        let saving = (0..TAPS).map(|tap| weights[tap] * (self.rows[TAPS][tap] + slope(&weights, tap))).sum();
+        (weights.map(|weight| weight as i8), saving)
+    }
+}

@@ -1,0 +1,145 @@
+//! Coding runs: each frame's settings, its bands, and its filters.
+
+use super::budget::Budget;
+use super::importance::Importance;
+use super::restoration;
+use super::search::Search;
+use crate::decode::adaptive::band::Band;
+use crate::decode::adaptive::frame::{FrameSetup, Reference, blank_planes};
+use crate::decode::adaptive::pyramid::{self, Place};
+use crate::decode::adaptive::restore::Restorer;
+use crate::decode::adaptive::tools::{Bases, Tools};
+use crate::dsp::colour::load_rows;
+use crate::dsp::transform::Basis;
+use crate::encode::{RunEncoder, Setup};
+use crate::entropy::arithmetic::ArithmeticEncoder;
+use crate::entropy::logistic::Writer;
+use crate::format::adaptive::grid::Grid;
+use crate::format::adaptive::payload::{self, CodedFrame, FrameHeader};
+use crate::matrix::Matrix;
+use crate::tuning::tune;
+use crate::{Layout, Picture, Result, Step, Tune};
+
+pub(crate) struct AdaptiveEncoder {
+    tools: Tools,
+    analysis: Bases,
+    budget: Budget,
+    tune: Tune,
+    is_video: bool,
+    /// The last frame of the run before.
+    previous: Option<Reference>,
+}
+
+/// A frame on its way from a picture to streams.
+struct Slot<'a> {
+    picture: &'a Picture,
+    coded: Option<CodedFrame<Vec<u8>>>,
+    reconstruction: Option<Picture>,
+}
+
+impl AdaptiveEncoder {
+    pub fn new(setup: &Setup) -> Result<Self> {
+        let members = |side: usize| Ok(setup.transform.members(side)?.iter().map(Matrix::analysis).collect());
+        let (tools, analysis) =
+            rayon::join(|| Tools::new(&setup.header), || Bases::new(&setup.header, members, Basis::analysis));
+        Ok(Self {
+            tools: tools?,
+            analysis: analysis?,
+            budget: Budget::of(setup.effort),
+            tune: setup.tune,
+            is_video: setup.header.is_video(),
+            previous: None,
+        })
+    }
+
+    /// A frame's settings. The more frames are predicted from it, the finer its step.
+    fn header(&self, place: &Place) -> FrameHeader {
+        let [past, future] = place.distances;
+        let step_offset = match place.references {
+            None if self.is_video => tune!(OKEY, -5.0),
+            Some(_) if future > 0 => {
+                let offsets =
+                    [tune!(O1, 14.0), tune!(O2, 12.0), tune!(O4, 10.0), tune!(O8, 7.0), tune!(O16, 4.0)];
+                offsets[((future - past - 1).ilog2() as usize).min(4)]
+            }
+            _ => 0.0,
+        } as i8;
+        // A frame high in the pyramid has no other to run beside it.
+        let alone = future < 0 || future - past > 16;
+        let parted = self.tools.geometry.pixels() >= if alone { 40_000 } else { 1_500_000 };
+        FrameHeader {
+            step_offset,
+            parted,
+            varied_steps: self.tune == Tune::Ssim,
+            halvings: self.budget.halvings,
+        }
+    }
+
+    fn encode_frame(&self, frame: &FrameSetup, slot: &mut Slot, reconstruct: bool) -> Reference {
+        let (deblocked, mut writers) = frame.build(|_, band| self.encode_band(frame, slot.picture, band));
+        let restorer = Restorer::new(frame, &deblocked.planes);
+        let filters = restoration::fit(
+            frame,
+            slot.picture,
+            &deblocked.planes,
+            &restorer,
+            &writers[0].model,
+            self.budget.fitted_samples,
+        );
+        for (plane, filters) in filters.iter().enumerate() {
+            filters.code(&mut writers[0], plane);
+        }
+        let (planes, reconstruction) = restorer.finish(&filters, self.is_video, reconstruct);
+        let model = writers[0].model.clone();
+        let streams = writers.into_iter().map(|writer| writer.stream.finish()).collect();
+        (slot.coded, slot.reconstruction) =
+            (Some(CodedFrame { header: frame.header, streams }), reconstruction);
+        Reference { planes, motion: deblocked.motion, distances: frame.distances, model }
+    }
+
+    fn encode_band(&self, frame: &FrameSetup, picture: &Picture, band: Band) -> (Vec<Grid>, Writer) {
+        let (mut source, geometry) = (blank_planes(&self.tools, band.rows), &self.tools.geometry);
+        load_rows(self.tools.cpu, geometry, picture, band.top, &mut source);
+        let gain = if geometry.format.layout() == Layout::Rgb { 3f32.sqrt() } else { 1.0 };
+        let importance = frame.header.varied_steps.then(|| Importance::new(&source[0], gain));
+        let mut writer = Writer { model: frame.model(), stream: ArithmeticEncoder::new() };
+        let grids = band.paint(frame, |canvas| {
+            Search::new(canvas, &mut writer, (&self.analysis, self.budget), &source, importance.as_ref())
+                .run();
+        });
+        (grids, writer)
+    }
+}
+
+impl RunEncoder for AdaptiveEncoder {
+    fn run_length(&self) -> usize {
+        tune!(RUN, 32.0) as usize
+    }
+
+    fn encode(
+        &mut self,
+        frames: &[Picture],
+        key: bool,
+        step: Step,
+        reconstruction: Option<&mut Vec<Picture>>,
+    ) -> Result<Vec<u8>> {
+        let mut slots: Vec<Slot> =
+            frames.iter().map(|picture| Slot { picture, coded: None, reconstruction: None }).collect();
+        let (previous, reconstruct) = (self.previous.take().filter(|_| !key), reconstruction.is_some());
+        self.previous = pyramid::code_run(previous.as_ref(), &mut slots, &|slot: &mut Slot, place: Place| {
+            let Place { references, distances } = place;
+            let frame = FrameSetup {
+                tools: &self.tools,
+                header: self.header(&place),
+                run_step: step.fixed(),
+                references,
+                distances,
+            };
+            self.encode_frame(&frame, slot, reconstruct)
+        });
+        if let Some(reconstruction) = reconstruction {
+            reconstruction.extend(slots.iter_mut().filter_map(|slot| slot.reconstruction.take()));
+        }
+        Ok(payload::write(&slots.into_iter().filter_map(|slot| slot.coded).collect::<Vec<_>>()))
+    }
+}

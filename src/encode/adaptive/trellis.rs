@@ -1,0 +1,105 @@
+//! Choosing a residual's levels for rate and distortion together.
+//!
+//! Contexts depend on the levels around, which are not yet chosen. Plain rounding stands in for
+//! them, so that all paths through the trellis share one set of probabilities.
+
+use super::analyse::Analyser;
+use crate::dsp::cpu::Cpu;
+use crate::dsp::viterbi::{Choice, Item, Prices};
+use crate::entropy::logistic::{Counter, Model};
+use crate::format::adaptive::area::UNIT;
+use crate::format::adaptive::block::Coefficient;
+use crate::format::adaptive::residual::{self, MAX_LEVEL, Neighbourhood, Setting};
+use crate::format::adaptive::scan::Scan;
+use crate::tuning::tune;
+
+/// Above this many half steps, the four lowest levels no longer surround a value.
+const LARGE: f32 = 5.0;
+
+/// Dropping a coefficient never counts for more, which keeps the sums precise.
+const DEAREST: f32 = 100.0;
+
+pub(super) struct Trellis {
+    cpu: Cpu,
+    pub sums: Neighbourhood,
+    items: Vec<Item>,
+    choices: Vec<Choice>,
+}
+
+impl Trellis {
+    pub fn new(cpu: Cpu) -> Self {
+        let (items, choices) = (vec![Item::default(); UNIT * UNIT], vec![Choice::default(); UNIT * UNIT]);
+        Self { cpu, sums: Neighbourhood::default(), items, choices }
+    }
+
+    /// Replaces `coded` by the best levels for the analyser's coefficients, which may be none.
+    pub fn quantise(
+        &mut self,
+        model: &Model,
+        analyser: &Analyser,
+        setting: &Setting,
+        coded: &mut Vec<Coefficient>,
+    ) {
+        coded.clear();
+        let Some(end) = analyser.reach(tune!(START, 1.4)).checked_sub(1) else { return };
+        let (scan, coefficients, price) = (Scan::of(setting.area), analyser.coefficients(), analyser.price);
+        let (per_half_step, distortion) =
+            (1.0 / price.half_step, price.distortion * price.half_step * price.half_step * tune!(TQ, 1.0));
+        let mut levels = self.sums.start(setting, scan, end);
+        let (mut rank, mut end_bits) = (u8::MAX, 0.0);
+        let (items, rounding, least) = (&mut self.items[..=end], tune!(ROUND, 0.8), tune!(LEAST, 1.1));
+        for (item, (index, &place)) in items.iter_mut().zip(scan.places[..=end].iter().enumerate().rev()) {
+            let size = (coefficients[usize::from(place.raster)] as f32 * per_half_step).abs();
+            let contexts = levels.contexts(place).flags.map(|context| context as u16);
+            *item = Item {
+                contexts,
+                base: 0,
+                value: size,
+                dropped: size * size * distortion,
+                end_bits: f32::INFINITY,
+            };
+            if size > least {
+                if place.rank != rank {
+                    (rank, end_bits) =
+                        (place.rank, Counter::measure(model, |counter| setting.code_end(counter, index)));
+                }
+                item.end_bits = end_bits;
+                let size = size.min(2.0 * (MAX_LEVEL - 4) as f32);
+                if size > LARGE {
+                    item.base = size as u32 / 4 * 2;
+                    (item.value, item.dropped) = (size - 2.0 * item.base as f32, item.dropped.min(DEAREST));
+                }
+                levels.spread(place, ((size + rounding) as u32 / 2).max(1));
+            }
+        }
+        let prices = Prices { weights: model.weights(), weight_scale: Model::WEIGHT_SCALE, distortion };
+        prices.search(self.cpu, items, &mut self.choices[..=end], |position, level, odd| {
+            if level > 0 {
+                let (index, size) = (end - position, (2 * level - odd) as i32);
+                let negative = coefficients[usize::from(scan.places[index].raster)] < 0;
+                coded.push(Coefficient { index: index as u32, value: if negative { -size } else { size } });
+            }
+        });
+        coded.reverse();
+    }
+
+    /// The true bits of `coded`, less what it takes off the distortion.
+    pub fn cost(
+        &mut self,
+        model: &Model,
+        analyser: &Analyser,
+        setting: &Setting,
+        coded: &[Coefficient],
+    ) -> f64 {
+        let (places, price) = (&Scan::of(setting.area).places, analyser.price);
+        let saving = |coefficient: &Coefficient| {
+            let exact =
+                f64::from(analyser.coefficients()[usize::from(places[coefficient.index as usize].raster)]);
+            let value = f64::from(coefficient.value) * f64::from(price.half_step);
+            value * (2.0 * exact - value)
+        };
+        let bits =
+            Counter::measure(model, |counter| residual::code(counter, setting, &mut self.sums, coded).len());
+        f64::from(bits) - coded.iter().map(saving).sum::<f64>() * f64::from(price.distortion)
+    }
+}

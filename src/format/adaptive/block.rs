@@ -1,0 +1,139 @@
+//! What a block says, and the lists that hold a unit's blocks.
+
+use std::ops::Range;
+
+use super::area::{Area, Split};
+use super::motion::Motion;
+use crate::dsp::intra::Mode;
+
+/// Luma has one partition tree; the two chroma planes share another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Tree {
+    Luma,
+    Chroma,
+}
+
+impl Tree {
+    /// The trees of a picture with this many planes, in coding order.
+    pub fn all(planes: usize) -> &'static [Self] {
+        &[Self::Luma, Self::Chroma][..planes.min(2)]
+    }
+
+    #[inline]
+    pub fn planes(self) -> Range<usize> {
+        match self {
+            Self::Luma => 0..1,
+            Self::Chroma => 1..3,
+        }
+    }
+}
+
+/// Where a block's samples come from before its residual is added.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Prediction {
+    /// The samples above and to the left.
+    Intra(Mode),
+    /// Luma only: other frames. `motion` is coded against the candidate of that number.
+    Inter { candidate: u8, motion: Motion },
+    /// Chroma only: other frames, moved as the luma was.
+    Moved,
+    /// Chroma only: the luma's detail, scaled as it is along the block's edges.
+    FittedLuma,
+    /// Chroma only: the luma's detail times these sixteenths.
+    ScaledLuma([i8; 2]),
+}
+
+impl Default for Prediction {
+    fn default() -> Self {
+        Self::Intra(Mode::PLANAR)
+    }
+}
+
+impl Prediction {
+    #[inline]
+    pub fn is_inter(&self) -> bool {
+        matches!(self, Self::Inter { .. } | Self::Moved)
+    }
+}
+
+/// A coefficient that is not zero.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Coefficient {
+    /// Its place in the scan.
+    pub index: u32,
+    /// In half steps: even from one quantiser and odd from the other.
+    pub value: i32,
+}
+
+/// One plane's residual, but for its coefficients.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Residual {
+    /// The members of the matrix set that transform across and down.
+    pub matrices: [u8; 2],
+    /// How many coefficients are not zero.
+    pub count: u16,
+}
+
+/// A leaf of a partition tree.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Block {
+    pub area: Area,
+    pub prediction: Prediction,
+    /// The step, in quarter octaves from the frame's.
+    pub step: i8,
+    /// One for each plane of the tree.
+    pub residuals: [Residual; 2],
+}
+
+impl Block {
+    /// How many coefficients it has, over all its planes.
+    #[inline]
+    pub fn count(&self) -> usize {
+        usize::from(self.residuals[0].count) + usize::from(self.residuals[1].count)
+    }
+}
+
+/// Everything said about one tree of one unit, each list in coding order.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Plan {
+    pub splits: Vec<Split>,
+    pub blocks: Vec<Block>,
+    /// Each residual's, from the end of its scan to the start.
+    pub coefficients: Vec<Coefficient>,
+}
+
+/// A position in each list of a [`Plan`].
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Mark {
+    pub splits: usize,
+    pub blocks: usize,
+    pub coefficients: usize,
+}
+
+impl Plan {
+    pub fn end(&self) -> Mark {
+        Mark { splits: self.splits.len(), blocks: self.blocks.len(), coefficients: self.coefficients.len() }
+    }
+
+    /// Drops what lies between two marks.
+    pub fn remove(&mut self, from: Mark, to: Mark) {
+        self.splits.drain(from.splits..to.splits);
+        self.blocks.drain(from.blocks..to.blocks);
+        self.coefficients.drain(from.coefficients..to.coefficients);
+    }
+
+    pub fn clear(&mut self) {
+        self.remove(Mark::default(), self.end());
+    }
+
+    /// Each block from a mark on, with the coefficients of each of its planes.
+    pub fn iter_from(&self, start: Mark) -> impl Iterator<Item = (&Block, [&[Coefficient]; 2])> {
+        let mut rest = &self.coefficients[start.coefficients..];
+        self.blocks[start.blocks..].iter().map(move |block| {
+            (
+                block,
+                block.residuals.map(|residual| rest.split_off(..residual.count.into()).unwrap_or_default()),
+            )
+        })
+    }
+}

@@ -1,0 +1,56 @@
+//! The weights of a frame's restoration filters.
+
+use super::contexts as context;
+use crate::dsp::restore::{CLASSES, HEAVIEST, TAPS, Weights};
+use crate::entropy::logistic::Coder;
+
+/// One plane's filters. With none, the plane is left as it is.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Restoration {
+    /// Filters are numbered in the order in which the classes first use them.
+    pub filter_of_class: [u8; CLASSES],
+    pub filters: Vec<[i8; TAPS]>,
+}
+
+impl Restoration {
+    pub fn weights(&self) -> Option<Weights> {
+        let weight = |tap: usize, class: usize| self.filters[usize::from(self.filter_of_class[class])][tap];
+        (!self.filters.is_empty())
+            .then(|| std::array::from_fn(|tap| std::array::from_fn(|class| weight(tap, class))))
+    }
+
+    /// Whether there are filters; for each class, a new filter or an earlier one; then the filters.
+    pub fn code<C: Coder>(&self, coder: &mut C, plane: usize) -> Self {
+        coder.element("filters");
+        let mut coded = Self::default();
+        if !coder.decision([context::FILTER_FLAG.at([plane, 0])], !self.filters.is_empty()) {
+            return coded;
+        }
+        let mut count = 1;
+        if coder.decision([context::FILTER_FLAG.at([plane, 1])], self.filters.len() > 1) {
+            for (class, filter) in coded.filter_of_class.iter_mut().enumerate().skip(1) {
+                let wanted = self.filter_of_class[class];
+                if coder.decision([context::FILTER_OF_CLASS.at([plane])], wanted == count) {
+                    *filter = count;
+                    count += 1;
+                } else {
+                    *filter =
+                        (coder.bits(count.next_power_of_two().ilog2(), wanted.into()) as u8).min(count - 1);
+                }
+            }
+        }
+        let filter = |index: u8| {
+            let given = self.filters.get(usize::from(index)).copied().unwrap_or_default();
+            std::array::from_fn(|tap| code_weight(coder, plane, tap, given[tap]))
+        };
+        coded.filters = (0..count).map(filter).collect();
+        coded
+    }
+}
+
+/// Its magnitude, then its sign, which most taps have a habit of.
+pub(crate) fn code_weight<C: Coder>(coder: &mut C, plane: usize, tap: usize, weight: i8) -> i8 {
+    let contexts = context::FILTER_TAP.at([plane.min(1), tap, 0]);
+    let size = coder.magnitude([contexts + 1], 6, weight.unsigned_abs().into()).min(HEAVIEST as u32) as i8;
+    if size != 0 && coder.decision([contexts], weight < 0) { -size } else { size }
+}

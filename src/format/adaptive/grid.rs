@@ -1,0 +1,143 @@
+//! What each 4 x 4 cell of a band remembers of its block: the context of later blocks, and the
+//! guide of the deblocking filter.
+
+use super::area::{Area, CELL, Partition, UNIT, side_class};
+use super::block::{Block, Coefficient, Prediction};
+use super::motion::Motion;
+use super::scan;
+use crate::dsp::intra::Mode;
+
+/// The largest [`Cell::density`].
+pub(crate) const DENSEST: usize = scan::RANKS;
+
+const INTER: u8 = 0x80;
+const FITTED_LUMA: u8 = 0x81;
+const SCALED_LUMA: u8 = 0x82;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(align(4))]
+pub(crate) struct Cell {
+    sides: u8,
+    prediction: u8,
+    /// 0 without a residual; otherwise the share of the scan in use, two to an octave.
+    pub density: u8,
+    pub step: i8,
+}
+
+impl Cell {
+    #[inline]
+    pub fn of(block: &Block, coefficients: [&[Coefficient]; 2]) -> Self {
+        let area = &block.area;
+        let end = coefficients.iter().filter_map(|list| list.first()).map(|last| last.index).max();
+        Self {
+            sides: (side_class(area.width) << 4 | side_class(area.height)) as u8,
+            prediction: match block.prediction {
+                Prediction::Intra(mode) => mode.number(),
+                Prediction::Inter { .. } | Prediction::Moved => INTER,
+                Prediction::FittedLuma => FITTED_LUMA,
+                Prediction::ScaledLuma(_) => SCALED_LUMA,
+            },
+            density: end.map_or(0, |end| 1 + scan::rank(end as usize) + scan::missing_ranks(area)) as u8,
+            step: block.step,
+        }
+    }
+
+    #[inline]
+    pub fn width(self) -> usize {
+        CELL << (self.sides >> 4)
+    }
+
+    #[inline]
+    pub fn height(self) -> usize {
+        CELL << (self.sides & 15)
+    }
+
+    #[inline]
+    pub fn mode(self) -> Option<Mode> {
+        Mode::from_number(self.prediction)
+    }
+
+    #[inline]
+    pub fn is_inter(self) -> bool {
+        self.prediction == INTER
+    }
+
+    /// Planar, flat, directional, inter, fitted luma or scaled luma, as 0 to 5.
+    #[inline]
+    pub fn kind(self) -> usize {
+        match self.mode() {
+            Some(Mode::PLANAR) => 0,
+            Some(Mode::FLAT) => 1,
+            Some(_) => 2,
+            None => 3 + usize::from(self.prediction - INTER),
+        }
+    }
+}
+
+/// One tree's cells in one band.
+pub(crate) struct Grid {
+    pub partition: Partition,
+    /// Cells to a row.
+    pub stride: usize,
+    pub cells: Vec<Cell>,
+    /// Laid out like `cells`. Empty but for the luma of a predicted frame.
+    pub motion: Vec<Motion>,
+}
+
+impl Grid {
+    pub fn new(partition: Partition, has_motion: bool) -> Self {
+        let stride = partition.width.next_multiple_of(UNIT) / CELL;
+        let count = stride * partition.height.next_multiple_of(UNIT) / CELL;
+        let motion = vec![Motion::NONE; if has_motion { count } else { 0 }];
+        Self { partition, stride, cells: vec![Cell::default(); count], motion }
+    }
+
+    /// Where the cell of a sample is.
+    #[inline]
+    pub fn index(&self, x: usize, y: usize) -> usize {
+        y / CELL * self.stride + x / CELL
+    }
+
+    /// The cell of a sample, or the nearest one inside the band.
+    #[inline]
+    pub fn cell(&self, x: usize, y: usize) -> Cell {
+        self.cells[self.index(x.min(self.partition.width - 1), y.min(self.partition.height - 1))]
+    }
+
+    /// The cells to the left of and above an area, half way along. At the band's edge, one stands
+    /// in for the other.
+    #[inline]
+    pub fn neighbours(&self, area: &Area) -> [Cell; 2] {
+        let left = (area.x > 0).then(|| self.cell(area.x - 1, area.y + area.height / 2));
+        let above = (area.y > 0).then(|| self.cell(area.x + area.width / 2, area.y - 1));
+        let corner = Cell { sides: 0x33, ..Cell::default() };
+        [left.or(above).unwrap_or(corner), above.or(left).unwrap_or(corner)]
+    }
+
+    /// Notes a block in every cell that it covers.
+    #[inline]
+    pub fn record(&mut self, block: &Block, coefficients: [&[Coefficient]; 2]) {
+        let start = self.index(block.area.x, block.area.y);
+        fill(&mut self.cells[start..], self.stride, &block.area, Cell::of(block, coefficients));
+        if !self.motion.is_empty() {
+            let motion =
+                if let Prediction::Inter { motion, .. } = block.prediction { motion } else { Motion::NONE };
+            fill(&mut self.motion[start..], self.stride, &block.area, motion);
+        }
+    }
+}
+
+#[inline]
+fn fill<T: Copy>(cells: &mut [T], stride: usize, area: &Area, value: T) {
+    #[inline(always)]
+    fn rows<T: Copy, const N: usize>(cells: &mut [T], stride: usize, count: usize, value: T) {
+        (0..count).for_each(|row| cells[row * stride..][..N].copy_from_slice(&[value; N]));
+    }
+    match area.width / CELL {
+        1 => rows::<T, 1>(cells, stride, area.height / CELL, value),
+        2 => rows::<T, 2>(cells, stride, area.height / CELL, value),
+        4 => rows::<T, 4>(cells, stride, area.height / CELL, value),
+        8 => rows::<T, 8>(cells, stride, area.height / CELL, value),
+        _ => rows::<T, 16>(cells, stride, area.height / CELL, value),
+    }
+}

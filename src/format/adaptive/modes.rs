@@ -1,0 +1,116 @@
+//! How a block names its prediction.
+
+use super::area::Area;
+use super::block::Prediction;
+use super::contexts as context;
+use super::grid::Cell;
+use crate::dsp::intra::Mode;
+use crate::entropy::logistic::Coder;
+
+/// How many directions have a short code.
+pub(crate) const LIKELY: usize = 7;
+/// The largest scale of luma, in sixteenths.
+pub(crate) const STEEPEST: i32 = 126;
+
+/// What the neighbours suggest for a luma block's mode.
+#[derive(Clone, Copy)]
+pub(crate) struct LumaModes {
+    /// Their directions, those next to them, and the axes.
+    pub likely: [Mode; LIKELY],
+    kinds: [usize; 2],
+    /// No direction, one, two alike or two different.
+    agreement: usize,
+    size: usize,
+    /// Wide, square or tall.
+    aspect: usize,
+}
+
+impl LumaModes {
+    pub fn new(area: &Area, neighbours: [Cell; 2]) -> Self {
+        let [left, above] = neighbours.map(|cell| cell.mode().filter(|mode| mode.is_directional()));
+        let (first, second) = if area.width > area.height { (above, left) } else { (left, above) };
+        let (vertical, horizontal) = (Mode::VERTICAL, Mode::HORIZONTAL);
+        let around = |mode: Mode| {
+            let [a, b, c, d] = [-1, 1, -2, 2].map(|turn| mode.turned(turn));
+            [mode, a, b, c, d, vertical, horizontal, mode.turned(-3), mode.turned(3)]
+        };
+        let (agreement, offers) = match (first, second) {
+            (Some(a), Some(b)) if a != b => {
+                let near = [a.turned(-1), a.turned(1), b.turned(-1), b.turned(1), a.turned(-2), a.turned(2)];
+                (3, [a, b, near[0], near[1], near[2], near[3], near[4], near[5], vertical])
+            }
+            (Some(mode), Some(_)) => (2, around(mode)),
+            (Some(mode), None) | (None, Some(mode)) => (1, around(mode)),
+            (None, None) => (0, [0, -32, -1, 1, -33, -31, -16, 16, 2].map(|turn| vertical.turned(turn))),
+        };
+        let (mut likely, mut found, mut seen) = ([vertical; LIKELY], 0, 0u128);
+        for mode in offers {
+            if found < LIKELY && seen >> mode.number() & 1 == 0 {
+                seen |= 1 << mode.number();
+                likely[found] = mode;
+                found += 1;
+            }
+        }
+        let aspect = (area.height.cmp(&area.width) as isize + 1) as usize;
+        Self { likely, kinds: neighbours.map(Cell::kind), agreement, size: area.size_class(), aspect }
+    }
+
+    /// Directional or not; then planar or flat, or a likely direction, or any other.
+    #[inline]
+    pub fn code<C: Coder>(&self, coder: &mut C, mode: Mode) -> Mode {
+        coder.element("intra modes");
+        let contexts = [context::DIRECTIONAL.at(self.kinds), context::DIRECTIONAL_BY_SIZE.at([self.size])];
+        if !coder.decision(contexts, mode.is_directional()) {
+            let contexts = [context::FLAT.at(self.kinds), context::FLAT_BY_SIZE.at([self.size])];
+            return if coder.decision(contexts, mode == Mode::FLAT) { Mode::FLAT } else { Mode::PLANAR };
+        }
+        let place = if C::READS { None } else { self.likely.iter().position(|&likely| likely == mode) };
+        let contexts = [context::LIKELY.at([self.agreement, 0]), context::LIKELY_BY_SIZE.at([self.size, 0])];
+        if coder.decision(contexts, place.is_some()) {
+            return self.likely
+                [coder.unary(contexts.map(|context| context + 1), LIKELY - 1, place.unwrap_or(0))];
+        }
+        let hint = if self.agreement == 0 { 8 } else { self.likely[0].direction() / 8 };
+        let contexts = [context::DIRECTION.at([self.aspect, 0]), context::DIRECTION_BY_HINT.at([hint, 0])];
+        Mode::from_direction(coder.binary(contexts, 6, mode.direction()))
+    }
+}
+
+/// The predictions that a chroma block may have within its frame, in the order of their codes.
+/// The luma's mode stands in the third place, and another takes its usual one.
+pub(crate) fn chroma_choices(luma: Cell) -> [Prediction; 7] {
+    let own = luma.mode().unwrap_or(Mode::PLANAR);
+    let others = [Mode::PLANAR, Mode::FLAT, Mode::HORIZONTAL, Mode::VERTICAL];
+    let [a, b, c, d] =
+        others.map(|mode| Prediction::Intra(if mode == own { Mode::from_direction(31) } else { mode }));
+    [Prediction::FittedLuma, Prediction::ScaledLuma([0; 2]), Prediction::Intra(own), a, b, c, d]
+}
+
+/// One of [`chroma_choices`], then any scales.
+pub(crate) fn code_chroma<C: Coder>(
+    coder: &mut C,
+    area: &Area,
+    neighbours: [Cell; 2],
+    luma: Cell,
+    prediction: Prediction,
+) -> Prediction {
+    coder.element("chroma modes");
+    let choices = chroma_choices(luma);
+    let (place, scales) = match prediction {
+        Prediction::ScaledLuma(scales) => (1, scales),
+        _ => (choices.iter().position(|&choice| choice == prediction).unwrap_or(0), [0; 2]),
+    };
+    let contexts = [
+        context::CHROMA_MODE.at([neighbours[0].kind(), neighbours[1].kind(), 0]),
+        context::CHROMA_MODE_BY_LUMA.at([luma.kind(), area.size_class() / 2, 0]),
+    ];
+    match choices[coder.unary(contexts, choices.len() - 1, place)] {
+        Prediction::ScaledLuma(_) => {
+            let first = coder.signed([context::SLOPE.at([0, 0])], 6, scales[0].into());
+            let second =
+                coder.signed([context::SLOPE.at([1 + usize::from(first.abs() > 2), 0])], 6, scales[1].into());
+            Prediction::ScaledLuma([first as i8, second as i8])
+        }
+        choice => choice,
+    }
+}

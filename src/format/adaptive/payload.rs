@@ -1,0 +1,101 @@
+//! A run's payload: its frames in display order, each a byte of settings and a stream for each band.
+
+use std::ops::RangeInclusive;
+
+use super::area::UNIT;
+use crate::Result;
+use crate::format::chunk::{read_varint, write_varint};
+use crate::format::container::damaged;
+use crate::picture::Geometry;
+
+/// The steps that a frame can have, in eighths of an octave from its run's.
+pub(crate) const STEP_OFFSETS: RangeInclusive<i8> = -16..=47;
+
+/// The most halvings that a run may allow.
+const MOST_HALVINGS: u8 = 3;
+
+/// About how many pixels a band has in a large frame. Each border costs some 0.3% at this size.
+const BAND_PIXELS: usize = 600_000;
+
+/// How one frame is coded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct FrameHeader {
+    /// One of [`STEP_OFFSETS`].
+    pub step_offset: i8,
+    /// Whether it is cut into bands that are coded apart, and so in parallel.
+    pub parted: bool,
+    /// Whether blocks have steps of their own.
+    pub varied_steps: bool,
+    /// How many times an area may be halved. The same throughout a run.
+    pub halvings: u8,
+}
+
+impl FrameHeader {
+    /// The first luma row of each band, and the frame's height. Bands are whole units of every plane.
+    pub fn borders(&self, geometry: &Geometry) -> Vec<usize> {
+        let unit = UNIT << geometry.shift(geometry.planes() - 1).1;
+        let wanted = if self.parted { 2 * geometry.pixels().div_ceil(2 * BAND_PIXELS) } else { 1 };
+        let bands = wanted.min(geometry.height.div_ceil(unit));
+        let mut borders: Vec<usize> =
+            (0..bands).map(|band| (band * geometry.height / bands + unit / 2) / unit * unit).collect();
+        borders.retain(|&border| border < geometry.height);
+        borders.push(geometry.height);
+        borders.dedup();
+        borders
+    }
+}
+
+/// A frame's header and its bands' streams. The first stream ends with the frame's filters.
+pub(crate) struct CodedFrame<T> {
+    pub header: FrameHeader,
+    pub streams: Vec<T>,
+}
+
+/// The run's last stream has no length: it takes what is left.
+pub(crate) fn write(frames: &[CodedFrame<Vec<u8>>]) -> Vec<u8> {
+    let mut bytes = vec![frames.first().map_or(0, |frame| frame.header.halvings)];
+    let mut streams_left: usize = frames.iter().map(|frame| frame.streams.len()).sum();
+    for CodedFrame { header, streams } in frames {
+        let offset = (header.step_offset - STEP_OFFSETS.start()) as u8;
+        bytes.push(offset | u8::from(header.parted) << 6 | u8::from(header.varied_steps) << 7);
+        for stream in streams {
+            streams_left -= 1;
+            if streams_left > 0 {
+                write_varint(&mut bytes, stream.len() as u64);
+            }
+            bytes.extend(stream);
+        }
+    }
+    bytes
+}
+
+pub(crate) fn read<'a>(
+    mut bytes: &'a [u8],
+    frames: usize,
+    geometry: &Geometry,
+) -> Result<Vec<CodedFrame<&'a [u8]>>> {
+    let short = || damaged("a run is shorter than its frames");
+    let next = |bytes: &mut &[u8]| bytes.split_off_first().copied().ok_or_else(short);
+    let halvings = next(&mut bytes)?;
+    if halvings > MOST_HALVINGS {
+        return Err(damaged("a run has unknown settings"));
+    }
+    let frame = |frame: usize| {
+        let settings = next(&mut bytes)?;
+        let step_offset = (settings % 64) as i8 + STEP_OFFSETS.start();
+        let header =
+            FrameHeader { step_offset, parted: settings & 64 != 0, varied_steps: settings >= 128, halvings };
+        let bands = header.borders(geometry).len() - 1;
+        let stream = |band: usize| {
+            let last = frame + 1 == frames && band + 1 == bands;
+            let length = if last {
+                bytes.len()
+            } else {
+                read_varint(|| next(&mut bytes))?.try_into().map_err(|_| short())?
+            };
+            bytes.split_off(..length).ok_or_else(short)
+        };
+        Ok(CodedFrame { header, streams: (0..bands).map(stream).collect::<Result<_>>()? })
+    };
+    (0..frames).map(frame).collect()
+}

@@ -1,0 +1,77 @@
+//! Fitting the adaptive coder's initial weights to the decisions in compressed files: logistic
+//! regression by Newton steps on one weight at a time, with a Gaussian prior.
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+
+use crate::decode::adaptive::AdaptiveDecoder;
+use crate::decode::adaptive::statistics::Findings;
+use crate::entropy::audit::{Accounts, Outcomes};
+use crate::entropy::logistic::STORED_BITS;
+use crate::format::adaptive::contexts::USED;
+use crate::format::{ContainerReader, Item};
+use crate::{Limits, Result};
+
+/// One over the variance of a weight before any data.
+const PRIOR: f64 = 3.0;
+const ROUNDS: usize = 60;
+
+/// The contents of `weights.bin` that best suit these files of effort `normal` or `best`.
+pub fn fit_initial_weights(files: &[Vec<u8>]) -> Result<Vec<u8>> {
+    let outcomes =
+        files.par_iter().map(|file| outcomes(file)).try_reduce(Outcomes::new, |a, b| Ok(merged(a, b)))?;
+    let outcomes: BTreeMap<_, _> = outcomes.into_iter().collect();
+    let mut cases_of: Vec<Vec<usize>> = vec![Vec::new(); USED];
+    for (case, contexts) in outcomes.keys().enumerate() {
+        contexts.iter().for_each(|&context| cases_of[context].push(case));
+    }
+    let counts: Vec<[f64; 2]> = outcomes.values().map(|counts| counts.map(|count| count as f64)).collect();
+    let (mut weights, mut odds) = (vec![0.0; USED], vec![1.0; counts.len()]);
+    for _ in 0..ROUNDS {
+        for (weight, cases) in weights.iter_mut().zip(&cases_of) {
+            let (mut slope, mut curvature) = (-PRIOR * *weight, PRIOR);
+            for &case in cases {
+                let ([no, yes], chance) = (counts[case], odds[case] / (1.0 + odds[case]));
+                slope += yes - (no + yes) * chance;
+                curvature += (no + yes) * chance * (1.0 - chance);
+            }
+            let change = (slope / curvature).clamp(-1.0, 1.0);
+            let factor = libm::exp(change);
+            *weight += change;
+            cases.iter().for_each(|&case| odds[case] *= factor);
+        }
+    }
+    Ok(weights
+        .iter()
+        .flat_map(|weight| ((weight * f64::from(1 << STORED_BITS)).round() as i16).to_le_bytes())
+        .collect())
+}
+
+fn outcomes(file: &[u8]) -> Result<Outcomes> {
+    let mut container = ContainerReader::new(file, &Limits::default())?;
+    let (mut decoder, mut all) = (AdaptiveDecoder::new(container.header())?, Outcomes::new());
+    let start = || {
+        Some(Findings {
+            accounts: Accounts { outcomes: Some(Outcomes::new()), ..Accounts::default() },
+            ..Findings::default()
+        })
+    };
+    while let Item::Run(run) = container.next()? {
+        let bands = decoder.audit(&run.colour(), start)?.into_iter().flat_map(|(_, bands)| bands);
+        all = bands.filter_map(|band| band.accounts.outcomes).fold(all, merged);
+        if !container.header().is_video() {
+            break;
+        }
+    }
+    Ok(all)
+}
+
+fn merged(a: Outcomes, b: Outcomes) -> Outcomes {
+    let (mut large, small) = if a.len() < b.len() { (b, a) } else { (a, b) };
+    for (contexts, [no, yes]) in small {
+        let counts = large.entry(contexts).or_default();
+        *counts = [counts[0] + no, counts[1] + yes];
+    }
+    large
+}
