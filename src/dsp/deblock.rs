@@ -14,8 +14,11 @@ const LINES: usize = 4;
 pub(crate) struct Strength {
     /// The most of a jump that is removed. Larger jumps lose less and less.
     pub jump: i32,
+ pub gain: i32,
     /// How much the sides may bend under a long ramp.
     pub bend: i32,
+    /// How much they may bend under any.
+    pub roughness: i32,
 }
 
 /// Filters the vertical edge to the left of `at`, changing at most `reach` samples on each side.
@@ -38,6 +41,12 @@ fn filter<const VERTICAL: bool>(
     reach: usize,
     strength: Strength,
 ) {
+    let (across, along) = if VERTICAL { (1, stride) } else { (stride, 1) };
+    let near = &samples[at - 3 * across..][..5 * across + (LINES - 1) * along + 1];
+    let bend = |at: usize| i32::from(near[at] - 2 * near[at + across] + near[at + 2 * across]).abs();
+    if bend(0) + bend(3 * across) + bend(3 * along) + bend(3 * along + 3 * across) >= strength.roughness {
+        return;
+    }
     let _ = (reach >= 8 && ramp::<VERTICAL, 16>(samples, stride, at, strength))
         || (reach >= 4 && ramp::<VERTICAL, 8>(samples, stride, at, strength))
         || ramp::<VERTICAL, 4>(samples, stride, at, strength);
@@ -73,7 +82,7 @@ fn ramp<const VERTICAL: bool, const N: usize>(
         let slope = ((before[l] - first[l] + last[l] - after[l]) * (2048 / span) + 2048) >> 12;
         let jump = after[l] - before[l] - slope;
         let most = (strength.jump - ((jump.abs() - 2 * strength.jump) >> 2).max(0)).max(0);
-        (jump.clamp(-most, most) << 2) as i16
+        ((jump.clamp(-most, most) * strength.gain) >> 4) as i16
     });
     let weights: [i16; N] = std::array::from_fn(|i| {
         let (i, n) = (i as i32, N as i32);
@@ -100,7 +109,7 @@ fn ramp<const VERTICAL: bool, const N: usize>(
 mod tests {
     use super::*;
 
-    const STRENGTH: Strength = Strength { jump: 200, bend: 100 };
+    const STRENGTH: Strength = Strength { jump: 200, gain: 64, bend: 100, roughness: 100 };
 
     #[test]
     fn a_small_jump_becomes_a_ramp_either_way() {

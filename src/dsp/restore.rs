@@ -83,8 +83,8 @@ impl Scale {
         let t = |v: f32| (f32::from(step) * v) as i16;
         Self {
             shift,
-            clips: [t(tune!(CL, 2.0)), t(tune!(CT, 0.375)), t(tune!(CG, 2.0))],
-            busy: [t(tune!(B0, 3.0)), t(tune!(B1, 14.0)), t(tune!(B2, 44.0))],
+            clips: [t(tune!(CL, 4.0)).min(255), t(tune!(CT, 0.27)), t(tune!(CG, 2.0))],
+            busy: [t(tune!(B0, 3.0)), t(tune!(B1, 16.0)), t(tune!(B2, 40.0))],
         }
     }
 }

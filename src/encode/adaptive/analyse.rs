@@ -37,7 +37,7 @@ impl Price {
         };
         let usual = half_step(plane_step, 0) as f32 / 64.0;
         let distortion = importance / (tune!(LAMBDA, 0.3) * usual * usual);
-        let scale = (distortion * tune!(GAMMA, 1.0) / tune!(ALPHA, 1.6)).sqrt();
+        let scale = (distortion * tune!(GAMMA, 1.0) / tune!(ALPHA, 0.95)).sqrt();
         Self { step, half_step: half_step(plane_step, step) as f32 / 64.0, distortion, scale }
     }
 }
@@ -125,7 +125,7 @@ impl<'a> Analyser<'a> {
     #[inline]
     pub fn estimate(&mut self, matrices: [u8; 2]) -> f32 {
         self.transform(matrices);
-        tune!(ALPHA, 1.6) * log_energy(self.tools.cpu, self.coefficients(), self.price.scale)
+        tune!(ALPHA, 0.95) * log_energy(self.tools.cpu, self.coefficients(), self.price.scale)
     }
 
     /// The estimated cost of a prediction's residual, with the first matrix or left uncoded.

@@ -146,7 +146,7 @@ impl Search<'_, '_> {
     fn luma_leaf(&mut self, area: &Area) -> Leaf {
         let direction = self.survey.dominant_direction(area);
         let (planar, quiet) = self.survey_prediction(area, Prediction::Intra(Mode::PLANAR));
-        let cost = planar + tune!(PLANARB, 4.0);
+        let cost = planar + tune!(PLANARB, 5.5);
         if quiet {
             return Leaf { cost, quiet, direction };
         }
@@ -162,7 +162,7 @@ impl Search<'_, '_> {
                 }
             }
         }
-        Leaf { cost: cost.min(directional + tune!(DIRB, 7.0)), quiet, direction }
+        Leaf { cost: cost.min(directional + tune!(DIRB, 12.0)), quiet, direction }
     }
 
     fn chroma_leaf(&mut self, area: &Area) -> Leaf {
@@ -176,7 +176,7 @@ impl Search<'_, '_> {
         let mut leaf = Leaf { cost: f32::INFINITY, quiet: false, direction: Mode::PLANAR };
         for &prediction in predictions {
             let (cost, quiet) = self.survey_prediction(area, prediction);
-            let bits = if prediction == Prediction::Moved { tune!(MOVEDB, 1.0) } else { tune!(CHROMAB, 5.0) };
+            let bits = if prediction == Prediction::Moved { tune!(MOVEDB, 1.0) } else { tune!(CHROMAB, 5.7) };
             (leaf.cost, leaf.quiet) = (leaf.cost.min(cost + bits), quiet);
             if quiet {
                 break;
