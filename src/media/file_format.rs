@@ -60,7 +60,10 @@ impl FileFormat {
             (from.depth() > to.depth(), &precision),
             (drops(Tag::ICC), "the ICC profile"),
             (drops(Tag::EXIF), "EXIF"),
-            (COLOUR_CHUNKS.into_iter().any(drops) && !png::says_srgb(&description.metadata), "PNG's colour chunks"),
+            (
+                COLOUR_CHUNKS.into_iter().any(drops) && !png::says_srgb(&description.metadata),
+                "PNG's colour chunks",
+            ),
         ];
         losses.into_iter().filter(|&(lost, _)| lost).map(|(_, what)| what.to_owned()).collect()
     }

@@ -19,7 +19,8 @@ pub(super) fn levels(sheets: &[Sheet], peak: i32) -> Levels {
     Levels(if used.len() == 1 || is_sparse && 16 * used.len() <= samples { used } else { Vec::new() })
 }
 
-/// Whether patterns are worth a try: much is flat, or there are no more colours than a palette holds.
+/// Whether patterns are worth a try: much is flat, or samples pair up with their neighbours in the last
+/// guide, or else above, in no more ways than a palette has colours.
 pub(super) fn may_be_drawn(sheet: &Sheet, guides: &[&Sheet]) -> bool {
     let rows = (1..sheet.height).step_by(4);
     let flat_in_row = |y| {
@@ -35,9 +36,9 @@ pub(super) fn may_be_drawn(sheet: &Sheet, guides: &[&Sheet]) -> bool {
     if 4 * rows.clone().map(flat_in_row).sum::<usize>() > rows.len() * sheet.width {
         return true;
     }
-    let Some(guide) = guides.last() else { return false };
+    let (partner, offset) = guides.last().map_or((sheet, NORTH), |&guide| (guide, (0, 0)));
     let mut colours = BTreeSet::new();
-    let mut pairs = rows.flat_map(|y| sheet.row(y).iter().zip(guide.row(y)));
+    let mut pairs = rows.flat_map(|y| sheet.row(y).iter().zip(partner.at(0, y, offset)));
     pairs.all(|pair| !colours.insert(pair) || colours.len() <= 256)
 }
 

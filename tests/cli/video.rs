@@ -1,0 +1,96 @@
+//! `encode` and `decode` on video.
+
+use crate::scratch::{SAMPLE_CLIP, Scratch, assert_holds, expect, psnr};
+
+const FRAME_BYTES: usize = 120 * 80 * 3 / 2 + "FRAME\n".len();
+
+/// The frames of a stream of the sample clip's size.
+fn frames(stream: &[u8]) -> Vec<&[u8]> {
+    stream.splitn(2, |&byte| byte == b'\n').nth(1).unwrap().chunks(FRAME_BYTES).collect()
+}
+
+/// A folder with the clip, losslessly and in groups of four frames, as `a.bin`.
+fn with_packed_clip() -> Scratch {
+    let scratch = Scratch::with(&[("in.y4m", SAMPLE_CLIP)]);
+    assert_holds(&scratch.run("encode --lossless --keyint 4 in.y4m a.bin"), &["12 frames", "kbit/s"]);
+    scratch
+}
+
+#[test]
+fn a_clip_streams_through_pipes() {
+    let scratch = Scratch::with(&[]);
+    let decoded =
+        scratch.pipe("decode - -", &scratch.pipe("encode --transform dtt --step 6 - -", SAMPLE_CLIP));
+    assert!(decoded.starts_with(b"YUV4MPEG2 W120 H80 F12:1\n"));
+    assert!(psnr(&decoded, SAMPLE_CLIP) > 36.0);
+}
+
+#[test]
+fn a_bitrate_is_met_on_a_file() {
+    let scratch = Scratch::with(&[("in.y4m", SAMPLE_CLIP)]);
+    scratch.run("encode --effort fast --bitrate 80k in.y4m a.bin");
+    assert!((9500..=10_500).contains(&scratch.read("a.bin").len()));
+}
+
+#[test]
+fn any_range_of_frames_can_be_had() {
+    let scratch = with_packed_clip();
+    assert_eq!(frames(&scratch.pipe("decode --start 5 --frames 4 a.bin -", &[])), frames(SAMPLE_CLIP)[5..9]);
+    assert_holds(&scratch.run("decode --start 10 --frames 4 a.bin end.y4m"), &["warning", "after 2 frames"]);
+    scratch.fail("decode --start 12 a.bin none.y4m", 1, &["a.bin", "frame 12"]);
+}
+
+#[test]
+fn one_frame_can_be_a_picture() {
+    // Black, then the limited range's red.
+    let clip = b"YUV4MPEG2 W1 H1 F1:1 C444\nFRAME\n\x10\x80\x80FRAME\n\x51\x5a\xf0";
+    let scratch = Scratch::with(&[("in.y4m", clip)]);
+    scratch.run("encode --lossless in.y4m a.bin");
+    assert_eq!(scratch.run("decode -q --start 1 a.bin red.ppm"), "");
+    assert!(matches!(scratch.read("red.ppm")[..], [.., 254 | 255, 0, 0]));
+    assert_holds(&scratch.run("decode a.bin first.ppm"), &["warning", "only the first frame"]);
+    assert!(scratch.read("first.ppm").ends_with(&[0; 3]));
+    scratch.fail("decode --frames 2 a.bin two.png", 2, &["y4m"]);
+}
+
+#[test]
+fn damage_names_its_frame_and_salvage_keeps_the_other_groups() {
+    let scratch = with_packed_clip();
+    let mut file = scratch.read("a.bin");
+    let second_key = file.windows(4).enumerate().filter(|(_, tag)| tag == b"KEY!").nth(1).unwrap().0;
+    file[second_key + 100] ^= 1;
+    scratch.write("a.bin", file);
+    scratch.fail("decode a.bin out.y4m", 1, &["a.bin", "frame 4"]);
+    assert_holds(&scratch.run("decode --salvage a.bin out.y4m"), &["frames 4 to 7 are lost"]);
+    let whole = frames(SAMPLE_CLIP);
+    assert_eq!(frames(&scratch.read("out.y4m")), [&whole[..4], &whole[8..]].concat());
+}
+
+#[test]
+fn a_cut_last_frame_is_an_error_that_names_it() {
+    let scratch = Scratch::with(&[("cut.y4m", &SAMPLE_CLIP[..SAMPLE_CLIP.len() - 1])]);
+    scratch.fail("encode --effort fast cut.y4m a.bin", 1, &["cut.y4m", "frame 11", "cut short"]);
+    assert_eq!(scratch.names("."), ["cut.y4m"]);
+}
+
+#[test]
+fn a_movie_without_ffmpeg_says_what_to_install() {
+    let scratch = Scratch::with(&[("in.mp4", b"\0\0\0\x18ftypisom\0\0\0\0isomiso2")]);
+    let output = scratch.command("encode in.mp4 a.bin").env("PATH", scratch.path("")).output().unwrap();
+    assert_holds(&expect(output, 1).1, &["in.mp4", "install", "ffmpeg"]);
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn a_movie_is_read_through_ffmpeg_whatever_its_name() {
+    let scratch = Scratch::with(&[("in.y4m", SAMPLE_CLIP)]);
+    expect(scratch.program("ffmpeg").args(["-i", "in.y4m", "-c:v", "ffv1", "in.mkv"]).output().unwrap(), 0);
+    let movie = scratch.read("in.mkv");
+    for name in ["-version", "concat:in.mkv"] {
+        scratch.write(name, &movie);
+        assert_holds(&scratch.run(&format!("encode --lossless -- {name} a.bin")), &["audio"]);
+        assert_eq!(frames(&scratch.pipe("decode a.bin -", &[])), frames(SAMPLE_CLIP));
+    }
+    scratch.write("cut.mkv", &movie[..movie.len() / 2]);
+    scratch.fail("encode --lossless cut.mkv cut.bin", 1, &["cut.mkv", "ffmpeg"]);
+}
