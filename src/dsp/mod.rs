@@ -13,6 +13,8 @@ pub(crate) mod intra;
 pub(crate) mod moments;
 pub(crate) mod restore;
 pub(crate) mod significance;
+pub(crate) mod sparsity;
+pub(crate) mod ssim;
 pub(crate) mod strip;
 pub(crate) mod transform;
 pub(crate) mod viterbi;

@@ -1,8 +1,10 @@
 //! Per-frequency weights on the quantiser step.
 
 use std::fmt;
+use std::path::Path;
 
 use crate::entropy::fields::{FieldReader, FieldWriter};
+use crate::matrix::Table;
 use crate::{Error, Result};
 
 /// The weight that leaves the step as it is.
@@ -81,6 +83,22 @@ impl Quant {
             size,
             weights: entries.iter().enumerate().map(weight).collect::<Result<_>>()?,
         }))
+    }
+
+    /// `flat`, `jpeg`, or the path of a file that holds a [`table`](Self::table), as a square or in one line.
+    pub fn named(name: &Path) -> Result<Self> {
+        let table = match name.to_str() {
+            Some("flat") => return Ok(Self::flat()),
+            Some("jpeg") => return Ok(Self::jpeg()),
+            _ => Table::open(name)?,
+        };
+        let (rows, columns, size) = (table.rows(), table.columns(), table.numbers().len().isqrt());
+        let quant = if rows != columns && (rows.min(columns) > 1 || size * size != rows * columns) {
+            Err(Error::format(format!("a quantiser table is square, but this is {rows} x {columns}")))
+        } else {
+            Self::table(size, table.numbers()).map_err(Error::format)
+        };
+        quant.map_err(|error| error.about(name.display()))
     }
 
     pub(crate) fn is_flat(&self) -> bool {

@@ -35,6 +35,7 @@ pub(crate) use nodes::Nodes;
 pub(crate) use shape::Shape;
 pub use spec::Spec;
 pub use square::Matrix;
+pub(crate) use square::dot;
 pub use table::Table;
 pub use transform::Transform;
 

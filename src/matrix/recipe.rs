@@ -62,7 +62,10 @@ mod tests {
         let shape = at_all_sizes(vec![20, 250, 30, 3, 7, 240, 254, 9]);
         let auto =
             [4, 8, 16, 32, 64].into_iter().flat_map(|size| Transform::default().members(size).unwrap());
-        assert_eq!([checksum(families), checksum(shape), checksum(auto)], [0, 0, 0]);
+        assert_eq!(
+            [checksum(families), checksum(shape), checksum(auto)],
+            [3_255_102_494, 1_569_349_515, 3_586_825_197]
+        );
     }
 
     #[test]

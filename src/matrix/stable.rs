@@ -11,6 +11,10 @@ use crate::{Error, Result};
 /// A pass gains about 15 digits, and `f64` spans about 300.
 const MOST_PASSES: usize = 24;
 
+/// An entry below this share of the largest in its column so far is rounding. Times a large node it
+/// would drown the entries at much smaller nodes, so it is left out of the next row.
+const NOISE: f64 = 2e-15;
+
 impl Nodes {
     /// The orthogonal matrix of these nodes and weights.
     pub fn matrix(&self) -> Result<Matrix> {
@@ -20,12 +24,16 @@ impl Nodes {
         let symmetric = self.is_symmetric();
         let mut rows = Vec::with_capacity(size * size);
         let mut row = self.root_weights().to_vec();
+        let mut peaks = vec![0.0_f64; size];
         for _ in 0..size {
             orthonormalise(&mut row, &rows, symmetric).ok_or_else(|| {
                 Error::parameter("the values are too close, beside the largest, to give an orthogonal matrix")
             })?;
             rows.extend_from_slice(&row);
-            row.iter_mut().zip(&scaled).for_each(|(entry, x)| *entry *= x);
+            for ((entry, x), peak) in row.iter_mut().zip(&scaled).zip(&mut peaks) {
+                *peak = peak.max(entry.abs());
+                *entry = if entry.abs() < NOISE * *peak { 0.0 } else { *entry * x };
+            }
         }
         Ok(Matrix::orthogonal(size, rows).with_nodes(self.clone()))
     }

@@ -1,8 +1,11 @@
 //! The library, through its public API.
 
 mod damage;
+mod learning;
 mod lossless;
 mod matrices;
+mod matrices;
+mod measures;
 mod picture_files;
 mod pictures;
 mod scenes;

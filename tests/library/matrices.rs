@@ -102,6 +102,15 @@ fn families_stay_orthogonal_at_large_and_odd_sizes() {
     }
 }
 
+/// Far from both ends, Fibonacci numbers are a geometric series, so odd rows repeat one node further in.
+#[test]
+fn nodes_of_very_unlike_size_keep_their_accuracy() {
+    let matrix = matrix("fibonacci", 512);
+    let magnitudes =
+        |row: usize, from: usize| matrix.row(row)[from..][..255].iter().map(|x| x.abs()).collect::<Vec<_>>();
+    assert_close(&magnitudes(301, 257), &magnitudes(303, 256), 1e-12);
+}
+
 #[test]
 fn the_papers_method_says_when_it_has_failed() {
     let error = Matrix::by_paper_algorithm(matrix("dtt", 64).values().unwrap()).unwrap_err();

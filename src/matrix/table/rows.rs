@@ -74,9 +74,10 @@ fn is_scale_factor(line: &str) -> bool {
     line.trim().strip_suffix('*').is_some_and(|factor| factor.trim().parse::<f64>().is_ok())
 }
 
-/// The dashes under a header.
+/// The dashes under a header, or a fence around pasted text.
 fn is_rule(line: &str) -> bool {
-    line.contains("---") && line.chars().all(|character| "-+|: \t".contains(character))
+    line.starts_with("```")
+        || (line.contains("---") && line.chars().all(|character| "-+|: \t".contains(character)))
 }
 
 /// The line from its first bracket on, if it opens an array: `[1, 2`, `A = [`, `np.array([[`.

@@ -1,9 +1,15 @@
 //! The commands, one file each.
 
+mod apply;
+mod compare;
 mod completions;
 mod decode;
 mod encode;
 mod info;
+mod learn;
+mod matrix;
+mod metrics;
+mod report;
 
 use crate::failure::Outcome;
 
@@ -12,6 +18,12 @@ pub enum Command {
     Encode(encode::Arguments),
     Decode(decode::Arguments),
     Info(info::Arguments),
+    Compare(compare::Arguments),
+    Report(report::Arguments),
+    Metrics(metrics::Arguments),
+    Matrix(matrix::Arguments),
+    Apply(apply::Arguments),
+    Learn(learn::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -21,6 +33,12 @@ impl Command {
             Self::Encode(arguments) => encode::run(arguments),
             Self::Decode(arguments) => decode::run(arguments),
             Self::Info(arguments) => info::run(arguments),
+            Self::Compare(arguments) => compare::run(arguments),
+            Self::Report(arguments) => report::run(arguments),
+            Self::Metrics(arguments) => metrics::run(arguments),
+            Self::Matrix(arguments) => matrix::run(arguments),
+            Self::Apply(arguments) => apply::run(arguments),
+            Self::Learn(arguments) => learn::run(arguments),
             Self::Completions(arguments) => completions::run(arguments),
         }
     }

@@ -1,11 +1,11 @@
 //! The flags that set up the encoder.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use orthocodec::matrix::{Table, Transform};
+use orthocodec::matrix::Transform;
 use orthocodec::{BlockSize, Chroma, Effort, Encoder, Quant, Step, Target, Tune};
 
-use crate::failure::{About, Failure, Outcome};
+use crate::failure::Outcome;
 use crate::input;
 
 #[derive(clap::Args)]
@@ -79,7 +79,14 @@ impl Settings {
         let transform: Option<Transform> = self.transform.as_deref().map(input::transform).transpose()?;
         let encoder = Encoder::new();
         let encoder = transform.into_iter().fold(encoder, Encoder::transform);
-        let encoder = self.quant.as_deref().map(quant).transpose()?.into_iter().fold(encoder, Encoder::quant);
+        let encoder = self
+            .quant
+            .as_deref()
+            .inspect(|name| input::protect(name))
+            .map(Quant::named)
+            .transpose()?
+            .into_iter()
+            .fold(encoder, Encoder::quant);
         let encoder = self.block.into_iter().fold(encoder, Encoder::block);
         let encoder = self.effort.into_iter().fold(encoder, Encoder::effort);
         let encoder = self.chroma.into_iter().fold(encoder, Encoder::chroma);
@@ -100,21 +107,6 @@ impl Aim {
             .or(self.bitrate.map(Target::Bitrate))
             .or(self.lossless.then_some(Target::Lossless))
     }
-}
-
-fn quant(name: &Path) -> Outcome<Quant> {
-    match name.to_str() {
-        Some("flat") => return Ok(Quant::flat()),
-        Some("jpeg") => return Ok(Quant::jpeg()),
-        _ => input::protect(name),
-    }
-    let table = Table::open(name).about("--quant")?;
-    let (rows, columns, size) = (table.rows(), table.columns(), table.numbers().len().isqrt());
-    if rows != columns && (rows.min(columns) > 1 || size * size != rows * columns) {
-        let message = format!("a quantiser table is square, but this is {rows} x {columns}");
-        return Err(Failure::failed(message)).about(name.display());
-    }
-    Quant::table(size, table.numbers()).map_err(Failure::failed).about(name.display())
 }
 
 /// A positive number with an optional prefix, decimal (k, M, G) or binary (Ki, Mi, Gi), and unit.

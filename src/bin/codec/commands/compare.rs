@@ -1,0 +1,181 @@
+//! `codec compare`: rate-distortion across transforms and other codecs.
+
+use std::fs::File;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use orthocodec::lab::{Candidate, Peer, Study, Sweep};
+use orthocodec::{BlockSize, Chroma, Effort, Step, Tune};
+
+use super::report::Results;
+use crate::failure::{About, Outcome};
+use crate::output::Clobber;
+use crate::sources::Sources;
+use crate::{input, messages};
+
+/// Rank transforms, and other codecs, by real encodes of your pictures or videos
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  codec compare photos/ --html report.html
+  codec compare photos/ --transform dct --transform custom:1,3,6,10 --peer jpeg --csv points.csv")]
+pub struct Arguments {
+    #[command(flatten)]
+    sources: Sources,
+
+    #[command(flatten)]
+    curves: Curves,
+
+    #[command(flatten)]
+    results: Results,
+
+    /// Keep the points that the CSV has, and measure the rest
+    #[arg(long, requires = "csv", conflicts_with = "no_clobber", help_heading = "Large studies")]
+    resume: bool,
+
+    /// Do share K of N, from 1; `codec report` merges the shares
+    #[arg(long, value_name = "K/N", value_parser = share, requires = "csv", conflicts_with_all = ["json", "plot", "html"], help_heading = "Large studies")]
+    shard: Option<(usize, usize)>,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Curves (one for each transform, block size and effort)")]
+struct Curves {
+    /// A matrix or set, as for `codec matrix`. Repeat it for more; the first is the anchor
+    #[arg(long, value_name = "SPEC", default_values = ["dct", "dtt", "triangular", "prime", "fibonacci"])]
+    transform: Vec<String>,
+
+    /// Block sizes [default: as for `codec encode`]
+    #[arg(long, value_name = "N|auto,...", value_delimiter = ',')]
+    block: Vec<BlockSize>,
+
+    /// Efforts: fast, normal or best
+    #[arg(long, value_name = "EFFORT,...", value_delimiter = ',', default_value = "fast")]
+    effort: Vec<Effort>,
+
+    /// Quantiser steps [default: six that span about 28 to 44 dB]
+    #[arg(long, value_name = "S,...", value_delimiter = ',')]
+    step: Vec<Step>,
+
+    /// Quantiser weights by frequency
+    #[arg(long, value_name = "flat|jpeg|FILE", default_value = "flat")]
+    quant: PathBuf,
+
+    /// Colour at full or half resolution, for RGB pictures [default: 444]
+    #[arg(long, value_name = "444|420")]
+    chroma: Option<Chroma>,
+
+    /// The measures that the encoder serves [default: psnr]
+    #[arg(long, value_name = "psnr|ssim,...", value_delimiter = ',')]
+    tune: Vec<Tune>,
+
+    /// Other codecs on the PATH: jpeg, webp, jxl or avif; for video, x264 or x265
+    #[arg(long, value_name = "CODEC,...", value_delimiter = ',')]
+    peer: Vec<Peer>,
+}
+
+pub fn run(arguments: Arguments) -> Outcome {
+    let Arguments { sources, curves, results, resume, shard } = arguments;
+    let start = Instant::now();
+    let (number, count) = shard.unwrap_or((1, 1));
+    let sweep = Sweep::new(curves.candidates()?, sources.list()?).shard(number, count).about("--shard")?;
+    let outputs = results.create()?;
+    let mut study = Study::default();
+    if let Some(path) = results.csv.as_deref().filter(|path| resume && path.is_file()) {
+        study.read_csv(File::open(path).about(path.display())?).about(path.display())?;
+    }
+    let mut saver = results.csv.as_deref().map(|path| Saver::new(path, results.clobber)).transpose()?;
+
+    let (before, mut failures) = (study.len(), 0);
+    let bar = messages::progress(Some(sweep.remaining(&study) as u64), "points");
+    let open = |path: &Path| sources.open(path);
+    sweep.run(&mut study, &open, &mut |study, failure| {
+        bar.inc(1);
+        failures += failure.map(messages::error).iter().count();
+        saver.iter_mut().for_each(|saver| saver.checkpoint(study));
+    })?;
+    drop(bar);
+    if study.is_empty() {
+        sources.finish(failures)?;
+    }
+    saver.map(|mut saver| saver.save(&study)).transpose()?;
+    let points = messages::count((study.len() - before) as u64, "point");
+    messages::note(format_args!("measured {points} in {}", messages::duration(start.elapsed())));
+
+    // A share may lack whole curves, the anchor among them, so it is not ranked by itself.
+    if count > 1 {
+        messages::note(format_args!("share {number} of {count} is done; merge the shares with codec report"));
+        return sources.finish(failures);
+    }
+    results.show(&sweep.select(&study), outputs, &open)?;
+    sources.finish(failures)
+}
+
+impl Curves {
+    fn candidates(&self) -> Outcome<Vec<Candidate>> {
+        /// Each of the values, or `None` once for the default.
+        fn or_default<T: Copy>(values: &[T]) -> impl Iterator<Item = Option<T>> {
+            values.iter().copied().map(Some).chain(values.is_empty().then_some(None))
+        }
+        input::protect(&self.quant);
+        let mut candidates = Vec::new();
+        for spec in &self.transform {
+            let transform = input::transform(spec)?;
+            for (block, &effort) in or_default(&self.block)
+                .flat_map(|block| self.effort.iter().map(move |effort| (block, effort)))
+            {
+                let candidate =
+                    Candidate::new(&transform, block, effort)?.quant(&self.quant)?.steps(&self.step);
+                let candidate = self.chroma.into_iter().try_fold(candidate, Candidate::chroma)?;
+                for tune in or_default(&self.tune) {
+                    candidates.push(tune.into_iter().try_fold(candidate.clone(), Candidate::tune)?);
+                }
+            }
+        }
+        for &peer in &self.peer {
+            candidates.push(Candidate::peer(peer).about(format_args!("--peer {peer}"))?);
+        }
+        Ok(candidates)
+    }
+}
+
+/// Replaces the CSV from time to time, so that an interrupted run leaves a whole file to resume from.
+struct Saver<'a> {
+    path: &'a Path,
+    clobber: Clobber,
+    /// `None` for a pipe or device, which can be written only once.
+    due: Option<Instant>,
+}
+
+impl<'a> Saver<'a> {
+    const SHORTEST_INTERVAL: Duration = Duration::from_secs(1);
+
+    fn new(path: &'a Path, clobber: Clobber) -> Outcome<Self> {
+        let is_stream =
+            path == "-" || path.starts_with("/dev") || (path.exists() && !path.is_file() && !path.is_dir());
+        if !is_stream {
+            drop(clobber.create(path)?);
+        }
+        Ok(Self { path, clobber, due: (!is_stream).then(|| Instant::now() + Self::SHORTEST_INTERVAL) })
+    }
+
+    fn checkpoint(&mut self, study: &Study) {
+        let start = Instant::now();
+        if self.due.is_some_and(|due| start >= due) && !study.is_empty() {
+            // Saving gets a fiftieth of the time at most, however large the study grows.
+            let saved = self.save(study).inspect_err(|failure| messages::warning(failure));
+            self.due = saved.ok().map(|()| start + Self::SHORTEST_INTERVAL.max(50 * start.elapsed()));
+        }
+    }
+
+    fn save(&mut self, study: &Study) -> Outcome {
+        self.clobber.save(self.path, study.to_csv()?)?;
+        self.clobber = Clobber::default();
+        Ok(())
+    }
+}
+
+fn share(text: &str) -> Result<(usize, usize), &'static str> {
+    let numbers =
+        text.split_once('/').and_then(|(number, count)| Some((number.parse().ok()?, count.parse().ok()?)));
+    numbers.ok_or("give two numbers, as in 3/8")
+}

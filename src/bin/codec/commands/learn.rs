@@ -1,0 +1,64 @@
+//! `codec learn`: fit generating values to pictures.
+
+use std::path::PathBuf;
+
+use orthocodec::lab::{Learner, Space};
+use orthocodec::matrix::Matrix;
+
+use crate::failure::Outcome;
+use crate::messages;
+use crate::output::{self, Clobber};
+use crate::sources::Sources;
+
+/// Fit a matrix, or a set of them, to your pictures or videos, and judge it by real encodes
+#[derive(clap::Args)]
+#[command(after_help = "Example:
+  codec learn scans/ --size 8 --out scans.json
+  codec encode --effort fast --transform file:scans.json page.png page.ortho")]
+pub struct Arguments {
+    #[command(flatten)]
+    sources: Sources,
+
+    /// Where to write the nodes and weights, for --transform file:PATH
+    #[arg(long, short, value_name = "FILE.json")]
+    out: PathBuf,
+
+    /// The block size [default: 8, or for a set every size from 4 to 64]
+    #[arg(long, value_name = "N")]
+    size: Option<usize>,
+
+    /// Matrices of each size, up to 8. Two or more make a set for effort normal, with the DCT first
+    #[arg(long, value_name = "K", default_value_t = 1)]
+    count: usize,
+
+    /// What is free: the paper's values, or all nodes and weights
+    #[arg(long, value_name = "values|weighted", default_value_t)]
+    space: Space,
+
+    /// Decides the starting points, the blocks drawn and the inputs held out
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+
+    #[command(flatten)]
+    clobber: Clobber,
+}
+
+pub fn run(arguments: Arguments) -> Outcome {
+    let Arguments { sources, out, size, count, space, seed, clobber } = arguments;
+    let inputs = sources.list()?;
+    let json = clobber.create(&out)?;
+    let learner = size.into_iter().fold(Learner::new().count(count).space(space).seed(seed), Learner::size);
+    let bar = messages::progress(Some(1), "steps");
+    let learned = learner.learn(inputs, &|path| sources.open(path), &|done, total| {
+        bar.set_length(total as u64);
+        bar.set_position(done as u64);
+    })?;
+    drop(bar);
+    json.save(Matrix::to_json(learned.matrices(), false))?;
+    if out == *"-" {
+        messages::note(learned.to_string().trim_end());
+    } else {
+        output::print(learned.to_string())?;
+    }
+    sources.finish(0)
+}

@@ -1,0 +1,71 @@
+//! `codec metrics`: how far one picture or video is from another.
+
+use std::path::PathBuf;
+
+use orthocodec::lab::Quality;
+use orthocodec::{Limits, Picture};
+
+use crate::failure::{About, Failure, Outcome};
+use crate::input::{Input, PixelLimit};
+use crate::messages;
+use crate::output::{self, Clobber};
+
+/// Measure PSNR, SSIM and MS-SSIM between two pictures or two videos
+#[derive(clap::Args)]
+#[command(after_help = "Example:
+  codec metrics photo.png decoded.png")]
+pub struct Arguments {
+    /// The original
+    a: PathBuf,
+
+    /// The picture or video to compare with it
+    b: PathBuf,
+
+    /// Write the measures as JSON too; with -, as JSON only
+    #[arg(long, value_name = "PATH")]
+    json: Option<PathBuf>,
+
+    #[command(flatten)]
+    pixels: PixelLimit,
+
+    #[command(flatten)]
+    clobber: Clobber,
+}
+
+pub fn run(arguments: Arguments) -> Outcome {
+    if arguments.a == *"-" && arguments.b == *"-" {
+        return Err(Failure::misuse("only one of the two can be standard input"));
+    }
+    let (a, b) = (Input::open(&arguments.a)?, Input::open(&arguments.b)?);
+    let json = arguments.json.as_deref().map(|path| arguments.clobber.create(path)).transpose()?;
+    let (both, limits) = (format!("{a} and {b}"), arguments.pixels.limits());
+    let quality = match (a.is_video(), b.is_video()) {
+        (false, false) => pictures(&a.picture(&limits)?, &b.picture(&limits)?, &both)?,
+        (true, true) => videos(a, b, &limits, &both)?,
+        _ => return Err(Failure::failed("a picture cannot be compared with a video")).about(both),
+    };
+    json.map(|json| json.save(quality.to_json())).transpose()?;
+    if arguments.json.is_some_and(|path| path == *"-") { Ok(()) } else { output::print(quality.to_string()) }
+}
+
+fn pictures(a: &Picture, b: &Picture, both: &str) -> Outcome<Quality> {
+    if a.format().has_alpha() || b.format().has_alpha() {
+        messages::note("alpha is not measured");
+    }
+    Quality::between(a, b).about(both)
+}
+
+fn videos(a: Input, b: Input, limits: &Limits, both: &str) -> Outcome<Quality> {
+    let names = [a.to_string(), b.to_string()];
+    let (a, b) = (a.video(limits)?, b.video(limits)?);
+    let bar = messages::progress(a.expected_frames(), "frames");
+    let culprit = std::cell::Cell::new(both);
+    let blame = |side: usize, frame: &orthocodec::Result<Picture>| {
+        if frame.is_err() {
+            culprit.set(&names[side]);
+        }
+    };
+    let (mut a, mut b) =
+        (bar.wrap_iter(a).inspect(|frame| blame(0, frame)), b.inspect(|frame| blame(1, frame)));
+    Quality::between_videos(&mut a, &mut b).about(culprit.get())
+}

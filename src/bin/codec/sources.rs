@@ -1,0 +1,85 @@
+//! The inputs of `compare` and `learn`. One that cannot be read is reported and the rest go on.
+
+use std::collections::BTreeSet;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+
+use orthocodec::lab::Source;
+
+use crate::failure::{About, Failure, Outcome};
+use crate::input::{Input, PixelLimit};
+use crate::{folders, messages};
+
+#[derive(clap::Args)]
+pub struct Sources {
+    /// Pictures, or videos, or folders of either
+    #[arg(value_name = "INPUT", required = true)]
+    inputs: Vec<PathBuf>,
+
+    /// Take only the first frames of each video
+    #[arg(long, value_name = "N")]
+    frames: Option<NonZeroUsize>,
+
+    #[command(flatten)]
+    pixels: PixelLimit,
+
+    #[arg(skip)]
+    unreadable: Mutex<BTreeSet<PathBuf>>,
+}
+
+impl Sources {
+    /// The files, which are all pictures or all videos.
+    pub fn list(&self) -> Outcome<Vec<PathBuf>> {
+        let paths: Vec<PathBuf> =
+            folders::walk(&self.inputs, folders::is_media).into_iter().map(|found| found.path).collect();
+        let is_video = |path: &Path| {
+            Some(path)
+                .filter(|path| path.is_file())
+                .and_then(|path| Input::open(path).ok())
+                .map(|input| input.is_video())
+        };
+        let first = |video: bool| paths.iter().find(|path| is_video(path) == Some(video));
+        if let Some((video, picture)) = first(true).and_then(|video| Some((video, first(false)?))) {
+            let (video, picture) = (video.display(), picture.display());
+            return Err(Failure::misuse(format!(
+                "{video} is a video and {picture} is not; give one kind at a time"
+            )));
+        }
+        if paths.is_empty() {
+            return Err(Failure::failed("there are no pictures or videos in those folders"));
+        }
+        Ok(paths)
+    }
+
+    /// Reads an input, or says once why it cannot.
+    pub fn open(&self, path: &Path) -> Option<Source> {
+        let report = |failure: &Failure| {
+            if self.unreadable.lock().is_ok_and(|mut unreadable| unreadable.insert(path.to_owned())) {
+                messages::error(failure);
+            }
+        };
+        read(path, self.frames, self.pixels).inspect_err(report).ok()
+    }
+
+    /// Fails if an input could not be read, or if `others` failed later on.
+    pub fn finish(&self, others: usize) -> Outcome {
+        match others + self.unreadable.lock().map_or(0, |unreadable| unreadable.len()) {
+            0 => Ok(()),
+            failed => Err(Failure::failed(format!(
+                "{} failed, as listed above",
+                messages::count(failed as u64, "input")
+            ))),
+        }
+    }
+}
+
+pub fn read(path: &Path, frames: Option<NonZeroUsize>, pixels: PixelLimit) -> Outcome<Source> {
+    let input = Input::open(path)?;
+    if !input.is_video() {
+        return Ok(input.picture(&pixels.limits())?.into());
+    }
+    let (name, video) = (input.to_string(), input.video(&pixels.limits())?);
+    let description = video.description().clone();
+    Source::video(&description, &mut video.take(frames.map_or(usize::MAX, usize::from))).about(name)
+}

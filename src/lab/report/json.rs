@@ -1,0 +1,63 @@
+//! The ranking for other programs.
+
+use serde_json::{Value, json};
+
+use crate::lab::ranking::{Entry, Ranking};
+
+impl Ranking {
+    /// The table and the mean curves, from the anchor on. What is not available is `null`.
+    pub fn to_json(&self) -> String {
+        let summary = json!({
+            "metric": self.metric.to_string(),
+            "measure": self.measure(),
+            "images": self.inputs,
+            "curves": self.entries.iter().map(|entry| self.curve(entry)).collect::<Value>(),
+            "notes": self.notes,
+        });
+        format!("{summary:#}\n")
+    }
+
+    fn curve(&self, entry: &Entry) -> Value {
+        let point = |step: usize| {
+            let mut point = json!({
+                "step": entry.points[0][step].step,
+                "bpp": entry.mean(step, |point| Some(point.bpp)),
+                "psnr": entry.mean(step, |point| Some(point.quality.psnr)),
+                "ssim": entry.mean(step, |point| point.quality.ssim),
+                "ms_ssim": entry.mean(step, |point| point.quality.ms_ssim),
+            });
+            if self.is_video {
+                point["kbit_s"] = entry.mean(step, |point| point.kbit_s).into();
+                for (plane, key) in ["psnr_y", "psnr_u", "psnr_v"].into_iter().enumerate() {
+                    point[key] = entry.mean(step, |point| Some(point.quality.plane_psnr?[plane])).into();
+                }
+            }
+            point
+        };
+        let text = |text: &str| Value::from((!text.is_empty()).then_some(text));
+        let at_rates = self
+            .reference_rates()
+            .map(|rate| json!({ "bpp": rate, "quality": entry.curve.quality_at(rate) }));
+        let setup = &entry.setup;
+        json!({
+            "transform": setup.transform,
+            "label": entry.label,
+            "block": text(&setup.block),
+            "effort": text(&setup.effort),
+            "quant": text(&setup.quant),
+            "chroma": text(&setup.chroma),
+            "tune": text(&setup.tune),
+            "tool": text(&setup.tool),
+            "bd_rate": entry.bd_rate,
+            "bd_rate_interval": entry.interval,
+            "bd_rate_range": entry.range.as_ref().map(|range| [range.start(), range.end()]),
+            "bd_rate_by_image": entry.bd_rate_by_input,
+            "bd_quality": entry.bd_quality,
+            "quality_at": at_rates,
+            "coding_gain": entry.coding_gain(),
+            "wins": entry.wins,
+            "dropped_points": entry.curve.dropped(),
+            "points": (0..entry.points[0].len()).map(point).collect::<Value>(),
+        })
+    }
+}

@@ -1,0 +1,107 @@
+//! The report: one page that needs nothing but a browser.
+
+use std::collections::BTreeSet;
+
+use super::basis::basis_picture;
+use super::chart::figure;
+use super::markup::{data_url, escape};
+use super::table::{or_missing, percent};
+use super::viewer;
+use crate::Result;
+use crate::lab::ranking::Ranking;
+use crate::lab::sweep::Opener;
+use crate::lab::{Metric, Study};
+
+impl Study {
+    /// A self-contained HTML page that opens at `metric`. Its viewer codes parts of a few inputs
+    /// again, and is left out if `open` cannot give them.
+    pub fn to_html(&self, metric: Metric, open: Opener) -> Result<String> {
+        let main = self.rank(metric)?;
+        let rankings: Vec<Ranking> =
+            Metric::ALL.into_iter().filter_map(|metric| self.rank(metric).ok()).collect();
+        let for_each_metric = |part: fn(&Ranking) -> String| {
+            let wrap = |ranking: &Ranking| {
+                let hidden = if ranking.metric == metric { "" } else { " hidden" };
+                format!("<div data-metric=\"{}\"{hidden}>\n{}</div>\n", ranking.metric, part(ranking))
+            };
+            rankings.iter().map(wrap).collect::<String>()
+        };
+        let button = |ranking: &Ranking| {
+            let (own, pressed) = (ranking.metric, ranking.metric == metric);
+            format!(r#"<button value="{own}" aria-pressed="{pressed}">{}</button>"#, own.name())
+        };
+        // `<` could end the script element that holds the data.
+        let scenes =
+            serde_json::Value::from(viewer::scenes(&main, open)?).to_string().replace('<', "\\u003c");
+        Ok(format!(
+            include_str!("page.html"),
+            version = env!("CARGO_PKG_VERSION"),
+            style = include_str!("page.css"),
+            script = include_str!("page.js"),
+            heading = escape(&main.heading()),
+            noun = main.noun(),
+            switch = rankings.iter().map(button).collect::<String>(),
+            ranking = for_each_metric(ranking_table),
+            curves = for_each_metric(|ranking| ranking.charts().map(|chart| figure(&[chart])).concat()),
+            inputs = for_each_metric(input_table),
+            bases = bases(&main)?,
+            scenes = scenes,
+        ))
+    }
+}
+
+fn ranking_table(ranking: &Ranking) -> String {
+    let rows = ranking.rows();
+    let cells = |row: &[String], tag: &str| {
+        row.iter().map(|cell| format!("<{tag}>{}</{tag}>", escape(cell))).collect::<String>()
+    };
+    let body: String = rows[1..].iter().map(|row| format!("<tr>{}</tr>\n", cells(row, "td"))).collect();
+    let notes: String =
+        ranking.footnotes().iter().map(|note| format!("<li>{}</li>\n", escape(note))).collect();
+    format!("{}<ul class=\"notes\">{notes}</ul>\n", table("ranking", &cells(&rows[0], "th"), &body))
+}
+
+fn input_table(ranking: &Ranking) -> String {
+    let labels = ranking.entries.iter().map(|entry| entry.label.as_str());
+    let titles = std::iter::once(if ranking.is_video { "Clip" } else { "Picture" }).chain(labels);
+    let head: String = titles.map(|title| format!("<th><button>{}</button></th>", escape(title))).collect();
+    let folder = shared_folder(&ranking.inputs);
+    let row = |(index, name): (usize, &String)| {
+        let rates = || ranking.entries.iter().map(|entry| entry.bd_rate_by_input[index]);
+        let best = rates().flatten().min_by(f64::total_cmp);
+        let cell = |rate: Option<f64>| {
+            let class = if rate.is_some() && rate == best { " class=\"best\"" } else { "" };
+            format!("<td{class}>{}</td>", or_missing(rate, percent))
+        };
+        let cells: String = rates().map(cell).collect();
+        format!("<tr><td title=\"{}\">{}</td>{cells}</tr>\n", escape(name), escape(&name[folder.len()..]))
+    };
+    table("sortable", &head, &ranking.inputs.iter().enumerate().map(row).collect::<String>())
+}
+
+fn table(class: &str, head: &str, body: &str) -> String {
+    format!(
+        "<div class=\"scroll\" tabindex=\"0\"><table class=\"{class}\"><thead><tr>{head}</tr></thead><tbody>\n{body}</tbody></table></div>\n"
+    )
+}
+
+/// The longest folder that all the paths start with.
+fn shared_folder(paths: &[String]) -> &str {
+    let mut folders = paths[0].rmatch_indices(['/', '\\']).map(|(at, _)| &paths[0][..=at]);
+    folders.find(|folder| paths.iter().all(|path| path.starts_with(folder))).unwrap_or("")
+}
+
+fn bases(ranking: &Ranking) -> Result<String> {
+    let mut shown = BTreeSet::new();
+    let mut figures = String::new();
+    for (name, matrix) in ranking.entries.iter().flat_map(|entry| entry.matrices()) {
+        let caption = escape(&format!("{name}, {0} \u{d7} {0}", matrix.size()));
+        if shown.insert(caption.clone()) {
+            let url = data_url(&basis_picture(&[matrix])?)?;
+            figures += &format!(
+                "<figure><img src=\"{url}\" alt=\"Basis of {caption}\"><figcaption>{caption}</figcaption></figure>\n"
+            );
+        }
+    }
+    Ok(figures)
+}

@@ -1,0 +1,168 @@
+//! The ranking as rows of cells, for the terminal and for the page.
+
+use std::fmt;
+
+use super::{RHO, counted};
+use crate::lab::Metric;
+use crate::lab::ranking::{Entry, Ranking};
+use crate::lab::study::Point;
+
+pub(super) fn or_missing(value: Option<f64>, show: impl Fn(f64) -> String) -> String {
+    value.map_or("n/a".to_owned(), show)
+}
+
+pub(super) fn percent(value: f64) -> String {
+    format!("{value:+.2}%")
+}
+
+impl Ranking {
+    pub(in crate::lab) fn noun(&self) -> &'static str {
+        if self.is_video { "clip" } else { "picture" }
+    }
+
+    /// The rates, in bits per pixel, at which the table gives the quality.
+    pub(super) fn reference_rates(&self) -> [f64; 3] {
+        if self.is_video { [0.05, 0.1, 0.2] } else { [0.5, 1.0, 2.0] }
+    }
+
+    /// The metric's name, with how it treats the channels.
+    pub(super) fn measure(&self) -> String {
+        let name = self.metric.name();
+        match (self.metric, self.entries[0].points[0][0].quality.plane_psnr) {
+            (Metric::Psnr, None) => format!("{name}, channels pooled"),
+            (Metric::Psnr, Some(_)) => format!("{name}, (6Y+U+V)/8"),
+            (_, None) => format!("{name}, mean of channels"),
+            (_, Some(_)) => format!("{name} of Y"),
+        }
+    }
+
+    /// The inputs, and the settings that all of this codec's curves share.
+    pub(super) fn heading(&self) -> String {
+        let own = || self.entries.iter().map(|entry| &entry.setup).filter(|setup| !setup.is_peer());
+        let mut parts = vec![counted(self.inputs.len(), self.noun())];
+        for (at, name) in ["block", "effort", "quant", "chroma"].into_iter().enumerate() {
+            let mut values =
+                own().map(|setup| [&setup.block, &setup.effort, &setup.quant, &setup.chroma][at]);
+            let first =
+                values.next().filter(|first| !first.is_empty() && values.all(|value| value == *first));
+            parts.extend(
+                first.filter(|_| !(self.is_video && name == "chroma")).map(|value| format!("{name} {value}")),
+            );
+        }
+        parts.join(", ")
+    }
+
+    /// A header and a row for each curve, the best first.
+    pub(super) fn rows(&self) -> Vec<Vec<String>> {
+        let rates = self.reference_rates();
+        let mut header = ["Transform", "BD-rate", "95% interval", "Range (dB)"].map(String::from).to_vec();
+        header.push(format!("BD-{}", self.metric.name()));
+        header.extend(rates.map(|rate| format!("{rate} bpp")));
+        header.extend(["Gain", "Wins"].map(String::from));
+        let row = |entry: &Entry| {
+            let is_anchor = std::ptr::eq(entry, &self.entries[0]);
+            let relative = |text: String| if is_anchor { String::new() } else { text };
+            let mut cells = vec![
+                entry.label.clone(),
+                if is_anchor { "anchor".to_owned() } else { or_missing(entry.bd_rate, percent) },
+                relative(
+                    entry.interval.map_or("n/a".to_owned(), |(low, high)| format!("{low:+.2} to {high:+.2}")),
+                ),
+                entry
+                    .range
+                    .as_ref()
+                    .map_or("n/a".to_owned(), |range| format!("{:.1}-{:.1}", range.start(), range.end())),
+                relative(or_missing(entry.bd_quality, |gap| format!("{gap:+.3}"))),
+            ];
+            cells.extend(
+                rates.map(|rate| or_missing(entry.curve.quality_at(rate), |quality| format!("{quality:.2}"))),
+            );
+            cells.extend([
+                or_missing(entry.coding_gain(), |gain| format!("{gain:.3}")),
+                entry.wins.to_string(),
+            ]);
+            cells
+        };
+        std::iter::once(header).chain(self.ranked().into_iter().map(row)).collect()
+    }
+
+    /// How to read the table, then what was left out and how peers were run.
+    pub(super) fn footnotes(&self) -> Vec<String> {
+        let scale = if self.metric == Metric::Psnr { "" } else { ", as -10 log10(1 - s)" };
+        let mut lines = vec![
+            format!(
+                "BD-rate: file size against {} at equal quality; negative is smaller.",
+                self.entries[0].label
+            ),
+            format!(
+                "Quality is in dB: {}{scale}. Gain: coding gain in dB at correlation {RHO}.",
+                self.measure()
+            ),
+        ];
+        let undecided = |entry: &&Entry| entry.interval.is_some_and(|(low, high)| low <= 0.0 && high >= 0.0);
+        let undecided: Vec<&str> =
+            self.entries[1..].iter().filter(undecided).map(|entry| entry.label.as_str()).collect();
+        if !undecided.is_empty() {
+            lines.push(format!("Within noise of the anchor: {}.", undecided.join("; ")));
+        }
+        lines.extend(self.notes.iter().cloned());
+        let peers = self.entries.iter().filter(|entry| entry.setup.is_peer());
+        lines.extend(peers.map(|entry| format!("{}: {}", entry.label, entry.setup.tool)));
+        lines
+    }
+
+    /// The mean points themselves.
+    fn point_rows(&self) -> Vec<Vec<String>> {
+        type Column = (&'static str, usize, fn(&Point) -> Option<f64>);
+        let all: [Column; 9] = [
+            ("Step", 2, |point| Some(point.step)),
+            ("bpp", 4, |point| Some(point.bpp)),
+            ("kbit/s", 1, |point| point.kbit_s),
+            ("PSNR", 2, |point| Some(point.quality.psnr)),
+            ("Y", 2, |point| Some(point.quality.plane_psnr?[0])),
+            ("U", 2, |point| Some(point.quality.plane_psnr?[1])),
+            ("V", 2, |point| Some(point.quality.plane_psnr?[2])),
+            ("SSIM", 4, |point| point.quality.ssim),
+            ("MS-SSIM", 4, |point| point.quality.ms_ssim),
+        ];
+        let columns = || all.iter().filter(|(_, _, value)| self.entries[0].mean(0, value).is_some());
+        let mut rows = vec![
+            std::iter::once("Transform").chain(columns().map(|column| column.0)).map(String::from).collect(),
+        ];
+        for entry in &self.entries {
+            for step in 0..entry.points[0].len() {
+                let cell = |(_, decimals, value): &Column| {
+                    or_missing(entry.mean(step, value), |mean| format!("{mean:.decimals$}"))
+                };
+                rows.push(std::iter::once(entry.label.clone()).chain(columns().map(cell)).collect());
+            }
+        }
+        rows
+    }
+}
+
+impl fmt::Display for Ranking {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{}\n", self.heading())?;
+        // The points are shown where a ranking cannot say it all.
+        if self.is_video
+            || self.entries.len() == 1
+            || self.entries.iter().any(|entry| entry.bd_rate.is_none())
+        {
+            align(f, &self.point_rows())?;
+        }
+        align(f, &self.rows())?;
+        self.footnotes().iter().try_for_each(|line| writeln!(f, "{line}"))
+    }
+}
+
+fn align(f: &mut fmt::Formatter<'_>, rows: &[Vec<String>]) -> fmt::Result {
+    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    let widths: Vec<usize> = (0..rows[0].len()).map(width).collect();
+    for row in rows {
+        write!(f, "{:1$}", row[0], widths[0])?;
+        row.iter().zip(&widths).skip(1).try_for_each(|(cell, width)| write!(f, "  {cell:>width$}"))?;
+        writeln!(f)?;
+    }
+    writeln!(f)
+}

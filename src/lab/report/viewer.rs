@@ -1,0 +1,68 @@
+//! The wipe viewer's pictures: the middle of a few inputs, coded to equal sizes by every candidate.
+
+use std::path::Path;
+
+use rayon::prelude::*;
+use serde_json::{Value, json};
+
+use super::markup::data_url;
+use crate::lab::candidate::Candidate;
+use crate::lab::ranking::Ranking;
+use crate::lab::source::{Content, Source, crop};
+use crate::lab::sweep::Opener;
+use crate::{Picture, Result};
+
+/// The pictures are embedded without loss, so these three bound the page at about 10 MB.
+const CROP: (usize, usize) = (512, 384);
+const MOST_INPUTS: usize = 3;
+const MOST_PICTURES: usize = 40;
+
+/// In bits per pixel: one at which faults are plain to see, and an everyday one.
+const RATES: [f64; 2] = [0.4, 1.0];
+
+/// `[{name, original, sizes: [{name, sides: [{name, caption, url}]}]}]`, for the inputs and
+/// candidates that are at hand.
+pub(super) fn scenes(ranking: &Ranking, open: Opener) -> Result<Vec<Value>> {
+    let available = ranking
+        .entries
+        .iter()
+        .filter_map(|entry| Some((entry.label.as_str(), Candidate::from_setup(&entry.setup).ok()?)));
+    let candidates: Vec<(&str, Candidate)> = available.collect();
+    if ranking.is_video || candidates.is_empty() {
+        return Ok(Vec::new());
+    }
+    let count =
+        (MOST_PICTURES / (candidates.len() * RATES.len())).clamp(1, MOST_INPUTS).min(ranking.inputs.len());
+    let mut scenes = Vec::new();
+    for name in (0..count).map(|index| &ranking.inputs[(2 * index + 1) * ranking.inputs.len() / (2 * count)])
+    {
+        let source = Some(Path::new(name)).filter(|path| path.is_file()).and_then(open);
+        let source = source.filter(|source| !source.description.format.layout().is_yuv());
+        let Some(Content::Picture(picture)) = source.map(|source| source.content) else { continue };
+        let original = middle(&picture)?;
+        let url = data_url(&original)?;
+        let source = Source::from(original);
+        let sizes: Result<Vec<Value>> =
+            RATES.iter().map(|&rate| at_rate(&source, &candidates, rate)).collect();
+        scenes.push(json!({ "name": name, "original": url, "sizes": sizes? }));
+    }
+    Ok(scenes)
+}
+
+fn at_rate(source: &Source, candidates: &[(&str, Candidate)], rate: f64) -> Result<Value> {
+    let bytes = (rate / source.bits_per_pixel(1)) as u64;
+    let side = |(name, candidate): &(&str, Candidate)| {
+        let trip = candidate.round_trip_of_size(source, bytes)?;
+        let caption = format!("{} bytes, {:.2} dB", trip.bytes, trip.quality.psnr);
+        Ok(
+            json!({ "name": name, "caption": caption, "url": trip.picture.as_ref().map(data_url).transpose()? }),
+        )
+    };
+    let sides: Vec<Value> = candidates.par_iter().map(side).collect::<Result<_>>()?;
+    Ok(json!({ "name": format!("{rate} bpp"), "sides": sides }))
+}
+
+fn middle(picture: &Picture) -> Result<Picture> {
+    let (width, height) = (picture.width().min(CROP.0), picture.height().min(CROP.1));
+    crop(picture, [(picture.width() - width) / 2, (picture.height() - height) / 2], [width, height])
+}

@@ -1,0 +1,126 @@
+//! Metrics and BD-rate against figures from scikit-image, SciPy and TensorFlow, and rankings.
+
+use orthocodec::lab::{Curve, Metric, Quality, Study};
+use orthocodec::{Layout, Picture, PixelFormat, Samples};
+use serde_json::Value;
+
+use crate::scenes::format;
+
+fn grey(width: usize, height: usize, sample: impl Fn(usize, usize) -> usize) -> Picture {
+    let samples = (0..width * height).map(|at| sample(at % width, at / width).min(255) as u8).collect();
+    Picture::new(width, height, PixelFormat::GREY8, Samples::U8(samples)).unwrap()
+}
+
+fn rings(x: usize, y: usize) -> usize {
+    (x * x + 3 * y * y + x * y) / 97 % 256
+}
+
+#[track_caller]
+fn assert_near(found: Option<f64>, expected: f64, tolerance: f64) {
+    assert!((found.unwrap() - expected).abs() < tolerance, "{found:?}, not {expected}");
+}
+
+#[test]
+fn metrics_agree_with_other_implementations() {
+    let damaged = |x, y| rings(x, y) / 24 * 24 + (x * 7 + y * 13) % 11 + (x / 16 + y / 16) % 2 * 9;
+    let quality = Quality::between(&grey(192, 176, rings), &grey(192, 176, damaged)).unwrap();
+    assert_near(Some(quality.psnr), 29.080497, 1e-6);
+    assert_near(quality.ssim, 0.8227768, 1e-5);
+    assert_near(quality.ms_ssim, 0.973146, 1e-5);
+}
+
+#[test]
+fn identical_pictures_are_infinite_in_text_and_null_in_json() {
+    let quality = Quality::between(&grey(161, 161, rings), &grey(161, 161, rings)).unwrap();
+    assert!(quality.to_string().starts_with("PSNR     inf"));
+    let json: Value = serde_json::from_str(&quality.to_json()).unwrap();
+    assert_eq!(json, serde_json::json!({ "psnr": null, "ssim": 1.0, "ms_ssim": 1.0 }));
+}
+
+#[test]
+fn similarity_is_missing_where_its_window_does_not_fit() {
+    let of = |height| {
+        Quality::between(&grey(200, height, rings), &grey(200, height, |x, y| 255 - rings(x, y))).unwrap()
+    };
+    assert_eq!((of(10).ssim, of(160).ms_ssim), (None, None));
+    assert!(of(11).ssim.is_some());
+    assert_eq!(of(161).ms_ssim, Some(0.0), "negative terms are clamped");
+}
+
+#[test]
+fn psnr_pools_rgb_and_takes_its_peak_from_the_depth() {
+    let rgb = |pixel: [u16; 3]| {
+        Picture::new(300, 300, format(Layout::Rgb, 16), Samples::U16(pixel.repeat(90_000))).unwrap()
+    };
+    let psnr = |a: &Picture, b: &Picture| Quality::between(a, b).ok().map(|quality| quality.psnr);
+    assert_near(psnr(&rgb([0; 3]), &rgb([65535, 0, 0])), 10.0 * 3.0_f64.log10(), 1e-9);
+    assert_eq!(psnr(&rgb([257 * 9; 3]), &grey(300, 300, |_, _| 9)), Some(f64::INFINITY));
+    assert_eq!(psnr(&rgb([0; 3]), &grey(300, 299, rings)), None);
+}
+
+#[test]
+fn video_psnr_pools_frames_and_weighs_planes() {
+    let frame = |[y, u, v]: [u8; 3]| {
+        Picture::new(2, 2, format(Layout::Yuv420, 8), Samples::U8(vec![y, y, y, y, u, v]))
+    };
+    let clip = |frames: &[[u8; 3]]| frames.iter().copied().map(frame).collect::<Vec<_>>().into_iter();
+    let quality =
+        Quality::between_videos(&mut clip(&[[0; 3]; 2]), &mut clip(&[[1, 10, 1], [7, 10, 1]])).unwrap();
+    let [y, u, v] = [5.0_f64, 10.0, 1.0].map(|error| 20.0 * (255.0 / error).log10());
+    assert_near(quality.plane_psnr.map(|planes| planes[0]), y, 1e-9);
+    assert_near(Some(quality.psnr), (6.0 * y + u + v) / 8.0, 1e-9);
+    let error = Quality::between_videos(&mut clip(&[[0; 3]; 2]), &mut clip(&[[0; 3]])).unwrap_err();
+    assert!(error.to_string().contains("the second ends after 1"), "{error}");
+}
+
+#[test]
+fn bd_figures_agree_with_scipy() {
+    let anchor = Curve::new([(0.21, 28.1), (0.48, 31.7), (0.6, 34.9), (1.9, 39.2), (3.1, 43.5)]);
+    let curve =
+        Curve::new([(2.2, 44.2), (0.3, 29.0), (0.9, 32.0), (0.52, 33.1), (1.4, 36.0), (9.0, f64::INFINITY)]);
+    assert_eq!((curve.dropped(), curve.shared_range(&anchor)), (1, Some(29.0..=43.5)));
+    assert_near(curve.bd_rate(&anchor), 4.307341284, 1e-8);
+    assert_near(curve.bd_quality(&anchor), -0.564407831, 1e-8);
+    assert_near(curve.quality_at(1.0), 34.741717910, 1e-8);
+    assert_eq!(Curve::new([(0.1, 20.0), (0.2, 25.0)]).bd_rate(&anchor), None);
+}
+
+/// A ranking in which, on each picture, `dtt` needs some factor of the bits of `dct`.
+fn ranked(factors: &[f64], more_rows: &str) -> (Value, String) {
+    let mut csv = "image,transform,block,effort,step,bytes,bpp,psnr,ssim,ms_ssim\n".to_owned();
+    for (image, factor) in factors.iter().enumerate() {
+        for (transform, factor) in [("dct", 1.0), ("dtt", *factor)] {
+            csv += &format!(
+                "{image},{transform},8,fast,8,1,{},40,,\n{image},{transform},8,fast,32,1,{factor},30,,\n",
+                3.0 * factor
+            );
+        }
+    }
+    let mut study = Study::default();
+    study.read_csv((csv + more_rows).as_bytes()).unwrap();
+    let ranking = study.rank(Metric::Psnr).unwrap();
+    (serde_json::from_str::<Value>(&ranking.to_json()).unwrap()["curves"].take(), ranking.to_string())
+}
+
+#[test]
+fn the_interval_tells_a_steady_win_from_noise() {
+    let (steady, text) = ranked(&[0.97, 0.98, 0.99, 0.98, 0.98, 0.98], "");
+    assert_near(steady[1]["bd_rate"].as_f64(), -2.0, 1e-9);
+    assert!(steady[1]["bd_rate_interval"][1].as_f64().unwrap() < -1.0 && !text.contains("Within noise"));
+    let (noisy, text) = ranked(&[0.7, 1.2, 1.1, 0.9, 1.08, 0.9], "");
+    assert_near(noisy[1]["bd_rate"].as_f64(), -2.0, 1e-9);
+    assert_eq!((&noisy[0]["wins"], &noisy[1]["wins"]), (&3.into(), &3.into()));
+    assert!(text.contains("Within noise of the anchor: dtt"), "{text}");
+}
+
+#[test]
+fn exact_and_unfinished_pictures_are_left_out_with_a_note() {
+    let flat = ["dct,8,fast,8", "dct,8,fast,32", "dtt,8,fast,8", "dtt,8,fast,32"]
+        .map(|row| format!("flat,{row},1,0.1,inf,,\n"));
+    let (curves, text) = ranked(&[1.1], &(flat.concat() + "unfinished,dct,8,fast,8,1,9,50,,\n"));
+    assert_near(curves[1]["bd_rate"].as_f64(), 10.0, 1e-9);
+    assert!(
+        text.contains("1 input that came back identical") && text.contains("1 input that not every"),
+        "{text}"
+    );
+}
