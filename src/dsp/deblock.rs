@@ -14,7 +14,7 @@ const LINES: usize = 4;
 pub(crate) struct Strength {
     /// The most of a jump that is removed. Larger jumps lose less and less.
     pub jump: i32,
- pub gain: i32,
+    pub gain: i32,
     /// How much the sides may bend under a long ramp.
     pub bend: i32,
     /// How much they may bend under any.

@@ -1,6 +1,6 @@
 //! Decisions: search, quantisation and rate control.
 
-mod adaptive;
+pub(crate) mod adaptive;
 mod aim;
 mod bitrate;
 mod coder;

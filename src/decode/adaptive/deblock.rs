@@ -42,7 +42,12 @@ pub(super) fn filter(frame: &FrameSetup, grids: &[Vec<Grid>], planes: &mut [Plan
         let rows: Vec<Row> = grids.iter().flat_map(|trees| rows(&trees[tree as usize])).collect();
         let strengths = std::array::from_fn(|i| {
             let step = coarser(frame.plane_step(tree as usize), 2 * (i as i32 - STEP_RANGE)) as f32 / 64.0;
-            Strength { gain: tune!(DG, 45.0) as i32, roughness: (step * tune!(DR, 1.5)) as i32, jump: (step * tune!(DJ, 0.15)) as i32, bend: (step * tune!(DB, 0.25)) as i32 }
+            Strength {
+                gain: tune!(DG, 45.0) as i32,
+                roughness: (step * tune!(DR, 1.5)) as i32,
+                jump: (step * tune!(DJ, 0.15)) as i32,
+                bend: (step * tune!(DB, 0.25)) as i32,
+            }
         });
         planes[tree.planes()].par_iter_mut().for_each(|plane| {
             let edges = Edges { rows: &rows, stride: plane.width, strengths };

@@ -23,7 +23,7 @@ pub(super) struct Price {
     /// The bits that a squared error of one working sample is worth.
     pub distortion: f32,
     /// What the estimate multiplies coefficients by.
-    scale: f32,
+    pub scale: f32,
 }
 
 impl Price {

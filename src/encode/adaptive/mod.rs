@@ -6,6 +6,7 @@
 
 mod analyse;
 mod budget;
+mod harvest;
 mod importance;
 mod intra;
 mod leaf;
@@ -16,4 +17,5 @@ mod search;
 mod survey;
 mod trellis;
 
+pub(crate) use harvest::ResidualBlock;
 pub(crate) use run::AdaptiveEncoder;

@@ -1,6 +1,9 @@
 //! Coding runs: each frame's settings, its bands, and its filters.
 
+use std::sync::Mutex;
+
 use super::budget::Budget;
+use super::harvest::ResidualBlock;
 use super::importance::Importance;
 use super::restoration;
 use super::search::Search;
@@ -28,6 +31,7 @@ pub(crate) struct AdaptiveEncoder {
     is_video: bool,
     /// The last frame of the run before.
     previous: Option<Reference>,
+    harvest: Option<Mutex<Vec<ResidualBlock>>>,
 }
 
 /// A frame on its way from a picture to streams.
@@ -49,7 +53,23 @@ impl AdaptiveEncoder {
             tune: setup.tune,
             is_video: setup.header.is_video(),
             previous: None,
+            harvest: None,
         })
+    }
+
+    /// Codes a picture, or a video's key frame and the frames after it, and returns the residuals of
+    /// the luma blocks that have coefficients, in an order that does not depend on threads.
+    pub fn residuals(setup: &Setup, frames: &[Picture], step: Step) -> Result<Vec<ResidualBlock>> {
+        let mut encoder =
+            Self { harvest: Some(Mutex::default()), is_video: frames.len() > 1, ..Self::new(setup)? };
+        let (key, rest) = frames.split_at(frames.len().min(1));
+        encoder.encode(key, true, step, None)?;
+        for run in rest.chunks(encoder.run_length()) {
+            encoder.encode(run, false, step, None)?;
+        }
+        let mut blocks = encoder.harvest.and_then(|blocks| blocks.into_inner().ok()).unwrap_or_default();
+        blocks.sort_unstable();
+        Ok(blocks)
     }
 
     /// A frame's settings. The more frames are predicted from it, the finer its step.
@@ -105,7 +125,7 @@ impl AdaptiveEncoder {
         let mut writer = Writer { model: frame.model(), stream: ArithmeticEncoder::new() };
         let grids = band.paint(frame, |canvas| {
             Search::new(canvas, &mut writer, (&self.analysis, self.budget), &source, importance.as_ref())
-                .run();
+                .run(self.harvest.as_ref());
         });
         (grids, writer)
     }

@@ -1,7 +1,10 @@
 //! The search of one tree in one band: for each unit, which splits to try, and which wins.
 
+use std::sync::Mutex;
+
 use super::analyse::{Analyser, Price};
 use super::budget::Budget;
+use super::harvest::ResidualBlock;
 use super::importance::Importance;
 use super::leaf::Trials;
 use super::motion::Hints;
@@ -67,14 +70,17 @@ impl<'a, 'b> Search<'a, 'b> {
         }
     }
 
-    /// Decides, paints and writes every unit.
-    pub fn run(mut self) {
+    /// Decides, paints and writes every unit, and adds its residuals to `harvest`.
+    pub fn run(mut self, harvest: Option<&Mutex<Vec<ResidualBlock>>>) {
         let Partition { width, height, .. } = self.canvas.syntax.grid.partition;
         for unit in Area::units(width, height) {
             self.plan.clear();
             self.start_survey(&unit);
             self.decide(&unit, f32::INFINITY);
             self.canvas.syntax.code_unit(self.writer, &unit, &mut self.plan, &mut self.trellis.sums);
+            if let Some(Ok(mut harvest)) = harvest.map(Mutex::lock) {
+                harvest.extend(self.harvest());
+            }
         }
     }
 

@@ -1,0 +1,49 @@
+//! The residuals that the search really meets, for fitting matrices to them.
+
+use super::search::Search;
+use crate::format::adaptive::block::{Block, Tree};
+
+/// A luma block's source less the prediction that was chosen for it, in working samples.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct ResidualBlock {
+    pub width: usize,
+    pub height: usize,
+    /// The members of the set that were chosen across and down.
+    pub matrices: [u8; 2],
+    /// The intra mode's number, or `None` for a block from other frames.
+    pub mode: Option<u8>,
+    /// The search takes a coefficient `c` to cost about `log2(1 + (c / knee)^2)` bits, distortion included.
+    pub knee: u32,
+    /// Row after row.
+    pub samples: Vec<i16>,
+}
+
+impl Search<'_, '_> {
+    /// The finished unit's luma blocks that have coefficients.
+    pub(super) fn harvest(&mut self) -> Vec<ResidualBlock> {
+        let is_luma = self.canvas.syntax.tree == Tree::Luma;
+        let blocks: Vec<_> =
+            self.plan.blocks.iter().filter(|block| is_luma && block.count() > 0).copied().collect();
+        let residual = |block: Block| {
+            let area = &block.area;
+            self.load(area);
+            self.gather(&self.canvas.syntax.site(area));
+            self.predict(area, block.prediction, 0);
+            ResidualBlock {
+                width: area.width,
+                height: area.height,
+                matrices: block.residuals[0].matrices,
+                mode: self.canvas.syntax.grid.cell(area.x, area.y).mode().map(|mode| mode.number()),
+                knee: self.analyser.price.scale.recip().ceil() as u32,
+                samples: self
+                    .analyser
+                    .source(0)
+                    .iter()
+                    .zip(&self.painter.block.0)
+                    .map(|(a, b)| a - b)
+                    .collect(),
+            }
+        };
+        blocks.into_iter().map(residual).collect()
+    }
+}
