@@ -174,7 +174,7 @@ impl Encoder {
     /// Settles the defaults and checks the settings.
     pub(crate) fn setup(&self, description: Description) -> Result<Setup> {
         self.check_numbers()?;
-        Header::check_size(description.width, description.height)?;
+        Header::check(&description)?;
         let (transform, tune) = (self.transform.clone(), self.tune);
         if self.target == Target::Lossless {
             let effort = self.effort.unwrap_or(DEFAULT_EFFORT);

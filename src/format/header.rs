@@ -1,9 +1,9 @@
 //! The header: what a file holds and how it is coded.
 
-use super::{BlockSize, Matrices, Quant};
+use super::{BlockSize, Matrices, Quant, metadata};
 use crate::entropy::fields::{FieldReader, FieldWriter};
 use crate::picture::Geometry;
-use crate::{Description, Error, Layout, Limits, Metadata, PixelFormat, Result, Tag};
+use crate::{Description, Error, Layout, Limits, PixelFormat, Result};
 
 /// The longest side of a picture. It bounds what padding to whole blocks can add to a thin one.
 const MAX_SIDE: usize = 1 << 18;
@@ -62,14 +62,15 @@ impl Header {
         self.description.frame_rate.is_some()
     }
 
-    /// Refuses a size that no file can have.
-    pub fn check_size(width: usize, height: usize) -> Result<()> {
+    /// Refuses what no file can hold.
+    pub fn check(description: &Description) -> Result<()> {
+        let Description { width, height, .. } = *description;
         if width.min(height) == 0 || width.max(height) > MAX_SIDE {
             return Err(Error::limit(format!(
                 "each side must be from 1 to {MAX_SIDE}, not {width} x {height}"
             )));
         }
-        Ok(())
+        metadata::check(&description.metadata)
     }
 
     pub(super) fn write(&self) -> Vec<u8> {
@@ -82,11 +83,7 @@ impl Header {
             self.quant.write(&mut fields);
             self.matrices.write(&mut fields);
         }
-        fields.number(self.description.metadata.iter().count());
-        for (tag, bytes) in self.description.metadata.iter() {
-            fields.bits(u32::from_le_bytes(tag.0) as usize, 32);
-            fields.bytes(bytes);
-        }
+        metadata::write(&self.description.metadata, &mut fields);
         fields.finish()
     }
 
@@ -101,7 +98,7 @@ impl Header {
             header.quant = Quant::read(fields)?;
             header.matrices = Matrices::read(fields, header.block)?;
         }
-        header.description.metadata = read_metadata(fields, limits)?;
+        header.description.metadata = metadata::read(fields, limits)?;
         let suits_coder = match header.coder {
             Coder::Fast => header.block != BlockSize::AUTO && header.matrices.most_members() <= 1,
             Coder::Adaptive | Coder::Lossless => header.block.suits_adaptive(),
@@ -129,7 +126,6 @@ fn write_description(description: &Description, fields: &mut FieldWriter) {
 fn read_description(fields: &mut FieldReader, limits: &Limits) -> Result<Description> {
     let (width, height) = (fields.number()?, fields.number()?);
     limits.check_pixels(width, height)?;
-    Header::check_size(width, height).map_err(Error::format)?;
     let layout = *LAYOUTS.get(fields.bits(3)?).ok_or_else(|| invalid("layout"))?;
     let depth = u8::try_from(fields.small()? + 8).map_err(|_| invalid("depth"))?;
     let mut format = PixelFormat::new(layout, depth).map_err(Error::format)?;
@@ -137,22 +133,12 @@ fn read_description(fields: &mut FieldReader, limits: &Limits) -> Result<Descrip
         format = format.with_alpha().map_err(Error::format)?;
     }
     let description = Description::new(width, height, format);
+    Header::check(&description).map_err(Error::format)?;
     if !fields.flag()? {
         return Ok(description);
     }
     let mut term = || u32::try_from(fields.number()?).map_err(|_| invalid("frame rate"));
     Ok(description.with_frame_rate(term()?, term()?))
-}
-
-fn read_metadata(fields: &mut FieldReader, limits: &Limits) -> Result<Metadata> {
-    let (mut metadata, mut total) = (Metadata::default(), 0);
-    for _ in 0..fields.number()? {
-        let (tag, bytes) = (Tag((fields.bits(32)? as u32).to_le_bytes()), fields.bytes()?);
-        total += bytes.len();
-        limits.check_metadata(total)?;
-        metadata.set(tag, bytes);
-    }
-    Ok(metadata)
 }
 
 fn position<T: PartialEq>(all: &[T], item: &T) -> usize {

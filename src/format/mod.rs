@@ -9,6 +9,7 @@ pub(crate) mod fast;
 mod header;
 pub(crate) mod lossless;
 mod matrices;
+mod metadata;
 mod names;
 mod quant;
 mod statistics;
