@@ -14,6 +14,9 @@ mod picture;
 mod tuning;
 
 pub use decode::{Decoder, Info, decode};
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub use dsp::workloads;
 pub use encode::{Effort, Encoder, Target, Tune, VideoEncoder};
 pub use error::{Error, ErrorKind, Result};
 pub use format::{BlockSize, Chroma, MappedBlock, Quant, Statistics, Step};

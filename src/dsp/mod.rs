@@ -18,3 +18,5 @@ pub(crate) mod ssim;
 pub(crate) mod strip;
 pub(crate) mod transform;
 pub(crate) mod viterbi;
+#[cfg(feature = "internals")]
+pub mod workloads;
