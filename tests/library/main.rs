@@ -1,9 +1,9 @@
 //! The library, through its public API.
 
 mod damage;
+mod golden;
 mod learning;
 mod lossless;
-mod matrices;
 mod matrices;
 mod measures;
 mod picture_files;

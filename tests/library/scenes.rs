@@ -103,3 +103,13 @@ pub fn psnr(a: &Picture, b: &Picture) -> f64 {
 pub fn psnr_of_step(step: f64) -> f64 {
     10.0 * (255.0 * 255.0 * 12.0 / (step * step)).log10()
 }
+
+/// The CRC-32 of every frame's samples, as one byte each or, above 8 bits, as two, lowest first.
+pub fn checksum(file: &[u8]) -> String {
+    let mut hasher = crc32fast::Hasher::new();
+    for frame in decode_clip(file).unwrap() {
+        let bytes = frame.format().depth().div_ceil(8).into();
+        values(&frame).iter().for_each(|value| hasher.update(&value.to_le_bytes()[..bytes]));
+    }
+    format!("{:08x}", hasher.finalize())
+}

@@ -1,0 +1,107 @@
+//! Writes the golden files that `tests/golden` lacks. It never touches one that is there: released
+//! files must decode the same for ever, whatever the encoder would now make of their pictures.
+//!
+//!     cargo run --example add_golden [PREFIX...]
+//!
+//! Run it from the project's root. Prefixes, such as `fast-`, choose the cases.
+
+#[expect(dead_code, reason = "the tests use the rest")]
+#[path = "../tests/library/scenes.rs"]
+mod scenes;
+
+use std::error::Error;
+use std::fs;
+
+use orthocodec::{
+    BlockSize, Chroma, Effort, Encoder, Layout, Metadata, Picture, PixelFormat, Quant, Tag, Target, Tune,
+};
+
+use self::scenes::{LAYOUTS, checksum, encode_clip, encoder, format, pan, picture, view};
+
+const FOLDER: &str = "tests/golden";
+
+type Outcome<T = ()> = Result<T, Box<dyn Error>>;
+
+fn main() -> Outcome {
+    let lossless = Encoder::new().target(Target::Lossless);
+    add_formats(&Cases { prefix: "lossless".to_owned(), encoder: lossless })?;
+    for effort in [Effort::Fast, Effort::Normal, Effort::Best] {
+        let cases = Cases { prefix: effort.to_string(), encoder: encoder(effort, 14.0) };
+        add_formats(&cases)?;
+        add_settings(&cases, effort)?;
+    }
+    Ok(())
+}
+
+/// Every layout and depth, alpha, metadata, and video.
+fn add_formats(cases: &Cases) -> Outcome {
+    let (plain, small) = (&cases.encoder, |format| view(21, 13, format, 0, 14));
+    for (index, depth) in (8..=16).chain([8, 8, 8, 8, 16]).enumerate() {
+        let layout = if index == 13 { Layout::Rgb } else { LAYOUTS[index % LAYOUTS.len()] };
+        let name = format!("{layout:?}-{depth}").to_lowercase();
+        cases.add(&name, plain, &[small(format(layout, depth))])?;
+    }
+    cases.add("alpha-rgb-8", plain, &[small(PixelFormat::RGB8.with_alpha()?)])?;
+    cases.add("alpha-grey-16", plain, &[small(format(Layout::Grey, 16).with_alpha()?)])?;
+
+    let mut metadata = Metadata::default();
+    metadata.set(Tag::ICC, [&b"curv\0\0\0\0\0\0\0\x03"[..], &[1; 200]].concat());
+    metadata.set(Tag::EXIF, *b"II*\0");
+    cases.add("metadata", plain, &[picture(9, 9, PixelFormat::GREY8).with_metadata(metadata)])?;
+
+    cases.add("video-yuv420-8", &plain.clone().keyint(34), &pan(19, 10, 36))?;
+    for (name, format) in
+        [("yuv422-10", format(Layout::Yuv422, 10)), ("alpha-rgb-8", PixelFormat::RGB8.with_alpha()?)]
+    {
+        let frames: Vec<_> = (0..4).map(|frame| view(35, 18, format, 0, 3 * frame)).collect();
+        cases.add(&format!("video-{name}"), plain, &frames)?;
+    }
+    Ok(())
+}
+
+/// Matrices of each kind, and the settings that reach the decoder.
+fn add_settings(cases: &Cases, effort: Effort) -> Outcome {
+    let source = [picture(70, 45, PixelFormat::RGB8)];
+    let plain = || cases.encoder.clone();
+    let with = |spec: &str| Ok::<_, orthocodec::Error>(plain().transform(spec.parse()?));
+    cases.add("dtt", &with("dtt")?, &source)?;
+    cases.add("dst7-64", &with("dst7")?.block(BlockSize::new(64)?), &source)?;
+    cases.add("custom", &with("custom:1,3,6,10")?, &source)?;
+    cases.add("skewed", &with(&format!("file:{FOLDER}/skewed.csv"))?, &source)?;
+    cases.add("halved-jpeg", &plain().chroma(Chroma::Half).quant(Quant::jpeg()), &source)?;
+    cases.add("table", &plain().quant(Quant::table(3, &[2., 3., 4., 1., 5., 6., 4., 7., 9.])?), &source)?;
+    cases.add("finest", &encoder(effort, 0.25), &[picture(17, 9, format(Layout::Rgb, 16))])?;
+    cases.add("large", &encoder(effort, 400.0), &[picture(1030, 580, PixelFormat::GREY8)])?;
+    cases.add("video-large", &encoder(effort, 200.0), &pan(360, 200, 3))?;
+    if effort == Effort::Fast {
+        cases.add("prime-5", &with("prime")?.block(BlockSize::new(5)?), &source)?;
+    } else {
+        cases.add("set", &with("dct+dst7+haar")?.block(BlockSize::AUTO), &source)?;
+        cases.add("ssim", &plain().tune(Tune::Ssim), &source)?;
+    }
+    cases.add("learned", &with(&format!("file:{FOLDER}/learned.json"))?, &source)
+}
+
+struct Cases {
+    prefix: String,
+    encoder: Encoder,
+}
+
+impl Cases {
+    /// One frame is a picture, and more are a video.
+    fn add(&self, name: &str, encoder: &Encoder, frames: &[Picture]) -> Outcome {
+        let case = format!("{}-{name}.", self.prefix);
+        let prefixes: Vec<String> = std::env::args().skip(1).collect();
+        let is_chosen = prefixes.is_empty() || prefixes.iter().any(|prefix| case.starts_with(prefix));
+        let is_there =
+            fs::read_dir(FOLDER)?.flatten().any(|file| file.file_name().to_string_lossy().starts_with(&case));
+        if is_chosen && !is_there {
+            let file =
+                if let [picture] = frames { encoder.encode(picture)? } else { encode_clip(encoder, frames) };
+            let path = format!("{FOLDER}/{case}{}.ortho", checksum(&file));
+            println!("{path}: {} bytes", file.len());
+            fs::write(path, file)?;
+        }
+        Ok(())
+    }
+}
