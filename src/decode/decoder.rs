@@ -174,12 +174,12 @@ impl<R: Read> Decoder<R> {
             let Some(run) = waiting.map_or_else(|| decoder.runs.next(), |run| Ok(Some(run)))? else {
                 return Ok(None);
             };
-            let mut coders = decoder.coders.take().map_or_else(|| Coders::new(decoder.header()), Ok)?;
+            let coders = match &mut decoder.coders {
+                Some(coders) => coders,
+                none => none.insert(Coders::new(decoder.runs.container.header())?),
+            };
             match coders.decode(&run, statistics) {
-                Ok(frames) => {
-                    decoder.ready.extend((run.first..).zip(frames));
-                    decoder.coders = Some(coders);
-                }
+                Ok(frames) => decoder.ready.extend((run.first..).zip(frames)),
                 Err(error) => {
                     decoder.waiting.clear();
                     decoder.runs.fail(run.first..run.end(), error)?;

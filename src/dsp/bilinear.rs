@@ -45,12 +45,14 @@ impl Reference<'_> {
     fn clamped(&self, left: i32, top: i32, columns: usize, rows: usize) -> [[i16; SIDE + 1]; SIDE + 1] {
         let mut block = [[0; _]; _];
         let within = |at: i32, size: usize| at.clamp(0, size as i32 - 1) as usize;
+        let places: [usize; SIDE + 1] = std::array::from_fn(|x| within(left + x as i32, self.width));
+        let is_plain = places[columns] - places[0] == columns;
         for (target, y) in block[..=rows].iter_mut().zip(top..) {
             let row = self.plane.row(within(y, self.height));
-            target[..=columns]
-                .iter_mut()
-                .zip(left..)
-                .for_each(|(sample, x)| *sample = row[within(x, self.width)]);
+            match row[places[0]..].first_chunk() {
+                Some(samples) if is_plain => *target = *samples,
+                _ => *target = places.map(|x| row[x]),
+            }
         }
         block
     }

@@ -45,7 +45,7 @@ impl Goal {
     }
 
     fn unreachable(self, measured: impl Iterator<Item = f64>) -> Error {
-        Error::parameter(match self {
+        Error::limit(match self {
             Self::Psnr(db) => {
                 let most = (measured.fold(0.0, f64::max) * 100.0).floor() / 100.0;
                 format!("{db} dB is out of reach: the most is {most} dB; use --lossless for more")

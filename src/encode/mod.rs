@@ -5,6 +5,8 @@ mod aim;
 mod bitrate;
 mod coder;
 mod distortion;
+#[cfg(test)]
+mod drift;
 mod encoder;
 mod fast;
 mod lossless;

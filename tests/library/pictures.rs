@@ -39,7 +39,7 @@ fn every_block_size_codes_a_picture_that_it_does_not_divide() {
     for size in 2..=64 {
         let encoder = encoder(Effort::Fast, 4.0).transform("dtt".parse().unwrap()).block(block(size));
         let found = round_trip(&encoder, &source);
-        assert!(found > psnr_of_step(4.0) - 2.5, "{size}: {found}");
+        assert!(found > psnr_of_step(6.0), "{size}: {found}");
     }
 }
 

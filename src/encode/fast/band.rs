@@ -10,7 +10,6 @@ use crate::dsp::cpu::on_cpu;
 use crate::dsp::strip::StripTransform;
 use crate::encode::rows::{ReadRows, read_picture};
 use crate::format::fast::blocks::Blocks;
-use crate::format::fast::grid::Grid;
 use crate::format::fast::symbols::Tokens;
 use crate::matrix::FixedPoint;
 use crate::picture::{Geometry, Plane};

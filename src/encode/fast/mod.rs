@@ -14,12 +14,12 @@ use super::{RunEncoder, Setup};
 use crate::decode::RunDecoder;
 use crate::decode::fast::residual::{self, Residual};
 use crate::decode::fast::{FastDecoder, motion};
-use crate::dsp::colour::{load_picture, store_picture};
+use crate::dsp::colour::store_picture;
 use crate::dsp::cpu::Cpu;
 use crate::format::fast::grid::Grid;
 use crate::format::fast::section::{self, KEY_BANDS};
 use crate::format::fast::symbols::Tokens;
-use crate::format::fast::vectors::{AREA, Field};
+use crate::format::fast::vectors::Field;
 use crate::format::{Header, Run, Step};
 use crate::matrix::FixedPoint;
 use crate::picture::Plane;
@@ -71,8 +71,7 @@ impl FastEncoder {
         let (cpu, grid) = (self.cpu, &self.grid);
         self.frames.swap(0, 1);
         let [frame, before] = &mut self.frames;
-        let planes = load_picture(cpu, &grid.geometry, picture, AREA);
-        self.field = search::search(cpu, grid, &planes[0], before, &self.field, step);
+        self.field = search::search(cpu, grid, picture, before, &self.field, step);
         motion::predict(cpu, grid, before, &self.field, frame);
         let mut parts =
             code_bands(coder, Source::Picture(picture), 0, &mut grid.split(frame, grid.band_rows))?;

@@ -131,8 +131,7 @@ impl Quantiser {
         let (positions, bias) = (self.scan.positions.as_slice(), self.bias);
         let reciprocals = &self.reciprocals[..positions.len()];
         let (mut remaining, mut next) = (count(mask), 1);
-        for word in 0..mask.len() {
-            let mut bits = mask[word];
+        for (word, &(mut bits)) in mask.iter().enumerate() {
             while bits != 0 {
                 let index = 64 * word + bits.trailing_zeros() as usize;
                 let (position, reciprocal) = (positions[index], reciprocals[index]);
@@ -161,9 +160,5 @@ impl Quantiser {
 
 #[inline(always)]
 fn count(mask: &[u64]) -> u32 {
-    let mut count = 0;
-    for word in mask {
-        count += word.count_ones();
-    }
-    count
+    mask.iter().map(|word| word.count_ones()).sum()
 }

@@ -2,8 +2,10 @@
 
 use rayon::prelude::*;
 
+use crate::Picture;
 use crate::decode::fast::motion::{origin, reference};
 use crate::dsp::bilinear::Reference;
+use crate::dsp::colour::load_rows;
 use crate::dsp::cpu::{Cpu, on_cpu};
 use crate::format::Step;
 use crate::format::fast::grid::Grid;
@@ -18,34 +20,46 @@ const NARROW: [i32; 3] = [4, 2, 1];
 /// The most moves at one distance.
 const MOVES: usize = 8;
 
-/// Finds each area of `luma` in the frame before. `earlier` holds the vectors of that frame.
+/// Finds each area of a picture in the frame before. `earlier` holds the vectors of that frame.
 pub(super) fn search(
     cpu: Cpu,
     grid: &Grid,
-    luma: &Plane,
+    picture: &Picture,
     before: &[Plane],
     earlier: &Field,
     step: Step,
 ) -> Field {
     let (columns, reference) = (earlier.columns, reference(grid, before, 0));
     let mut field = earlier.clone();
-    field.vectors.par_chunks_mut(columns).enumerate().for_each(|(row, vectors)| {
-        let mut left = vectors[0];
-        for (column, vector) in vectors.iter_mut().enumerate() {
-            let index = row * columns + column;
-            let around = [index, index + 1, index + columns, index.wrapping_sub(columns)];
-            let likely = around.map(|index| earlier.vectors.get(index).copied().unwrap_or_default());
-            let area =
-                Area { cpu, luma, reference, position: (column, row), left, step: step.fixed() >> STEP_BITS };
-            left = area.best(likely);
-            *vector = left;
-        }
-    });
+    field.vectors.par_chunks_mut(columns).enumerate().for_each_init(
+        || grid.planes(AREA),
+        |planes, (row, vectors)| {
+            load_rows(cpu, &grid.geometry, picture, row * AREA, planes);
+            let luma = &planes[0];
+            let mut left = vectors[0];
+            for (column, vector) in vectors.iter_mut().enumerate() {
+                let index = row * columns + column;
+                let around = [index, index + 1, index + columns, index.wrapping_sub(columns)];
+                let likely = around.map(|index| earlier.vectors.get(index).copied().unwrap_or_default());
+                let area = Area {
+                    cpu,
+                    luma,
+                    reference,
+                    position: (column, row),
+                    left,
+                    step: step.fixed() >> STEP_BITS,
+                };
+                left = area.best(likely);
+                *vector = left;
+            }
+        },
+    );
     field
 }
 
 struct Area<'a> {
     cpu: Cpu,
+    /// The rows of the picture that the area is in.
     luma: &'a Plane,
     reference: Reference<'a>,
     position: (usize, usize),
@@ -108,7 +122,7 @@ impl Area<'_> {
     #[inline(always)]
     fn difference(&self, vector: Vector) -> u32 {
         let (x, y) = (self.position.0 * AREA, self.position.1 * AREA);
-        let (source, stride) = (self.luma.at(x, y), self.luma.width);
+        let (source, stride) = (self.luma.at(x, 0), self.luma.width);
         let mut sums = [0u16; AREA];
         self.reference.moved::<AREA>(
             origin(self.position, vector, (0, 0)),

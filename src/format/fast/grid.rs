@@ -102,7 +102,8 @@ impl Grid {
         (self.size << usize::from(!key)).next_power_of_two().ilog2().saturating_sub(3)
     }
 
-    fn planes(&self, rows: usize) -> Vec<Plane> {
+    /// Room for that many rows of the picture.
+    pub fn planes(&self, rows: usize) -> Vec<Plane> {
         let plane = |plane| Plane::new(self.stride(plane), rows >> self.geometry.shift(plane).1);
         (0..self.geometry.planes()).map(plane).collect()
     }

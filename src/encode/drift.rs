@@ -1,0 +1,73 @@
+//! Tests that the decoder's frames are exactly those that the encoder predicted from.
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::coder::Coders;
+use crate::dsp::cpu::noise;
+use crate::{BlockSize, Decoder, Description, Effort, Encoder, Layout, Picture, PixelFormat, Samples, Step};
+
+const EFFORTS: [Effort; 1] = [Effort::Fast];
+
+/// Smoothed noise that slides by a sample and a half in each frame.
+fn clip(description: &Description, frames: usize) -> Vec<Picture> {
+    let Description { width, height, format, .. } = *description;
+    let count = format.sample_count(width, height).unwrap();
+    let values = noise(5, 2 * count + 3 * frames + 8, 120);
+    let frame = |index: usize| {
+        let samples = values[3 * index..].windows(8).step_by(2).take(count);
+        let samples = samples.map(|window| (128 + window.iter().sum::<i16>() / 8) as u8).collect();
+        Picture::new(width, height, format, Samples::U8(samples)).unwrap()
+    };
+    (0..frames).map(frame).collect()
+}
+
+/// Codes one key frame and then only predicted ones.
+fn assert_decoder_sees_what_encoder_does(
+    encoder: &Encoder,
+    description: &Description,
+    frames: usize,
+    step: f64,
+) {
+    let (frames, step, mut rebuilt) = (clip(description, frames), Step::nearest(step), Vec::new());
+    let setup = encoder.setup(description.clone().with_frame_rate(25, 1)).unwrap();
+    let mut coders = Coders::new(&setup, Vec::new()).unwrap();
+    coders.write(&frames[..1], true, step, Some(&mut rebuilt)).unwrap();
+    for run in frames[1..].chunks(coders.run_length) {
+        coders.write(run, false, step, Some(&mut rebuilt)).unwrap();
+    }
+    let file = coders.container.finish().unwrap();
+    let mut decoder = Decoder::new(file.as_slice()).unwrap();
+    assert_eq!(rebuilt.len(), frames.len());
+    for (number, frame) in rebuilt.into_iter().enumerate() {
+        assert!(decoder.next_frame().unwrap() == Some(frame), "frame {number} differs");
+    }
+}
+
+#[test]
+fn a_long_group_of_frames_does_not_drift() {
+    let description = Description::new(45, 34, PixelFormat::new(Layout::Yuv420, 8).unwrap());
+    for effort in EFFORTS {
+        assert_decoder_sees_what_encoder_does(&Encoder::new().effort(effort), &description, 100, 10.0);
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 48, rng_seed: RngSeed::Fixed(2), failure_persistence: None, ..Default::default()
+    })]
+
+    #[test]
+    fn the_decoder_rebuilds_what_the_encoder_did_for_any_size_and_matrix(
+        (width, height) in (1..90usize, 1..90usize),
+        layout in prop::sample::select(&[Layout::Grey, Layout::Rgb, Layout::Yuv420, Layout::Yuv422][..]),
+        nodes in prop::collection::btree_set(-99..99i32, 2..20),
+        octave in -2.0..7.0f64,
+    ) {
+        let spec = nodes.iter().map(i32::to_string).collect::<Vec<_>>().join(",");
+        let encoder = Encoder::new().effort(Effort::Fast).block(BlockSize::AUTO);
+        let encoder = encoder.transform(format!("nodes:{spec}").parse().unwrap());
+        let description = Description::new(width, height, PixelFormat::new(layout, 8).unwrap());
+        assert_decoder_sees_what_encoder_does(&encoder, &description, 3, octave.exp2());
+    }
+}
