@@ -22,3 +22,8 @@ pub use error::{Error, ErrorKind, Result};
 pub use format::{BlockSize, Chroma, MappedBlock, Quant, Statistics, Step};
 pub use limits::Limits;
 pub use picture::{Description, Layout, Metadata, Picture, PixelFormat, Samples, Tag};
+
+/// Compiles the examples of the library's guide.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Guide;
