@@ -4,19 +4,20 @@ use crate::format::{Header, UNIT_WEIGHT};
 use crate::{Layout, Step};
 
 /// Qualities and their steps for RGB, with straight lines in the logarithm between them. At each,
-/// effort `fast` matches libjpeg's mean PSNR on photographs; `codec compare --peer jpeg` gives
-/// both curves.
+/// effort `fast` matches libjpeg's mean SSIM on the luma of photographs; in colour, JPEG's chroma
+/// error, which is hard to see, would make the steps too coarse. To fit them again, match the curves
+/// of `codec compare --peer jpeg --metric ssim` on grey pictures, and multiply by the root of three.
 const STEPS: [(f64, f64); 10] = [
-    (1.0, 200.0),
-    (5.0, 130.0),
-    (10.0, 80.0),
-    (25.0, 45.0),
-    (50.0, 30.0),
-    (75.0, 21.0),
+    (1.0, 512.0),
+    (5.0, 210.0),
+    (10.0, 115.0),
+    (25.0, 56.0),
+    (50.0, 35.0),
+    (75.0, 22.5),
     (85.0, 16.0),
     (90.0, 12.0),
-    (95.0, 8.0),
-    (100.0, 2.0),
+    (95.0, 7.0),
+    (100.0, 1.7),
 ];
 
 /// `quality` is from 1 to 100.
