@@ -19,7 +19,7 @@ pub(super) fn values(samples: &Samples) -> impl Iterator<Item = u16> {
     bytes.iter().map(|&byte| byte.into()).chain(words.iter().copied())
 }
 
-pub(super) fn value(samples: &Samples, index: usize) -> u16 {
+fn value(samples: &Samples, index: usize) -> u16 {
     match samples {
         Samples::U8(bytes) => bytes[index].into(),
         Samples::U16(words) => words[index],

@@ -7,7 +7,9 @@ use png::chunk::ChunkType;
 use png::{BitDepth, ColorType, DecodingError, EncodingError, Transformations};
 
 use super::convert;
-use super::read::{ANIMATED, Loaded, assemble, checked_size, damaged, interleaved, read_error};
+use super::read::{
+    ANIMATED, Loaded, assemble, checked_size, damaged, interleaved, profile_and_exif, read_error,
+};
 use crate::{Error, Limits, Metadata, Picture, Result, Samples, Tag};
 
 /// The chunks that say how to show the samples, in the order in which they are written.
@@ -49,14 +51,12 @@ pub(super) fn read(bytes: &[u8], limits: &Limits) -> Result<Loaded> {
     reader.finish().map_err(decoding_error)?;
 
     let info = reader.info();
-    let mut metadata = Metadata::default();
+    let mut metadata = profile_and_exif(
+        info.icc_profile.as_deref().map(Vec::from),
+        info.exif_metadata.as_deref().map(Vec::from),
+    );
     for (tag, body) in chunks(bytes).filter(|(tag, _)| COLOUR_CHUNKS.contains(tag)) {
         metadata.set(tag, body);
-    }
-    for (tag, body) in [(Tag::ICC, &info.icc_profile), (Tag::EXIF, &info.exif_metadata)] {
-        if let Some(body) = body {
-            metadata.set(tag, body.as_ref());
-        }
     }
     let picture = assemble(width, height, format, samples)?.with_metadata(metadata);
     Ok(Loaded::new(picture).warn_if(info.animation_control.is_some(), ANIMATED))

@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 
-use image::codecs::{bmp, gif, jpeg::JpegDecoder, pnm::PnmDecoder, qoi, tga, webp};
+use image::codecs::{bmp, gif, pnm::PnmDecoder, qoi, tga, webp};
 use image::{AnimationDecoder, ImageDecoder, ImageError};
 
 use super::content::{Content, Signature, unsupported_picture};
@@ -60,7 +60,7 @@ fn read_any(source: &mut dyn BufRead, limits: &Limits) -> Result<Loaded> {
         Signature::Pnm => pnm::read(&mut file.chain(source), limits),
         Signature::Png => png::read(&bytes, limits),
         Signature::Tiff => tiff::read(&mut bytes, limits),
-        Signature::Jpeg => jpeg::check_whole(&bytes).and_then(|()| plain(JpegDecoder::new(file), limits)),
+        Signature::Jpeg => jpeg::read(&bytes, limits),
         Signature::WebP => read_webp(file, limits),
         Signature::Gif => read_gif(file, limits),
         Signature::Bmp => plain(bmp::BmpDecoder::new(file), limits),
@@ -139,15 +139,21 @@ fn plain(decoder: Result<impl ImageDecoder, ImageError>, limits: &Limits) -> Res
     let (width, height) = decoder.dimensions();
     let (width, height) = checked_size(width, height, limits)?;
     let format = interleaved(decoder.color_type().channel_count().into(), 8)?;
-    let mut metadata = Metadata::default();
-    for (tag, found) in [(Tag::ICC, decoder.icc_profile()), (Tag::EXIF, decoder.exif_metadata())] {
-        if let Some(bytes) = found.map_err(image_error)? {
-            metadata.set(tag, bytes);
-        }
-    }
+    let metadata = profile_and_exif(
+        decoder.icc_profile().map_err(image_error)?,
+        decoder.exif_metadata().map_err(image_error)?,
+    );
     let mut samples = vec![0; usize::try_from(decoder.total_bytes()).map_err(Error::limit)?];
     decoder.read_image(&mut samples).map_err(image_error)?;
     Ok(Loaded::new(assemble(width, height, format, Samples::U8(samples))?.with_metadata(metadata)))
+}
+
+pub(super) fn profile_and_exif(profile: Option<Vec<u8>>, exif: Option<Vec<u8>>) -> Metadata {
+    let mut metadata = Metadata::default();
+    for (tag, bytes) in [(Tag::ICC, profile), (Tag::EXIF, exif)] {
+        bytes.into_iter().for_each(|bytes| metadata.set(tag, bytes));
+    }
+    metadata
 }
 
 /// A size from a file's header, if a picture can have it.

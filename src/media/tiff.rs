@@ -4,17 +4,18 @@
 use std::io::{Cursor, Write};
 
 use image::metadata::Orientation;
-use tiff::decoder::{BufferLayoutPreference, Decoder, DecodingResult};
+use tiff::decoder::{Decoder, DecodingResult, ifd::Value};
 use tiff::encoder::{TiffEncoder, TiffValue, colortype};
 use tiff::tags::{ExtraSamples, Tag as Field};
 use tiff::{ColorType, TiffError, TiffResult};
 
-use super::read::{Loaded, assemble, checked_size, damaged, interleaved, read_error};
+use super::read::{Loaded, assemble, checked_size, damaged, interleaved, profile_and_exif, read_error};
 use super::{convert, orientation};
 use crate::{Error, Layout, Limits, Metadata, Picture, PixelFormat, Result, Samples, Tag};
 
 const BLACK_IS_ZERO: u16 = 1;
 const PALETTE: u16 = 3;
+const PLANAR: u16 = 2;
 
 /// What the stored samples mean, where they are not the picture's own.
 enum Model {
@@ -57,9 +58,16 @@ pub(super) fn read(bytes: &mut [u8], limits: &Limits) -> Result<Loaded> {
         _ => return Err(unsupported(colour)),
     };
     let format = interleaved(channels, colour.bit_depth().max(8))?;
-    let mut buffer = DecodingResult::U8(Vec::new());
-    let layout = decoder.read_image_to_buffer(&mut buffer).map_err(tiff_error)?;
-    let stored = unpack(buffer, &layout, colour, width, height)?;
+    let is_planar =
+        decoder.find_tag_unsigned(Field::PlanarConfiguration).map_err(tiff_error)? == Some(PLANAR);
+    let stored = match colour.bit_depth() {
+        8 | 16 if is_planar => read_planes(&mut decoder, colour, width, height)?,
+        8 | 16 => samples_of(decoder.read_image())?,
+        _ if colour.num_samples() == 1 => {
+            unpack(&samples_of(decoder.read_image())?, colour.bit_depth().into(), width)
+        }
+        _ => return Err(unsupported(colour)),
+    };
     let mut samples = interpret(stored, &model, colour.bit_depth(), format)?;
     let extras =
         decoder.find_tag_unsigned_vec::<u16>(Field::ExtraSamples).map_err(tiff_error)?.unwrap_or_default();
@@ -67,10 +75,9 @@ pub(super) fn read(bytes: &mut [u8], limits: &Limits) -> Result<Loaded> {
         samples = divide_by_alpha(&samples, format);
     }
 
-    let mut metadata = Metadata::default();
-    if decoder.find_tag(Field::IccProfile).map_err(tiff_error)?.is_some() {
-        metadata.set(Tag::ICC, decoder.get_tag_u8_vec(Field::IccProfile).map_err(tiff_error)?);
-    }
+    let profile =
+        decoder.find_tag(Field::IccProfile).and_then(|found| found.map(Value::into_u8_vec).transpose());
+    let metadata = profile_and_exif(profile.map_err(tiff_error)?, None);
     let turn =
         decoder.find_tag_unsigned(Field::Orientation).map_err(tiff_error)?.and_then(Orientation::from_exif);
     let picture = assemble(width, height, format, samples)?.with_metadata(metadata);
@@ -99,36 +106,45 @@ fn disguise_palette(bytes: &mut [u8]) -> Option<()> {
     (*value == word(PALETTE)).then(|| value.copy_from_slice(&word(BLACK_IS_ZERO)))
 }
 
-/// Gives each sample a byte or word of its own, with the channels interleaved.
-fn unpack(
-    buffer: DecodingResult,
-    layout: &BufferLayoutPreference,
+fn samples_of(result: TiffResult<DecodingResult>) -> Result<Samples> {
+    match result.map_err(tiff_error)? {
+        DecodingResult::U8(bytes) => Ok(Samples::U8(bytes)),
+        DecodingResult::U16(words) => Ok(Samples::U16(words)),
+        _ => Err(damaged("its samples are not of the depth that it declares")),
+    }
+}
+
+/// Interleaves channels that are stored one after the other. It goes strip by strip or tile by tile,
+/// because the decoder's own loop panics on tiles that overhang the bottom.
+fn read_planes(
+    decoder: &mut Decoder<Cursor<&[u8]>>,
     colour: ColorType,
     width: usize,
     height: usize,
 ) -> Result<Samples> {
-    let (bits, channels) = (usize::from(colour.bit_depth()), usize::from(colour.num_samples()));
-    let (length, samples) = match buffer {
-        DecodingResult::U8(bytes) if bits == 8 && layout.planes == 1 => return Ok(Samples::U8(bytes)),
-        DecodingResult::U16(words) if layout.planes == 1 => return Ok(Samples::U16(words)),
-        DecodingResult::U8(bytes) => (bytes.len(), Samples::U8(bytes)),
-        DecodingResult::U16(words) => (words.len(), Samples::U16(words)),
-        _ => return Err(unsupported(colour)),
-    };
-    let unit = bits.max(8);
-    let (planes, in_plane) = if layout.planes > 1 { (channels, 1) } else { (1, channels) };
-    let row = (width * in_plane * bits).div_ceil(unit);
-    if length < row * height * planes {
-        return Err(damaged("a plane is missing"));
+    let channels = usize::from(colour.num_samples());
+    let (chunk_width, chunk_height) = decoder.chunk_dimensions();
+    let (chunk_width, chunk_height) = (chunk_width.max(1) as usize, chunk_height.max(1) as usize);
+    let (across, down) = (width.div_ceil(chunk_width), height.div_ceil(chunk_height));
+    let mut values = vec![0; width * height * channels];
+    for index in 0..across * down * channels {
+        let chunk = samples_of(decoder.read_chunk(index as u32))?;
+        let (left, top) = (index % across * chunk_width, index / across % down * chunk_height);
+        let columns = left..width.min(left + chunk_width);
+        let pixels = (top..height).flat_map(|y| columns.clone().map(move |x| y * width + x));
+        for (pixel, value) in pixels.zip(convert::values(&chunk)) {
+            values[pixel * channels + index / (across * down)] = value;
+        }
     }
-    let sample = |index: usize| {
-        let (pixel, channel) = (index / channels, index % channels);
-        let bit = (pixel % width * in_plane + channel % in_plane) * bits;
-        let packed =
-            convert::value(&samples, (channel / in_plane * height + pixel / width) * row + bit / unit);
-        packed >> (unit - bits - bit % unit) & u16::MAX >> (16 - bits)
-    };
-    Ok(convert::collect(interleaved(1, unit as u8)?, (0..width * height * channels).map(sample)))
+    Ok(convert::collect(interleaved(1, colour.bit_depth())?, values))
+}
+
+/// Gives each sample of 1, 2 or 4 bits a byte of its own. Rows start on whole bytes.
+fn unpack(packed: &Samples, bits: usize, width: usize) -> Samples {
+    let spread = |byte: u16| (1..=8 / bits).map(move |place| byte >> (8 - place * bits) & ((1 << bits) - 1));
+    let padded = width.next_multiple_of(8 / bits);
+    let samples = convert::values(packed).flat_map(spread).enumerate().filter(|(at, _)| at % padded < width);
+    convert::collect(PixelFormat::GREY8, samples.map(|(_, sample)| sample))
 }
 
 fn interpret(stored: Samples, model: &Model, bits: u8, format: PixelFormat) -> Result<Samples> {

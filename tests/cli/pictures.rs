@@ -44,6 +44,15 @@ fn a_size_and_a_psnr_are_met() {
 }
 
 #[test]
+fn a_size_that_cannot_be_filled_is_mentioned() {
+    let scratch = Scratch::with(&[("in.ppm", &ppm(8, 8))]);
+    assert_holds(
+        &scratch.run("encode -q --effort fast --size 1M in.ppm a.bin"),
+        &["warning: a.bin", "--size"],
+    );
+}
+
+#[test]
 fn a_matrix_and_weights_from_files_travel_in_the_output() {
     let weights = "16 16 20 24\n16 20 24 28\n20 24 28 32\n24 28 32 40";
     let scratch =

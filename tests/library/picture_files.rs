@@ -59,6 +59,8 @@ fn tiff_row(width: u16, bytes: &[u8], fields: &[(Field, &[u16])]) -> Vec<u8> {
         (Field::StripOffsets, &[8]),
         (Field::StripByteCounts, &length),
     ];
+    let is_tiled = fields.iter().any(|&(field, _)| field == Field::TileOffsets);
+    let usual = &usual[..if is_tiled { 4 } else { 6 }];
     let fields: BTreeMap<_, _> =
         usual.iter().chain(fields).map(|(field, values)| (field.to_u16(), *values)).collect();
     // The samples lie at 8 and the directory at 16. Values that do not fit an entry follow it.
@@ -199,6 +201,29 @@ fn tiff_palettes_small_samples_inks_and_premultiplied_alpha_are_expanded() {
     );
     assert_eq!(read(1, &[255, 0, 51, 0], &[(count, &[4]), (meaning, &[5])]), [0, 255, 204]);
     assert_eq!(read(1, &[10, 51], &[(count, &[2]), (Field::ExtraSamples, &[1])]), [50, 51]);
+}
+
+#[test]
+fn tiff_planes_in_tiles_that_overhang_are_interleaved() {
+    // Three tiles of 1 x 2, for a picture of 1 x 1.
+    let fields: [(Field, &[u16]); 7] = [
+        (Field::PhotometricInterpretation, &[2]),
+        (Field::SamplesPerPixel, &[3]),
+        (Field::PlanarConfiguration, &[2]),
+        (Field::TileWidth, &[1]),
+        (Field::TileLength, &[2]),
+        (Field::TileOffsets, &[8, 10, 12]),
+        (Field::TileByteCounts, &[2, 2, 2]),
+    ];
+    assert_eq!(values(&load(&tiff_row(1, &[1, 9, 2, 9, 3, 9], &fields)).picture), [1, 2, 3]);
+}
+
+#[test]
+fn a_jpeg_may_have_stray_bytes_between_headers_but_no_bad_codes() {
+    let (file, _) = made_elsewhere(ImageFormat::Jpeg);
+    assert_eq!(load(&[&file[..20], b"stray bytes", &file[20..]].concat()).picture, load(&file).picture);
+    let (start, end) = file.split_at(file.len() - 60);
+    assert!(refusal(&[start, &[0xff, 0].repeat(10), end].concat()).contains("damaged"));
 }
 
 #[test]

@@ -9,7 +9,7 @@ use crate::output::Output;
 use crate::{messages, video};
 
 pub struct Summary {
-    name: String,
+    pub name: String,
     pub bytes: u64,
     description: Description,
     frames: u64,
@@ -31,6 +31,10 @@ impl Summary {
     /// Finishes a picture file or Y4M stream.
     pub fn decoded(output: Output, description: Description, frames: u64) -> Outcome<Self> {
         Ok(Self { is_compressed: false, ..Self::encoded(output, description, frames)? })
+    }
+
+    pub fn kilobits_per_second(&self) -> Option<f64> {
+        kilobits_per_second(self.bytes, &self.description, self.frames)
     }
 
     pub fn line(&self, time: Duration) -> String {

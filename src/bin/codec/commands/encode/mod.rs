@@ -51,10 +51,11 @@ pub fn run(arguments: Arguments) -> Outcome {
     arguments.operands.run(folders::is_media, &|path: &Path, destination: &Destination| {
         let input = Input::open(path)?;
         let output = destination.create(EXTENSION)?;
-        match input.is_video() {
+        let summary = match input.is_video() {
             true => encode_video(&encoder, input, output, &limits),
             false => encode_picture(&encoder, input, output, &limits, arguments.strip),
-        }
+        };
+        summary.inspect(|summary| arguments.settings.warn_if_unspent(summary))
     })
 }
 

@@ -6,7 +6,8 @@ use orthocodec::matrix::Transform;
 use orthocodec::{BlockSize, Chroma, Effort, Encoder, Quant, Step, Target, Tune};
 
 use crate::failure::Outcome;
-use crate::input;
+use crate::summary::Summary;
+use crate::{input, messages};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Coding")]
@@ -36,7 +37,7 @@ pub struct Settings {
     #[arg(long, value_name = "psnr|ssim")]
     tune: Option<Tune>,
 
-    /// The most frames from one key frame of a video to the next
+    /// The most frames from one key frame of a video to the next [default: 250]
     #[arg(long, value_name = "N")]
     keyint: Option<usize>,
 
@@ -95,6 +96,22 @@ impl Settings {
         let encoder = self.aim.target().into_iter().fold(encoder, Encoder::target);
         encoder.validate()?;
         Ok(encoder)
+    }
+
+    /// Warns if the encoder left much of `--size` or `--bitrate` unspent.
+    pub fn warn_if_unspent(&self, summary: &Summary) {
+        let share = |spent: f64, allowed: u64| spent / allowed as f64;
+        let size = self.aim.size.filter(|&size| share(summary.bytes as f64, size) < 0.98);
+        let rate = summary
+            .kilobits_per_second()
+            .zip(self.aim.bitrate)
+            .filter(|&(spent, rate)| share(1e3 * spent, rate) < 0.95);
+        if let Some(flag) = size.map(|_| "--size").or(rate.map(|_| "--bitrate")) {
+            let (name, bytes) = (&summary.name, summary.bytes);
+            messages::warning(format_args!(
+                "{name}: {bytes} bytes is the closest to {flag} that was reached"
+            ));
+        }
     }
 }
 
