@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::io::{Read, Write};
 use std::ops::Range;
 
+use super::adaptive::AdaptiveDecoder;
 use super::coder::Coders;
 use super::fast::FastDecoder;
 use super::runs::Runs;
@@ -140,6 +141,11 @@ impl<R: Read> Decoder<R> {
         let interleaved = !format.has_alpha() && !format.layout().is_yuv();
         if header.coder == Coder::Fast && FastDecoder::needs_no_planes(header) && interleaved {
             let decoder = FastDecoder::new(header)?;
+            if let Some(run) = self.guarded(|decoder| decoder.runs.next())? {
+                decoder.write_rows(&run.colour(), output)?;
+            }
+        } else if header.coder == Coder::Adaptive && !header.halved && interleaved {
+            let decoder = AdaptiveDecoder::new(header)?;
             if let Some(run) = self.guarded(|decoder| decoder.runs.next())? {
                 decoder.write_rows(&run.colour(), output)?;
             }

@@ -22,7 +22,7 @@ impl<T: Copy + Default> Buffer<T> {
 /// Evaluates an expression with a block's width as a constant.
 macro_rules! by_width {
     ($width:expr, $name:ident => $body:expr) => {
-        by_width!($width, $name => $body, 4 8 16 32)
+        $crate::dsp::block::by_width!($width, $name => $body, 4 8 16 32)
     };
     ($width:expr, $name:ident => $body:expr, $($side:literal)*) => {
         match $width {
@@ -141,8 +141,7 @@ pub(crate) fn transpose(cpu: Cpu, width: usize, from: &[i16], to: &mut [i16]) {
             to[i % width * (from.len() / width) + i / width] = sample;
         }
     }
-    /// Tiles of `N` x `N`, as `V` vectors. Each round of interleaving moves one bit of a sample's
-    /// row number to its column number.
+    /// Tiles of `N` x `N`, as `V` vectors.
     #[inline(always)]
     fn tiles<S: Simd, const N: usize, const V: usize>(simd: S, width: usize, from: &[i16], to: &mut [i16]) {
         let height = from.len() >> width.trailing_zeros();
@@ -153,12 +152,7 @@ pub(crate) fn transpose(cpu: Cpu, width: usize, from: &[i16], to: &mut [i16]) {
                     vectors[row * N / 8].as_mut_slice()[row * N % 8..][..N]
                         .copy_from_slice(&from[(y + row) * width + x..][..N]);
                 }
-                for _ in 0..N.ilog2() {
-                    let before = vectors;
-                    for i in 0..V / 2 {
-                        (vectors[2 * i], vectors[2 * i + 1]) = before[i].interleave(before[i + V / 2]);
-                    }
-                }
+                let vectors = turned(vectors, N.ilog2());
                 for row in 0..N {
                     to[(x + row) * height + y..][..N]
                         .copy_from_slice(&vectors[row * N / 8].as_slice()[row * N % 8..][..N]);
@@ -173,10 +167,17 @@ pub(crate) fn transpose(cpu: Cpu, width: usize, from: &[i16], to: &mut [i16]) {
     });
 }
 
-/// The high half of a product. On arrays, compilers turn this into one instruction for all lanes.
+/// A square of `2^bits` rows, transposed. Each round of interleaving moves one bit of a sample's
+/// row number to its column number.
 #[inline(always)]
-pub(crate) fn high_product(a: i16, b: i16) -> i16 {
-    ((i32::from(a) * i32::from(b)) >> 16) as i16
+pub(super) fn turned<S: Simd, const V: usize>(mut vectors: [i16x8<S>; V], bits: u32) -> [i16x8<S>; V] {
+    for _ in 0..bits {
+        let before = vectors;
+        for i in 0..V / 2 {
+            (vectors[2 * i], vectors[2 * i + 1]) = before[i].interleave(before[i + V / 2]);
+        }
+    }
+    vectors
 }
 
 /// Every shape of block, for tests.

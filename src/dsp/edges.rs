@@ -14,7 +14,7 @@ pub(crate) type Line = [i16; LINE + 72];
 pub(crate) struct Edges {
     pub above: Line,
     pub left: Line,
-    /// How many samples of each edge lie along the block and were really decoded.
+    /// The length of the block along each edge, or 0 where there is nothing beside it.
     pub known: (usize, usize),
 }
 
@@ -38,9 +38,11 @@ impl Edges {
         let (samples, stride) = plane;
         let length = size.0 + size.1;
         let (above, left) = (available.0.min(length), available.1.min(length));
-        self.known = (above.min(size.0), left.min(size.1));
-        if above > 0 {
-            self.above[CORNER + 1..][..above].copy_from_slice(&samples[(y - 1) * stride + x..][..above]);
+        self.known = (if above > 0 { size.0 } else { 0 }, if left > 0 { size.1 } else { 0 });
+        // Whole pieces are quicker to copy than a count. The block's own rows follow, so they are in bounds.
+        for start in (0..above).step_by(16) {
+            self.above[(CORNER + 1 + start) % LINE..][..16]
+                .copy_from_slice(&samples[(y - 1) * stride + x + start..][..16]);
         }
         if left > 0 {
             let column = &samples[y * stride + x - 1..][..=(left - 1) * stride];
@@ -63,7 +65,7 @@ impl Edges {
         }
     }
 
-    /// The samples that run along the block itself and were decoded: above, and to the left.
+    /// The samples that run along the block itself: above, and to the left.
     #[inline]
     pub fn along(&self) -> [&[i16]; 2] {
         [&self.above[CORNER + 1..][..self.known.0], &self.left[CORNER + 1..][..self.known.1]]
@@ -72,9 +74,13 @@ impl Edges {
     /// The mean of [`along`](Self::along), or mid-grey without any.
     #[inline]
     pub fn mean(&self) -> i16 {
-        let [above, left] =
-            self.along().map(|edge| edge.iter().map(|&sample| i32::from(sample)).sum::<i32>());
+        let mut sums = [0; 4];
+        for edge in self.along() {
+            for four in edge.as_chunks::<4>().0 {
+                (0..4).for_each(|i| sums[i] += i32::from(four[i]));
+            }
+        }
         let count = (self.known.0 + self.known.1).max(1) as i32;
-        (above + left + count / 2).div_euclid(count) as i16
+        (sums.iter().sum::<i32>() + count / 2).div_euclid(count) as i16
     }
 }

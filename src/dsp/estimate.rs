@@ -10,23 +10,43 @@ const DROPPED: u32 = 12;
 
 /// `sum of log2(1 + (scale * c)^2)`, with the logarithm straight between powers of two. A small
 /// coefficient then counts as the distortion of dropping it, and a large one as the bits to code it.
-pub(crate) fn log_energy(cpu: Cpu, coefficients: &[i32], scale: f32) -> f32 {
+/// With it comes [`last_above`].
+pub(crate) fn log_energy(
+    cpu: Cpu,
+    coefficients: &[i32],
+    scale: f32,
+    ordinals: &[i32],
+    threshold: i32,
+) -> (f32, usize) {
     fn plain(coefficients: &[i32], scale: f32) -> i32 {
         let logarithm = |scaled: f32| ((scaled * scaled + 1.0).to_bits() >> DROPPED) as i32;
         coefficients.iter().map(|&c| logarithm(c as f32 * scale)).fold(0, i32::wrapping_add)
     }
     #[inline(always)]
-    fn wide<S: Simd>(simd: S, coefficients: &[i32], scale: f32) -> i32 {
-        let mut sums = i32x16::splat(simd, 0);
-        for values in coefficients.as_chunks().0 {
-            let scaled = i32x16::load_array_ref(simd, values).to_float::<f32x16<S>>() * scale;
+    fn wide<S: Simd>(
+        simd: S,
+        coefficients: &[i32],
+        scale: f32,
+        ordinals: &[i32],
+        threshold: i32,
+    ) -> (i32, usize) {
+        let (mut sums, mut last) = (i32x16::splat(simd, 0), i32x16::splat(simd, 0));
+        for (values, ordinals) in coefficients.as_chunks().0.iter().zip(ordinals.as_chunks().0) {
+            let values = i32x16::load_array_ref(simd, values);
+            let scaled = values.to_float::<f32x16<S>>() * scale;
             sums += (scaled * scaled + 1.0).bitcast::<i32x16<S>>() >> DROPPED;
+            last = last
+                .max(values.abs().simd_gt(threshold).to_vector() & i32x16::load_array_ref(simd, ordinals));
         }
-        sums.reduce_sum()
+        (sums.reduce_sum(), last.reduce_max() as usize)
     }
-    let sum = on_cpu!(cpu, plain(coefficients, scale), simd => wide(simd, coefficients, scale));
+    let (sum, last) = on_cpu!(
+        cpu,
+        (plain(coefficients, scale), last_above(cpu, coefficients, ordinals, threshold)),
+        simd => wide(simd, coefficients, scale, ordinals, threshold)
+    );
     let ones = ((1f32.to_bits() >> DROPPED) as i32).wrapping_mul(coefficients.len() as i32);
-    sum.wrapping_sub(ones) as f32 / (1 << (23 - DROPPED)) as f32
+    (sum.wrapping_sub(ones) as f32 / (1 << (23 - DROPPED)) as f32, last)
 }
 
 /// The greatest of the `ordinals` whose coefficient is larger than `threshold`, or 0.
@@ -59,9 +79,15 @@ mod tests {
             let coefficients: Vec<i32> = noise(1, count, range).into_iter().map(i32::from).collect();
             let ordinals: Vec<i32> = (1..=count as i32).rev().collect();
             let exact: f32 = coefficients.iter().map(|&c| (1.0 + (c as f32 * 0.5).powi(2)).log2()).sum();
-            assert!((log_energy(Cpu::current(), &coefficients, 0.5) - exact).abs() < 0.09 * count as f32);
+            assert!(
+                (log_energy(Cpu::current(), &coefficients, 0.5, &ordinals, 25).0 - exact).abs()
+                    < 0.09 * count as f32
+            );
             assert_paths_agree(|cpu| {
-                (log_energy(cpu, &coefficients, 0.5), last_above(cpu, &coefficients, &ordinals, 25))
+                (
+                    log_energy(cpu, &coefficients, 0.5, &ordinals, 25),
+                    last_above(cpu, &coefficients, &ordinals, 25),
+                )
             });
         }
     }

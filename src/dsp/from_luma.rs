@@ -1,45 +1,46 @@
 //! Chroma as a straight-line function of luma: `chroma = mean + slope * (luma - luma mean)`, with
 //! both means taken along the block's edges.
 
-use super::block::high_product;
+use super::block::by_width;
 use super::cpu::{Cpu, on_cpu};
 use super::edges::Edges;
-use crate::picture::SAMPLE_LIMIT;
+use super::lanes::{Lanes, by_lanes};
 
-/// Slopes count in units of `2^-SLOPE_BITS`, and stay below 8.
-pub(crate) const SLOPE_BITS: u32 = 12;
+/// Slopes count in units of `2^-SLOPE_BITS`, and stay below 4.
+pub(crate) const SLOPE_BITS: u32 = 13;
 
 /// The least-squares slope along the edges, drawn towards zero where the luma hardly varies.
 pub(crate) fn fitted_slope(luma: &Edges, chroma: &Edges, means: (i16, i16)) -> i16 {
-    /// The variance, in working samples, at which a slope is halved.
-    const DOUBT: i64 = 256;
-    let (mut covariance, mut variance) = (0, 1);
+    /// The variance, in quarters of an 8-bit unit, at which a slope is halved.
+    const DOUBT: i64 = 16;
+    // Two low bits are dropped, so that 128 products fit 32 bits.
+    let (mut covariance, mut variance) = (0, 0);
     for (luma, chroma) in luma.along().into_iter().zip(chroma.along()) {
-        // Eight products of differences fit 32 bits.
-        for (luma, chroma) in luma.chunks(8).zip(chroma.chunks(8)) {
-            let pairs =
-                luma.iter().zip(chroma).map(|(l, c)| (i32::from(l - means.0), i32::from(c - means.1)));
-            let sums = pairs.fold((0, 0), |sums, (l, c)| (sums.0 + l * c, sums.1 + l * l));
-            covariance += i64::from(sums.0);
-            variance += i64::from(sums.1) + DOUBT * luma.len() as i64;
+        if !luma.is_empty() {
+            by_width!(luma.len(), W => for (luma, chroma) in luma[..W].iter().zip(&chroma[..W]) {
+                let (luma, chroma) = (i32::from((luma - means.0) >> 2), i32::from((chroma - means.1) >> 2));
+                covariance += luma * chroma;
+                variance += luma * luma;
+            });
         }
     }
-    ((covariance << SLOPE_BITS) / variance).clamp(-32767, 32767) as i16
+    let doubt = 1 + DOUBT * (luma.known.0 + luma.known.1) as i64;
+    ((i64::from(covariance) << SLOPE_BITS) / (i64::from(variance) + doubt)).clamp(-32767, 32767) as i16
 }
 
 /// Turns a block of luma into one of chroma. `means` are those of luma and chroma.
 pub(crate) fn predict(cpu: Cpu, block: &mut [i16], means: (i16, i16), slope: i16) {
     #[inline(always)]
-    fn plain(block: &mut [i16], means: (i16, i16), slope: i16) {
-        for samples in block.as_chunks_mut::<16>().0 {
-            for sample in samples {
-                let quarter = high_product((*sample - means.0) << 2, slope).clamp(-2048, 2048);
-                *sample =
-                    (means.1 + 4 * quarter + 2 * i16::from(slope != 0)).clamp(-SAMPLE_LIMIT, SAMPLE_LIMIT);
-            }
+    fn rows<L: Lanes, const W: usize>(token: L::Token, block: &mut [i16], means: (i16, i16), slope: i16) {
+        let (luma_mean, chroma_mean, slope) =
+            (L::all(token, means.0), L::all(token, means.1), L::all(token, slope));
+        for samples in block.chunks_exact_mut(L::COUNT) {
+            // The slope is below 4, so this is below 2^15.
+            let change = ((L::take(token, samples, W) - luma_mean) << 2).scaled(slope);
+            (change.limited() + chroma_mean).put(samples, W);
         }
     }
-    on_cpu!(cpu, plain(block, means, slope));
+    by_lanes!(cpu, block.len().min(32), rows(block, means, slope));
 }
 
 /// One row of luma at chroma's resolution, from the one or two rows that it covers.

@@ -1,8 +1,8 @@
 //! A block of a reference plane at any eighth of a sample, by a separable eight-tap filter.
 
-use super::block::{self, by_width, high_product};
-use super::cpu::{Cpu, on_cpu};
-use crate::picture::SAMPLE_LIMIT;
+use super::block;
+use super::cpu::Cpu;
+use super::lanes::{Lanes, by_lanes};
 
 /// Taps before a sample, and taps in all.
 const BEFORE: usize = 3;
@@ -64,16 +64,16 @@ impl Interpolator {
             border(surface, (left, top), span, &mut self.bordered);
             (&self.bordered[..], SPAN)
         };
-        let mut pass = |from: (&[i16], usize), tap_stride: usize, phase: isize, to: &mut [i16]| {
-            filter(cpu, width, from, tap_stride, &FILTERS[phase as usize % 8], to);
+        let mut pass = |from: (&[i16], usize), across: bool, phase: isize, to: &mut [i16]| {
+            filter(cpu, width, from, across, &FILTERS[phase as usize % 8], to);
         };
         match (eighths.0 & 7, eighths.1 & 7) {
             (0, 0) => block::copy(width, height, (&from[BEFORE * stride + BEFORE..], stride), (block, width)),
-            (across, 0) => pass((&from[BEFORE * stride..], stride), 1, across, block),
-            (0, down) => pass((&from[BEFORE..], stride), stride, down, block),
+            (across, 0) => pass((&from[BEFORE * stride..], stride), true, across, block),
+            (0, down) => pass((&from[BEFORE..], stride), false, down, block),
             (across, down) => {
-                pass((from, stride), 1, across, &mut self.between[..width * span.1]);
-                pass((&self.between, width), width, down, block);
+                pass((from, stride), true, across, &mut self.between[..width * span.1]);
+                pass((&self.between, width), false, down, block);
             }
         }
     }
@@ -91,53 +91,70 @@ fn border(surface: &Surface, (left, top): (isize, isize), span: (usize, usize), 
     }
 }
 
-fn filter(
-    cpu: Cpu,
-    width: usize,
-    from: (&[i16], usize),
-    tap_stride: usize,
-    taps: &[i16; TAPS],
-    to: &mut [i16],
-) {
+fn filter(cpu: Cpu, width: usize, from: (&[i16], usize), across: bool, taps: &[i16; TAPS], to: &mut [i16]) {
     #[inline(always)]
-    fn rows<const W: usize>(from: (&[i16], usize), tap_stride: usize, taps: [i16; TAPS], to: &mut [i16]) {
-        for (y, row) in to.as_chunks_mut::<W>().0.iter_mut().enumerate() {
-            let from = &from.0[y * from.1..][..(TAPS - 1) * tap_stride + W];
-            // Sums are in quarters. Half a quarter for each tap makes up for rounding down.
-            let mut sums = [TAPS as i16 / 2 + 2; W];
-            for (tap, weight) in taps.into_iter().enumerate() {
-                let samples = &from[tap * tap_stride..][..W];
-                for x in 0..W {
-                    sums[x] += high_product(samples[x] << 3, weight);
+    fn sum<L: Lanes>(samples: [L; TAPS], taps: &[L; TAPS]) -> L {
+        let mut sum = samples[0].scaled(taps[0]);
+        for tap in 1..TAPS {
+            sum = sum + samples[tap].scaled(taps[tap]);
+        }
+        sum
+    }
+    #[inline(always)]
+    fn rows<L: Lanes, const W: usize>(
+        token: L::Token,
+        from: (&[i16], usize),
+        across: bool,
+        taps: &[i16; TAPS],
+        to: &mut [i16],
+    ) {
+        let (mut weights, mut samples) = ([L::all(token, 0); TAPS], [L::all(token, 0); TAPS]);
+        for tap in 0..TAPS {
+            weights[tap] = L::all(token, taps[tap]);
+        }
+        let rows = to.as_chunks_mut::<W>().0;
+        for x in (0..W).step_by(L::COUNT) {
+            if across {
+                for (y, row) in rows.iter_mut().enumerate() {
+                    let from = &from.0[y * from.1..][..W + TAPS - 1];
+                    for tap in 0..TAPS {
+                        samples[tap] = L::take(token, &from[x + tap..], W);
+                    }
+                    sum(samples, &weights).put(&mut row[x..], W);
                 }
+                continue;
             }
-            for x in 0..W {
-                row[x] = (sums[x] >> 2).clamp(-SAMPLE_LIMIT, SAMPLE_LIMIT);
+            // Going down, each row is loaded once and handed from tap to tap.
+            for tap in 1..TAPS {
+                samples[tap] = L::take(token, &from.0[(tap - 1) * from.1 + x..], W);
+            }
+            for (y, row) in rows.iter_mut().enumerate() {
+                let [_, a, b, c, d, e, f, g] = samples;
+                samples = [a, b, c, d, e, f, g, L::take(token, &from.0[(y + TAPS - 1) * from.1 + x..], W)];
+                sum(samples, &weights).put(&mut row[x..], W);
             }
         }
     }
-    if tap_stride == 1 {
-        on_cpu!(cpu, by_width!(width, W => rows::<W>(from, 1, *taps, to)));
-    } else {
-        on_cpu!(cpu, by_width!(width, W => rows::<W>(from, tap_stride, *taps, to)));
-    }
+    by_lanes!(cpu, width, rows(from, across, taps, to));
 }
 
 /// Replaces a block by its mean with another.
 pub(crate) fn average(cpu: Cpu, block: &mut [i16], other: &[i16]) {
     #[inline(always)]
-    fn plain(block: &mut [i16], other: &[i16]) {
-        for (samples, others) in block.as_chunks_mut::<16>().0.iter_mut().zip(other.as_chunks::<16>().0) {
-            *samples = std::array::from_fn(|i| (samples[i] + others[i] + 1) >> 1);
+    fn rows<L: Lanes, const W: usize>(token: L::Token, block: &mut [i16], other: &[i16]) {
+        for (samples, others) in block.chunks_exact_mut(L::COUNT).zip(other.chunks_exact(L::COUNT)) {
+            ((L::take(token, samples, W) + L::take(token, others, W) + L::all(token, 1)) >> 1)
+                .put(samples, W);
         }
     }
-    on_cpu!(cpu, plain(block, other));
+    by_lanes!(cpu, block.len().min(32), rows(block, other));
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::dsp::cpu::{assert_paths_agree, noise};
+    use crate::picture::SAMPLE_LIMIT;
 
     fn fetched(cpu: Cpu, samples: &[i16], eighths: (isize, isize), size: (usize, usize)) -> Vec<i16> {
         let mut block = vec![0; size.0 * size.1];

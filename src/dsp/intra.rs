@@ -2,10 +2,10 @@
 //!
 //! All arithmetic is in 16 bits and on differences, so that a flat area is predicted exactly.
 
-use super::block::{self, by_width, high_product};
-use super::cpu::{Cpu, on_cpu};
+use super::block;
+use super::cpu::Cpu;
 use super::edges::{CORNER, Edges, LINE, Line};
-use crate::picture::SAMPLE_LIMIT;
+use super::lanes::{Lanes, by_lanes};
 
 /// How a block is predicted from its edges.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -88,10 +88,14 @@ static PULLS: [[i16; 64]; 3] = {
     pulls
 };
 
-/// Twice `difference * weight / 32768`, rounded down.
-#[inline(always)]
-fn share(difference: i16, weight: i16) -> i16 {
-    high_product(difference << 2, weight)
+/// `(x + 1) / W` in 32768ths, less one.
+const fn ramp<const W: usize>() -> [i16; W] {
+    let (mut ramp, mut x) = ([0; W], 0);
+    while x < W {
+        ramp[x] = ((x + 1) * 32768 / W - 1) as i16;
+        x += 1;
+    }
+    ramp
 }
 
 /// Fills `block`, which is `width` wide. `scratch` is at least as large.
@@ -107,7 +111,7 @@ pub(crate) fn predict(
     let pulls = &PULLS[(block.len().ilog2() as usize - 2) / 4];
     if !mode.is_directional() {
         let mean = (mode == Mode::FLAT).then(|| edges.mean());
-        return on_cpu!(cpu, by_width!(width, W => smooth::<W>(edges, mean, pulls, block)));
+        return by_lanes!(cpu, width, smooth(edges, mean, pulls, block));
     }
     let (from_left, slope) = mode.slope();
     let smoothing = slope.abs() > [32, 32, 26, 26, 2, 2, 0, 0, 0][block.len().ilog2() as usize - 4];
@@ -123,7 +127,7 @@ pub(crate) fn predict(
     } else {
         main[CORNER - 1] = main[CORNER];
     }
-    on_cpu!(cpu, by_width!(across, W => directional::<W>(main, side, slope, taps, pulls, target)));
+    by_lanes!(cpu, across, directional(main, side, slope, taps, pulls, target));
     if from_left {
         block::transpose(cpu, height, &scratch[..block.len()], block);
     }
@@ -141,33 +145,40 @@ fn project(main: &mut Line, side: &Line, slope: usize, rows: usize) {
 
 /// A plane through both edges or, given their mean, that; then drawn towards the edges.
 #[inline(always)]
-fn smooth<const W: usize>(edges: &Edges, mean: Option<i16>, pulls: &[i16; 64], block: &mut [i16]) {
+fn smooth<L: Lanes, const W: usize>(
+    token: L::Token,
+    edges: &Edges,
+    mean: Option<i16>,
+    pulls: &[i16; 64],
+    block: &mut [i16],
+) {
     let rows = block.as_chunks_mut::<W>().0;
-    let above: [i16; W] = std::array::from_fn(|x| edges.above[CORNER + 1 + x]);
-    let (top_right, bottom_left) = (edges.above[CORNER + 1 + W], edges.left[CORNER + 1 + rows.len()]);
-    let across: [i16; W] = std::array::from_fn(|x| ((x + 1) * 32768 / W - 1) as i16);
+    let top_right = L::all(token, edges.above[CORNER + 1 + W]);
+    let bottom_left = L::all(token, edges.left[CORNER + 1 + rows.len()]);
     let down = 32768 >> rows.len().trailing_zeros();
-    for (y, row) in rows.iter_mut().take(64).enumerate() {
-        let (left, down) = (edges.left[CORNER + 1 + y], ((y + 1) * down - 1) as i16);
-        let mut values = [mean.unwrap_or(0); W];
-        if mean.is_none() {
-            for x in 0..W {
-                let rises = share(bottom_left - above[x], down) + share(top_right - left, across[x]);
-                values[x] = (2 * (above[x] + left) + rises + 2) >> 2;
-            }
+    for x in (0..W).step_by(L::COUNT) {
+        let above = L::take(token, &edges.above[CORNER + 1 + x..], W);
+        let (across, pull) = (L::take(token, &const { ramp::<W>() }[x..], W), L::take(token, &pulls[x..], W));
+        for (y, row) in rows.iter_mut().take(64).enumerate() {
+            let left = L::all(token, edges.left[CORNER + 1 + y]);
+            let value = match mean {
+                Some(mean) => L::all(token, mean),
+                None => {
+                    let down = L::all(token, ((y + 1) * down - 1) as i16);
+                    (above + (bottom_left - above).scaled(down) + left + (top_right - left).scaled(across))
+                        >> 1
+                }
+            };
+            (value + (left - value).scaled(pull) + (above - value).scaled(L::all(token, pulls[y])))
+                .put(&mut row[x..], W);
         }
-        for x in 0..W {
-            let value = values[x].clamp(-SAMPLE_LIMIT, SAMPLE_LIMIT);
-            let pull = share(left - value, pulls[x]) + share(above[x] - value, pulls[y]);
-            values[x] = (value + ((pull + 1) >> 1)).clamp(-SAMPLE_LIMIT, SAMPLE_LIMIT);
-        }
-        *row = values;
     }
 }
 
 /// Each row is the main edge, shifted by one more `slope` than the row before.
 #[inline(always)]
-fn directional<const W: usize>(
+fn directional<L: Lanes, const W: usize>(
+    token: L::Token,
     main: &Line,
     side: &Line,
     slope: i32,
@@ -178,24 +189,23 @@ fn directional<const W: usize>(
     for (y, row) in block.as_chunks_mut::<W>().0.iter_mut().take(64).enumerate() {
         let position = (y as i32 + 1) * slope;
         let line = &main[(CORNER as i32 + (position >> 5)) as usize % LINE..][..W + 3];
-        let mut values = [0; W];
-        if slope == 0 {
-            let rise = side[CORNER + 1 + y] - side[CORNER];
-            for x in 0..W {
-                values[x] = line[x + 1] + ((share(rise, pulls[x]) + 1) >> 1);
+        for x in (0..W).step_by(L::COUNT) {
+            let base = L::take(token, &line[x + 1..], W);
+            let mut value = base;
+            if slope == 0 {
+                value = value
+                    + L::all(token, side[CORNER + 1 + y] - side[CORNER]).scaled(L::take(
+                        token,
+                        &pulls[x..],
+                        W,
+                    ));
+            } else {
+                for (offset, weight) in [0, 2, 3].into_iter().zip(taps[position as usize % 32]) {
+                    value =
+                        value + (L::take(token, &line[x + offset..], W) - base).scaled(L::all(token, weight));
+                }
             }
-        } else {
-            let [before, after, beyond] = taps[position as usize % 32];
-            for x in 0..W {
-                let base = line[x + 1];
-                let change = share(line[x] - base, before)
-                    + share(line[x + 2] - base, after)
-                    + share(line[x + 3] - base, beyond);
-                values[x] = base + ((change + 1) >> 1);
-            }
-        }
-        for x in 0..W {
-            row[x] = values[x].clamp(-SAMPLE_LIMIT, SAMPLE_LIMIT);
+            value.put(&mut row[x..], W);
         }
     }
 }
@@ -204,6 +214,7 @@ fn directional<const W: usize>(
 mod tests {
     use super::*;
     use crate::dsp::cpu::{assert_paths_agree, noise};
+    use crate::picture::SAMPLE_LIMIT;
 
     fn predicted(cpu: Cpu, mode: Mode, plane: &[i16], size: (usize, usize)) -> Vec<i16> {
         let (mut edges, mut block) = (Edges::default(), vec![0; size.0 * size.1]);

@@ -254,11 +254,16 @@ impl Input<'_> {
         stride: usize,
     ) {
         let shift = WEIGHT_BITS - self.scale.shift;
+        // Taps without weight cost nothing, and neither do classes that are all alike.
+        let used = weights.map(|weights| weights != [0; CLASSES]);
+        let classed = weights.iter().any(|weights| *weights != [weights[0]; CLASSES]);
         for x in self.columns() {
             let tile = (self.own.tile(x, y), self.guide.unwrap_or(self.own).tile(x, y));
-            let classes: u8x64<S> = (wide_classes(simd, &tile.0, self.scale.busy) * 0x101).bitcast();
+            let classes =
+                if classed { wide_classes(simd, &tile.0, self.scale.busy) } else { i16x32::splat(simd, 0) };
+            let classes: u8x64<S> = (classes * 0x101).bitcast();
             let mut sums = [i16x32::splat(simd, 1 << (shift - 1)); 4];
-            each_tap!(tap => {
+            each_tap!(tap => if used[tap] {
                 let bytes = i8x64::block_splat(i8x16::load_array_ref(simd, &weights[tap]));
                 let weights = bytes.swizzle_dyn_within_blocks(classes).bitcast::<i16x32<S>>() >> 8;
                 for (row, sum) in sums.iter_mut().enumerate() {

@@ -14,12 +14,14 @@ use super::cpu::{Cpu, on_cpu};
 const MAX_SIZE: usize = 64;
 
 /// A square integer matrix, laid out for the kernels.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub(crate) struct Basis {
     padded: usize,
     shift: u32,
     /// The weights of inputs `2p` and `2p + 1` in output `i`, at `p * padded + i`.
     pairs: Vec<[i16; 2]>,
+    /// Where they start: on a cache line, since loads across two take twice as long.
+    start: usize,
 }
 
 impl Basis {
@@ -42,13 +44,19 @@ impl Basis {
     fn new(size: usize, shift: u32, weight: impl Fn(usize, usize) -> i16) -> Self {
         debug_assert!(size <= MAX_SIZE && shift <= 15);
         let padded = size.next_power_of_two().max(4);
-        let mut pairs = vec![[0; 2]; padded * padded / 2];
+        let mut pairs = vec![[0; 2]; padded * padded / 2 + 16];
+        let start = pairs.as_ptr().addr().wrapping_neg() % 64 / 4;
         for input in 0..size {
             for output in 0..size {
-                pairs[input / 2 * padded + output][input % 2] = weight(output, input);
+                pairs[start + input / 2 * padded + output][input % 2] = weight(output, input);
             }
         }
-        Self { padded, shift, pairs }
+        Self { padded, shift, pairs, start }
+    }
+
+    #[inline(always)]
+    fn pairs(&self) -> &[[i16; 2]] {
+        &self.pairs[self.start..]
     }
 }
 
@@ -105,7 +113,7 @@ impl Job<'_> {
     fn plain<T: Output>(&self, output: &mut [T]) {
         let (width, height) = (self.across.padded, self.down.padded);
         let weight = |basis: &Basis, output: usize, input: usize| {
-            i32::from(basis.pairs[input / 2 * basis.padded + output][input % 2])
+            i32::from(basis.pairs()[input / 2 * basis.padded + output][input % 2])
         };
         let mut between = [0; MAX_SIZE];
         for x in 0..width {
@@ -125,52 +133,66 @@ impl Job<'_> {
     #[inline(always)]
     fn wide<S: Simd, T: Output>(&self, simd: S, output: &mut [T]) {
         match self.across.padded {
-            4 => self.passes::<S, i32x4<S>, T, 4>(simd, output),
-            8 => self.passes::<S, i32x8<S>, T, 8>(simd, output),
-            16 => self.passes::<S, i32x16<S>, T, 16>(simd, output),
-            32 => self.passes::<S, i32x16<S>, T, 32>(simd, output),
-            _ => self.passes::<S, i32x16<S>, T, 64>(simd, output),
+            4 => self.passes::<S, i32x4<S>, T, 4, 1>(simd, output),
+            8 => self.passes::<S, i32x8<S>, T, 8, 1>(simd, output),
+            16 => self.passes::<S, i32x16<S>, T, 16, 1>(simd, output),
+            32 => self.passes::<S, i32x16<S>, T, 32, 2>(simd, output),
+            _ => self.passes::<S, i32x16<S>, T, 64, 2>(simd, output),
         }
     }
 
-    /// Both passes for blocks `W` wide, four rows at a time.
+    /// Both passes for blocks `W` wide, on four rows of `C` vectors at a time.
     #[inline(always)]
-    fn passes<S: Simd, V: Sums<S>, T: Output, const W: usize>(&self, simd: S, output: &mut [T]) {
-        let height = self.down.padded;
-        let mut between = [[[0; 2]; W]; MAX_SIZE / 2];
+    fn passes<S: Simd, V: Sums<S>, T: Output, const W: usize, const C: usize>(
+        &self,
+        simd: S,
+        output: &mut [T],
+    ) {
+        #[repr(align(64))]
+        struct Between<const W: usize>([[[i16; 2]; W]; MAX_SIZE / 2]);
+        let (height, mut between) = (self.down.padded, Between([[[0; 2]; W]; _]));
 
         let input = &self.input.as_chunks::<W>().0.as_chunks::<4>().0[..self.extent.1.div_ceil(4)];
-        let weights = &self.across.pairs.as_chunks::<W>().0[..self.extent.0.div_ceil(2).min(W / 2)];
-        for (rows, interleaved) in input.iter().zip(between.as_chunks_mut::<2>().0) {
-            for x in (0..W).step_by(V::LEN) {
-                let mut sums = [V::splat(simd, half(self.shifts.0)); 4];
+        let weights = &self.across.pairs().as_chunks::<W>().0[..self.extent.0.div_ceil(2).min(W / 2)];
+        for (rows, interleaved) in input.iter().zip(between.0.as_chunks_mut::<2>().0) {
+            for x in (0..W).step_by(C * V::LEN) {
+                let mut sums = [[V::splat(simd, half(self.shifts.0)); 4]; C];
                 for (p, weights) in weights.iter().enumerate() {
-                    let weights = V::load_pairs(simd, &weights[x..]);
-                    for (sum, row) in sums.iter_mut().zip(rows) {
-                        *sum += V::dot(simd, row.as_chunks::<2>().0[p], weights);
+                    for (column, sums) in sums.iter_mut().enumerate() {
+                        let weights = V::load_pairs(simd, &weights[x + column * V::LEN..]);
+                        for (sum, row) in sums.iter_mut().zip(rows) {
+                            *sum += V::dot(simd, row.as_chunks::<2>().0[p], weights);
+                        }
                     }
                 }
-                for (two, target) in sums.as_chunks::<2>().0.iter().zip(interleaved.iter_mut()) {
-                    let packed = V::interleaved(two[0] >> self.shifts.0, two[1] >> self.shifts.0);
-                    packed.store_slice(target[x..x + V::LEN].as_flattened_mut());
+                for (column, sums) in sums.iter().enumerate() {
+                    for (two, target) in sums.as_chunks::<2>().0.iter().zip(interleaved.iter_mut()) {
+                        let packed = V::interleaved(two[0] >> self.shifts.0, two[1] >> self.shifts.0);
+                        packed.store_slice(target[x + column * V::LEN..][..V::LEN].as_flattened_mut());
+                    }
                 }
             }
         }
 
-        let between = &between[..self.extent.1.div_ceil(2)];
-        let weights = self.down.pairs.as_chunks::<4>().0;
+        let between = &between.0[..self.extent.1.div_ceil(2)];
+        let weights = self.down.pairs().as_chunks::<4>().0;
         let output = &mut output.as_chunks_mut::<W>().0.as_chunks_mut::<4>().0[..height / 4];
         for (group, rows) in output.iter_mut().enumerate() {
-            for x in (0..W).step_by(V::LEN) {
-                let mut sums = [V::splat(simd, half(self.shifts.1)); 4];
+            for x in (0..W).step_by(C * V::LEN) {
+                let mut sums = [[V::splat(simd, half(self.shifts.1)); 4]; C];
                 for (p, values) in between.iter().enumerate() {
-                    let values = V::load_pairs(simd, &values[x..]);
-                    for (sum, &pair) in sums.iter_mut().zip(&weights[p * (height / 4) + group]) {
-                        *sum += V::dot(simd, pair, values);
+                    let pairs = &weights[p * (height / 4) + group];
+                    for (column, sums) in sums.iter_mut().enumerate() {
+                        let values = V::load_pairs(simd, &values[x + column * V::LEN..]);
+                        for (sum, &pair) in sums.iter_mut().zip(pairs) {
+                            *sum += V::dot(simd, pair, values);
+                        }
                     }
                 }
-                for (sum, row) in sums.into_iter().zip(rows.iter_mut()) {
-                    T::store(sum >> self.shifts.1, &mut row[x..x + V::LEN]);
+                for (column, sums) in sums.into_iter().enumerate() {
+                    for (sum, row) in sums.into_iter().zip(rows.iter_mut()) {
+                        T::store(sum >> self.shifts.1, &mut row[x + column * V::LEN..][..V::LEN]);
+                    }
                 }
             }
         }

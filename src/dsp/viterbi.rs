@@ -89,6 +89,7 @@ pub(crate) struct Prices<'a> {
 impl Prices<'_> {
     /// Finds the best path, and gives `level` the position, level and quantiser (1 if odd) of each
     /// item on it, from the last back. Gives nothing if no path costs less than dropping everything.
+    /// Returns how much more than that it costs, which is not positive.
     #[inline]
     pub fn search(
         &self,
@@ -96,11 +97,12 @@ impl Prices<'_> {
         items: &[Item],
         choices: &mut [Choice],
         mut level: impl FnMut(usize, u32, u32),
-    ) {
+    ) -> f32 {
         let costs = self.costs(cpu, items, choices);
         let mut state = (1..8).fold(0, |best, state| if costs[state] < costs[best] { state } else { best });
-        if costs[state] >= 0.0 {
-            return;
+        let cost = costs[state];
+        if cost >= 0.0 {
+            return 0.0;
         }
         for (position, (item, choice)) in items.iter().zip(choices).enumerate().rev() {
             let (started, second) =
@@ -114,9 +116,10 @@ impl Prices<'_> {
                 state as u32 % 2,
             );
             if started {
-                return;
+                break;
             }
         }
+        cost
     }
 
     fn costs(&self, cpu: Cpu, items: &[Item], choices: &mut [Choice]) -> [f32; 8] {

@@ -15,19 +15,23 @@ pub(crate) const CONTEXTS: usize = 1 << 14;
 const WEIGHT_BITS: u32 = 20;
 /// Stored weights have this many.
 pub(crate) const STORED_BITS: u32 = 6;
-/// The tables cover sums from -8 to 8 in steps of `2^-STORED_BITS`.
-const STEPS: usize = 1024;
+/// The tables cover sums from -32 to 32 in steps of `2^-STORED_BITS`. Learning stops at 8, so a sum
+/// does not get there, and can wrap instead of being clamped.
+const STEPS: usize = 4096;
+/// No outcome is less likely than this.
+const LEAST: i32 = 11;
 /// The error in probability units, shifted right by this, moves a weight: a rate of 1/128.
 const RATE_SHIFT: u32 = 2;
 
 const ONE: i32 = 1 << PROBABILITY_BITS;
 
-/// `sigmoid((i - 511.5) / 64)`, from powers of `e^(1/128)` so that no library function is involved.
+/// `sigmoid((i - 2047.5) / 64)`, from powers of `e^(1/128)` so that no library function is involved.
 static CHANCES: [u16; STEPS] = {
     const ROOT: f64 = 1.007_843_097_206_448;
     let (mut table, mut odds, mut i) = ([0; STEPS], ROOT, 0);
     while i < STEPS / 2 {
         let chance = (ONE as f64 / (1.0 + odds) + 0.5) as u16;
+        let chance = if chance < LEAST as u16 { LEAST as u16 } else { chance };
         table[STEPS / 2 - 1 - i] = chance;
         table[STEPS / 2 + i] = ONE as u16 - chance;
         odds *= ROOT * ROOT;
@@ -86,12 +90,12 @@ impl Model {
     #[inline(always)]
     fn step<const N: usize>(&self, contexts: [usize; N]) -> usize {
         let sum = contexts.iter().fold(0i32, |sum, context| sum.wrapping_add(self.0[context % CONTEXTS]));
-        ((sum >> (WEIGHT_BITS - STORED_BITS)) + STEPS as i32 / 2).clamp(0, STEPS as i32 - 1) as usize
+        ((sum >> (WEIGHT_BITS - STORED_BITS)) + STEPS as i32 / 2) as usize % STEPS
     }
 
     #[inline(always)]
     fn learn<const N: usize>(&mut self, contexts: [usize; N], chance: u32, outcome: bool) {
-        let change = (i32::from(outcome) * ONE - chance as i32) >> RATE_SHIFT;
+        let change = (if outcome { ONE - LEAST } else { LEAST } - chance as i32) >> RATE_SHIFT;
         for context in contexts {
             let weight = &mut self.0[context % CONTEXTS];
             *weight = weight.wrapping_add(change);
@@ -246,7 +250,8 @@ mod tests {
     #[test]
     fn tables_follow_their_formulas() {
         for i in 0..STEPS {
-            let chance = 1.0 / (1.0 + (-(i as f64 - 511.5) / 64.0).exp());
+            let chance =
+                (1.0 / (1.0 + (-(i as f64 - 2047.5) / 64.0).exp())).clamp(11.0 / 32768.0, 32757.0 / 32768.0);
             assert!((f64::from(CHANCES[i]) - chance * 32768.0).abs() <= 0.5001);
             assert!((f64::from(COSTS[i]) + (f64::from(CHANCES[i]) / 32768.0).log2()).abs() < 1e-4);
         }

@@ -1,12 +1,14 @@
 //! Which edges between blocks are smoothed, and how hard. Borders between bands are edges like any other.
 //!
-//! A ramp reaches at most half way into each block, so edges of one direction are independent.
+//! Only edges on a grid of eight are filtered. A ramp reaches four samples from one, or eight into
+//! blocks of sixteen or more, so edges of one direction are independent.
 
 use rayon::prelude::*;
 
 use super::frame::FrameSetup;
 use super::residual::coarser;
-use crate::dsp::deblock::{self, Strength};
+use crate::dsp::cpu::Cpu;
+use crate::dsp::deblock::{self, LINES, Strength, Stretch};
 use crate::format::adaptive::area::{CELL, UNIT};
 use crate::format::adaptive::block::Tree;
 use crate::format::adaptive::grid::{Cell, Grid};
@@ -27,6 +29,7 @@ struct Row<'a> {
 
 /// One plane's edges.
 struct Edges<'a> {
+    cpu: Cpu,
     rows: &'a [Row<'a>],
     stride: usize,
     /// By the mean step of the two blocks.
@@ -43,29 +46,29 @@ pub(super) fn filter(frame: &FrameSetup, grids: &[Vec<Grid>], planes: &mut [Plan
         let strengths = std::array::from_fn(|i| {
             let step = coarser(frame.plane_step(tree as usize), 2 * (i as i32 - STEP_RANGE)) as f32 / 64.0;
             Strength {
-                gain: tune!(DG, 45.0) as i32,
-                roughness: (step * tune!(DR, 1.5)) as i32,
-                jump: (step * tune!(DJ, 0.15)) as i32,
-                bend: (step * tune!(DB, 0.25)) as i32,
+                jump: (step * tune!(DJ, 0.09)).min(1000.0) as i16,
+                bends: [tune!(DR, 0.75), tune!(DB, 0.15), tune!(DL, 0.18)].map(|k| (step * k) as i16),
             }
         });
-        planes[tree.planes()].par_iter_mut().for_each(|plane| {
-            let edges = Edges { rows: &rows, stride: plane.width, strengths };
-            let strip = UNIT * plane.width;
-            plane
-                .samples
-                .par_chunks_mut(strip)
-                .enumerate()
-                .for_each(|(unit, samples)| edges.vertical(unit * UNIT, samples));
-            // Strips that start above a unit's top edge would cut through the ramps inside the unit.
-            plane.samples.par_chunks_mut(strip).enumerate().for_each(|(unit, samples)| {
-                (CELL..UNIT).step_by(CELL).for_each(|y| edges.horizontal(unit * UNIT + y, samples, y));
+        let stride = planes[tree as usize].width;
+        let edges = Edges { cpu: frame.tools.cpu, rows: &rows, stride, strengths };
+        for plane in &mut planes[tree.planes()] {
+            plane.samples.par_chunks_mut(UNIT * stride).enumerate().for_each_init(
+                Vec::new,
+                |stretches, (unit, samples)| {
+                    for y in (0..UNIT).step_by(LINES) {
+                        edges.vertical(unit * UNIT + y, samples, y, stretches);
+                    }
+                    for y in (LINES..UNIT).step_by(LINES) {
+                        edges.horizontal(unit * UNIT + y, samples, y, stretches);
+                    }
+                },
+            );
+            let borders = plane.samples[(UNIT - REACH) * stride..].par_chunks_mut(UNIT * stride).enumerate();
+            borders.for_each_init(Vec::new, |stretches, (unit, samples)| {
+                edges.horizontal((unit + 1) * UNIT, samples, REACH, stretches)
             });
-            let borders = plane.samples[(UNIT - REACH) * plane.width..].par_chunks_mut(strip);
-            borders
-                .enumerate()
-                .for_each(|(unit, samples)| edges.horizontal((unit + 1) * UNIT, samples, REACH));
-        });
+        }
     }
 }
 
@@ -77,45 +80,63 @@ fn rows(grid: &Grid) -> impl Iterator<Item = Row<'_>> {
 }
 
 impl Edges<'_> {
-    /// The vertical edges of a strip that starts at row `top`.
-    fn vertical(&self, top: usize, samples: &mut [i16]) {
-        for (y, row) in (0..UNIT).step_by(CELL).zip(&self.rows[top / CELL..]) {
-            let mut column = row.cells[0].width() / CELL;
-            while let Some(after) = row.cells.get(column) {
-                if let Some(strength) = self.strength((row, column - 1), (row, column)) {
-                    let reach = row.cells[column - 1].width().min(after.width()) / 2;
-                    deblock::vertical(samples, self.stride, y * self.stride + column * CELL, reach, strength);
-                }
-                column += after.width() / CELL;
-            }
+    /// The vertical edges in the lines from row `y` of the plane, which is row `at` of `samples`.
+    fn vertical(&self, y: usize, samples: &mut [i16], at: usize, stretches: &mut Vec<Stretch>) {
+        let Some(row) = self.rows.get(y / CELL) else { return };
+        let next = |column: usize| column + row.cells[column].width().max(LINES) / CELL;
+        let mut column = next(0);
+        stretches.clear();
+        while let Some(after) = row.cells.get(column) {
+            let depth = row.cells[column - 1].width().min(after.width());
+            stretches.extend(self.stretch(
+                (row, column - 1),
+                (row, column),
+                at * self.stride + column * CELL,
+                depth,
+            ));
+            column = next(column);
         }
+        deblock::filter(self.cpu, samples, self.stride, true, stretches);
     }
 
-    /// The horizontal edges above row `y` of the plane, which is row `at` of `samples`.
-    fn horizontal(&self, y: usize, samples: &mut [i16], at: usize) {
+    /// The horizontal edges above that row.
+    fn horizontal(&self, y: usize, samples: &mut [i16], at: usize, stretches: &mut Vec<Stretch>) {
         let Some([above, below]) = self.rows.get(y / CELL - 1..=y / CELL) else { return };
         let mut column = 0;
+        stretches.clear();
         while let Some(after) = below.cells.get(column) {
-            if !y.is_multiple_of(after.height()) {
-                column += after.width() / CELL;
+            if y & (after.height() - 1) != 0 {
+                column += after.width().max(LINES) / CELL;
                 continue;
             }
-            if let Some(strength) = self.strength((above, column), (below, column)) {
-                let reach = above.cells[column].height().min(after.height()) / 2;
-                deblock::horizontal(samples, self.stride, at * self.stride + column * CELL, reach, strength);
-            }
-            column += 1;
+            let depth = above.cells[column].height().min(after.height());
+            stretches.extend(self.stretch(
+                (above, column),
+                (below, column),
+                at * self.stride + column * CELL,
+                depth,
+            ));
+            column += LINES / CELL;
         }
+        deblock::filter(self.cpu, samples, self.stride, false, stretches);
     }
 
-    /// `None` where both blocks are the same frames, moved alike, with nothing added.
+    /// The first line's cells speak for all eight. `None` where both blocks are the same frames,
+    /// moved alike, with nothing added.
     #[inline(always)]
-    fn strength(&self, before: (&Row, usize), after: (&Row, usize)) -> Option<Strength> {
+    fn stretch(
+        &self,
+        before: (&Row, usize),
+        after: (&Row, usize),
+        at: usize,
+        depth: usize,
+    ) -> Option<Stretch> {
         let (a, b) = (before.0.cells[before.1], after.0.cells[after.1]);
         let plain = |cell: Cell| cell.is_inter() && cell.density == 0;
         if plain(a) && plain(b) && before.0.motion.get(before.1) == after.0.motion.get(after.1) {
             return None;
         }
-        Some(self.strengths[(i32::from(a.step.midpoint(b.step)) + STEP_RANGE) as usize])
+        let strength = self.strengths[(i32::from(a.step.midpoint(b.step)) + STEP_RANGE) as usize];
+        Some(Stretch { at, deep: depth >= 2 * REACH, strength })
     }
 }

@@ -6,6 +6,7 @@ use super::band::Band;
 use super::deblock;
 use super::residual::coarser;
 use super::tools::Tools;
+use crate::dsp::pages::prefer_huge;
 use crate::entropy::logistic::Model;
 use crate::format::adaptive::area::{CELL, UNIT};
 use crate::format::adaptive::contexts::initial_model;
@@ -98,7 +99,10 @@ impl FrameSetup<'_> {
 
 /// Planes for some rows of luma, padded to whole units.
 pub(crate) fn blank_planes(tools: &Tools, rows: usize) -> Vec<Plane> {
-    (0..tools.geometry.planes())
-        .map(|plane| Plane::new(tools.stride(plane), tools.padded_rows(plane, rows)))
-        .collect()
+    let plane = |plane: usize| {
+        let mut blank = Plane::new(tools.stride(plane), tools.padded_rows(plane, rows));
+        prefer_huge(&mut blank.samples);
+        blank
+    };
+    (0..tools.geometry.planes()).map(plane).collect()
 }

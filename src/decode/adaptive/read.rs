@@ -1,5 +1,7 @@
 //! Decoding runs: reading each unit's plan from its band's stream, and painting it.
 
+use std::io::Write;
+
 use super::band::Canvas;
 use super::frame::{Deblocked, FrameSetup, Reference};
 use super::paint::Painter;
@@ -43,6 +45,22 @@ struct ReadFrame {
 impl AdaptiveDecoder {
     pub fn new(header: &Header) -> Result<Self> {
         Ok(Self { header: header.clone(), tools: Tools::new(header)?, previous: None })
+    }
+
+    /// Decodes a still picture of 8-bit grey or RGB, whose chroma is not halved, as rows of samples.
+    pub fn write_rows(&self, run: &Run, output: &mut (dyn Write + Send)) -> Result<()> {
+        for coded in payload::read(run.payload, 1, &self.tools.geometry)? {
+            let frame = FrameSetup {
+                tools: &self.tools,
+                header: coded.header,
+                run_step: run.step.fixed(),
+                references: None,
+                distances: [-1; 2],
+            };
+            let read = read_frame(&frame, &mut Slot { coded, picture: None, findings: Vec::new() }, || None);
+            Restorer::new(&frame, &read.deblocked.planes).write_rows(&read.filters, output)?;
+        }
+        Ok(())
     }
 
     /// Decodes a run and, if `start` gives a blank one for each band, audits each frame.

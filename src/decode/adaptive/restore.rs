@@ -1,14 +1,17 @@
 //! Running the restoration filters over a deblocked frame, a strip of rows at a time.
 
+use std::io::Write;
+
 use rayon::prelude::*;
 
 use super::band::halved;
 use super::frame::{FrameSetup, blank_planes};
-use crate::Picture;
+use crate::decode::in_order::write_in_order;
 use crate::dsp::colour::{store_picture, store_rows};
 use crate::dsp::restore::{Input, Scale, Weights, Window};
 use crate::format::adaptive::filters::Restoration;
-use crate::picture::Plane;
+use crate::picture::{BandMut, BandSamples, Plane};
+use crate::{Picture, Result};
 
 /// Rows of luma in a strip. With its margins, a strip of a wide picture still fits the cache.
 pub(crate) const STRIP: usize = 16;
@@ -109,15 +112,44 @@ impl<'a> Restorer<'a> {
             return store_picture(tools.cpu, geometry, &self.planes(filters));
         }
         let weights: Vec<Option<Weights>> = filters.iter().map(Restoration::weights).collect();
-        let room = || (Windows::default(), strip_planes(self.frame));
         let mut picture = Picture::blank(geometry);
-        picture.bands_mut(STRIP).into_par_iter().for_each_init(room, |(windows, strip), mut band| {
-            for (index, plane) in strip.iter_mut().enumerate() {
-                self.restore(index, band.top, weights[index].as_ref(), windows, &mut plane.samples);
-            }
-            store_rows(tools.cpu, geometry, strip, band.top, &mut band);
-        });
         picture
+            .bands_mut(STRIP)
+            .into_par_iter()
+            .for_each_init(|| self.room(), |room, band| self.show(&weights, room, band));
+        picture
+    }
+
+    /// Writes an 8-bit grey or RGB picture's rows as they are restored, never holding them all.
+    pub fn write_rows(&self, filters: &[Restoration], output: &mut (dyn Write + Send)) -> Result<()> {
+        let geometry = &self.frame.tools.geometry;
+        let weights: Vec<Option<Weights>> = filters.iter().map(Restoration::weights).collect();
+        write_in_order(geometry.height.div_ceil(STRIP), output, &|| {
+            let (mut room, weights) = (self.room(), &weights);
+            Box::new(move |strip, bytes| {
+                let (top, rows) = (strip * STRIP, STRIP.min(geometry.height - strip * STRIP));
+                bytes.resize(rows * geometry.width * geometry.planes(), 0);
+                self.show(weights, &mut room, BandMut { top, rows, samples: BandSamples::U8(vec![bytes]) });
+                Ok(())
+            })
+        })
+    }
+
+    fn room(&self) -> (Windows, Vec<Plane>) {
+        (Windows::default(), strip_planes(self.frame))
+    }
+
+    /// Fills one strip of a picture.
+    fn show(
+        &self,
+        weights: &[Option<Weights>],
+        (windows, strip): &mut (Windows, Vec<Plane>),
+        mut band: BandMut,
+    ) {
+        for (index, plane) in strip.iter_mut().enumerate() {
+            self.restore(index, band.top, weights[index].as_ref(), windows, &mut plane.samples);
+        }
+        store_rows(self.frame.tools.cpu, &self.frame.tools.geometry, strip, band.top, &mut band);
     }
 
     fn restore(

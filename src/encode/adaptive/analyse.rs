@@ -37,7 +37,7 @@ impl Price {
         };
         let usual = half_step(plane_step, 0) as f32 / 64.0;
         let distortion = importance / (tune!(LAMBDA, 0.3) * usual * usual);
-        let scale = (distortion * tune!(GAMMA, 1.0) / tune!(ALPHA, 0.95)).sqrt();
+        let scale = (distortion * tune!(GAMMA, 1.35) / tune!(ALPHA, 0.75)).sqrt();
         Self { step, half_step: half_step(plane_step, step) as f32 / 64.0, distortion, scale }
     }
 }
@@ -49,6 +49,7 @@ pub(super) struct Analyser<'a> {
     area: Area,
     pub price: Price,
     weights: Option<&'a [u16]>,
+    ordinals: &'static [i32],
     sources: [Box<Buffer<i16>>; 2],
     residual: Box<Buffer<i16>>,
     headroom: u32,
@@ -64,6 +65,7 @@ impl<'a> Analyser<'a> {
             area,
             price,
             weights: None,
+            ordinals: &[],
             sources,
             residual: Buffer::new(),
             headroom: 0,
@@ -74,7 +76,7 @@ impl<'a> Analyser<'a> {
     /// Moves to an area of a tree's source planes. A luma tree's second plane is empty.
     #[inline]
     pub fn load(&mut self, planes: [&[i16]; 2], stride: usize, area: &Area, price: Price) {
-        (self.area, self.price) = (*area, price);
+        (self.area, self.price, self.ordinals) = (*area, price, &Scan::of(area).ordinals);
         self.weights = self.tools.weights(usize::from(!planes[1].is_empty()), area);
         for (source, plane) in self.sources.iter_mut().zip(planes).filter(|(_, plane)| !plane.is_empty()) {
             block::copy(
@@ -121,18 +123,26 @@ impl<'a> Analyser<'a> {
         }
     }
 
-    /// Transforms the residual and estimates its cost.
+    /// Transforms the residual. Returns its estimated cost, and how much of the scan it would need.
     #[inline]
-    pub fn estimate(&mut self, matrices: [u8; 2]) -> f32 {
+    pub fn estimate(&mut self, matrices: [u8; 2]) -> (f32, usize) {
         self.transform(matrices);
-        tune!(ALPHA, 0.95) * log_energy(self.tools.cpu, self.coefficients(), self.price.scale)
+        let threshold = (tune!(ETHR, 2.0) * self.price.half_step) as i32;
+        let (logarithms, reach) =
+            log_energy(self.tools.cpu, self.coefficients(), self.price.scale, self.ordinals, threshold);
+        (
+            tune!(ALPHA, 0.75) * logarithms
+                + tune!(BETA, 0.5) * (reach as f32).sqrt()
+                + tune!(DELTA, 0.0) * reach.min(1) as f32,
+            reach,
+        )
     }
 
     /// The estimated cost of a prediction's residual, with the first matrix or left uncoded.
     #[inline]
     pub fn estimate_prediction(&mut self, part: usize, prediction: &Buffer<i16>) -> f32 {
         let uncoded = self.subtract(part, prediction);
-        if uncoded < tune!(TINY, 4.0) { uncoded * tune!(GAMMA, 1.0) } else { self.estimate([0; 2]) }
+        if uncoded < tune!(TINY, 4.0) { uncoded * tune!(GAMMA, 1.35) } else { self.estimate([0; 2]).0 }
     }
 
     /// How much of the scan it takes to reach every coefficient of more than so many half steps.
@@ -141,7 +151,7 @@ impl<'a> Analyser<'a> {
         last_above(
             self.tools.cpu,
             self.coefficients(),
-            &Scan::of(&self.area).ordinals,
+            self.ordinals,
             (half_steps * self.price.half_step) as i32,
         )
     }

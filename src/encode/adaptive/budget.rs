@@ -12,6 +12,14 @@ pub(super) struct Budget {
     pub doubt: f32,
     /// The survey halves an area only if keeping it whole and quartering it are this near.
     pub halving_doubt: f32,
+    /// It does not split an area that costs less than this.
+    pub least_split: f32,
+    /// Whether it looks at a unit's quarters before the unit.
+    pub quarters_first: bool,
+    /// Whether levels are counted exactly, or taken at the trellis's estimate.
+    pub exact: bool,
+    /// How many members of the set are tried.
+    pub members: u8,
     /// Every this many directions are estimated, beside the suggested ones.
     pub direction_stride: Option<usize>,
     /// How many of the neighbours' directions are estimated.
@@ -37,6 +45,10 @@ impl Budget {
         match effort {
             Effort::Best => Self {
                 halvings: tune!(HALV, 3.0) as u8,
+                least_split: tune!(LS, 12.0),
+                quarters_first: false,
+                exact: tune!(EXACT, 1.0) > 0.0,
+                members: 8,
                 doubt: tune!(DOUBT, 1.5),
                 halving_doubt: tune!(HD, 100.0),
                 direction_stride: Some(tune!(DS, 4.0) as usize).filter(|&s| s > 0),
@@ -50,8 +62,12 @@ impl Budget {
                 fitted_samples: 2_000_000,
             },
             _ => Self {
-                halvings: tune!(HALV, 2.0) as u8,
-                doubt: tune!(DOUBT, 0.0),
+                halvings: tune!(HALV, 1.0) as u8,
+                least_split: tune!(LS, 35.0),
+                quarters_first: true,
+                exact: tune!(EXACT, 0.0) > 0.0,
+                members: tune!(MEMBERS, 3.0) as u8,
+                doubt: tune!(DOUBT, 0.5),
                 halving_doubt: tune!(HD, 100.0),
                 direction_stride: Some(tune!(DS, 0.0) as usize).filter(|&s| s > 0),
                 likely: tune!(LK, 2.0) as usize,

@@ -14,7 +14,8 @@ impl Search<'_, '_> {
     pub fn offer_intra(&mut self, site: &Site, offers: &mut Shortlist<Offer>) {
         self.gather(site);
         let (budget, modes) = (self.budget, LumaModes::new(&site.area, site.neighbours));
-        let surveyed = self.survey.direction(&site.area);
+        let surveyed =
+            if self.has_motion() { modes.likely[0] } else { self.survey.dominant_direction(&site.area) };
         let flag = Counter::measure(&self.writer.model, |counter| {
             self.canvas.syntax.code_is_inter(counter, site, false)
         });

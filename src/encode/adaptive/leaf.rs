@@ -1,6 +1,7 @@
 //! Deciding one block: its predictions are estimated, and the most promising really coded.
 
 use super::search::Search;
+use super::trellis::saving;
 use crate::entropy::logistic::Counter;
 use crate::format::adaptive::area::side_class;
 use crate::format::adaptive::block::{Block, Coefficient, Prediction, Residual, Tree};
@@ -132,12 +133,13 @@ impl Search<'_, '_> {
         {
             let coded = &mut self.trials.latest;
             self.analyser.transform(matrices);
-            self.trellis.quantise(model, &self.analyser, &setting, coded);
+            let estimate = self.trellis.quantise(model, &self.analyser, &setting, coded);
             let Some(last) = coded.first() else { continue };
             let naming = Counter::measure(model, |counter| {
                 syntax.code_matrices(counter, &site.area, prediction, last.index as usize, matrices)
             });
-            let rest = f64::from(uncoded) + self.trellis.cost(model, &self.analyser, &setting, coded);
+            let bits = if self.budget.exact { self.trellis.count(model, &setting, coded) } else { estimate };
+            let rest = f64::from(uncoded + bits) - saving(&self.analyser, &site.area, coded);
             let cost = flag(true) + naming + rest as f32;
             if cost < best.0 {
                 best = (cost, Residual { matrices, count: coded.len() as u16 });
@@ -155,7 +157,8 @@ impl Search<'_, '_> {
         uncoded: f32,
     ) -> Shortlist<[u8; 2]> {
         let (syntax, area) = (&self.canvas.syntax, &site.area);
-        let members = [area.width, area.height].map(|side| syntax.members[side_class(side)]);
+        let members =
+            [area.width, area.height].map(|side| syntax.members[side_class(side)].min(self.budget.members));
         let mut pairs = Shortlist::new();
         if members == [1; 2]
             || uncoded < tune!(MTSMIN, 12.0)
@@ -164,8 +167,8 @@ impl Search<'_, '_> {
             pairs.offer(0.0, [0; 2]);
             return pairs;
         }
-        let first = self.analyser.estimate([0; 2]);
-        let end = self.analyser.reach(tune!(START, 1.4)).saturating_sub(1);
+        let (first, reach) = self.analyser.estimate([0; 2]);
+        let end = reach.saturating_sub(1);
         let bits = |matrices: [u8; 2]| {
             tune!(MTSW, 1.0)
                 * Counter::measure(&self.writer.model, |counter| {
@@ -173,14 +176,14 @@ impl Search<'_, '_> {
                 })
         };
         pairs.offer(first + bits([0; 2]), [0; 2]);
-        if prediction.is_inter() && self.analyser.reach(tune!(MTSQ, 1.4)) == 0 {
+        if prediction.is_inter() && reach == 0 {
             return pairs;
         }
         for axis in 0..2 {
             let mut matrices = pairs.best().1;
             for member in 1..members[axis] {
                 matrices[axis] = member;
-                pairs.offer(self.analyser.estimate(matrices) + bits(matrices), matrices);
+                pairs.offer(self.analyser.estimate(matrices).0 + bits(matrices), matrices);
             }
         }
         pairs

@@ -51,16 +51,22 @@ pub(super) fn fit(
         let bits = Price::new(frame.plane_step(plane), 1.0).distortion
             * (sparseness * skip) as f32
             * tune!(RESTW, 1.0);
+        let taps = if plane == 0 { tune!(LTAPS, 65535.0) } else { tune!(CTAPS, 65535.0) } as u32 | 1 << TAPS;
         let system = |class: usize| {
             let sum = |row: usize, tap: usize| {
                 measured.iter().map(|task| task[plane][class][row][tap]).sum::<f32>()
+                    * (taps >> row & taps >> tap & 1) as f32
             };
             let rows = std::array::from_fn(|row| {
                 std::array::from_fn(|tap| sum(row, tap) * bits * if row < TAPS { unit * unit } else { unit })
             });
             System::new(rows, 1 << class)
         };
-        choose((0..CLASSES).map(system).collect(), model, plane)
+        let systems = (0..CLASSES).map(system);
+        if plane > 0 && tune!(CCLASS, 1.0) == 0.0 {
+            return choose(systems.reduce(|a, b| a.merged(&b)).into_iter().collect(), model, plane);
+        }
+        choose(systems.collect(), model, plane)
     };
     (0..planes.len()).into_par_iter().map(choose_for).collect()
 }

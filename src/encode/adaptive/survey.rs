@@ -18,7 +18,6 @@ struct Leaf {
     cost: f32,
     /// No coefficient stands out, so smaller blocks have nothing to gain.
     quiet: bool,
-    direction: Mode,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -34,12 +33,13 @@ pub(super) struct Survey {
     unit: u32,
     /// Each side and position in a unit has a number below `2 * CELLS`.
     entries: Vec<Entry>,
-    gradients: Box<Gradients>,
+    /// The unit's gradients, summed over all cells above and to the left of each corner.
+    sums: Box<[[[i64; 3]; CELLS + 1]; CELLS + 1]>,
 }
 
 impl Default for Survey {
     fn default() -> Self {
-        Self { unit: 0, entries: vec![Entry::default(); 4 * CELLS * CELLS], gradients: Box::default() }
+        Self { unit: 0, entries: vec![Entry::default(); 4 * CELLS * CELLS], sums: Box::default() }
     }
 }
 
@@ -57,11 +57,12 @@ impl Survey {
     /// The direction in which an area's luma changes least: across its gradients' main axis.
     pub fn dominant_direction(&self, area: &Area) -> Mode {
         let (left, top) = (area.x % UNIT / CELL, area.y % UNIT / CELL);
-        let [xx, xy, yy] = self.gradients.each_ref().map(|sums| {
-            let rows =
-                sums[top..][..area.height / CELL].iter().flat_map(|row| &row[left..][..area.width / CELL]);
-            rows.map(|&sum| i64::from(sum)).sum::<i64>() as f32
-        });
+        let (right, bottom) = (left + area.width / CELL, top + area.height / CELL);
+        let (upper, lower) = (&self.sums[top], &self.sums[bottom]);
+        let sum = |kind: usize| {
+            (lower[right][kind] - lower[left][kind] - upper[right][kind] + upper[left][kind]) as f32
+        };
+        let (xx, xy, yy) = (sum(0), sum(1), sum(2));
         let lead = (xx - yy).abs();
         let slope = 64.0 * xy / (lead + (lead * lead + 4.0 * xy * xy).sqrt() + 1.0);
         // Directions are 1, then 2, then 3 32nds apart.
@@ -70,20 +71,24 @@ impl Survey {
             * if slope < 0.0 { -1 } else { 1 };
         if xx >= yy { Mode::VERTICAL.turned(places) } else { Mode::HORIZONTAL.turned(-places) }
     }
-
-    /// The best direction that the survey found for an area.
-    pub fn direction(&mut self, area: &Area) -> Mode {
-        let found = self.entry(area).leaf.map(|leaf| leaf.direction);
-        found.unwrap_or_else(|| self.dominant_direction(area))
-    }
 }
 
 impl Search<'_, '_> {
     pub fn start_survey(&mut self, unit: &Area) {
         self.survey.unit += 1;
-        if self.canvas.syntax.tree == Tree::Luma {
+        if self.canvas.syntax.tree == Tree::Luma && !self.has_motion() {
             let source = (&self.source[0][unit.y * self.canvas.stride + unit.x..], self.canvas.stride);
-            gradients(self.canvas.frame.tools.cpu, source, &mut self.survey.gradients);
+            let (mut cells, sums) = (Gradients::default(), &mut self.survey.sums);
+            gradients(self.canvas.frame.tools.cpu, source, &mut cells);
+            for (kind, cells) in cells.iter().enumerate() {
+                for (y, row) in cells.iter().enumerate() {
+                    let mut along = 0;
+                    for (x, &cell) in row.iter().enumerate() {
+                        along += i64::from(cell);
+                        sums[y + 1][x + 1][kind] = sums[y][x + 1][kind] + along;
+                    }
+                }
+            }
         }
     }
 
@@ -109,10 +114,18 @@ impl Search<'_, '_> {
     fn split_costs(&mut self, area: &Area) -> [f32; 4] {
         let partition = self.canvas.syntax.grid.partition;
         let (choices, mut costs) = (partition.choices(area), [f32::INFINITY; 4]);
+        if self.budget.quarters_first && area.samples() == UNIT * UNIT && choices.allow(Split::Quarters) {
+            // The largest transform is the dearest, and hopeless where its quarters would rather split.
+            costs[1] = partition.parts(area, Split::Quarters).map(|part| self.tree_cost(&part)).sum();
+            let whole: f32 = partition.parts(area, Split::Quarters).map(|part| self.leaf_cost(&part)).sum();
+            if whole > costs[1] + tune!(BIGD, 0.5) * whole.sqrt() {
+                return costs;
+            }
+        }
         if choices.allow(Split::None) {
             let leaf = self.leaf(area);
             costs[0] = leaf.cost;
-            if leaf.quiet {
+            if leaf.quiet || leaf.cost < self.budget.least_split {
                 return costs;
             }
         }
@@ -125,6 +138,11 @@ impl Search<'_, '_> {
                 + partition.parts(area, split).map(|part| self.tree_cost(&part)).sum::<f32>();
         }
         costs
+    }
+
+    /// As one block, if it was looked at as one.
+    fn leaf_cost(&mut self, area: &Area) -> f32 {
+        self.survey.entry(area).leaf.map_or(f32::MAX / 8.0, |leaf| leaf.cost)
     }
 
     fn leaf(&mut self, area: &Area) -> Leaf {
@@ -144,25 +162,14 @@ impl Search<'_, '_> {
     }
 
     fn luma_leaf(&mut self, area: &Area) -> Leaf {
-        let direction = self.survey.dominant_direction(area);
         let (planar, quiet) = self.survey_prediction(area, Prediction::Intra(Mode::PLANAR));
         let cost = planar + tune!(PLANARB, 5.5);
-        if quiet {
-            return Leaf { cost, quiet, direction };
+        if quiet || planar < tune!(DIRMIN, 16.0) {
+            return Leaf { cost, quiet };
         }
-        let (mut directional, quiet) = self.survey_prediction(area, Prediction::Intra(direction));
-        let mut direction = direction;
-        if tune!(SREF, 0.0) > 0.0 && directional < planar {
-            let centre = direction;
-            for turn in [-1, 1] {
-                let cost = self.survey_prediction(area, Prediction::Intra(centre.turned(turn))).0;
-                if cost < directional {
-                    directional = cost;
-                    direction = centre.turned(turn);
-                }
-            }
-        }
-        Leaf { cost: cost.min(directional + tune!(DIRB, 12.0)), quiet, direction }
+        let direction = self.survey.dominant_direction(area);
+        let (directional, quiet) = self.survey_prediction(area, Prediction::Intra(direction));
+        Leaf { cost: cost.min(directional + tune!(DIRB, 12.0)), quiet }
     }
 
     fn chroma_leaf(&mut self, area: &Area) -> Leaf {
@@ -173,7 +180,7 @@ impl Search<'_, '_> {
             (false, true) => &[Prediction::Moved],
             (false, false) => &[Prediction::Moved, Prediction::FittedLuma],
         };
-        let mut leaf = Leaf { cost: f32::INFINITY, quiet: false, direction: Mode::PLANAR };
+        let mut leaf = Leaf { cost: f32::INFINITY, quiet: false };
         for &prediction in predictions {
             let (cost, quiet) = self.survey_prediction(area, prediction);
             let bits = if prediction == Prediction::Moved { tune!(MOVEDB, 1.0) } else { tune!(CHROMAB, 5.7) };
@@ -193,10 +200,12 @@ impl Search<'_, '_> {
             self.predict(area, prediction, part);
             let uncoded = self.analyser.subtract(part, &self.painter.block);
             if uncoded < tune!(QUIETE, 10.0) {
-                cost += uncoded * tune!(QG, 0.8);
+                cost += uncoded * tune!(QG, 1.1);
             } else {
-                cost += self.analyser.estimate([0; 2]);
-                quiet = quiet && self.analyser.reach(tune!(QUIET, 1.2)) <= tune!(QUIETN, 1.0) as usize;
+                let (estimate, reach) = self.analyser.estimate([0; 2]);
+                cost += estimate;
+                quiet &= reach <= tune!(QUIETN, 1.0) as usize
+                    && (uncoded < tune!(QUIETM, 60.0) || self.analyser.reach(tune!(QUIET, 1.2)) <= 3);
             }
         }
         (cost, quiet)

@@ -7,7 +7,7 @@ use super::analyse::Analyser;
 use crate::dsp::cpu::Cpu;
 use crate::dsp::viterbi::{Choice, Item, Prices};
 use crate::entropy::logistic::{Counter, Model};
-use crate::format::adaptive::area::UNIT;
+use crate::format::adaptive::area::{Area, UNIT};
 use crate::format::adaptive::block::Coefficient;
 use crate::format::adaptive::residual::{self, MAX_LEVEL, Neighbourhood, Setting};
 use crate::format::adaptive::scan::Scan;
@@ -32,22 +32,23 @@ impl Trellis {
         Self { cpu, sums: Neighbourhood::default(), items, choices }
     }
 
-    /// Replaces `coded` by the best levels for the analyser's coefficients, which may be none.
+    /// Replaces `coded` by the best levels for the analyser's coefficients, which may be none, and
+    /// estimates their bits.
     pub fn quantise(
         &mut self,
         model: &Model,
         analyser: &Analyser,
         setting: &Setting,
         coded: &mut Vec<Coefficient>,
-    ) {
+    ) -> f32 {
         coded.clear();
-        let Some(end) = analyser.reach(tune!(START, 1.4)).checked_sub(1) else { return };
+        let Some(end) = analyser.reach(tune!(START, 1.3)).checked_sub(1) else { return 0.0 };
         let (scan, coefficients, price) = (Scan::of(setting.area), analyser.coefficients(), analyser.price);
         let (per_half_step, distortion) =
             (1.0 / price.half_step, price.distortion * price.half_step * price.half_step * tune!(TQ, 1.0));
         let mut levels = self.sums.start(setting, scan, end);
         let (mut rank, mut end_bits) = (u8::MAX, 0.0);
-        let (items, rounding, least) = (&mut self.items[..=end], tune!(ROUND, 0.8), tune!(LEAST, 1.1));
+        let (items, rounding, least) = (&mut self.items[..=end], tune!(ROUND, 0.5), tune!(LEAST, 1.1));
         for (item, (index, &place)) in items.iter_mut().zip(scan.places[..=end].iter().enumerate().rev()) {
             let size = (coefficients[usize::from(place.raster)] as f32 * per_half_step).abs();
             let contexts = levels.contexts(place).flags.map(|context| context as u16);
@@ -73,33 +74,35 @@ impl Trellis {
             }
         }
         let prices = Prices { weights: model.weights(), weight_scale: Model::WEIGHT_SCALE, distortion };
-        prices.search(self.cpu, items, &mut self.choices[..=end], |position, level, odd| {
+        let mut bits = 0.0;
+        let cost = prices.search(self.cpu, items, &mut self.choices[..=end], |position, level, odd| {
             if level > 0 {
+                let item = &items[position];
+                let error = item.value - ((2 * (level - item.base)) as f32 - odd as f32);
+                bits += item.dropped - error * error * distortion;
                 let (index, size) = (end - position, (2 * level - odd) as i32);
                 let negative = coefficients[usize::from(scan.places[index].raster)] < 0;
                 coded.push(Coefficient { index: index as u32, value: if negative { -size } else { size } });
             }
         });
         coded.reverse();
+        bits + cost
     }
 
-    /// The true bits of `coded`, less what it takes off the distortion.
-    pub fn cost(
-        &mut self,
-        model: &Model,
-        analyser: &Analyser,
-        setting: &Setting,
-        coded: &[Coefficient],
-    ) -> f64 {
-        let (places, price) = (&Scan::of(setting.area).places, analyser.price);
-        let saving = |coefficient: &Coefficient| {
-            let exact =
-                f64::from(analyser.coefficients()[usize::from(places[coefficient.index as usize].raster)]);
-            let value = f64::from(coefficient.value) * f64::from(price.half_step);
-            value * (2.0 * exact - value)
-        };
-        let bits =
-            Counter::measure(model, |counter| residual::code(counter, setting, &mut self.sums, coded).len());
-        f64::from(bits) - coded.iter().map(saving).sum::<f64>() * f64::from(price.distortion)
+    /// The true bits of `coded`.
+    pub fn count(&mut self, model: &Model, setting: &Setting, coded: &[Coefficient]) -> f32 {
+        Counter::measure(model, |counter| residual::code(counter, setting, &mut self.sums, coded).len())
     }
+}
+
+/// What `coded` takes off the distortion of the analyser's residual, in bits.
+pub(super) fn saving(analyser: &Analyser, area: &Area, coded: &[Coefficient]) -> f64 {
+    let (places, price) = (&Scan::of(area).places, analyser.price);
+    let saving = |coefficient: &Coefficient| {
+        let exact =
+            f64::from(analyser.coefficients()[usize::from(places[coefficient.index as usize].raster)]);
+        let value = f64::from(coefficient.value) * f64::from(price.half_step);
+        value * (2.0 * exact - value)
+    };
+    coded.iter().map(saving).sum::<f64>() * f64::from(price.distortion)
 }

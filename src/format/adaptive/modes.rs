@@ -10,7 +10,7 @@ use crate::entropy::logistic::Coder;
 /// How many directions have a short code.
 pub(crate) const LIKELY: usize = 7;
 /// The largest scale of luma, in sixteenths.
-pub(crate) const STEEPEST: i32 = 126;
+pub(crate) const STEEPEST: i32 = 62;
 
 /// What the neighbours suggest for a luma block's mode.
 #[derive(Clone, Copy)]
@@ -106,9 +106,9 @@ pub(crate) fn code_chroma<C: Coder>(
     ];
     match choices[coder.unary(contexts, choices.len() - 1, place)] {
         Prediction::ScaledLuma(_) => {
-            let first = coder.signed([context::SLOPE.at([0, 0])], 6, scales[0].into());
+            let first = coder.signed([context::SLOPE.at([0, 0])], 5, scales[0].into());
             let second =
-                coder.signed([context::SLOPE.at([1 + usize::from(first.abs() > 2), 0])], 6, scales[1].into());
+                coder.signed([context::SLOPE.at([1 + usize::from(first.abs() > 2), 0])], 5, scales[1].into());
             Prediction::ScaledLuma([first as i8, second as i8])
         }
         choice => choice,

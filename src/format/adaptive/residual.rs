@@ -169,7 +169,8 @@ impl LevelContexts {
     /// The contexts of "more than `flag`?" in a state. State 0, where runs of zeros rest, has its own.
     #[inline(always)]
     pub fn flag(&self, state: usize, flag: usize) -> [usize; 3] {
-        let class = [0, 1, 2, 1, 2, 1, 2, 1][state % 8];
+        // Two bits for each state: 1 if it is odd, else 2, or 0.
+        let class = 0b01_10_01_10_01_10_01_00 >> (2 * state) & 3;
         [self.flags[0] + class * FLAGS + flag, self.flags[1] + flag, self.flags[2] + flag]
     }
 
