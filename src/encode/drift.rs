@@ -7,7 +7,7 @@ use super::coder::Coders;
 use crate::dsp::cpu::noise;
 use crate::{BlockSize, Decoder, Description, Effort, Encoder, Layout, Picture, PixelFormat, Samples, Step};
 
-const EFFORTS: [Effort; 1] = [Effort::Fast];
+const EFFORTS: [Effort; 3] = [Effort::Fast, Effort::Normal, Effort::Best];
 
 /// Smoothed noise that slides by a sample and a half in each frame.
 fn clip(description: &Description, frames: usize) -> Vec<Picture> {

@@ -1,22 +1,18 @@
-//! The public encoder: its settings, their defaults, and still pictures.
+//! The public encoder: its settings, their defaults, and which go together.
 
-use std::io;
-
-use super::aim::{Goal, aim};
-use super::coder::{Coders, Setup};
-use super::distortion::Distortion;
-use super::fast::{FastEncoder, Source};
+use super::coder::Setup;
 use super::quality::step_for_quality;
-use super::rows::read_picture;
-use crate::format::{Coder, ContainerWriter, Header, Matrices, Run};
+use crate::format::{Coder, Header, Matrices};
 use crate::matrix::Transform;
 use crate::{
-    BlockSize, Chroma, Description, Effort, Error, Layout, Picture, PixelFormat, Quant, Result, Step, Target,
-    Tune,
+    BlockSize, Chroma, Description, Effort, Error, Layout, PixelFormat, Quant, Result, Step, Target, Tune,
 };
 
 /// The effort where nothing rules it out.
 const DEFAULT_EFFORT: Effort = Effort::Normal;
+
+/// The block sizes of efforts `normal` and `best`, for messages.
+const SIDES: &str = "4, 8, 16, 32 or 64";
 
 /// Compresses pictures and video. The same settings and samples give the same bytes on every
 /// machine and with any number of threads; work runs in the current rayon pool.
@@ -109,58 +105,6 @@ impl Encoder {
         self.setup(Description::new(1, 1, PixelFormat::RGB8)).map(drop)
     }
 
-    /// Compresses a picture, with its metadata. Alpha is always kept exactly.
-    pub fn encode(&self, picture: &Picture) -> Result<Vec<u8>> {
-        let setup = self.setup(Description::of(picture))?;
-        let goal = match self.target {
-            Target::Psnr(db) => Goal::Psnr(db),
-            Target::Size(bytes) => Goal::Bytes(bytes as f64),
-            Target::Bitrate(_) => {
-                return Err(Error::parameter("--bitrate is for video; use --size for a picture"));
-            }
-            _ => return write_picture(&setup, picture, self.fixed_step(&setup).unwrap_or(Step::MIN), None),
-        };
-        let geometry = setup.header.geometry();
-        let first = goal.guess((geometry.pixels() * geometry.planes()) as f64);
-        let trial = |step| {
-            let mut rebuilt = Vec::new();
-            let file =
-                write_picture(&setup, picture, step, matches!(goal, Goal::Psnr(_)).then_some(&mut rebuilt))?;
-            let Some(rebuilt) = rebuilt.first() else { return Ok((file.len() as f64, file)) };
-            let mut distortion = Distortion::default();
-            distortion.add(picture, rebuilt);
-            Ok((distortion.psnr(), file))
-        };
-        aim(goal, first, trial).map(|(_, file)| file)
-    }
-
-    /// As [`encode`](Self::encode), for an 8-bit grey or RGB picture that is not in memory.
-    ///
-    /// `read` fills its buffer with whole rows, from the row of the given number on, and is called
-    /// from any thread in any order. At effort `fast`, this is quicker than loading the picture,
-    /// and never holds it all.
-    pub fn encode_rows(
-        &self,
-        description: &Description,
-        read: impl Fn(usize, &mut [u8]) -> io::Result<()> + Sync,
-    ) -> Result<Vec<u8>> {
-        let format = description.format;
-        if format.depth() != 8 || format.layout().is_yuv() || description.frame_rate.is_some() {
-            return Err(Error::parameter("only a still 8-bit grey or RGB picture can be read as rows"));
-        }
-        let setup = self.setup(description.clone())?;
-        let streams = setup.header.coder == Coder::Fast && !format.has_alpha();
-        let Some(step) = self.fixed_step(&setup).filter(|_| streams) else {
-            let geometry = setup.header.geometry();
-            let picture = read_picture(&read, &geometry, 0, vec![0; geometry.pixels() * format.channels()])?;
-            return self.encode(&picture.with_metadata(description.metadata.clone()));
-        };
-        let payload = FastEncoder::new(&setup)?.encode_key(Source::Rows(&read), step)?;
-        let mut container = ContainerWriter::new(Vec::new(), &setup.header)?;
-        container.write_run(&Run { key: true, frames: 1, step, payload: &payload }, None)?;
-        container.finish()
-    }
-
     /// The step, if the target settles it without a search.
     pub(super) fn fixed_step(&self, setup: &Setup) -> Option<Step> {
         match self.target {
@@ -238,17 +182,4 @@ impl Encoder {
             _ => return Ok(()),
         }))
     }
-}
-
-const SIDES: &str = "4, 8, 16, 32 or 64";
-
-fn write_picture(
-    setup: &Setup,
-    picture: &Picture,
-    step: Step,
-    rebuilt: Option<&mut Vec<Picture>>,
-) -> Result<Vec<u8>> {
-    let mut coders = Coders::new(setup, Vec::new())?;
-    coders.write(std::slice::from_ref(picture), true, step, rebuilt)?;
-    coders.container.finish()
 }

@@ -14,6 +14,7 @@ mod quality;
 mod rows;
 mod scene;
 mod settings;
+mod still;
 mod video;
 
 pub(crate) use coder::{RunEncoder, Setup};

@@ -3,8 +3,6 @@
 //! A code is its list of lengths, where 0 means that the symbol is absent. Words are handed out in
 //! order of length and then of symbol, and sent from their highest bit down.
 
-use crate::{Error, Result};
-
 pub(crate) const MAX_LENGTH: u8 = 15;
 
 /// Words up to this long are found in one look-up.
@@ -52,6 +50,12 @@ fn depths(mut weights: Vec<u64>) -> Vec<u8> {
     depths
 }
 
+/// Whether there are words enough for these lengths.
+pub(crate) fn is_possible(lengths: &[u8]) -> bool {
+    let share = |&length: &u8| if length == 0 { 0 } else { 1u32 << (MAX_LENGTH - length) };
+    lengths.iter().map(share).sum::<u32>() <= 1 << MAX_LENGTH
+}
+
 /// Each symbol that is present, with its length and its word as the stream holds it.
 pub(crate) fn words(lengths: &[u8]) -> impl Iterator<Item = (usize, u8, u16)> {
     let present = lengths.iter().copied().enumerate().filter(|&(_, length)| length > 0);
@@ -76,12 +80,9 @@ pub(crate) struct Lookup {
 }
 
 impl Lookup {
-    /// `meaning` gives a value other than zero for a symbol and the length of its word.
-    pub fn new(lengths: &[u8], meaning: impl Fn(usize, u8) -> u32) -> Result<Self> {
-        let share = |&length: &u8| if length == 0 { 0 } else { 1u32 << (MAX_LENGTH - length) };
-        if lengths.iter().map(share).sum::<u32>() > 1 << MAX_LENGTH {
-            return Err(Error::format("the data is damaged: a prefix code has too many words"));
-        }
+    /// For a code that [is possible](is_possible). `meaning` gives a value other than zero for a symbol
+    /// and the length of its word.
+    pub fn new(lengths: &[u8], meaning: impl Fn(usize, u8) -> u32) -> Self {
         let mut lookup = Self { direct: [0; _], long: Vec::new() };
         for (symbol, length, word) in words(lengths) {
             let meaning = meaning(symbol, length);
@@ -92,7 +93,7 @@ impl Lookup {
             }
         }
         lookup.long.sort_unstable();
-        Ok(lookup)
+        lookup
     }
 
     /// The meaning of the word that `bits` start with, or zero if there is none.
@@ -133,7 +134,7 @@ mod tests {
 
     #[test]
     fn too_many_short_words_are_refused() {
-        assert!(Lookup::new(&[1, 1, 2], |_, _| 1).is_err());
+        assert!(is_possible(&[1, 2, 0, 2]) && !is_possible(&[1, 1, 2]));
     }
 
     proptest! {
@@ -150,7 +151,7 @@ mod tests {
             let mut written = Vec::new();
             writer.finish(&mut written);
 
-            let lookup = Lookup::new(&lengths, |symbol, length| (symbol as u32) << 4 | u32::from(length)).unwrap();
+            let lookup = Lookup::new(&lengths, |symbol, length| (symbol as u32) << 4 | u32::from(length));
             let mut reader = BitReader::new(&written);
             for symbol in (0..sizes.len()).filter(|&symbol| sizes[symbol] > 0) {
                 let meaning = lookup.find(reader.peek());

@@ -52,6 +52,11 @@ impl<W: Write> ContainerWriter<W> {
 
     /// `alpha` is the payload of that channel, where the header says that it is separate.
     pub fn write_run(&mut self, run: &Run, alpha: Option<&[u8]>) -> Result<()> {
+        self.write_continued(run, alpha, &[])
+    }
+
+    /// Writes a run whose payload goes on in `rest`, which saves joining large pieces first.
+    pub fn write_continued(&mut self, run: &Run, alpha: Option<&[u8]>, rest: &[Vec<u8>]) -> Result<()> {
         let mut fields = Vec::new();
         if self.video {
             write_varint(&mut fields, self.frames);
@@ -68,7 +73,9 @@ impl<W: Write> ContainerWriter<W> {
             (true, true) => KEY_TAG,
             (true, false) => &[PREDICTED],
         };
-        self.bytes += write_chunk(&mut self.output, tag, &[&fields, alpha.unwrap_or_default(), run.payload])?;
+        let mut body = vec![&fields, alpha.unwrap_or_default(), run.payload];
+        body.extend(rest.iter().map(Vec::as_slice));
+        self.bytes += write_chunk(&mut self.output, tag, &body)?;
         self.frames += run.frames as u64;
         Ok(())
     }

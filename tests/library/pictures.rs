@@ -122,7 +122,7 @@ fn threads_and_streaming_rows_change_no_byte() {
         let decoded = decode(&file).unwrap().into_samples();
         for threads in [1, 5] {
             rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
-                assert!(encoder.encode_rows(&Description::of(&source), read).unwrap() == file);
+                assert!(encoder.encode_rows(&Description::of(&source), read, Vec::new()).unwrap() == file);
                 let mut rows = Vec::new();
                 Decoder::new(file.as_slice()).unwrap().write_rows(&mut rows).unwrap();
                 assert!(Samples::U8(rows) == decoded);

@@ -10,7 +10,7 @@ use crate::dsp::cpu::on_cpu;
 use crate::dsp::strip::StripTransform;
 use crate::encode::rows::{ReadRows, read_picture};
 use crate::format::fast::blocks::Blocks;
-use crate::format::fast::symbols::Tokens;
+use crate::format::fast::tokens::Tokens;
 use crate::matrix::FixedPoint;
 use crate::picture::{Geometry, Plane};
 use crate::{Picture, Result, Samples};
@@ -62,8 +62,9 @@ impl BandCoder {
         let Residual { cpu, ref grid, key, .. } = self.residual;
         let fresh =
             || Scratch { stripe: grid.stripe_planes(), stored: vec![], masks: vec![], rebuilt: vec![] };
-        let (mut scratch, mut tokens) =
-            (self.scratch.take().unwrap_or_else(fresh), self.tokens.take().unwrap_or_default());
+        let mut scratch = self.scratch.take().unwrap_or_else(fresh);
+        let expected = if key { grid.band_rows * grid.geometry.width } else { 0 };
+        let mut tokens = self.tokens.take().unwrap_or_else(|| Tokens::with_room(expected));
         tokens.clear();
         let mut blocks = Blocks::new(grid, key);
         for rows in grid.stripes(band) {

@@ -18,7 +18,7 @@ use crate::dsp::colour::store_picture;
 use crate::dsp::cpu::Cpu;
 use crate::format::fast::grid::Grid;
 use crate::format::fast::section::{self, KEY_BANDS};
-use crate::format::fast::symbols::Tokens;
+use crate::format::fast::tokens::Tokens;
 use crate::format::fast::vectors::Field;
 use crate::format::{Header, Run, Step};
 use crate::matrix::FixedPoint;
@@ -53,8 +53,8 @@ impl FastEncoder {
         Ok(Self { cpu: Cpu::current(), header, grid, analysis, synthesis, frames, field })
     }
 
-    /// The payload of a key frame. Each section's symbols are let go as soon as it is written.
-    pub fn encode_key(&mut self, source: Source, step: Step) -> Result<Vec<u8>> {
+    /// The payload of a key frame, in pieces. Each section's symbols are let go as soon as it is written.
+    pub fn encode_key(&mut self, source: Source, step: Step) -> Result<Vec<Vec<u8>>> {
         let (coder, grid, cpu) = (self.band_coder(true, step), &self.grid, self.cpu);
         let mut bands = grid.split(&mut self.frames[0], grid.band_rows);
         let sections = bands.par_chunks_mut(KEY_BANDS).enumerate().map(|(index, bands)| {
@@ -63,7 +63,7 @@ impl FastEncoder {
             coder.recycle(parts);
             Ok(section)
         });
-        Ok(sections.collect::<Result<Vec<_>>>()?.concat())
+        Ok(sections.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
     }
 
     /// The parts of a predicted frame: its vectors, then its bands.
@@ -106,7 +106,7 @@ impl RunEncoder for FastEncoder {
         mut reconstruction: Option<&mut Vec<Picture>>,
     ) -> Result<Vec<u8>> {
         if key {
-            let payload = self.encode_key(Source::Picture(&frames[0]), step)?;
+            let payload = self.encode_key(Source::Picture(&frames[0]), step)?.concat();
             match reconstruction {
                 Some(rebuilt) if self.header.is_video() => {
                     rebuilt.push(store_picture(self.cpu, &self.grid.geometry, &self.frames[0]));
@@ -126,6 +126,6 @@ impl RunEncoder for FastEncoder {
                 rebuilt.push(store_picture(self.cpu, &self.grid.geometry, &self.frames[0]));
             }
         }
-        Ok(section::write(self.cpu, &parts))
+        Ok(section::write(self.cpu, &parts).concat())
     }
 }

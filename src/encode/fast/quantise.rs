@@ -4,7 +4,7 @@ use crate::dsp::cpu::{Cpu, on_cpu};
 use crate::dsp::significance::DeadZone;
 use crate::format::fast::blocks::{Blocks, LevelWriter};
 use crate::format::fast::scan::{Scan, zigzag};
-use crate::format::fast::symbols::Tokens;
+use crate::format::fast::tokens::Tokens;
 
 /// Magnitudes are measured in steps, with this many bits of fraction.
 const FRACTION: u32 = 32;

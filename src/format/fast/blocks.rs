@@ -8,7 +8,8 @@
 use super::grid::Grid;
 use super::scan::Scan;
 use super::section::Part;
-use super::symbols::{Skips, TokenWriter, Tokens};
+use super::skips::Skips;
+use super::tokens::{TokenWriter, Tokens};
 use crate::Result;
 use crate::format::damaged;
 

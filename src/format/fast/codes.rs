@@ -1,5 +1,7 @@
 //! A section's prefix codes: which contexts share one, and the lengths of its words.
 
+use std::sync::OnceLock;
+
 use super::symbols::{ALPHABET, COLUMNS, CONTEXTS, Code, ROWS};
 use crate::Result;
 use crate::entropy::fields::{FieldReader, FieldWriter};
@@ -56,12 +58,24 @@ pub(super) fn write(codes: &[SharedCode], fields: &mut FieldWriter) {
     }
 }
 
-/// The codes, each with the number of contexts that use it.
-pub(super) fn read(fields: &mut FieldReader) -> Result<Vec<(Code, usize)>> {
+/// A code as it was read. Its tables are left to the first thread that needs them.
+pub(super) struct StoredCode {
+    lengths: Vec<u8>,
+    pub contexts: usize,
+    tables: OnceLock<Box<Code>>,
+}
+
+impl StoredCode {
+    pub fn get(&self) -> &Code {
+        self.tables.get_or_init(|| Box::new(Code::new(&self.lengths)))
+    }
+}
+
+pub(super) fn read(fields: &mut FieldReader) -> Result<Vec<StoredCode>> {
     let (mut codes, mut covered) = (Vec::new(), 0);
     while covered < CONTEXTS {
         let contexts = fields.small()? + 1;
-        codes.push((Code::new(&read_lengths(fields)?)?, contexts));
+        codes.push(StoredCode { lengths: read_lengths(fields)?, contexts, tables: OnceLock::new() });
         covered += contexts;
     }
     if covered > CONTEXTS { Err(damaged("there are too many codes")) } else { Ok(codes) }
@@ -105,5 +119,5 @@ fn read_lengths(fields: &mut FieldReader) -> Result<Vec<u8>> {
             first = if column == 0 { length } else { first };
         }
     }
-    Ok(lengths)
+    if prefix::is_possible(&lengths) { Ok(lengths) } else { Err(invalid()) }
 }

@@ -10,5 +10,7 @@ mod codes;
 pub(crate) mod grid;
 pub(crate) mod scan;
 pub(crate) mod section;
-pub(crate) mod symbols;
+mod skips;
+mod symbols;
+pub(crate) mod tokens;
 pub(crate) mod vectors;

@@ -3,7 +3,8 @@
 use rayon::prelude::*;
 
 use super::codes;
-use super::symbols::{ALPHABET, CONTEXTS, Code, TOKEN_EXTRA_BITS, Tokens, extra_bits};
+use super::symbols::{ALPHABET, CONTEXTS, Code, extra_bits};
+use super::tokens::{TOKEN_EXTRA_BITS, Tokens};
 use crate::Result;
 use crate::dsp::cpu::{Cpu, on_cpu};
 use crate::entropy::bits::{BitReader, BitWriter};
@@ -14,24 +15,22 @@ use crate::format::damaged;
 /// The bands in each section of a key frame. A predicted run is one section.
 pub(crate) const KEY_BANDS: usize = 8;
 
-/// Codes the parts with codes that are made for them.
-pub(crate) fn write(cpu: Cpu, parts: &[Tokens]) -> Vec<u8> {
+/// Codes the parts with codes that are made for them. The section is the pieces, one after another.
+pub(crate) fn write(cpu: Cpu, parts: &[Tokens]) -> Vec<Vec<u8>> {
     let mut counts = vec![0; (CONTEXTS + 1) * ALPHABET];
     for part in parts {
         part.as_slice().iter().for_each(|token| counts[(token >> TOKEN_EXTRA_BITS) as usize] += 1);
     }
     let codes = codes::fit(&counts.as_chunks().0[..CONTEXTS]);
     let words = word_table(&codes, counts);
-    let parts: Vec<Vec<u8>> =
+    let mut parts: Vec<Vec<u8>> =
         parts.par_iter().map(|part| on_cpu!(cpu, write_part(part.as_slice(), &words))).collect();
 
     let mut fields = FieldWriter::default();
     codes::write(&codes, &mut fields);
     parts.iter().for_each(|part| fields.number(part.len()));
-    let mut section = fields.finish();
-    section.reserve_exact(parts.iter().map(Vec::len).sum());
-    parts.iter().for_each(|part| section.extend_from_slice(part));
-    section
+    parts.insert(0, fields.finish());
+    parts
 }
 
 /// For each token, from the lowest bit: the length of its word (8), that with the extra bits that
@@ -82,7 +81,7 @@ fn write_part(tokens: &[u32], words: &[u32]) -> Vec<u8> {
 
 /// A section as it was read.
 pub(crate) struct Section<'a> {
-    codes: Vec<(Code, usize)>,
+    codes: Vec<codes::StoredCode>,
     parts: Vec<&'a [u8]>,
 }
 
@@ -104,8 +103,8 @@ impl<'a> Section<'a> {
     }
 
     pub fn part(&self, index: usize) -> Part<'_> {
-        let mut shared = self.codes.iter().flat_map(|(code, contexts)| std::iter::repeat_n(code, *contexts));
-        let codes = std::array::from_fn(|_| shared.next().unwrap_or(&self.codes[0].0));
+        let mut shared = self.codes.iter().flat_map(|code| std::iter::repeat_n(code.get(), code.contexts));
+        let codes = std::array::from_fn(|_| shared.next().expect("every context has a code"));
         Part { reader: BitReader::new(self.parts[index]), codes }
     }
 }

@@ -3,13 +3,12 @@
 //! The symbol gives the count's bin and the value's size in bits; extra bits after its code word
 //! give the rest. A *skip* is a symbol with a count alone, and stands for that many pairs of zeros.
 
-use crate::Result;
 use crate::entropy::bits::BitReader;
 use crate::entropy::prefix::{self, Lookup};
 
 /// Bins of a count up to [`LARGEST_COUNT`]: 0, 1, 2, 3, and then two to an octave.
 pub(super) const COLUMNS: usize = 24;
-const LARGEST_COUNT: u32 = 4095;
+pub(super) const LARGEST_COUNT: u32 = 4095;
 
 /// Skips, then values of 0 to 19 bits.
 pub(super) const ROWS: usize = 21;
@@ -19,10 +18,6 @@ pub(super) const ALPHABET: usize = 512;
 
 /// The number of contexts, each of which may have a code of its own.
 pub(super) const CONTEXTS: usize = 50;
-
-/// A token holds this many extra bits. Any more go in a second token, whose context is
-/// [`CONTEXTS`] and whose symbol is their number.
-pub(super) const TOKEN_EXTRA_BITS: u32 = 16;
 
 /// A column's first count, and its number of extra bits.
 const fn column_range(column: usize) -> (u32, u32) {
@@ -47,7 +42,7 @@ pub(super) fn extra_bits(symbol: usize) -> u32 {
 
 /// A symbol and its extra bits, and how many of those there are.
 #[inline(always)]
-const fn symbol_of(row: u32, count: u32, value_bits: u32) -> (u32, u32, u32) {
+pub(super) const fn symbol_of(row: u32, count: u32, value_bits: u32) -> (u32, u32, u32) {
     let (column, bits) = column_of(count);
     (
         row * COLUMNS as u32 + column,
@@ -58,90 +53,9 @@ const fn symbol_of(row: u32, count: u32, value_bits: u32) -> (u32, u32, u32) {
 
 /// As [`symbol_of`], for a value given as twice its magnitude, plus one if it is negative.
 #[inline(always)]
-const fn pair_of(count: u32, signed: u32) -> (u32, u32, u32) {
+pub(super) const fn pair_of(count: u32, signed: u32) -> (u32, u32, u32) {
     let size = (signed | 1).ilog2();
     symbol_of(size + 1, count, signed & ((1 << size) - 1))
-}
-
-/// Most pairs have a count and a [signed magnitude](pair_of) below this.
-const COMMON: usize = 64;
-
-/// Their tokens in context 0, by signed magnitude and count.
-static COMMON_TOKENS: [[u32; COMMON]; COMMON] = {
-    let (mut table, mut index) = ([[0; COMMON]; COMMON], 0);
-    while index < COMMON * COMMON {
-        let (symbol, extra, _) = pair_of((index % COMMON) as u32, (index / COMMON) as u32);
-        table[index / COMMON][index % COMMON] = symbol << TOKEN_EXTRA_BITS | extra;
-        index += 1;
-    }
-    table
-};
-
-/// Symbols that wait for their codes to be made: context and symbol above, extra bits below.
-#[derive(Debug, Default)]
-pub(crate) struct Tokens {
-    /// Longer than what is used, so that a writer need not grow it.
-    room: Vec<u32>,
-    used: usize,
-}
-
-/// Appends to [`Tokens`], keeping its place in a register.
-pub(super) struct TokenWriter<'a> {
-    room: &'a mut [u32],
-    used: usize,
-    total: &'a mut usize,
-}
-
-impl Tokens {
-    /// Forgets the tokens and keeps their memory.
-    pub fn clear(&mut self) {
-        self.used = 0;
-    }
-
-    pub(super) fn as_slice(&self) -> &[u32] {
-        &self.room[..self.used]
-    }
-
-    /// With room for that many symbols.
-    #[inline(always)]
-    pub(super) fn writer(&mut self, symbols: usize) -> TokenWriter<'_> {
-        self.room.resize(self.room.len().max(self.used + 2 * symbols), 0);
-        TokenWriter { room: &mut self.room, used: self.used, total: &mut self.used }
-    }
-}
-
-impl TokenWriter<'_> {
-    /// The value's extra bits are its sign, then its magnitude below the highest bit.
-    #[inline(always)]
-    pub fn pair(&mut self, context: usize, count: u32, magnitude: u32, negative: bool) {
-        let signed = magnitude << 1 | u32::from(negative);
-        if ((count | signed) as usize) < COMMON {
-            self.token(context, COMMON_TOKENS[signed as usize % COMMON][count as usize % COMMON]);
-        } else {
-            self.symbol(context, pair_of(count, signed));
-        }
-    }
-
-    #[inline(always)]
-    fn symbol(&mut self, context: usize, (symbol, extra, bits): (u32, u32, u32)) {
-        self.token(context, symbol << TOKEN_EXTRA_BITS | extra & ((1 << TOKEN_EXTRA_BITS) - 1));
-        if bits > TOKEN_EXTRA_BITS {
-            self.token(CONTEXTS, (bits - TOKEN_EXTRA_BITS) << TOKEN_EXTRA_BITS | extra >> TOKEN_EXTRA_BITS);
-        }
-    }
-
-    #[inline(always)]
-    fn token(&mut self, context: usize, token: u32) {
-        self.room[self.used] = token + (((context * ALPHABET) as u32) << TOKEN_EXTRA_BITS);
-        self.used += 1;
-    }
-}
-
-impl Drop for TokenWriter<'_> {
-    #[inline(always)]
-    fn drop(&mut self) {
-        *self.total = self.used;
-    }
 }
 
 /// A context's code, made ready for reading.
@@ -155,8 +69,8 @@ pub(super) struct Code {
 const SHORT_BITS: u32 = 10;
 
 impl Code {
-    pub fn new(lengths: &[u8]) -> Result<Self> {
-        let mut code = Self { words: Lookup::new(lengths, Symbol::meaning)?, short_pairs: [0; _] };
+    pub fn new(lengths: &[u8]) -> Self {
+        let mut code = Self { words: Lookup::new(lengths, Symbol::meaning), short_pairs: [0; _] };
         for (symbol, length, word) in prefix::words(lengths) {
             let (meaning, total) = (Symbol::meaning(symbol, length), u32::from(length) + extra_bits(symbol));
             for extra in 0..if total <= SHORT_BITS { 1 << extra_bits(symbol) } else { 0 } {
@@ -169,7 +83,7 @@ impl Code {
                 }
             }
         }
-        Ok(code)
+        code
     }
 
     /// A count and a value other than zero, or `None` if the next symbol is anything else.
@@ -213,12 +127,12 @@ impl Symbol {
 
     /// Whether the bits were a word of the code.
     #[inline(always)]
-    fn is_valid(self) -> bool {
+    pub fn is_valid(self) -> bool {
         self.meaning != 0
     }
 
     #[inline(always)]
-    fn row(self) -> u32 {
+    pub fn row(self) -> u32 {
         self.meaning >> 14 & 31
     }
 
@@ -234,65 +148,6 @@ impl Symbol {
         let signed = (self.extra >> (self.meaning >> 10 & 15) & u32::wrapping_sub(top, 1)) | top;
         let (magnitude, sign) = ((signed >> 1) as i32, -((signed & 1) as i32));
         if top == 0 { 0 } else { (magnitude ^ sign) - sign }
-    }
-}
-
-/// The pairs of one row of blocks or vectors, where pairs of zeros become skips. A skip of zero
-/// reaches to the end of the row. The symbol after a skip has a context of its own.
-pub(super) struct Skips {
-    after_skip: usize,
-    /// In writing, the pairs that were held back; in reading, those still to come, plus one.
-    pending: u32,
-    /// The context of the first pair that was held back.
-    context: usize,
-}
-
-impl Skips {
-    pub fn new(after_skip: usize) -> Self {
-        Self { after_skip, pending: 0, context: 0 }
-    }
-
-    #[inline(always)]
-    pub fn write(&mut self, tokens: &mut TokenWriter, mut context: usize, count: u32, value: i32) {
-        let is_zero = count == 0 && value == 0;
-        if self.pending > 0 && (!is_zero || self.pending == LARGEST_COUNT) {
-            tokens.symbol(self.context, symbol_of(0, std::mem::take(&mut self.pending), 0));
-            context = self.after_skip;
-        }
-        if is_zero {
-            self.context = if self.pending == 0 { context } else { self.context };
-            self.pending += 1;
-        } else {
-            tokens.pair(context, count, value.unsigned_abs(), value < 0);
-        }
-    }
-
-    #[inline(always)]
-    pub fn finish(self, tokens: &mut TokenWriter) {
-        if self.pending > 0 {
-            tokens.symbol(self.context, symbol_of(0, 0, 0));
-        }
-    }
-
-    /// The next count and value, or `None` if the data is damaged.
-    #[inline(always)]
-    pub fn read(
-        &mut self,
-        reader: &mut BitReader,
-        codes: &[&Code; CONTEXTS],
-        context: usize,
-    ) -> Option<(u32, i32)> {
-        if self.pending > 1 {
-            self.pending -= 1;
-            return Some((0, 0));
-        }
-        let symbol = Symbol::read(reader, codes[if self.pending == 1 { self.after_skip } else { context }]);
-        if symbol.row() > 0 {
-            self.pending = 0;
-            return Some((symbol.count(), symbol.value()));
-        }
-        self.pending = if symbol.count() == 0 { u32::MAX } else { symbol.count() };
-        symbol.is_valid().then_some((0, 0))
     }
 }
 

@@ -3,7 +3,8 @@
 
 use super::blocks::BLOCK_CONTEXTS;
 use super::section::Part;
-use super::symbols::{Skips, Tokens};
+use super::skips::Skips;
+use super::tokens::Tokens;
 use crate::Result;
 use crate::format::damaged;
 use crate::picture::Geometry;

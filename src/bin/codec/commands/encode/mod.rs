@@ -10,7 +10,7 @@ use orthocodec::{Description, Encoder, Limits};
 
 use self::settings::Settings;
 use crate::batch::{Destination, Operands};
-use crate::failure::{About, Outcome};
+use crate::failure::Outcome;
 use crate::input::{Input, PixelLimit};
 use crate::output::Output;
 use crate::summary::Summary;
@@ -67,18 +67,18 @@ fn encode_picture(
     strip: bool,
 ) -> Outcome<Summary> {
     let name = input.to_string();
-    let (file, description) = if let Some((description, offset)) = input.raw_samples(limits) {
+    let (coded, description) = if let Some((description, offset)) = input.raw_samples(limits) {
         let row_bytes = (description.width * description.format.channels()) as u64;
         let read = |row: usize, rows: &mut [u8]| {
             platform::read_at(input.file(), rows, offset + row as u64 * row_bytes)
         };
-        (encoder.encode_rows(&description, read), description)
+        (encoder.encode_rows(&description, read, &mut output).map(drop), description)
     } else {
         let picture = input.picture(limits)?;
         let picture = if strip { media::strip(picture) } else { picture };
-        (encoder.encode(&picture), Description::of(&picture))
+        (encoder.encode(&picture).and_then(|file| Ok(output.write_all(&file)?)), Description::of(&picture))
     };
-    output.write_all(&file.about(name)?).about(&output)?;
+    output.blame(coded, name)?;
     Summary::encoded(output, description, 1)
 }
 

@@ -1,0 +1,80 @@
+//! Still pictures: one key run, at a step that is given or searched for.
+
+use std::io::{self, Write};
+
+use super::aim::{Goal, aim};
+use super::coder::{Coders, Setup};
+use super::distortion::Distortion;
+use super::fast::{FastEncoder, Source};
+use super::rows::read_picture;
+use crate::format::{Coder, ContainerWriter, Run};
+use crate::{Description, Encoder, Error, Picture, Result, Step, Target};
+
+impl Encoder {
+    /// Compresses a picture, with its metadata. Alpha is always kept exactly.
+    pub fn encode(&self, picture: &Picture) -> Result<Vec<u8>> {
+        let setup = self.setup(Description::of(picture))?;
+        let goal = match self.target {
+            Target::Psnr(db) => Goal::Psnr(db),
+            Target::Size(bytes) => Goal::Bytes(bytes as f64),
+            Target::Bitrate(_) => {
+                return Err(Error::parameter("--bitrate is for video; use --size for a picture"));
+            }
+            _ => return write_picture(&setup, picture, self.fixed_step(&setup).unwrap_or(Step::MIN), None),
+        };
+        let geometry = setup.header.geometry();
+        let first = goal.guess((geometry.pixels() * geometry.planes()) as f64);
+        let trial = |step| {
+            let mut rebuilt = Vec::new();
+            let file =
+                write_picture(&setup, picture, step, matches!(goal, Goal::Psnr(_)).then_some(&mut rebuilt))?;
+            let Some(rebuilt) = rebuilt.first() else { return Ok((file.len() as f64, file)) };
+            let mut distortion = Distortion::default();
+            distortion.add(picture, rebuilt);
+            Ok((distortion.psnr(), file))
+        };
+        aim(goal, first, trial).map(|(_, file)| file)
+    }
+
+    /// As [`encode`](Self::encode), for an 8-bit grey or RGB picture that is not in memory.
+    /// It gives back the flushed output.
+    ///
+    /// `read` fills its buffer with whole rows, from the row of the given number on, and is called
+    /// from any thread in any order. At effort `fast`, this is quicker than loading the picture,
+    /// and never holds it all.
+    pub fn encode_rows<W: Write>(
+        &self,
+        description: &Description,
+        read: impl Fn(usize, &mut [u8]) -> io::Result<()> + Sync,
+        mut output: W,
+    ) -> Result<W> {
+        let format = description.format;
+        if format.depth() != 8 || format.layout().is_yuv() || description.frame_rate.is_some() {
+            return Err(Error::parameter("only a still 8-bit grey or RGB picture can be read as rows"));
+        }
+        let setup = self.setup(description.clone())?;
+        let streams = setup.header.coder == Coder::Fast && !format.has_alpha();
+        let Some(step) = self.fixed_step(&setup).filter(|_| streams) else {
+            let geometry = setup.header.geometry();
+            let picture = read_picture(&read, &geometry, 0, vec![0; geometry.pixels() * format.channels()])?;
+            output.write_all(&self.encode(&picture.with_metadata(description.metadata.clone()))?)?;
+            output.flush()?;
+            return Ok(output);
+        };
+        let pieces = FastEncoder::new(&setup)?.encode_key(Source::Rows(&read), step)?;
+        let mut container = ContainerWriter::new(output, &setup.header)?;
+        container.write_continued(&Run { key: true, frames: 1, step, payload: &[] }, None, &pieces)?;
+        container.finish()
+    }
+}
+
+fn write_picture(
+    setup: &Setup,
+    picture: &Picture,
+    step: Step,
+    rebuilt: Option<&mut Vec<Picture>>,
+) -> Result<Vec<u8>> {
+    let mut coders = Coders::new(setup, Vec::new())?;
+    coders.write(std::slice::from_ref(picture), true, step, rebuilt)?;
+    coders.container.finish()
+}
