@@ -44,8 +44,12 @@ const BRANCHES: [[usize; 8]; 2] = {
 
 const NEVER: f32 = 1e30;
 
-/// Each lane's level in half steps, above the item's base.
-const VALUES: [f32; 16] = [0., 2., 4., 6., -1., 1., 3., 5., 0., 2., 4., 6., 0., 2., 4., 6.];
+/// Each lane's value in half steps: for small levels, which are rebuilt a little further out, and
+/// for large ones, above the item's base.
+const VALUES: [[f32; 16]; 2] = [
+    [0., 2.05, 4.03, 6.03, 0., 1.13, 3.05, 5.03, 0., 2.05, 4.03, 6.03, 0., 2.05, 4.03, 6.03],
+    [0., 2., 4., 6., -1., 1., 3., 5., 0., 2., 4., 6., 0., 2., 4., 6.],
+];
 
 /// The bits of large levels. Between neighbours only the slope matters.
 const LARGE_BITS: [f32; 4] = [8.0, 8.5, 8.9, 9.2];
@@ -87,7 +91,7 @@ pub(crate) struct Prices<'a> {
 }
 
 impl Prices<'_> {
-    /// Finds the best path, and gives `level` the position, level and quantiser (1 if odd) of each
+    /// Finds the best path, and gives `level` the position, level, quantiser (1 if odd) and saved distortion of each
     /// item on it, from the last back. Gives nothing if no path costs less than dropping everything.
     /// Returns how much more than that it costs, which is not positive.
     #[inline]
@@ -96,7 +100,7 @@ impl Prices<'_> {
         cpu: Cpu,
         items: &[Item],
         choices: &mut [Choice],
-        mut level: impl FnMut(usize, u32, u32),
+        mut level: impl FnMut(usize, u32, u32, f32),
     ) -> f32 {
         let costs = self.costs(cpu, items, choices);
         let mut state = (1..8).fold(0, |best, state| if costs[state] < costs[best] { state } else { best });
@@ -110,10 +114,13 @@ impl Prices<'_> {
             let lane =
                 if started { 4 * Way::Starting as usize + state / 2 } else { BRANCHES[second][state % 8] };
             state = if started { 0 } else { FROM[second][state % 8] };
+            let lane = (lane + 2 * usize::from(choice.higher >> lane & 1)) % 16;
+            let error = item.value - VALUES[usize::from(item.base > 0)][lane];
             level(
                 position,
-                item.base + lane as u32 % 2 + 2 * u32::from(choice.higher >> lane & 1),
+                item.base + lane as u32 % 4,
                 state as u32 % 2,
+                item.dropped - error * error * self.distortion,
             );
             if started {
                 break;
@@ -167,8 +174,8 @@ impl Prices<'_> {
         };
         let (bits, value) = match item.base {
             0 if starting && level == 0 => (NEVER, 0.0),
-            0 => (bits(level).0 + passed(0) + passed(1) + passed(2), VALUES[lane].max(0.0)),
-            _ => (LARGE_BITS[level], VALUES[lane]),
+            0 => (bits(level).0 + passed(0) + passed(1) + passed(2), VALUES[0][lane]),
+            _ => (LARGE_BITS[level], VALUES[1][lane]),
         };
         (item.value - value) * (item.value - value) * self.distortion - item.dropped + bits
     }
@@ -199,9 +206,8 @@ impl Prices<'_> {
 
     #[inline(always)]
     fn wide_lanes<S: Simd>(&self, simd: S, item: &Item) -> f32x16<S> {
-        let values = f32x16::load_array(simd, VALUES);
         let (bits, values) = if item.base > 0 {
-            (f32x16::block_splat(f32x4::load_array(simd, LARGE_BITS)), values)
+            (f32x16::block_splat(f32x4::load_array(simd, LARGE_BITS)), VALUES[1])
         } else {
             let [own, a, b] = item.contexts.map(usize::from);
             let shared = i32x4::from_slice(simd, &self.weights[a..][..4])
@@ -219,9 +225,9 @@ impl Prices<'_> {
             bits += f32x16::from_fn(simd, |lane| if lane % 4 > 0 { yes[lane & 12] } else { 0.0 });
             bits += f32x16::from_fn(simd, |lane| if lane % 4 > 1 { yes[(lane & 12) + 1] } else { 0.0 });
             bits += f32x16::from_fn(simd, |lane| if lane % 4 > 2 { yes[(lane & 12) + 2] } else { 0.0 });
-            (bits, values.max(0.0))
+            (bits, VALUES[0])
         };
-        let errors = f32x16::splat(simd, item.value) - values;
+        let errors = f32x16::splat(simd, item.value) - f32x16::load_array(simd, values);
         errors * errors * self.distortion - item.dropped + bits
     }
 }
@@ -243,7 +249,7 @@ mod tests {
         let prices = Prices { weights: &weights, weight_scale: 0.001, distortion: 9.0 };
         assert_paths_agree(|cpu| {
             let (mut choices, mut levels) = (vec![Choice::default(); items.len()], Vec::new());
-            prices.search(cpu, &items, &mut choices, |at, level, odd| levels.push((at, level, odd)));
+            prices.search(cpu, &items, &mut choices, |at, level, odd, _| levels.push((at, level, odd)));
             assert!(levels.len() > 95);
             for &(at, level, odd) in &levels {
                 let value = (2 * level).saturating_sub(odd) as f32 - 2.0 * items[at].base as f32;

@@ -20,8 +20,6 @@ pub(crate) const STORED_BITS: u32 = 6;
 const STEPS: usize = 4096;
 /// No outcome is less likely than this.
 const LEAST: i32 = 11;
-/// The error in probability units, shifted right by this, moves a weight: a rate of 1/128.
-const RATE_SHIFT: u32 = 2;
 
 const ONE: i32 = 1 << PROBABILITY_BITS;
 
@@ -95,7 +93,8 @@ impl Model {
 
     #[inline(always)]
     fn learn<const N: usize>(&mut self, contexts: [usize; N], chance: u32, outcome: bool) {
-        let change = (if outcome { ONE - LEAST } else { LEAST } - chance as i32) >> RATE_SHIFT;
+        // The error has five fraction bits fewer than a weight, which makes the rate 1/32.
+        let change = if outcome { ONE - LEAST } else { LEAST } - chance as i32;
         for context in contexts {
             let weight = &mut self.0[context % CONTEXTS];
             *weight = weight.wrapping_add(change);

@@ -57,8 +57,10 @@ impl Synthesiser {
             for &Coefficient { index, value } in coded {
                 let place = places[index as usize];
                 let weight = weights.map_or(UNIT_WEIGHT, |weights| weights[usize::from(place.raster)]);
-                let exact =
-                    u64::from(value.unsigned_abs()) * half_step * u64::from(weight) / u64::from(UNIT_WEIGHT);
+                let exact = u64::from(Coefficient::sixty_fourths(value.unsigned_abs()))
+                    * half_step
+                    * u64::from(weight)
+                    / (64 * u64::from(UNIT_WEIGHT));
                 let size = ((exact + (32 << headroom)) >> (6 + headroom)).min(1 << 20);
                 energy += size * size;
                 extent = (extent.0.max(place.x), extent.1.max(place.y));

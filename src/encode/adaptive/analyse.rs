@@ -27,16 +27,16 @@ pub(super) struct Price {
 }
 
 impl Price {
-    /// For a plane with this step, where errors weigh `importance` times as much as usual.
-    pub fn new(plane_step: u32, importance: f32) -> Self {
+    /// For a plane with this step, where errors weigh `importance` times as much as usual. A step
+    /// near enough to the `expected` one is not worth coding.
+    pub fn new(plane_step: u32, importance: f32, expected: Option<i8>) -> Self {
         let range = STEP_RANGE as f32;
-        let step = if importance == 1.0 {
-            0
-        } else {
-            libm::roundf(-2.0 * libm::log2f(importance)).clamp(-range, range) as i8
-        };
+        let ideal = (-2.0 * libm::log2f(importance)).clamp(-range, range);
+        let step = expected
+            .filter(|&step| (ideal - f32::from(step)).abs() < tune!(HYST, 1.5))
+            .unwrap_or(libm::roundf(ideal) as i8);
         let usual = half_step(plane_step, 0) as f32 / 64.0;
-        let distortion = importance / (tune!(LAMBDA, 0.3) * usual * usual);
+        let distortion = importance / (tune!(LAMBDA, 0.28) * usual * usual);
         let scale = (distortion * tune!(GAMMA, 1.35) / tune!(ALPHA, 0.75)).sqrt();
         Self { step, half_step: half_step(plane_step, step) as f32 / 64.0, distortion, scale }
     }

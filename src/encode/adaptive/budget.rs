@@ -30,7 +30,7 @@ pub(super) struct Budget {
     pub prediction_doubt: f32,
     /// How many pairs of matrices are really coded for each.
     pub pairs: usize,
-    /// Whether chroma tries more than the first matrix and the commonest predictions.
+    /// Whether chroma tries more than the first matrix, the commonest predictions and a plain filter.
     pub thorough_chroma: bool,
     /// How many rounds refine each of two vectors against the other.
     pub joint_rounds: usize,

@@ -26,7 +26,7 @@ impl Search<'_, '_> {
             self.plan.blocks.iter().filter(|block| is_luma && block.count() > 0).copied().collect();
         let residual = |block: Block| {
             let area = &block.area;
-            self.load(area);
+            self.load(area, None);
             self.gather(&self.canvas.syntax.site(area));
             self.predict(area, block.prediction, 0);
             ResidualBlock {

@@ -44,9 +44,9 @@ impl Importance {
                 .map(|square| (square.0 - mean) * (square.0 - mean) + square.1 * tune!(IV, 0.5))
                 .sum::<f32>()
                 / 9.0;
-            let (c, mix) = (tune!(IC, 29.0), tune!(IMIX, 0.5));
+            let (c, mix) = (tune!(IC, 29.0), tune!(IMIX, 0.7));
             let weight = (1.0 - mix) / (squares[square].1 + c) + mix / (wide + c);
-            libm::powf(weight * tune!(IREF, 100.0), tune!(IP, 0.9)).clamp(1.0 / 32.0, 8.0)
+            libm::powf(weight * tune!(IREF, 150.0), tune!(IP, 0.7)).clamp(1.0 / 32.0, 8.0)
         };
         Self { columns, weights: (0..columns * rows).map(weight).collect() }
     }

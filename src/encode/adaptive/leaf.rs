@@ -54,7 +54,7 @@ pub(super) struct Trials {
 impl Search<'_, '_> {
     /// Adds the best block for a site to the plan, unpainted, and returns its cost.
     pub fn decide_block(&mut self, site: &Site) -> f32 {
-        self.load(&site.area);
+        self.load(&site.area, Some(site.step));
         let mut offers = Shortlist::new();
         match self.canvas.syntax.tree {
             Tree::Luma if self.has_motion() => self.offer_inter(site, &mut offers),

@@ -4,6 +4,7 @@
 use rayon::prelude::*;
 
 use super::analyse::Price;
+use super::budget::Budget;
 use crate::Picture;
 use crate::decode::adaptive::frame::FrameSetup;
 use crate::decode::adaptive::restore::{Restorer, STRIP, Windows, strip_planes};
@@ -18,6 +19,9 @@ use crate::tuning::tune;
 /// Strips that one task measures. Fixed, so that sums do not depend on the number of threads.
 const STRIPS_PER_TASK: usize = 4;
 
+/// The taps of a plain chroma filter, which also has one class. It is 0.4% worse and decodes twice as fast.
+const PLAIN_TAPS: u16 = 0b0011_0000_1100_1111;
+
 /// The normal equations of some classes, scaled so that distortion is in bits and weights are whole.
 #[derive(Clone, Copy)]
 struct System {
@@ -29,16 +33,16 @@ struct System {
     saving: f32,
 }
 
-/// The filters for each plane, fitted to about `samples` samples of it.
+/// The filters for each plane.
 pub(super) fn fit(
     frame: &FrameSetup,
     picture: &Picture,
     planes: &[Plane],
     restorer: &Restorer,
     model: &Model,
-    samples: usize,
+    budget: &Budget,
 ) -> Vec<Restoration> {
-    let geometry = &frame.tools.geometry;
+    let (geometry, samples) = (&frame.tools.geometry, budget.fitted_samples);
     let sparseness = (geometry.pixels() / samples).clamp(1, 4).next_power_of_two();
     let skip = (geometry.pixels() / (samples * tune!(FITX, 4.0) as usize * sparseness)).max(1);
     let tops: Vec<usize> = (0..geometry.height).step_by(STRIP * skip).collect();
@@ -46,12 +50,15 @@ pub(super) fn fit(
         .par_chunks(STRIPS_PER_TASK)
         .map(|tops| measure(frame, picture, planes, restorer, tops, sparseness))
         .collect();
+    // Where steps vary, most of the error is in busy areas, where it counts for little.
+    let importance = if frame.header.varied_steps { tune!(RIMP, 0.3) } else { 1.0 };
     let choose_for = |plane: usize| {
         let unit = (1 << restorer.scale(plane).shift) as f32 / (1 << WEIGHT_BITS) as f32;
-        let bits = Price::new(frame.plane_step(plane), 1.0).distortion
+        let bits = Price::new(frame.plane_step(plane), importance, None).distortion
             * (sparseness * skip) as f32
             * tune!(RESTW, 1.0);
-        let taps = if plane == 0 { tune!(LTAPS, 65535.0) } else { tune!(CTAPS, 65535.0) } as u32 | 1 << TAPS;
+        let plain = plane > 0 && !budget.thorough_chroma;
+        let taps = u32::from(if plain { PLAIN_TAPS } else { u16::MAX }) | 1 << TAPS;
         let system = |class: usize| {
             let sum = |row: usize, tap: usize| {
                 measured.iter().map(|task| task[plane][class][row][tap]).sum::<f32>()
@@ -63,7 +70,7 @@ pub(super) fn fit(
             System::new(rows, 1 << class)
         };
         let systems = (0..CLASSES).map(system);
-        if plane > 0 && tune!(CCLASS, 1.0) == 0.0 {
+        if plain {
             return choose(systems.reduce(|a, b| a.merged(&b)).into_iter().collect(), model, plane);
         }
         choose(systems.collect(), model, plane)

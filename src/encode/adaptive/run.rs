@@ -104,7 +104,7 @@ impl AdaptiveEncoder {
             &deblocked.planes,
             &restorer,
             &writers[0].model,
-            self.budget.fitted_samples,
+            &self.budget,
         );
         for (plane, filters) in filters.iter().enumerate() {
             filters.code(&mut writers[0], plane);

@@ -58,7 +58,7 @@ impl<'a, 'b> Search<'a, 'b> {
                 .map(|part| source[tree.planes()].get(part).map_or(&[][..], |plane| &plane.samples)),
             moved: canvas.painted().map(|plane| if moves { plane.to_vec() } else { Vec::new() }),
             importance,
-            usual_price: Price::new(canvas.step, 1.0),
+            usual_price: Price::new(canvas.step, 1.0, None),
             painter: Painter::new(canvas),
             analyser: Analyser::new(tools, bases),
             trellis: Trellis::new(tools.cpu),
@@ -95,13 +95,13 @@ impl<'a, 'b> Search<'a, 'b> {
         self.canvas.syntax.tree.planes().len()
     }
 
-    /// Points the analyser at an area.
+    /// Points the analyser at an area, which would like to keep `step`.
     #[inline]
-    pub fn load(&mut self, area: &Area) {
+    pub fn load(&mut self, area: &Area, step: Option<i8>) {
         let shift = self.canvas.frame.tools.geometry.shift(self.canvas.syntax.tree as usize);
         let price = self
             .importance
-            .map_or(self.usual_price, |map| Price::new(self.canvas.step, map.mean(area, shift)));
+            .map_or(self.usual_price, |map| Price::new(self.canvas.step, map.mean(area, shift), step));
         self.analyser.load(self.source, self.canvas.stride, area, price);
     }
 

@@ -149,7 +149,7 @@ impl Search<'_, '_> {
         if let Some(leaf) = self.survey.entry(area).leaf {
             return leaf;
         }
-        self.load(area);
+        self.load(area, None);
         self.painter.predictor.gather(
             self.source,
             self.canvas.stride,

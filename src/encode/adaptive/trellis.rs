@@ -75,16 +75,18 @@ impl Trellis {
         }
         let prices = Prices { weights: model.weights(), weight_scale: Model::WEIGHT_SCALE, distortion };
         let mut bits = 0.0;
-        let cost = prices.search(self.cpu, items, &mut self.choices[..=end], |position, level, odd| {
-            if level > 0 {
-                let item = &items[position];
-                let error = item.value - ((2 * (level - item.base)) as f32 - odd as f32);
-                bits += item.dropped - error * error * distortion;
-                let (index, size) = (end - position, (2 * level - odd) as i32);
-                let negative = coefficients[usize::from(scan.places[index].raster)] < 0;
-                coded.push(Coefficient { index: index as u32, value: if negative { -size } else { size } });
-            }
-        });
+        let cost =
+            prices.search(self.cpu, items, &mut self.choices[..=end], |position, level, odd, saving| {
+                if level > 0 {
+                    bits += saving;
+                    let (index, size) = (end - position, (2 * level - odd) as i32);
+                    let negative = coefficients[usize::from(scan.places[index].raster)] < 0;
+                    coded.push(Coefficient {
+                        index: index as u32,
+                        value: if negative { -size } else { size },
+                    });
+                }
+            });
         coded.reverse();
         bits + cost
     }
@@ -101,8 +103,9 @@ pub(super) fn saving(analyser: &Analyser, area: &Area, coded: &[Coefficient]) ->
     let saving = |coefficient: &Coefficient| {
         let exact =
             f64::from(analyser.coefficients()[usize::from(places[coefficient.index as usize].raster)]);
-        let value = f64::from(coefficient.value) * f64::from(price.half_step);
-        value * (2.0 * exact - value)
+        let value = f64::from(Coefficient::sixty_fourths(coefficient.value.unsigned_abs()))
+            * f64::from(price.half_step / 64.0);
+        value * (2.0 * exact.abs() - value)
     };
     coded.iter().map(saving).sum::<f64>() * f64::from(price.distortion)
 }

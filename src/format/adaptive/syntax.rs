@@ -35,14 +35,8 @@ pub(crate) struct Site {
     pub neighbours: [Cell; 2],
     /// For chroma, the luma at the area's centre.
     pub luma: Cell,
-}
-
-impl Site {
-    /// The step of a block that does not code one.
-    #[inline]
-    pub fn expected_step(&self) -> i8 {
-        self.neighbours[0].step.midpoint(self.neighbours[1].step)
-    }
+    /// The step of a block that does not code one: its luma's, or that of its neighbours.
+    pub step: i8,
 }
 
 impl Syntax<'_> {
@@ -51,7 +45,10 @@ impl Syntax<'_> {
         let luma = self.luma.map_or(Cell::default(), |(grid, shift)| {
             grid.cell((area.x + area.width / 2) << shift.0, (area.y + area.height / 2) << shift.1)
         });
-        Site { area: *area, neighbours: self.grid.neighbours(area), luma }
+        let neighbours = self.grid.neighbours(area);
+        let step =
+            if self.luma.is_some() { luma.step } else { neighbours[0].step.midpoint(neighbours[1].step) };
+        Site { area: *area, neighbours, luma, step }
     }
 
     /// A whole unit. A reader fills the empty `plan`; a writer codes it.
@@ -100,7 +97,7 @@ impl Syntax<'_> {
     /// Split or not; then quarters or halves; then which halves.
     #[inline]
     pub fn code_split<C: Coder>(&self, coder: &mut C, site: &Site, split: Split) -> Split {
-        let Site { area, neighbours: [left, above], luma } = site;
+        let Site { area, neighbours: [left, above], luma, .. } = site;
         let choices = self.grid.partition.choices(area);
         if let Some(split) = choices.forced() {
             return split;
@@ -325,13 +322,19 @@ impl Syntax<'_> {
     /// A block with coefficients may change the step that its neighbours suggest.
     #[inline]
     pub fn code_step<C: Coder>(&self, coder: &mut C, site: &Site, coded: bool, step: i8) -> i8 {
-        let expected = site.expected_step();
+        let expected = site.step;
         if !(self.varied_steps && coded) {
             return expected;
         }
         coder.element("steps");
-        let contexts =
-            [context::STEP.at([usize::from(site.neighbours[0].step == site.neighbours[1].step), 0])];
+        let contexts = [context::STEP.at([
+            if self.luma.is_some() {
+                2
+            } else {
+                usize::from(site.neighbours[0].step == site.neighbours[1].step)
+            },
+            0,
+        ])];
         let change = coder.signed(contexts, 5, (step - expected).into());
         (i32::from(expected) + change).clamp(-STEP_RANGE, STEP_RANGE) as i8
     }
