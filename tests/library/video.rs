@@ -26,10 +26,9 @@ fn every_layout_comes_back_at_an_odd_size() {
             let clip: Vec<_> = (0..4).map(|frame| view(35, 19, format(layout, depth), 0, frame)).collect();
             let decoded = decode_clip(&encode_clip(&encoder(effort, 2.0), &clip)).unwrap();
             assert_eq!(decoded.len(), clip.len());
-            assert!(
-                clip.iter().zip(&decoded).all(|(a, b)| psnr(a, b) > psnr_of_step(4.0)),
-                "{effort} {layout:?}"
-            );
+            // Frames that nothing is predicted from get a coarser step.
+            let worst = clip.iter().zip(&decoded).map(|(a, b)| psnr(a, b)).fold(f64::INFINITY, f64::min);
+            assert!(worst > psnr_of_step(8.0), "{effort} {layout:?}: {worst}");
         }
     }
 }
