@@ -193,6 +193,10 @@ def shape(recipe: bytes, n: int) -> list[list[float]]:
     return from_angles(angles, c, d, [wave(5, j + 0.5) for j in range(n)])
 
 
+def rounded(real: float) -> int:
+    return round(real + math.copysign(2**-20, real))
+
+
 def read_matrix(fields: Fields, n: int) -> tuple[int, Grid]:
     """The scale and the entries."""
     recipe = b"\0"
@@ -204,8 +208,8 @@ def read_matrix(fields: Fields, n: int) -> tuple[int, Grid]:
         recipe = fields.string()
     real = family(recipe[0], n) if len(recipe) == 1 else shape(recipe, n)
     largest = max(abs(entry) for row in real for entry in row)
-    scale = max(s for s in range(16) if round(largest * 2**s) <= 32767)
-    return scale, [[round(entry * 2**scale) for entry in row] for row in real]
+    scale = max(s for s in range(16) if rounded(largest * 2**s) <= 32767)
+    return scale, [[rounded(entry * 2**scale) for entry in row] for row in real]
 
 
 def read_weights(fields: Fields, n: int) -> list[Grid]:
