@@ -36,9 +36,4 @@ impl Plane {
     pub fn at(&self, x: usize, y: usize) -> &[i16] {
         &self.samples[y * self.width + x..]
     }
-
-    #[inline]
-    pub fn at_mut(&mut self, x: usize, y: usize) -> &mut [i16] {
-        &mut self.samples[y * self.width + x..]
-    }
 }
