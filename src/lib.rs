@@ -17,6 +17,9 @@ pub use decode::{Decoder, Info, decode};
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub use dsp::workloads;
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub use encode::adaptive::ablation;
 pub use encode::{Effort, Encoder, Target, Tune, VideoEncoder};
 pub use error::{Error, ErrorKind, Result};
 pub use format::{BlockSize, Chroma, MappedBlock, Quant, Statistics, Step};

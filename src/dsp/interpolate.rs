@@ -64,7 +64,7 @@ impl Interpolator {
             border(surface, (left, top), span, &mut self.bordered);
             (&self.bordered[..], SPAN)
         };
-        let mut pass = |from: (&[i16], usize), across: bool, phase: isize, to: &mut [i16]| {
+        let pass = |from: (&[i16], usize), across: bool, phase: isize, to: &mut [i16]| {
             filter(cpu, width, from, across, &FILTERS[phase as usize % 8], to);
         };
         match (eighths.0 & 7, eighths.1 & 7) {

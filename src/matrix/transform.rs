@@ -79,6 +79,11 @@ impl Transform {
         self.specs.iter().flat_map(|spec| (1..=spec.count()).map(move |number| name(spec, number))).collect()
     }
 
+    /// One member of `auto`.
+    pub(crate) fn auto_member(size: usize, index: usize) -> Result<Matrix> {
+        Ok(Self::default().members(size)?.swap_remove(index))
+    }
+
     /// The matrices with `size` rows.
     pub fn members(&self, size: usize) -> Result<Vec<Matrix>> {
         if self.is_auto() {

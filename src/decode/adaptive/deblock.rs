@@ -38,7 +38,7 @@ struct Edges<'a> {
 
 /// Filters all vertical edges, then all horizontal ones. `grids` holds each band's trees.
 pub(super) fn filter(frame: &FrameSetup, grids: &[Vec<Grid>], planes: &mut [Plane]) {
-    if tune!(DEBLOCK, 1.0) == 0.0 {
+    if !frame.header.deblocked {
         return;
     }
     for &tree in Tree::all(planes.len()) {

@@ -4,6 +4,7 @@
 //! prediction and a residual. Deblocking and restoration then run across the whole frame.
 
 pub(crate) mod band;
+pub(crate) mod bases;
 pub(crate) mod compensate;
 mod deblock;
 pub(crate) mod frame;

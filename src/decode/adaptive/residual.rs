@@ -5,7 +5,7 @@ use crate::dsp::block::{self, Buffer};
 use crate::dsp::transform::{headroom, inverse};
 use crate::format::UNIT_WEIGHT;
 use crate::format::adaptive::block::{Block, Coefficient};
-use crate::format::adaptive::scan::Scan;
+use crate::format::adaptive::scan::{Place, Scan};
 
 /// `2^(i / 8)` in 4096ths.
 const EIGHTHS: [u64; 8] = [4096, 4467, 4871, 5312, 5793, 6317, 6889, 7512];
@@ -22,6 +22,36 @@ pub(crate) fn coarser(step: u32, eighths: i32) -> u32 {
 #[inline]
 pub(crate) fn half_step(plane_step: u32, block_step: i8) -> u32 {
     coarser(plane_step, 2 * i32::from(block_step)) * 5 / 8
+}
+
+/// One residual's levels, and what turns them into coefficients.
+struct Scaling<'a> {
+    coded: &'a [Coefficient],
+    places: &'a [Place],
+    weights: Option<&'a [u16]>,
+    half_step: u64,
+    headroom: u32,
+}
+
+impl Scaling<'_> {
+    /// Writes the coefficients, and returns their sum of squares and how many columns and rows they span.
+    #[inline(never)]
+    fn fill(&self, coefficients: &mut Buffer<i16>) -> (u64, (usize, usize)) {
+        let (mut energy, mut extent, shift) = (0, (0, 0), 12 + self.headroom);
+        for &Coefficient { index, value } in self.coded {
+            let place = self.places[index as usize];
+            let mut exact = u64::from(Coefficient::sixty_fourths(value.unsigned_abs())) * self.half_step;
+            if let Some(weights) = self.weights {
+                exact = exact * u64::from(weights[usize::from(place.raster)]) / u64::from(UNIT_WEIGHT);
+            }
+            let size = ((exact + (1 << (shift - 1))) >> shift).min(1 << 20);
+            energy += size * size;
+            extent = (extent.0.max(place.x), extent.1.max(place.y));
+            let (size, sign) = (size.min(32767) as i16, (value >> 31) as i16);
+            coefficients.0[usize::from(place.raster) % 4096] = (size ^ sign) - sign;
+        }
+        (energy, (usize::from(extent.0) + 1, usize::from(extent.1) + 1))
+    }
 }
 
 /// Working room for rebuilding residuals.
@@ -52,30 +82,14 @@ impl Synthesiser {
         }
         let (area, places) = (&block.area, &Scan::of(&block.area).places);
         let (half_step, weights) = (u64::from(half_step(plane_step, block.step)), tools.weights(plane, area));
-        let mut fill = |headroom: u32| {
-            let (mut energy, mut extent) = (0, (0, 0));
-            for &Coefficient { index, value } in coded {
-                let place = places[index as usize];
-                let weight = weights.map_or(UNIT_WEIGHT, |weights| weights[usize::from(place.raster)]);
-                let exact = u64::from(Coefficient::sixty_fourths(value.unsigned_abs()))
-                    * half_step
-                    * u64::from(weight)
-                    / (64 * u64::from(UNIT_WEIGHT));
-                let size = ((exact + (32 << headroom)) >> (6 + headroom)).min(1 << 20);
-                energy += size * size;
-                extent = (extent.0.max(place.x), extent.1.max(place.y));
-                self.coefficients.0[usize::from(place.raster) % 4096] =
-                    size.min(32767) as i16 * value.signum() as i16;
-            }
-            (energy, (usize::from(extent.0) + 1, usize::from(extent.1) + 1))
-        };
-        let (energy, extent) = fill(0);
-        let headroom = headroom(energy);
-        if headroom > 0 {
-            fill(headroom);
+        let mut scaling = Scaling { coded, places, weights, half_step, headroom: 0 };
+        let (energy, extent) = scaling.fill(&mut self.coefficients);
+        scaling.headroom = headroom(energy);
+        if scaling.headroom > 0 {
+            scaling.fill(&mut self.coefficients);
         }
         let (across, down) = tools.synthesis.pair(area, block.residuals[plane / 2].matrices);
-        inverse(tools.cpu, across, down, &self.coefficients.0, headroom, extent, &mut self.samples.0);
+        inverse(tools.cpu, across, down, &self.coefficients.0, scaling.headroom, extent, &mut self.samples.0);
         block::add(tools.cpu, samples, &self.samples.0);
         for coefficient in coded {
             self.coefficients.0[usize::from(places[coefficient.index as usize].raster) % 4096] = 0;

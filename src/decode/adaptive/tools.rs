@@ -1,48 +1,11 @@
 //! What stays the same throughout a file: its geometry, matrices and quantiser weights.
 
+use super::bases::{Bases, Direction};
 use crate::Result;
 use crate::dsp::cpu::Cpu;
-use crate::dsp::transform::Basis;
 use crate::format::Header;
-use crate::format::adaptive::area::{Area, CELL, SIDES, UNIT, side_class};
-use crate::matrix::FixedPoint;
+use crate::format::adaptive::area::{Area, CELL, SIDES, UNIT};
 use crate::picture::Geometry;
-
-/// A set of matrices for each side of block.
-pub(crate) struct Bases([Vec<Basis>; SIDES]);
-
-impl Bases {
-    /// Asks `members` only for the sides that the file's blocks can have.
-    pub fn new(
-        header: &Header,
-        members: impl Fn(usize) -> Result<Vec<FixedPoint>>,
-        basis: fn(usize, u32, &[i16]) -> Basis,
-    ) -> Result<Self> {
-        let longest =
-            header.description.width.max(header.description.height).next_power_of_two().max(2 * CELL);
-        let mut sets: [Vec<Basis>; SIDES] = Default::default();
-        for side in
-            header.block.sides().into_iter().filter(|&side| side <= longest || header.block.get().is_some())
-        {
-            sets[side_class(side)] =
-                members(side)?.iter().map(|matrix| basis(side, matrix.shift, &matrix.entries)).collect();
-        }
-        Ok(Self(sets))
-    }
-
-    /// The matrices across and down.
-    #[inline]
-    pub fn pair(&self, area: &Area, members: [u8; 2]) -> (&Basis, &Basis) {
-        (
-            &self.0[side_class(area.width)][usize::from(members[0])],
-            &self.0[side_class(area.height)][usize::from(members[1])],
-        )
-    }
-
-    pub fn counts(&self) -> [u8; SIDES] {
-        self.0.each_ref().map(|set| set.len() as u8)
-    }
-}
 
 pub(crate) struct Tools {
     pub cpu: Cpu,
@@ -63,7 +26,7 @@ impl Tools {
             cpu: Cpu::current(),
             geometry: header.geometry(),
             block: header.block.get(),
-            synthesis: Bases::new(header, |side| header.matrices.synthesis(side), Basis::synthesis)?,
+            synthesis: Bases::new(header, Direction::Synthesis, |side| header.matrices.synthesis(side))?,
             weights: if header.quant.is_flat() {
                 Vec::new()
             } else {

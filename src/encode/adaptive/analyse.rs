@@ -2,8 +2,9 @@
 //!
 //! Every cost in the search is in bits: `rate + distortion / lambda`.
 
+use crate::decode::adaptive::bases::Bases;
 use crate::decode::adaptive::residual::half_step;
-use crate::decode::adaptive::tools::{Bases, Tools};
+use crate::decode::adaptive::tools::Tools;
 use crate::dsp::block::{self, Buffer};
 use crate::dsp::estimate::{last_above, log_energy};
 use crate::dsp::transform::{forward, headroom};
@@ -130,12 +131,7 @@ impl<'a> Analyser<'a> {
         let threshold = (tune!(ETHR, 2.0) * self.price.half_step) as i32;
         let (logarithms, reach) =
             log_energy(self.tools.cpu, self.coefficients(), self.price.scale, self.ordinals, threshold);
-        (
-            tune!(ALPHA, 0.75) * logarithms
-                + tune!(BETA, 0.5) * (reach as f32).sqrt()
-                + tune!(DELTA, 0.0) * reach.min(1) as f32,
-            reach,
-        )
+        (tune!(ALPHA, 0.75) * logarithms + tune!(BETA, 0.5) * (reach as f32).sqrt(), reach)
     }
 
     /// The estimated cost of a prediction's residual, with the first matrix or left uncoded.

@@ -1,6 +1,7 @@
-//! How hard each effort searches. The numbers were fitted to `data/training` for size against time.
+//! How hard each effort searches. The numbers were fitted to 73 pictures of CID22 for size against time.
 
 use crate::Effort;
+use crate::format::adaptive::area::SIDES;
 use crate::tuning::tune;
 
 #[derive(Clone, Copy)]
@@ -10,16 +11,14 @@ pub(super) struct Budget {
     /// A split is really tried if the survey's cost of it is within this many square roots of the
     /// best one's.
     pub doubt: f32,
-    /// The survey halves an area only if keeping it whole and quartering it are this near.
-    pub halving_doubt: f32,
-    /// It does not split an area that costs less than this.
+    /// The survey does not split an area that costs less than this.
     pub least_split: f32,
     /// Whether it looks at a unit's quarters before the unit.
     pub quarters_first: bool,
     /// Whether levels are counted exactly, or taken at the trellis's estimate.
     pub exact: bool,
-    /// How many members of the set are tried.
-    pub members: u8,
+    /// How many members of the set are tried, for each side.
+    pub members: [u8; SIDES],
     /// Every this many directions are estimated, beside the suggested ones.
     pub direction_stride: Option<usize>,
     /// How many of the neighbours' directions are estimated.
@@ -28,16 +27,23 @@ pub(super) struct Budget {
     /// `prediction_doubt` square roots of the best.
     pub predictions: usize,
     pub prediction_doubt: f32,
-    /// How many pairs of matrices are really coded for each.
+    /// How many pairs of matrices are really coded for each, likewise.
     pub pairs: usize,
+    pub pair_doubt: f32,
     /// Whether chroma tries more than the first matrix, the commonest predictions and a plain filter.
     pub thorough_chroma: bool,
     /// How many rounds refine each of two vectors against the other.
     pub joint_rounds: usize,
     /// A block that is merged and has no residual is left whole below this cost per root of its samples.
     pub settled: f32,
-    /// The restoration filter is fitted to at most about this many samples of a plane.
-    pub fitted_samples: usize,
+    /// The restoration filter is fitted to about this many samples of a plane, or more in a large one.
+    pub fitted_samples: Option<usize>,
+    /// The rest is the same for both efforts, and changed only to measure what a tool is worth.
+    pub directions: bool,
+    pub from_luma: bool,
+    pub deblocking: bool,
+    /// How many times its usual weight the quantiser gives to distortion.
+    pub fidelity: f32,
 }
 
 impl Budget {
@@ -48,27 +54,34 @@ impl Budget {
                 least_split: tune!(LS, 12.0),
                 quarters_first: false,
                 exact: tune!(EXACT, 1.0) > 0.0,
-                members: 8,
+                members: [8; SIDES],
+                pair_doubt: tune!(PAIRD, 2.0),
                 doubt: tune!(DOUBT, 1.5),
-                halving_doubt: tune!(HD, 100.0),
                 direction_stride: Some(tune!(DS, 4.0) as usize).filter(|&s| s > 0),
                 likely: tune!(LK, 7.0) as usize,
                 predictions: tune!(NP, 3.0) as usize,
                 prediction_doubt: tune!(PD, 1.0),
-                pairs: tune!(PAIRS, 2.0) as usize,
+                pairs: tune!(PAIRS, 4.0) as usize,
                 thorough_chroma: tune!(TC, 1.0) > 0.0,
                 joint_rounds: tune!(JR, 2.0) as usize,
                 settled: tune!(SET, 0.3),
-                fitted_samples: 2_000_000,
+                fitted_samples: Some(2_000_000),
+                ..Self::of(Effort::Normal)
             },
             _ => Self {
                 halvings: tune!(HALV, 1.0) as u8,
                 least_split: tune!(LS, 35.0),
                 quarters_first: true,
                 exact: tune!(EXACT, 0.0) > 0.0,
-                members: tune!(MEMBERS, 3.0) as u8,
+                members: [
+                    tune!(MEMBERS, 4.0) as u8,
+                    tune!(MEMBERS, 4.0) as u8,
+                    tune!(MEMBERS, 4.0) as u8,
+                    tune!(M32, 2.0) as u8,
+                    1,
+                ],
+                pair_doubt: tune!(PAIRD, 1.0),
                 doubt: tune!(DOUBT, 0.5),
-                halving_doubt: tune!(HD, 100.0),
                 direction_stride: Some(tune!(DS, 0.0) as usize).filter(|&s| s > 0),
                 likely: tune!(LK, 2.0) as usize,
                 predictions: tune!(NP, 1.0) as usize,
@@ -77,7 +90,11 @@ impl Budget {
                 thorough_chroma: tune!(TC, 0.0) > 0.0,
                 joint_rounds: tune!(JR, 1.0) as usize,
                 settled: tune!(SET, 1.0),
-                fitted_samples: 200_000,
+                fitted_samples: Some(tune!(FITN, 100000.0) as usize),
+                directions: true,
+                from_luma: true,
+                deblocking: true,
+                fidelity: 1.0,
             },
         }
     }

@@ -3,6 +3,7 @@
 use super::leaf::{Offer, Shortlist};
 use super::search::Search;
 use crate::dsp::intra::Mode;
+use crate::dsp::moments::covariances;
 use crate::entropy::logistic::Counter;
 use crate::format::adaptive::block::Prediction;
 use crate::format::adaptive::modes::{self, LumaModes, STEEPEST};
@@ -27,6 +28,9 @@ impl Search<'_, '_> {
             })
         };
         let smooth = cost(Mode::PLANAR).min(cost(Mode::FLAT));
+        if !budget.directions {
+            return;
+        }
         let spread = budget
             .direction_stride
             .into_iter()
@@ -62,7 +66,11 @@ impl Search<'_, '_> {
             false if moves && site.luma.is_inter() => 1,
             false => tune!(NCHROMA, 4.0) as usize,
         };
-        for prediction in modes::chroma_choices(site.luma).into_iter().take(count) {
+        for prediction in modes::chroma_choices(site.luma)
+            .into_iter()
+            .take(count)
+            .skip(if self.budget.from_luma { 0 } else { 2 })
+        {
             let scaled = matches!(prediction, Prediction::ScaledLuma(_));
             let prediction = if scaled {
                 Prediction::ScaledLuma([0, 1].map(|part| self.best_scale(site, part)))
@@ -85,12 +93,8 @@ impl Search<'_, '_> {
     fn best_scale(&self, site: &Site, part: usize) -> i8 {
         let (area, stride) = (&site.area, self.canvas.stride);
         let luma = (&self.canvas.luma[area.y * stride + area.x..], stride);
-        let [covariance, variance] = crate::dsp::moments::covariances(
-            self.canvas.frame.tools.cpu,
-            area.width,
-            self.analyser.source(part),
-            luma,
-        );
+        let [covariance, variance] =
+            covariances(self.canvas.frame.tools.cpu, area.width, self.analyser.source(part), luma);
         // A scale must save about a bit for each of its units.
         let doubt = 256.0 * tune!(SCD, 1.0) / self.analyser.price.distortion;
         let steepest = STEEPEST as f32;

@@ -89,7 +89,7 @@ impl Search<'_, '_> {
     /// Puts a prediction on the shortlist at its estimated cost, and returns that.
     #[inline]
     pub fn offer(&mut self, site: &Site, (prediction, bits): Offer, offers: &mut Shortlist<Offer>) -> f32 {
-        let mut cost = bits * tune!(MODEW, 1.0);
+        let mut cost = bits;
         for part in 0..self.parts() {
             self.predict(&site.area, prediction, part);
             cost += self.analyser.estimate_prediction(part, &self.painter.block);
@@ -129,7 +129,7 @@ impl Search<'_, '_> {
         };
         let mut best = (uncoded + flag(false), Residual::default());
         for matrices in
-            pairs.leaders(self.budget.pairs, tune!(PAIRD, 0.7)).filter(|_| uncoded > tune!(TINY, 4.0))
+            pairs.leaders(self.budget.pairs, self.budget.pair_doubt).filter(|_| uncoded > tune!(TINY, 4.0))
         {
             let coded = &mut self.trials.latest;
             self.analyser.transform(matrices);
@@ -157,8 +157,8 @@ impl Search<'_, '_> {
         uncoded: f32,
     ) -> Shortlist<[u8; 2]> {
         let (syntax, area) = (&self.canvas.syntax, &site.area);
-        let members =
-            [area.width, area.height].map(|side| syntax.members[side_class(side)].min(self.budget.members));
+        let members = [area.width, area.height]
+            .map(|side| syntax.members[side_class(side)].min(self.budget.members[side_class(side)]));
         let mut pairs = Shortlist::new();
         if members == [1; 2]
             || uncoded < tune!(MTSMIN, 12.0)
@@ -170,10 +170,9 @@ impl Search<'_, '_> {
         let (first, reach) = self.analyser.estimate([0; 2]);
         let end = reach.saturating_sub(1);
         let bits = |matrices: [u8; 2]| {
-            tune!(MTSW, 1.0)
-                * Counter::measure(&self.writer.model, |counter| {
-                    syntax.code_matrices(counter, area, prediction, end, matrices)
-                })
+            Counter::measure(&self.writer.model, |counter| {
+                syntax.code_matrices(counter, area, prediction, end, matrices)
+            })
         };
         pairs.offer(first + bits([0; 2]), [0; 2]);
         if prediction.is_inter() && reach == 0 {

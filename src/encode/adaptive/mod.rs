@@ -4,6 +4,8 @@
 //! promising ones, block by block (`leaf`), choosing predictions (`intra`, `motion`), matrices and
 //! levels (`trellis`). The finished frame then gets its `restoration` filters.
 
+#[cfg(feature = "internals")]
+pub mod ablation;
 mod analyse;
 mod budget;
 mod harvest;

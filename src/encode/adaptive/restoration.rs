@@ -22,6 +22,9 @@ const STRIPS_PER_TASK: usize = 4;
 /// The taps of a plain chroma filter, which also has one class. It is 0.4% worse and decodes twice as fast.
 const PLAIN_TAPS: u16 = 0b0011_0000_1100_1111;
 
+/// In a frame of fewer pixels, a second filter never pays.
+const LEAST_CLASSED: usize = 10_000;
+
 /// The normal equations of some classes, scaled so that distortion is in bits and weights are whole.
 #[derive(Clone, Copy)]
 struct System {
@@ -42,7 +45,8 @@ pub(super) fn fit(
     model: &Model,
     budget: &Budget,
 ) -> Vec<Restoration> {
-    let (geometry, samples) = (&frame.tools.geometry, budget.fitted_samples);
+    let geometry = &frame.tools.geometry;
+    let Some(samples) = budget.fitted_samples else { return vec![Restoration::default(); planes.len()] };
     let sparseness = (geometry.pixels() / samples).clamp(1, 4).next_power_of_two();
     let skip = (geometry.pixels() / (samples * tune!(FITX, 4.0) as usize * sparseness)).max(1);
     let tops: Vec<usize> = (0..geometry.height).step_by(STRIP * skip).collect();
@@ -54,9 +58,8 @@ pub(super) fn fit(
     let importance = if frame.header.varied_steps { tune!(RIMP, 0.3) } else { 1.0 };
     let choose_for = |plane: usize| {
         let unit = (1 << restorer.scale(plane).shift) as f32 / (1 << WEIGHT_BITS) as f32;
-        let bits = Price::new(frame.plane_step(plane), importance, None).distortion
-            * (sparseness * skip) as f32
-            * tune!(RESTW, 1.0);
+        let bits =
+            Price::new(frame.plane_step(plane), importance, None).distortion * (sparseness * skip) as f32;
         let plain = plane > 0 && !budget.thorough_chroma;
         let taps = u32::from(if plain { PLAIN_TAPS } else { u16::MAX }) | 1 << TAPS;
         let system = |class: usize| {
@@ -70,7 +73,7 @@ pub(super) fn fit(
             System::new(rows, 1 << class)
         };
         let systems = (0..CLASSES).map(system);
-        if plain {
+        if plain || geometry.pixels() < LEAST_CLASSED {
             return choose(systems.reduce(|a, b| a.merged(&b)).into_iter().collect(), model, plane);
         }
         choose(systems.collect(), model, plane)

@@ -8,12 +8,12 @@ use super::importance::Importance;
 use super::restoration;
 use super::search::Search;
 use crate::decode::adaptive::band::Band;
+use crate::decode::adaptive::bases::{Bases, Direction};
 use crate::decode::adaptive::frame::{FrameSetup, Reference, blank_planes};
 use crate::decode::adaptive::pyramid::{self, Place};
 use crate::decode::adaptive::restore::Restorer;
-use crate::decode::adaptive::tools::{Bases, Tools};
+use crate::decode::adaptive::tools::Tools;
 use crate::dsp::colour::load_rows;
-use crate::dsp::transform::Basis;
 use crate::encode::{RunEncoder, Setup};
 use crate::entropy::arithmetic::ArithmeticEncoder;
 use crate::entropy::logistic::Writer;
@@ -26,7 +26,7 @@ use crate::{Layout, Picture, Result, Step, Tune};
 pub(crate) struct AdaptiveEncoder {
     tools: Tools,
     analysis: Bases,
-    budget: Budget,
+    pub(super) budget: Budget,
     tune: Tune,
     is_video: bool,
     /// The last frame of the run before.
@@ -44,11 +44,9 @@ struct Slot<'a> {
 impl AdaptiveEncoder {
     pub fn new(setup: &Setup) -> Result<Self> {
         let members = |side: usize| Ok(setup.transform.members(side)?.iter().map(Matrix::analysis).collect());
-        let (tools, analysis) =
-            rayon::join(|| Tools::new(&setup.header), || Bases::new(&setup.header, members, Basis::analysis));
         Ok(Self {
-            tools: tools?,
-            analysis: analysis?,
+            tools: Tools::new(&setup.header)?,
+            analysis: Bases::new(&setup.header, Direction::Analysis, members)?,
             budget: Budget::of(setup.effort),
             tune: setup.tune,
             is_video: setup.header.is_video(),
@@ -92,6 +90,7 @@ impl AdaptiveEncoder {
             parted,
             varied_steps: self.tune == Tune::Ssim,
             halvings: self.budget.halvings,
+            deblocked: self.budget.deblocking,
         }
     }
 

@@ -11,8 +11,8 @@ use super::motion::Hints;
 use super::survey::Survey;
 use super::trellis::Trellis;
 use crate::decode::adaptive::band::Canvas;
+use crate::decode::adaptive::bases::Bases;
 use crate::decode::adaptive::paint::Painter;
-use crate::decode::adaptive::tools::Bases;
 use crate::entropy::logistic::{Counter, Writer};
 use crate::format::adaptive::area::{Area, Partition, Split};
 use crate::format::adaptive::block::{Mark, Plan, Prediction, Tree};
@@ -61,7 +61,7 @@ impl<'a, 'b> Search<'a, 'b> {
             usual_price: Price::new(canvas.step, 1.0, None),
             painter: Painter::new(canvas),
             analyser: Analyser::new(tools, bases),
-            trellis: Trellis::new(tools.cpu),
+            trellis: Trellis::new(tools.cpu, budget.fidelity),
             trials: Trials::default(),
             survey: Survey::default(),
             hints: Hints::default(),
@@ -118,18 +118,20 @@ impl<'a, 'b> Search<'a, 'b> {
         let choices = self.canvas.syntax.grid.partition.choices(area);
         let surveyed = (!self.has_motion()).then(|| self.surveyed_splits(area));
         let (mut best, mut winner, mut painted) = (f32::INFINITY, Split::None, false);
-        let mut costs = [f32::INFINITY; 4];
+        let mut whole = f32::INFINITY;
         for split in Split::ALL.into_iter().filter(|&split| choices.allow(split)) {
             let wanted = match surveyed {
                 Some(splits) => splits[split as usize],
-                None => best.is_infinite() || self.is_worth_splitting(area, split, &costs, start),
+                None => best.is_infinite() || self.is_worth_splitting(area, whole, start),
             };
             if !wanted {
                 continue;
             }
             let trial = self.plan.end();
             let cost = self.try_split(&site, split, best.min(limit));
-            costs[split as usize] = cost;
+            if split == Split::None {
+                whole = cost;
+            }
             if cost < best {
                 self.plan.remove(start, trial);
                 (best, winner) = (cost, split);
@@ -163,19 +165,12 @@ impl<'a, 'b> Search<'a, 'b> {
         cost
     }
 
-    /// For an area with motion, given the `costs` of the splits tried and the best of them at `best`.
-    fn is_worth_splitting(&self, area: &Area, split: Split, costs: &[f32; 4], best: Mark) -> bool {
+    /// For an area with motion, given its cost as one block and the best decision so far at `best`.
+    fn is_worth_splitting(&self, area: &Area, whole: f32, best: Mark) -> bool {
         let blocks = &self.plan.blocks[best.blocks..];
-        let whole = costs[Split::None as usize];
         let settled = blocks.len() == 1 && blocks[0].count() == 0;
         let least = if settled { self.budget.settled * (area.samples() as f32).sqrt() } else { 0.0 };
-        let least = least + tune!(SPLITMIN, 20.0);
-        whole
-            > if split == Split::Quarters || area.width != area.height {
-                least
-            } else {
-                least * tune!(HALFX, 1.0)
-            }
+        whole > least + tune!(SPLITMIN, 20.0)
     }
 
     /// Paints the plan's blocks from a mark on.

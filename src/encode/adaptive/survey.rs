@@ -130,10 +130,6 @@ impl Search<'_, '_> {
             }
         }
         for split in Split::ALL.into_iter().skip(1).filter(|&split| choices.allow(split)) {
-            let (whole, quarters) = (costs[0], costs[1]);
-            if quarters.is_finite() && (whole - quarters).abs() > self.budget.halving_doubt * whole.sqrt() {
-                break;
-            }
             costs[split as usize] = tune!(SPLITB, 1.5)
                 + partition.parts(area, split).map(|part| self.tree_cost(&part)).sum::<f32>();
         }
@@ -164,7 +160,7 @@ impl Search<'_, '_> {
     fn luma_leaf(&mut self, area: &Area) -> Leaf {
         let (planar, quiet) = self.survey_prediction(area, Prediction::Intra(Mode::PLANAR));
         let cost = planar + tune!(PLANARB, 5.5);
-        if quiet || planar < tune!(DIRMIN, 16.0) {
+        if quiet || !self.budget.directions || planar < tune!(DIRMIN, 16.0) {
             return Leaf { cost, quiet };
         }
         let direction = self.survey.dominant_direction(area);
@@ -174,6 +170,7 @@ impl Search<'_, '_> {
 
     fn chroma_leaf(&mut self, area: &Area) -> Leaf {
         let luma = self.canvas.syntax.site(area).luma;
+        let budget = self.budget;
         let own = Prediction::Intra(luma.mode().unwrap_or(Mode::PLANAR));
         let predictions: &[Prediction] = match (self.moved[0].is_empty(), luma.is_inter()) {
             (true, _) => &[Prediction::FittedLuma, own],
@@ -181,7 +178,9 @@ impl Search<'_, '_> {
             (false, false) => &[Prediction::Moved, Prediction::FittedLuma],
         };
         let mut leaf = Leaf { cost: f32::INFINITY, quiet: false };
-        for &prediction in predictions {
+        for &prediction in
+            predictions.iter().filter(|&&prediction| budget.from_luma || prediction != Prediction::FittedLuma)
+        {
             let (cost, quiet) = self.survey_prediction(area, prediction);
             let bits = if prediction == Prediction::Moved { tune!(MOVEDB, 1.0) } else { tune!(CHROMAB, 5.7) };
             (leaf.cost, leaf.quiet) = (leaf.cost.min(cost + bits), quiet);

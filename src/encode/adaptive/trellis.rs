@@ -21,15 +21,16 @@ const DEAREST: f32 = 100.0;
 
 pub(super) struct Trellis {
     cpu: Cpu,
+    fidelity: f32,
     pub sums: Neighbourhood,
     items: Vec<Item>,
     choices: Vec<Choice>,
 }
 
 impl Trellis {
-    pub fn new(cpu: Cpu) -> Self {
+    pub fn new(cpu: Cpu, fidelity: f32) -> Self {
         let (items, choices) = (vec![Item::default(); UNIT * UNIT], vec![Choice::default(); UNIT * UNIT]);
-        Self { cpu, sums: Neighbourhood::default(), items, choices }
+        Self { cpu, fidelity, sums: Neighbourhood::default(), items, choices }
     }
 
     /// Replaces `coded` by the best levels for the analyser's coefficients, which may be none, and
@@ -45,7 +46,7 @@ impl Trellis {
         let Some(end) = analyser.reach(tune!(START, 1.3)).checked_sub(1) else { return 0.0 };
         let (scan, coefficients, price) = (Scan::of(setting.area), analyser.coefficients(), analyser.price);
         let (per_half_step, distortion) =
-            (1.0 / price.half_step, price.distortion * price.half_step * price.half_step * tune!(TQ, 1.0));
+            (1.0 / price.half_step, price.distortion * price.half_step * price.half_step * self.fidelity);
         let mut levels = self.sums.start(setting, scan, end);
         let (mut rank, mut end_bits) = (u8::MAX, 0.0);
         let (items, rounding, least) = (&mut self.items[..=end], tune!(ROUND, 0.5), tune!(LEAST, 1.1));

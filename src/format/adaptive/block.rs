@@ -69,9 +69,9 @@ impl Coefficient {
     /// The size that a value of so many half steps stands for, in 64ths of a half step. An encoder
     /// that weighs rate rounds inwards, so the true values lie a little further out on average.
     #[inline]
-    pub const fn sixty_fourths(half_steps: u32) -> u32 {
-        const OUTWARDS: [u32; 8] = [0, 13, 5, 5, 3, 3, 3, 2];
-        64 * half_steps + OUTWARDS[if half_steps < 7 { half_steps as usize } else { 7 }]
+    pub fn sixty_fourths(half_steps: u32) -> u32 {
+        static OUTWARDS: [u32; 8] = [0, 13, 5, 5, 3, 3, 3, 2];
+        64 * half_steps + OUTWARDS[half_steps.min(7) as usize]
     }
 }
 

@@ -1,4 +1,4 @@
-//! A run's payload: its frames in display order, each a byte of settings and a stream for each band.
+//! A run's payload: a byte of settings, then its frames in display order, each a byte of settings and a stream for each band.
 
 use std::ops::RangeInclusive;
 
@@ -10,9 +10,6 @@ use crate::picture::Geometry;
 
 /// The steps that a frame can have, in eighths of an octave from its run's.
 pub(crate) const STEP_OFFSETS: RangeInclusive<i8> = -16..=47;
-
-/// The most halvings that a run may allow.
-const MOST_HALVINGS: u8 = 3;
 
 /// About how many pixels a band has in a large frame. Each border costs some 0.3% at this size.
 const BAND_PIXELS: usize = 600_000;
@@ -28,6 +25,8 @@ pub(crate) struct FrameHeader {
     pub varied_steps: bool,
     /// How many times an area may be halved. The same throughout a run.
     pub halvings: u8,
+    /// Whether the edges between blocks are smoothed. Also the same throughout a run.
+    pub deblocked: bool,
 }
 
 impl FrameHeader {
@@ -53,7 +52,8 @@ pub(crate) struct CodedFrame<T> {
 
 /// The run's last stream has no length: it takes what is left.
 pub(crate) fn write(frames: &[CodedFrame<Vec<u8>>]) -> Vec<u8> {
-    let mut bytes = vec![frames.first().map_or(0, |frame| frame.header.halvings)];
+    let mut bytes =
+        vec![frames.first().map_or(0, |frame| frame.header.halvings | u8::from(frame.header.deblocked) << 2)];
     let mut streams_left: usize = frames.iter().map(|frame| frame.streams.len()).sum();
     for CodedFrame { header, streams } in frames {
         let offset = (header.step_offset - STEP_OFFSETS.start()) as u8;
@@ -76,15 +76,21 @@ pub(crate) fn read<'a>(
 ) -> Result<Vec<CodedFrame<&'a [u8]>>> {
     let short = || damaged("a run is shorter than its frames");
     let next = |bytes: &mut &[u8]| bytes.split_off_first().copied().ok_or_else(short);
-    let halvings = next(&mut bytes)?;
-    if halvings > MOST_HALVINGS {
+    let shared = next(&mut bytes)?;
+    let (halvings, deblocked) = (shared % 4, shared & 4 != 0);
+    if shared >= 8 {
         return Err(damaged("a run has unknown settings"));
     }
     let frame = |frame: usize| {
         let settings = next(&mut bytes)?;
         let step_offset = (settings % 64) as i8 + STEP_OFFSETS.start();
-        let header =
-            FrameHeader { step_offset, parted: settings & 64 != 0, varied_steps: settings >= 128, halvings };
+        let header = FrameHeader {
+            step_offset,
+            parted: settings & 64 != 0,
+            varied_steps: settings >= 128,
+            halvings,
+            deblocked,
+        };
         let bands = header.borders(geometry).len() - 1;
         let stream = |band: usize| {
             let last = frame + 1 == frames && band + 1 == bands;

@@ -40,7 +40,7 @@ pub(crate) struct Site {
 }
 
 impl Syntax<'_> {
-    #[inline]
+    #[inline(always)]
     pub fn site(&self, area: &Area) -> Site {
         let luma = self.luma.map_or(Cell::default(), |(grid, shift)| {
             grid.cell((area.x + area.width / 2) << shift.0, (area.y + area.height / 2) << shift.1)
@@ -306,17 +306,16 @@ impl Syntax<'_> {
             Prediction::FittedLuma | Prediction::ScaledLuma(_) => 12,
         };
         let reach = usize::from(end > 0) + usize::from(end > 9);
-        let mut other = 8;
-        [(0, area.width), (1, area.height)].map(|(axis, side)| {
+        let mut code = |axis: usize, side: usize, other: usize| {
             let contexts = [
                 context::MATRIX_BY_SIDE.at([kind, side_class(side), reach, 0]),
                 context::MATRIX_BY_MODE.at([axis, mode, 0]),
                 context::MATRIX_BY_OTHER.at([kind, other, 0]),
             ];
-            other =
-                coder.unary(contexts, usize::from(self.members[side_class(side)]) - 1, matrices[axis].into());
-            other as u8
-        })
+            coder.unary(contexts, usize::from(self.members[side_class(side)]) - 1, matrices[axis].into())
+        };
+        let across = code(0, area.width, 8);
+        [across as u8, code(1, area.height, across) as u8]
     }
 
     /// A block with coefficients may change the step that its neighbours suggest.

@@ -1,0 +1,39 @@
+//! Coding a picture without one of the tools, to measure what it is worth.
+
+use super::AdaptiveEncoder;
+use super::budget::Budget;
+use crate::encode::RunEncoder;
+use crate::{Description, Encoder, Picture, Result, Step};
+
+/// Takes a tool out of a budget.
+type Removal = fn(&mut Budget);
+
+const TOOLS: [(&str, Removal); 7] = [
+    ("Rectangular blocks", |budget| budget.halvings = 0),
+    ("Directional prediction", |budget| budget.directions = false),
+    ("Chroma from luma", |budget| budget.from_luma = false),
+    ("A matrix per block and direction", |budget| budget.members.fill(1)),
+    ("Weighing rate in the quantiser", |budget| budget.fidelity = 8.0),
+    ("Deblocking", |budget| budget.deblocking = false),
+    ("Restoration filter", |budget| budget.fitted_samples = None),
+];
+
+/// The names of the tools that can be left out.
+pub fn tools() -> impl Iterator<Item = &'static str> {
+    TOOLS.iter().map(|&(name, _)| name)
+}
+
+/// The size of the payload and the decoded picture, at effort `normal` or `best`, without the tool
+/// of that name if there is one.
+pub fn code_without(
+    tool: &str,
+    encoder: &Encoder,
+    picture: &Picture,
+    step: Step,
+) -> Result<(usize, Option<Picture>)> {
+    let (mut coder, mut decoded) =
+        (AdaptiveEncoder::new(&encoder.setup(Description::of(picture))?)?, Vec::new());
+    TOOLS.iter().filter(|(name, _)| *name == tool).for_each(|(_, remove)| remove(&mut coder.budget));
+    let payload = coder.encode(std::slice::from_ref(picture), true, step, Some(&mut decoded))?;
+    Ok((payload.len(), decoded.pop()))
+}
