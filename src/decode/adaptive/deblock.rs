@@ -1,7 +1,7 @@
 //! Which edges between blocks are smoothed, and how hard. Borders between bands are edges like any other.
 //!
 //! Only edges on a grid of eight are filtered. A ramp reaches four samples from one, or eight into
-//! blocks of sixteen or more, so edges of one direction are independent.
+//! blocks of sixteen or more, so strips of the plane can be filtered side by side.
 
 use rayon::prelude::*;
 
@@ -10,12 +10,11 @@ use super::residual::coarser;
 use crate::dsp::cpu::Cpu;
 use crate::dsp::deblock::{self, LINES, Strength, Stretch};
 use crate::format::adaptive::area::{CELL, UNIT};
+use crate::format::adaptive::block::STEP_RANGE;
 use crate::format::adaptive::block::Tree;
 use crate::format::adaptive::grid::{Cell, Grid};
 use crate::format::adaptive::motion::Motion;
-use crate::format::adaptive::syntax::STEP_RANGE;
 use crate::picture::Plane;
-use crate::tuning::tune;
 
 /// The longest ramp's reach into each block.
 const REACH: usize = 8;
@@ -44,11 +43,10 @@ pub(super) fn filter(frame: &FrameSetup, grids: &[Vec<Grid>], planes: &mut [Plan
     for &tree in Tree::all(planes.len()) {
         let rows: Vec<Row> = grids.iter().flat_map(|trees| rows(&trees[tree as usize])).collect();
         let strengths = std::array::from_fn(|i| {
-            let step = coarser(frame.plane_step(tree as usize), 2 * (i as i32 - STEP_RANGE)) as f32 / 64.0;
-            Strength {
-                jump: (step * tune!(DJ, 0.09)).min(1000.0) as i16,
-                bends: [tune!(DR, 0.75), tune!(DB, 0.15), tune!(DL, 0.18)].map(|k| (step * k) as i16),
-            }
+            // In 256ths of the step, fitted to the training pictures for PSNR.
+            let step = coarser(frame.plane_step(tree as usize), 2 * (i as i32 - STEP_RANGE)) / 64;
+            let share = |share: u32| (step * share / 256) as i16;
+            Strength { jump: share(23).min(1000), bends: [192, 38, 46].map(share) }
         });
         let stride = planes[tree as usize].width;
         let edges = Edges { cpu: frame.tools.cpu, rows: &rows, stride, strengths };

@@ -10,8 +10,8 @@ use crate::dsp::estimate::{last_above, log_energy};
 use crate::dsp::transform::{forward, headroom};
 use crate::format::UNIT_WEIGHT;
 use crate::format::adaptive::area::Area;
+use crate::format::adaptive::block::STEP_RANGE;
 use crate::format::adaptive::scan::Scan;
-use crate::format::adaptive::syntax::STEP_RANGE;
 use crate::tuning::tune;
 
 /// What errors cost in one block.

@@ -17,6 +17,7 @@ mod restoration;
 mod run;
 mod search;
 mod survey;
+mod system;
 mod trellis;
 
 pub(crate) use harvest::ResidualBlock;

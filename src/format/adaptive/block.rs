@@ -6,6 +6,9 @@ use super::area::{Area, Split};
 use super::motion::Motion;
 use crate::dsp::intra::Mode;
 
+/// A block's step is at most this many quarter octaves from the frame's.
+pub(crate) const STEP_RANGE: i32 = 12;
+
 /// Luma has one partition tree; the two chroma planes share another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Tree {

@@ -2,6 +2,7 @@
 
 pub(crate) mod area;
 pub(crate) mod block;
+mod block_residuals;
 pub(crate) mod contexts;
 pub(crate) mod filters;
 pub(crate) mod grid;

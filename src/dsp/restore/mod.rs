@@ -2,9 +2,15 @@
 //! samples around it. The weights depend on the class of its 4 x 4 cell, which says how busy the
 //! cell is and in which direction. Clipping keeps the two sides of an edge apart.
 
+mod classes;
+mod window;
+
 use fearless_simd::prelude::*;
 use fearless_simd::{i8x16, i8x64, i16x32, u8x64};
 
+use self::classes::{plain_class, wide_classes};
+pub(crate) use self::window::Window;
+use self::window::{MARGIN, Rows, plain_differences, wide_differences};
 use super::cpu::{Cpu, on_cpu};
 use crate::picture::SAMPLE_LIMIT;
 
@@ -17,8 +23,6 @@ pub(crate) const HEAVIEST: i8 = 63;
 
 /// The filter works on tiles of this many columns and four rows.
 pub(crate) const TILE: usize = 32;
-/// Samples around a window's own.
-const MARGIN: usize = 4;
 
 /// For each tap, the weight in each class.
 pub(crate) type Weights = [[i8; CLASSES]; TAPS];
@@ -79,62 +83,11 @@ impl Scale {
     pub fn new(step: u32) -> Self {
         let shift = step.max(1).ilog2().saturating_sub(6).min(WEIGHT_BITS - 1);
         let step = (step >> shift).clamp(4, 127) as i16;
-        use crate::tuning::tune;
-        let t = |v: f32| (f32::from(step) * v) as i16;
-        Self {
-            shift,
-            clips: [t(tune!(CL, 4.0)).min(255), t(tune!(CT, 0.27)), t(tune!(CG, 2.0))],
-            busy: [t(tune!(B0, 3.0)), t(tune!(B1, 16.0)), t(tune!(B2, 40.0))],
-        }
+        // The multiples were fitted to the training pictures.
+        let clips = [(4 * step).min(255), 69 * step / 256, 2 * step];
+        Self { shift, clips, busy: [3 * step, 16 * step, 40 * step] }
     }
 }
-
-/// Some rows of a plane at a [`Scale`]'s precision, with margins.
-#[derive(Default)]
-pub(crate) struct Window {
-    samples: Vec<i16>,
-    stride: usize,
-}
-
-impl Window {
-    /// Takes `rows` rows, a multiple of four, from `top` on. `row` gives any row of a plane `height`
-    /// high; outside the plane the nearest sample stands in.
-    pub fn load<'a>(
-        &mut self,
-        cpu: Cpu,
-        shift: u32,
-        top: usize,
-        rows: usize,
-        height: usize,
-        row: impl Fn(usize) -> &'a [i16],
-    ) {
-        #[inline(always)]
-        fn narrow(from: &[i16], to: &mut [i16], shift: u32) {
-            to.iter_mut().zip(from).for_each(|(to, from)| *to = from >> (shift % 16));
-        }
-        let width = row(top).len();
-        self.stride = width.next_multiple_of(TILE) + 2 * MARGIN;
-        self.samples.resize(self.stride * (rows + 2 * MARGIN), 0);
-        for (y, target) in self.samples.chunks_exact_mut(self.stride).enumerate() {
-            let row = row((top + y).saturating_sub(MARGIN).min(height - 1));
-            target[..MARGIN].fill(row[0] >> shift);
-            on_cpu!(cpu, narrow(row, &mut target[MARGIN..], shift));
-            target[MARGIN + width..].fill(row[width - 1] >> shift);
-        }
-    }
-
-    /// The rows of the tile at `(x, y)`, with their margins.
-    #[inline(always)]
-    fn tile(&self, x: usize, y: usize) -> Rows<'_> {
-        let mut rows = [&[0; TILE + 2 * MARGIN]; 4 + 2 * MARGIN];
-        for (offset, row) in rows.iter_mut().enumerate() {
-            *row = self.samples[(y + offset) * self.stride + x..].first_chunk().unwrap_or(row);
-        }
-        rows
-    }
-}
-
-type Rows<'a> = [&'a [i16; TILE + 2 * MARGIN]; 4 + 2 * MARGIN];
 
 /// What the filter reads.
 #[derive(Clone, Copy)]
@@ -183,22 +136,8 @@ impl Input<'_> {
 
     fn plain_features(&self, x: usize, y: usize, features: &mut Features) {
         let (own, guide) = (self.own.tile(x, y), self.guide.unwrap_or(self.own).tile(x, y));
-        let differences = |rows: &Rows, x: usize, y: usize, across: isize, down: usize| {
-            let (before, after) = (
-                rows[y - down][x.wrapping_add_signed(-across)],
-                rows[y + down][x.wrapping_add_signed(across)],
-            );
-            [before - rows[y][x], after - rows[y][x]]
-        };
         for column in 0..TILE {
-            let bends = DIRECTIONS.map(|(across, down)| {
-                let places =
-                    PROBES.iter().flat_map(|&(x, y)| (0..4).map(move |i| (column / 4 * 4 + x + i, y)));
-                let bends =
-                    places.map(|(x, y)| differences(&own, x, y, across, down)).map(|[a, b]| (a + b).abs());
-                bends.fold(0, i16::saturating_add) >> 2
-            });
-            features.classes[column] = plain_class(bends, self.scale.busy);
+            features.classes[column] = plain_class(&own, column, self.scale.busy);
             for (row, values) in features.values.iter_mut().enumerate() {
                 for (values, (across, down, feature)) in
                     values.iter_mut().zip(if self.guide.is_some() { CHROMA } else { LUMA })
@@ -207,7 +146,7 @@ impl Input<'_> {
                         if feature == Feature::Guide { &guide } else { &own },
                         self.scale.clips[feature as usize],
                     );
-                    let pair = differences(rows, MARGIN + column, MARGIN + row, across, down);
+                    let pair = plain_differences(rows, (MARGIN + column, MARGIN + row), across, down);
                     values[column] = pair.iter().map(|&difference| difference.clamp(-clip, clip)).sum();
                 }
             }
@@ -294,70 +233,6 @@ impl Input<'_> {
         let [before, after] = wide_differences(simd, rows, (MARGIN, MARGIN + row), across, down);
         before.max(-clip).min(clip) + after.max(-clip).min(clip)
     }
-}
-
-/// Across, down and both diagonals.
-const DIRECTIONS: [(isize, usize); 4] = [(1, 0), (0, 1), (1, 1), (-1, 1)];
-
-/// Where a cell's bends are measured: four samples from each of these places, staggered over 6 x 6.
-const PROBES: [(usize, usize); 6] = [(3, 3), (5, 4), (3, 5), (5, 6), (3, 7), (5, 8)];
-
-/// 0 for a still cell. Otherwise one of three degrees of business, and either no direction or the
-/// one that bends least.
-fn plain_class(bends: [i16; 4], busy: [i16; 3]) -> i16 {
-    let degree = busy.iter().filter(|&&limit| 2 * (bends[0] + bends[1]) >= limit).count() as i16;
-    let (least, most) = (bends.into_iter().min().unwrap_or(0), bends.into_iter().max().unwrap_or(0));
-    let calmest = bends.iter().position(|&bend| bend == least).unwrap_or(0) as i16;
-    let direction = if most > 2 * least { 1 + calmest } else { 0 };
-    if degree == 0 { 0 } else { 5 * degree - 4 + direction }
-}
-
-#[inline(always)]
-fn wide_differences<S: Simd>(
-    simd: S,
-    rows: &Rows,
-    (x, y): (usize, usize),
-    across: isize,
-    down: usize,
-) -> [i16x32<S>; 2] {
-    let centre = i16x32::from_slice(simd, &rows[y][x..][..TILE]);
-    [
-        i16x32::from_slice(simd, &rows[y - down][x.wrapping_add_signed(-across)..][..TILE]) - centre,
-        i16x32::from_slice(simd, &rows[y + down][x.wrapping_add_signed(across)..][..TILE]) - centre,
-    ]
-}
-
-#[inline(always)]
-fn wide_classes<S: Simd>(simd: S, rows: &Rows, busy: [i16; 3]) -> i16x32<S> {
-    let splat = |value: i16| i16x32::splat(simd, value);
-    let mut bends = [splat(0); 4];
-    for probe in PROBES {
-        for (bend, (across, down)) in bends.iter_mut().zip(DIRECTIONS) {
-            let [before, after] = wide_differences(simd, rows, probe, across, down);
-            *bend = bend.saturating_add((before + after).abs());
-        }
-    }
-    for bend in &mut bends {
-        // Every lane gets the sum of its cell's four.
-        for swap in [2, 4] {
-            let partners = u8x64::from_fn(simd, |byte| (byte as u8 % 16) ^ swap);
-            *bend = bend.saturating_add(bend.swizzle_dyn_within_blocks(partners));
-        }
-        *bend >>= 2;
-    }
-    let least = bends[0].min(bends[1]).min(bends[2].min(bends[3]));
-    let most = bends[0].max(bends[1]).max(bends[2].max(bends[3]));
-    let mut direction = splat(4);
-    for calmest in (0..3).rev() {
-        direction = bends[calmest].simd_eq(least).select(splat(1 + calmest as i16), direction);
-    }
-    let (business, direction) =
-        ((bends[0] + bends[1]) << 1, most.simd_gt(least + least).select(direction, splat(0)));
-    let mut class = splat(0);
-    for (degree, limit) in busy.into_iter().enumerate() {
-        class = business.simd_ge(limit).select(direction + (1 + 5 * degree as i16), class);
-    }
-    class
 }
 
 #[cfg(test)]
