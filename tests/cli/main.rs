@@ -2,8 +2,10 @@
 
 mod info;
 mod many;
+mod matrices;
 mod outputs;
 mod pictures;
 mod scratch;
+mod studies;
 mod usage;
 mod video;

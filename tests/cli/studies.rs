@@ -1,0 +1,120 @@
+//! `codec metrics`, `compare`, `report` and `learn`.
+
+use serde_json::Value;
+
+use crate::scratch::{SAMPLE_CLIP, Scratch, assert_holds, expect, ppm};
+
+const SMALL: &str = "in --transform dct --transform haar --step 6,20,60";
+
+fn pictures() -> Scratch {
+    Scratch::with(&[("in/a.ppm", &ppm(64, 48)), ("in/b.ppm", &ppm(50, 70)), ("in/c.ppm", &ppm(90, 40))])
+}
+
+fn rows(scratch: &Scratch, name: &str) -> Vec<Vec<String>> {
+    let records = csv::Reader::from_path(scratch.path(name)).unwrap().into_records();
+    records.map(|record| record.unwrap().iter().map(String::from).collect()).collect()
+}
+
+fn json(scratch: &Scratch, line: &str) -> Value {
+    serde_json::from_str(&scratch.print(line)).unwrap()
+}
+
+#[test]
+fn a_point_is_what_encode_decode_and_metrics_give() {
+    let scratch = Scratch::with(&[("=1+1.ppm", &ppm(64, 48))]);
+    scratch.run(
+        "compare =1+1.ppm --transform dtt --block 4,6 --step 9 --quant jpeg --chroma 420 --csv points.csv",
+    );
+    let row = &rows(&scratch, "points.csv")[1];
+    assert_eq!(row[..5], ["./=1+1.ppm", "dtt", "6", "fast", "9"]);
+    scratch.run(
+        "encode ./=1+1.ppm a.bin --transform dtt --block 6 --effort fast --step 9 --quant jpeg --chroma 420",
+    );
+    scratch.run("decode a.bin a.png");
+    assert_eq!(row[5], scratch.read("a.bin").len().to_string());
+    let measured = json(&scratch, "metrics =1+1.ppm a.png --json -");
+    for (cell, key) in [(7, "psnr"), (8, "ssim")] {
+        assert!((row[cell].parse::<f64>().unwrap() - measured[key].as_f64().unwrap()).abs() < 1e-6);
+    }
+}
+
+#[test]
+fn merged_shards_give_the_figures_of_one_run() {
+    let scratch = pictures();
+    let whole = scratch.print(&format!("compare {SMALL} --json whole.json --plot whole.svg"));
+    for share in 1..=4 {
+        scratch.run(&format!("compare {SMALL} --shard {share}/4 --csv {share}.csv"));
+    }
+    assert_eq!(scratch.print("report 2.csv 4.csv 1.csv 3.csv --json merged.json --plot merged.svg"), whole);
+    assert!(scratch.read("merged.json") == scratch.read("whole.json"));
+    assert!(scratch.read("merged.svg") == scratch.read("whole.svg"));
+    scratch.fail(&format!("compare {SMALL} --shard 0/4 --csv 0.csv"), 2, &["count from 1"]);
+}
+
+#[test]
+fn resuming_measures_only_what_is_missing() {
+    let scratch = pictures();
+    scratch.run(&format!("compare {SMALL} --shard 1/3 --csv points.csv"));
+    let before = rows(&scratch, "points.csv");
+    assert_holds(
+        &scratch.run(&format!("compare {SMALL} --resume --csv points.csv")),
+        &["measured 12 points"],
+    );
+    let after = rows(&scratch, "points.csv");
+    assert_eq!((after.len(), &after[..6]), (18, &before[..]));
+    scratch.write("other.csv", "a,b\n1,2\n");
+    scratch.fail(&format!("compare {SMALL} --resume --csv other.csv"), 1, &["other.csv", "no column"]);
+    assert_eq!(scratch.read("other.csv"), b"a,b\n1,2\n");
+}
+
+#[test]
+fn an_unreadable_picture_is_listed_and_the_rest_are_done() {
+    let scratch = pictures();
+    scratch.write("in/broken.png", "not a picture");
+    scratch.fail(&format!("compare {SMALL} --csv points.csv"), 1, &["broken.png", "1 input failed"]);
+    assert_eq!(rows(&scratch, "points.csv").len(), 18);
+}
+
+#[test]
+fn a_missing_peer_is_named_with_its_package() {
+    let output = pictures().command("compare in --peer avif").env("PATH", "").output().unwrap();
+    assert_holds(&expect(output, 1).1, &["avifenc", "libavif-bin"]);
+}
+
+#[test]
+fn video_is_measured_by_plane() {
+    let scratch = Scratch::with(&[("clip.y4m", SAMPLE_CLIP)]);
+    scratch.run("encode clip.y4m a.bin --effort fast --transform dct --step 12");
+    scratch.run("decode a.bin a.y4m");
+    let measured = json(&scratch, "metrics clip.y4m a.y4m --json -");
+    let point = json(&scratch, "compare clip.y4m --transform dct --step 12 --json -")["curves"][0]["points"]
+        [0]
+    .take();
+    for key in ["psnr", "psnr_y", "psnr_v"] {
+        assert!((point[key].as_f64().unwrap() - measured[key].as_f64().unwrap()).abs() < 1e-6);
+    }
+    // The clip lasts one second.
+    assert_eq!(point["kbit_s"], (8 * scratch.read("a.bin").len()) as f64 / 1000.0);
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn video_peers_are_ranked_with_their_flags() {
+    let scratch = Scratch::with(&[("clip.y4m", SAMPLE_CLIP)]);
+    let summary = json(&scratch, "compare clip.y4m --frames 4 --transform dct --peer x264,x265 --json -");
+    for (curve, library) in [(1, "libx264"), (2, "libx265")] {
+        assert_holds(summary["curves"][curve]["tool"].as_str().unwrap(), &[library, "ffmpeg version"]);
+        assert!(summary["curves"][curve]["bd_rate"].is_f64());
+    }
+}
+
+#[test]
+fn a_learned_matrix_travels_in_the_file() {
+    let scratch = pictures();
+    assert_holds(&scratch.print("learn in --size 4 --out m.json"), &["Fitted to 2 pictures", "KLT", "DCT"]);
+    assert_holds(&scratch.print("matrix file:m.json --format c"), &["[4][4]"]);
+    scratch.run("encode in/a.ppm a.bin --effort fast --transform file:m.json --step 2");
+    std::fs::remove_file(scratch.path("m.json")).unwrap();
+    scratch.run("decode a.bin a.ppm");
+    assert!(json(&scratch, "metrics in/a.ppm a.ppm --json -")["psnr"].as_f64().unwrap() > 48.0);
+}
