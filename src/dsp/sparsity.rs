@@ -13,12 +13,17 @@ const PARTIAL_SUMS: usize = 16;
 const SLOPE: f32 = 12.0;
 
 /// `a_k` at the first coefficient, and how much it grows towards the last.
-const SCALE: (f32, f32) = (1.7, 1.0);
+const SCALE: (f32, f32) = (2.0, 2.0);
 
-/// The cost of one coefficient, at `frequency` from 0 to 1.
+/// `a_k` for each coefficient of a vector.
+pub(crate) fn scales(size: usize) -> Vec<f32> {
+    (0..size).map(|index| SCALE.0 + SCALE.1 * index as f32 / size as f32).collect()
+}
+
+/// The cost of one coefficient.
 #[inline(always)]
-pub(crate) fn coefficient_cost(value: f32, frequency: f32) -> f32 {
-    scale(frequency) * ln(growth(value, frequency))
+pub(crate) fn coefficient_cost(value: f32, scale: f32) -> f32 {
+    scale * ln(growth(value, scale))
 }
 
 /// The cost of a batch of vectors, whose sample `j` is in `batch[j]`. Adds the derivative by each
@@ -31,8 +36,7 @@ pub(crate) fn batch_cost(cpu: Cpu, matrix: &[f32], batch: &[[f32; LANES]], gradi
 fn cost(matrix: &[f32], batch: &[[f32; LANES]], gradient: &mut [f64]) -> f64 {
     let size = batch.len();
     let mut costs = [0.0; LANES];
-    for (index, row) in matrix.chunks_exact(size).enumerate() {
-        let frequency = index as f32 / size as f32;
+    for (index, (row, scale)) in matrix.chunks_exact(size).zip(scales(size)).enumerate() {
         let mut values = [0.0; LANES];
         for (entry, samples) in row.iter().zip(batch) {
             for lane in 0..LANES {
@@ -40,8 +44,8 @@ fn cost(matrix: &[f32], batch: &[[f32; LANES]], gradient: &mut [f64]) -> f64 {
             }
         }
         for (value, cost) in values.iter_mut().zip(&mut costs) {
-            *cost += coefficient_cost(*value, frequency);
-            *value *= 2.0 * SLOPE / growth(*value, frequency);
+            *cost += coefficient_cost(*value, scale);
+            *value *= 2.0 * SLOPE / growth(*value, scale);
         }
         for (derivative, samples) in gradient.iter_mut().skip(index * size).zip(batch) {
             *derivative += dot(&values, samples);
@@ -51,13 +55,8 @@ fn cost(matrix: &[f32], batch: &[[f32; LANES]], gradient: &mut [f64]) -> f64 {
 }
 
 #[inline(always)]
-fn scale(frequency: f32) -> f32 {
-    SCALE.0 + SCALE.1 * frequency
-}
-
-#[inline(always)]
-fn growth(value: f32, frequency: f32) -> f32 {
-    1.0 + SLOPE / scale(frequency) * value * value
+fn growth(value: f32, scale: f32) -> f32 {
+    1.0 + SLOPE / scale * value * value
 }
 
 /// From the exponent and a series in the mantissa; within 1e-7, and the same on every CPU.

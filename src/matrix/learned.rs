@@ -3,12 +3,13 @@
 //! `{"matrices": [{"size": 8, "nodes": [...], "weights": [...], "shape": [...]}, ...]}` lists the
 //! same number of matrices for each size. Nodes and weights define a matrix. `shape` is their short
 //! form for compressed files, and is ignored once they have been edited. An entry without nodes
-//! gives `rows`.
+//! gives `rows`, or names a `family`.
 
 use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
 
+use super::family::Family;
 use super::nodes::Nodes;
 use super::shape::Shape;
 use super::square::Matrix;
@@ -45,13 +46,11 @@ impl Collection {
         let document: Value = serde_json::from_str(text).map_err(Error::format)?;
         let entries =
             document["matrices"].as_array().ok_or_else(|| Error::format("it has no list of \"matrices\""))?;
-        let rows =
-            |entry: &Value| entry.get("nodes").unwrap_or(&entry["rows"]).as_array().map_or(0, Vec::len);
-        if entries.iter().map(rows).sum::<usize>() > MOST_ROWS {
+        if entries.iter().map(row_count).sum::<usize>() > MOST_ROWS {
             return Err(Error::limit(format!("its matrices have more than {MOST_ROWS} rows in all")));
         }
         let read = |(number, entry)| {
-            super::file::check_limit(rows(entry), limits)
+            super::file::check_limit(row_count(entry), limits)
                 .and_then(|()| from_entry(entry))
                 .map_err(|error| error.about(format_args!("matrix {number}")))
         };
@@ -87,7 +86,9 @@ impl Matrix {
             let shape = matrix.recipe().filter(|recipe| recipe.len() > 1);
             fields
                 .extend(shape.map(|bytes| ("shape", bytes.iter().map(|byte| byte.cast_signed()).collect())));
-            if rows || matrix.nodes().is_none() {
+            let baseline = matrix.family_name().filter(|_| matrix.nodes().is_none());
+            fields.extend(baseline.map(|name| ("family", json!(name))));
+            if rows || (matrix.nodes().is_none() && baseline.is_none()) {
                 fields.push(("rows", matrix.rows().collect()));
             }
             let lines: Vec<_> =
@@ -101,7 +102,16 @@ impl Matrix {
     }
 }
 
+fn row_count(entry: &Value) -> usize {
+    let listed = entry.get("nodes").unwrap_or(&entry["rows"]).as_array().map(Vec::len);
+    listed.unwrap_or_else(|| entry["size"].as_u64().map_or(0, |size| size.min(u16::MAX.into()) as usize))
+}
+
 fn from_entry(entry: &Value) -> Result<Matrix> {
+    let family = Family::NAMED.iter().find(|(name, _)| entry["family"] == *name);
+    if let (Some((_, family)), None) = (family, entry.get("nodes").or(entry.get("rows"))) {
+        return family.matrix(row_count(entry));
+    }
     let Some(positions) = entry.get("nodes") else {
         let rows =
             entry["rows"].as_array().ok_or_else(|| Error::format("it has neither \"nodes\" nor \"rows\""))?;

@@ -25,6 +25,11 @@ impl Matrix {
         matrix.ok_or_else(|| Error::format("a matrix is of an unknown kind"))?.map_err(Error::format)
     }
 
+    pub(super) fn family_name(&self) -> Option<&'static str> {
+        let &[index] = self.recipe()? else { return None };
+        Some(Family::NAMED[usize::from(index)].0)
+    }
+
     pub(super) fn with_recipe_of(mut self, family: Family) -> Self {
         let index = Family::NAMED.iter().position(|(_, named)| *named == family);
         self.recipe = index.map(|index| vec![index as u8]);

@@ -5,12 +5,8 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use super::vectors::{LEAST_ENERGY, Vectors};
-use crate::Result;
-use crate::dsp::sparsity::coefficient_cost;
-use crate::matrix::Shape;
-
-/// The shapes of a set, by size.
-pub(super) type Shapes = BTreeMap<usize, Vec<Shape>>;
+use crate::dsp::sparsity::{coefficient_cost, scales};
+use crate::matrix::Matrix;
 
 pub(super) struct Block {
     /// Across, then down.
@@ -24,15 +20,16 @@ pub(super) struct Block {
 pub(super) struct Set(BTreeMap<usize, Vec<Vec<f32>>>);
 
 impl Set {
-    pub fn new(shapes: &Shapes) -> Result<Self> {
-        let transposed = |size: usize, shape: &Shape| {
-            let matrix = shape.matrix(size)?;
-            Ok((0..size * size).map(|at| matrix.row(at % size)[at / size] as f32).collect())
-        };
-        let of_size = |(&size, shapes): (&usize, &Vec<Shape>)| {
-            Ok((size, shapes.iter().map(|shape| transposed(size, shape)).collect::<Result<_>>()?))
-        };
-        shapes.iter().map(of_size).collect::<Result<_>>().map(Self)
+    pub fn new(matrices: &[Matrix]) -> Self {
+        let mut sizes = BTreeMap::<_, Vec<_>>::new();
+        for matrix in matrices {
+            let size = matrix.size();
+            sizes
+                .entry(size)
+                .or_default()
+                .push((0..size * size).map(|at| matrix.row(at % size)[at / size] as f32).collect());
+        }
+        Self(sizes)
     }
 
     /// What member `member` of size `size` has to transform.
@@ -54,19 +51,28 @@ impl Set {
         for (side, member) in blocks.iter().flat_map(|block| block.sides.into_iter().zip(block.members)) {
             uses.entry(side).and_modify(|uses| uses[member] += 1.0);
         }
+        // A floor under each share lets a member that has had no blocks win some.
+        let bits = |uses: &[f32]| {
+            let floor = uses.iter().sum::<f32>() / 30.0;
+            uses.iter().map(|uses| -libm::log2f(uses + floor)).collect::<Vec<_>>()
+        };
+        let prices: BTreeMap<usize, _> =
+            uses.iter().map(|(&size, uses)| (size, (bits(uses), scales(size)))).collect();
         blocks.par_iter_mut().for_each(|block| {
             for direction in 0..2 {
                 let (size, lines) = (block.sides[direction], self.lines(block, direction));
-                let cost = |(matrix, uses): (&Vec<f32>, &f32)| {
-                    let coefficients = lines
-                        .chunks_exact(size)
-                        .flat_map(|line| combine(line, matrix).into_iter().enumerate());
-                    coefficients
-                        .map(|(at, value)| coefficient_cost(value, at as f32 / size as f32))
-                        .sum::<f32>()
-                        - libm::log2f(*uses)
+                let (naming, scales) = &prices[&size];
+                let cost = |(matrix, naming): (&Vec<f32>, &f32)| {
+                    let mut costs = vec![0.0; size];
+                    for line in lines.chunks_exact(size) {
+                        for ((cost, value), &scale) in costs.iter_mut().zip(combine(line, matrix)).zip(scales)
+                        {
+                            *cost += coefficient_cost(value, scale);
+                        }
+                    }
+                    naming + costs.iter().sum::<f32>()
                 };
-                let costs = self.0[&size].iter().zip(&uses[&size]).map(cost).enumerate();
+                let costs = self.0[&size].iter().zip(naming).map(cost).enumerate();
                 block.members[direction] =
                     costs.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(member, _)| member);
             }
@@ -91,7 +97,7 @@ impl Set {
     }
 }
 
-pub(super) fn has_energy(samples: &[f32]) -> bool {
+fn has_energy(samples: &[f32]) -> bool {
     samples.iter().map(|sample| sample * sample).sum::<f32>() >= LEAST_ENERGY
 }
 

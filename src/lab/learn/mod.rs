@@ -26,7 +26,7 @@ use crate::{BlockSize, Effort, Error, Result};
 use block::Block;
 
 /// The quantiser steps that a fit spreads its blocks over.
-const STEPS: [f64; 4] = [10.0, 16.0, 26.0, 42.0];
+const STEPS: [f64; 4] = [12.0, 19.0, 30.0, 48.0];
 
 /// A quarter of the inputs is held out, up to this many.
 const MOST_HELD_OUT: usize = 24;
@@ -196,9 +196,17 @@ fn named(name: &str, matrices: Vec<Matrix>) -> Result<Transform> {
     Spec::from_matrices(name, matrices).map(Transform::from)
 }
 
-/// The DCT, DST-VII, DCT-VIII and DST-II, as far as the space holds them, and then random shapes.
+/// The DCT, DST-VII, DCT-VIII, DST-II and two that lean hard to one end, as far as the space holds
+/// them, and then random shapes.
 fn starting_shape(index: usize, harmonics: usize, space: Space, seed: u64) -> Shape {
-    let known = [[0.0; 4], [1.0, 0.0, 1.0, 0.0], [0.0, 1.0, 0.0, 1.0], [0.0, 0.0, 1.0, 1.0]];
+    let known = [
+        [0.0; 4],
+        [1.0, 0.0, 1.0, 0.0],
+        [0.0, 1.0, 0.0, 1.0],
+        [0.0, 0.0, 1.0, 1.0],
+        [1.0, 0.0, 3.0, 0.0],
+        [0.0, 1.0, 0.0, 3.0],
+    ];
     let mut parameters = vec![0.0; Shape::EDGE_PARAMETERS + 2 * harmonics];
     match known.get(index).filter(|_| index == 0 || space == Space::Weighted) {
         Some(edges) => parameters[..edges.len()].copy_from_slice(edges),

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::block::{Block, Set, Shapes};
+use super::block::{Block, Set};
 use super::{Job, STEPS, starting_shape};
 use crate::dsp::colour::load_picture;
 use crate::dsp::cpu::Cpu;
@@ -15,7 +15,7 @@ use crate::{Error, Picture, Result};
 /// Samples drawn from all the inputs together. A fit has a few dozen unknowns at most.
 const SAMPLES: usize = 1 << 21;
 
-const STARTS: usize = 8;
+const STARTS: usize = 10;
 
 /// A block's rows and columns use the same matrix, so the fit is repeated with the last result in
 /// the other direction.
@@ -34,9 +34,8 @@ pub(super) fn units(inputs: usize) -> usize {
 pub(super) fn fit(job: &Job, size: usize) -> Result<(Matrix, Matrix)> {
     let share = (SAMPLES / job.inputs.len() / (size * size)).max(1);
     let blocks = job.gather(&|_, source, random| sample(source, size, share, random))?;
-    let vectors = |shape: &Shape| {
-        Ok::<_, Error>(Set::new(&Shapes::from([(size, vec![shape.clone()])]))?.vectors(&blocks, size, 0))
-    };
+    let vectors =
+        |shape: &Shape| shape.matrix(size).map(|matrix| Set::new(&[matrix]).vectors(&blocks, size, 0));
     let first = vectors(&Shape::default())?;
     if !first.are_enough() {
         return Err(Error::format(format!(
