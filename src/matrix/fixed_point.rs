@@ -3,6 +3,9 @@
 use super::nodes::largest_magnitude;
 use super::square::Matrix;
 
+/// Sends an exact half away from zero, whichever way rounding in the generator has nudged it.
+const TIE_BREAK: f64 = 1.0 / (1 << 20) as f64;
+
 /// Row after row; an entry stands for `entry / 2^shift`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct FixedPoint {
@@ -14,7 +17,8 @@ pub(crate) struct FixedPoint {
 
 impl FixedPoint {
     fn new(size: usize, values: &[f64]) -> Self {
-        let scaled = |value: f64, shift: u32| (value * f64::from(1 << shift)).round();
+        let scaled =
+            |value: f64, shift: u32| (value * f64::from(1 << shift) + TIE_BREAK.copysign(value)).round();
         let largest = largest_magnitude(values);
         let shift = (0..=15).rfind(|&shift| scaled(largest, shift) <= f64::from(i16::MAX)).unwrap_or(0);
         let entry = |&value| (scaled(value, shift) as i16).max(-i16::MAX);

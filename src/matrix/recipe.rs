@@ -69,7 +69,7 @@ mod tests {
             [4, 8, 16, 32, 64].into_iter().flat_map(|size| Transform::default().members(size).unwrap());
         assert_eq!(
             [checksum(families), checksum(shape), checksum(auto)],
-            [3_255_102_494, 1_569_349_515, 3_586_825_197]
+            [548_450_014, 1_569_349_515, 384_948_547]
         );
     }
 

@@ -81,13 +81,13 @@ impl Transform {
 
     /// One member of `auto`.
     pub(crate) fn auto_member(size: usize, index: usize) -> Result<Matrix> {
-        Ok(Self::default().members(size)?.swap_remove(index))
+        auto::member(size, index)
     }
 
     /// The matrices with `size` rows.
     pub fn members(&self, size: usize) -> Result<Vec<Matrix>> {
         if self.is_auto() {
-            return auto::members(size);
+            return (0..auto::NAMES.len()).map(|index| auto::member(size, index)).collect();
         }
         Ok(self.specs.iter().map(|spec| spec.members(size)).collect::<Result<Vec<_>>>()?.concat())
     }

@@ -75,3 +75,13 @@ fn a_seed_gives_the_same_matrix_on_any_number_of_threads() {
     };
     assert_eq!(on(1), on(3));
 }
+
+#[test]
+fn a_learned_set_keeps_the_dct_and_gains_the_matrix_that_made_the_pictures() {
+    let truth = matrix("nodes:0,1,3,4/1,3,4,5", 4);
+    let learned = learn(Learner::new().size(4).count(2), &truth, 2);
+    let [first, second] = learned.matrices() else { panic!("{:?}", learned.matrices()) };
+    assert_eq!(first, &matrix("dct", 4));
+    assert!(distance(second, &truth) < distance(&matrix("dst7", 4), &truth) / 2.0, "{second:?}");
+    assert!(learned.bd_rate().unwrap() < 0.0, "{learned}");
+}

@@ -60,6 +60,7 @@ pub struct Learner {
     count: usize,
     space: Space,
     seed: u64,
+    effort: Option<Effort>,
 }
 
 /// A fit in progress.
@@ -74,7 +75,7 @@ struct Job<'a> {
 
 impl Default for Learner {
     fn default() -> Self {
-        Self { size: None, count: 1, space: Space::default(), seed: 0 }
+        Self { size: None, count: 1, space: Space::default(), seed: 0, effort: None }
     }
 }
 
@@ -104,6 +105,11 @@ impl Learner {
         Self { seed, ..self }
     }
 
+    /// The effort of the encodes that judge the result: by default `fast`, or `normal` for a set.
+    pub fn effort(self, effort: Effort) -> Self {
+        Self { effort: Some(effort), ..self }
+    }
+
     /// Fits to some of the inputs and judges on the others; a single input is cut in two.
     /// `progress` gets the units of work done and their total.
     pub fn learn(
@@ -120,6 +126,7 @@ impl Learner {
             )));
         }
         let dct = self.candidate(&"dct".parse()?)?;
+        let standard_set = (self.count > 1).then(|| self.candidate(&"dct+dst7+dct8".parse()?)).transpose()?;
         inputs.sort();
         inputs.dedup();
         if let [only] = &inputs[..] {
@@ -140,14 +147,14 @@ impl Learner {
         let fitting = if self.count == 1 { single::units(inputs.len()) } else { set::units(inputs.len()) };
         let total = fitting + 3 * dct.steps.len() * held_out.len();
         let job = Job { learner: self, inputs: &inputs, open, progress, done: AtomicUsize::new(0), total };
-        let (matrices, reference) = if self.count == 1 {
-            let (matrix, karhunen_loeve) = single::fit(&job, self.size.unwrap_or(8))?;
-            (vec![matrix], named("KLT", vec![karhunen_loeve])?)
-        } else {
-            (set::fit(&job)?, "dct+dst7+dct8".parse()?)
+        let (matrices, reference) = match standard_set {
+            Some(reference) => (set::fit(&job)?, reference),
+            None => {
+                let (matrix, karhunen_loeve) = single::fit(&job, self.size.unwrap_or(8))?;
+                (vec![matrix], self.candidate(&named("KLT", vec![karhunen_loeve])?)?)
+            }
         };
-        let candidates =
-            vec![dct, self.candidate(&named("learned", matrices.clone())?)?, self.candidate(&reference)?];
+        let candidates = vec![dct, self.candidate(&named("learned", matrices.clone())?)?, reference];
         let (mut study, mut failure) = (Study::default(), None);
         Sweep::new(candidates, held_out).run(&mut study, open, &mut |_, error| {
             failure = failure.take().or(error);
@@ -162,11 +169,8 @@ impl Learner {
     }
 
     fn candidate(&self, transform: &Transform) -> Result<Candidate> {
-        Candidate::new(
-            transform,
-            Some(self.block()?),
-            if self.count == 1 { Effort::Fast } else { Effort::Normal },
-        )
+        let usual = if self.count == 1 { Effort::Fast } else { Effort::Normal };
+        Candidate::new(transform, Some(self.block()?), self.effort.unwrap_or(usual))
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use orthocodec::Effort;
 use orthocodec::lab::{Learner, Space};
 use orthocodec::matrix::Matrix;
 
@@ -27,13 +28,17 @@ pub struct Arguments {
     #[arg(long, value_name = "N")]
     size: Option<usize>,
 
-    /// Matrices of each size, up to 8. Two or more make a set for effort normal, with the DCT first
+    /// Matrices of each size, up to 8. Two or more make a set for efforts normal and best, with the DCT first
     #[arg(long, value_name = "K", default_value_t = 1)]
     count: usize,
 
     /// What is free: the paper's values, or all nodes and weights
     #[arg(long, value_name = "values|weighted", default_value_t)]
     space: Space,
+
+    /// The effort of the encodes that judge the result [default: fast, or normal for a set]
+    #[arg(long, value_name = "fast|normal|best")]
+    effort: Option<Effort>,
 
     /// Decides the starting points, the blocks drawn and the inputs held out
     #[arg(long, value_name = "N", default_value_t = 0)]
@@ -44,10 +49,11 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
-    let Arguments { sources, out, size, count, space, seed, clobber } = arguments;
+    let Arguments { sources, out, size, count, space, effort, seed, clobber } = arguments;
     let inputs = sources.list()?;
     let json = clobber.create(&out)?;
     let learner = size.into_iter().fold(Learner::new().count(count).space(space).seed(seed), Learner::size);
+    let learner = effort.into_iter().fold(learner, Learner::effort);
     let bar = messages::progress(Some(1), "steps");
     let learned = learner.learn(inputs, &|path| sources.open(path), &|done, total| {
         bar.set_length(total as u64);
