@@ -34,6 +34,13 @@ fn an_input_is_never_replaced() {
     assert_eq!((scratch.read("in.ppm"), scratch.read("m.csv")), (ppm(9, 9), b"1,5".to_vec()));
 }
 
+#[test]
+fn a_second_picture_is_not_taken_for_the_output() {
+    let scratch = Scratch::with(&[("a.ppm", &ppm(9, 9)), ("b.ppm", &ppm(4, 4))]);
+    scratch.fail("encode a.ppm b.ppm", 1, &["b.ppm", "--out-dir"]);
+    assert_eq!(scratch.read("b.ppm"), ppm(4, 4));
+}
+
 #[cfg(unix)]
 mod unix {
     use std::fs::{self, File, Permissions};

@@ -28,6 +28,12 @@ fn completions_know_the_flags() {
 }
 
 #[test]
+fn a_flag_that_lossless_ignores_is_mentioned() {
+    let scratch = Scratch::with(&[("in.ppm", &ppm(8, 8))]);
+    assert_holds(&scratch.run("encode --lossless --transform dtt in.ppm a"), &["warning: --transform"]);
+}
+
+#[test]
 fn misuse_exits_with_2_and_names_the_cause() {
     let scratch = Scratch::with(&[("in.ppm", &ppm(8, 8))]);
     for (line, phrase) in [

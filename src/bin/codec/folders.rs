@@ -1,7 +1,7 @@
 //! From the files and folders on a command line to a list of files.
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use orthocodec::media::{Content, FileFormat};
@@ -56,10 +56,14 @@ pub fn walk(paths: &[PathBuf], wanted: impl Fn(&Path) -> bool) -> Vec<Found> {
 pub fn is_media(path: &Path) -> bool {
     const READ_ONLY: [&str; 10] = ["gif", "pbm", "qoi", "tga", "y4m", "mp4", "mov", "mkv", "webm", "avi"];
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    if extension.parse::<FileFormat>().is_ok() || READ_ONLY.contains(&extension.as_str()) {
-        return true;
-    }
+    extension.parse::<FileFormat>().is_ok()
+        || READ_ONLY.contains(&extension.as_str())
+        || content(path).ok() != Some(Content::Unknown)
+}
+
+/// What a regular file holds.
+pub fn content(path: &Path) -> io::Result<Content> {
     let mut start = Vec::new();
-    let read = File::open(path).and_then(|file| file.take(Content::START as u64).read_to_end(&mut start));
-    read.is_err() || Content::of(&start) != Content::Unknown
+    File::open(path)?.take(Content::START as u64).read_to_end(&mut start)?;
+    Ok(Content::of(&start))
 }

@@ -111,3 +111,27 @@ fn encode_channel(cpu: Cpu, channel: &Channel, model: &mut ChannelModel, sheet: 
     *model = trial_model;
     (patterned, coded)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dsp::cpu::{assert_paths_agree, noise};
+    use crate::{Layout, PixelFormat, Samples};
+
+    #[test]
+    fn every_cpu_path_fits_the_same_weights() {
+        let format = PixelFormat::new(Layout::Rgb, 16).unwrap();
+        let frames = [1, 2].map(|seed| {
+            let wander = noise(seed, 150 * 70 * 3, 90).into_iter().scan(30_000u16, |level, step| {
+                *level = level.saturating_add_signed(step);
+                Some(*level)
+            });
+            Picture::new(150, 70, format, Samples::U16(wander.collect())).unwrap()
+        });
+        assert_paths_agree(|cpu| {
+            let (mut encoder, step) =
+                (LosslessEncoder::new(cpu, frames[0].geometry(), true), Step::nearest(1.0));
+            [0, 1].map(|frame| encoder.encode(&frames[frame..=frame], frame == 0, step, None).unwrap())
+        });
+    }
+}

@@ -1,7 +1,7 @@
 //! `codec decode`: a compressed file to a picture or Y4M.
 
 use std::fs::File;
-use std::io::Write;
+use std::io::{Seek, Write};
 use std::num::NonZeroU64;
 use std::ops::Range;
 use std::path::Path;
@@ -111,18 +111,21 @@ struct Source {
     name: String,
     decoder: Decoder<Input>,
     start: u64,
+    /// A second handle that shares the decoder's position, and the file's length.
+    gauge: Option<(File, u64)>,
 }
 
 impl Source {
     fn open(path: &Path, arguments: &Arguments) -> Outcome<Self> {
         let input = Input::open(path)?;
         let (name, start) = (input.to_string(), arguments.start.unwrap_or(0));
+        let gauge = input.file().try_clone().ok().zip(input.length());
         let mut decoder = Decoder::with_limits(input, arguments.limit.limits()).about(&name)?;
         decoder.salvage(arguments.salvage);
         if start > 0 {
             decoder.skip_to(start).map_err(Failure::failed).about(&name)?;
         }
-        Ok(Self { name, decoder, start })
+        Ok(Self { name, decoder, start, gauge })
     }
 
     fn is_video(&self) -> bool {
@@ -131,6 +134,13 @@ impl Source {
 
     fn next_frame(&mut self) -> Outcome<Option<Picture>> {
         self.decoder.next_frame().about(&self.name)
+    }
+
+    /// About how many frames there are from `--start` on, by the share of the file that `done` took.
+    fn expected_frames(&self, done: u64) -> Option<u64> {
+        let (file, length) = self.gauge.as_ref()?;
+        let share = (&mut &*file).stream_position().ok()? as f64 / *length as f64;
+        Some((((self.start + done) as f64 / share) as u64).saturating_sub(self.start))
     }
 
     fn nothing_there(&self) -> Failure {
@@ -183,13 +193,16 @@ fn write_picture(
 fn write_video(source: &mut Source, mut output: Output, arguments: &Arguments) -> Outcome<Summary> {
     let (description, name) = (source.decoder.description().clone(), output.to_string());
     let wanted = arguments.frames.map(NonZeroU64::get);
-    let bar = messages::progress(wanted, "frames");
+    let bar = messages::progress(wanted.or(source.expected_frames(1)), "frames");
     let mut writer = Y4mWriter::new(&mut output, &description).about(&name)?;
     while Some(bar.position()) != wanted
         && let Some(frame) = source.next_frame()?
     {
         writer.push(&frame).about(&name)?;
         bar.inc(1);
+        if let Some(frames) = source.expected_frames(bar.position()).filter(|_| wanted.is_none()) {
+            bar.set_length(frames);
+        }
     }
     let frames = bar.position();
     if frames == 0 && (source.start > 0 || !source.decoder.lost().is_empty()) {

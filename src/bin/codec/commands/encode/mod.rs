@@ -10,7 +10,7 @@ use orthocodec::{Description, Encoder, Limits};
 
 use self::settings::Settings;
 use crate::batch::{Destination, Operands};
-use crate::failure::Outcome;
+use crate::failure::{About, Failure, Outcome};
 use crate::input::{Input, PixelLimit};
 use crate::output::Output;
 use crate::summary::Summary;
@@ -48,15 +48,30 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Outcome {
     let (encoder, limits) = (arguments.settings.encoder()?, arguments.limit.limits());
+    arguments.settings.warn_if_ignored();
     arguments.operands.run(folders::is_media, &|path: &Path, destination: &Destination| {
         let input = Input::open(path)?;
         let output = destination.create(EXTENSION)?;
+        destination.named().map_or(Ok(()), spare_original)?;
         let summary = match input.is_video() {
             true => encode_video(&encoder, input, output, &limits),
             false => encode_picture(&encoder, input, output, &limits, arguments.strip),
         };
         summary.inspect(|summary| arguments.settings.warn_if_unspent(summary))
     })
+}
+
+/// `codec encode *.png` in a folder of two pictures must not cost the second.
+fn spare_original(output: &Path) -> Outcome {
+    if output != "-"
+        && output.is_file()
+        && folders::content(output).is_ok_and(|found| found != Content::Unknown)
+    {
+        let cause =
+            "this picture or video would be lost; name another output, or use --out-dir for several inputs";
+        return Err(Failure::failed(cause)).about(output.display());
+    }
+    Ok(())
 }
 
 fn encode_picture(

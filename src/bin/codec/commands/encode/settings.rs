@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-use orthocodec::matrix::Transform;
 use orthocodec::{BlockSize, Chroma, Effort, Encoder, Quant, Step, Target, Tune};
 
 use crate::failure::Outcome;
@@ -77,25 +76,33 @@ struct Aim {
 impl Settings {
     /// The encoder, with its own defaults for whatever the user left out.
     pub fn encoder(&self) -> Outcome<Encoder> {
-        let transform: Option<Transform> = self.transform.as_deref().map(input::transform).transpose()?;
-        let encoder = Encoder::new();
-        let encoder = transform.into_iter().fold(encoder, Encoder::transform);
-        let encoder = self
-            .quant
-            .as_deref()
-            .inspect(|name| input::protect(name))
-            .map(Quant::named)
-            .transpose()?
-            .into_iter()
-            .fold(encoder, Encoder::quant);
-        let encoder = self.block.into_iter().fold(encoder, Encoder::block);
-        let encoder = self.effort.into_iter().fold(encoder, Encoder::effort);
-        let encoder = self.chroma.into_iter().fold(encoder, Encoder::chroma);
-        let encoder = self.tune.into_iter().fold(encoder, Encoder::tune);
-        let encoder = self.keyint.into_iter().fold(encoder, Encoder::keyint);
-        let encoder = self.aim.target().into_iter().fold(encoder, Encoder::target);
+        let transform = self.transform.as_deref().map(input::transform).transpose()?;
+        let quant =
+            self.quant.as_deref().inspect(|name| input::protect(name)).map(Quant::named).transpose()?;
+        let encoder = given(Encoder::new(), transform, Encoder::transform);
+        let encoder = given(encoder, quant, Encoder::quant);
+        let encoder = given(encoder, self.block, Encoder::block);
+        let encoder = given(encoder, self.effort, Encoder::effort);
+        let encoder = given(encoder, self.chroma, Encoder::chroma);
+        let encoder = given(encoder, self.tune, Encoder::tune);
+        let encoder = given(encoder, self.keyint, Encoder::keyint);
+        let encoder = given(encoder, self.aim.target(), Encoder::target);
         encoder.validate()?;
         Ok(encoder)
+    }
+
+    /// Warns of flags that `--lossless` has no use for.
+    pub fn warn_if_ignored(&self) {
+        let flags = [
+            ("--transform", self.transform.is_some()),
+            ("--block", self.block.is_some()),
+            ("--quant", self.quant.is_some()),
+            ("--chroma", self.chroma.is_some()),
+            ("--tune", self.tune.is_some()),
+        ];
+        for (flag, _) in flags.into_iter().filter(|&(_, is_given)| is_given && self.aim.lossless) {
+            messages::warning(format_args!("{flag} is ignored, because --lossless uses no transform"));
+        }
     }
 
     /// Warns if the encoder left much of `--size` or `--bitrate` unspent.
@@ -113,6 +120,11 @@ impl Settings {
             ));
         }
     }
+}
+
+/// Applies a setting if the user gave it.
+fn given<T>(encoder: Encoder, value: Option<T>, set: fn(Encoder, T) -> Encoder) -> Encoder {
+    value.into_iter().fold(encoder, set)
 }
 
 impl Aim {
