@@ -8,7 +8,7 @@ use crate::format::lossless::{
     MOST_TAPS, NORTH, Sheet, TILE_HEIGHT, TILE_WIDTH, Tile, WEIGHT_BITS, WEIGHT_LIMIT, taps,
 };
 
-/// Every second row is enough: all of them give 0.3% less in twice the time.
+/// Every second row is enough: all of them save under 1% in twice the time.
 const ROW_STEP: usize = 2;
 const ROWS: usize = TILE_HEIGHT / ROW_STEP;
 const ONE: f64 = (1 << WEIGHT_BITS) as f64;

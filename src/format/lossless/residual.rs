@@ -1,7 +1,7 @@
 //! What is left of a sample after its prediction, coded by how large the errors around it were.
 //!
-//! A sample's spread is a weighted sum of those errors. The weights were found by coordinate search
-//! on the CID22 training pictures; a step either way in any of them costs about 0.1% at most.
+//! A sample's spread is a weighted sum of those errors. The weights were picked by trying
+//! neighbouring values on the CID22 training pictures, where the optimum is flat.
 
 use super::numbers::{code_number, distribution, fold, unfold};
 use super::{Sheet, WEIGHT_BITS};
