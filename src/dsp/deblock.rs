@@ -16,7 +16,8 @@ pub(crate) const LINES: usize = 8;
 /// How hard an edge is filtered, in working samples.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Strength {
-    /// The most of a jump that is spread, at most 1000. Larger jumps lose less and less.
+    /// The most of a jump that the shortest ramp spreads, at most 330; the others take two and three
+    /// times as much. Larger jumps lose less and less.
     pub jump: i16,
     /// How much a line may bend under ramps that reach 2, 4 and 8 samples into each block.
     pub bends: [i16; 3],
@@ -70,7 +71,8 @@ fn plain(samples: &mut [i16], at: usize, across: usize, &Stretch { deep, strengt
         _ => 2,
     };
     let jump = after(0) - before(0) - ((before(0) - before(2) + after(2) - after(0) + 2) >> 2);
-    let most = (strength.jump - ((jump.abs() - 4 * strength.jump) >> 2).max(0)).max(0);
+    let most = strength.jump * ramp as i16;
+    let most = (most - ((jump.abs() - 4 * most) >> 2).max(0)).max(0);
     for (i, &share) in RAMPS[ramp].iter().enumerate().filter(|(_, share)| **share != 0) {
         let sample = &mut samples[at + i * across - 8 * across];
         *sample =
@@ -110,7 +112,8 @@ fn wide<S: Simd, const VERTICAL: bool, const N: usize>(
     let jumps = lines[after]
         - lines[before]
         - ((lines[before] - lines[before - 2] + lines[after + 2] - lines[after] + 2) >> 2);
-    let most = (zero + most - ((jumps.abs() - 4 * most) >> 2).max(0)).max(0);
+    let most = ramps * most;
+    let most = (most - ((jumps.abs() - most * 4) >> 2).max(0)).max(0);
     let jumps = jumps.max(-most).min(most);
     let offset = 8 - N / 2;
     for i in 0..if VERTICAL { N / 8 * LINES } else { N } {
@@ -149,7 +152,7 @@ mod tests {
     use crate::dsp::cpu::{assert_paths_agree, noise};
 
     fn filtered(cpu: Cpu, mut square: Vec<i16>, vertical: bool, deep: bool) -> Vec<i16> {
-        let strength = Strength { jump: 200, bends: [400, 100, 150] };
+        let strength = Strength { jump: 60, bends: [400, 100, 150] };
         filter(
             cpu,
             &mut square,

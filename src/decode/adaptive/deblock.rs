@@ -46,7 +46,7 @@ pub(super) fn filter(frame: &FrameSetup, grids: &[Vec<Grid>], planes: &mut [Plan
             // In 256ths of the step, fitted to the training pictures for PSNR.
             let step = coarser(frame.plane_step(tree as usize), 2 * (i as i32 - STEP_RANGE)) / 64;
             let share = |share: u32| (step * share / 256) as i16;
-            Strength { jump: share(23).min(1000), bends: [192, 38, 46].map(share) }
+            Strength { jump: share(20).min(330), bends: [192, 38, 46].map(share) }
         });
         let stride = planes[tree as usize].width;
         let edges = Edges { cpu: frame.tools.cpu, rows: &rows, stride, strengths };

@@ -17,7 +17,7 @@ pub(super) struct Budget {
     pub quarters_first: bool,
     /// Whether levels are counted exactly, or taken at the trellis's estimate.
     pub exact: bool,
-    /// How many members of the set are tried, for each side.
+    /// Which members of the set are tried, as one bit each, for each side.
     pub members: [u8; SIDES],
     /// Every this many directions are estimated, beside the suggested ones.
     pub direction_stride: Option<usize>,
@@ -54,7 +54,7 @@ impl Budget {
                 least_split: tune!(LS, 12.0),
                 quarters_first: false,
                 exact: tune!(EXACT, 1.0) > 0.0,
-                members: [8; SIDES],
+                members: [u8::MAX; SIDES],
                 pair_doubt: tune!(PAIRD, 2.0),
                 doubt: tune!(DOUBT, 1.5),
                 direction_stride: Some(tune!(DS, 4.0) as usize).filter(|&s| s > 0),
@@ -74,19 +74,19 @@ impl Budget {
                 quarters_first: true,
                 exact: tune!(EXACT, 0.0) > 0.0,
                 members: [
-                    tune!(MEMBERS, 4.0) as u8,
-                    tune!(MEMBERS, 4.0) as u8,
-                    tune!(MEMBERS, 4.0) as u8,
-                    tune!(M32, 2.0) as u8,
+                    tune!(MEMBERS, 39.0) as u8,
+                    tune!(MEMBERS, 39.0) as u8,
+                    tune!(MEMBERS, 39.0) as u8,
+                    tune!(M32, 3.0) as u8,
                     1,
                 ],
                 pair_doubt: tune!(PAIRD, 1.0),
-                doubt: tune!(DOUBT, 0.5),
+                doubt: tune!(DOUBT, 0.25),
                 direction_stride: Some(tune!(DS, 0.0) as usize).filter(|&s| s > 0),
                 likely: tune!(LK, 2.0) as usize,
                 predictions: tune!(NP, 1.0) as usize,
                 prediction_doubt: tune!(PD, 0.5),
-                pairs: tune!(PAIRS, 1.0) as usize,
+                pairs: tune!(PAIRS, 2.0) as usize,
                 thorough_chroma: tune!(TC, 0.0) > 0.0,
                 joint_rounds: tune!(JR, 1.0) as usize,
                 settled: tune!(SET, 1.0),

@@ -64,7 +64,7 @@ impl Search<'_, '_> {
         let count = match self.budget.thorough_chroma {
             true => 7,
             false if moves && site.luma.is_inter() => 1,
-            false => tune!(NCHROMA, 4.0) as usize,
+            false => tune!(NCHROMA, 3.0) as usize,
         };
         for prediction in modes::chroma_choices(site.luma)
             .into_iter()

@@ -157,11 +157,13 @@ impl Search<'_, '_> {
         uncoded: f32,
     ) -> Shortlist<[u8; 2]> {
         let (syntax, area) = (&self.canvas.syntax, &site.area);
-        let members = [area.width, area.height]
-            .map(|side| syntax.members[side_class(side)].min(self.budget.members[side_class(side)]));
+        let tried = |side: usize| {
+            self.budget.members[side_class(side)] & u8::MAX >> (8 - syntax.members[side_class(side)])
+        };
+        let members = [tried(area.width), tried(area.height)];
         let mut pairs = Shortlist::new();
         if members == [1; 2]
-            || uncoded < tune!(MTSMIN, 12.0)
+            || uncoded < tune!(MTSMIN, 20.0)
             || !(syntax.tree == Tree::Luma || self.budget.thorough_chroma)
         {
             pairs.offer(0.0, [0; 2]);
@@ -180,7 +182,7 @@ impl Search<'_, '_> {
         }
         for axis in 0..2 {
             let mut matrices = pairs.best().1;
-            for member in 1..members[axis] {
+            for member in (1..8).filter(|member| members[axis] >> member & 1 == 1) {
                 matrices[axis] = member;
                 pairs.offer(self.analyser.estimate(matrices).0 + bits(matrices), matrices);
             }

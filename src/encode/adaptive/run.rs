@@ -44,10 +44,15 @@ struct Slot<'a> {
 impl AdaptiveEncoder {
     pub fn new(setup: &Setup) -> Result<Self> {
         let members = |side: usize| Ok(setup.transform.members(side)?.iter().map(Matrix::analysis).collect());
+        let mut budget = Budget::of(setup.effort);
+        if !setup.transform.is_auto() {
+            // Every matrix that the user names gets its chance.
+            budget.members.fill(u8::MAX);
+        }
         Ok(Self {
             tools: Tools::new(&setup.header)?,
             analysis: Bases::new(&setup.header, Direction::Analysis, members)?,
-            budget: Budget::of(setup.effort),
+            budget,
             tune: setup.tune,
             is_video: setup.header.is_video(),
             previous: None,

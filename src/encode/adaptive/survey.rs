@@ -203,7 +203,7 @@ impl Search<'_, '_> {
             } else {
                 let (estimate, reach) = self.analyser.estimate([0; 2]);
                 cost += estimate;
-                quiet &= reach <= tune!(QUIETN, 1.0) as usize
+                quiet &= reach <= tune!(QUIETN, 3.0) as usize
                     && (uncoded < tune!(QUIETM, 60.0) || self.analyser.reach(tune!(QUIET, 1.2)) <= 3);
             }
         }
