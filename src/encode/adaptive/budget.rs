@@ -13,6 +13,11 @@ pub(super) struct Budget {
     pub doubt: f32,
     /// The survey does not split an area that costs less than this.
     pub least_split: f32,
+    /// Nor one whose large coefficients are within this much of the scan, if it costs less than
+    /// `quiet_cost` uncoded or has only the first three above `quiet_size` half steps.
+    pub quiet_reach: usize,
+    pub quiet_cost: f32,
+    pub quiet_size: f32,
     /// Whether it looks at a unit's quarters before the unit.
     pub quarters_first: bool,
     /// Whether levels are counted exactly, or taken at the trellis's estimate.
@@ -52,12 +57,15 @@ impl Budget {
             Effort::Best => Self {
                 halvings: tune!(HALV, 3.0) as u8,
                 least_split: tune!(LS, 12.0),
+                quiet_reach: 1,
+                quiet_cost: 20.0,
+                quiet_size: 0.9,
                 quarters_first: false,
                 exact: tune!(EXACT, 1.0) > 0.0,
                 members: [u8::MAX; SIDES],
                 pair_doubt: tune!(PAIRD, 2.0),
                 doubt: tune!(DOUBT, 1.5),
-                direction_stride: Some(tune!(DS, 4.0) as usize).filter(|&s| s > 0),
+                direction_stride: Some(tune!(DS, 8.0) as usize).filter(|&s| s > 0),
                 likely: tune!(LK, 7.0) as usize,
                 predictions: tune!(NP, 3.0) as usize,
                 prediction_doubt: tune!(PD, 1.0),
@@ -71,6 +79,9 @@ impl Budget {
             _ => Self {
                 halvings: tune!(HALV, 1.0) as u8,
                 least_split: tune!(LS, 35.0),
+                quiet_reach: 3,
+                quiet_cost: 60.0,
+                quiet_size: 1.2,
                 quarters_first: true,
                 exact: tune!(EXACT, 0.0) > 0.0,
                 members: [

@@ -5,7 +5,7 @@ use super::search::Search;
 use crate::dsp::intra::Mode;
 use crate::dsp::moments::covariances;
 use crate::entropy::logistic::Counter;
-use crate::format::adaptive::block::Prediction;
+use crate::format::adaptive::block::{Prediction, Tree};
 use crate::format::adaptive::modes::{self, LumaModes, STEEPEST};
 use crate::format::adaptive::syntax::Site;
 use crate::tuning::tune;
@@ -51,6 +51,18 @@ impl Search<'_, '_> {
                 if best.1 == centre {
                     break;
                 }
+            }
+        }
+    }
+
+    /// What was chosen for this area before, and what its present neighbours make cheapest.
+    pub fn offer_again(&mut self, site: &Site, chosen: Prediction, offers: &mut Shortlist<Offer>) {
+        self.gather(site);
+        self.offer_named(site, chosen, offers);
+        if self.canvas.syntax.tree == Tree::Luma && self.budget.directions {
+            let [first, second, ..] = LumaModes::new(&site.area, site.neighbours).likely;
+            for other in [first, second].map(Prediction::Intra).into_iter().filter(|&other| other != chosen) {
+                self.offer_named(site, other, offers);
             }
         }
     }

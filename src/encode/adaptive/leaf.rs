@@ -56,19 +56,25 @@ impl Search<'_, '_> {
     pub fn decide_block(&mut self, site: &Site) -> f32 {
         self.load(&site.area, Some(site.step));
         let mut offers = Shortlist::new();
+        let chosen = self.survey.chosen(&site.area).filter(|_| !self.has_motion() && tune!(CACHE, 1.0) > 0.0);
         match self.canvas.syntax.tree {
+            _ if let Some(chosen) = chosen => self.offer_again(site, chosen, &mut offers),
             Tree::Luma if self.has_motion() => self.offer_inter(site, &mut offers),
             Tree::Luma => self.offer_intra(site, &mut offers),
             Tree::Chroma => self.offer_chroma(site, &mut offers),
         }
         let (mut best, mut block) = (f32::INFINITY, Block::default());
-        for (prediction, bits) in offers.leaders(self.budget.predictions, self.budget.prediction_doubt) {
+        for (prediction, bits) in offers.leaders(
+            if chosen.is_some() { tune!(NP2, 1.0) as usize } else { self.budget.predictions },
+            self.budget.prediction_doubt,
+        ) {
             let (cost, trial) = self.try_prediction(site, prediction);
             if bits + cost < best {
                 (best, block) = (bits + cost, trial);
                 std::mem::swap(&mut self.trials.best, &mut self.trials.planes);
             }
         }
+        *self.survey.chosen(&site.area) = Some(block.prediction);
         self.plan.blocks.push(block);
         self.trials.best.iter().for_each(|coded| self.plan.coefficients.extend(coded));
         best

@@ -27,6 +27,8 @@ struct Entry {
     leaf: Option<Leaf>,
     /// The cost of its best tree, by its number of halvings.
     trees: [Option<f32>; 4],
+    /// What the search chose for it as one block, when it last came by.
+    chosen: Option<Prediction>,
 }
 
 pub(super) struct Survey {
@@ -52,6 +54,11 @@ impl Survey {
             *entry = Entry { unit: self.unit, ..Entry::default() };
         }
         entry
+    }
+
+    /// The same rectangle is reached through different splits, and seldom wants another prediction.
+    pub fn chosen(&mut self, area: &Area) -> &mut Option<Prediction> {
+        &mut self.entry(area).chosen
     }
 
     /// The direction in which an area's luma changes least: across its gradients' main axis.
@@ -203,8 +210,8 @@ impl Search<'_, '_> {
             } else {
                 let (estimate, reach) = self.analyser.estimate([0; 2]);
                 cost += estimate;
-                quiet &= reach <= tune!(QUIETN, 3.0) as usize
-                    && (uncoded < tune!(QUIETM, 60.0) || self.analyser.reach(tune!(QUIET, 1.2)) <= 3);
+                quiet &= reach <= self.budget.quiet_reach
+                    && (uncoded < self.budget.quiet_cost || self.analyser.reach(self.budget.quiet_size) <= 3);
             }
         }
         (cost, quiet)

@@ -43,7 +43,7 @@ impl Trellis {
         coded: &mut Vec<Coefficient>,
     ) -> f32 {
         coded.clear();
-        let Some(end) = analyser.reach(tune!(START, 1.3)).checked_sub(1) else { return 0.0 };
+        let Some(end) = analyser.reach(tune!(START, 1.2)).checked_sub(1) else { return 0.0 };
         let (scan, coefficients, price) = (Scan::of(setting.area), analyser.coefficients(), analyser.price);
         let (per_half_step, distortion) =
             (1.0 / price.half_step, price.distortion * price.half_step * price.half_step * self.fidelity);
