@@ -2,7 +2,7 @@
 //!
 //!     cargo run --release --features internals --example fit_weights -- PICTURES src/format/adaptive/weights.bin
 //!
-//! The encoder's choices depend on the weights, so run it two or three times. The result is part of
+//! The encoder's choices depend on the weights, so run it twice. The result is part of
 //! the format: files made with other weights no longer decode.
 
 use std::error::Error;

@@ -11,7 +11,6 @@ mod limits;
 pub mod matrix;
 pub mod media;
 mod picture;
-mod tuning;
 
 pub use decode::{Decoder, Info, decode};
 #[cfg(feature = "internals")]

@@ -1,6 +1,8 @@
 //! One block's residual on its way to coefficients, and what it is likely to cost.
 //!
-//! Every cost in the search is in bits: `rate + distortion / lambda`.
+//! Every cost in the search is in bits: `rate + distortion / lambda`. The constants here and in
+//! the other files of the search are chosen one at a time for the least BD-rate on the training
+//! pictures, which `codec compare --effort normal --transform auto` measures.
 
 use crate::decode::adaptive::bases::Bases;
 use crate::decode::adaptive::residual::half_step;
@@ -12,7 +14,21 @@ use crate::format::UNIT_WEIGHT;
 use crate::format::adaptive::area::Area;
 use crate::format::adaptive::block::STEP_RANGE;
 use crate::format::adaptive::scan::Scan;
-use crate::tuning::tune;
+
+/// A bit is worth this much squared error, in half steps.
+const LAMBDA: f32 = 0.28;
+/// The estimate counts a small coefficient as this many times its distortion,
+const SMALL_WEIGHT: f32 = 1.35;
+/// a large one as this many bits for each doubling of its square,
+const LOG_WEIGHT: f32 = 0.75;
+/// and the scan as this many bits for each root of a place
+const REACH_WEIGHT: f32 = 0.5;
+/// that it takes to reach all coefficients of this many half steps.
+const LARGE: f32 = 2.0;
+/// A residual that costs less than this uncoded cannot pay for one coefficient.
+pub(super) const NEGLIGIBLE: f32 = 4.0;
+/// A block keeps the expected step within this many quarter octaves of its ideal one.
+const STICKINESS: f32 = 1.5;
 
 /// What errors cost in one block.
 #[derive(Clone, Copy, Default)]
@@ -34,11 +50,11 @@ impl Price {
         let range = STEP_RANGE as f32;
         let ideal = (-2.0 * libm::log2f(importance)).clamp(-range, range);
         let step = expected
-            .filter(|&step| (ideal - f32::from(step)).abs() < tune!(HYST, 1.5))
+            .filter(|&step| (ideal - f32::from(step)).abs() < STICKINESS)
             .unwrap_or(libm::roundf(ideal) as i8);
         let usual = half_step(plane_step, 0) as f32 / 64.0;
-        let distortion = importance / (tune!(LAMBDA, 0.28) * usual * usual);
-        let scale = (distortion * tune!(GAMMA, 1.35) / tune!(ALPHA, 0.75)).sqrt();
+        let distortion = importance / (LAMBDA * usual * usual);
+        let scale = (distortion * SMALL_WEIGHT / LOG_WEIGHT).sqrt();
         Self { step, half_step: half_step(plane_step, step) as f32 / 64.0, distortion, scale }
     }
 }
@@ -128,17 +144,17 @@ impl<'a> Analyser<'a> {
     #[inline]
     pub fn estimate(&mut self, matrices: [u8; 2]) -> (f32, usize) {
         self.transform(matrices);
-        let threshold = (tune!(ETHR, 2.0) * self.price.half_step) as i32;
+        let threshold = (LARGE * self.price.half_step) as i32;
         let (logarithms, reach) =
             log_energy(self.tools.cpu, self.coefficients(), self.price.scale, self.ordinals, threshold);
-        (tune!(ALPHA, 0.75) * logarithms + tune!(BETA, 0.5) * (reach as f32).sqrt(), reach)
+        (LOG_WEIGHT * logarithms + REACH_WEIGHT * (reach as f32).sqrt(), reach)
     }
 
     /// The estimated cost of a prediction's residual, with the first matrix or left uncoded.
     #[inline]
     pub fn estimate_prediction(&mut self, part: usize, prediction: &Buffer<i16>) -> f32 {
         let uncoded = self.subtract(part, prediction);
-        if uncoded < tune!(TINY, 4.0) { uncoded * tune!(GAMMA, 1.35) } else { self.estimate([0; 2]).0 }
+        if uncoded < NEGLIGIBLE { uncoded * SMALL_WEIGHT } else { self.estimate([0; 2]).0 }
     }
 
     /// How much of the scan it takes to reach every coefficient of more than so many half steps.

@@ -2,7 +2,6 @@
 
 use crate::Effort;
 use crate::format::adaptive::area::SIDES;
-use crate::tuning::tune;
 
 #[derive(Clone, Copy)]
 pub(super) struct Budget {
@@ -52,61 +51,67 @@ pub(super) struct Budget {
 }
 
 impl Budget {
+    const NORMAL: Self = Self {
+        halvings: 1,
+        doubt: 0.25,
+        least_split: 35.0,
+        quiet_reach: 3,
+        quiet_cost: 60.0,
+        quiet_size: 1.2,
+        quarters_first: true,
+        exact: false,
+        // The DCT, the two most used of the learned matrices, and the identity for graphics.
+        members: [0b10_0111, 0b10_0111, 0b10_0111, 0b11, 0b1],
+        direction_stride: None,
+        likely: 2,
+        predictions: 1,
+        prediction_doubt: 0.5,
+        pairs: 2,
+        pair_doubt: 1.0,
+        thorough_chroma: false,
+        joint_rounds: 1,
+        settled: 1.0,
+        fitted_samples: Some(50_000),
+        directions: true,
+        from_luma: true,
+        deblocking: true,
+        fidelity: 1.0,
+    };
+
+    const BEST: Self = Self {
+        halvings: 3,
+        doubt: 1.5,
+        least_split: 25.0,
+        quiet_reach: 1,
+        quiet_cost: 20.0,
+        quiet_size: 0.9,
+        quarters_first: false,
+        exact: true,
+        members: [u8::MAX; SIDES],
+        direction_stride: Some(8),
+        likely: 7,
+        predictions: 3,
+        prediction_doubt: 1.0,
+        pairs: 4,
+        pair_doubt: 2.0,
+        thorough_chroma: true,
+        joint_rounds: 2,
+        settled: 0.7,
+        fitted_samples: Some(2_000_000),
+        ..Self::NORMAL
+    };
+
     pub fn of(effort: Effort) -> Self {
-        match effort {
-            Effort::Best => Self {
-                halvings: tune!(HALV, 3.0) as u8,
-                least_split: tune!(LS, 12.0),
-                quiet_reach: 1,
-                quiet_cost: 20.0,
-                quiet_size: 0.9,
-                quarters_first: false,
-                exact: tune!(EXACT, 1.0) > 0.0,
-                members: [u8::MAX; SIDES],
-                pair_doubt: tune!(PAIRD, 2.0),
-                doubt: tune!(DOUBT, 1.5),
-                direction_stride: Some(tune!(DS, 8.0) as usize).filter(|&s| s > 0),
-                likely: tune!(LK, 7.0) as usize,
-                predictions: tune!(NP, 3.0) as usize,
-                prediction_doubt: tune!(PD, 1.0),
-                pairs: tune!(PAIRS, 4.0) as usize,
-                thorough_chroma: tune!(TC, 1.0) > 0.0,
-                joint_rounds: tune!(JR, 2.0) as usize,
-                settled: tune!(SET, 0.3),
-                fitted_samples: Some(2_000_000),
-                ..Self::of(Effort::Normal)
-            },
-            _ => Self {
-                halvings: tune!(HALV, 1.0) as u8,
-                least_split: tune!(LS, 35.0),
-                quiet_reach: 3,
-                quiet_cost: 60.0,
-                quiet_size: 1.2,
-                quarters_first: true,
-                exact: tune!(EXACT, 0.0) > 0.0,
-                members: [
-                    tune!(MEMBERS, 39.0) as u8,
-                    tune!(MEMBERS, 39.0) as u8,
-                    tune!(MEMBERS, 39.0) as u8,
-                    tune!(M32, 3.0) as u8,
-                    1,
-                ],
-                pair_doubt: tune!(PAIRD, 1.0),
-                doubt: tune!(DOUBT, 0.25),
-                direction_stride: Some(tune!(DS, 0.0) as usize).filter(|&s| s > 0),
-                likely: tune!(LK, 2.0) as usize,
-                predictions: tune!(NP, 1.0) as usize,
-                prediction_doubt: tune!(PD, 0.5),
-                pairs: tune!(PAIRS, 2.0) as usize,
-                thorough_chroma: tune!(TC, 0.0) > 0.0,
-                joint_rounds: tune!(JR, 1.0) as usize,
-                settled: tune!(SET, 1.0),
-                fitted_samples: Some(tune!(FITN, 100000.0) as usize),
-                directions: true,
-                from_luma: true,
-                deblocking: true,
-                fidelity: 1.0,
-            },
+        if effort == Effort::Best { Self::BEST } else { Self::NORMAL }
+    }
+
+    /// For a predicted frame, where no survey narrows the splits down.
+    pub fn for_motion(self) -> Self {
+        Self {
+            halvings: self.halvings.min(2),
+            predictions: self.predictions.min(2),
+            pairs: self.pairs / 2,
+            ..self
         }
     }
 }

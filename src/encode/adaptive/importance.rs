@@ -5,7 +5,15 @@
 
 use crate::format::adaptive::area::Area;
 use crate::picture::{FRACTION_BITS, Plane};
-use crate::tuning::tune;
+
+/// Half of SSIM's constant for contrast: the variance below which all areas count alike.
+const FLOOR: f32 = 29.0;
+/// How much the variance over 3 x 3 squares counts against that of the square itself.
+const WIDE_SHARE: f32 = 0.7;
+/// The variance, with the floor, of an area that keeps the usual step.
+const USUAL: f32 = 150.0;
+/// Below 1, since coarser steps also lose the texture that hides their errors.
+const POWER: f32 = 0.7;
 
 /// The side of the squares that have a weight.
 const SQUARE: usize = 8;
@@ -41,12 +49,12 @@ impl Importance {
             let wide = around
                 .as_flattened()
                 .iter()
-                .map(|square| (square.0 - mean) * (square.0 - mean) + square.1 * tune!(IV, 0.5))
+                .map(|square| (square.0 - mean) * (square.0 - mean) + square.1 * 0.5)
                 .sum::<f32>()
                 / 9.0;
-            let (c, mix) = (tune!(IC, 29.0), tune!(IMIX, 0.7));
+            let (c, mix) = (FLOOR, WIDE_SHARE);
             let weight = (1.0 - mix) / (squares[square].1 + c) + mix / (wide + c);
-            libm::powf(weight * tune!(IREF, 150.0), tune!(IP, 0.7)).clamp(1.0 / 32.0, 8.0)
+            libm::powf(weight * USUAL, POWER).clamp(1.0 / 32.0, 8.0)
         };
         Self { columns, weights: (0..columns * rows).map(weight).collect() }
     }

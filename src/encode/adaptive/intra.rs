@@ -8,7 +8,9 @@ use crate::entropy::logistic::Counter;
 use crate::format::adaptive::block::{Prediction, Tree};
 use crate::format::adaptive::modes::{self, LumaModes, STEEPEST};
 use crate::format::adaptive::syntax::Site;
-use crate::tuning::tune;
+
+/// Chroma that costs less than this as it is moved tries nothing else.
+const GOOD_ENOUGH: f32 = 20.0;
 
 impl Search<'_, '_> {
     /// Planar, flat, the survey's and the neighbours' directions, and then downhill from the best direction.
@@ -39,7 +41,7 @@ impl Search<'_, '_> {
         for mode in modes.likely[..budget.likely].iter().copied().chain(spread) {
             best = if cost(mode) < best.0 { (cost(mode), mode) } else { best };
         }
-        if best.0 > smooth + tune!(REFD, 1.5) * smooth.sqrt() {
+        if best.0 > smooth + 1.5 * smooth.sqrt() {
             return;
         }
         for places in [2, 1] {
@@ -69,14 +71,14 @@ impl Search<'_, '_> {
 
     pub fn offer_chroma(&mut self, site: &Site, offers: &mut Shortlist<Offer>) {
         let moves = !self.moved[0].is_empty();
-        if moves && self.offer_named(site, Prediction::Moved, offers) < tune!(CMOVED, 20.0) {
+        if moves && self.offer_named(site, Prediction::Moved, offers) < GOOD_ENOUGH {
             return;
         }
         self.gather(site);
         let count = match self.budget.thorough_chroma {
             true => 7,
             false if moves && site.luma.is_inter() => 1,
-            false => tune!(NCHROMA, 3.0) as usize,
+            false => 3,
         };
         for prediction in modes::chroma_choices(site.luma)
             .into_iter()
@@ -107,9 +109,9 @@ impl Search<'_, '_> {
         let luma = (&self.canvas.luma[area.y * stride + area.x..], stride);
         let [covariance, variance] =
             covariances(self.canvas.frame.tools.cpu, area.width, self.analyser.source(part), luma);
-        // A scale must save about a bit for each of its units.
-        let doubt = 256.0 * tune!(SCD, 1.0) / self.analyser.price.distortion;
+        // Scales cost bits, so a doubtful one is drawn towards zero.
+        let doubt = 16.0 / self.analyser.price.distortion;
         let steepest = STEEPEST as f32;
-        libm::roundf(16.0 * covariance / (variance + doubt / 16.0)).clamp(-steepest, steepest) as i8
+        libm::roundf(16.0 * covariance / (variance + doubt)).clamp(-steepest, steepest) as i8
     }
 }

@@ -1,12 +1,15 @@
 //! Deciding one block: its predictions are estimated, and the most promising really coded.
 
+use super::analyse::NEGLIGIBLE;
 use super::search::Search;
 use super::trellis::saving;
 use crate::entropy::logistic::Counter;
 use crate::format::adaptive::area::side_class;
 use crate::format::adaptive::block::{Block, Coefficient, Prediction, Residual, Tree};
 use crate::format::adaptive::syntax::Site;
-use crate::tuning::tune;
+
+/// No other matrix pays for its name where a residual costs less than this uncoded.
+const LEAST_CHOICE: f32 = 20.0;
 
 /// The few cheapest of some options, cheapest first.
 pub(super) struct Shortlist<T> {
@@ -56,7 +59,7 @@ impl Search<'_, '_> {
     pub fn decide_block(&mut self, site: &Site) -> f32 {
         self.load(&site.area, Some(site.step));
         let mut offers = Shortlist::new();
-        let chosen = self.survey.chosen(&site.area).filter(|_| !self.has_motion() && tune!(CACHE, 1.0) > 0.0);
+        let chosen = self.survey.chosen(&site.area).filter(|_| !self.has_motion());
         match self.canvas.syntax.tree {
             _ if let Some(chosen) = chosen => self.offer_again(site, chosen, &mut offers),
             Tree::Luma if self.has_motion() => self.offer_inter(site, &mut offers),
@@ -64,10 +67,9 @@ impl Search<'_, '_> {
             Tree::Chroma => self.offer_chroma(site, &mut offers),
         }
         let (mut best, mut block) = (f32::INFINITY, Block::default());
-        for (prediction, bits) in offers.leaders(
-            if chosen.is_some() { tune!(NP2, 1.0) as usize } else { self.budget.predictions },
-            self.budget.prediction_doubt,
-        ) {
+        for (prediction, bits) in offers
+            .leaders(if chosen.is_some() { 1 } else { self.budget.predictions }, self.budget.prediction_doubt)
+        {
             let (cost, trial) = self.try_prediction(site, prediction);
             if bits + cost < best {
                 (best, block) = (bits + cost, trial);
@@ -135,7 +137,7 @@ impl Search<'_, '_> {
         };
         let mut best = (uncoded + flag(false), Residual::default());
         for matrices in
-            pairs.leaders(self.budget.pairs, self.budget.pair_doubt).filter(|_| uncoded > tune!(TINY, 4.0))
+            pairs.leaders(self.budget.pairs, self.budget.pair_doubt).filter(|_| uncoded > NEGLIGIBLE)
         {
             let coded = &mut self.trials.latest;
             self.analyser.transform(matrices);
@@ -169,7 +171,7 @@ impl Search<'_, '_> {
         let members = [tried(area.width), tried(area.height)];
         let mut pairs = Shortlist::new();
         if members == [1; 2]
-            || uncoded < tune!(MTSMIN, 20.0)
+            || uncoded < LEAST_CHOICE
             || !(syntax.tree == Tree::Luma || self.budget.thorough_chroma)
         {
             pairs.offer(0.0, [0; 2]);

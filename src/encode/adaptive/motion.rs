@@ -9,9 +9,14 @@ use crate::format::adaptive::block::Prediction;
 use crate::format::adaptive::motion::{self, CANDIDATES, LONGEST, Motion, Vector};
 use crate::format::adaptive::syntax::Site;
 use crate::picture::SAMPLE_LIMIT;
-use crate::tuning::tune;
 
 const CROSS: [Vector; 4] = [[-1, 0], [1, 0], [0, -1], [0, 1]];
+
+/// No new vector can save much on a candidate that costs less than this many bits, and this many
+/// for each root of a sample.
+const GOOD_ENOUGH: (f32, f32) = (12.0, 0.3);
+/// Larger blocks of a predicted frame are not tried as intra.
+const LARGEST_INTRA: usize = 32 * 32;
 
 /// What one block's search leaves to the next.
 pub(super) struct Hints {
@@ -55,20 +60,17 @@ impl Search<'_, '_> {
             (Prediction::Inter { candidate: named.0, motion }, flag + bits)
         };
         let distinct = (0..CANDIDATES).filter(|&i| !candidates[..i].contains(&candidates[i]));
-        for candidate in distinct.clone().take(tune!(NCAND, 6.0) as usize) {
+        for candidate in distinct.clone() {
             self.offer(site, name(self, candidate, candidates[candidate]), offers);
         }
         let (merged, (Prediction::Inter { motion: base, .. }, _)) = offers.best() else { return };
-        if merged < tune!(MEMIN, 12.0) + tune!(MEA, 0.3) * (area.samples() as f32).sqrt() {
+        if merged < GOOD_ENOUGH.0 + GOOD_ENOUGH.1 * (area.samples() as f32).sqrt() {
             self.hints.vectors[area.size_class()] = base.completed(distances);
             return;
         }
 
         let cheapest_name = |search: &Self, motion: Motion| {
-            let names = distinct
-                .clone()
-                .take(tune!(NNAME, 4.0) as usize)
-                .map(|candidate| name(search, candidate, motion));
+            let names = distinct.clone().take(4).map(|candidate| name(search, candidate, motion));
             names.reduce(|best, other| if other.1 < best.1 { other } else { best })
         };
         let mut offer_new = |search: &mut Self, vectors: [Option<Vector>; 2]| {
@@ -96,19 +98,19 @@ impl Search<'_, '_> {
         }
         offer_new(self, vectors.map(Some));
 
-        if area.samples() <= tune!(INTRAMAX, 1024.0) as usize && self.may_be_intra(site, offers.best().0) {
+        if area.samples() <= LARGEST_INTRA && self.may_be_intra(site, offers.best().0) {
             self.offer_intra(site, offers);
         }
     }
 
     /// Whether planar prediction comes near enough to `cost` for other modes to be worth a look.
     fn may_be_intra(&mut self, site: &Site, cost: f32) -> bool {
-        if cost < tune!(INTRAMIN, 30.0) {
+        if cost < 30.0 {
             return false;
         }
         self.gather(site);
         self.predict(&site.area, Prediction::default(), 0);
-        self.analyser.estimate_prediction(0, &self.painter.block) < cost * tune!(INTRAX, 1.2)
+        self.analyser.estimate_prediction(0, &self.painter.block) < cost * 1.2
     }
 
     /// The best vector into one reference, and its cost.
@@ -136,7 +138,7 @@ impl Search<'_, '_> {
         self.descend(&mut hunt, 4, 16);
         self.probe(&mut hunt, expected);
         self.descend(&mut hunt, 2, 1);
-        self.descend(&mut hunt, 1, tune!(QROUNDS, 2.0) as usize);
+        self.descend(&mut hunt, 1, 2);
         hunt.best
     }
 
@@ -154,13 +156,13 @@ impl Search<'_, '_> {
         if expected != vectors[list] {
             self.probe(&mut hunt, expected);
         }
-        self.descend(&mut hunt, 2, tune!(JH, 1.0) as usize);
-        self.descend(&mut hunt, 1, tune!(JQ, 2.0) as usize);
+        self.descend(&mut hunt, 2, 1);
+        self.descend(&mut hunt, 1, 2);
         hunt.best.1
     }
 
     fn hunt(&self, area: &Area, list: usize, expected: Vector, dearness: f32) -> Hunt {
-        let bit = dearness * tune!(MVBIT, 1.0) / self.analyser.price.distortion.sqrt();
+        let bit = dearness / self.analyser.price.distortion.sqrt();
         Hunt { area: *area, list, expected, bit, best: (f32::INFINITY, expected) }
     }
 

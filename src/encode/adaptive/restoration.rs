@@ -15,7 +15,9 @@ use crate::dsp::restore::{CLASSES, Features, HEAVIEST, TAPS, TILE, WEIGHT_BITS};
 use crate::entropy::logistic::{Counter, Model};
 use crate::format::adaptive::filters::{Restoration, code_weight};
 use crate::picture::Plane;
-use crate::tuning::tune;
+
+/// No filter fits in fewer bits than this.
+const LEAST_SAVING: f32 = 100.0;
 
 /// Strips that one task measures. Fixed, so that sums do not depend on the number of threads.
 const STRIPS_PER_TASK: usize = 4;
@@ -38,14 +40,14 @@ pub(super) fn fit(
     let geometry = &frame.tools.geometry;
     let Some(samples) = budget.fitted_samples else { return vec![Restoration::default(); planes.len()] };
     let sparseness = (geometry.pixels() / samples).clamp(1, 4).next_power_of_two();
-    let skip = (geometry.pixels() / (samples * tune!(FITX, 4.0) as usize * sparseness)).max(1);
+    let skip = (geometry.pixels() / (samples * 4 * sparseness)).max(1);
     let tops: Vec<usize> = (0..geometry.height).step_by(STRIP * skip).collect();
     let measured: Vec<Vec<Products>> = tops
         .par_chunks(STRIPS_PER_TASK)
         .map(|tops| measure(frame, picture, planes, restorer, tops, sparseness))
         .collect();
     // Where steps vary, most of the error is in busy areas, where it counts for little.
-    let importance = if frame.header.varied_steps { tune!(RIMP, 0.3) } else { 1.0 };
+    let importance = if frame.header.varied_steps { 0.3 } else { 1.0 };
     let choose_for = |plane: usize| {
         let unit = (1 << restorer.scale(plane).shift) as f32 / (1 << WEIGHT_BITS) as f32;
         let bits =
@@ -111,7 +113,7 @@ fn measure(
 /// Merges the two systems that lose least, again and again, and keeps the best stage.
 fn choose(mut systems: Vec<System>, model: &Model, plane: usize) -> Restoration {
     let mut best = (0.0, Restoration::default());
-    if systems.iter().map(|system| system.saving).sum::<f32>() < tune!(RESTMIN, 100.0) {
+    if systems.iter().map(|system| system.saving).sum::<f32>() < LEAST_SAVING {
         return best.1;
     }
     let loss = |a: &System, b: &System| a.saving + b.saving - a.merged(b).saving;

@@ -20,8 +20,12 @@ use crate::entropy::logistic::Writer;
 use crate::format::adaptive::grid::Grid;
 use crate::format::adaptive::payload::{self, CodedFrame, FrameHeader};
 use crate::matrix::Matrix;
-use crate::tuning::tune;
 use crate::{Layout, Picture, Result, Step, Tune};
+
+/// Steps in eighths of an octave from that of the anchors: for a key frame, and for frames whose
+/// references are 2, 4, 8, 16 and 32 apart. The spacing is that of usual random-access video coding.
+const KEY_OFFSET: i8 = -5;
+const PYRAMID_OFFSETS: [i8; 5] = [14, 12, 10, 7, 4];
 
 pub(crate) struct AdaptiveEncoder {
     tools: Tools,
@@ -75,18 +79,18 @@ impl AdaptiveEncoder {
         Ok(blocks)
     }
 
+    fn budget(&self, predicted: bool) -> Budget {
+        if predicted { self.budget.for_motion() } else { self.budget }
+    }
+
     /// A frame's settings. The more frames are predicted from it, the finer its step.
     fn header(&self, place: &Place) -> FrameHeader {
         let [past, future] = place.distances;
         let step_offset = match place.references {
-            None if self.is_video => tune!(OKEY, -5.0),
-            Some(_) if future > 0 => {
-                let offsets =
-                    [tune!(O1, 14.0), tune!(O2, 12.0), tune!(O4, 10.0), tune!(O8, 7.0), tune!(O16, 4.0)];
-                offsets[((future - past - 1).ilog2() as usize).min(4)]
-            }
-            _ => 0.0,
-        } as i8;
+            None if self.is_video => KEY_OFFSET,
+            Some(_) if future > 0 => PYRAMID_OFFSETS[((future - past - 1).ilog2() as usize).min(4)],
+            _ => 0,
+        };
         // A frame high in the pyramid has no other to run beside it.
         let alone = future < 0 || future - past > 16;
         let parted = self.tools.geometry.pixels() >= if alone { 40_000 } else { 1_500_000 };
@@ -94,7 +98,7 @@ impl AdaptiveEncoder {
             step_offset,
             parted,
             varied_steps: self.tune == Tune::Ssim,
-            halvings: self.budget.halvings,
+            halvings: self.budget(place.references.is_some()).halvings,
             deblocked: self.budget.deblocking,
         }
     }
@@ -128,8 +132,14 @@ impl AdaptiveEncoder {
         let importance = frame.header.varied_steps.then(|| Importance::new(&source[0], gain));
         let mut writer = Writer { model: frame.model(), stream: ArithmeticEncoder::new() };
         let grids = band.paint(frame, |canvas| {
-            Search::new(canvas, &mut writer, (&self.analysis, self.budget), &source, importance.as_ref())
-                .run(self.harvest.as_ref());
+            Search::new(
+                canvas,
+                &mut writer,
+                (&self.analysis, self.budget(frame.references.is_some())),
+                &source,
+                importance.as_ref(),
+            )
+            .run(self.harvest.as_ref());
         });
         (grids, writer)
     }
@@ -137,7 +147,7 @@ impl AdaptiveEncoder {
 
 impl RunEncoder for AdaptiveEncoder {
     fn run_length(&self) -> usize {
-        tune!(RUN, 32.0) as usize
+        32
     }
 
     fn encode(

@@ -18,7 +18,9 @@ use crate::format::adaptive::area::{Area, Partition, Split};
 use crate::format::adaptive::block::{Mark, Plan, Prediction, Tree};
 use crate::format::adaptive::syntax::Site;
 use crate::picture::Plane;
-use crate::tuning::tune;
+
+/// No split of a block with motion pays where it costs less than this whole.
+const LEAST_SPLIT: f32 = 20.0;
 
 pub(super) struct Search<'a, 'b> {
     pub canvas: &'a mut Canvas<'b>,
@@ -170,7 +172,7 @@ impl<'a, 'b> Search<'a, 'b> {
         let blocks = &self.plan.blocks[best.blocks..];
         let settled = blocks.len() == 1 && blocks[0].count() == 0;
         let least = if settled { self.budget.settled * (area.samples() as f32).sqrt() } else { 0.0 };
-        whole > least + tune!(SPLITMIN, 20.0)
+        whole > least + LEAST_SPLIT
     }
 
     /// Paints the plan's blocks from a mark on.

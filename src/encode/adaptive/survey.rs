@@ -8,7 +8,18 @@ use crate::dsp::intra::Mode;
 use crate::dsp::moments::{Gradients, gradients};
 use crate::format::adaptive::area::{Area, CELL, Split, UNIT};
 use crate::format::adaptive::block::{Prediction, Tree};
-use crate::tuning::tune;
+
+/// What the survey charges for a split and for each prediction. These are more than the true
+/// bits, since source samples predict small blocks better than decoded ones will.
+const SPLIT_BITS: f32 = 1.5;
+const PLANAR_BITS: f32 = 5.5;
+const DIRECTION_BITS: f32 = 12.0;
+const CHROMA_BITS: f32 = 5.7;
+const MOVED_BITS: f32 = 1.0;
+/// No direction can pay for itself where planar prediction leaves less than this.
+const LEAST_DIRECTIONAL: f32 = 16.0;
+/// A residual that costs less than this uncoded is not transformed.
+const LEAST_TRANSFORMED: f32 = 10.0;
 
 const CELLS: usize = UNIT / CELL;
 
@@ -125,7 +136,7 @@ impl Search<'_, '_> {
             // The largest transform is the dearest, and hopeless where its quarters would rather split.
             costs[1] = partition.parts(area, Split::Quarters).map(|part| self.tree_cost(&part)).sum();
             let whole: f32 = partition.parts(area, Split::Quarters).map(|part| self.leaf_cost(&part)).sum();
-            if whole > costs[1] + tune!(BIGD, 0.5) * whole.sqrt() {
+            if whole > costs[1] + 0.5 * whole.sqrt() {
                 return costs;
             }
         }
@@ -137,8 +148,8 @@ impl Search<'_, '_> {
             }
         }
         for split in Split::ALL.into_iter().skip(1).filter(|&split| choices.allow(split)) {
-            costs[split as usize] = tune!(SPLITB, 1.5)
-                + partition.parts(area, split).map(|part| self.tree_cost(&part)).sum::<f32>();
+            costs[split as usize] =
+                SPLIT_BITS + partition.parts(area, split).map(|part| self.tree_cost(&part)).sum::<f32>();
         }
         costs
     }
@@ -166,13 +177,13 @@ impl Search<'_, '_> {
 
     fn luma_leaf(&mut self, area: &Area) -> Leaf {
         let (planar, quiet) = self.survey_prediction(area, Prediction::Intra(Mode::PLANAR));
-        let cost = planar + tune!(PLANARB, 5.5);
-        if quiet || !self.budget.directions || planar < tune!(DIRMIN, 16.0) {
+        let cost = planar + PLANAR_BITS;
+        if quiet || !self.budget.directions || planar < LEAST_DIRECTIONAL {
             return Leaf { cost, quiet };
         }
         let direction = self.survey.dominant_direction(area);
         let (directional, quiet) = self.survey_prediction(area, Prediction::Intra(direction));
-        Leaf { cost: cost.min(directional + tune!(DIRB, 12.0)), quiet }
+        Leaf { cost: cost.min(directional + DIRECTION_BITS), quiet }
     }
 
     fn chroma_leaf(&mut self, area: &Area) -> Leaf {
@@ -189,7 +200,7 @@ impl Search<'_, '_> {
             predictions.iter().filter(|&&prediction| budget.from_luma || prediction != Prediction::FittedLuma)
         {
             let (cost, quiet) = self.survey_prediction(area, prediction);
-            let bits = if prediction == Prediction::Moved { tune!(MOVEDB, 1.0) } else { tune!(CHROMAB, 5.7) };
+            let bits = if prediction == Prediction::Moved { MOVED_BITS } else { CHROMA_BITS };
             (leaf.cost, leaf.quiet) = (leaf.cost.min(cost + bits), quiet);
             if quiet {
                 break;
@@ -205,8 +216,8 @@ impl Search<'_, '_> {
         for part in 0..self.parts() {
             self.predict(area, prediction, part);
             let uncoded = self.analyser.subtract(part, &self.painter.block);
-            if uncoded < tune!(QUIETE, 10.0) {
-                cost += uncoded * tune!(QG, 1.1);
+            if uncoded < LEAST_TRANSFORMED {
+                cost += uncoded * 1.1;
             } else {
                 let (estimate, reach) = self.analyser.estimate([0; 2]);
                 cost += estimate;

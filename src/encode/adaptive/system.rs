@@ -1,7 +1,9 @@
 //! The least-squares problem of one restoration filter.
 
 use crate::dsp::restore::{HEAVIEST, TAPS};
-use crate::tuning::tune;
+
+/// The bits that a weight is taken to cost, over its square.
+const RIDGE: f32 = 0.01;
 
 /// The normal equations of some classes, scaled so that distortion is in bits and weights are whole.
 #[derive(Clone, Copy)]
@@ -33,7 +35,7 @@ impl System {
     /// here, in one fixed order, because its rounding reaches the file.
     fn eliminated(&self) -> [[f32; TAPS]; TAPS + 1] {
         let mut rows = self.rows;
-        let ridges: [f32; TAPS] = std::array::from_fn(|tap| tune!(RIDGE, 0.01) + 1e-4 * rows[tap][tap]);
+        let ridges: [f32; TAPS] = std::array::from_fn(|tap| RIDGE + 1e-4 * rows[tap][tap]);
         for tap in 0..TAPS {
             rows[tap][tap] = rows[tap][tap].max(0.0) + ridges[tap];
             let (pivot, inverse) = (rows[tap], 1.0 / rows[tap][tap]);

@@ -11,7 +11,11 @@ use crate::format::adaptive::area::{Area, UNIT};
 use crate::format::adaptive::block::Coefficient;
 use crate::format::adaptive::residual::{self, MAX_LEVEL, Neighbourhood, Setting};
 use crate::format::adaptive::scan::Scan;
-use crate::tuning::tune;
+
+/// The scan is searched up to the last coefficient of this many half steps.
+const LEAST_END: f32 = 1.2;
+/// A coefficient of this many half steps is taken to get a level.
+const LEAST_LEVEL: f32 = 1.1;
 
 /// Above this many half steps, the four lowest levels no longer surround a value.
 const LARGE: f32 = 5.0;
@@ -43,13 +47,13 @@ impl Trellis {
         coded: &mut Vec<Coefficient>,
     ) -> f32 {
         coded.clear();
-        let Some(end) = analyser.reach(tune!(START, 1.2)).checked_sub(1) else { return 0.0 };
+        let Some(end) = analyser.reach(LEAST_END).checked_sub(1) else { return 0.0 };
         let (scan, coefficients, price) = (Scan::of(setting.area), analyser.coefficients(), analyser.price);
         let (per_half_step, distortion) =
             (1.0 / price.half_step, price.distortion * price.half_step * price.half_step * self.fidelity);
         let mut levels = self.sums.start(setting, scan, end);
         let (mut rank, mut end_bits) = (u8::MAX, 0.0);
-        let (items, rounding, least) = (&mut self.items[..=end], tune!(ROUND, 0.5), tune!(LEAST, 1.1));
+        let (items, rounding, least) = (&mut self.items[..=end], 0.5, LEAST_LEVEL);
         for (item, (index, &place)) in items.iter_mut().zip(scan.places[..=end].iter().enumerate().rev()) {
             let size = (coefficients[usize::from(place.raster)] as f32 * per_half_step).abs();
             let contexts = levels.contexts(place).flags.map(|context| context as u16);
