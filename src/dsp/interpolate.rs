@@ -125,8 +125,8 @@ fn filter(cpu: Cpu, width: usize, from: (&[i16], usize), across: bool, taps: &[i
                 continue;
             }
             // Going down, each row is loaded once and handed from tap to tap.
-            for tap in 1..TAPS {
-                samples[tap] = L::take(token, &from.0[(tap - 1) * from.1 + x..], W);
+            for (y, sample) in samples[1..].iter_mut().enumerate() {
+                *sample = L::take(token, &from.0[y * from.1 + x..], W);
             }
             for (y, row) in rows.iter_mut().enumerate() {
                 let [_, a, b, c, d, e, f, g] = samples;
