@@ -199,10 +199,10 @@ fn write_video(source: &mut Source, mut output: Output, arguments: &Arguments) -
         && let Some(frame) = source.next_frame()?
     {
         writer.push(&frame).about(&name)?;
-        bar.inc(1);
-        if let Some(frames) = source.expected_frames(bar.position()).filter(|_| wanted.is_none()) {
+        if let Some(frames) = source.expected_frames(bar.position() + 1).filter(|_| wanted.is_none()) {
             bar.set_length(frames);
         }
+        bar.inc(1);
     }
     let frames = bar.position();
     if frames == 0 && (source.start > 0 || !source.decoder.lost().is_empty()) {
