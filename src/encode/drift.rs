@@ -70,4 +70,21 @@ proptest! {
         let description = Description::new(width, height, PixelFormat::new(layout, 8).unwrap());
         assert_decoder_sees_what_encoder_does(&encoder, &description, 3, octave.exp2());
     }
+
+    #[test]
+    fn the_decoder_rebuilds_what_the_search_did_for_any_size_and_setting(
+        (width, height) in (1..150usize, 1..100usize),
+        layout in prop::sample::select(&[Layout::Grey, Layout::Rgb, Layout::Yuv420, Layout::Yuv422][..]),
+        spec in prop::sample::select(&["auto", "auto", "dtt", "haar+dst7"][..]),
+        side in prop::sample::select(&[0usize, 0, 0, 4, 16, 64][..]),
+        (ssim, halved) in any::<(bool, bool)>(),
+        octave in -2.0..9.0f64,
+    ) {
+        let encoder = Encoder::new().transform(spec.parse().unwrap());
+        let encoder = encoder.block(BlockSize::new(side).unwrap_or(BlockSize::AUTO));
+        let encoder = encoder.tune(if ssim { crate::Tune::Ssim } else { crate::Tune::Psnr });
+        let encoder = encoder.chroma(if halved { crate::Chroma::Half } else { crate::Chroma::Full });
+        let description = Description::new(width, height, PixelFormat::new(layout, 8).unwrap());
+        assert_decoder_sees_what_encoder_does(&encoder, &description, 4, octave.exp2());
+    }
 }

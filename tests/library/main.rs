@@ -1,5 +1,6 @@
 //! The library, through its public API.
 
+mod adaptive;
 mod damage;
 mod golden;
 mod learning;
