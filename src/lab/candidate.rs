@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::peer::Peer;
 use super::quality::Quality;
-use super::source::{Content, Source, no_limits, read_clip};
+use super::source::{Content, Source, no_limits};
 use super::study::Setup;
 use crate::matrix::Transform;
 use crate::{BlockSize, Chroma, Decoder, Effort, Encoder, Error, Picture, Quant, Result, Step, Target, Tune};
@@ -176,9 +176,7 @@ fn own_round_trip(encoder: &Encoder, source: &Source) -> Result<Trip> {
         }
         Content::Clip(clip) => {
             let mut file = tempfile::tempfile()?;
-            encoder
-                .encode_video(&source.description, || read_clip(clip.path()), BufWriter::new(&file))?
-                .flush()?;
+            encoder.encode_video(&source.description, || clip.frames(), BufWriter::new(&file))?.flush()?;
             let (encoding, bytes) = (start.elapsed(), file.stream_position()?);
             file.rewind()?;
             let mut decoder = Decoder::with_limits(BufReader::new(file), no_limits())?;
@@ -189,7 +187,7 @@ fn own_round_trip(encoder: &Encoder, source: &Source) -> Result<Trip> {
                 decoding += start.elapsed();
                 frame
             });
-            let quality = Quality::between_videos(&mut read_clip(clip.path())?, &mut decoded)?;
+            let quality = Quality::between_videos(&mut clip.frames()?, &mut decoded)?;
             Ok(Trip { bytes, quality, picture: None, encoding, decoding })
         }
     }

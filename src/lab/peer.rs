@@ -10,8 +10,8 @@ use std::time::Instant;
 
 use super::candidate::Trip;
 use super::quality::Quality;
-use super::source::{Content, Source, no_limits, read_clip};
-use crate::media::{self, FileFormat};
+use super::source::{Content, Source, no_limits};
+use crate::media::{self, FileFormat, Y4mReader};
 use crate::{Error, Metadata, Picture, Result};
 
 /// Another codec: `jpeg`, `webp`, `jxl` or `avif` for pictures, `x264` or `x265` for video.
@@ -134,8 +134,10 @@ impl Peer {
                 fs::write(file("in"), bytes)?;
             }
             (Content::Clip(clip), None) => {
-                fs::hard_link(clip.path(), file("in"))
-                    .or_else(|_| fs::copy(clip.path(), file("in")).map(drop))?;
+                io::copy(
+                    &mut BufReader::with_capacity(1 << 20, clip.clone()),
+                    &mut File::create(file("in"))?,
+                )?;
             }
             (Content::Picture(_), None) => {
                 return Err(Error::parameter(format!("{self} is for video, not pictures")));
@@ -155,9 +157,13 @@ impl Peer {
                 let decoded = media::read(BufReader::new(File::open(file("out"))?), &no_limits())?.picture;
                 (Quality::between(original, &decoded)?, Some(decoded))
             }
-            Content::Clip(clip) => {
-                (Quality::between_videos(&mut read_clip(clip.path())?, &mut read_clip(&file("out"))?)?, None)
-            }
+            Content::Clip(clip) => (
+                Quality::between_videos(
+                    &mut clip.frames()?,
+                    &mut Y4mReader::new(BufReader::new(File::open(file("out"))?), &no_limits())?,
+                )?,
+                None,
+            ),
         };
         Ok(Trip {
             bytes: fs::metadata(scratch.path().join("packed"))?.len(),

@@ -1,11 +1,8 @@
 //! What is measured: a picture, or a clip that can be read many times over.
 
 use std::fs::File;
-use std::io::{BufReader, BufWriter, Write};
-use std::path::Path;
-use std::sync::Arc;
-
-use tempfile::NamedTempFile;
+use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::media::{Y4mReader, Y4mWriter};
 use crate::{Description, Error, Limits, Picture, Result, Samples};
@@ -21,8 +18,29 @@ pub struct Source {
 #[derive(Clone, Debug)]
 pub(super) enum Content {
     Picture(Picture),
-    /// Y4M on disk, so that memory does not depend on the length.
-    Clip(Arc<NamedTempFile>),
+    Clip(Clip),
+}
+
+/// Y4M on disk, so that memory does not depend on the length, in a file without a name, so that an
+/// interrupt leaves nothing behind. Each clone reads from a position of its own.
+#[derive(Clone, Debug)]
+pub(super) struct Clip {
+    file: Arc<Mutex<File>>,
+    position: u64,
+}
+
+impl Clip {
+    pub fn frames(&self) -> Result<Y4mReader<BufReader<Self>>> {
+        Y4mReader::new(BufReader::new(self.clone()), &no_limits())
+    }
+}
+
+impl Read for Clip {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
+        file.seek(SeekFrom::Start(self.position))?;
+        file.read(buffer).inspect(|&count| self.position += count as u64)
+    }
 }
 
 impl Source {
@@ -31,8 +49,8 @@ impl Source {
         description: &Description,
         frames: &mut dyn Iterator<Item = Result<Picture>>,
     ) -> Result<Self> {
-        let file = NamedTempFile::with_suffix(".y4m")?;
-        let mut writer = Y4mWriter::new(BufWriter::new(file.as_file()), description)?;
+        let file = tempfile::tempfile()?;
+        let mut writer = Y4mWriter::new(BufWriter::new(&file), description)?;
         let mut count = 0;
         for frame in frames {
             writer.push(&frame?)?;
@@ -42,14 +60,18 @@ impl Source {
         if count == 0 {
             return Err(Error::format("the video has no frames"));
         }
-        Ok(Self { description: description.clone(), frames: count, content: Content::Clip(Arc::new(file)) })
+        Ok(Self {
+            description: description.clone(),
+            frames: count,
+            content: Content::Clip(Clip { file: Arc::new(Mutex::new(file)), position: 0 }),
+        })
     }
 
     /// The frames; a picture is one.
     pub(super) fn frames(&self) -> Result<Box<dyn Iterator<Item = Result<Picture>>>> {
         Ok(match &self.content {
             Content::Picture(picture) => Box::new(std::iter::once(Ok(picture.clone()))),
-            Content::Clip(clip) => Box::new(read_clip(clip.path())?),
+            Content::Clip(clip) => Box::new(clip.frames()?),
         })
     }
 
@@ -96,10 +118,6 @@ impl From<Picture> for Source {
 /// For what was made here from a source that has passed the user's limits already.
 pub(super) fn no_limits() -> Limits {
     Limits { pixels: u64::MAX, metadata_bytes: usize::MAX, ..Limits::default() }
-}
-
-pub(super) fn read_clip(path: &Path) -> Result<Y4mReader<BufReader<File>>> {
-    Y4mReader::new(BufReader::new(File::open(path)?), &no_limits())
 }
 
 /// Part of a grey or RGB picture, without its metadata.

@@ -20,7 +20,7 @@ use rayon::prelude::*;
 pub use evidence::Learned;
 
 use super::random::Random;
-use super::{Candidate, Metric, Opener, Source, Study, Sweep};
+use super::{Candidate, Metric, Opener, Ranking, Source, Study, Sweep};
 use crate::matrix::{Matrix, Shape, Spec, Transform};
 use crate::{BlockSize, Effort, Error, Result};
 use block::Block;
@@ -155,13 +155,7 @@ impl Learner {
             }
         };
         let candidates = vec![dct, self.candidate(&named("learned", matrices.clone())?)?, reference];
-        let (mut study, mut failure) = (Study::default(), None);
-        Sweep::new(candidates, held_out).run(&mut study, open, &mut |_, error| {
-            failure = failure.take().or(error);
-            job.advance();
-        })?;
-        failure.map_or(Ok(()), Err)?;
-        Ok(Learned { matrices, ranking: study.rank(Metric::Psnr)?, fitted: inputs.len() })
+        Ok(Learned { matrices, ranking: job.rank(candidates, held_out)?, fitted: inputs.len() })
     }
 
     fn block(&self) -> Result<BlockSize> {
@@ -180,6 +174,15 @@ type Sampler<'a> = &'a (dyn Fn(usize, &Source, &mut Random) -> Result<Vec<Block>
 impl Job<'_> {
     fn advance(&self) {
         (self.progress)(self.done.fetch_add(1, Ordering::Relaxed) + 1, self.total);
+    }
+
+    fn rank(&self, candidates: Vec<Candidate>, inputs: Vec<PathBuf>) -> Result<Ranking> {
+        let (mut study, mut failure) = (Study::default(), None);
+        Sweep::new(candidates, inputs).run(&mut study, self.open, &mut |_, error| {
+            failure = failure.take().or(error);
+            self.advance();
+        })?;
+        failure.map_or_else(|| study.rank(Metric::Psnr), Err)
     }
 
     fn gather(&self, sample: Sampler) -> Result<Vec<Block>> {

@@ -3,14 +3,15 @@
 use rayon::prelude::*;
 
 use super::block::{Block, Set};
-use super::{Job, STEPS, starting_shape};
+use super::{Job, STEPS, named, starting_shape};
 use crate::dsp::colour::load_picture;
 use crate::dsp::cpu::Cpu;
+use crate::lab::Candidate;
 use crate::lab::random::Random;
 use crate::lab::source::Source;
 use crate::matrix::{Matrix, Shape};
 use crate::picture::{FRACTION_BITS, Geometry, Plane};
-use crate::{Error, Picture, Result};
+use crate::{Effort, Error, Picture, Result, Step};
 
 /// Samples drawn from all the inputs together. A fit has a few dozen unknowns at most.
 const SAMPLES: usize = 1 << 21;
@@ -23,11 +24,15 @@ const REFITS: usize = 3;
 
 const MOST_HARMONICS: usize = 15;
 
+const TRIAL_INPUTS: usize = 6;
+const TRIAL_STEPS: [f64; 3] = [9.0, 28.0, 86.0];
+
 /// In pixels each way.
 const MOTION_RANGE: usize = 4;
 
 pub(super) fn units(inputs: usize) -> usize {
-    inputs + STARTS + REFITS
+    let trials = inputs.div_ceil(inputs.div_ceil(TRIAL_INPUTS)) * TRIAL_STEPS.len();
+    inputs + STARTS + REFITS + (STARTS + 2) * trials
 }
 
 /// The fitted matrix, and the Karhunen-Loeve transform of the same blocks.
@@ -49,13 +54,31 @@ pub(super) fn fit(job: &Job, size: usize) -> Result<(Matrix, Matrix)> {
         job.advance();
         (first.cost(&shape), shape)
     };
-    let best = (0..STARTS).into_par_iter().map(from_start).min_by(|a, b| a.0.total_cmp(&b.0));
-    let mut shape = best.map(|(_, shape)| shape).unwrap_or_default();
+    let found: Vec<(f64, Shape)> = (0..STARTS).into_par_iter().map(from_start).collect();
+    let best = found.iter().min_by(|a, b| a.0.total_cmp(&b.0));
+    let mut refined = best.map(|(_, shape)| shape.clone()).unwrap_or_default();
     for _ in 0..REFITS {
-        shape = vectors(&shape)?.refit(&shape, job.learner.space);
+        refined = vectors(&refined)?.refit(&refined, job.learner.space);
         job.advance();
     }
-    Ok((shape.matrix(size)?, first.karhunen_loeve()?))
+    let shapes = [Shape::default(), refined].into_iter().chain(found.into_iter().map(|(_, shape)| shape));
+    let finalists: Vec<Matrix> = shapes.filter_map(|shape| shape.matrix(size).ok()).collect();
+    Ok((winner(job, finalists)?, first.karhunen_loeve()?))
+}
+
+/// The estimate can favour the wrong minimum, so real encodes of a few fitted inputs decide. The
+/// first finalist is the DCT.
+fn winner(job: &Job, mut finalists: Vec<Matrix>) -> Result<Matrix> {
+    let steps = TRIAL_STEPS.map(Step::nearest);
+    let candidate = |(index, matrix): (usize, &Matrix)| {
+        let transform = named(&index.to_string(), vec![matrix.clone()])?;
+        Ok(Candidate::new(&transform, None, Effort::Fast)?.steps(&steps))
+    };
+    let candidates = finalists.iter().enumerate().map(candidate).collect::<Result<_>>()?;
+    let inputs = job.inputs.iter().step_by(job.inputs.len().div_ceil(TRIAL_INPUTS)).cloned().collect();
+    let ranking = job.rank(candidates, inputs)?;
+    let rates = ranking.entries.iter().map(|entry| entry.bd_rate.unwrap_or(f64::MAX)).enumerate();
+    Ok(finalists.swap_remove(rates.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(index, _)| index)))
 }
 
 /// About `count` blocks from the grid that the encoder uses.
