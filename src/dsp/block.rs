@@ -6,7 +6,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{i16x8, i16x16, i16x32, i32x8, i32x16};
 
 use super::cpu::{Cpu, on_cpu};
-use crate::picture::SAMPLE_LIMIT;
+use super::lanes::{Lanes, by_lanes};
 
 /// Room for the largest block, aligned for the widest loads.
 #[derive(Clone)]
@@ -47,23 +47,27 @@ pub(crate) fn copy(width: usize, height: usize, from: (&[i16], usize), to: (&mut
     });
 }
 
-/// Adds a residual to a block, within the range of samples.
-pub(crate) fn add(cpu: Cpu, block: &mut [i16], residual: &[i16]) {
+/// Puts the sum of a block and a residual, within the range of samples, on a plane given with its stride.
+pub(crate) fn add(cpu: Cpu, width: usize, block: &[i16], residual: &[i16], plane: (&mut [i16], usize)) {
     #[inline(always)]
-    fn plain(block: &mut [i16], residual: &[i16]) {
-        for (sample, &change) in block.iter_mut().zip(residual) {
-            *sample = sample.saturating_add(change).clamp(-SAMPLE_LIMIT, SAMPLE_LIMIT);
+    fn rows<L: Lanes, const W: usize>(
+        token: L::Token,
+        block: &[i16],
+        residual: &[i16],
+        plane: (&mut [i16], usize),
+    ) {
+        for (y, (samples, changes)) in
+            block.as_chunks::<W>().0.iter().zip(residual.as_chunks::<W>().0).enumerate()
+        {
+            let target = &mut plane.0[y * plane.1..][..W];
+            for x in (0..W).step_by(L::COUNT) {
+                L::take(token, &samples[x..], W)
+                    .saturated_sum(L::take(token, &changes[x..], W))
+                    .put(&mut target[x..], W);
+            }
         }
     }
-    #[inline(always)]
-    fn wide<S: Simd>(simd: S, block: &mut [i16], residual: &[i16]) {
-        for (samples, changes) in block.as_chunks_mut().0.iter_mut().zip(residual.as_chunks().0) {
-            let sums =
-                i16x16::load_array_ref(simd, samples).saturating_add(i16x16::load_array_ref(simd, changes));
-            sums.max(-SAMPLE_LIMIT).min(SAMPLE_LIMIT).store_array(samples);
-        }
-    }
-    on_cpu!(cpu, plain(block, residual), simd => wide(simd, block, residual));
+    by_lanes!(cpu, width, rows(block, residual, plane));
 }
 
 /// Writes `a - b` and returns its sum of squares.
@@ -190,6 +194,7 @@ pub(crate) fn shapes() -> impl Iterator<Item = (usize, usize)> {
 mod tests {
     use super::*;
     use crate::dsp::cpu::{assert_paths_agree, noise};
+    use crate::picture::SAMPLE_LIMIT;
 
     #[test]
     fn every_path_agrees() {
@@ -199,7 +204,7 @@ mod tests {
             for [a, b] in [ordinary, [vec![SAMPLE_LIMIT; count], vec![-SAMPLE_LIMIT; 2 * count]]] {
                 assert_paths_agree(|cpu| {
                     let (mut sum, mut difference, mut turned) = (a.clone(), vec![0; count], vec![0; count]);
-                    add(cpu, &mut sum, &noise(3, count, i16::MAX));
+                    add(cpu, width, &a, &noise(3, count, i16::MAX), (&mut sum, width));
                     let energy = subtract(cpu, &a, &b[..count], &mut difference);
                     transpose(cpu, width, &a, &mut turned);
                     (sum, energy, difference, turned, distance(cpu, width, &a, (&b, width + 3)))

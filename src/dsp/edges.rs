@@ -27,7 +27,7 @@ impl Default for Edges {
 impl Edges {
     /// Takes the edges of the block of `size` at `(x, y)` in a plane, given with its stride.
     /// `available` samples of each are decoded; the nearest one stands in for the rest.
-    #[inline]
+    #[inline(always)]
     pub fn gather(
         &mut self,
         plane: (&[i16], usize),

@@ -22,6 +22,7 @@ pub(super) trait Lanes:
     fn limited(self) -> Self;
     /// Puts as many as `take` does, [`limited`](Self::limited).
     fn put(self, to: &mut [i16], width: usize);
+    fn saturated_sum(self, other: Self) -> Self;
     /// `self * weight / 32768`, rounded. Neither is -32768.
     fn scaled(self, weight: Self) -> Self;
 }
@@ -51,6 +52,11 @@ impl Lanes for i16 {
     }
 
     #[inline(always)]
+    fn saturated_sum(self, other: Self) -> Self {
+        self.saturating_add(other)
+    }
+
+    #[inline(always)]
     fn scaled(self, weight: Self) -> Self {
         ((i32::from(self) * i32::from(weight) + (1 << 14)) >> 15) as i16
     }
@@ -74,6 +80,11 @@ macro_rules! lanes {
                 let mut samples = [0; $count];
                 samples[..width.min($count)].copy_from_slice(&from[..width.min($count)]);
                 Self::load_array(simd, samples)
+            }
+
+            #[inline(always)]
+            fn saturated_sum(self, other: Self) -> Self {
+                self.saturating_add(other)
             }
 
             #[inline(always)]

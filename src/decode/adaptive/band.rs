@@ -2,6 +2,7 @@
 //! and the encoder from its search.
 
 use super::compensate::Compensator;
+use super::deblock;
 use super::frame::FrameSetup;
 use crate::dsp::cpu::Cpu;
 use crate::dsp::from_luma;
@@ -35,7 +36,7 @@ pub(crate) struct Canvas<'a> {
 }
 
 impl Band<'_> {
-    /// Has `paint` fill in each tree, and returns their grids.
+    /// Has `paint` fill in each tree, deblocks them, and returns their grids.
     pub fn paint(self, frame: &FrameSetup, mut paint: impl FnMut(&mut Canvas)) -> Vec<Grid> {
         let Self { top, rows, planes: [luma, first, second] } = self;
         let (tools, shift) = (frame.tools, frame.tools.geometry.shift(1));
@@ -44,6 +45,7 @@ impl Band<'_> {
         let luma_grid = canvas.syntax.grid;
         extend(luma, tools.stride(0), (tools.geometry.width, rows));
         if tools.geometry.planes() == 1 {
+            deblock::within_band(frame, Tree::Luma, &luma_grid, [luma, &mut []]);
             return vec![luma_grid];
         }
 
@@ -62,6 +64,8 @@ impl Band<'_> {
         canvas.syntax.luma = Some((&luma_grid, shift));
         paint(&mut canvas);
         let chroma_grid = canvas.syntax.grid;
+        deblock::within_band(frame, Tree::Chroma, &chroma_grid, canvas.planes);
+        deblock::within_band(frame, Tree::Luma, &luma_grid, [luma, &mut []]);
         vec![luma_grid, chroma_grid]
     }
 }

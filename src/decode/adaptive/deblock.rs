@@ -1,9 +1,7 @@
 //! Which edges between blocks are smoothed, and how hard. Borders between bands are edges like any other.
 //!
 //! Only edges on a grid of eight are filtered. A ramp reaches four samples from one, or eight into
-//! blocks of sixteen or more, so strips of the plane can be filtered side by side.
-
-use rayon::prelude::*;
+//! blocks of sixteen or more. The top edges of units come last, so bands can be filtered apart.
 
 use super::frame::FrameSetup;
 use super::residual::coarser;
@@ -35,37 +33,31 @@ struct Edges<'a> {
     strengths: [Strength; 2 * STEP_RANGE as usize + 1],
 }
 
-/// Filters all vertical edges, then all horizontal ones. `grids` holds each band's trees.
-pub(super) fn filter(frame: &FrameSetup, grids: &[Vec<Grid>], planes: &mut [Plane]) {
-    if !frame.header.deblocked {
-        return;
+/// Filters every edge within one tree of a band, while the band is still in the cache.
+pub(super) fn within_band(frame: &FrameSetup, tree: Tree, grid: &Grid, planes: [&mut [i16]; 2]) {
+    let rows: Vec<Row> = rows(grid).collect();
+    let Some(edges) = Edges::new(frame, tree, &rows) else { return };
+    let stretches = &mut Vec::new();
+    for samples in planes.into_iter().filter(|samples| !samples.is_empty()) {
+        for top in (0..grid.partition.height).step_by(UNIT) {
+            (top..top + UNIT).step_by(LINES).for_each(|y| edges.vertical(y, samples, stretches));
+            let inner_then_top = (top + LINES..top + UNIT).step_by(LINES).chain((top > 0).then_some(top));
+            inner_then_top.for_each(|y| edges.horizontal(y, samples, stretches));
+        }
     }
+}
+
+/// Filters the borders between bands. `grids` holds each band's trees.
+pub(super) fn between_bands(frame: &FrameSetup, grids: &[Vec<Grid>], planes: &mut [Plane]) {
     for &tree in Tree::all(planes.len()) {
         let rows: Vec<Row> = grids.iter().flat_map(|trees| rows(&trees[tree as usize])).collect();
-        let strengths = std::array::from_fn(|i| {
-            // In 256ths of the step, fitted to the training pictures for PSNR.
-            let step = coarser(frame.plane_step(tree as usize), 2 * (i as i32 - STEP_RANGE)) / 64;
-            let share = |share: u32| (step * share / 256) as i16;
-            Strength { jump: share(20).min(330), bends: [192, 38, 46].map(share) }
-        });
-        let stride = planes[tree as usize].width;
-        let edges = Edges { cpu: frame.tools.cpu, rows: &rows, stride, strengths };
-        for plane in &mut planes[tree.planes()] {
-            plane.samples.par_chunks_mut(UNIT * stride).enumerate().for_each_init(
-                Vec::new,
-                |stretches, (unit, samples)| {
-                    for y in (0..UNIT).step_by(LINES) {
-                        edges.vertical(unit * UNIT + y, samples, y, stretches);
-                    }
-                    for y in (LINES..UNIT).step_by(LINES) {
-                        edges.horizontal(unit * UNIT + y, samples, y, stretches);
-                    }
-                },
-            );
-            let borders = plane.samples[(UNIT - REACH) * stride..].par_chunks_mut(UNIT * stride).enumerate();
-            borders.for_each_init(Vec::new, |stretches, (unit, samples)| {
-                edges.horizontal((unit + 1) * UNIT, samples, REACH, stretches)
-            });
+        let Some(edges) = Edges::new(frame, tree, &rows) else { return };
+        let (mut border, stretches) = (0, &mut Vec::new());
+        for trees in &grids[..grids.len() - 1] {
+            border += trees[tree as usize].partition.height;
+            for plane in &mut planes[tree.planes()] {
+                edges.horizontal(border, &mut plane.samples, stretches);
+            }
         }
     }
 }
@@ -77,9 +69,21 @@ fn rows(grid: &Grid) -> impl Iterator<Item = Row<'_>> {
     })
 }
 
-impl Edges<'_> {
-    /// The vertical edges in the lines from row `y` of the plane, which is row `at` of `samples`.
-    fn vertical(&self, y: usize, samples: &mut [i16], at: usize, stretches: &mut Vec<Stretch>) {
+impl<'a> Edges<'a> {
+    /// `None` if the frame is not deblocked.
+    fn new(frame: &FrameSetup, tree: Tree, rows: &'a [Row]) -> Option<Self> {
+        let strengths = std::array::from_fn(|i| {
+            // In 256ths of the step, fitted to the training pictures for PSNR.
+            let step = coarser(frame.plane_step(tree as usize), 2 * (i as i32 - STEP_RANGE)) / 64;
+            let share = |share: u32| (step * share / 256) as i16;
+            Strength { jump: share(20).min(330), bends: [192, 38, 46].map(share) }
+        });
+        let (cpu, stride) = (frame.tools.cpu, frame.tools.stride(tree as usize));
+        frame.header.deblocked.then_some(Self { cpu, rows, stride, strengths })
+    }
+
+    /// The vertical edges in the lines from row `y`.
+    fn vertical(&self, y: usize, samples: &mut [i16], stretches: &mut Vec<Stretch>) {
         let Some(row) = self.rows.get(y / CELL) else { return };
         let next = |column: usize| column + row.cells[column].width().max(LINES) / CELL;
         let mut column = next(0);
@@ -89,7 +93,7 @@ impl Edges<'_> {
             stretches.extend(self.stretch(
                 (row, column - 1),
                 (row, column),
-                at * self.stride + column * CELL,
+                y * self.stride + column * CELL,
                 depth,
             ));
             column = next(column);
@@ -98,7 +102,7 @@ impl Edges<'_> {
     }
 
     /// The horizontal edges above that row.
-    fn horizontal(&self, y: usize, samples: &mut [i16], at: usize, stretches: &mut Vec<Stretch>) {
+    fn horizontal(&self, y: usize, samples: &mut [i16], stretches: &mut Vec<Stretch>) {
         let Some([above, below]) = self.rows.get(y / CELL - 1..=y / CELL) else { return };
         let mut column = 0;
         stretches.clear();
@@ -111,7 +115,7 @@ impl Edges<'_> {
             stretches.extend(self.stretch(
                 (above, column),
                 (below, column),
-                at * self.stride + column * CELL,
+                y * self.stride + column * CELL,
                 depth,
             ));
             column += LINES / CELL;

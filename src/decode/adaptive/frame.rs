@@ -91,7 +91,7 @@ impl FrameSetup<'_> {
         let painted =
             bands.into_par_iter().with_max_len(1).enumerate().map(|(index, band)| paint(index, band));
         let (grids, results): (Vec<Vec<Grid>>, Vec<T>) = painted.unzip();
-        deblock::filter(self, &grids, &mut planes);
+        deblock::between_bands(self, &grids, &mut planes);
         let motion = grids.iter().flat_map(|trees| &trees[0].motion).copied().collect();
         (Deblocked { planes, motion }, results)
     }

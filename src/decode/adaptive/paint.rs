@@ -88,9 +88,12 @@ impl<'a> Painter<'a> {
     #[inline]
     pub fn finish(&mut self, canvas: &mut Canvas, block: &Block, part: usize, coefficients: &[Coefficient]) {
         let (area, plane) = (&block.area, canvas.syntax.tree.planes().start + part);
-        let samples = &mut self.block.0[..area.samples()];
-        self.synthesiser.add(canvas.frame.tools, block, plane, canvas.step, coefficients, samples);
-        let target = &mut canvas.planes[part][area.y * canvas.stride + area.x..];
-        block::copy(area.width, area.height, (samples, area.width), (target, canvas.stride));
+        let (tools, samples) = (canvas.frame.tools, &self.block.0[..area.samples()]);
+        let target = (&mut canvas.planes[part][area.y * canvas.stride + area.x..], canvas.stride);
+        if coefficients.is_empty() {
+            return block::copy(area.width, area.height, (samples, area.width), target);
+        }
+        let residual = self.synthesiser.residual(tools, block, plane, canvas.step, coefficients);
+        block::add(tools.cpu, area.width, samples, residual, target);
     }
 }

@@ -31,10 +31,10 @@ impl Predictor {
     pub fn gather(&mut self, planes: [&[i16]; 2], stride: usize, partition: &Partition, area: &Area) {
         let above = (area.width + usize::from(area.above_right)).min(partition.width - area.x);
         let left = (area.height + usize::from(area.below_left)).min(partition.height - area.y);
-        self.available = (if area.y > 0 { above } else { 0 }, if area.x > 0 { left } else { 0 });
-        (self.area, self.luma_mean) = (*area, None);
+        let available = (if area.y > 0 { above } else { 0 }, if area.x > 0 { left } else { 0 });
+        (self.area, self.available, self.luma_mean) = (*area, available, None);
         for (edges, plane) in self.edges.iter_mut().zip(planes).filter(|(_, plane)| !plane.is_empty()) {
-            edges.gather((plane, stride), (area.x, area.y), (area.width, area.height), self.available);
+            edges.gather((plane, stride), (area.x, area.y), (area.width, area.height), available);
         }
     }
 

@@ -1,7 +1,7 @@
 //! From levels to samples: steps, dequantisation and the inverse transform.
 
 use super::tools::Tools;
-use crate::dsp::block::{self, Buffer};
+use crate::dsp::block::Buffer;
 use crate::dsp::transform::{headroom, inverse};
 use crate::format::UNIT_WEIGHT;
 use crate::format::adaptive::block::{Block, Coefficient};
@@ -66,20 +66,16 @@ impl Synthesiser {
         Self { coefficients: Buffer::new(), samples: Buffer::new() }
     }
 
-    /// Adds the residual of one of a block's planes to its prediction in `samples`.
+    /// The residual of one of a block's planes.
     #[inline]
-    pub fn add(
+    pub fn residual(
         &mut self,
         tools: &Tools,
         block: &Block,
         plane: usize,
         plane_step: u32,
         coded: &[Coefficient],
-        samples: &mut [i16],
-    ) {
-        if coded.is_empty() {
-            return;
-        }
+    ) -> &[i16] {
         let (area, places) = (&block.area, &Scan::of(&block.area).places);
         let (half_step, weights) = (u64::from(half_step(plane_step, block.step)), tools.weights(plane, area));
         let mut scaling = Scaling { coded, places, weights, half_step, headroom: 0 };
@@ -90,9 +86,9 @@ impl Synthesiser {
         }
         let (across, down) = tools.synthesis.pair(area, block.residuals[plane / 2].matrices);
         inverse(tools.cpu, across, down, &self.coefficients.0, scaling.headroom, extent, &mut self.samples.0);
-        block::add(tools.cpu, samples, &self.samples.0);
         for coefficient in coded {
             self.coefficients.0[usize::from(places[coefficient.index as usize].raster) % 4096] = 0;
         }
+        &self.samples.0
     }
 }

@@ -34,7 +34,7 @@ pub(super) struct Budget {
     /// How many pairs of matrices are really coded for each, likewise.
     pub pairs: usize,
     pub pair_doubt: f32,
-    /// Whether chroma tries more than the first matrix, the commonest predictions and a plain filter.
+    /// Whether chroma tries more than the first matrix, the commonest predictions and one filter.
     pub thorough_chroma: bool,
     /// How many rounds refine each of two vectors against the other.
     pub joint_rounds: usize,
@@ -42,6 +42,13 @@ pub(super) struct Budget {
     pub settled: f32,
     /// The restoration filter is fitted to about this many samples of a plane, or more in a large one.
     pub fitted_samples: Option<usize>,
+    /// The taps that it may use for luma and for chroma, as one bit each. Each costs time to decode.
+    pub taps: [u16; 2],
+    /// The scan is searched up to the last coefficient of this many half steps.
+    pub least_end: f32,
+    /// The bits that each block, and each place of a scan, are charged for the time they take to decode.
+    pub block_toll: f32,
+    pub place_toll: f32,
     /// The rest is the same for both efforts, and changed only to measure what a tool is worth.
     pub directions: bool,
     pub from_luma: bool,
@@ -72,6 +79,10 @@ impl Budget {
         joint_rounds: 1,
         settled: 1.0,
         fitted_samples: Some(50_000),
+        taps: [0b1100_0011_1111_0011, 0b0011_0000_1100_0011],
+        least_end: 1.3,
+        block_toll: 2.0,
+        place_toll: 0.12,
         directions: true,
         from_luma: true,
         deblocking: true,
@@ -98,6 +109,10 @@ impl Budget {
         joint_rounds: 2,
         settled: 0.7,
         fitted_samples: Some(2_000_000),
+        taps: [u16::MAX; 2],
+        least_end: 1.2,
+        block_toll: 0.0,
+        place_toll: 0.0,
         ..Self::NORMAL
     };
 

@@ -18,7 +18,7 @@ impl Search<'_, '_> {
         self.gather(site);
         let (budget, modes) = (self.budget, LumaModes::new(&site.area, site.neighbours));
         let surveyed =
-            if self.has_motion() { modes.likely[0] } else { self.survey.dominant_direction(&site.area) };
+            if self.has_motion() { modes.likely()[0] } else { self.survey.dominant_direction(&site.area) };
         let flag = Counter::measure(&self.writer.model, |counter| {
             self.canvas.syntax.code_is_inter(counter, site, false)
         });
@@ -38,7 +38,7 @@ impl Search<'_, '_> {
             .into_iter()
             .flat_map(|stride| (stride - 1..64).step_by(stride).map(Mode::from_direction));
         let mut best = (cost(surveyed), surveyed);
-        for mode in modes.likely[..budget.likely].iter().copied().chain(spread) {
+        for mode in modes.likely()[..budget.likely].iter().copied().chain(spread) {
             best = if cost(mode) < best.0 { (cost(mode), mode) } else { best };
         }
         if best.0 > smooth + 1.5 * smooth.sqrt() {
@@ -62,7 +62,7 @@ impl Search<'_, '_> {
         self.gather(site);
         self.offer_named(site, chosen, offers);
         if self.canvas.syntax.tree == Tree::Luma && self.budget.directions {
-            let [first, second, ..] = LumaModes::new(&site.area, site.neighbours).likely;
+            let [first, second, ..] = LumaModes::new(&site.area, site.neighbours).likely();
             for other in [first, second].map(Prediction::Intra).into_iter().filter(|&other| other != chosen) {
                 self.offer_named(site, other, offers);
             }

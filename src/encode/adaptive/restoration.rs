@@ -22,9 +22,6 @@ const LEAST_SAVING: f32 = 100.0;
 /// Strips that one task measures. Fixed, so that sums do not depend on the number of threads.
 const STRIPS_PER_TASK: usize = 4;
 
-/// The taps of a plain chroma filter, which also has one class. It is 0.4% worse and decodes twice as fast.
-const PLAIN_TAPS: u16 = 0b0011_0000_1100_1111;
-
 /// In a frame of fewer pixels, a second filter never pays.
 const LEAST_CLASSED: usize = 10_000;
 
@@ -53,7 +50,7 @@ pub(super) fn fit(
         let bits =
             Price::new(frame.plane_step(plane), importance, None).distortion * (sparseness * skip) as f32;
         let plain = plane > 0 && !budget.thorough_chroma;
-        let taps = u32::from(if plain { PLAIN_TAPS } else { u16::MAX }) | 1 << TAPS;
+        let taps = u32::from(budget.taps[plane.min(1)]) | 1 << TAPS;
         let system = |class: usize| {
             let sum = |row: usize, tap: usize| {
                 measured.iter().map(|task| task[plane][class][row][tap]).sum::<f32>()
@@ -70,7 +67,9 @@ pub(super) fn fit(
         }
         choose(systems.collect(), model, plane)
     };
-    (0..planes.len()).into_par_iter().map(choose_for).collect()
+    // Waking another thread takes longer than a small frame's planes do.
+    let together = if geometry.pixels() < LEAST_CLASSED { planes.len() } else { 1 };
+    (0..planes.len()).into_par_iter().with_min_len(together).map(choose_for).collect()
 }
 
 /// The products over the strips that start at luma rows `tops`, by plane.

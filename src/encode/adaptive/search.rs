@@ -63,7 +63,7 @@ impl<'a, 'b> Search<'a, 'b> {
             usual_price: Price::new(canvas.step, 1.0, None),
             painter: Painter::new(canvas),
             analyser: Analyser::new(tools, bases),
-            trellis: Trellis::new(tools.cpu, budget.fidelity),
+            trellis: Trellis::new(tools.cpu, budget),
             trials: Trials::default(),
             survey: Survey::default(),
             hints: Hints::default(),
@@ -154,7 +154,7 @@ impl<'a, 'b> Search<'a, 'b> {
             self.canvas.syntax.code_split(counter, site, split)
         });
         if split == Split::None {
-            return cost + self.decide_block(site);
+            return cost + self.budget.block_toll + self.decide_block(site);
         }
         for part in self.canvas.syntax.grid.partition.parts(&site.area, split) {
             let part_limit = limit - cost;

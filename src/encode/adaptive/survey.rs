@@ -142,7 +142,7 @@ impl Search<'_, '_> {
         }
         if choices.allow(Split::None) {
             let leaf = self.leaf(area);
-            costs[0] = leaf.cost;
+            costs[0] = leaf.cost + self.budget.block_toll;
             if leaf.quiet || leaf.cost < self.budget.least_split {
                 return costs;
             }
@@ -156,7 +156,7 @@ impl Search<'_, '_> {
 
     /// As one block, if it was looked at as one.
     fn leaf_cost(&mut self, area: &Area) -> f32 {
-        self.survey.entry(area).leaf.map_or(f32::MAX / 8.0, |leaf| leaf.cost)
+        self.survey.entry(area).leaf.map_or(f32::MAX / 8.0, |leaf| leaf.cost + self.budget.block_toll)
     }
 
     fn leaf(&mut self, area: &Area) -> Leaf {

@@ -4,6 +4,7 @@
 //! them, so that all paths through the trellis share one set of probabilities.
 
 use super::analyse::Analyser;
+use super::budget::Budget;
 use crate::dsp::cpu::Cpu;
 use crate::dsp::viterbi::{Choice, Item, Prices};
 use crate::entropy::logistic::{Counter, Model};
@@ -12,8 +13,6 @@ use crate::format::adaptive::block::Coefficient;
 use crate::format::adaptive::residual::{self, MAX_LEVEL, Neighbourhood, Setting};
 use crate::format::adaptive::scan::Scan;
 
-/// The scan is searched up to the last coefficient of this many half steps.
-const LEAST_END: f32 = 1.2;
 /// A coefficient of this many half steps is taken to get a level.
 const LEAST_LEVEL: f32 = 1.1;
 
@@ -25,16 +24,16 @@ const DEAREST: f32 = 100.0;
 
 pub(super) struct Trellis {
     cpu: Cpu,
-    fidelity: f32,
+    budget: Budget,
     pub sums: Neighbourhood,
     items: Vec<Item>,
     choices: Vec<Choice>,
 }
 
 impl Trellis {
-    pub fn new(cpu: Cpu, fidelity: f32) -> Self {
+    pub fn new(cpu: Cpu, budget: Budget) -> Self {
         let (items, choices) = (vec![Item::default(); UNIT * UNIT], vec![Choice::default(); UNIT * UNIT]);
-        Self { cpu, fidelity, sums: Neighbourhood::default(), items, choices }
+        Self { cpu, budget, sums: Neighbourhood::default(), items, choices }
     }
 
     /// Replaces `coded` by the best levels for the analyser's coefficients, which may be none, and
@@ -47,10 +46,12 @@ impl Trellis {
         coded: &mut Vec<Coefficient>,
     ) -> f32 {
         coded.clear();
-        let Some(end) = analyser.reach(LEAST_END).checked_sub(1) else { return 0.0 };
+        let Some(end) = analyser.reach(self.budget.least_end).checked_sub(1) else { return 0.0 };
         let (scan, coefficients, price) = (Scan::of(setting.area), analyser.coefficients(), analyser.price);
-        let (per_half_step, distortion) =
-            (1.0 / price.half_step, price.distortion * price.half_step * price.half_step * self.fidelity);
+        let (per_half_step, distortion) = (
+            1.0 / price.half_step,
+            price.distortion * price.half_step * price.half_step * self.budget.fidelity,
+        );
         let mut levels = self.sums.start(setting, scan, end);
         let (mut rank, mut end_bits) = (u8::MAX, 0.0);
         let (items, rounding, least) = (&mut self.items[..=end], 0.5, LEAST_LEVEL);
@@ -69,7 +70,7 @@ impl Trellis {
                     (rank, end_bits) =
                         (place.rank, Counter::measure(model, |counter| setting.code_end(counter, index)));
                 }
-                item.end_bits = end_bits;
+                item.end_bits = end_bits + self.budget.place_toll * index as f32;
                 let size = size.min(2.0 * (MAX_LEVEL - 4) as f32);
                 if size > LARGE {
                     item.base = size as u32 / 4 * 2;

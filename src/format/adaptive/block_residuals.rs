@@ -128,16 +128,18 @@ impl Syntax<'_> {
             Prediction::FittedLuma | Prediction::ScaledLuma(_) => 12,
         };
         let reach = usize::from(end > 0) + usize::from(end > 9);
-        let mut code = |axis: usize, side: usize, other: usize| {
+        let (mut coded, mut other) = ([0; 2], 8);
+        for (axis, side) in [area.width, area.height].into_iter().enumerate() {
             let contexts = [
                 context::MATRIX_BY_SIDE.at([kind, side_class(side), reach, 0]),
                 context::MATRIX_BY_MODE.at([axis, mode, 0]),
                 context::MATRIX_BY_OTHER.at([kind, other, 0]),
             ];
-            coder.unary(contexts, usize::from(self.members[side_class(side)]) - 1, matrices[axis].into())
-        };
-        let across = code(0, area.width, 8);
-        [across as u8, code(1, area.height, across) as u8]
+            other =
+                coder.unary(contexts, usize::from(self.members[side_class(side)]) - 1, matrices[axis].into());
+            coded[axis] = other as u8;
+        }
+        coded
     }
 
     /// A block with coefficients may change the step that its neighbours suggest.

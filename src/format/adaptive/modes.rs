@@ -1,5 +1,7 @@
 //! How a block names its prediction.
 
+use std::cell::OnceCell;
+
 use super::area::Area;
 use super::block::Prediction;
 use super::contexts as context;
@@ -13,13 +15,9 @@ pub(crate) const LIKELY: usize = 7;
 pub(crate) const STEEPEST: i32 = 62;
 
 /// What the neighbours suggest for a luma block's mode.
-#[derive(Clone, Copy)]
 pub(crate) struct LumaModes {
-    /// Their directions, those next to them, and the axes.
-    pub likely: [Mode; LIKELY],
-    kinds: [usize; 2],
-    /// No direction, one, two alike or two different.
-    agreement: usize,
+    neighbours: [Cell; 2],
+    likely: OnceCell<([Mode; LIKELY], usize)>,
     size: usize,
     /// Wide, square or tall.
     aspect: usize,
@@ -27,50 +25,65 @@ pub(crate) struct LumaModes {
 
 impl LumaModes {
     pub fn new(area: &Area, neighbours: [Cell; 2]) -> Self {
-        let [left, above] = neighbours.map(|cell| cell.mode().filter(|mode| mode.is_directional()));
-        let (first, second) = if area.width > area.height { (above, left) } else { (left, above) };
-        let (vertical, horizontal) = (Mode::VERTICAL, Mode::HORIZONTAL);
-        let around = |mode: Mode| {
-            let [a, b, c, d] = [-1, 1, -2, 2].map(|turn| mode.turned(turn));
-            [mode, a, b, c, d, vertical, horizontal, mode.turned(-3), mode.turned(3)]
-        };
-        let (agreement, offers) = match (first, second) {
-            (Some(a), Some(b)) if a != b => {
-                let near = [a.turned(-1), a.turned(1), b.turned(-1), b.turned(1), a.turned(-2), a.turned(2)];
-                (3, [a, b, near[0], near[1], near[2], near[3], near[4], near[5], vertical])
-            }
-            (Some(mode), Some(_)) => (2, around(mode)),
-            (Some(mode), None) | (None, Some(mode)) => (1, around(mode)),
-            (None, None) => (0, [0, -32, -1, 1, -33, -31, -16, 16, 2].map(|turn| vertical.turned(turn))),
-        };
-        let (mut likely, mut found, mut seen) = ([vertical; LIKELY], 0, 0u128);
-        for mode in offers {
-            if found < LIKELY && seen >> mode.number() & 1 == 0 {
-                seen |= 1 << mode.number();
-                likely[found] = mode;
-                found += 1;
-            }
-        }
         let aspect = (area.height.cmp(&area.width) as isize + 1) as usize;
-        Self { likely, kinds: neighbours.map(Cell::kind), agreement, size: area.size_class(), aspect }
+        Self { neighbours, likely: OnceCell::new(), size: area.size_class(), aspect }
+    }
+
+    /// The neighbours' directions, those next to them, and the axes.
+    pub fn likely(&self) -> [Mode; LIKELY] {
+        self.suggestions().0
+    }
+
+    /// With them comes whether the neighbours have no direction, one, two alike or two different.
+    /// Many blocks are not directional, so this is worked out on demand.
+    fn suggestions(&self) -> &([Mode; LIKELY], usize) {
+        self.likely.get_or_init(|| {
+            let [left, above] = self.neighbours.map(|cell| cell.mode().filter(|mode| mode.is_directional()));
+            let (first, second) = if self.aspect == 0 { (above, left) } else { (left, above) };
+            let (vertical, horizontal) = (Mode::VERTICAL, Mode::HORIZONTAL);
+            let around = |mode: Mode| {
+                let [a, b, c, d] = [-1, 1, -2, 2].map(|turn| mode.turned(turn));
+                [mode, a, b, c, d, vertical, horizontal, mode.turned(-3), mode.turned(3)]
+            };
+            let (agreement, offers) = match (first, second) {
+                (Some(a), Some(b)) if a != b => {
+                    let near =
+                        [a.turned(-1), a.turned(1), b.turned(-1), b.turned(1), a.turned(-2), a.turned(2)];
+                    (3, [a, b, near[0], near[1], near[2], near[3], near[4], near[5], vertical])
+                }
+                (Some(mode), Some(_)) => (2, around(mode)),
+                (Some(mode), None) | (None, Some(mode)) => (1, around(mode)),
+                (None, None) => (0, [0, -32, -1, 1, -33, -31, -16, 16, 2].map(|turn| vertical.turned(turn))),
+            };
+            let (mut likely, mut found, mut seen) = ([vertical; LIKELY], 0, 0u128);
+            for mode in offers {
+                if found < LIKELY && seen >> mode.number() & 1 == 0 {
+                    seen |= 1 << mode.number();
+                    likely[found] = mode;
+                    found += 1;
+                }
+            }
+            (likely, agreement)
+        })
     }
 
     /// Directional or not; then planar or flat, or a likely direction, or any other.
     #[inline]
     pub fn code<C: Coder>(&self, coder: &mut C, mode: Mode) -> Mode {
         coder.element("intra modes");
-        let contexts = [context::DIRECTIONAL.at(self.kinds), context::DIRECTIONAL_BY_SIZE.at([self.size])];
+        let kinds = [self.neighbours[0].kind(), self.neighbours[1].kind()];
+        let contexts = [context::DIRECTIONAL.at(kinds), context::DIRECTIONAL_BY_SIZE.at([self.size])];
         if !coder.decision(contexts, mode.is_directional()) {
-            let contexts = [context::FLAT.at(self.kinds), context::FLAT_BY_SIZE.at([self.size])];
+            let contexts = [context::FLAT.at(kinds), context::FLAT_BY_SIZE.at([self.size])];
             return if coder.decision(contexts, mode == Mode::FLAT) { Mode::FLAT } else { Mode::PLANAR };
         }
-        let place = if C::READS { None } else { self.likely.iter().position(|&likely| likely == mode) };
-        let contexts = [context::LIKELY.at([self.agreement, 0]), context::LIKELY_BY_SIZE.at([self.size, 0])];
+        let &(likely, agreement) = self.suggestions();
+        let place = if C::READS { None } else { likely.iter().position(|&other| other == mode) };
+        let contexts = [context::LIKELY.at([agreement, 0]), context::LIKELY_BY_SIZE.at([self.size, 0])];
         if coder.decision(contexts, place.is_some()) {
-            return self.likely
-                [coder.unary(contexts.map(|context| context + 1), LIKELY - 1, place.unwrap_or(0))];
+            return likely[coder.unary(contexts.map(|context| context + 1), LIKELY - 1, place.unwrap_or(0))];
         }
-        let hint = if self.agreement == 0 { 8 } else { self.likely[0].direction() / 8 };
+        let hint = if agreement == 0 { 8 } else { likely[0].direction() / 8 };
         let contexts = [context::DIRECTION.at([self.aspect, 0]), context::DIRECTION_BY_HINT.at([hint, 0])];
         Mode::from_direction(coder.binary(contexts, 6, mode.direction()))
     }
