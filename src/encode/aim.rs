@@ -7,7 +7,7 @@
 use crate::{Error, Result, Step};
 
 /// Encodes before the search settles for the nearest result on the allowed side.
-const MOST_TRIALS: usize = 20;
+const MOST_TRIALS: usize = 40;
 
 /// What is aimed at.
 #[derive(Clone, Copy, Debug)]
@@ -115,7 +115,7 @@ fn next_step(trials: &[(Step, f64)]) -> Option<Step> {
     let untried = |step: &Step| trials.iter().all(|(tried, _)| tried != step);
     let (Some(&(fine, _)), Some(&(coarse, _))) = (latest(true), latest(false)) else {
         // Not yet bracketed: go on by ever more, so that a flat stretch is soon crossed.
-        let least = 0.004 * f64::from(1 << trials.len());
+        let least = 0.004 * f64::from(1 << trials.len().min(16));
         let distance = (secant - octave(last)).abs().clamp(least, least.max(3.0));
         return Some(at_octave(octave(last) + distance.copysign(excess))).filter(untried);
     };
@@ -123,8 +123,9 @@ fn next_step(trials: &[(Step, f64)]) -> Option<Step> {
     let margin = (to - from) * if trials.len() > 4 { 0.25 } else { 0.02 };
     let inside =
         at_octave(if (from + margin..=to - margin).contains(&secant) { secant } else { from.midpoint(to) });
-    // Once the bracket is down to neighbours, steps close by may still land in the window.
-    let offsets = (0..MOST_TRIALS as i16).flat_map(|distance| [distance, -distance]);
+    // Once the bracket is down to neighbours, steps close by may still land in the window. In a
+    // small picture one changed decision moves a whole stretch of them, so they are tried ever wider apart.
+    let offsets = (0..MOST_TRIALS as i16).map(|n| n + n * n / 6).flat_map(|distance| [distance, -distance]);
     offsets.filter_map(|offset| Step::from_code(inside.code().checked_add_signed(offset)?)).find(untried)
 }
 

@@ -10,7 +10,8 @@ fn aiming(effort: Effort, target: Target) -> Encoder {
 
 #[test]
 fn a_psnr_is_met_within_a_tenth_of_a_decibel() {
-    let source = picture(96, 64, PixelFormat::RGB8);
+    // With fewer blocks, one decision can move the PSNR by more than the window.
+    let source = picture(144, 96, PixelFormat::RGB8);
     for (effort, db) in EFFORTS.into_iter().flat_map(|effort| [(effort, 33.0), (effort, 44.5)]) {
         let found =
             psnr(&source, &decode(&aiming(effort, Target::Psnr(db)).encode(&source).unwrap()).unwrap());
