@@ -8,7 +8,7 @@ use orthocodec::Limits;
 use orthocodec::matrix::{Table, Transform};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let table = Table::parse(bytes);
+    let table = Table::read(bytes, &Limits::default());
     if let Ok(table) = &table {
         assert!(table.rows() > 0 && table.numbers().len() == table.rows() * table.columns());
         assert!(table.numbers().iter().all(|number| number.is_finite()));

@@ -3,8 +3,8 @@
 //! The source is the usual model of a picture's rows: variance one, and correlation `rho^d`
 //! between samples `d` apart.
 
-use super::nodes::largest_magnitude;
-use super::square::{Matrix, dot};
+use super::square::Matrix;
+use super::vector::{dot, largest_magnitude};
 
 impl Matrix {
     /// The paper's form for video codecs, `round(M * 64 * sqrt(n))`, row after row.
@@ -36,6 +36,7 @@ impl Matrix {
             .rows()
             .zip(synthesis)
             .map(|(row, back)| libm::log10(dot(row, &correlate(row, rho)) * dot(back, back)));
+        // Adding zero turns -0 into 0.
         -10.0 * logs.sum::<f64>() / self.size() as f64 + 0.0
     }
 

@@ -1,7 +1,7 @@
 //! A matrix in the 16-bit form that the codec computes with.
 
-use super::nodes::largest_magnitude;
 use super::square::Matrix;
+use super::vector::largest_magnitude;
 
 /// Sends an exact half away from zero, whichever way rounding in the generator has nudged it.
 const TIE_BREAK: f64 = 1.0 / (1 << 20) as f64;

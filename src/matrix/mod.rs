@@ -15,10 +15,11 @@
 mod analysis;
 mod auto;
 mod baseline;
+mod collection;
 mod family;
 mod file;
 mod fixed_point;
-mod learned;
+mod json;
 mod nodes;
 mod paper;
 mod polynomials;
@@ -29,15 +30,13 @@ mod square;
 mod stable;
 mod table;
 mod transform;
+mod vector;
 
 pub(crate) use fixed_point::FixedPoint;
 pub(crate) use nodes::Nodes;
 pub(crate) use shape::Shape;
 pub use spec::Spec;
 pub use square::Matrix;
-pub(crate) use square::dot;
 pub use table::Table;
 pub use transform::Transform;
-
-/// The largest matrix has this many rows.
-pub const MAX_SIZE: usize = 1024;
+pub(crate) use vector::dot;

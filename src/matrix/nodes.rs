@@ -1,5 +1,7 @@
 //! The numbers that generate a matrix: distinct nodes, each with a positive weight.
 
+use super::square::check_size;
+use super::vector::largest_magnitude;
 use crate::{Error, Result};
 
 /// Neighbours closer than this share of their magnitude leave too few digits to tell them apart.
@@ -45,7 +47,7 @@ impl Nodes {
 
     /// Ascending nodes, and the square roots of their weights.
     pub fn with_root_weights(positions: Vec<f64>, root_weights: Vec<f64>) -> Result<Self> {
-        super::square::check_size(positions.len())?;
+        check_size(positions.len())?;
         if let Some(x) = positions.iter().find(|x| !x.is_finite()) {
             return Err(Error::parameter(format!("nodes must be finite, but one is {x}")));
         }
@@ -74,10 +76,6 @@ impl Nodes {
         self.positions.iter().zip(self.positions.iter().rev()).all(|(a, b)| *a == -b)
             && self.root_weights.iter().eq(self.root_weights.iter().rev())
     }
-}
-
-pub(super) fn largest_magnitude(numbers: &[f64]) -> f64 {
-    numbers.iter().fold(0.0, |largest, x| x.abs().max(largest))
 }
 
 fn check_positive(what: &str, numbers: &[f64]) -> Result<()> {

@@ -8,7 +8,8 @@ use faer::linalg::solvers::Solve;
 use faer::{Col, Mat};
 
 use super::nodes::Nodes;
-use super::square::{Matrix, dot, normalise};
+use super::square::Matrix;
+use super::vector::{dot, normalise};
 use crate::{Error, Result};
 
 /// The largest entry of `M M^T - I` that still counts as orthogonal.

@@ -3,7 +3,8 @@
 //! They obey `b_(k+1) p_(k+1)(x) = (x - a_k) p_k(x) - b_k p_(k-1)(x)`, where `a` and `b` are the
 //! diagonal and off-diagonal of `M diag(nodes) M^T`.
 
-use super::square::{Matrix, dot};
+use super::square::Matrix;
+use super::vector::dot;
 use crate::{Error, Result};
 
 impl Matrix {
@@ -12,7 +13,7 @@ impl Matrix {
         Some(self.generator()?.positions())
     }
 
-    /// The weight of each node.
+    /// The weight of each of the [`nodes`](Self::nodes).
     pub fn weights(&self) -> Option<Vec<f64>> {
         Some(self.generator()?.root_weights().iter().map(|root| root * root).collect())
     }
@@ -25,7 +26,8 @@ impl Matrix {
         plain.then(|| &nodes.positions()[self.size() / 2..])
     }
 
-    /// The coefficients of each row's polynomial, from the constant term up.
+    /// The coefficients of each row's polynomial, from the constant term up. Fails if there are no
+    /// [`nodes`](Self::nodes), or if a coefficient is out of the range of `f64`.
     pub fn polynomials(&self) -> Result<Vec<Vec<f64>>> {
         let (constant, steps) = self.recurrence()?;
         let mut all = vec![vec![constant]];

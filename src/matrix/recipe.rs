@@ -20,9 +20,13 @@ impl Matrix {
         let matrix = match recipe {
             [] => None,
             [index] => Family::NAMED.get(usize::from(*index)).map(|(_, family)| family.matrix(size)),
-            _ => Some(Shape(recipe.iter().map(|byte| byte.cast_signed()).collect()).matrix(size)),
+            _ => Some(Shape::from_recipe(recipe).matrix(size)),
         };
         matrix.ok_or_else(|| Error::format("a matrix is of an unknown kind"))?.map_err(Error::format)
+    }
+
+    pub(super) fn shape(&self) -> Option<Shape> {
+        self.recipe().filter(|recipe| recipe.len() > 1).map(Shape::from_recipe)
     }
 
     pub(super) fn family_name(&self) -> Option<&'static str> {
@@ -38,6 +42,11 @@ impl Matrix {
 }
 
 impl Shape {
+    fn from_recipe(recipe: &[u8]) -> Self {
+        Self(recipe.iter().map(|byte| byte.cast_signed()).collect())
+    }
+
+    /// The matrix, whose recipe leaves out the zeros at the end.
     pub fn matrix(&self, size: usize) -> Result<Matrix> {
         let Some(last) = self.0.iter().rposition(|&byte| byte != 0) else { return Family::Dct.matrix(size) };
         let mut bytes: Vec<u8> = self.0.iter().map(|byte| byte.cast_unsigned()).collect();

@@ -5,9 +5,9 @@ use std::path::Path;
 use std::str::FromStr;
 use std::sync::Arc;
 
+use super::collection::Collection;
 use super::family::Family;
 use super::file;
-use super::learned::Collection;
 use super::nodes::Nodes;
 use super::square::Matrix;
 use crate::{Error, Limits, Result};
@@ -24,6 +24,15 @@ use crate::{Error, Limits, Result};
 /// | `file:PATH` | Values, a square matrix, or learned matrices |
 ///
 /// Parsing `file:PATH` reads that file, so do not parse text that you do not trust.
+///
+/// ```
+/// use orthocodec::matrix::Spec;
+///
+/// let family: Spec = "dtt".parse()?;
+/// assert_eq!(family.matrix(4)?.integer_form()[4..8], [-86, -29, 29, 86]);
+/// assert_eq!("custom:1,3,6".parse::<Spec>()?.own_size(), Some(6));
+/// # Ok::<(), orthocodec::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Spec {
     text: String,
@@ -37,8 +46,7 @@ enum Source {
 }
 
 impl Spec {
-    /// Parses as [`FromStr`] does, within other limits than the default ones.
-    pub fn with_limits(text: &str, limits: &Limits) -> Result<Self> {
+    pub(super) fn with_limits(text: &str, limits: &Limits) -> Result<Self> {
         let text = text.trim();
         if text.is_empty() {
             return Err(Error::parameter("the name of a matrix is empty; try dct"));
@@ -47,7 +55,7 @@ impl Spec {
         Ok(Self { text: text.to_owned(), source })
     }
 
-    /// Matrices at hand, under a name: the same number of them for each of their sizes.
+    /// Matrices at hand, under a name: the same number of them, 8 at most, for each of their sizes.
     pub fn from_matrices(name: &str, matrices: Vec<Matrix>) -> Result<Self> {
         Ok(Self { text: name.to_owned(), source: Source::Given(Arc::new(Collection::new(matrices)?)) })
     }
@@ -67,9 +75,8 @@ impl Spec {
     }
 
     /// The path of `file:PATH`.
-    pub fn path(&self) -> Option<&Path> {
-        let (name, path) = self.text.split_once(':')?;
-        name.eq_ignore_ascii_case("file").then(|| Path::new(path))
+    pub(super) fn path(&self) -> Option<&Path> {
+        file_path(&self.text).map(Path::new)
     }
 
     /// The sizes that this can have, unless it is a family.
@@ -110,6 +117,12 @@ impl fmt::Display for Spec {
     }
 }
 
+/// What follows `file:`, if text begins so.
+pub(super) fn file_path(text: &str) -> Option<&str> {
+    let (name, path) = text.split_once(':')?;
+    name.eq_ignore_ascii_case("file").then_some(path)
+}
+
 /// Whether text begins with the name of a matrix.
 pub(super) fn starts_with_name(text: &str) -> bool {
     let name = text.split([':', '+']).next().unwrap_or(text).trim();
@@ -119,7 +132,7 @@ pub(super) fn starts_with_name(text: &str) -> bool {
 
 fn parse(text: &str, limits: &Limits) -> Result<Source> {
     let given = |nodes: Nodes| {
-        file::check_limit(nodes.len(), limits)?;
+        limits.check_matrix_size(nodes.len())?;
         Ok(Source::Given(Arc::new(Collection::new([nodes.matrix()?])?)))
     };
     let (name, argument) = text.split_once(':').map_or((text, None), |(name, rest)| (name, Some(rest)));
@@ -147,6 +160,7 @@ fn parse(text: &str, limits: &Limits) -> Result<Source> {
             }
             _ => Err(Error::parameter("give two numbers above -1 and up to a million, as in hahn:1,2")),
         },
+        ("auto", None, _) => Err(Error::parameter("this is a whole set, and cannot stand for one matrix")),
         _ if Path::new(text).is_file() => {
             Err(Error::parameter(format!("to read that file, write file:{text}")))
         }

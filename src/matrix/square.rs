@@ -1,10 +1,31 @@
 //! A square matrix with rows of length one, and its inverse.
 
-use super::MAX_SIZE;
-use super::nodes::{Nodes, largest_magnitude};
+use faer::MatRef;
+use faer::linalg::solvers::DenseSolveCore;
+
+use super::nodes::Nodes;
+use super::vector::{dot, largest_magnitude, normalise};
 use crate::{Error, Result};
 
-/// An invertible square matrix whose rows have length one. Row `k` gives coefficient `k`.
+/// The largest matrix has this many rows.
+pub(super) const MAX_SIZE: usize = 1024;
+
+/// With rows of length one, a larger entry in the inverse amplifies rounding beyond any use.
+const LARGEST_INVERSE_ENTRY: f64 = 1e4;
+
+/// An invertible square matrix of 2 to 1024 rows, each of length one. Row `k` gives coefficient `k`.
+///
+/// A [`Spec`](super::Spec) generates one, and [`from_rows`](Self::from_rows) takes any other.
+///
+/// ```
+/// use orthocodec::matrix::Matrix;
+///
+/// let matrix = Matrix::from_rows(2, vec![3.0, 4.0, 0.0, 2.0])?;
+/// let coefficients = matrix.forward(&[5.0, 10.0]);
+/// assert!((coefficients[0] - 11.0).abs() < 1e-12);
+/// assert!((matrix.inverse(&coefficients)[0] - 5.0).abs() < 1e-12);
+/// # Ok::<(), orthocodec::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Matrix {
     size: usize,
@@ -16,12 +37,35 @@ pub struct Matrix {
 }
 
 impl Matrix {
-    pub(crate) fn orthogonal(size: usize, entries: Vec<f64>) -> Self {
-        Self { size, entries, dual: None, generator: None, recipe: None }
+    /// Any invertible matrix, given row after row. Each row is scaled to length one.
+    pub fn from_rows(size: usize, mut entries: Vec<f64>) -> Result<Self> {
+        check_size(size)?;
+        if entries.len() != size * size || !entries.iter().all(|entry| entry.is_finite()) {
+            return Err(Error::parameter(format!(
+                "a matrix of {size} rows needs {} finite numbers",
+                size * size
+            )));
+        }
+        for (number, row) in (1..).zip(entries.chunks_exact_mut(size)) {
+            normalise(row)
+                .ok_or_else(|| Error::parameter(format!("the matrix is singular: row {number} is zero")))?;
+        }
+        let matrix = Self::orthogonal(size, entries);
+        if matrix.orthogonality_error() < 1e-12 {
+            return Ok(matrix);
+        }
+        let inverse = MatRef::from_row_major_slice(matrix.entries(), size, size).partial_piv_lu().inverse();
+        let dual: Vec<f64> = inverse.col_iter().flat_map(|column| column.iter().copied()).collect();
+        if dual.iter().any(|entry| entry.is_nan()) || largest_magnitude(&dual) > LARGEST_INVERSE_ENTRY {
+            return Err(Error::parameter(
+                "the matrix is singular, or nearly: one row is a mix of the others",
+            ));
+        }
+        Ok(Self { dual: Some(dual), ..matrix })
     }
 
-    pub(super) fn with_dual(self, dual: Vec<f64>) -> Self {
-        Self { dual: Some(dual), ..self }
+    pub(crate) fn orthogonal(size: usize, entries: Vec<f64>) -> Self {
+        Self { size, entries, dual: None, generator: None, recipe: None }
     }
 
     pub(super) fn with_nodes(self, nodes: Nodes) -> Self {
@@ -46,18 +90,20 @@ impl Matrix {
         self.entries.chunks_exact(self.size)
     }
 
-    /// Whether the inverse is the transpose. Only a matrix read from a file can be otherwise.
+    /// Whether the inverse is the transpose. That holds for every generated matrix.
     pub fn is_orthogonal(&self) -> bool {
         self.dual.is_none()
     }
 
-    /// The coefficients of [`size`](Self::size) samples. Missing samples count as zero.
+    /// The coefficients of [`size`](Self::size) samples. Missing samples count as zero, and further
+    /// ones are ignored.
     pub fn forward(&self, samples: &[f64]) -> Vec<f64> {
         let length = samples.len().min(self.size);
         self.rows().map(|row| dot(&row[..length], &samples[..length])).collect()
     }
 
-    /// The samples that have these coefficients. Missing coefficients count as zero.
+    /// The samples that have these coefficients. Missing coefficients count as zero, and further
+    /// ones are ignored.
     pub fn inverse(&self, coefficients: &[f64]) -> Vec<f64> {
         let mut samples = vec![0.0; self.size];
         for (row, coefficient) in self.synthesis_entries().chunks_exact(self.size).zip(coefficients) {
@@ -94,24 +140,3 @@ pub(super) fn check_size(size: usize) -> Result<()> {
     }
 }
 
-/// Four running sums, so that it vectorises without the order depending on the CPU.
-pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((a_fours, a_rest), (b_fours, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
-    let mut sums = [0.0; 4];
-    for (a, b) in a_fours.iter().zip(b_fours) {
-        for lane in 0..4 {
-            sums[lane] += a[lane] * b[lane];
-        }
-    }
-    a_rest.iter().zip(b_rest).fold((sums[0] + sums[2]) + (sums[1] + sums[3]), |sum, (a, b)| sum + a * b)
-}
-
-/// Scales a row to length one and returns the length it had, or `None` if it had none.
-pub(super) fn normalise(row: &mut [f64]) -> Option<f64> {
-    // Dividing by the largest entry first keeps the squares in range.
-    let largest = Some(largest_magnitude(row)).filter(|largest| largest.is_normal())?;
-    row.iter_mut().for_each(|entry| *entry /= largest);
-    let length = dot(row, row).sqrt();
-    row.iter_mut().for_each(|entry| *entry /= length);
-    Some(largest * length)
-}

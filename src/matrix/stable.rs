@@ -4,8 +4,9 @@
 //! orthogonal to all earlier rows. Only `+ - * /` and `sqrt` are used, in a fixed order, so every
 //! platform gets the same bits; compressed files rely on that.
 
-use super::nodes::{Nodes, largest_magnitude};
-use super::square::{Matrix, dot, normalise};
+use super::nodes::Nodes;
+use super::square::Matrix;
+use super::vector::{dot, largest_magnitude, normalise};
 use crate::{Error, Result};
 
 /// A pass gains about 15 digits, and `f64` spans about 300.

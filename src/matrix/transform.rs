@@ -1,14 +1,15 @@
 //! The set of matrices that an encoder chooses from.
 
 use std::fmt;
+use std::path::Path;
 use std::str::FromStr;
 
-use super::auto;
-use super::spec::{Spec, starts_with_name};
+use super::spec::{Spec, file_path, starts_with_name};
 use super::square::Matrix;
+use super::{auto, collection};
 use crate::{Error, Limits, Result};
 
-/// What `--transform` names: `auto`, one [`Spec`], or several joined by `+`.
+/// What `--transform` names: `auto`, one [`Spec`], or a set of up to 8 joined by `+`.
 ///
 /// ```
 /// use orthocodec::matrix::Transform;
@@ -26,7 +27,7 @@ pub struct Transform {
 
 impl Transform {
     /// The most matrices of one size in a set.
-    pub const MAX_MEMBERS: usize = 8;
+    pub(crate) const MAX_MEMBERS: usize = collection::MAX_MEMBERS;
 
     /// Parses as [`FromStr`] does, within other limits than the default ones.
     pub fn with_limits(text: &str, limits: &Limits) -> Result<Self> {
@@ -53,9 +54,9 @@ impl Transform {
         self.specs.is_empty()
     }
 
-    /// The parts between the `+` signs; none for `auto`.
-    pub fn specs(&self) -> &[Spec] {
-        &self.specs
+    /// The files that its `file:PATH` parts were read from.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.specs.iter().filter_map(Spec::path)
     }
 
     /// The only size that this can have, if there is just one.
@@ -120,7 +121,7 @@ fn split_set(text: &str) -> Vec<&str> {
     let mut start = 0;
     for (at, _) in text.match_indices('+') {
         let rest = text[at + 1..].trim_start();
-        let in_path = text[start..].trim_start().starts_with("file:");
+        let in_path = file_path(text[start..].trim_start()).is_some();
         if rest.starts_with(|next: char| next.is_ascii_alphabetic()) && (!in_path || starts_with_name(rest)) {
             parts.push(&text[start..at]);
             start = at + 1;

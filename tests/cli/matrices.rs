@@ -48,6 +48,21 @@ fn a_matrix_is_explained_in_words_and_pictures() {
 }
 
 #[test]
+fn the_analysis_of_a_set_is_one_json_document() {
+    let text = Scratch::with(&[]).print("matrix dct+dtt --analyze --format json");
+    let json: Value = serde_json::from_str(&text).unwrap();
+    assert_eq!(json["matrices"][1]["transform"], "dtt");
+    assert!((json["matrices"][1]["coding_gain"].as_f64().unwrap() - 8.6756).abs() < 1e-4);
+}
+
+#[test]
+fn a_basis_picture_is_not_written_under_the_name_of_another_format() {
+    let scratch = Scratch::with(&[]);
+    scratch.fail("matrix dct --basis b.svg", 2, &["b.svg", "png"]);
+    assert!(scratch.names("").is_empty());
+}
+
+#[test]
 fn apply_transforms_rows_and_goes_back() {
     let scratch = Scratch::with(&[("rows.csv", "a;b;c;d\r\n1;1;1;1\r\n2,5;\u{2212}1/2;0;4\r\n".as_bytes())]);
     assert_eq!(scratch.print("apply hadamard rows.csv -"), "2.0,0.0,0.0,0.0\n3.0,-1.0,3.5,-0.5\n");
@@ -58,6 +73,7 @@ fn apply_transforms_rows_and_goes_back() {
         assert!((found.parse::<f64>().unwrap() - expected).abs() < 1e-14, "{back}");
     }
     scratch.fail("apply custom:1,2,3 rows.csv out.csv", 1, &["rows.csv", "4 numbers", "6 x 6"]);
+    scratch.fail("apply dct+dtt rows.csv out.csv", 2, &["a set of 2 matrices"]);
     scratch.fail("apply dct rows.csv rows.csv", 1, &["never replaced"]);
     assert_eq!(scratch.names(""), ["rows.csv"]);
 }

@@ -159,6 +159,7 @@ fn impossible_matrices_are_refused_with_the_cause() {
         ("dct", 1025, "2 to 1024"),
         ("krawtchouk:1", 8, "between 0 and 1"),
         ("dct+nosuch", 8, "no such matrix"),
+        ("dct+auto", 8, "a whole set"),
         ("custom:1+custom:1,2", 2, "one size"),
     ] {
         assert!(refusal(spec, size).contains(cause), "{}", refusal(spec, size));
@@ -174,6 +175,7 @@ fn a_plus_joins_only_names() {
     assert_eq!(set.own_size(), Some(4));
     let members = set.members(4).unwrap();
     assert_eq!((members.len(), &members[0]), (3, &members[1]));
+    assert_eq!(values.replacen("file", "FILE", 1).parse::<Transform>().unwrap().files().count(), 1);
 }
 
 #[test]
@@ -187,11 +189,18 @@ fn a_matrix_file_is_normalised_and_truly_inverted() {
 #[test]
 fn json_gives_the_matrices_back() {
     let matrices = [matrix("dst7", 4), matrix("haar", 4), matrix("prime", 8), matrix("hahn:1,2", 8)];
-    let set: Transform = in_file(&Matrix::to_json(&matrices, false)).0.parse().unwrap();
+    let set: Transform = in_file(&Matrix::to_json(&matrices)).0.parse().unwrap();
     assert_eq!(set.own_size(), None);
     for (found, expected) in [4, 8].into_iter().flat_map(|size| set.members(size).unwrap()).zip(&matrices) {
         assert_close(&entries(&found), &entries(expected), 1e-14);
     }
+}
+
+#[test]
+fn json_gives_back_a_matrix_whose_weights_underflow() {
+    let original = matrix("krawtchouk:1e-30", 16);
+    let (spec, _file) = in_file(&Matrix::to_json(std::slice::from_ref(&original)));
+    assert_close(&entries(&matrix(&spec, 16)), &entries(&original), 1e-14);
 }
 
 proptest! {

@@ -7,7 +7,7 @@ use std::io::{self, BufRead, BufReader, Chain, Cursor, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
-use orthocodec::matrix::{Spec, Transform};
+use orthocodec::matrix::Transform;
 use orthocodec::media::{self, Content};
 use orthocodec::{Description, Limits, Picture};
 
@@ -25,7 +25,7 @@ pub fn protect(path: &Path) {
 /// Parses a SPEC or a set of them, and protects the files that it names.
 pub fn transform(text: &str) -> Outcome<Transform> {
     let transform: Transform = text.parse()?;
-    transform.specs().iter().filter_map(Spec::path).for_each(protect);
+    transform.files().for_each(protect);
     Ok(transform)
 }
 

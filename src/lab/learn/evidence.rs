@@ -16,9 +16,14 @@ pub struct Learned {
 }
 
 impl Learned {
-    /// The matrices, from the smallest size up. [`Matrix::to_json`] saves them for `file:`.
+    /// The matrices, from the smallest size up.
     pub fn matrices(&self) -> &[Matrix] {
         &self.matrices
+    }
+
+    /// Their nodes and weights, as JSON that the SPEC `file:PATH` reads.
+    pub fn to_json(&self) -> String {
+        Matrix::to_short_json(&self.matrices)
     }
 
     /// The real encodes of the inputs that were held out.

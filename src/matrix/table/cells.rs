@@ -2,6 +2,12 @@
 
 use crate::{Error, Result};
 
+/// The cells of one row, and the line on which it starts.
+pub(super) struct Row<'a> {
+    pub line: usize,
+    pub cells: Vec<&'a str>,
+}
+
 /// One choice for a whole table.
 pub(super) struct Dialect {
     /// `None` for runs of white space.

@@ -1,10 +1,11 @@
 //! Tables of numbers, as spreadsheets, NumPy and MATLAB write them.
 //!
 //! The text is cut into rows (`rows`), one way of separating cells is chosen for the whole table
-//! (`cells`), and titles, headers and labels are set aside here. Nothing is guessed silently: what
-//! could be read in two ways is an error that names the line.
+//! (`cells`), and titles, headers and labels are set aside (`labels`). What could be read in two
+//! ways is an error that names the line.
 
 mod cells;
+mod labels;
 mod rows;
 
 use std::fs::File;
@@ -12,14 +13,15 @@ use std::io::Read;
 use std::path::Path;
 
 use crate::{Error, Limits, Result};
-use cells::Dialect;
+use cells::{Dialect, Row};
 
-/// A rectangle of finite numbers.
+/// A rectangle of finite numbers, read from CSV or from an array in NumPy, MATLAB or C.
 ///
 /// ```
+/// use orthocodec::Limits;
 /// use orthocodec::matrix::Table;
 ///
-/// let table = Table::parse("x;y\n0,5;1/4\n-2;1e3\n".as_bytes())?;
+/// let table = Table::read("x;y\n0,5;1/4\n-2;1e3\n".as_bytes(), &Limits::default())?;
 /// assert_eq!((table.rows(), table.columns()), (2, 2));
 /// assert_eq!(table.numbers(), [0.5, 0.25, -2.0, 1000.0]);
 /// # Ok::<(), orthocodec::Error>(())
@@ -30,28 +32,17 @@ pub struct Table {
     numbers: Vec<f64>,
 }
 
-/// The cells of one row, and the line on which it starts.
-struct Row<'a> {
-    line: usize,
-    cells: Vec<&'a str>,
-}
-
 impl Table {
     /// Reads a file within the default [`Limits`]. Errors name the file.
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+    pub(crate) fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let read = || Self::read(File::open(path)?, &Limits::default());
         read().map_err(|error| error.about(path.display()))
     }
 
-    /// Reads a stream to its end.
+    /// Reads text in UTF-8, UTF-16 or Windows-1252, to its end.
     pub fn read(reader: impl Read, limits: &Limits) -> Result<Self> {
         Self::from_text(&read_text(reader, limits)?)
-    }
-
-    /// Reads text in UTF-8, UTF-16 or Windows-1252.
-    pub fn parse(bytes: &[u8]) -> Result<Self> {
-        Self::from_text(&rows::decode(bytes)?)
     }
 
     /// The number of rows, at least one.
@@ -75,12 +66,8 @@ impl Table {
         let mut rows: Vec<Row> =
             lines.iter().map(|(line, text)| Row { line: *line, cells: dialect.split(text) }).collect();
         rows.retain(|row| !row.cells.is_empty());
-        drop_labels(&mut rows);
-        let first = rows.iter().position(|row| row.cells.iter().all(|cell| cells::number(cell).is_some()));
-        let columns = first.or(rows.len().checked_sub(1)).map_or(0, |first| rows[first].cells.len());
-        let headings =
-            rows.iter().take(first.unwrap_or(rows.len())).take_while(|row| is_heading(row, columns));
-        let body = &rows[headings.count()..];
+        labels::drop_label_columns(&mut rows);
+        let (body, columns) = labels::below_headings(&rows);
 
         let mut numbers = Vec::new();
         for row in body {
@@ -95,7 +82,8 @@ impl Table {
             }
             if row.cells.len() != columns {
                 let (found, first_line) = (row.cells.len(), body[0].line);
-                return Err(fail(format!("{found} numbers, but line {first_line} has {columns}")));
+                let noun = if found == 1 { "number" } else { "numbers" };
+                return Err(fail(format!("{found} {noun}, but line {first_line} has {columns}")));
             }
         }
         if numbers.is_empty() {
@@ -116,50 +104,16 @@ pub(super) fn read_text(reader: impl Read, limits: &Limits) -> Result<String> {
     rows::decode(&bytes)
 }
 
-/// Whether a line above the numbers is a title or header, rather than a row with a typing error.
-fn is_heading(row: &Row, columns: usize) -> bool {
-    let numeric = row.cells.iter().filter(|cell| cells::starts_like_a_number(cell)).count();
-    numeric == 0
-        || (row.cells.len() != columns && !row.cells.iter().all(|cell| cells::starts_like_a_number(cell)))
-}
-
-/// Takes away leading columns that hold no data: empty ones, then row names or a data frame's index.
-fn drop_labels(rows: &mut Vec<Row>) {
-    let is_data = |row: &Row| {
-        row.cells.len() > 1 && row.cells.last().is_some_and(|cell| cells::starts_like_a_number(cell))
-    };
-    let Some(width) = rows.last().filter(|row| is_data(row)).map(|row| row.cells.len()) else { return };
-    let start = rows.iter().rposition(|row| !is_data(row) || row.cells.len() != width).map_or(0, |at| at + 1);
-    if rows[..start].iter().any(|row| is_data(row) && cells::starts_like_a_number(row.cells[0])) {
-        return;
-    }
-    let body = &rows[start..];
-    let blank = |row: &Row| row.cells.iter().take_while(|cell| cell.is_empty()).count();
-    let mut labels = body.iter().map(blank).min().unwrap_or(0);
-    let counts =
-        |cells: &mut dyn Iterator<Item = &str>| cells.zip(0..).all(|(cell, k)| cell.parse() == Ok(k));
-    let is_name = |cell: &str| cell.starts_with(char::is_alphabetic) && cell.parse::<f64>().is_err();
-    let indexed = |rows: &[Row]| !rows.is_empty() && counts(&mut rows.iter().map(|row| row.cells[0]));
-    let has_corner = |row: &Row| row.cells.len() == width && blank(row) == 1;
-    if has_corner(&body[0]) && counts(&mut body[0].cells[1..].iter().copied()) && indexed(&body[1..]) {
-        rows.remove(start);
-        labels = 1;
-    } else if (start > 0 && has_corner(&rows[start - 1]) && indexed(body))
-        || body.iter().all(|row| is_name(row.cells[labels]))
-    {
-        labels += 1;
-    }
-    for row in rows.iter_mut().filter(|row| row.cells.len() == width) {
-        row.cells.drain(..labels);
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
+    fn parse(bytes: &[u8]) -> Result<Table> {
+        Table::read(bytes, &Limits::default())
+    }
+
     fn message(text: &str) -> String {
-        Table::parse(text.as_bytes()).unwrap_err().to_string()
+        parse(text.as_bytes()).unwrap_err().to_string()
     }
 
     #[test]
@@ -189,7 +143,7 @@ mod tests {
             "| a | b | c |\n|---|---|---|\n| 0.5 | -2 | 30 |\n| 4 | 0.25 | -6 |\n",
         ] {
             assert_eq!(
-                Table::parse(text.as_bytes()).map_err(|e| e.to_string()),
+                parse(text.as_bytes()).map_err(|e| e.to_string()),
                 Ok(expected.clone()),
                 "{text}"
             );
@@ -202,13 +156,13 @@ mod tests {
         let little: Vec<u8> = units().flat_map(u16::to_le_bytes).collect();
         let big: Vec<u8> = units().flat_map(u16::to_be_bytes).collect();
         for bytes in [&little[..], &little[2..], &big[..], b"Gr\xf6\xdfe\n1\xa0\x962\n"] {
-            assert_eq!(Table::parse(bytes).unwrap().numbers(), [1.0, -2.0]);
+            assert_eq!(parse(bytes).unwrap().numbers(), [1.0, -2.0]);
         }
     }
 
     #[test]
     fn a_fault_is_named_with_its_line() {
-        assert_eq!(message("1,2\n\n3\n"), "line 3: 1 numbers, but line 1 has 2");
+        assert_eq!(message("1,2\n\n3\n"), "line 3: 1 number, but line 1 has 2");
         assert_eq!(message("1,2x\n3,4\n"), "line 1: '2x' is not a number");
         assert_eq!(message("l,2\n3,4\n"), "line 1: 'l' is not a number");
         assert_eq!(message("1,2,3\n4,,6\n"), "line 2: column 2 is empty");
@@ -223,6 +177,20 @@ mod tests {
         assert!(message("   1.0e+03 *\n\n 1 2\n 3 4\n").contains("line 1"));
         assert!(message("[[1, 2, ..., 9]]").contains("'...'"));
         assert!(message("[[1, 2], [3, 4").contains("not closed"));
+    }
+
+    #[test]
+    fn a_first_row_with_a_note_beside_it_is_not_taken_for_a_title() {
+        assert_eq!(message("1,2,luma\n4,5\n6,7\n"), "line 1: 'luma' is not a number");
+        assert_eq!(parse(b"2 x 2 weights\n4 5\n6 7\n").unwrap().numbers(), [4.0, 5.0, 6.0, 7.0]);
+    }
+
+    #[test]
+    fn an_array_that_is_transposed_or_scaled_is_refused() {
+        for text in ["[1 2; 3 4]'", "A = [1 2; 3 4] / 2;", "[1 2].*3", "np.array([[1, 2], [3, 4]]).T"] {
+            assert!(message(text).starts_with("line 1: the array is transposed or scaled"), "{text}");
+        }
+        assert_eq!(parse(b"{ {1, 2}, {3, 4} } /* luma */").unwrap().numbers(), [1.0, 2.0, 3.0, 4.0]);
     }
 
     #[test]

@@ -91,15 +91,27 @@ fn array_start(line: &str) -> Option<&str> {
     opens.then_some(array)
 }
 
+/// MATLAB's and NumPy's ways to transpose and to scale.
+fn starts_with_operator(text: &str) -> bool {
+    let text = text.trim_start();
+    let operators = ["'", ".'", ".T", ".transpose", "*", ".*", "/", "./"];
+    !text.starts_with("/*") && operators.iter().any(|operator| text.starts_with(operator))
+}
+
 /// A closing bracket ends a row. Directly inside the outer brackets, so do `;` and the line's end.
 fn bracketed<'a>(lines: impl Iterator<Item = (usize, &'a str)>) -> Result<Vec<(usize, String)>> {
     let mut rows: Vec<(usize, String)> = Vec::new();
     let (mut depth, mut in_row, mut last_line) = (0_usize, false, 0);
     for (line, text) in lines {
         let continued = text.strip_suffix("...");
-        for character in continued.unwrap_or(text).chars().chain([' ']) {
+        for (at, character) in continued.unwrap_or(text).char_indices().chain([(text.len(), ' ')]) {
             match character {
                 '[' | '{' | '(' => (depth, in_row) = (depth + 1, false),
+                ']' | '}' | ')' if depth <= 1 && starts_with_operator(&text[at + 1..]) => {
+                    return Err(Error::format(format!(
+                        "line {line}: the array is transposed or scaled after its bracket; save the result instead"
+                    )));
+                }
                 ']' | '}' | ')' => (depth, in_row) = (depth.saturating_sub(1), false),
                 ';' if depth <= 1 => in_row = false,
                 '0'..='9' if depth == 0 && !text.contains([']', '}', ')']) => {
@@ -115,9 +127,9 @@ fn bracketed<'a>(lines: impl Iterator<Item = (usize, &'a str)>) -> Result<Vec<(u
                     }
                     in_row = true;
                     // Arrays in code have decimal points, so a comma is only a gap.
-                    rows.last_mut()
-                        .into_iter()
-                        .for_each(|(_, row)| row.push(if character == ',' { ' ' } else { character }));
+                    if let Some((_, row)) = rows.last_mut() {
+                        row.push(if character == ',' { ' ' } else { character });
+                    }
                 }
             }
         }

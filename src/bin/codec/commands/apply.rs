@@ -4,10 +4,11 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use orthocodec::Limits;
-use orthocodec::matrix::{Spec, Table};
+use orthocodec::matrix::Table;
 
 use crate::failure::{About, Failure, Outcome};
 use crate::input::{self, Input};
+use crate::messages;
 use crate::output::Clobber;
 
 /// Transform each row of a table of numbers
@@ -36,16 +37,20 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
-    let spec: Spec = arguments.spec.parse()?;
-    spec.path().into_iter().for_each(input::protect);
+    let transform = input::transform(&arguments.spec)?;
+    if let count @ 2.. = transform.names().len() {
+        return Err(Failure::misuse(format!("{transform}: this is a set of {count} matrices; name one")));
+    }
     let mut input = Input::open(&arguments.input)?;
     let mut output = arguments.clobber.create(&arguments.output)?;
     let table = Table::read(&mut input, &Limits::default()).about(&input)?;
     let (length, separator) =
         if table.columns() == 1 { (table.rows(), "\n") } else { (table.columns(), ",") };
-    let matrix = spec.matrix(length).map_err(|error| {
-        Failure::failed(format!("{input}: {length} numbers at a time do not suit {error}"))
-    })?;
+    let unsuited = |error| {
+        let numbers = messages::count(length as u64, "number");
+        Failure::failed(format!("{input}: rows of {numbers} do not suit {error}"))
+    };
+    let matrix = transform.members(length).map_err(unsuited)?.remove(0);
     for (number, row) in (1..).zip(table.numbers().chunks(length)) {
         let result = if arguments.inverse { matrix.inverse(row) } else { matrix.forward(row) };
         if !result.iter().all(|value| value.is_finite()) {
@@ -53,6 +58,7 @@ pub fn run(arguments: Arguments) -> Outcome {
                 "{input}: row {number}: the results are too large for 64 bits"
             )));
         }
+        // Adding zero turns -0 into 0.
         let cells: Vec<String> = result.iter().map(|value| format!("{:?}", value + 0.0)).collect();
         writeln!(output, "{}", cells.join(separator)).about(&output)?;
     }

@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 use orthocodec::Effort;
 use orthocodec::lab::{Learner, Space};
-use orthocodec::matrix::Matrix;
 
 use crate::failure::Outcome;
 use crate::messages;
@@ -60,7 +59,7 @@ pub fn run(arguments: Arguments) -> Outcome {
         bar.set_position(done as u64);
     })?;
     drop(bar);
-    json.save(Matrix::to_json(learned.matrices(), false))?;
+    json.save(learned.to_json())?;
     if out == *"-" {
         messages::note(learned.to_string().trim_end());
     } else {

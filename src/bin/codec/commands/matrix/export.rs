@@ -1,5 +1,7 @@
 //! Square tables of numbers, written for people and for other programs.
 
+use orthocodec::matrix::Matrix;
+
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Format {
     /// Aligned, to seven decimals
@@ -18,82 +20,100 @@ pub enum Format {
     Npy,
 }
 
+/// Which numbers of a matrix are written.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Subject {
+    Entries,
+    Integers,
+    /// Each row's coefficients, padded with zeros.
+    Polynomials,
+}
+
 /// The numbers of one matrix.
 pub struct Sheet {
-    pub name: String,
-    pub size: usize,
-    pub entries: Vec<f64>,
-    pub integer: bool,
-    pub polynomials: bool,
+    name: String,
+    size: usize,
+    subject: Subject,
+    entries: Vec<f64>,
 }
 
 impl Format {
-    /// Writes one or more sheets of one size and kind.
+    /// Writes one or more sheets of one size and subject.
     pub fn write(self, sheets: &[Sheet]) -> Vec<u8> {
-        let each = |text: &dyn Fn(usize, &Sheet) -> String, gap: &str| {
-            sheets.iter().enumerate().map(|(index, sheet)| text(index, sheet)).collect::<Vec<_>>().join(gap)
+        let each = |text: fn(&Sheet, Option<usize>) -> String, gap: &str| {
+            let in_set = |index: usize| (sheets.len() > 1).then_some(index);
+            let texts: Vec<_> = sheets.iter().enumerate().map(|(at, sheet)| text(sheet, in_set(at))).collect();
+            texts.join(gap)
         };
-        let identifier = |index: usize| sheets[index].identifier((sheets.len() > 1).then_some(index));
         let text = match self {
             Self::Npy => return npy(sheets),
-            Self::Table => each(
-                &|_, sheet| {
-                    let title = if sheets.len() > 1 { format!("# {}\n", sheet.name) } else { String::new() };
-                    title + &sheet.aligned(false, ["", "  ", "\n"])
-                },
-                "\n",
-            ),
-            Self::Csv => each(&|_, sheet| sheet.lines(&sheet.cells(true), ["", ",", "\n"]), "\n"),
-            Self::Json => {
-                let entry = |_, sheet: &Sheet| {
-                    let key = if sheet.polynomials { "polynomials" } else { "rows" };
-                    let rows = sheet.lines(&sheet.cells(true), ["    [", ", ", "],\n"]);
-                    format!(
-                        "  {{\"size\": {}, \"{key}\": [\n{}\n  ]}}",
-                        sheet.size,
-                        rows.trim_end_matches([',', '\n'])
-                    )
-                };
-                format!("{{\"matrices\": [\n{}\n]}}\n", each(&entry, ",\n"))
-            }
-            Self::C => {
-                let array = |index, sheet: &Sheet| {
-                    let (size, kind) = (sheet.size, if sheet.integer { "int16_t" } else { "double" });
-                    let (about, rows) = (sheet.description(), sheet.aligned(true, ["    { ", ", ", " },\n"]));
-                    format!(
-                        "/* {about} */\nstatic const {kind} {}[{size}][{size}] = {{\n{rows}}};\n",
-                        identifier(index)
-                    )
-                };
-                let include = if sheets[0].integer { "#include <stdint.h>\n\n" } else { "" };
-                include.to_owned() + &each(&array, "\n")
-            }
-            Self::Rust => each(
-                &|index, sheet| {
-                    let (size, kind) = (sheet.size, if sheet.integer { "i16" } else { "f64" });
-                    let (about, rows) = (sheet.description(), sheet.aligned(true, ["    [", ", ", "],\n"]));
-                    let name = identifier(index).to_uppercase();
-                    format!("/// {about}\npub const {name}: [[{kind}; {size}]; {size}] = [\n{rows}];\n")
-                },
-                "\n",
-            ),
-            Self::Latex => each(
-                &|_, sheet| {
-                    // Unlike bmatrix, an array takes more than ten columns.
-                    let (columns, rows) =
-                        ("r".repeat(sheet.size), sheet.aligned(false, ["  ", " & ", " \\\\\n"]));
-                    format!("\\left[\\begin{{array}}{{{columns}}}\n{rows}\\end{{array}}\\right]\n")
-                },
-                "\n",
-            ),
+            Self::Table => each(Sheet::table, "\n"),
+            Self::Csv => each(|sheet, _| sheet.csv(), "\n"),
+            Self::Json => format!("{{\"matrices\": [\n{}\n]}}\n", each(|sheet, _| sheet.json(), ",\n")),
+            Self::C if sheets[0].is_integer() => format!("#include <stdint.h>\n\n{}", each(Sheet::c, "\n")),
+            Self::C => each(Sheet::c, "\n"),
+            Self::Rust => each(Sheet::rust, "\n"),
+            Self::Latex => each(|sheet, _| sheet.latex(), "\n"),
         };
         text.into_bytes()
     }
 }
 
+/// Where a method takes an `index`, it is the sheet's place in a set, if it is in one.
 impl Sheet {
+    pub fn new(name: &str, matrix: &Matrix, subject: Subject) -> orthocodec::Result<Self> {
+        let size = matrix.size();
+        let padded = |row: Vec<f64>| row.into_iter().chain(std::iter::repeat(0.0)).take(size);
+        let entries = match subject {
+            Subject::Entries => matrix.rows().flatten().copied().collect(),
+            Subject::Integers => matrix.integer_form().into_iter().map(f64::from).collect(),
+            Subject::Polynomials => matrix.polynomials()?.into_iter().flat_map(padded).collect(),
+        };
+        Ok(Self { name: name.to_owned(), size, subject, entries })
+    }
+
+    fn table(&self, index: Option<usize>) -> String {
+        let title = if index.is_some() { format!("# {}\n", self.name) } else { String::new() };
+        title + &self.aligned(false, ["", "  ", "\n"])
+    }
+
+    fn csv(&self) -> String {
+        self.lines(&self.cells(true), ["", ",", "\n"])
+    }
+
+    fn json(&self) -> String {
+        let key = if self.subject == Subject::Polynomials { "polynomials" } else { "rows" };
+        let rows = self.lines(&self.cells(true), ["    [", ", ", "],\n"]);
+        format!("  {{\"size\": {}, \"{key}\": [\n{}\n  ]}}", self.size, rows.trim_end_matches([',', '\n']))
+    }
+
+    fn c(&self, index: Option<usize>) -> String {
+        let (about, name, size) = (self.description(), self.identifier(index), self.size);
+        let kind = if self.is_integer() { "int16_t" } else { "double" };
+        let rows = self.aligned(true, ["    { ", ", ", " },\n"]);
+        format!("/* {about} */\nstatic const {kind} {name}[{size}][{size}] = {{\n{rows}}};\n")
+    }
+
+    fn rust(&self, index: Option<usize>) -> String {
+        let (about, name, size) = (self.description(), self.identifier(index).to_uppercase(), self.size);
+        let kind = if self.is_integer() { "i16" } else { "f64" };
+        let rows = self.aligned(true, ["    [", ", ", "],\n"]);
+        format!("/// {about}\npub const {name}: [[{kind}; {size}]; {size}] = [\n{rows}];\n")
+    }
+
+    /// Unlike `bmatrix`, an array takes more than ten columns.
+    fn latex(&self) -> String {
+        let (columns, rows) = ("r".repeat(self.size), self.aligned(false, ["  ", " & ", " \\\\\n"]));
+        format!("\\left[\\begin{{array}}{{{columns}}}\n{rows}\\end{{array}}\\right]\n")
+    }
+
+    fn is_integer(&self) -> bool {
+        self.subject == Subject::Integers
+    }
+
+    /// At full precision if `exact`, or else to seven decimals. No zero has a sign.
     fn cells(&self, exact: bool) -> Vec<String> {
-        let cell = |&entry: &f64| match (self.integer, exact) {
+        let cell = |&entry: &f64| match (self.is_integer(), exact) {
             (true, _) => entry.to_string(),
             (false, true) => format!("{:?}", entry + 0.0),
             (false, false) => format!("{:.7}", if entry.abs() < 5e-8 { 0.0 } else { entry }),
@@ -120,17 +140,17 @@ impl Sheet {
     /// Safe inside a comment, whatever a path holds.
     fn description(&self) -> String {
         let name = self.name.replace(|character: char| character == '*' || character.is_control(), "?");
-        match (self.polynomials, self.integer) {
-            (true, _) => format!("{name}: entry j of row k multiplies x^j in polynomial k."),
-            (_, true) => format!("{name}, times 64 * sqrt({}): row k gives coefficient k.", self.size),
-            _ => format!("{name}: row k gives coefficient k."),
+        match self.subject {
+            Subject::Polynomials => format!("{name}: entry j of row k multiplies x^j in polynomial k."),
+            Subject::Integers => format!("{name}, times 64 * sqrt({}): row k gives coefficient k.", self.size),
+            Subject::Entries => format!("{name}: row k gives coefficient k."),
         }
     }
 }
 
 /// NumPy's format 1.0; a set has one more dimension.
 fn npy(sheets: &[Sheet]) -> Vec<u8> {
-    let Sheet { size, integer, .. } = sheets[0];
+    let (size, integer) = (sheets[0].size, sheets[0].is_integer());
     let count = if sheets.len() > 1 { format!("{}, ", sheets.len()) } else { String::new() };
     let kind = if integer { "<i4" } else { "<f8" };
     let header = format!("{{'descr': '{kind}', 'fortran_order': False, 'shape': ({count}{size}, {size}), }}");
@@ -140,29 +160,4 @@ fn npy(sheets: &[Sheet]) -> Vec<u8> {
         if integer { file.extend((entry as i32).to_le_bytes()) } else { file.extend(entry.to_le_bytes()) }
     }
     file
-}
-
-/// Each polynomial as in the paper's figures: its leading coefficient times a monic polynomial.
-pub fn formulas(polynomials: &[Vec<f64>]) -> String {
-    let number = |value: f64| match value.abs() {
-        1e-3..1e9 => format!("{value:.7}").trim_end_matches('0').trim_end_matches('.').to_owned(),
-        _ => format!("{value:.6e}"),
-    };
-    let power = |degree: usize| match degree {
-        0 => String::new(),
-        1 => " x".to_owned(),
-        _ => format!(" x^{degree}"),
-    };
-    let formula = |(degree, coefficients): (usize, &Vec<f64>)| {
-        let leading = coefficients[degree];
-        let term = |lower: usize| {
-            let sign = if coefficients[lower] < 0.0 { '-' } else { '+' };
-            format!(" {sign} {}{}", number(coefficients[lower].abs() / leading), power(lower))
-        };
-        let rest: String = (0..degree).rev().filter(|&lower| coefficients[lower] != 0.0).map(term).collect();
-        let monic =
-            if rest.is_empty() { power(degree) } else { format!(" ({}{rest})", power(degree).trim()) };
-        format!("P{degree}(x) = {}{monic}\n", number(leading))
-    };
-    polynomials.iter().enumerate().map(formula).collect()
 }

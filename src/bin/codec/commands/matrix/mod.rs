@@ -1,6 +1,8 @@
 //! `codec matrix`: generate, export, analyse and plot.
 
+mod analysis;
 mod export;
+mod formulas;
 
 use std::path::{Path, PathBuf};
 
@@ -11,7 +13,7 @@ use orthocodec::media::{self, FileFormat};
 use crate::failure::{About, Failure, Outcome};
 use crate::input;
 use crate::output::Clobber;
-use export::{Format, Sheet};
+use export::{Format, Sheet, Subject};
 
 /// Generate a matrix, and export, analyse or plot it
 #[derive(clap::Args)]
@@ -77,11 +79,9 @@ pub fn run(arguments: Arguments) -> Outcome {
     let names = transform.names();
     let mut matrices = transform.members(size)?;
     if arguments.method == Method::Paper {
-        matrices = names
-            .iter()
-            .zip(&matrices)
-            .map(|(name, matrix)| by_paper(matrix).about(name))
-            .collect::<Outcome<_>>()?;
+        for (name, matrix) in names.iter().zip(&mut matrices) {
+            *matrix = by_paper(matrix).about(name)?;
+        }
     }
     let named: Vec<(&str, &Matrix)> = names.iter().map(String::as_str).zip(&matrices).collect();
     let numbers = numbers(&arguments, &named)?;
@@ -90,11 +90,11 @@ pub fn run(arguments: Arguments) -> Outcome {
         arguments.clobber.save(path, lab::polynomial_plot(&named).about(&arguments.spec)?)?;
     }
     if let Some(path) = &arguments.basis {
+        let format = match path.extension() {
+            Some(extension) => extension.to_string_lossy().parse::<FileFormat>().about(path.display())?,
+            None => FileFormat::Png,
+        };
         let mut output = arguments.clobber.create(path)?.binary()?;
-        let format = path
-            .extension()
-            .and_then(|extension| extension.to_str()?.parse().ok())
-            .unwrap_or(FileFormat::Png);
         media::write(&lab::basis_picture(&matrices)?, format, &mut output).about(&output)?;
         output.finish()?;
     }
@@ -114,67 +114,30 @@ fn by_paper(matrix: &Matrix) -> Outcome<Matrix> {
     Matrix::by_paper_algorithm(values).map_err(Failure::failed)
 }
 
+/// What goes to standard output.
 fn numbers(arguments: &Arguments, named: &[(&str, &Matrix)]) -> Outcome<Vec<u8>> {
-    if arguments.analyze {
-        return analysis(arguments, named).map(String::into_bytes);
+    let &Arguments { analyze, rho, polynomials, integer, format, .. } = arguments;
+    if analyze {
+        return analysis::describe(named, rho, format).map(String::into_bytes);
     }
-    if arguments.format == Format::Json && !arguments.integer && !arguments.polynomials {
-        let matrices: Vec<Matrix> = named.iter().map(|&(_, matrix)| matrix.clone()).collect();
-        return Ok(Matrix::to_json(&matrices, true).into_bytes());
-    }
-    if arguments.format == Format::Table && arguments.polynomials {
-        let formulas =
-            |&(name, matrix): &(&str, &Matrix)| Ok(export::formulas(&matrix.polynomials().about(name)?));
-        return Ok(named.iter().map(formulas).collect::<Outcome<Vec<_>>>()?.join("\n").into_bytes());
-    }
-    let sheet = |&(name, matrix): &(&str, &Matrix)| {
-        let size = matrix.size();
-        let entries = if arguments.polynomials {
-            let padded = |row: Vec<f64>| row.into_iter().chain(std::iter::repeat(0.0)).take(size);
-            matrix.polynomials().about(name)?.into_iter().flat_map(padded).collect()
-        } else if arguments.integer {
-            matrix.integer_form().into_iter().map(f64::from).collect()
-        } else {
-            matrix.rows().flatten().copied().collect()
-        };
-        Ok(Sheet {
-            name: name.to_owned(),
-            size,
-            entries,
-            integer: arguments.integer,
-            polynomials: arguments.polynomials,
-        })
+    let subject = match (polynomials, integer) {
+        (true, _) => Subject::Polynomials,
+        (_, true) => Subject::Integers,
+        _ => Subject::Entries,
     };
-    Ok(arguments.format.write(&named.iter().map(sheet).collect::<Outcome<Vec<_>>>()?))
-}
-
-fn analysis(arguments: &Arguments, named: &[(&str, &Matrix)]) -> Outcome<String> {
-    let rho = arguments.rho;
-    if !(-1.0 < rho && rho < 1.0) {
-        return Err(Failure::misuse(format!("--rho must lie between -1 and 1, not {rho}")));
+    match (subject, format) {
+        (Subject::Entries, Format::Json) => {
+            let matrices: Vec<Matrix> = named.iter().map(|&(_, matrix)| matrix.clone()).collect();
+            Ok(Matrix::to_json(&matrices).into_bytes())
+        }
+        (Subject::Polynomials, Format::Table) => {
+            let formulas =
+                |&(name, matrix): &(&str, &Matrix)| Ok(formulas::write(&matrix.polynomials().about(name)?));
+            Ok(named.iter().map(formulas).collect::<Outcome<Vec<_>>>()?.join("\n").into_bytes())
+        }
+        _ => {
+            let sheet = |&(name, matrix): &(&str, &Matrix)| Sheet::new(name, matrix, subject).about(name);
+            Ok(format.write(&named.iter().map(sheet).collect::<Outcome<Vec<_>>>()?))
+        }
     }
-    let mut parts = Vec::new();
-    for (name, matrix) in named {
-        let (real, integer) = (matrix.orthogonality_error(), matrix.integer_orthogonality_error());
-        let (size, gain, efficiency) =
-            (matrix.size(), matrix.coding_gain(rho), matrix.transform_efficiency(rho));
-        parts.push(match arguments.format {
-            Format::Table => format!(
-                "{name}, {size} x {size}\n\
-                 orthogonality error   {real:<11.1e} largest entry of M M^T - I\n\
-                 of the integer form   {integer:.1e}\n\
-                 coding gain           {:<11} at correlation {rho}\n\
-                 transform efficiency  {efficiency:.2}%\n",
-                format!("{gain:.4} dB"),
-            ),
-            Format::Json => serde_json::json!({
-                "transform": name, "size": size, "rho": rho,
-                "orthogonality_error": real, "integer_orthogonality_error": integer,
-                "coding_gain": gain, "transform_efficiency": efficiency,
-            })
-            .to_string(),
-            _ => return Err(Failure::misuse("--analyze writes --format table or json")),
-        });
-    }
-    Ok(parts.join("\n").trim_end().to_owned() + "\n")
 }

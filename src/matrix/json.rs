@@ -5,43 +5,19 @@
 //! form for compressed files, and is ignored once they have been edited. An entry without nodes
 //! gives `rows`, or names a `family`.
 
-use std::collections::BTreeMap;
-
 use serde_json::{Value, json};
 
+use super::collection::{Collection, MAX_MEMBERS};
 use super::family::Family;
 use super::nodes::Nodes;
 use super::shape::Shape;
-use super::square::Matrix;
-use super::transform::Transform;
+use super::square::{MAX_SIZE, Matrix};
 use crate::{Error, Limits, Result};
 
-/// The same number of matrices for each of one or more sizes.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Collection(BTreeMap<usize, Vec<Matrix>>);
-
 /// Bounds the generator's work for one file to that of a full set of the largest matrices.
-const MOST_ROWS: usize = Transform::MAX_MEMBERS * super::MAX_SIZE;
+const MOST_ROWS: usize = MAX_MEMBERS * MAX_SIZE;
 
 impl Collection {
-    pub fn new(matrices: impl IntoIterator<Item = Matrix>) -> Result<Self> {
-        let mut sizes = BTreeMap::<_, Vec<_>>::new();
-        for matrix in matrices {
-            sizes.entry(matrix.size()).or_default().push(matrix);
-        }
-        let collection = Self(sizes);
-        let count = collection.count();
-        if !(1..=Transform::MAX_MEMBERS).contains(&count)
-            || collection.0.values().any(|set| set.len() != count)
-        {
-            let most = Transform::MAX_MEMBERS;
-            return Err(Error::format(format!(
-                "each size needs the same number of matrices, from 1 to {most}"
-            )));
-        }
-        Ok(collection)
-    }
-
     pub fn from_json(text: &str, limits: &Limits) -> Result<Self> {
         let document: Value = serde_json::from_str(text).map_err(Error::format)?;
         let entries =
@@ -50,56 +26,59 @@ impl Collection {
             return Err(Error::limit(format!("its matrices have more than {MOST_ROWS} rows in all")));
         }
         let read = |(number, entry)| {
-            super::file::check_limit(row_count(entry), limits)
+            limits.check_matrix_size(row_count(entry))
                 .and_then(|()| from_entry(entry))
                 .map_err(|error| error.about(format_args!("matrix {number}")))
         };
         Self::new((1..).zip(entries).map(read).collect::<Result<Vec<_>>>()?)
     }
-
-    /// The number of matrices of each size.
-    pub fn count(&self) -> usize {
-        self.0.values().next().map_or(0, Vec::len)
-    }
-
-    pub fn sizes(&self) -> Vec<usize> {
-        self.0.keys().copied().collect()
-    }
-
-    pub fn members(&self, size: usize) -> Result<&[Matrix]> {
-        self.0.get(&size).map(Vec::as_slice).ok_or_else(|| {
-            let sizes: Vec<_> = self.0.keys().map(|size| format!("{size} x {size}")).collect();
-            Error::parameter(format!("this is {}, not {size} x {size}", sizes.join(" or ")))
-        })
-    }
 }
 
 impl Matrix {
-    /// Matrices as JSON that `file:` reads back. With `rows`, it has their entries as well as the
-    /// numbers that generate them.
-    pub fn to_json(matrices: &[Self], rows: bool) -> String {
-        let entry = |matrix: &Self| {
-            let mut fields = vec![("size", json!(matrix.size()))];
-            fields.extend(matrix.values().map(|values| ("values", json!(values))));
-            fields.extend(matrix.nodes().map(|nodes| ("nodes", json!(nodes))));
-            fields.extend(matrix.weights().map(|weights| ("weights", json!(weights))));
-            let shape = matrix.recipe().filter(|recipe| recipe.len() > 1);
-            fields
-                .extend(shape.map(|bytes| ("shape", bytes.iter().map(|byte| byte.cast_signed()).collect())));
-            let baseline = matrix.family_name().filter(|_| matrix.nodes().is_none());
-            fields.extend(baseline.map(|name| ("family", json!(name))));
-            if rows || (matrix.nodes().is_none() && baseline.is_none()) {
-                fields.push(("rows", matrix.rows().collect()));
-            }
-            let lines: Vec<_> =
-                fields.iter().map(|(key, value)| format!("      \"{key}\": {value}")).collect();
-            format!("    {{\n{}\n    }}", lines.join(",\n"))
-        };
-        format!(
-            "{{\n  \"matrices\": [\n{}\n  ]\n}}\n",
-            matrices.iter().map(entry).collect::<Vec<_>>().join(",\n")
-        )
+    /// Matrices as JSON that `file:` reads back: their entries, and the numbers that generate them.
+    pub fn to_json(matrices: &[Self]) -> String {
+        document(matrices.iter().map(|matrix| [generating_fields(matrix), vec![rows_field(matrix)]].concat()))
     }
+
+    /// The same without the entries, unless a matrix has nothing else.
+    pub(crate) fn to_short_json(matrices: &[Self]) -> String {
+        document(matrices.iter().map(|matrix| {
+            let mut fields = generating_fields(matrix);
+            if !fields.iter().any(|(key, _)| matches!(*key, "nodes" | "family")) {
+                fields.push(rows_field(matrix));
+            }
+            fields
+        }))
+    }
+}
+
+type Field = (&'static str, Value);
+
+/// One field to a line, which neither of `serde_json`'s layouts gives.
+fn document(entries: impl Iterator<Item = Vec<Field>>) -> String {
+    let entry = |fields: Vec<Field>| {
+        let lines: Vec<_> = fields.iter().map(|(key, value)| format!("      \"{key}\": {value}")).collect();
+        format!("    {{\n{}\n    }}", lines.join(",\n"))
+    };
+    format!("{{\n  \"matrices\": [\n{}\n  ]\n}}\n", entries.map(entry).collect::<Vec<_>>().join(",\n"))
+}
+
+fn generating_fields(matrix: &Matrix) -> Vec<Field> {
+    let mut fields = vec![("size", json!(matrix.size()))];
+    // A weight that has underflowed would not give the matrix back.
+    match matrix.weights().filter(|weights| weights.iter().all(|weight| weight.is_normal())) {
+        Some(weights) => {
+            fields.extend(matrix.values().map(|values| ("values", json!(values))));
+            fields.extend([("nodes", json!(matrix.nodes())), ("weights", json!(weights))]);
+            fields.extend(matrix.shape().map(|shape| ("shape", json!(shape.0))));
+        }
+        None => fields.extend(matrix.family_name().map(|name| ("family", json!(name)))),
+    }
+    fields
+}
+
+fn rows_field(matrix: &Matrix) -> Field {
+    ("rows", matrix.rows().collect())
 }
 
 fn row_count(entry: &Value) -> usize {
