@@ -2,19 +2,33 @@
 
 use std::io::{BufReader, BufWriter, Seek, Write};
 use std::path::Path;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::peer::Peer;
 use super::quality::Quality;
 use super::source::{Content, Source, no_limits};
-use super::study::Setup;
+use super::study::{Setup, path_as_text};
 use crate::matrix::Transform;
-use crate::{BlockSize, Chroma, Decoder, Effort, Encoder, Error, Picture, Quant, Result, Step, Target, Tune};
+use crate::{
+    BlockSize, Chroma, Decoder, Description, Effort, Encoder, Error, Picture, PixelFormat, Quant, Result,
+    Step, Target, Tune,
+};
 
 /// On photographs at effort `fast`, these span about 28 to 44 dB.
 const DEFAULT_STEPS: [f64; 6] = [7.0, 12.0, 21.0, 36.0, 62.0, 106.0];
 
-/// This codec with one choice of settings, or a [`Peer`].
+/// One curve of a [`Sweep`](super::Sweep): this codec with one choice of settings, or another codec.
+///
+/// ```
+/// use orthocodec::lab::Candidate;
+/// use orthocodec::{Chroma, Effort, Step};
+///
+/// let candidate = Candidate::new(&"custom:1,3,6,10".parse()?, None, Effort::Fast)?
+///     .chroma(Chroma::Half)?
+///     .steps(&[Step::new(8.0)?, Step::new(32.0)?]);
+/// # Ok::<(), orthocodec::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Candidate {
     pub(super) setup: Setup,
@@ -25,7 +39,7 @@ pub struct Candidate {
 #[derive(Clone, Debug)]
 enum Engine {
     Own(Encoder),
-    Peer(Peer),
+    Peer(Arc<Peer>),
 }
 
 /// The outcome of encoding and decoding once.
@@ -41,13 +55,12 @@ pub(super) struct Trip {
 impl Candidate {
     /// This codec. Without a block size it takes the one that [`Encoder`] would.
     pub fn new(transform: &Transform, block: Option<BlockSize>, effort: Effort) -> Result<Self> {
-        let block = match block {
-            Some(block) => block,
-            None if transform.spans_sizes() && effort != Effort::Fast => BlockSize::AUTO,
-            None => BlockSize::new(transform.own_size().unwrap_or(8))?,
-        };
-        let encoder = Encoder::new().transform(transform.clone()).block(block).effort(effort);
-        encoder.validate()?;
+        let mut encoder = Encoder::new().transform(transform.clone()).effort(effort);
+        if let Some(block) = block {
+            encoder = encoder.block(block);
+        }
+        // What is recorded is the size that the encoder settles on, which no picture changes.
+        let block = encoder.setup(Description::new(1, 1, PixelFormat::RGB8))?.header.block;
         let setup = Setup {
             transform: transform.to_string(),
             block: block.to_string(),
@@ -60,17 +73,20 @@ impl Candidate {
         Ok(Self { setup, steps: DEFAULT_STEPS.to_vec(), engine: Engine::Own(encoder) })
     }
 
-    /// Another codec, at settings of its own. Fails if it is not installed.
-    pub fn peer(peer: Peer) -> Result<Self> {
-        let setup = Setup { transform: peer.to_string(), tool: peer.describe()?, ..Setup::default() };
-        Ok(Self { setup, steps: peer.settings().to_vec(), engine: Engine::Peer(peer) })
+    /// Another codec, at settings of its own: `jpeg`, `webp`, `jxl` or `avif` for pictures, `x264` or
+    /// `x265` for video. It is run as a program from the PATH, and this fails if that is not there.
+    pub fn peer(name: &str) -> Result<Self> {
+        let peer = Peer::named(name)?;
+        let setup =
+            Setup { transform: peer.tool.name.to_owned(), tool: peer.describe()?, ..Setup::default() };
+        Ok(Self { setup, steps: peer.tool.settings.to_vec(), engine: Engine::Peer(Arc::new(peer)) })
     }
 
     /// Sets the quantiser weights by name, as [`Quant::named`] does. Like the other settings, this
     /// leaves a peer as it is.
     pub fn quant(self, name: &Path) -> Result<Self> {
         let quant = Quant::named(name)?;
-        self.adjust(|setup| setup.quant = super::study::path_as_text(name), |encoder| encoder.quant(quant))
+        self.adjust(|setup| setup.quant = path_as_text(name), |encoder| encoder.quant(quant))
     }
 
     /// Sets the resolution of colour.
@@ -87,6 +103,7 @@ impl Candidate {
     #[must_use]
     pub fn steps(mut self, steps: &[Step]) -> Self {
         if matches!(self.engine, Engine::Own(_)) && !steps.is_empty() {
+            // Results show the decimal that the user typed, not the nearest step that a file holds.
             self.steps = steps.iter().map(|step| step.to_string().parse().unwrap_or(step.get())).collect();
             self.steps.sort_by(f64::total_cmp);
             self.steps.dedup();
@@ -111,7 +128,7 @@ impl Candidate {
     /// The candidate that saved results came from.
     pub(super) fn from_setup(setup: &Setup) -> Result<Self> {
         if setup.is_peer() {
-            return Self::peer(setup.transform.parse()?);
+            return Self::peer(&setup.transform);
         }
         let mut own =
             Self::new(&setup.transform.parse()?, Some(setup.block.parse()?), setup.effort.parse()?)?;
@@ -133,11 +150,11 @@ impl Candidate {
         }
     }
 
-    /// Bisects for the trip whose file is nearest to `bytes`.
+    /// Bisects for the trip whose file is nearest to `bytes`, and is content with 0.5%.
     pub(super) fn round_trip_of_size(&self, source: &Source, bytes: u64) -> Result<Trip> {
-        let (mut large, mut small) = match self.engine {
+        let (mut large, mut small) = match &self.engine {
             Engine::Own(_) => (Step::MIN.get(), Step::MAX.get()),
-            Engine::Peer(peer) => peer.extremes(),
+            Engine::Peer(peer) => peer.tool.extremes,
         };
         let between = |a: f64, b: f64| match self.engine {
             Engine::Own(_) => Step::nearest((a * b).sqrt()).get(),
@@ -147,7 +164,11 @@ impl Candidate {
         let mut best = self.round_trip(source, step)?;
         let mut last = best.bytes;
         while best.bytes.abs_diff(bytes) > bytes / 200 {
-            *(if last > bytes { &mut large } else { &mut small }) = step;
+            if last > bytes {
+                large = step;
+            } else {
+                small = step;
+            }
             step = between(large, small);
             if step == large || step == small {
                 break;
@@ -181,13 +202,13 @@ fn own_round_trip(encoder: &Encoder, source: &Source) -> Result<Trip> {
             file.rewind()?;
             let mut decoder = Decoder::with_limits(BufReader::new(file), no_limits())?;
             let mut decoding = Duration::ZERO;
-            let mut decoded = std::iter::from_fn(|| {
+            let decoded = std::iter::from_fn(|| {
                 let start = Instant::now();
                 let frame = decoder.next_frame().transpose();
                 decoding += start.elapsed();
                 frame
             });
-            let quality = Quality::between_videos(&mut clip.frames()?, &mut decoded)?;
+            let quality = Quality::between_videos(clip.frames()?, decoded)?;
             Ok(Trip { bytes, quality, picture: None, encoding, decoding })
         }
     }

@@ -1,7 +1,8 @@
 //! Measuring transforms: metrics, BD-rate, sweeps, learning and reports.
 //!
 //! A [`Sweep`] sends each [`Source`] through each [`Candidate`] and fills a [`Study`], which gives a
-//! [`Ranking`] and a report.
+//! [`Ranking`] and a report. [`Quality`] and [`Curve`] measure one pair of pictures or of curves, and a
+//! [`Learner`] fits new matrices.
 
 mod candidate;
 mod channel;
@@ -16,6 +17,7 @@ mod quality;
 mod random;
 mod ranking;
 mod report;
+mod scratch;
 mod source;
 mod study;
 mod sweep;
@@ -24,10 +26,9 @@ pub use candidate::Candidate;
 pub use curve::Curve;
 pub use learn::{Learned, Learner, Space};
 pub use metric::Metric;
-pub use peer::Peer;
 pub use quality::Quality;
 pub use ranking::Ranking;
 pub use report::{basis_picture, polynomial_plot};
 pub use source::Source;
 pub use study::Study;
-pub use sweep::{Opener, Sweep};
+pub use sweep::Sweep;

@@ -1,27 +1,28 @@
 //! Other codecs, run as the programs on the PATH, each on one thread.
 
-use std::fmt;
 use std::fs::{self, File};
 use std::io::{self, BufReader};
 use std::path::Path;
 use std::process::{Command, Output, Stdio};
-use std::str::FromStr;
 use std::time::Instant;
 
 use super::candidate::Trip;
 use super::quality::Quality;
+use super::scratch::Scratch;
 use super::source::{Content, Source, no_limits};
 use crate::media::{self, FileFormat, Y4mReader};
-use crate::{Error, Metadata, Picture, Result};
+use crate::{Error, Metadata, Result};
 
-/// Another codec: `jpeg`, `webp`, `jxl` or `avif` for pictures, `x264` or `x265` for video.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Peer(&'static Tool);
+#[derive(Debug)]
+pub(super) struct Peer {
+    pub tool: &'static Tool,
+    scratch: Scratch,
+}
 
 /// In a command, `Q` is the setting, and `in.*`, `packed` and `out.*` are files in a scratch folder.
-#[derive(Debug, PartialEq)]
-struct Tool {
-    name: &'static str,
+#[derive(Debug)]
+pub(super) struct Tool {
+    pub name: &'static str,
     /// The Debian package and the Homebrew formula.
     packages: [&'static str; 2],
     version: &'static str,
@@ -30,8 +31,9 @@ struct Tool {
     /// The picture files that it reads and writes; `None` for Y4M.
     format: Option<FileFormat>,
     /// From the largest file to the smallest.
-    settings: &'static [f64],
-    extremes: (f64, f64),
+    pub settings: &'static [f64],
+    /// The settings that give the largest and the smallest file of all.
+    pub extremes: (f64, f64),
 }
 
 const X264: Tool = Tool {
@@ -96,88 +98,70 @@ static TOOLS: [Tool; 6] = [
 ];
 
 impl Peer {
-    pub(super) fn settings(self) -> &'static [f64] {
-        self.0.settings
+    pub fn named(name: &str) -> Result<Self> {
+        let Some(tool) = TOOLS.iter().find(|tool| tool.name.eq_ignore_ascii_case(name)) else {
+            let names = TOOLS.each_ref().map(|tool| tool.name).join(", ");
+            return Err(Error::parameter(format!("no such codec; use {names}")));
+        };
+        let scratch = Scratch::new().map_err(|error| Error::from(error).about("the temporary folder"))?;
+        Ok(Self { tool, scratch })
     }
 
-    /// The settings that give the largest and the smallest file.
-    pub(super) fn extremes(self) -> (f64, f64) {
-        self.0.extremes
-    }
-
-    /// The encoder's version and flags. Fails if it is not installed.
-    pub(super) fn describe(self) -> Result<String> {
-        let said = self.run(self.0.version, &std::env::temp_dir())?;
+    /// The encoder's flags and version. Fails if it is not installed.
+    pub fn describe(&self) -> Result<String> {
+        let said = self.run(self.tool.version, self.scratch.path())?;
         let said = String::from_utf8_lossy(if said.stdout.is_empty() { &said.stderr } else { &said.stdout });
         let version = said.lines().next().unwrap_or_default();
-        Ok(format!("{}; {}", self.0.encode, version.split(" Copyright").next().unwrap_or(version).trim()))
+        Ok(format!("{}; {}", self.tool.encode, version.split(" Copyright").next().unwrap_or(version).trim()))
     }
 
-    /// Times include starting the programs and their files.
-    pub(super) fn round_trip(self, source: &Source, setting: f64) -> Result<Trip> {
-        let scratch = tempfile::tempdir()?;
-        let file = |stem: &str| {
-            scratch
-                .path()
-                .join(stem)
-                .with_extension(self.0.format.map_or("y4m".to_owned(), |format| format.to_string()))
+    /// Times include starting the programs, and their reading and writing of files.
+    pub fn round_trip(&self, source: &Source, setting: f64) -> Result<Trip> {
+        let folder = tempfile::tempdir_in(self.scratch.path())?;
+        let extension = self.tool.format.map_or("y4m".to_owned(), |format| format.to_string());
+        self.write_input(source, &folder.path().join(format!("in.{extension}")))?;
+        let timed = |command: &str| {
+            let start = Instant::now();
+            self.run(command, folder.path()).map(|_| start.elapsed())
         };
-        match (&source.content, self.0.format) {
+        let encoding = timed(&self.tool.encode.replace('Q', &setting.to_string()))?;
+        let decoding = timed(self.tool.decode)?;
+        let bytes = fs::metadata(folder.path().join("packed"))?.len();
+        let output = BufReader::new(File::open(folder.path().join(format!("out.{extension}")))?);
+        let (quality, picture) = match &source.content {
+            Content::Picture(original) => {
+                let decoded = media::read(output, &no_limits())?.picture;
+                (Quality::between(original, &decoded)?, Some(decoded))
+            }
+            Content::Clip(clip) => {
+                (Quality::between_videos(clip.frames()?, Y4mReader::new(output, &no_limits())?)?, None)
+            }
+        };
+        Ok(Trip { bytes, quality, picture, encoding, decoding })
+    }
+
+    fn write_input(&self, source: &Source, path: &Path) -> Result<()> {
+        let name = self.tool.name;
+        match (&source.content, self.tool.format) {
             (Content::Picture(picture), Some(format)) => {
                 // Without a profile, no peer converts the colours that are to be compared.
                 let mut bytes = Vec::new();
-                media::write(
-                    &Picture::clone(picture).with_metadata(Metadata::default()),
-                    format,
-                    &mut bytes,
-                )?;
-                fs::write(file("in"), bytes)?;
+                media::write(&picture.clone().with_metadata(Metadata::default()), format, &mut bytes)?;
+                Ok(fs::write(path, bytes)?)
             }
             (Content::Clip(clip), None) => {
-                io::copy(
-                    &mut BufReader::with_capacity(1 << 20, clip.clone()),
-                    &mut File::create(file("in"))?,
-                )?;
+                io::copy(&mut BufReader::with_capacity(1 << 20, clip.clone()), &mut File::create(path)?)?;
+                Ok(())
             }
-            (Content::Picture(_), None) => {
-                return Err(Error::parameter(format!("{self} is for video, not pictures")));
-            }
-            (Content::Clip(_), Some(_)) => {
-                return Err(Error::parameter(format!("{self} is for pictures; try x264")));
-            }
+            (Content::Picture(_), None) => Err(Error::parameter(format!("{name} is for video; try jpeg"))),
+            (Content::Clip(_), Some(_)) => Err(Error::parameter(format!("{name} is for pictures; try x264"))),
         }
-        let timed = |command: &str| {
-            let start = Instant::now();
-            self.run(command, scratch.path()).map(|_| start.elapsed())
-        };
-        let (encoding, decoding) =
-            (timed(&self.0.encode.replace('Q', &setting.to_string()))?, timed(self.0.decode)?);
-        let (quality, picture) = match &source.content {
-            Content::Picture(original) => {
-                let decoded = media::read(BufReader::new(File::open(file("out"))?), &no_limits())?.picture;
-                (Quality::between(original, &decoded)?, Some(decoded))
-            }
-            Content::Clip(clip) => (
-                Quality::between_videos(
-                    &mut clip.frames()?,
-                    &mut Y4mReader::new(BufReader::new(File::open(file("out"))?), &no_limits())?,
-                )?,
-                None,
-            ),
-        };
-        Ok(Trip {
-            bytes: fs::metadata(scratch.path().join("packed"))?.len(),
-            quality,
-            picture,
-            encoding,
-            decoding,
-        })
     }
 
-    fn run(self, command: &str, folder: &Path) -> Result<Output> {
+    fn run(&self, command: &str, folder: &Path) -> Result<Output> {
         let mut words = command.split_whitespace();
         let program = words.next().unwrap_or_default();
-        let [debian, homebrew] = self.0.packages;
+        let [debian, homebrew] = self.tool.packages;
         let started = Command::new(program).args(words).current_dir(folder).stdin(Stdio::null()).output();
         let output = started.map_err(|error| match error.kind() {
             io::ErrorKind::NotFound => io::Error::other(format!(
@@ -191,21 +175,5 @@ impl Peer {
             return Err(io::Error::other(format!("{program} failed ({}): {cause}", output.status)).into());
         }
         Ok(output)
-    }
-}
-
-impl FromStr for Peer {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        let names = || TOOLS.iter().map(|tool| tool.name).collect::<Vec<_>>().join(", ");
-        let tool = TOOLS.iter().find(|tool| tool.name.eq_ignore_ascii_case(name));
-        tool.map(Self).ok_or_else(|| Error::parameter(format!("'{name}' is not a peer; use {}", names())))
-    }
-}
-
-impl fmt::Display for Peer {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.0.name)
     }
 }

@@ -1,12 +1,6 @@
 //! How far a picture or video is from its original.
-//!
-//! For grey and RGB, PSNR pools the error of all colour samples, and SSIM and MS-SSIM are means
-//! over the channels. For YUV, PSNR is `(6 Y + U + V) / 8` of the planes' own, and the other two
-//! are of Y. Alpha is not measured.
 
 use std::fmt;
-
-use serde_json::{Value, json};
 
 use super::channel::Channel;
 use crate::dsp::cpu::Cpu;
@@ -19,7 +13,11 @@ const SCALE_WEIGHTS: [f64; 5] = [0.0448, 0.2856, 0.3001, 0.2363, 0.1333];
 /// What an exact plane counts for in `(6 Y + U + V) / 8`, unless all three are exact.
 const EXACT_PLANE_PSNR: f64 = 100.0;
 
-/// The measures of one comparison.
+/// The measures of one comparison. It displays as a table.
+///
+/// For grey and RGB, PSNR pools the error of all colour samples, and SSIM and MS-SSIM are means
+/// over the channels. For YUV, PSNR is `(6 Y + U + V) / 8` of the planes' own, and the other two
+/// are of Y. Alpha is not measured.
 ///
 /// ```
 /// use orthocodec::lab::Quality;
@@ -51,11 +49,12 @@ impl Quality {
         Ok(totals.quality())
     }
 
-    /// Compares two videos frame by frame. Errors are pooled over the frames.
+    /// Compares two videos of one length, frame by frame. Errors are pooled over the frames.
     pub fn between_videos(
-        a: &mut dyn Iterator<Item = Result<Picture>>,
-        b: &mut dyn Iterator<Item = Result<Picture>>,
+        a: impl IntoIterator<Item = Result<Picture>>,
+        b: impl IntoIterator<Item = Result<Picture>>,
     ) -> Result<Self> {
+        let (mut a, mut b) = (a.into_iter(), b.into_iter());
         let mut totals = Totals::default();
         loop {
             let shorter = match (a.next().transpose()?, b.next().transpose()?) {
@@ -73,18 +72,6 @@ impl Quality {
                 "the {shorter} ends after {frames} frames, and the other goes on"
             )));
         }
-    }
-
-    /// An object with `psnr`, `ssim` and `ms_ssim`, and for YUV `psnr_y`, `psnr_u` and `psnr_v`.
-    /// What is infinite or not available is `null`.
-    pub fn to_json(&self) -> String {
-        let mut object = json!({ "psnr": self.psnr, "ssim": self.ssim, "ms_ssim": self.ms_ssim });
-        for (key, psnr) in
-            ["psnr_y", "psnr_u", "psnr_v"].into_iter().zip(self.plane_psnr.into_iter().flatten())
-        {
-            object[key] = Value::from(psnr);
-        }
-        format!("{object:#}\n")
     }
 }
 
@@ -114,11 +101,28 @@ impl fmt::Display for Quality {
 struct Totals {
     frames: u64,
     is_yuv: bool,
-    /// For each channel: squared error as a share of the squared peak, and the number of samples.
-    errors: [(f64, f64); 3],
-    /// Sums over frames and channels, each with its count.
-    ssim: (f64, f64),
-    ms_ssim: (f64, f64),
+    /// For each channel, the squared errors of its samples, as shares of the squared peak.
+    errors: [Mean; 3],
+    /// These two are over frames and channels.
+    ssim: Mean,
+    ms_ssim: Mean,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Mean {
+    sum: f64,
+    count: f64,
+}
+
+impl Mean {
+    fn add(&mut self, sum: f64, count: f64) {
+        self.sum += sum;
+        self.count += count;
+    }
+
+    fn get(self) -> Option<f64> {
+        (self.count > 0.0).then(|| self.sum / self.count)
+    }
 }
 
 impl Totals {
@@ -131,8 +135,8 @@ impl Totals {
             let (a, b) = (Channel::of(a, index, peak), Channel::of(b, index, peak));
             let square = |(&a, &b): (&u16, &u16)| u64::from(u32::from(a.abs_diff(b)).pow(2));
             let error: u64 = a.samples.iter().zip(&b.samples).map(square).sum();
-            self.errors[index].0 += error as f64 / (f64::from(peak) * f64::from(peak));
-            self.errors[index].1 += a.samples.len() as f64;
+            self.errors[index]
+                .add(error as f64 / (f64::from(peak) * f64::from(peak)), a.samples.len() as f64);
             if index == 0 || !self.is_yuv {
                 self.add_similarity(a.centred(), b.centred(), a.width);
             }
@@ -146,7 +150,7 @@ impl Totals {
             return;
         }
         let mut found = similarity(Cpu::current(), &a, &b, width);
-        self.ssim = (self.ssim.0 + found.ssim, self.ssim.1 + 1.0);
+        self.ssim.add(found.ssim, 1.0);
         if short_side < smallest_multiscale() {
             return;
         }
@@ -157,25 +161,24 @@ impl Totals {
             (a, b, width) = (halve(&a, width), halve(&b, width), width.div_ceil(2));
             found = similarity(Cpu::current(), &a, &b, width);
         }
-        self.ms_ssim =
-            (self.ms_ssim.0 + product * libm::pow(found.ssim.max(0.0), coarsest), self.ms_ssim.1 + 1.0);
+        self.ms_ssim.add(product * libm::pow(found.ssim.max(0.0), coarsest), 1.0);
     }
 
     fn quality(&self) -> Quality {
-        let psnr = |(error, samples): (f64, f64)| 10.0 * libm::log10(samples / error);
-        let pooled =
-            psnr(self.errors.iter().fold((0.0, 0.0), |sum, channel| (sum.0 + channel.0, sum.1 + channel.1)));
+        let psnr = |errors: Mean| 10.0 * libm::log10(errors.count / errors.sum);
+        let mut all = Mean::default();
+        self.errors.iter().for_each(|channel| all.add(channel.sum, channel.count));
+        let pooled = psnr(all);
         let plane_psnr = self.is_yuv.then(|| self.errors.map(psnr));
         let weighted = plane_psnr.filter(|_| pooled.is_finite()).map(|planes| {
             let [y, u, v] = planes.map(|psnr| if psnr.is_finite() { psnr } else { EXACT_PLANE_PSNR });
             (6.0 * y + u + v) / 8.0
         });
-        let mean = |(sum, count): (f64, f64)| (count > 0.0).then(|| sum / count);
         Quality {
             psnr: weighted.unwrap_or(pooled),
             plane_psnr,
-            ssim: mean(self.ssim),
-            ms_ssim: mean(self.ms_ssim),
+            ssim: self.ssim.get(),
+            ms_ssim: self.ms_ssim.get(),
         }
     }
 }

@@ -8,12 +8,13 @@ use std::ops::RangeInclusive;
 use super::curve::Curve;
 use super::metric::Metric;
 use super::random::Random;
+use super::report::counted;
 use super::study::{Point, Setup, Study};
 use crate::{Error, Result};
 
 const RESAMPLES: usize = 2000;
 
-/// The curves of a [`Study`] against its first. It displays as a table.
+/// The curves of a [`Study`] against its first, from [`Study::rank`]. It displays as a table.
 #[derive(Clone, Debug)]
 pub struct Ranking {
     pub(super) metric: Metric,
@@ -25,6 +26,7 @@ pub struct Ranking {
     pub(super) notes: Vec<String>,
 }
 
+/// One curve, and how it stands against the anchor.
 #[derive(Clone, Debug)]
 pub(super) struct Entry {
     pub setup: Setup,
@@ -41,78 +43,90 @@ pub(super) struct Entry {
     pub wins: usize,
 }
 
+/// Rows of points, each by step.
 type Grid = Vec<Vec<Point>>;
+
+/// An input that has every point.
+struct Measured<'a> {
+    name: &'a str,
+    by_curve: Grid,
+}
 
 impl Study {
     /// Ranks the curves on the inputs that have every point. Fails if there is no such input.
     pub fn rank(&self, metric: Metric) -> Result<Ranking> {
         let curves = self.curves();
-        let grid = |input| {
-            let row = |(setup, steps): &(&Setup, Vec<f64>)| {
-                steps.iter().map(|&step| self.point(input, setup, step).copied()).collect()
-            };
-            Some((input, curves.iter().map(row).collect::<Option<Grid>>()?))
-        };
-        let mut inputs: Vec<(&str, Grid)> = self.input_names().filter_map(grid).collect();
+        let mut inputs: Vec<Measured> =
+            self.input_names().filter_map(|name| self.measured(name, &curves)).collect();
         let mut notes = Vec::new();
-        let mut leave_out = |count: usize, reason: &str| {
-            notes.extend(
-                (count > 0)
-                    .then(|| format!("Left out: {} {reason}.", super::report::counted(count, "input"))),
-            );
-        };
-        leave_out(self.input_names().count() - inputs.len(), "that not every setting has measured");
-        let is_video =
-            inputs.first().ok_or_else(|| Error::format("no input has been measured at every setting"))?.1[0]
-                [0]
-            .frames
-            .is_some();
-        if inputs.iter().any(|(_, grid)| grid[0][0].frames.is_some() != is_video) {
+        notes.extend(left_out(
+            self.input_names().count() - inputs.len(),
+            "that not every setting has measured",
+        ));
+        let first =
+            inputs.first().ok_or_else(|| Error::format("no input has been measured at every setting"))?;
+        let is_video = first.is_video();
+        if inputs.iter().any(|input| input.is_video() != is_video) {
             return Err(Error::parameter("pictures and videos cannot share a ranking; compare them apart"));
         }
-        let all = |grid: &Grid, test: &dyn Fn(f64) -> bool| {
-            grid.iter().flatten().all(|point| metric.of(&point.quality).is_some_and(test))
-        };
-        leave_out(
-            inputs.extract_if(.., |(_, grid)| !all(grid, &|_| true)).count(),
-            &format!("too small for {}", metric.name()),
-        );
-        if inputs.is_empty() {
-            return Err(Error::parameter(format!(
-                "every input is too small for {}; use another metric",
-                metric.name()
-            )));
-        }
-        let inexact = |grid: &Grid| all(grid, &|value| metric.in_decibels(value).is_finite());
-        if inputs.iter().any(|(_, grid)| inexact(grid)) {
-            leave_out(
-                inputs.extract_if(.., |(_, grid)| !inexact(grid)).count(),
-                "that came back identical at some step",
-            );
-        } else {
-            notes.push("Left out: the steps at which an input came back identical.".to_owned());
-        }
+        notes.extend(keep_rankable(&mut inputs, metric)?);
 
         let setups: Vec<&Setup> = curves.iter().map(|(setup, _)| *setup).collect();
-        let points = |index: usize| inputs.iter().map(|(_, grid)| grid[index].clone()).collect::<Grid>();
+        let points =
+            |curve: usize| inputs.iter().map(|input| input.by_curve[curve].clone()).collect::<Grid>();
         let anchor = points(0);
-        let entry = |(index, setup): (usize, &&Setup)| {
-            Entry::new(setup, label(setup, &setups), points(index), &anchor, metric)
+        let entry = |(curve, setup): (usize, &&Setup)| {
+            Entry::new(setup, label(setup, &setups), points(curve), &anchor, metric)
         };
         let mut entries: Vec<Entry> = setups.iter().enumerate().map(entry).collect();
         count_wins(&mut entries);
         for entry in entries.iter().filter(|entry| entry.curve.dropped() > 0) {
-            let dropped = super::report::counted(entry.curve.dropped(), "point");
+            let dropped = counted(entry.curve.dropped(), "point");
             notes.push(format!("Dropped as not monotonic: {dropped} of {}.", entry.label));
         }
-        Ok(Ranking {
-            metric,
-            is_video,
-            inputs: inputs.iter().map(|(name, _)| (*name).to_owned()).collect(),
-            entries,
-            notes,
-        })
+        let inputs = inputs.iter().map(|input| input.name.to_owned()).collect();
+        Ok(Ranking { metric, is_video, inputs, entries, notes })
     }
+
+    fn measured<'a>(&self, name: &'a str, curves: &[(&Setup, Vec<f64>)]) -> Option<Measured<'a>> {
+        let row = |(setup, steps): &(&Setup, Vec<f64>)| {
+            steps.iter().map(|&step| self.point(name, setup, step).copied()).collect()
+        };
+        Some(Measured { name, by_curve: curves.iter().map(row).collect::<Option<Grid>>()? })
+    }
+}
+
+impl Measured<'_> {
+    fn is_video(&self) -> bool {
+        self.by_curve[0][0].frames.is_some()
+    }
+
+    /// The value at each point, where the metric has one.
+    fn decibels(&self, metric: Metric) -> impl Iterator<Item = Option<f64>> {
+        self.by_curve.iter().flatten().map(move |point| Some(metric.in_decibels(metric.of(&point.quality)?)))
+    }
+}
+
+/// Takes out the inputs that would spoil a mean, and gives the notes that say so.
+fn keep_rankable(inputs: &mut Vec<Measured>, metric: Metric) -> Result<Vec<String>> {
+    let name = metric.name();
+    let small = inputs.extract_if(.., |input| input.decibels(metric).any(|value| value.is_none())).count();
+    if inputs.is_empty() {
+        return Err(Error::parameter(format!("every input is too small for {name}; use another metric")));
+    }
+    let is_ever_exact = |input: &Measured| input.decibels(metric).flatten().any(|value| !value.is_finite());
+    let exact_note = if inputs.iter().all(is_ever_exact) {
+        // Nothing would remain, so the inputs stay and their curves lose those steps.
+        Some("Left out: the steps at which an input came back identical.".to_owned())
+    } else {
+        let exact = inputs.extract_if(.., |input| is_ever_exact(input)).count();
+        left_out(exact, "that came back identical at some step")
+    };
+    Ok(left_out(small, &format!("too small for {name}")).into_iter().chain(exact_note).collect())
+}
+
+fn left_out(inputs: usize, reason: &str) -> Option<String> {
+    (inputs > 0).then(|| format!("Left out: {} {reason}.", counted(inputs, "input")))
 }
 
 impl Ranking {
@@ -132,11 +146,6 @@ impl Entry {
             own.bd_rate(&anchor)
         };
         let count = points.len();
-        let mut random = Random(0);
-        let mut draw = |_| bd_rate_on(&(0..count).map(|_| random.below(count)).collect::<Vec<_>>());
-        let mut draws: Vec<f64> = (0..if count > 1 { RESAMPLES } else { 0 }).filter_map(&mut draw).collect();
-        draws.sort_by(f64::total_cmp);
-        let tail = draws.len() / 40;
         let (curve, anchor) = on(&(0..count).collect::<Vec<_>>());
         let bd_rate = curve.bd_rate(&anchor);
         Self {
@@ -145,7 +154,7 @@ impl Entry {
             range: curve.shared_range(&anchor),
             bd_rate,
             bd_quality: curve.bd_quality(&anchor),
-            interval: (bd_rate.is_some() && tail > 0).then(|| (draws[tail], draws[draws.len() - 1 - tail])),
+            interval: bd_rate.and_then(|_| bootstrap(count, bd_rate_on)),
             bd_rate_by_input: (0..count).map(|input| bd_rate_on(&[input])).collect(),
             wins: 0,
             curve,
@@ -160,6 +169,19 @@ impl Entry {
                 / self.points.len() as f64,
         )
     }
+}
+
+/// The middle 95% of a statistic over draws, with replacement, of `count` inputs.
+fn bootstrap(count: usize, statistic: impl Fn(&[usize]) -> Option<f64>) -> Option<(f64, f64)> {
+    if count < 2 {
+        return None;
+    }
+    let mut random = Random(0);
+    let draw = |_| statistic(&(0..count).map(|_| random.below(count)).collect::<Vec<_>>());
+    let mut values: Vec<f64> = (0..RESAMPLES).filter_map(draw).collect();
+    values.sort_by(f64::total_cmp);
+    let tail = values.len() / 40;
+    (tail > 0).then(|| (values[tail], values[values.len() - 1 - tail]))
 }
 
 fn mean_curve(points: &Grid, chosen: &[usize], metric: Metric) -> Curve {
@@ -198,14 +220,14 @@ fn label(setup: &Setup, all: &[&Setup]) -> String {
             format!("tune {tune}"),
         ]
     };
-    let others: Vec<_> =
-        all.iter().filter(|other| !other.is_peer() && !setup.is_peer()).map(|other| parts(other)).collect();
-    let differing = parts(setup)
-        .into_iter()
-        .enumerate()
-        .filter(|(at, part)| others.iter().any(|other| other[*at] != *part));
-    std::iter::once(setup.transform.clone())
-        .chain(differing.map(|(_, part)| part))
-        .collect::<Vec<_>>()
-        .join(", ")
+    let mut label = setup.transform.clone();
+    if !setup.is_peer() {
+        let others: Vec<_> = all.iter().filter(|other| !other.is_peer()).map(|other| parts(other)).collect();
+        for (at, part) in parts(setup).iter().enumerate() {
+            if others.iter().any(|other| other[at] != *part) {
+                label += &format!(", {part}");
+            }
+        }
+    }
+    label
 }

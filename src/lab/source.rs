@@ -2,12 +2,16 @@
 
 use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
+use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::media::{Y4mReader, Y4mWriter};
 use crate::{Description, Error, Limits, Picture, Result, Samples};
 
-/// A picture or a video to compress.
+/// Gives the source at a path. If it cannot, it tells the user why and gives `None`.
+pub(super) type Opener<'a> = &'a (dyn Fn(&Path) -> Option<Source> + Sync);
+
+/// A picture or a video to compress: [`Source::from`] a [`Picture`], or [`Source::video`].
 #[derive(Clone, Debug)]
 pub struct Source {
     pub(super) description: Description,
@@ -47,7 +51,7 @@ impl Source {
     /// Copies a video's frames to a temporary file.
     pub fn video(
         description: &Description,
-        frames: &mut dyn Iterator<Item = Result<Picture>>,
+        frames: impl IntoIterator<Item = Result<Picture>>,
     ) -> Result<Self> {
         let file = tempfile::tempfile()?;
         let mut writer = Y4mWriter::new(BufWriter::new(&file), description)?;
@@ -89,9 +93,8 @@ impl Source {
             }
             Content::Clip(_) if self.frames >= 2 => {
                 let mut frames = self.frames()?;
-                let first =
-                    Self::video(&self.description, &mut frames.by_ref().take(self.frames as usize / 2))?;
-                Ok([first, Self::video(&self.description, &mut frames)?])
+                let first = Self::video(&self.description, frames.by_ref().take(self.frames as usize / 2))?;
+                Ok([first, Self::video(&self.description, frames)?])
             }
             _ => Err(Error::format("one input this small cannot be both fitted and judged; give more")),
         }

@@ -3,6 +3,7 @@
 //! Each worker takes the next point in turn and codes it on one thread. So times are comparable,
 //! and no more inputs are in memory than there are workers.
 
+use std::collections::HashSet;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -10,12 +11,9 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::candidate::{Candidate, Trip};
 use super::quality::Quality;
-use super::source::{Content, Source};
+use super::source::{Content, Opener, Source};
 use super::study::{Point, Study, path_as_text};
 use crate::{Error, Result};
-
-/// Gives the [`Source`] at a path. If it cannot, it tells the user why and gives `None`.
-pub type Opener<'a> = &'a (dyn Fn(&Path) -> Option<Source> + Sync);
 
 /// A comparison to run. The first candidate is the anchor.
 ///
@@ -28,19 +26,34 @@ pub type Opener<'a> = &'a (dyn Fn(&Path) -> Option<Source> + Sync);
 /// let candidate = |name: &str| Candidate::new(&name.parse()?, None, Effort::Fast);
 /// let sweep = Sweep::new(vec![candidate("dct")?, candidate("dtt")?], vec!["chirp".into()]);
 ///
-/// let mut study = Study::default();
-/// sweep.run(&mut study, &|_| Some(picture.clone().into()), &mut |_, _| {})?;
+/// let study = sweep.run(&mut Study::default(), |_| Some(picture.clone().into()), |_, _| {})?;
 /// println!("{}", study.rank(Metric::Psnr)?);
 /// # Ok::<(), orthocodec::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Sweep {
     candidates: Vec<Candidate>,
-    inputs: Vec<(PathBuf, String)>,
+    inputs: Vec<Input>,
     /// The index of a candidate, and one of its steps.
     settings: Vec<(usize, f64)>,
     /// The points to measure, counted through the settings of each input in turn.
     share: Range<usize>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Input {
+    /// What a study knows it by.
+    name: String,
+    path: PathBuf,
+}
+
+/// One point to measure.
+struct Job<'a> {
+    input: &'a Input,
+    candidate: &'a Candidate,
+    /// The candidate's place in the sweep.
+    position: usize,
+    step: f64,
 }
 
 /// An input that the workers share. It is read by the first to need it.
@@ -52,16 +65,13 @@ struct Shared {
 
 impl Sweep {
     /// Candidates and inputs that repeat count once.
-    pub fn new(all: Vec<Candidate>, inputs: Vec<PathBuf>) -> Self {
-        let mut candidates: Vec<Candidate> = Vec::new();
-        for candidate in all {
-            if !candidates.iter().any(|known| known.setup == candidate.setup) {
-                candidates.push(candidate);
-            }
-        }
-        let mut inputs: Vec<_> = inputs.into_iter().map(|path| (path.clone(), path_as_text(&path))).collect();
-        inputs.sort_by(|a, b| a.1.cmp(&b.1));
-        inputs.dedup();
+    pub fn new(mut candidates: Vec<Candidate>, inputs: Vec<PathBuf>) -> Self {
+        let mut seen = HashSet::new();
+        candidates.retain(|candidate| seen.insert(candidate.setup.clone()));
+        let mut inputs: Vec<_> =
+            inputs.into_iter().map(|path| Input { name: path_as_text(&path), path }).collect();
+        inputs.sort();
+        inputs.dedup_by(|a, b| a.name == b.name);
         let steps = |(index, candidate): (usize, &Candidate)| {
             candidate.steps.iter().map(|&step| (index, step)).collect::<Vec<_>>()
         };
@@ -84,73 +94,88 @@ impl Sweep {
 
     /// The number of points that `study` still lacks.
     pub fn remaining(&self, study: &Study) -> usize {
-        self.share.clone().filter(|&job| self.find(study, job).is_none()).count()
+        self.jobs().filter(|job| job.find(study).is_none()).count()
     }
 
-    /// The points of `study` that belong to this sweep.
-    pub fn select(&self, study: &Study) -> Study {
-        let mut own = Study::default();
-        for job in self.share.clone() {
-            self.find(study, job).into_iter().for_each(|&point| self.store(&mut own, job, point));
-        }
-        own
-    }
-
-    /// Measures what `study` lacks. After each point `done` gets the study so far, and the error
-    /// if that point was the first of its input to fail. The other inputs go on.
+    /// Measures what `study` lacks, adds it there, and gives the points that belong to this sweep.
+    ///
+    /// `open` gives the source at a path, or `None` to leave it out. After each point `done` gets the
+    /// study so far, and the error if that point was the first of its input to fail. The rest go on.
     pub fn run(
+        &self,
+        study: &mut Study,
+        open: impl Fn(&Path) -> Option<Source> + Sync,
+        mut done: impl FnMut(&Study, Option<Error>) + Send,
+    ) -> Result<Study> {
+        for (position, candidate) in self.candidates.iter().enumerate() {
+            study.reposition(&candidate.setup, position);
+        }
+        self.fill(study, &open, &mut done)?;
+        let mut own = Study::default();
+        for job in self.jobs() {
+            if let Some(&point) = job.find(study) {
+                job.store(&mut own, point);
+            }
+        }
+        Ok(own)
+    }
+
+    fn fill(
         &self,
         study: &mut Study,
         open: Opener,
         done: &mut (dyn FnMut(&Study, Option<Error>) + Send),
     ) -> Result<()> {
-        for (position, candidate) in self.candidates.iter().enumerate() {
-            study.reposition(&candidate.setup, position);
-        }
-        let jobs: Vec<usize> = self.share.clone().filter(|&job| self.find(study, job).is_none()).collect();
-        let by_input = jobs.chunk_by(|a, b| a / self.settings.len() == b / self.settings.len());
-        let queue =
-            Mutex::new(by_input.flat_map(|jobs| {
-                jobs.iter().zip(std::iter::repeat_n(Arc::new(Shared::default()), jobs.len()))
-            }));
+        let jobs: Vec<Job> = self.jobs().filter(|job| job.find(study).is_none()).collect();
+        // `repeat_n` gives its last copy away, so an input is freed as soon as its jobs are done.
+        let with_inputs = jobs
+            .chunk_by(|a, b| a.input == b.input)
+            .flat_map(|jobs| jobs.iter().zip(std::iter::repeat_n(Arc::new(Shared::default()), jobs.len())));
+        let queue = Mutex::new(with_inputs);
         let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
         let results = Mutex::new((study, done));
         let work = || {
-            while let Some((&job, shared)) = next() {
-                let outcome = self.measure(job, &shared, open);
+            while let Some((job, shared)) = next() {
+                let source = shared.source.get_or_init(|| open(&job.input.path));
+                let outcome = source.as_ref().map(|source| job.measure(source));
                 let (study, done) = &mut *results.lock().unwrap_or_else(PoisonError::into_inner);
-                let failure = outcome.map(|point| point.map(|point| self.store(study, job, point))).err();
-                done(study, failure.filter(|_| !shared.failed.swap(true, Ordering::Relaxed)));
+                let mut failure = None;
+                match outcome {
+                    Some(Ok(point)) => job.store(study, point),
+                    Some(Err(error)) if !shared.failed.swap(true, Ordering::Relaxed) => failure = Some(error),
+                    _ => {}
+                }
+                done(study, failure);
             }
         };
+        // A pool of one keeps the codec's own parallel work on the worker's thread.
         let alone = |_: rayon::BroadcastContext| {
             rayon::ThreadPoolBuilder::new().num_threads(1).build().map(|pool| pool.install(work))
         };
         Ok(rayon::broadcast(alone).into_iter().collect::<Result<(), _>>().map_err(std::io::Error::other)?)
     }
 
-    fn measure(&self, job: usize, shared: &Shared, open: Opener) -> Result<Option<Point>> {
-        let ((path, _), position, step) = self.job(job);
-        let Some(source) = shared.source.get_or_init(|| open(path)) else { return Ok(None) };
-        let trip = self.candidates[position]
-            .round_trip(source, step)
-            .map_err(|error| error.about(path.display()))?;
-        Ok(Some(point(source, step, &trip)))
+    fn jobs(&self) -> impl Iterator<Item = Job<'_>> {
+        self.share.clone().map(|number| {
+            let (position, step) = self.settings[number % self.settings.len()];
+            let input = &self.inputs[number / self.settings.len()];
+            Job { input, candidate: &self.candidates[position], position, step }
+        })
+    }
+}
+
+impl Job<'_> {
+    fn measure(&self, source: &Source) -> Result<Point> {
+        let trip = self.candidate.round_trip(source, self.step);
+        Ok(point(source, self.step, &trip.map_err(|error| error.about(self.input.path.display()))?))
     }
 
-    fn job(&self, job: usize) -> (&(PathBuf, String), usize, f64) {
-        let (position, step) = self.settings[job % self.settings.len()];
-        (&self.inputs[job / self.settings.len()], position, step)
+    fn find<'a>(&self, study: &'a Study) -> Option<&'a Point> {
+        study.point(&self.input.name, &self.candidate.setup, self.step)
     }
 
-    fn find<'a>(&self, study: &'a Study, job: usize) -> Option<&'a Point> {
-        let ((_, name), position, step) = self.job(job);
-        study.point(name, &self.candidates[position].setup, step)
-    }
-
-    fn store(&self, study: &mut Study, job: usize, point: Point) {
-        let ((_, name), position, _) = self.job(job);
-        study.insert(name, &self.candidates[position].setup, position, point);
+    fn store(&self, study: &mut Study, point: Point) {
+        study.insert(&self.input.name, &self.candidate.setup, self.position, point);
     }
 }
 

@@ -20,9 +20,7 @@ impl Collection {
         }
         let collection = Self(sizes);
         let count = collection.count();
-        if !(1..=MAX_MEMBERS).contains(&count)
-            || collection.0.values().any(|set| set.len() != count)
-        {
+        if !(1..=MAX_MEMBERS).contains(&count) || collection.0.values().any(|set| set.len() != count) {
             return Err(Error::format(format!(
                 "each size needs the same number of matrices, from 1 to {MAX_MEMBERS}"
             )));

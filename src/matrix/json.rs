@@ -26,7 +26,8 @@ impl Collection {
             return Err(Error::limit(format!("its matrices have more than {MOST_ROWS} rows in all")));
         }
         let read = |(number, entry)| {
-            limits.check_matrix_size(row_count(entry))
+            limits
+                .check_matrix_size(row_count(entry))
                 .and_then(|()| from_entry(entry))
                 .map_err(|error| error.about(format_args!("matrix {number}")))
         };

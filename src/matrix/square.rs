@@ -139,4 +139,3 @@ pub(super) fn check_size(size: usize) -> Result<()> {
         _ => Err(Error::limit(message())),
     }
 }
-

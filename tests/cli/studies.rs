@@ -20,6 +20,17 @@ fn json(scratch: &Scratch, line: &str) -> Value {
 }
 
 #[test]
+fn identical_pictures_are_infinite_in_text_and_null_in_json() {
+    let scratch = Scratch::with(&[("a.ppm", &ppm(161, 161))]);
+    assert!(scratch.print("metrics a.ppm a.ppm").starts_with("PSNR     inf"));
+    let measured = json(&scratch, "metrics a.ppm a.ppm --json -");
+    assert!(measured["psnr"].is_null());
+    for key in ["ssim", "ms_ssim"] {
+        assert!((measured[key].as_f64().unwrap() - 1.0).abs() < 1e-6, "{measured}");
+    }
+}
+
+#[test]
 fn a_point_is_what_encode_decode_and_metrics_give() {
     let scratch = Scratch::with(&[("=1+1.ppm", &ppm(64, 48))]);
     scratch.run(
@@ -36,6 +47,20 @@ fn a_point_is_what_encode_decode_and_metrics_give() {
     for (cell, key) in [(7, "psnr"), (8, "ssim")] {
         assert!((row[cell].parse::<f64>().unwrap() - measured[key].as_f64().unwrap()).abs() < 1e-6);
     }
+}
+
+#[test]
+fn the_block_size_on_record_is_the_one_that_was_coded() {
+    let summary = json(&pictures(), "compare in --transform dct --block auto,8 --step 9,30 --json -");
+    assert_eq!(summary["curves"].as_array().unwrap().len(), 1);
+    assert_eq!(summary["curves"][0]["block"], "8");
+}
+
+#[test]
+fn two_outputs_cannot_be_one_file_under_two_names() {
+    let scratch = pictures();
+    scratch.fail(&format!("compare {SMALL} --csv out --json in/../out"), 2, &["share a name"]);
+    assert_eq!(scratch.names(""), ["in"]);
 }
 
 #[test]
@@ -82,6 +107,34 @@ fn a_missing_peer_is_named_with_its_package() {
 }
 
 #[test]
+#[cfg(unix)]
+fn a_run_that_is_killed_leaves_none_of_a_peers_files() {
+    use std::os::unix::fs::PermissionsExt;
+    use std::time::Duration;
+
+    let comes_true = |condition: &dyn Fn() -> bool| {
+        (0..1000).any(|_| {
+            std::thread::sleep(Duration::from_millis(10));
+            condition()
+        })
+    };
+    let scratch = pictures();
+    scratch.write("bin/cjpeg", "#!/bin/sh\n[ $1 = -version ] && exit\n: > \"$STARTED\"\nexec sleep 5\n");
+    std::fs::set_permissions(scratch.path("bin/cjpeg"), PermissionsExt::from_mode(0o755)).unwrap();
+    std::fs::create_dir(scratch.path("tmp")).unwrap();
+    let path = format!("{}:{}", scratch.path("bin").display(), std::env::var("PATH").unwrap());
+    let mut command = scratch.command("compare in --transform dct --step 20 --peer jpeg --threads 1");
+    command.env("PATH", path).env("TMPDIR", scratch.path("tmp")).env("STARTED", scratch.path("started"));
+
+    let mut child = command.spawn().unwrap();
+    let had_files = comes_true(&|| scratch.path("started").exists()) && !scratch.names("tmp").is_empty();
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert!(had_files);
+    assert!(comes_true(&|| scratch.names("tmp").is_empty()), "{:?}", scratch.names("tmp"));
+}
+
+#[test]
 fn video_is_measured_by_plane() {
     let scratch = Scratch::with(&[("clip.y4m", SAMPLE_CLIP)]);
     scratch.run("encode clip.y4m a.bin --effort fast --transform dct --step 12");
@@ -106,6 +159,11 @@ fn video_peers_are_ranked_with_their_flags() {
         assert_holds(summary["curves"][curve]["tool"].as_str().unwrap(), &[library, "ffmpeg version"]);
         assert!(summary["curves"][curve]["bd_rate"].is_f64());
     }
+}
+
+#[test]
+fn a_set_of_a_size_that_no_effort_codes_is_refused() {
+    pictures().fail("learn in --size 6 --count 2 --out m.json", 2, &["a set needs a size of 4, 8"]);
 }
 
 #[test]

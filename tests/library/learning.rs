@@ -37,7 +37,7 @@ fn drawn_with(truth: &Matrix, seed: u64) -> Picture {
 
 fn learn(learner: Learner, truth: &Matrix, inputs: u64) -> Learned {
     let open = |path: &Path| Some(drawn_with(truth, path.to_str()?.parse().ok()?).into());
-    learner.learn((1..=inputs).map(|seed| seed.to_string().into()).collect(), &open, &|_, _| {}).unwrap()
+    learner.learn((1..=inputs).map(|seed| seed.to_string().into()).collect(), open, |_, _| {}).unwrap()
 }
 
 fn distance(a: &Matrix, b: &Matrix) -> f64 {
@@ -65,6 +65,15 @@ fn learning_finds_the_matrix_that_made_the_pictures() {
 fn learning_says_so_when_nothing_beats_the_dct() {
     let learned = learn(Learner::new().size(4), &matrix("dct", 4), 8);
     assert!(learned.to_string().contains("Nothing that was learned beats the DCT"), "{learned}");
+}
+
+#[test]
+fn inputs_that_cannot_be_read_are_neither_fitted_nor_held_out() {
+    let truth = matrix("dst7", 4);
+    let open = |path: &Path| Some(drawn_with(&truth, path.to_str()?.parse().ok()?).into());
+    let inputs = ["1", "2", "a", "b", "c", "d", "e"].map(Into::into).to_vec();
+    let learned = Learner::new().size(4).learn(inputs, open, |_, _| {}).unwrap();
+    assert!(learned.to_string().starts_with("Fitted to 1 picture. Held out: 1 picture"), "{learned}");
 }
 
 #[test]

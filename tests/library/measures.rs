@@ -30,14 +30,6 @@ fn metrics_agree_with_other_implementations() {
 }
 
 #[test]
-fn identical_pictures_are_infinite_in_text_and_null_in_json() {
-    let quality = Quality::between(&grey(161, 161, rings), &grey(161, 161, rings)).unwrap();
-    assert!(quality.to_string().starts_with("PSNR     inf"));
-    let json: Value = serde_json::from_str(&quality.to_json()).unwrap();
-    assert_eq!(json, serde_json::json!({ "psnr": null, "ssim": 1.0, "ms_ssim": 1.0 }));
-}
-
-#[test]
 fn similarity_is_missing_where_its_window_does_not_fit() {
     let of = |height| {
         Quality::between(&grey(200, height, rings), &grey(200, height, |x, y| 255 - rings(x, y))).unwrap()
@@ -63,13 +55,12 @@ fn video_psnr_pools_frames_and_weighs_planes() {
     let frame = |[y, u, v]: [u8; 3]| {
         Picture::new(2, 2, format(Layout::Yuv420, 8), Samples::U8(vec![y, y, y, y, u, v]))
     };
-    let clip = |frames: &[[u8; 3]]| frames.iter().copied().map(frame).collect::<Vec<_>>().into_iter();
-    let quality =
-        Quality::between_videos(&mut clip(&[[0; 3]; 2]), &mut clip(&[[1, 10, 1], [7, 10, 1]])).unwrap();
+    let clip = |frames: &[[u8; 3]]| frames.iter().copied().map(frame).collect::<Vec<_>>();
+    let quality = Quality::between_videos(clip(&[[0; 3]; 2]), clip(&[[1, 10, 1], [7, 10, 1]])).unwrap();
     let [y, u, v] = [5.0_f64, 10.0, 1.0].map(|error| 20.0 * (255.0 / error).log10());
     assert_near(quality.plane_psnr.map(|planes| planes[0]), y, 1e-9);
     assert_near(Some(quality.psnr), (6.0 * y + u + v) / 8.0, 1e-9);
-    let error = Quality::between_videos(&mut clip(&[[0; 3]; 2]), &mut clip(&[[0; 3]])).unwrap_err();
+    let error = Quality::between_videos(clip(&[[0; 3]; 2]), clip(&[[0; 3]])).unwrap_err();
     assert!(error.to_string().contains("the second ends after 1"), "{error}");
 }
 
@@ -111,6 +102,12 @@ fn the_interval_tells_a_steady_win_from_noise() {
     assert_near(noisy[1]["bd_rate"].as_f64(), -2.0, 1e-9);
     assert_eq!((&noisy[0]["wins"], &noisy[1]["wins"]), (&3.into(), &3.into()));
     assert!(text.contains("Within noise of the anchor: dtt"), "{text}");
+}
+
+#[test]
+fn blank_rows_in_saved_results_are_passed_over() {
+    let (curves, _) = ranked(&[1.1], ",,,,,,,,,\n  \n");
+    assert_near(curves[1]["bd_rate"].as_f64(), 10.0, 1e-9);
 }
 
 #[test]

@@ -33,14 +33,14 @@ impl Sources {
     pub fn list(&self) -> Outcome<Vec<PathBuf>> {
         let paths: Vec<PathBuf> =
             folders::walk(&self.inputs, folders::is_media).into_iter().map(|found| found.path).collect();
-        let is_video = |path: &Path| {
-            Some(path)
-                .filter(|path| path.is_file())
-                .and_then(|path| Input::open(path).ok())
-                .map(|input| input.is_video())
+        // A pipe is not looked at, because that would use up its first bytes.
+        let first = |video: bool| {
+            let is_of_kind = |path: &Path| Input::open(path).is_ok_and(|input| input.is_video() == video);
+            paths.iter().find(|path| path.is_file() && is_of_kind(path))
         };
-        let first = |video: bool| paths.iter().find(|path| is_video(path) == Some(video));
-        if let Some((video, picture)) = first(true).and_then(|video| Some((video, first(false)?))) {
+        if let Some(video) = first(true)
+            && let Some(picture) = first(false)
+        {
             let (video, picture) = (video.display(), picture.display());
             return Err(Failure::misuse(format!(
                 "{video} is a video and {picture} is not; give one kind at a time"
@@ -74,6 +74,7 @@ impl Sources {
     }
 }
 
+/// A picture, or the first `frames` of a video.
 pub fn read(path: &Path, frames: Option<NonZeroUsize>, pixels: PixelLimit) -> Outcome<Source> {
     let input = Input::open(path)?;
     if !input.is_video() {
@@ -81,5 +82,5 @@ pub fn read(path: &Path, frames: Option<NonZeroUsize>, pixels: PixelLimit) -> Ou
     }
     let (name, video) = (input.to_string(), input.video(&pixels.limits())?);
     let description = video.description().clone();
-    Source::video(&description, &mut video.take(frames.map_or(usize::MAX, usize::from))).about(name)
+    Source::video(&description, video.take(frames.map_or(usize::MAX, usize::from))).about(name)
 }

@@ -10,9 +10,7 @@ mod set;
 mod single;
 mod vectors;
 
-use std::fmt;
 use std::path::{Path, PathBuf};
-use std::str::FromStr;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
@@ -20,7 +18,8 @@ use rayon::prelude::*;
 pub use evidence::Learned;
 
 use super::random::Random;
-use super::{Candidate, Metric, Opener, Ranking, Source, Study, Sweep};
+use super::source::Opener;
+use super::{Candidate, Metric, Ranking, Source, Study, Sweep};
 use crate::matrix::{Matrix, Shape, Spec, Transform};
 use crate::{BlockSize, Effort, Error, Result};
 use block::Block;
@@ -30,6 +29,12 @@ const STEPS: [f64; 4] = [12.0, 19.0, 30.0, 48.0];
 
 /// A quarter of the inputs is held out, up to this many.
 const MOST_HELD_OUT: usize = 24;
+
+/// The side of a single matrix, unless another is asked for.
+const DEFAULT_SIZE: usize = 8;
+
+/// VVC's set, which a learned one is shown beside.
+const STANDARD_SET: &str = "dct+dst7+dct8";
 
 /// Which numbers are free.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -42,6 +47,8 @@ pub enum Space {
     Weighted,
 }
 
+crate::format::named!(Space, "the space", Values => "values", Weighted => "weighted");
+
 /// Learns one matrix, or a set for the encoder to choose from.
 ///
 /// ```no_run
@@ -49,8 +56,9 @@ pub enum Space {
 /// use orthocodec::media;
 ///
 /// let open = |path: &std::path::Path| media::open(path).ok().map(Into::into);
-/// let learned = Learner::new().size(8).learn(vec!["a.png".into(), "b.png".into()], &open, &|_, _| {})?;
+/// let learned = Learner::new().size(8).learn(vec!["a.png".into(), "b.png".into()], open, |_, _| {})?;
 /// println!("{learned}");
+/// std::fs::write("learned.json", learned.to_json())?;
 /// # Ok::<(), orthocodec::Error>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -63,12 +71,14 @@ pub struct Learner {
     effort: Option<Effort>,
 }
 
+type Progress<'a> = &'a (dyn Fn(usize, usize) + Sync);
+
 /// A fit in progress.
 struct Job<'a> {
     learner: &'a Learner,
     inputs: &'a [PathBuf],
     open: Opener<'a>,
-    progress: &'a (dyn Fn(usize, usize) + Sync),
+    progress: Progress<'a>,
     done: AtomicUsize,
     total: usize,
 }
@@ -111,55 +121,75 @@ impl Learner {
     }
 
     /// Fits to some of the inputs and judges on the others; a single input is cut in two.
-    /// `progress` gets the units of work done and their total.
+    ///
+    /// `open` gives the source at a path, several times over, or `None` to leave it out. `progress`
+    /// gets the units of work done and their total.
     pub fn learn(
         &self,
-        mut inputs: Vec<PathBuf>,
-        open: Opener,
-        progress: &(dyn Fn(usize, usize) + Sync),
+        inputs: Vec<PathBuf>,
+        open: impl Fn(&Path) -> Option<Source> + Sync,
+        progress: impl Fn(usize, usize) + Sync,
     ) -> Result<Learned> {
-        if !(1..=Transform::MAX_MEMBERS).contains(&self.count) {
-            return Err(Error::parameter(format!(
-                "the count must be from 1 to {}, not {}",
-                Transform::MAX_MEMBERS,
-                self.count
-            )));
-        }
-        let dct = self.candidate(&"dct".parse()?)?;
-        let standard_set = (self.count > 1).then(|| self.candidate(&"dct+dst7+dct8".parse()?)).transpose()?;
+        self.learn_from(inputs, &open, &progress)
+    }
+
+    fn learn_from(&self, mut inputs: Vec<PathBuf>, open: Opener, progress: Progress) -> Result<Learned> {
+        self.check()?;
         inputs.sort();
         inputs.dedup();
-        if let [only] = &inputs[..] {
-            let halves =
-                open(only).ok_or_else(|| Error::format("there is nothing to learn from"))?.halves()?;
-            let names = ["first half", "second half"].map(PathBuf::from);
-            let open = |path: &Path| Some(halves[usize::from(path == names[1])].clone());
-            return self.learn(names.to_vec(), &open, progress);
+        // An input that turned out unreadable only when it was to judge would waste the whole fit.
+        if inputs.len() > 1 {
+            inputs = inputs.into_par_iter().filter(|path| open(path).is_some()).collect();
         }
+        if inputs.len() > 1 {
+            return self.fit_and_judge(inputs, open, progress);
+        }
+        let only = inputs.first().and_then(|path| open(path));
+        let halves = only.ok_or_else(|| Error::format("there is nothing to learn from"))?.halves()?;
+        let names = ["first half", "second half"].map(PathBuf::from);
+        let open = |path: &Path| Some(halves[usize::from(path == names[1])].clone());
+        self.fit_and_judge(names.to_vec(), &open, progress)
+    }
+
+    fn check(&self) -> Result<()> {
+        let (count, most, block) = (self.count, Transform::MAX_MEMBERS, self.block()?);
+        if !(1..=most).contains(&count) {
+            return Err(Error::parameter(format!("the count must be from 1 to {most}, not {count}")));
+        }
+        if count > 1 && !block.suits_adaptive() {
+            return Err(Error::parameter(format!("a set needs a size of 4, 8, 16, 32 or 64, not {block}")));
+        }
+        let like_the_result = if count > 1 { STANDARD_SET } else { "dct" };
+        self.candidate(&like_the_result.parse()?).map(drop)
+    }
+
+    /// There are at least two inputs.
+    fn fit_and_judge(&self, mut inputs: Vec<PathBuf>, open: Opener, progress: Progress) -> Result<Learned> {
         let mut random = Random(self.seed);
-        let held_out = (inputs.len() / 4).clamp(1, MOST_HELD_OUT).min(inputs.len());
+        let held_out = (inputs.len() / 4).clamp(1, MOST_HELD_OUT);
         let held_out: Vec<PathBuf> =
             (0..held_out).map(|_| inputs.remove(random.below(inputs.len()))).collect();
-        if inputs.is_empty() {
-            return Err(Error::parameter("there is nothing to learn from"));
-        }
 
+        let dct = self.candidate(&"dct".parse()?)?;
         let fitting = if self.count == 1 { single::units(inputs.len()) } else { set::units(inputs.len()) };
         let total = fitting + 3 * dct.steps.len() * held_out.len();
         let job = Job { learner: self, inputs: &inputs, open, progress, done: AtomicUsize::new(0), total };
-        let (matrices, reference) = match standard_set {
-            Some(reference) => (set::fit(&job)?, reference),
-            None => {
-                let (matrix, karhunen_loeve) = single::fit(&job, self.size.unwrap_or(8))?;
-                (vec![matrix], self.candidate(&named("KLT", vec![karhunen_loeve])?)?)
-            }
+        let (matrices, reference) = if self.count == 1 {
+            let (matrix, karhunen_loeve) = single::fit(&job, self.size.unwrap_or(DEFAULT_SIZE))?;
+            (vec![matrix], named("KLT", vec![karhunen_loeve])?)
+        } else {
+            (set::fit(&job)?, STANDARD_SET.parse()?)
         };
-        let candidates = vec![dct, self.candidate(&named("learned", matrices.clone())?)?, reference];
+        let candidates =
+            vec![dct, self.candidate(&named("learned", matrices.clone())?)?, self.candidate(&reference)?];
         Ok(Learned { matrices, ranking: job.rank(candidates, held_out)?, fitted: inputs.len() })
     }
 
     fn block(&self) -> Result<BlockSize> {
-        self.size.or((self.count == 1).then_some(8)).map_or(Ok(BlockSize::AUTO), BlockSize::new)
+        match self.size {
+            None if self.count > 1 => Ok(BlockSize::AUTO),
+            size => BlockSize::new(size.unwrap_or(DEFAULT_SIZE)),
+        }
     }
 
     fn candidate(&self, transform: &Transform) -> Result<Candidate> {
@@ -168,7 +198,7 @@ impl Learner {
     }
 }
 
-/// Takes blocks from the input with a number, by random numbers of its own.
+/// Takes blocks from an input, given its index and random numbers that are its own.
 type Sampler<'a> = &'a (dyn Fn(usize, &Source, &mut Random) -> Result<Vec<Block>> + Sync);
 
 impl Job<'_> {
@@ -177,8 +207,8 @@ impl Job<'_> {
     }
 
     fn rank(&self, candidates: Vec<Candidate>, inputs: Vec<PathBuf>) -> Result<Ranking> {
-        let (mut study, mut failure) = (Study::default(), None);
-        Sweep::new(candidates, inputs).run(&mut study, self.open, &mut |_, error| {
+        let mut failure = None;
+        let study = Sweep::new(candidates, inputs).run(&mut Study::default(), self.open, |_, error| {
             failure = failure.take().or(error);
             self.advance();
         })?;
@@ -228,21 +258,4 @@ fn starting_shape(index: usize, harmonics: usize, space: Space, seed: u64) -> Sh
         }
     }
     Shape::nearest(&parameters)
-}
-
-impl FromStr for Space {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let found = [Self::Values, Self::Weighted]
-            .into_iter()
-            .find(|space| space.to_string().eq_ignore_ascii_case(text));
-        found.ok_or_else(|| Error::parameter(format!("the space must be values or weighted, not '{text}'")))
-    }
-}
-
-impl fmt::Display for Space {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(if *self == Self::Values { "values" } else { "weighted" })
-    }
 }

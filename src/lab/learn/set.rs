@@ -36,6 +36,7 @@ const MOST_FRAMES: usize = 17;
 /// A residual's knee is this share of its quantiser step.
 const KNEE: f32 = 0.27;
 
+/// How often [`fit`] reports progress.
 pub(super) fn units(inputs: usize) -> usize {
     ROUNDS * (inputs + ALTERNATIONS)
 }

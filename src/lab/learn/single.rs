@@ -24,12 +24,14 @@ const REFITS: usize = 3;
 
 const MOST_HARMONICS: usize = 15;
 
+/// The most inputs, and the steps, of the real encodes that choose among the finalists.
 const TRIAL_INPUTS: usize = 6;
 const TRIAL_STEPS: [f64; 3] = [9.0, 28.0, 86.0];
 
 /// In pixels each way.
 const MOTION_RANGE: usize = 4;
 
+/// How often [`fit`] reports progress.
 pub(super) fn units(inputs: usize) -> usize {
     let trials = inputs.div_ceil(inputs.div_ceil(TRIAL_INPUTS)) * TRIAL_STEPS.len();
     inputs + STARTS + REFITS + (STARTS + 2) * trials

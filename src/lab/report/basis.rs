@@ -10,7 +10,8 @@ const MOST_POLYNOMIALS: usize = 8;
 /// More blocks than this across are too small to see.
 const MOST_BLOCKS: usize = 16;
 
-/// An SVG plot of the first eight polynomials of each matrix, marked at the nodes.
+/// An SVG plot of the first eight polynomials of each matrix, marked at the nodes. Each
+/// matrix comes with the name for its title. Fails if one has no [`nodes`](Matrix::nodes).
 pub fn polynomial_plot(matrices: &[(&str, &Matrix)]) -> Result<String> {
     let charts: Result<Vec<_>> =
         matrices.iter().map(|(name, matrix)| polynomial_chart(name, matrix)).collect();

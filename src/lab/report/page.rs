@@ -1,6 +1,7 @@
 //! The report: one page that needs nothing but a browser.
 
 use std::collections::BTreeSet;
+use std::path::Path;
 
 use super::basis::basis_picture;
 use super::chart::figure;
@@ -9,13 +10,19 @@ use super::table::{or_missing, percent};
 use super::viewer;
 use crate::Result;
 use crate::lab::ranking::Ranking;
-use crate::lab::sweep::Opener;
+use crate::lab::source::{Opener, Source};
 use crate::lab::{Metric, Study};
 
 impl Study {
     /// A self-contained HTML page that opens at `metric`. Its viewer codes parts of a few inputs
     /// again, and is left out if `open` cannot give them.
-    pub fn to_html(&self, metric: Metric, open: Opener) -> Result<String> {
+    ///
+    /// It reads the matrix files and runs the peers that the study names, if they are there.
+    pub fn to_html(&self, metric: Metric, open: impl Fn(&Path) -> Option<Source> + Sync) -> Result<String> {
+        self.page(metric, &open)
+    }
+
+    fn page(&self, metric: Metric, open: Opener) -> Result<String> {
         let main = self.rank(metric)?;
         let rankings: Vec<Ranking> =
             Metric::ALL.into_iter().filter_map(|metric| self.rank(metric).ok()).collect();

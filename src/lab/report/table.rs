@@ -5,7 +5,7 @@ use std::fmt;
 use super::{RHO, counted};
 use crate::lab::Metric;
 use crate::lab::ranking::{Entry, Ranking};
-use crate::lab::study::Point;
+use crate::lab::study::{Point, Setup};
 
 pub(super) fn or_missing(value: Option<f64>, show: impl Fn(f64) -> String) -> String {
     value.map_or("n/a".to_owned(), show)
@@ -38,17 +38,17 @@ impl Ranking {
 
     /// The inputs, and the settings that all of this codec's curves share.
     pub(super) fn heading(&self) -> String {
-        let own = || self.entries.iter().map(|entry| &entry.setup).filter(|setup| !setup.is_peer());
+        let shared = |name: &str, setting: fn(&Setup) -> &str| {
+            let own = self.entries.iter().filter(|entry| !entry.setup.is_peer());
+            let mut values = own.map(|entry| setting(&entry.setup));
+            let first = values.next().filter(|first| !first.is_empty())?;
+            values.all(|value| value == first).then(|| format!("{name} {first}"))
+        };
         let mut parts = vec![counted(self.inputs.len(), self.noun())];
-        for (at, name) in ["block", "effort", "quant", "chroma"].into_iter().enumerate() {
-            let mut values =
-                own().map(|setup| [&setup.block, &setup.effort, &setup.quant, &setup.chroma][at]);
-            let first =
-                values.next().filter(|first| !first.is_empty() && values.all(|value| value == *first));
-            parts.extend(
-                first.filter(|_| !(self.is_video && name == "chroma")).map(|value| format!("{name} {value}")),
-            );
-        }
+        parts.extend(shared("block", |setup| &setup.block));
+        parts.extend(shared("effort", |setup| &setup.effort));
+        parts.extend(shared("quant", |setup| &setup.quant));
+        parts.extend(shared("chroma", |setup| &setup.chroma).filter(|_| !self.is_video));
         parts.join(", ")
     }
 
@@ -113,6 +113,7 @@ impl Ranking {
 
     /// The mean points themselves.
     fn point_rows(&self) -> Vec<Vec<String>> {
+        /// A heading, a number of decimals, and the value.
         type Column = (&'static str, usize, fn(&Point) -> Option<f64>);
         let all: [Column; 9] = [
             ("Step", 2, |point| Some(point.step)),

@@ -8,8 +8,7 @@ use serde_json::{Value, json};
 use super::markup::data_url;
 use crate::lab::candidate::Candidate;
 use crate::lab::ranking::Ranking;
-use crate::lab::source::{Content, Source, crop};
-use crate::lab::sweep::Opener;
+use crate::lab::source::{Content, Opener, Source, crop};
 use crate::{Picture, Result};
 
 /// The pictures are embedded without loss, so these three bound the page at about 10 MB.
@@ -34,8 +33,9 @@ pub(super) fn scenes(ranking: &Ranking, open: Opener) -> Result<Vec<Value>> {
     let count =
         (MOST_PICTURES / (candidates.len() * RATES.len())).clamp(1, MOST_INPUTS).min(ranking.inputs.len());
     let mut scenes = Vec::new();
-    for name in (0..count).map(|index| &ranking.inputs[(2 * index + 1) * ranking.inputs.len() / (2 * count)])
-    {
+    for part in 0..count {
+        // The middle one of each of `count` equal parts of the list.
+        let name = &ranking.inputs[(2 * part + 1) * ranking.inputs.len() / (2 * count)];
         let source = Some(Path::new(name)).filter(|path| path.is_file()).and_then(open);
         let source = source.filter(|source| !source.description.format.layout().is_yuv());
         let Some(Content::Picture(picture)) = source.map(|source| source.content) else { continue };
@@ -54,9 +54,8 @@ fn at_rate(source: &Source, candidates: &[(&str, Candidate)], rate: f64) -> Resu
     let side = |(name, candidate): &(&str, Candidate)| {
         let trip = candidate.round_trip_of_size(source, bytes)?;
         let caption = format!("{} bytes, {:.2} dB", trip.bytes, trip.quality.psnr);
-        Ok(
-            json!({ "name": name, "caption": caption, "url": trip.picture.as_ref().map(data_url).transpose()? }),
-        )
+        let url = trip.picture.as_ref().map(data_url).transpose()?;
+        Ok(json!({ "name": name, "caption": caption, "url": url }))
     };
     let sides: Vec<Value> = candidates.par_iter().map(side).collect::<Result<_>>()?;
     Ok(json!({ "name": format!("{rate} bpp"), "sides": sides }))

@@ -30,7 +30,8 @@ pub(super) fn drop_label_columns(rows: &mut Vec<Row>) {
     // A data frame's header has an empty corner over the index. Unnamed columns are numbered too.
     let has_corner = |row: &Row| row.cells.len() == width && leading_blanks(row) == 1;
     let mut labels = body.iter().map(leading_blanks).min().unwrap_or(0);
-    if has_corner(&body[0]) && counts_from_zero(body[0].cells[1..].iter().copied()) && is_indexed(&body[1..]) {
+    if has_corner(&body[0]) && counts_from_zero(body[0].cells[1..].iter().copied()) && is_indexed(&body[1..])
+    {
         rows.remove(start);
         labels = 1;
     } else if (above.last().is_some_and(has_corner) && is_indexed(body))

@@ -142,11 +142,7 @@ mod tests {
             ",0.5,-2,30\n,4,0.25,-6\n",
             "| a | b | c |\n|---|---|---|\n| 0.5 | -2 | 30 |\n| 4 | 0.25 | -6 |\n",
         ] {
-            assert_eq!(
-                parse(text.as_bytes()).map_err(|e| e.to_string()),
-                Ok(expected.clone()),
-                "{text}"
-            );
+            assert_eq!(parse(text.as_bytes()).map_err(|e| e.to_string()), Ok(expected.clone()), "{text}");
         }
     }
 

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use orthocodec::lab::{Candidate, Peer, Study, Sweep};
+use orthocodec::lab::{Candidate, Study, Sweep};
 use orthocodec::{BlockSize, Chroma, Effort, Step, Tune};
 
 use super::report::Results;
@@ -38,7 +38,7 @@ pub struct Arguments {
 }
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "Curves (one for each transform, block size and effort)")]
+#[command(next_help_heading = "Curves (one for each transform, block size, effort and tune)")]
 struct Curves {
     /// A matrix or set, as for `codec matrix`. Repeat it for more; the first is the anchor
     #[arg(long, value_name = "SPEC", default_values = ["dct", "dtt", "triangular", "prime", "fibonacci"])]
@@ -60,17 +60,17 @@ struct Curves {
     #[arg(long, value_name = "flat|jpeg|FILE", default_value = "flat")]
     quant: PathBuf,
 
-    /// Colour at full or half resolution, for RGB pictures [default: 444]
-    #[arg(long, value_name = "444|420")]
-    chroma: Option<Chroma>,
+    /// Colour at full or half resolution, for RGB pictures
+    #[arg(long, value_name = "444|420", default_value = "444")]
+    chroma: Chroma,
 
-    /// The measures that the encoder serves [default: psnr]
-    #[arg(long, value_name = "psnr|ssim,...", value_delimiter = ',')]
+    /// The measures that the encoder serves
+    #[arg(long, value_name = "psnr|ssim,...", value_delimiter = ',', default_value = "psnr")]
     tune: Vec<Tune>,
 
     /// Other codecs on the PATH: jpeg, webp, jxl or avif; for video, x264 or x265
     #[arg(long, value_name = "CODEC,...", value_delimiter = ',')]
-    peer: Vec<Peer>,
+    peer: Vec<String>,
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
@@ -88,16 +88,24 @@ pub fn run(arguments: Arguments) -> Outcome {
     let (before, mut failures) = (study.len(), 0);
     let bar = messages::progress(Some(sweep.remaining(&study) as u64), "points");
     let open = |path: &Path| sources.open(path);
-    sweep.run(&mut study, &open, &mut |study, failure| {
+    let asked_for = sweep.run(&mut study, open, |study, failure| {
         bar.inc(1);
-        failures += failure.map(messages::error).iter().count();
-        saver.iter_mut().for_each(|saver| saver.checkpoint(study));
+        if let Some(error) = failure {
+            messages::error(error);
+            failures += 1;
+        }
+        if let Some(saver) = &mut saver {
+            saver.checkpoint(study);
+        }
     })?;
     drop(bar);
+    // A run in which everything failed leaves an existing CSV as it was.
     if study.is_empty() {
         sources.finish(failures)?;
     }
-    saver.map(|mut saver| saver.save(&study)).transpose()?;
+    if let Some(saver) = &mut saver {
+        saver.save(&study)?;
+    }
     let points = messages::count((study.len() - before) as u64, "point");
     messages::note(format_args!("measured {points} in {}", messages::duration(start.elapsed())));
 
@@ -106,32 +114,29 @@ pub fn run(arguments: Arguments) -> Outcome {
         messages::note(format_args!("share {number} of {count} is done; merge the shares with codec report"));
         return sources.finish(failures);
     }
-    results.show(&sweep.select(&study), outputs, &open)?;
+    results.show(&asked_for, outputs, open)?;
     sources.finish(failures)
 }
 
 impl Curves {
     fn candidates(&self) -> Outcome<Vec<Candidate>> {
-        /// Each of the values, or `None` once for the default.
-        fn or_default<T: Copy>(values: &[T]) -> impl Iterator<Item = Option<T>> {
-            values.iter().copied().map(Some).chain(values.is_empty().then_some(None))
-        }
         input::protect(&self.quant);
+        let blocks: Vec<Option<BlockSize>> =
+            if self.block.is_empty() { vec![None] } else { self.block.iter().copied().map(Some).collect() };
         let mut candidates = Vec::new();
         for spec in &self.transform {
             let transform = input::transform(spec)?;
-            for (block, &effort) in or_default(&self.block)
-                .flat_map(|block| self.effort.iter().map(move |effort| (block, effort)))
-            {
-                let candidate =
-                    Candidate::new(&transform, block, effort)?.quant(&self.quant)?.steps(&self.step);
-                let candidate = self.chroma.into_iter().try_fold(candidate, Candidate::chroma)?;
-                for tune in or_default(&self.tune) {
-                    candidates.push(tune.into_iter().try_fold(candidate.clone(), Candidate::tune)?);
+            for &block in &blocks {
+                for &effort in &self.effort {
+                    let candidate = Candidate::new(&transform, block, effort)?;
+                    let candidate = candidate.quant(&self.quant)?.chroma(self.chroma)?.steps(&self.step);
+                    for &tune in &self.tune {
+                        candidates.push(candidate.clone().tune(tune)?);
+                    }
                 }
             }
         }
-        for &peer in &self.peer {
+        for peer in &self.peer {
             candidates.push(Candidate::peer(peer).about(format_args!("--peer {peer}"))?);
         }
         Ok(candidates)
@@ -153,6 +158,7 @@ impl<'a> Saver<'a> {
         let is_stream =
             path == "-" || path.starts_with("/dev") || (path.exists() && !path.is_file() && !path.is_dir());
         if !is_stream {
+            // A bad name fails now, before the work.
             drop(clobber.create(path)?);
         }
         Ok(Self { path, clobber, due: (!is_stream).then(|| Instant::now() + Self::SHORTEST_INTERVAL) })
@@ -169,6 +175,7 @@ impl<'a> Saver<'a> {
 
     fn save(&mut self, study: &Study) -> Outcome {
         self.clobber.save(self.path, study.to_csv()?)?;
+        // From here on, the file that is replaced is this run's own.
         self.clobber = Clobber::default();
         Ok(())
     }

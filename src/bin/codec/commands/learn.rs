@@ -51,13 +51,19 @@ pub fn run(arguments: Arguments) -> Outcome {
     let Arguments { sources, out, size, count, space, effort, seed, clobber } = arguments;
     let inputs = sources.list()?;
     let json = clobber.create(&out)?;
-    let learner = size.into_iter().fold(Learner::new().count(count).space(space).seed(seed), Learner::size);
-    let learner = effort.into_iter().fold(learner, Learner::effort);
+    let mut learner = Learner::new().count(count).space(space).seed(seed);
+    if let Some(size) = size {
+        learner = learner.size(size);
+    }
+    if let Some(effort) = effort {
+        learner = learner.effort(effort);
+    }
     let bar = messages::progress(Some(1), "steps");
-    let learned = learner.learn(inputs, &|path| sources.open(path), &|done, total| {
+    let progress = |done: usize, total: usize| {
         bar.set_length(total as u64);
         bar.set_position(done as u64);
-    })?;
+    };
+    let learned = learner.learn(inputs, |path| sources.open(path), progress)?;
     drop(bar);
     json.save(learned.to_json())?;
     if out == *"-" {

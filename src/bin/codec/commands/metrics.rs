@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use orthocodec::lab::Quality;
 use orthocodec::{Limits, Picture};
+use serde_json::json;
 
 use crate::failure::{About, Failure, Outcome};
 use crate::input::{Input, PixelLimit};
@@ -44,8 +45,19 @@ pub fn run(arguments: Arguments) -> Outcome {
         (true, true) => videos(a, b, &limits, &both)?,
         _ => return Err(Failure::failed("a picture cannot be compared with a video")).about(both),
     };
-    json.map(|json| json.save(quality.to_json())).transpose()?;
+    json.map(|json| json.save(to_json(&quality))).transpose()?;
     if arguments.json.is_some_and(|path| path == *"-") { Ok(()) } else { output::print(quality.to_string()) }
+}
+
+/// What is infinite or not available is `null`.
+fn to_json(quality: &Quality) -> String {
+    let mut object = json!({ "psnr": quality.psnr, "ssim": quality.ssim, "ms_ssim": quality.ms_ssim });
+    if let Some(planes) = quality.plane_psnr {
+        for (key, psnr) in ["psnr_y", "psnr_u", "psnr_v"].into_iter().zip(planes) {
+            object[key] = psnr.into();
+        }
+    }
+    format!("{object:#}\n")
 }
 
 fn pictures(a: &Picture, b: &Picture, both: &str) -> Outcome<Quality> {
@@ -59,13 +71,13 @@ fn videos(a: Input, b: Input, limits: &Limits, both: &str) -> Outcome<Quality> {
     let names = [a.to_string(), b.to_string()];
     let (a, b) = (a.video(limits)?, b.video(limits)?);
     let bar = messages::progress(a.expected_frames(), "frames");
+    // A damaged frame is the fault of one file; a mismatch is that of both.
     let culprit = std::cell::Cell::new(both);
     let blame = |side: usize, frame: &orthocodec::Result<Picture>| {
         if frame.is_err() {
             culprit.set(&names[side]);
         }
     };
-    let (mut a, mut b) =
-        (bar.wrap_iter(a).inspect(|frame| blame(0, frame)), b.inspect(|frame| blame(1, frame)));
-    Quality::between_videos(&mut a, &mut b).about(culprit.get())
+    let (a, b) = (bar.wrap_iter(a).inspect(|frame| blame(0, frame)), b.inspect(|frame| blame(1, frame)));
+    Quality::between_videos(a, b).about(culprit.get())
 }

@@ -1,8 +1,9 @@
 //! `codec report`: merge and redraw saved results. `compare` ends with the same step.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use orthocodec::lab::{Metric, Opener, Study};
+use orthocodec::lab::{Metric, Source, Study};
 
 use crate::failure::{About, Failure, Outcome};
 use crate::input::{self, Input, PixelLimit};
@@ -14,7 +15,7 @@ use crate::{messages, sources};
 #[command(after_help = "Example:
   codec report shard-*.csv --html report.html")]
 pub struct Arguments {
-    /// Saved results. The first curve of the first file is the anchor
+    /// Saved results. If their anchors differ, the first that is met is taken
     #[arg(value_name = "POINTS.csv", required = true)]
     points: Vec<PathBuf>,
 
@@ -53,6 +54,13 @@ pub struct Results {
     pub clobber: Clobber,
 }
 
+/// The files of [`Results`] that are written once, at the end.
+pub struct Outputs {
+    json: Option<Output>,
+    plot: Option<Output>,
+    html: Option<Output>,
+}
+
 pub fn run(arguments: Arguments) -> Outcome {
     let mut study = Study::default();
     for path in &arguments.points {
@@ -68,7 +76,7 @@ pub fn run(arguments: Arguments) -> Outcome {
     let open = |path: &Path| {
         sources::read(path, None, arguments.pixels).inspect_err(|failure| messages::warning(failure)).ok()
     };
-    results.show(&study, outputs, &open)
+    results.show(&study, outputs, open)
 }
 
 impl Results {
@@ -76,22 +84,43 @@ impl Results {
         [&self.csv, &self.json, &self.plot, &self.html].into_iter().flatten()
     }
 
-    /// Opens the JSON, the plot and the page, so that a bad name fails before the work.
-    pub fn create(&self) -> Outcome<[Option<Output>; 3]> {
-        if let Some(path) = self.paths().find(|path| self.paths().filter(|other| other == path).count() > 1) {
+    /// Opens the outputs, so that a bad name fails before the work.
+    pub fn create(&self) -> Outcome<Outputs> {
+        let mut places = BTreeSet::new();
+        if let Some(path) = self.paths().find(|path| !places.insert(place(path))) {
             return Err(Failure::misuse("two outputs cannot share a name")).about(path.display());
         }
         let create =
             |path: &Option<PathBuf>| path.as_deref().map(|path| self.clobber.create(path)).transpose();
-        Ok([create(&self.json)?, create(&self.plot)?, create(&self.html)?])
+        Ok(Outputs { json: create(&self.json)?, plot: create(&self.plot)?, html: create(&self.html)? })
     }
 
-    /// Writes those outputs and, unless one of them is standard output, prints the table.
-    pub fn show(&self, study: &Study, [json, plot, html]: [Option<Output>; 3], open: Opener) -> Outcome {
+    /// Writes the outputs and, unless one of them is standard output, prints the table.
+    pub fn show(
+        &self,
+        study: &Study,
+        outputs: Outputs,
+        open: impl Fn(&Path) -> Option<Source> + Sync,
+    ) -> Outcome {
         let ranking = study.rank(self.metric).map_err(Failure::failed)?;
-        json.map(|json| json.save(ranking.to_json())).transpose()?;
-        plot.map(|plot| plot.save(ranking.to_svg())).transpose()?;
-        html.map(|html| html.save(study.to_html(self.metric, open)?)).transpose()?;
+        if let Some(json) = outputs.json {
+            json.save(ranking.to_json())?;
+        }
+        if let Some(plot) = outputs.plot {
+            plot.save(ranking.to_svg())?;
+        }
+        if let Some(html) = outputs.html {
+            html.save(study.to_html(self.metric, open)?)?;
+        }
         if self.paths().any(|path| path == "-") { Ok(()) } else { output::print(ranking.to_string()) }
     }
+}
+
+/// One spelling for the names of a file, which need not exist yet.
+fn place(path: &Path) -> PathBuf {
+    let in_its_folder = || {
+        let path = std::path::absolute(path).ok()?;
+        Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?))
+    };
+    path.canonicalize().ok().or_else(in_its_folder).unwrap_or_else(|| path.to_owned())
 }

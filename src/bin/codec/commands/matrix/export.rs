@@ -42,7 +42,8 @@ impl Format {
     pub fn write(self, sheets: &[Sheet]) -> Vec<u8> {
         let each = |text: fn(&Sheet, Option<usize>) -> String, gap: &str| {
             let in_set = |index: usize| (sheets.len() > 1).then_some(index);
-            let texts: Vec<_> = sheets.iter().enumerate().map(|(at, sheet)| text(sheet, in_set(at))).collect();
+            let texts: Vec<_> =
+                sheets.iter().enumerate().map(|(at, sheet)| text(sheet, in_set(at))).collect();
             texts.join(gap)
         };
         let text = match self {
@@ -142,7 +143,9 @@ impl Sheet {
         let name = self.name.replace(|character: char| character == '*' || character.is_control(), "?");
         match self.subject {
             Subject::Polynomials => format!("{name}: entry j of row k multiplies x^j in polynomial k."),
-            Subject::Integers => format!("{name}, times 64 * sqrt({}): row k gives coefficient k.", self.size),
+            Subject::Integers => {
+                format!("{name}, times 64 * sqrt({}): row k gives coefficient k.", self.size)
+            }
             Subject::Entries => format!("{name}: row k gives coefficient k."),
         }
     }
