@@ -6,9 +6,12 @@ use crate::{Error, Result};
 /// [`Limit`](crate::ErrorKind::Limit).
 ///
 /// ```
-/// let mut limits = orthocodec::Limits::default();
+/// use orthocodec::{ErrorKind, Limits, media};
+///
+/// let mut limits = Limits::default();
 /// limits.pixels = 1920 * 1080;
-/// assert!(limits.check_pixels(3840, 2160).is_err());
+/// let error = media::read(&b"P6 3840 2160 255 ..."[..], &limits).unwrap_err();
+/// assert_eq!(error.kind(), ErrorKind::Limit);
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -30,8 +33,7 @@ impl Default for Limits {
 }
 
 impl Limits {
-    /// Refuses a picture with too many pixels.
-    pub fn check_pixels(&self, width: usize, height: usize) -> Result<()> {
+    pub(crate) fn check_pixels(&self, width: usize, height: usize) -> Result<()> {
         if (width as u64).checked_mul(height as u64).is_none_or(|pixels| pixels > self.pixels) {
             return Err(Error::limit(format!(
                 "{width} x {height} is more than the limit of {} pixels; raise it with --max-pixels",

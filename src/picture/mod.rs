@@ -28,6 +28,19 @@ pub enum Samples {
 }
 
 /// A still picture, or one frame of a video.
+///
+/// ```
+/// use orthocodec::{Layout, Picture, PixelFormat, Samples};
+///
+/// let red_and_blue = Picture::new(2, 1, PixelFormat::RGB8, Samples::U8(vec![255, 0, 0, 0, 0, 255]))?;
+/// assert_eq!(red_and_blue.format().channels(), 3);
+///
+/// // Four samples of Y, then one of U and one of V.
+/// let video = PixelFormat::new(Layout::Yuv420, 10)?;
+/// let black = Picture::new(2, 2, video, Samples::U16(vec![64, 64, 64, 64, 512, 512]))?;
+/// assert_eq!(black.format().to_string(), "10-bit YUV 4:2:0");
+/// # Ok::<(), orthocodec::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Picture {
     width: usize,
