@@ -80,17 +80,16 @@ pub(super) fn aim<T>(
     let (low, high) = goal.window();
     let centre = goal.scale(low.midpoint(high));
     let mut trials: Vec<(Step, f64)> = Vec::new();
-    let mut nearest: Option<(f64, Step, T)> = None;
+    let mut nearest: Option<(Step, T)> = None;
+    let mut least_miss = f64::INFINITY;
     let mut next = Some(first);
     while let Some(step) = next {
         let (measured, output) = trial(step)?;
         if (low..=high).contains(&measured) {
             return Ok((step, output));
         }
-        if let Some(miss) =
-            goal.miss(measured).filter(|&miss| nearest.as_ref().is_none_or(|best| miss < best.0))
-        {
-            nearest = Some((miss, step, output));
+        if let Some(miss) = goal.miss(measured).filter(|&miss| miss < least_miss) {
+            (least_miss, nearest) = (miss, Some((step, output)));
         }
         trials.push((step, measured));
         let excesses: Vec<_> =
@@ -98,7 +97,7 @@ pub(super) fn aim<T>(
         next = next_step(&excesses).filter(|_| trials.len() < MOST_TRIALS);
     }
     let measured = trials.iter().map(|&(_, measured)| measured);
-    nearest.map(|(_, step, output)| (step, output)).ok_or_else(|| goal.unreachable(measured))
+    nearest.ok_or_else(|| goal.unreachable(measured))
 }
 
 /// The step to try after these, each with how far its result is above the goal.

@@ -133,10 +133,10 @@ impl Encoder {
             matrices: Matrices::new(&transform, block)?,
             quant: self.quant.clone(),
         };
-        let needs_adaptive = match () {
-            () if header.matrices.most_members() > 1 => Some("a set of matrices"),
-            () if tune != Tune::Psnr => Some("--tune ssim"),
-            () => None,
+        let needs_adaptive = if header.matrices.most_members() > 1 {
+            Some("a set of matrices")
+        } else {
+            (tune == Tune::Ssim).then_some("--tune ssim")
         };
         if let (Some(what), Effort::Fast) = (needs_adaptive, effort) {
             return Err(Error::parameter(format!(
@@ -154,10 +154,10 @@ impl Encoder {
             .map(BlockSize::new)
             .transpose()
             .map_err(|error| error.about(&self.transform))?;
-        let default = if self.transform.spans_sizes() { BlockSize::AUTO } else { eight };
-        let block = match self.block.unwrap_or(default) {
-            block if self.block.is_none() || block == BlockSize::AUTO => own.unwrap_or(block),
-            block => block,
+        let block = match self.block {
+            None if !self.transform.spans_sizes() => own.unwrap_or(eight),
+            None | Some(BlockSize::AUTO) => own.unwrap_or(BlockSize::AUTO),
+            Some(block) => block,
         };
         match self.effort.unwrap_or(if block.suits_adaptive() { DEFAULT_EFFORT } else { Effort::Fast }) {
             Effort::Fast => Ok((Effort::Fast, if block == BlockSize::AUTO { eight } else { block })),

@@ -111,8 +111,10 @@ impl Patterns {
         self.misses = (2 * self.misses + usize::from(found.is_none())) % 4;
         let sample = match found {
             Some(sample) => sample,
-            None => if refused { &mut self.after_refusal } else { residuals }
-                .code(coder, spread, prediction, sample),
+            None => {
+                let residuals = if refused { &mut self.after_refusal } else { residuals };
+                residuals.code(coder, spread, prediction, sample)
+            }
         };
         for (order, slot) in slots.into_iter().enumerate() {
             let is_right = slot.guess() == Some(sample);
