@@ -68,3 +68,15 @@ impl From<io::Error> for Error {
         Self { io_kind: Some(error.kind()), ..Self::new(ErrorKind::Io, error) }
     }
 }
+
+pub(crate) fn damaged(cause: impl Display) -> Error {
+    Error::format(format!("the file is damaged: {}", cause.to_string().trim_end()))
+}
+
+pub(crate) fn cut_short() -> Error {
+    Error::format("the file is cut short")
+}
+
+pub(crate) fn made_by_newer(sign: impl Display) -> Error {
+    Error::format(format!("the file was made by a newer codec: {sign}; upgrade to read it"))
+}

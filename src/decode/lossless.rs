@@ -6,10 +6,11 @@ use super::RunDecoder;
 use crate::dsp::cpu::Cpu;
 use crate::entropy::arithmetic::ArithmeticDecoder;
 use crate::entropy::fields::FieldReader;
+use crate::error::damaged;
 use crate::format::Run;
 use crate::format::lossless::{self, BandModel, ChannelModel, Levels, Part, Plan, Preamble};
 use crate::picture::{BandMut, Geometry};
-use crate::{Error, Picture, Result, Statistics};
+use crate::{Picture, Result, Statistics};
 
 pub(crate) struct LosslessDecoder {
     cpu: Cpu,
@@ -51,7 +52,7 @@ impl RunDecoder for LosslessDecoder {
             (self.models, self.previous) =
                 (vec![BandModel::default(); lossless::bands(&self.geometry)], None);
         } else if self.previous.is_none() {
-            return Err(Error::format("the data is damaged: a frame has none to be predicted from"));
+            return Err(damaged("a frame has none to be predicted from"));
         }
         if let Some(statistics) = statistics {
             statistics.add_bits("lossless samples", 8.0 * run.payload.len() as f64);

@@ -6,7 +6,8 @@
 use std::collections::VecDeque;
 use std::io::{self, BufReader, Read, Write};
 
-use crate::{Error, Result};
+use crate::Result;
+use crate::error::{cut_short, damaged};
 
 pub(super) const KEY_TAG: &[u8; 4] = b"KEY!";
 pub(super) const END_TAG: &[u8; 4] = b"END!";
@@ -33,7 +34,7 @@ pub(super) fn read_varint(mut next: impl FnMut() -> Result<u8>) -> Result<u64> {
             return Ok(value);
         }
     }
-    Err(Error::format("the file is damaged: a number is too long"))
+    Err(damaged("a number is too long"))
 }
 
 /// Writes a chunk whose body is `parts`, one after the other, and returns its size.
@@ -109,7 +110,7 @@ impl<R: Read> ChunkReader<R> {
         self.fetch_exactly(length + 4)?;
         let (checked, checksum) = self.current.split_at(self.current.len() - 4);
         if crc32fast::hash(checked).to_le_bytes() != checksum {
-            return Err(Error::format("the file is damaged: a checksum does not match"));
+            return Err(damaged("a checksum does not match"));
         }
         Ok(Chunk { bytes: std::mem::take(&mut self.current), body_start })
     }
@@ -149,7 +150,7 @@ impl<R: Read> ChunkReader<R> {
 
     fn fetch_exactly(&mut self, count: u64) -> Result<()> {
         if self.fetch(count)? < count {
-            return Err(Error::format("the file is cut short"));
+            return Err(cut_short());
         }
         Ok(())
     }

@@ -1,13 +1,15 @@
 //! A file: magic, version, a header, and then one picture, or runs of frames and an end.
 
 use std::io::{Read, Write};
+use std::ops::Range;
 
 use super::chunk::{Chunk, ChunkReader, END_TAG, KEY_TAG, read_varint, write_chunk, write_varint};
 use super::header::MAX_FIELD_BYTES;
 use super::{Header, Step};
+use crate::error::{cut_short, damaged, made_by_newer};
 use crate::{Error, Limits, Result};
 
-const MAGIC: [u8; 4] = *b"\x8aORT";
+pub(crate) const MAGIC: [u8; 4] = *b"\x8aORT";
 
 /// The version of the format that is written, and the latest that is read.
 pub(crate) const VERSION: u8 = 1;
@@ -113,8 +115,8 @@ pub(crate) struct StoredRun {
     pub frames: usize,
     pub step: Step,
     chunk: Chunk,
-    /// Where the alpha and the colours start in the body.
-    starts: (usize, usize),
+    /// Where the alpha lies in the body. The colours follow it.
+    alpha: Range<usize>,
 }
 
 impl StoredRun {
@@ -123,12 +125,12 @@ impl StoredRun {
             key: self.key,
             frames: self.frames,
             step: self.step,
-            payload: &self.chunk.body()[self.starts.1..],
+            payload: &self.chunk.body()[self.alpha.end..],
         }
     }
 
     pub fn alpha(&self) -> Run<'_> {
-        Run { payload: &self.chunk.body()[self.starts.0..self.starts.1], ..self.colour() }
+        Run { payload: &self.chunk.body()[self.alpha.clone()], ..self.colour() }
     }
 
     /// The number of the frame after its last.
@@ -149,9 +151,9 @@ impl<R: Read> ContainerReader<R> {
             [] => return Err(Error::format("the file is empty")),
             [magic @ .., VERSION] if magic == MAGIC => {}
             [magic @ .., version] if magic == MAGIC && *version > VERSION => {
-                return Err(made_by_newer(&format!("it is of format version {version}")));
+                return Err(made_by_newer(format!("it is of format version {version}")));
             }
-            start if MAGIC.starts_with(start) => return Err(Error::format("the file is cut short")),
+            start if MAGIC.starts_with(start) => return Err(cut_short()),
             _ => return Err(Error::format("this is not a file made by `codec encode`")),
         }
         let chunk = chunks.next(|kind, length| match kind {
@@ -176,11 +178,11 @@ impl<R: Read> ContainerReader<R> {
     pub fn next(&mut self) -> Result<Item> {
         // No coder comes near 64 bytes for a pixel.
         let pixels = self.header.geometry().pixels() as u64 * self.header.longest_run() as u64;
-        let check_length =
-            |kind: u8, length| match length <= 64 * pixels + (16 << 20) || kind.is_ascii_lowercase() {
-                true => Ok(()),
-                false => Err(damaged("a chunk is too long")),
-            };
+        let longest = 64 * pixels + (16 << 20);
+        let check_length = |kind: u8, length| {
+            let is_skippable = kind.is_ascii_lowercase();
+            if length <= longest || is_skippable { Ok(()) } else { Err(damaged("a chunk is too long")) }
+        };
         loop {
             let chunk = self.chunks.next(check_length)?;
             return match (chunk.kind(), self.header.is_video()) {
@@ -222,19 +224,11 @@ impl<R: Read> ContainerReader<R> {
             frames: frames as usize,
             step,
             chunk,
-            starts: (start, start + alpha as usize),
+            alpha: start..start + alpha as usize,
         })
     }
 }
 
 fn take_varint(bytes: &mut &[u8]) -> Result<u64> {
     read_varint(|| bytes.split_off_first().copied().ok_or_else(|| damaged("a chunk is too short")))
-}
-
-pub(crate) fn damaged(how: &str) -> Error {
-    Error::format(format!("the file is damaged: {how}"))
-}
-
-fn made_by_newer(how: &str) -> Error {
-    Error::format(format!("the file was made by a newer codec: {how}; upgrade to read it"))
 }

@@ -2,6 +2,7 @@
 
 use super::{BlockSize, Matrices, Quant, metadata};
 use crate::entropy::fields::{FieldReader, FieldWriter};
+use crate::error::made_by_newer;
 use crate::picture::Geometry;
 use crate::{Description, Error, Layout, Limits, PixelFormat, Result};
 
@@ -90,7 +91,8 @@ impl Header {
     pub(super) fn read(bytes: &[u8], limits: &Limits) -> Result<Self> {
         let fields = &mut FieldReader::new(bytes);
         let mut header = Self::lossless(read_description(fields, limits)?);
-        header.coder = *CODERS.get(fields.bits(2)?).ok_or_else(|| invalid("coder"))?;
+        header.coder =
+            *CODERS.get(fields.bits(2)?).ok_or_else(|| made_by_newer("it has an unknown coder"))?;
         if header.coder != Coder::Lossless {
             header.halved = fields.flag()?;
             header.block = BlockSize::new(fields.bits(6)? + 1).unwrap_or(BlockSize::AUTO);
@@ -126,7 +128,7 @@ fn write_description(description: &Description, fields: &mut FieldWriter) {
 fn read_description(fields: &mut FieldReader, limits: &Limits) -> Result<Description> {
     let (width, height) = (fields.number()?, fields.number()?);
     limits.check_pixels(width, height)?;
-    let layout = *LAYOUTS.get(fields.bits(3)?).ok_or_else(|| invalid("layout"))?;
+    let layout = *LAYOUTS.get(fields.bits(3)?).ok_or_else(|| made_by_newer("it has an unknown layout"))?;
     let depth = u8::try_from(fields.small()? + 8).map_err(|_| invalid("depth"))?;
     let mut format = PixelFormat::new(layout, depth).map_err(Error::format)?;
     if fields.flag()? {

@@ -17,7 +17,7 @@ mod step;
 
 pub use block_size::BlockSize;
 pub use chroma::Chroma;
-pub(crate) use container::{ContainerReader, ContainerWriter, Item, Run, StoredRun, VERSION, damaged};
+pub(crate) use container::{ContainerReader, ContainerWriter, Item, MAGIC, Run, StoredRun, VERSION};
 pub(crate) use header::{Coder, Header};
 pub(crate) use matrices::Matrices;
 pub(crate) use names::named;
@@ -25,3 +25,5 @@ pub use quant::Quant;
 pub(crate) use quant::UNIT_WEIGHT;
 pub use statistics::{MappedBlock, Statistics};
 pub use step::Step;
+
+pub(crate) use crate::error::damaged;

@@ -30,6 +30,11 @@ fn chunks(file: &[u8]) -> Vec<(Range<usize>, usize)> {
     chunks
 }
 
+fn repair_checksum(file: &mut [u8], chunk: Range<usize>) {
+    let checksum = crc32fast::hash(&file[chunk.clone()]);
+    file[chunk.end..][..4].copy_from_slice(&checksum.to_le_bytes());
+}
+
 fn with_chunk_after_header(file: &[u8], tag: u8) -> Vec<u8> {
     let (chunk, at) = ([tag, 2, 40, 50], chunks(file)[1].0.start);
     [&file[..at], &chunk, &crc32fast::hash(&chunk).to_le_bytes(), &file[at..]].concat()
@@ -57,6 +62,19 @@ fn later_additions_are_skipped_or_blamed_on_a_newer_codec() {
         for later in [unknown_chunk, file] {
             assert!(decode(&later).unwrap_err().to_string().contains("made by a newer codec"));
         }
+    }
+}
+
+#[test]
+fn an_unknown_layout_or_coder_is_blamed_on_a_newer_codec() {
+    let file = encoder(Effort::Fast, 8.0).encode(&picture(1, 1, PixelFormat::GREY8)).unwrap();
+    let (header, body) = chunks(&file)[0].clone();
+    // At this size, the layout is in bits 12 to 14 of the header, and the coder in bits 18 and 19.
+    for (byte, bits) in [(1, 0x70), (2, 0x0c)] {
+        let mut later = file.clone();
+        later[body + byte] |= bits;
+        repair_checksum(&mut later, header.clone());
+        assert!(decode(&later).unwrap_err().to_string().contains("made by a newer codec"));
     }
 }
 
@@ -92,8 +110,7 @@ fn mutations_behind_repaired_checksums_never_panic() {
             for _ in 0..=chance.below(3) {
                 mutant[body + chance.below(chunk.end - body)] ^= 1 << chance.below(8);
             }
-            let checksum = crc32fast::hash(&mutant[chunk.clone()]);
-            mutant[chunk.end..][..4].copy_from_slice(&checksum.to_le_bytes());
+            repair_checksum(&mut mutant, chunk);
             let Ok(mut decoder) = Decoder::with_limits(mutant.as_slice(), limits) else { continue };
             decoder.salvage(trial % 2 == 0);
             decoded += usize::from(remaining_frames(&mut decoder).is_ok());
