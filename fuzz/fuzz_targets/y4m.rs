@@ -9,9 +9,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut limits = Limits::default();
     limits.pixels = 1 << 20;
     let Ok(reader) = Y4mReader::new(bytes, &limits) else { return };
-    let (description, most) = (reader.description().clone(), reader.frames_in(bytes.len() as u64));
+    let description = reader.description().clone();
     let frames: Vec<_> = reader.map_while(Result::ok).collect();
-    assert!(frames.len() as u64 <= most);
 
     let mut writer = Y4mWriter::new(Vec::new(), &description).unwrap();
     frames.iter().for_each(|frame| writer.push(frame).unwrap());

@@ -1,5 +1,6 @@
 //! Video: gathers frames into runs, places key frames, and sets each run's step.
 
+use std::fmt;
 use std::io::{self, Seek, Write};
 
 use super::aim::{Goal, aim};
@@ -103,12 +104,9 @@ impl Encoder {
 }
 
 fn frame_rate(setup: &Setup) -> Result<f64> {
-    match setup.header.description.frame_rate {
-        Some((frames @ 1.., seconds @ 1..)) => Ok(f64::from(frames) / f64::from(seconds)),
-        _ => Err(Error::parameter(
-            "--bitrate needs a frame rate, and this video has none; use --size or --quality",
-        )),
-    }
+    setup.header.description.frames_per_second().ok_or_else(|| {
+        Error::parameter("--bitrate needs a frame rate, and this video has none; use --size or --quality")
+    })
 }
 
 fn samples_per_frame(setup: &Setup) -> f64 {
@@ -141,6 +139,12 @@ pub struct VideoEncoder<W> {
     distortion: Option<Distortion>,
 }
 
+impl<W> fmt::Debug for VideoEncoder<W> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("VideoEncoder").field("frames", &self.frames).finish_non_exhaustive()
+    }
+}
+
 impl<W: Write> VideoEncoder<W> {
     fn new(setup: &Setup, keyint: usize, pace: Pace, output: W) -> Result<Self> {
         Ok(Self {
@@ -157,6 +161,7 @@ impl<W: Write> VideoEncoder<W> {
     }
 
     /// Adds the next frame, which must match the description. Its own metadata is not kept.
+    /// Once writing has failed, the file cannot be continued.
     pub fn push(&mut self, frame: Picture) -> Result<()> {
         let Geometry { width, height, format, .. } = self.geometry;
         if frame.geometry() != Geometry::new(width, height, format) {
@@ -164,8 +169,9 @@ impl<W: Write> VideoEncoder<W> {
             let message = format!("it is {found}, but the video is {width} x {height} in {format}");
             return Err(Error::parameter(message).about(format!("frame {}", self.frames)));
         }
-        if self.scenes.is_cut(&frame) || self.frames == 0 || self.frames - self.last_key >= self.keyint as u64
-        {
+        let is_key_due = self.frames == 0 || self.frames - self.last_key >= self.keyint as u64;
+        // The search for cuts comes first, because it must see every frame.
+        if self.scenes.is_cut(&frame) || is_key_due {
             self.flush()?;
             self.last_key = self.frames;
             self.write(&[frame], true)?;

@@ -10,12 +10,16 @@ pub enum Content {
     Y4m,
     /// MP4, MOV, Matroska, WebM or AVI, which another program must expand to Y4M.
     Movie,
+    /// A picture in a well-known format that cannot be read, such as AVIF or HEIC.
+    UnsupportedPicture,
+    /// A file for [`Decoder`](crate::Decoder), of any version.
+    Compressed,
     /// Anything else.
     Unknown,
 }
 
 impl Content {
-    /// How many of a file's first bytes [`Content::of`] needs, if the file has that many.
+    /// How many of a file's first bytes [`Content::of`] needs, if the file has that many. It may grow.
     pub const START: usize = 18;
 
     /// Recognises a file by its first bytes.
@@ -26,8 +30,10 @@ impl Content {
         let is_matroska = start.starts_with(b"\x1a\x45\xdf\xa3");
         if start.starts_with(super::y4m::MAGIC.as_bytes()) {
             Self::Y4m
+        } else if start.starts_with(&crate::format::MAGIC) {
+            Self::Compressed
         } else if unsupported_picture(start).is_some() {
-            Self::Unknown
+            Self::UnsupportedPicture
         } else if is_quicktime || is_matroska || is_riff(start, b"AVI ") {
             Self::Movie
         } else if Signature::of(start).is_some() {

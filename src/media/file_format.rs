@@ -68,10 +68,6 @@ impl FileFormat {
         losses.into_iter().filter(|&(lost, _)| lost).map(|(_, what)| what.to_owned()).collect()
     }
 
-    pub(super) fn is_pnm(self) -> bool {
-        matches!(self, Self::Pnm | Self::Pgm | Self::Ppm | Self::Pam)
-    }
-
     /// The closest that this format comes to a picture's channels and depth.
     pub(super) fn nearest(self, format: PixelFormat) -> Result<PixelFormat> {
         let is_grey = match self {

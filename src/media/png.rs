@@ -7,14 +7,16 @@ use png::chunk::ChunkType;
 use png::{BitDepth, ColorType, DecodingError, EncodingError, Transformations};
 
 use super::convert;
-use super::read::{
-    ANIMATED, Loaded, assemble, checked_size, damaged, interleaved, profile_and_exif, read_error,
-};
+use super::loaded::{ANIMATED, Loaded, assemble, checked_size, interleaved, profile_and_exif, read_error};
+use crate::error::damaged;
 use crate::{Error, Limits, Metadata, Picture, Result, Samples, Tag};
 
 /// The chunks that say how to show the samples, in the order in which they are written.
 pub(super) const COLOUR_CHUNKS: [Tag; 6] =
     [Tag(*b"cICP"), Tag(*b"mDCV"), Tag(*b"cLLI"), Tag(*b"sRGB"), Tag(*b"gAMA"), Tag(*b"cHRM")];
+
+const TEXT_CHUNKS: [Tag; 3] = [Tag(*b"tEXt"), Tag(*b"zTXt"), Tag(*b"iTXt")];
+const XMP_KEYWORD: &[u8] = b"XML:com.adobe.xmp\0";
 
 /// Whether the colour chunks say only what is assumed of a file without them.
 pub(super) fn says_srgb(metadata: &Metadata) -> bool {
@@ -55,14 +57,21 @@ pub(super) fn read(bytes: &[u8], limits: &Limits) -> Result<Loaded> {
         info.icc_profile.as_deref().map(Vec::from),
         info.exif_metadata.as_deref().map(Vec::from),
     );
-    for (tag, body) in chunks(bytes).filter(|(tag, _)| COLOUR_CHUNKS.contains(tag)) {
+    let before_samples = chunks(bytes).take_while(|(tag, _)| &tag.0 != b"IDAT");
+    for (tag, body) in before_samples.filter(|(tag, _)| COLOUR_CHUNKS.contains(tag)) {
         metadata.set(tag, body);
     }
     let picture = assemble(width, height, format, samples)?.with_metadata(metadata);
-    Ok(Loaded::new(picture).warn_if(info.animation_control.is_some(), ANIMATED))
+    let (xmp, text): (Vec<_>, Vec<_>) = chunks(bytes)
+        .filter(|(tag, _)| TEXT_CHUNKS.contains(tag))
+        .partition(|(_, body)| body.starts_with(XMP_KEYWORD));
+    Ok(Loaded::new(picture)
+        .warn_if(info.animation_control.is_some(), ANIMATED)
+        .dropped_if(!xmp.is_empty(), "XMP")
+        .dropped_if(!text.is_empty(), "text"))
 }
 
-/// The name and body of each chunk before the samples.
+/// The name and body of each chunk.
 fn chunks(file: &[u8]) -> impl Iterator<Item = (Tag, &[u8])> {
     let mut rest = file.get(8..).unwrap_or_default();
     std::iter::from_fn(move || {
@@ -70,7 +79,7 @@ fn chunks(file: &[u8]) -> impl Iterator<Item = (Tag, &[u8])> {
         let (&name, after_name) = after_length.split_first_chunk()?;
         let (body, after_body) = after_name.split_at_checked(u32::from_be_bytes(length) as usize)?;
         rest = after_body.get(4..)?;
-        (&name != b"IDAT").then_some((Tag(name), body))
+        Some((Tag(name), body))
     })
 }
 

@@ -8,43 +8,32 @@ use std::io::{BufRead, Write};
 use image::ImageDecoder;
 use image::codecs::pnm::{PnmDecoder, SampleEncoding};
 
-use super::read::{Loaded, assemble, checked_size, cut_short, damaged, image_error, interleaved, read_error};
+use super::loaded::{Loaded, assemble, checked_size, image_error, interleaved, read_error};
 use super::{FileFormat, convert};
-use crate::{Description, Layout, Limits, Picture, Result, Samples, Tag};
+use crate::error::{cut_short, damaged};
+use crate::{Error, Layout, Limits, Metadata, Picture, Result, Samples, Tag};
 
 /// The maximum of the PNM file that a picture came from, as a big-endian `u16`.
 const MAXIMUM: Tag = Tag(*b"PMAX");
 
-struct Header {
-    description: Description,
-    maximum: u16,
-    encoding: SampleEncoding,
-}
-
-impl Header {
-    fn read(source: &mut dyn BufRead, limits: &Limits) -> Result<Self> {
-        let decoder = PnmDecoder::new(source).map_err(image_error)?;
-        let header = decoder.header();
-        let (width, height) = checked_size(header.width(), header.height(), limits)?;
-        let maximum = u16::try_from(header.maximal_sample()).ok().filter(|&maximum| maximum > 0);
-        let maximum = maximum.ok_or_else(|| damaged("its maximum is not from 1 to 65535"))?;
-        let depth = (maximum.ilog2() as u8 + 1).max(8);
-        let format = interleaved(decoder.color_type().channel_count().into(), depth)?;
-        let description = Description::new(width, height, format);
-        Ok(Self { description, maximum, encoding: header.subtype().sample_encoding() })
-    }
-}
+const MORE_PICTURES: &str = "only the first picture of this stream is kept; to code every frame, use Y4M";
 
 pub(super) fn read(source: &mut dyn BufRead, limits: &Limits) -> Result<Loaded> {
-    let Header { description, maximum, encoding } = Header::read(source, limits)?;
-    let Description { width, height, format, mut metadata, .. } = description;
-    let count = width * height * format.channels();
-    let mut samples = match encoding {
+    let decoder = PnmDecoder::new(&mut *source).map_err(image_error)?;
+    let channels = decoder.color_type().channel_count().into();
+    let (_, header) = decoder.into_inner();
+    let (width, height) = checked_size(header.width(), header.height(), limits)?;
+    let maximum = u16::try_from(header.maximal_sample()).ok().filter(|&maximum| maximum > 0);
+    let maximum = maximum.ok_or_else(|| damaged("its maximum is not from 1 to 65535"))?;
+    let format = interleaved(channels, (maximum.ilog2() as u8 + 1).max(8))?;
+    let count = format.sample_count(width, height).ok_or_else(|| Error::limit("the picture is too large"))?;
+    let mut samples = match header.subtype().sample_encoding() {
         SampleEncoding::Binary => {
             convert::read_words(source, count, format, u16::from_be).map_err(read_error)?
         }
         SampleEncoding::Ascii => convert::collect(format, read_text(source, count, maximum)?),
     };
+    let mut metadata = Metadata::default();
     if maximum != format.peak() {
         if convert::values(&samples).any(|sample| sample > maximum) {
             return Err(damaged(format!("a sample is above its maximum of {maximum}")));
@@ -57,25 +46,6 @@ pub(super) fn read(source: &mut dyn BufRead, limits: &Limits) -> Result<Loaded> 
     let has_more = source.fill_buf()?.starts_with(b"P");
     Ok(Loaded::new(picture).warn_if(has_more, MORE_PICTURES))
 }
-
-/// If a file of this length that starts like this is a header and 8-bit samples and nothing more,
-/// gives the description and the samples' offset, for [`Encoder::encode_rows`](crate::Encoder::encode_rows).
-pub fn raw_samples(start: impl BufRead, length: u64, limits: &Limits) -> Option<(Description, u64)> {
-    let mut start = start.take(length);
-    let Header { description, maximum, encoding } = Header::read(&mut start, limits).ok()?;
-    let count = description.format.sample_count(description.width, description.height)?;
-    let is_raw = encoding == SampleEncoding::Binary && maximum == 255 && !description.format.has_alpha();
-    (is_raw && start.limit() == count as u64).then(|| (description, length - start.limit()))
-}
-
-/// If a file of this format is a header and the picture's 8-bit samples as they are, gives that
-/// header, for [`Decoder::write_rows`](crate::Decoder::write_rows) to follow.
-pub fn raw_header(description: &Description, file_format: FileFormat) -> Option<String> {
-    let is_raw = file_format.is_pnm() && file_format.nearest(description.format).ok()? == description.format;
-    (is_raw && maximum(description) == 255).then(|| header(description, file_format))
-}
-
-const MORE_PICTURES: &str = "only the first picture of this stream is kept; to code every frame, use Y4M";
 
 fn read_text(source: &mut dyn BufRead, count: usize, maximum: u16) -> Result<Vec<u16>> {
     let mut samples = Vec::new();
@@ -95,9 +65,8 @@ fn read_text(source: &mut dyn BufRead, count: usize, maximum: u16) -> Result<Vec
 
 /// Writes an interleaved picture, which has alpha only if the file format holds it.
 pub(super) fn write(picture: &Picture, file_format: FileFormat, sink: &mut dyn Write) -> Result<()> {
-    let description = Description::of(picture);
-    let (peak, maximum) = (picture.format().peak(), maximum(&description));
-    sink.write_all(header(&description, file_format).as_bytes())?;
+    let (peak, maximum) = (picture.format().peak(), maximum(picture));
+    sink.write_all(header(picture, file_format).as_bytes())?;
     if maximum == peak {
         return Ok(convert::write_words(picture.samples(), u16::to_be, sink)?);
     }
@@ -106,9 +75,9 @@ pub(super) fn write(picture: &Picture, file_format: FileFormat, sink: &mut dyn W
     Ok(convert::write_words(&samples, u16::to_be, sink)?)
 }
 
-fn maximum(description: &Description) -> u16 {
-    let peak = description.format.peak();
-    let noted = description.metadata.get(MAXIMUM).and_then(|bytes| bytes.try_into().ok());
+fn maximum(picture: &Picture) -> u16 {
+    let peak = picture.format().peak();
+    let noted = picture.metadata().get(MAXIMUM).and_then(|bytes| bytes.try_into().ok());
     let takes_as_many_bytes = |&noted: &u16| (noted > 255) == (peak > 255);
     noted
         .map(u16::from_be_bytes)
@@ -117,9 +86,9 @@ fn maximum(description: &Description) -> u16 {
         .unwrap_or(peak)
 }
 
-fn header(description: &Description, file_format: FileFormat) -> String {
-    let Description { width, height, format, .. } = *description;
-    let maximum = maximum(description);
+fn header(picture: &Picture, file_format: FileFormat) -> String {
+    let (width, height, format) = (picture.width(), picture.height(), picture.format());
+    let maximum = maximum(picture);
     let (magic, tuple) = if format.layout() == Layout::Grey { ("P5", "GRAYSCALE") } else { ("P6", "RGB") };
     if file_format != FileFormat::Pam && !format.has_alpha() {
         return format!("{magic}\n{width} {height}\n{maximum}\n");

@@ -1,6 +1,6 @@
-//! Reading any picture file: the steps that every format shares, and the formats that need no more.
+//! Reading any picture file: telling its format, the formats that `image` reads as they are, and
+//! turning the result upright.
 
-use std::fmt::Display;
 use std::fs::File;
 use std::io::{BufRead, BufReader, Cursor, Read};
 use std::path::Path;
@@ -9,34 +9,13 @@ use image::codecs::{bmp, gif, pnm::PnmDecoder, qoi, tga, webp};
 use image::{AnimationDecoder, ImageDecoder, ImageError};
 
 use super::content::{Content, Signature, unsupported_picture};
+use super::loaded::{ANIMATED, Loaded, assemble, checked_size, image_error, interleaved, profile_and_exif};
 use super::{convert, jpeg, orientation, png, pnm, tiff};
-use crate::{Error, Layout, Limits, Metadata, Picture, PixelFormat, Result, Samples, Tag};
+use crate::error::cut_short;
+use crate::{Error, Limits, Picture, PixelFormat, Result, Samples, Tag};
 
-/// A picture, and what its file had that it does not.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Loaded {
-    /// The picture, upright, with its profile, EXIF and colour chunks.
-    pub picture: Picture,
-    /// One sentence for each thing that was left behind, such as an animation's later frames.
-    pub warnings: Vec<String>,
-}
-
-impl Loaded {
-    pub(super) fn new(picture: Picture) -> Self {
-        Self { picture, warnings: Vec::new() }
-    }
-
-    pub(super) fn warn_if(mut self, holds: bool, warning: &str) -> Self {
-        self.warnings.extend(holds.then(|| warning.to_owned()));
-        self
-    }
-}
-
-pub(super) const ANIMATED: &str =
-    "only the first frame of this animation is kept; to code every frame, convert it to Y4M with ffmpeg";
-
-/// Reads a picture file within the default [`Limits`]. Errors name the file.
+/// Reads a picture file within the default [`Limits`]. Errors name the file. To learn of frames or
+/// metadata that are left behind, use [`read`].
 pub fn open(path: impl AsRef<Path>) -> Result<Picture> {
     let load = || read(BufReader::new(File::open(&path)?), &Limits::default());
     load().map(|loaded| loaded.picture).map_err(|error| error.about(path.as_ref().display()))
@@ -83,6 +62,9 @@ fn recognise(start: &[u8]) -> Result<Signature> {
     match (Content::of(start), Signature::of(start)) {
         (Content::Picture, Some(signature)) => Ok(signature),
         (Content::Y4m | Content::Movie, _) => Err(Error::format("this is a video, not a picture")),
+        (Content::Compressed, _) => {
+            Err(Error::format("this is compressed already; `codec decode` expands it"))
+        }
         _ => Err(Error::format(format!("this is not a picture in {READABLE} format"))),
     }
 }
@@ -122,15 +104,15 @@ fn read_webp(file: Cursor<&[u8]>, limits: &Limits) -> Result<Loaded> {
 }
 
 fn read_gif(file: Cursor<&[u8]>, limits: &Limits) -> Result<Loaded> {
-    let mut picture = plain(gif::GifDecoder::new(file.clone()), limits)?.picture;
+    let mut loaded = plain(gif::GifDecoder::new(file.clone()), limits)?;
     let mut decoder = gif::GifDecoder::new(file).map_err(image_error)?;
     decoder.set_limits(image::Limits::default()).map_err(image_error)?;
     let animated = decoder.into_frames().nth(1).is_some();
     // The decoder gives every GIF an alpha channel, whether or not it has a clear colour.
-    if convert::is_opaque(&picture) {
-        picture = convert::to_format(&picture, PixelFormat::RGB8)?.into_owned();
+    if convert::is_opaque(&loaded.picture) {
+        loaded.picture = convert::to_format(&loaded.picture, PixelFormat::RGB8)?.into_owned();
     }
-    Ok(Loaded::new(picture).warn_if(animated, ANIMATED))
+    Ok(loaded.warn_if(animated, ANIMATED))
 }
 
 /// Reads a format that `image` handles as it is. All of these have 8-bit samples.
@@ -143,69 +125,9 @@ fn plain(decoder: Result<impl ImageDecoder, ImageError>, limits: &Limits) -> Res
         decoder.icc_profile().map_err(image_error)?,
         decoder.exif_metadata().map_err(image_error)?,
     );
+    let has_xmp = decoder.xmp_metadata().is_ok_and(|xmp| xmp.is_some());
     let mut samples = vec![0; usize::try_from(decoder.total_bytes()).map_err(Error::limit)?];
     decoder.read_image(&mut samples).map_err(image_error)?;
-    Ok(Loaded::new(assemble(width, height, format, Samples::U8(samples))?.with_metadata(metadata)))
-}
-
-pub(super) fn profile_and_exif(profile: Option<Vec<u8>>, exif: Option<Vec<u8>>) -> Metadata {
-    let mut metadata = Metadata::default();
-    for (tag, bytes) in [(Tag::ICC, profile), (Tag::EXIF, exif)] {
-        bytes.into_iter().for_each(|bytes| metadata.set(tag, bytes));
-    }
-    metadata
-}
-
-/// A size from a file's header, if a picture can have it.
-pub(super) fn checked_size(width: u32, height: u32, limits: &Limits) -> Result<(usize, usize)> {
-    if width == 0 || height == 0 {
-        return Err(Error::format(format!("a picture cannot be {width} x {height}")));
-    }
-    limits.check_pixels(width as usize, height as usize)?;
-    Ok((width as usize, height as usize))
-}
-
-/// Grey, grey with alpha, RGB or RGB with alpha.
-pub(super) fn interleaved(channels: usize, depth: u8) -> Result<PixelFormat> {
-    let format = PixelFormat::new(if channels < 3 { Layout::Grey } else { Layout::Rgb }, depth)?;
-    match channels {
-        1 | 3 => Ok(format),
-        2 | 4 => format.with_alpha(),
-        _ => Err(Error::format(format!("pictures of {channels} channels are not supported"))),
-    }
-}
-
-/// [`Picture::new`] for samples from a file, which is to blame if they do not fit.
-pub(super) fn assemble(
-    width: usize,
-    height: usize,
-    format: PixelFormat,
-    samples: Samples,
-) -> Result<Picture> {
-    Picture::new(width, height, format, samples).map_err(damaged)
-}
-
-pub(super) fn cut_short() -> Error {
-    Error::format("the file is cut short")
-}
-
-pub(super) fn damaged(cause: impl Display) -> Error {
-    Error::format(format!("the file is damaged: {}", cause.to_string().trim_end()))
-}
-
-pub(super) fn image_error(error: ImageError) -> Error {
-    match error {
-        ImageError::IoError(error) => read_error(error),
-        ImageError::Limits(error) => Error::limit(error),
-        ImageError::Unsupported(error) => Error::format(error),
-        other => damaged(other),
-    }
-}
-
-pub(super) fn read_error(error: std::io::Error) -> Error {
-    match error.kind() {
-        std::io::ErrorKind::UnexpectedEof => cut_short(),
-        std::io::ErrorKind::InvalidData | std::io::ErrorKind::InvalidInput => damaged(error),
-        _ => error.into(),
-    }
+    let picture = assemble(width, height, format, Samples::U8(samples))?.with_metadata(metadata);
+    Ok(Loaded::new(picture).dropped_if(has_xmp, "XMP"))
 }

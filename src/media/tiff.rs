@@ -9,13 +9,17 @@ use tiff::encoder::{TiffEncoder, TiffValue, colortype};
 use tiff::tags::{ExtraSamples, Tag as Field};
 use tiff::{ColorType, TiffError, TiffResult};
 
-use super::read::{Loaded, assemble, checked_size, damaged, interleaved, profile_and_exif, read_error};
-use super::{convert, orientation};
+use super::loaded::{Loaded, assemble, checked_size, interleaved, profile_and_exif, read_error};
+use super::{convert, orientation, yuv};
+use crate::error::damaged;
 use crate::{Error, Layout, Limits, Metadata, Picture, PixelFormat, Result, Samples, Tag};
 
 const BLACK_IS_ZERO: u16 = 1;
 const PALETTE: u16 = 3;
 const PLANAR: u16 = 2;
+
+const XMP: Field = Field::Unknown(700);
+const IPTC: Field = Field::Unknown(33723);
 
 /// What the stored samples mean, where they are not the picture's own.
 enum Model {
@@ -81,12 +85,12 @@ pub(super) fn read(bytes: &mut [u8], limits: &Limits) -> Result<Loaded> {
     let turn =
         decoder.find_tag_unsigned(Field::Orientation).map_err(tiff_error)?.and_then(Orientation::from_exif);
     let picture = assemble(width, height, format, samples)?.with_metadata(metadata);
-    Ok(Loaded::new(orientation::apply(picture, turn.unwrap_or(Orientation::NoTransforms))?)
-        .warn_if(decoder.more_images(), "only the first page or frame of this TIFF is kept")
-        .warn_if(
-            decoder.find_tag(Field::ExifDirectory).map_err(tiff_error)?.is_some(),
-            "the EXIF of a TIFF file is not kept",
-        ))
+    let mut loaded = Loaded::new(orientation::apply(picture, turn.unwrap_or(Orientation::NoTransforms))?);
+    for (field, name) in [(Field::ExifDirectory, "EXIF"), (XMP, "XMP"), (IPTC, "IPTC")] {
+        let is_absent = matches!(decoder.find_tag(field), Ok(None));
+        loaded = loaded.dropped_if(!is_absent, name);
+    }
+    Ok(loaded.warn_if(decoder.more_images(), "only the first page or frame of this TIFF is kept"))
 }
 
 fn unsupported(colour: ColorType) -> Error {
@@ -175,7 +179,7 @@ fn interpret(stored: Samples, model: &Model, bits: u8, format: PixelFormat) -> R
             let rgb = |pixel: &[u16; 3]| {
                 let [y, u, v] = pixel.map(|sample| f32::from(sample) / 255.0);
                 let centre = 128.0 / 255.0;
-                convert::rgb_from_yuv(y, u - centre, v - centre, convert::BT_601)
+                yuv::rgb_from_yuv(y, u - centre, v - centre, yuv::BT_601)
                     .map(|level| (level * 255.0 + 0.5) as u16)
             };
             convert::collect(format, values.as_chunks().0.iter().flat_map(rgb))

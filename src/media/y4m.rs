@@ -6,14 +6,15 @@
 use std::io::{BufRead, Read, Write};
 
 use super::convert;
-use super::read::{checked_size, read_error};
-use crate::{Description, Error, Layout, Limits, Metadata, Picture, PixelFormat, Result};
+use super::loaded::{checked_size, read_error};
+use crate::error::cut_short;
+use crate::{Description, Error, Layout, Limits, Metadata, Picture, PixelFormat, Result, Tag};
 
 pub(super) const MAGIC: &str = "YUV4MPEG2";
 const FRAME: &[u8] = b"FRAME\n";
 
 /// The header's tags but for `W`, `H` and `F`, with a space between them.
-const TAGS: crate::Tag = crate::Tag(*b"Y4MT");
+const TAGS: Tag = Tag(*b"Y4MT");
 
 /// The longest header or frame line, in bytes.
 const LONGEST_LINE: u64 = 1 << 16;
@@ -37,7 +38,6 @@ const LAYOUTS: [(&str, Layout); 4] =
 pub struct Y4mReader<R> {
     source: R,
     description: Description,
-    header_bytes: u64,
     frame_samples: usize,
     /// The number of the next frame, or `None` after the end or an error.
     next: Option<u64>,
@@ -50,19 +50,12 @@ impl<R: BufRead> Y4mReader<R> {
         let description = parse_header(&line, limits)?;
         let frame_samples = description.format.sample_count(description.width, description.height);
         let frame_samples = frame_samples.ok_or_else(|| Error::limit("the frames are too large"))?;
-        Ok(Self { source, description, header_bytes: line.len() as u64, frame_samples, next: Some(0) })
+        Ok(Self { source, description, frame_samples, next: Some(0) })
     }
 
     /// The size, format, frame rate and tags of the video.
     pub fn description(&self) -> &Description {
         &self.description
-    }
-
-    /// How many frames a stream of this many bytes holds, unless its `FRAME` lines have parameters.
-    pub fn frames_in(&self, bytes: u64) -> u64 {
-        let sample_bytes = u64::from(self.description.format.depth().div_ceil(8));
-        let frame_bytes = (self.frame_samples as u64).saturating_mul(sample_bytes);
-        bytes.saturating_sub(self.header_bytes) / frame_bytes.saturating_add(FRAME.len() as u64)
     }
 }
 
@@ -98,7 +91,7 @@ fn read_line(source: &mut dyn BufRead) -> Result<Vec<u8>> {
         _ if line.len() as u64 == LONGEST_LINE => {
             Err(Error::limit(format!("a line is over {LONGEST_LINE} bytes")))
         }
-        _ => Err(super::read::cut_short()),
+        _ => Err(cut_short()),
     }
 }
 
@@ -121,9 +114,7 @@ fn parse_header(line: &[u8], limits: &Limits) -> Result<Description> {
             b'H' => height = Some(number(&value)?),
             b'F' => {
                 let (frames, seconds) = value.split_once(':').ok_or_else(malformed)?;
-                rate = Some((number(frames)?, number(seconds)?))
-                    .filter(|&(a, b)| a > 0 && b > 0)
-                    .unwrap_or((0, 0));
+                rate = (number(frames)?, number(seconds)?);
             }
             _ => others.push(tag),
         }
@@ -131,8 +122,8 @@ fn parse_header(line: &[u8], limits: &Limits) -> Result<Description> {
     let (width, height) =
         width.zip(height).ok_or_else(|| Error::format("the header has no W or no H tag"))?;
     let (width, height) = checked_size(width, height, limits)?;
-    let mut description = Description::new(width, height, named_format(&others)?);
-    description.frame_rate = Some(rate);
+    let mut description =
+        Description::new(width, height, named_format(&others)?).with_frame_rate(rate.0, rate.1);
     if !others.is_empty() {
         description.metadata.set(TAGS, others.join(&b' '));
     }
@@ -163,6 +154,17 @@ pub(super) fn is_full_range(metadata: &Metadata) -> bool {
 }
 
 /// Writes a Y4M stream, one frame at a time.
+///
+/// ```
+/// use orthocodec::media::Y4mWriter;
+/// use orthocodec::{Description, Picture, PixelFormat, Samples};
+///
+/// let frame = Picture::new(2, 1, PixelFormat::GREY8, Samples::U8(b"ab".to_vec()))?;
+/// let mut writer = Y4mWriter::new(Vec::new(), &Description::of(&frame).with_frame_rate(25, 1))?;
+/// writer.push(&frame)?;
+/// assert_eq!(writer.finish()?, b"YUV4MPEG2 W2 H1 F25:1 Cmono\nFRAME\nab");
+/// # Ok::<(), orthocodec::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct Y4mWriter<W> {
     sink: W,
@@ -196,7 +198,8 @@ impl<W: Write> Y4mWriter<W> {
 fn header(description: &Description) -> Result<Vec<u8>> {
     let Description { width, height, format, .. } = *description;
     let layout = LAYOUTS.iter().find(|&&(_, layout)| layout == format.layout() && !format.has_alpha());
-    let (name, layout) = layout.ok_or_else(|| Error::parameter(format!("Y4M cannot hold {format}")))?;
+    let (name, layout) = layout
+        .ok_or_else(|| Error::parameter(format!("Y4M holds grey and YUV without alpha, not {format}")))?;
     let own_tag = match (layout, format.depth()) {
         (_, 8) => format!("C{name}"),
         (Layout::Grey, depth) => format!("C{name}{depth}"),

@@ -32,9 +32,16 @@ impl Description {
         }
     }
 
-    /// The same as a video, at `frames / seconds` frames per second.
+    /// The same as a video, at `frames / seconds` frames per second. If either is 0, the rate is unknown.
     #[must_use]
     pub fn with_frame_rate(self, frames: u32, seconds: u32) -> Self {
-        Self { frame_rate: Some((frames, seconds)), ..self }
+        let is_known = frames > 0 && seconds > 0;
+        Self { frame_rate: Some(if is_known { (frames, seconds) } else { (0, 0) }), ..self }
+    }
+
+    /// The frame rate as a number, if this is a video and its rate is known.
+    pub fn frames_per_second(&self) -> Option<f64> {
+        let (frames, seconds) = self.frame_rate.filter(|&(frames, seconds)| frames > 0 && seconds > 0)?;
+        Some(f64::from(frames) / f64::from(seconds))
     }
 }

@@ -47,3 +47,9 @@ fn one_bad_file_does_not_stop_the_rest() {
     );
     assert_eq!(scratch.names("out"), ["a.ortho", "c.ortho"]);
 }
+
+#[test]
+fn a_file_of_a_later_version_is_not_passed_over() {
+    let scratch = Scratch::with(&[("in/later.bin", b"\x8aORT\x02")]);
+    scratch.fail("decode --out-dir out in", 1, &["later.bin", "made by a newer codec"]);
+}

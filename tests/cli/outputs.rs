@@ -41,6 +41,14 @@ fn a_second_picture_is_not_taken_for_the_output() {
     assert_eq!(scratch.read("b.ppm"), ppm(4, 4));
 }
 
+#[test]
+fn a_picture_that_cannot_be_read_is_not_taken_for_the_output_either() {
+    let heic = b"\0\0\0\x18ftypheic\0\0\0\0mif1heic";
+    let scratch = Scratch::with(&[("a.ppm", &ppm(9, 9)), ("b.heic", heic)]);
+    scratch.fail("encode a.ppm b.heic", 1, &["b.heic", "--out-dir"]);
+    assert_eq!(scratch.read("b.heic"), heic);
+}
+
 #[cfg(unix)]
 mod unix {
     use std::fs::{self, File, Permissions};

@@ -95,6 +95,26 @@ fn strip_drops_metadata_on_either_side() {
 }
 
 #[test]
+fn metadata_that_cannot_be_kept_is_mentioned_unless_stripping() {
+    let mut titled = Vec::new();
+    let mut writer = png::Encoder::new(&mut titled, 1, 1).write_header().unwrap();
+    writer.write_chunk(png::chunk::tEXt, b"Title\0Dusk").unwrap();
+    writer.write_image_data(&[7]).unwrap();
+    writer.finish().unwrap();
+    let scratch = Scratch::with(&[("in.png", &titled)]);
+    assert_holds(&scratch.run("encode -q in.png a.bin"), &["warning: in.png", "text"]);
+    assert_eq!(scratch.run("encode -q --strip in.png a.bin"), "");
+}
+
+#[test]
+fn a_small_pnm_maximum_comes_back() {
+    let source = b"P5\n3 1\n15\n\0\x07\x0f";
+    let scratch = Scratch::with(&[("in.pgm", source)]);
+    scratch.run("encode --lossless in.pgm a.bin");
+    assert_eq!(scratch.pipe("decode --format pgm a.bin -", &[]), source);
+}
+
+#[test]
 fn the_pixel_limit_is_named_and_can_be_set() {
     let scratch = Scratch::with(&[("in.ppm", &ppm(10, 10)), ("huge.ppm", b"P6 900000 900000 255\n")]);
     scratch.fail("encode huge.ppm a.bin", 1, &["huge.ppm", "--max-pixels"]);

@@ -28,6 +28,11 @@ fn completions_know_the_flags() {
 }
 
 #[test]
+fn completions_offer_the_words_that_a_flag_takes() {
+    assert_holds(&Scratch::with(&[]).print("completions bash"), &["\"fast normal best\"", "\"444 420\""]);
+}
+
+#[test]
 fn a_flag_that_lossless_ignores_is_mentioned() {
     let scratch = Scratch::with(&[("in.ppm", &ppm(8, 8))]);
     assert_holds(&scratch.run("encode --lossless --transform dtt in.ppm a"), &["warning: --transform"]);
@@ -47,6 +52,7 @@ fn misuse_exits_with_2_and_names_the_cause() {
         ("encode --threads 0 in.ppm a", "--threads"),
         ("encode --transform custom:1,1,2 in.ppm a", "1 appears twice"),
         ("decode in.ppm a.gif", "--format"),
+        ("info --json - --map - in.ppm", "both"),
     ] {
         scratch.fail(line, 2, &[phrase]);
     }

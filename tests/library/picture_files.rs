@@ -227,6 +227,54 @@ fn a_jpeg_may_have_stray_bytes_between_headers_but_no_bad_codes() {
 }
 
 #[test]
+fn a_jpeg_with_a_piece_missing_from_its_scan_is_refused() {
+    let file = written(&picture(64, 64, PixelFormat::RGB8), FileFormat::Jpeg);
+    let holed = [&file[..file.len() / 2], &file[file.len() * 7 / 8..]].concat();
+    assert!(refusal(&holed).contains("damaged"));
+}
+
+#[test]
+fn a_jpeg_layout_that_would_come_out_garbled_is_refused() {
+    let (file, _) = made_elsewhere(ImageFormat::Jpeg);
+    let find = |marker: u8| file.windows(2).position(|pair| pair == [0xff, marker]).unwrap();
+    let (luma_blocks, scan) = (find(0xc0) + 11, &file[find(0xda)..]);
+    let mut wide_chroma = file.clone();
+    wide_chroma[luma_blocks + 3] = 0x22;
+    let mut subsampled_in_two_scans = [&file[..file.len() - 2], scan].concat();
+    subsampled_in_two_scans[luma_blocks] = 0x22;
+    for rare in [wide_chroma, subsampled_in_two_scans] {
+        assert!(refusal(&rare).contains("convert it to PNG"));
+    }
+}
+
+#[test]
+fn metadata_that_is_not_kept_is_named() {
+    let (jpeg, _) = made_elsewhere(ImageFormat::Jpeg);
+    let with_segment = |marker: u8, body: &[u8]| {
+        [&jpeg[..2], &[0xff, marker, 0, body.len() as u8 + 2], body, &jpeg[2..]].concat()
+    };
+    let with_last_chunk = |name: &[u8; 4], body: &[u8]| {
+        let mut file = Vec::new();
+        let mut writer = png::Encoder::new(&mut file, 1, 1).write_header().unwrap();
+        writer.write_image_data(&[7]).unwrap();
+        writer.write_chunk(png::chunk::ChunkType(*name), body).unwrap();
+        writer.finish().unwrap();
+        file
+    };
+    for (file, name) in [
+        (with_segment(0xe1, b"http://ns.adobe.com/xap/1.0/\0<x/>"), "XMP"),
+        (with_segment(0xed, b"Photoshop 3.0\x008BIM\x04\x04\0\0\0\0\0\0"), "IPTC"),
+        (with_segment(0xfe, b"a comment"), "text"),
+        (with_last_chunk(b"iTXt", b"XML:com.adobe.xmp\0\0\0\0\0<x/>"), "XMP"),
+        (with_last_chunk(b"tEXt", b"Title\0Dusk"), "text"),
+        (tiff_row(1, &[7], &[(Field::Unknown(700), &[0])]), "XMP"),
+    ] {
+        assert_eq!(load(&file).dropped_metadata, [name]);
+    }
+    assert!(load(&jpeg).dropped_metadata.is_empty());
+}
+
+#[test]
 fn a_pnm_maximum_comes_back() {
     for (file, depth) in [
         (&b"P5\n2 1\n1023\n\x03\xff\0\x07"[..], 10),

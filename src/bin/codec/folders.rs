@@ -58,7 +58,7 @@ pub fn is_media(path: &Path) -> bool {
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     extension.parse::<FileFormat>().is_ok()
         || READ_ONLY.contains(&extension.as_str())
-        || content(path).ok() != Some(Content::Unknown)
+        || matches!(content(path), Ok(Content::Picture | Content::Y4m | Content::Movie) | Err(_))
 }
 
 /// What a regular file holds.

@@ -8,12 +8,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use orthocodec::matrix::Transform;
-use orthocodec::media::{self, Content};
+use orthocodec::media::{self, Content, Loaded};
 use orthocodec::{Description, Limits, Picture};
 
 use crate::failure::{About, Failure, Outcome};
-use crate::messages;
 use crate::platform::{self, Identity};
+use crate::{messages, raw};
 
 static PROTECTED: Mutex<BTreeSet<Identity>> = Mutex::new(BTreeSet::new());
 
@@ -102,16 +102,21 @@ impl Input {
     pub fn raw_samples(&self, limits: &Limits) -> Option<(Description, u64)> {
         let length = self.regular_path().and(self.length())?;
         let (start, rest) = self.reader.get_ref();
-        media::raw_samples(start.get_ref().as_slice().chain(rest.buffer()), length, limits)
+        raw::samples(start.get_ref().as_slice().chain(rest.buffer()), length, limits)
     }
 
-    /// Reads a picture, and warns of whatever had to be left behind.
-    pub fn picture(mut self, limits: &Limits) -> Outcome<Picture> {
+    /// As [`load`](Self::load), for a command to which only the samples matter.
+    pub fn picture(self, limits: &Limits) -> Outcome<Picture> {
+        Ok(self.load(limits)?.picture)
+    }
+
+    /// Reads a picture, and warns if it shows less than its file.
+    pub fn load(mut self, limits: &Limits) -> Outcome<Loaded> {
         let loaded = media::read(&mut self, limits).about(&self)?;
         for warning in &loaded.warnings {
             messages::warning(format_args!("{self}: {warning}"));
         }
-        Ok(loaded.picture)
+        Ok(loaded)
     }
 }
 

@@ -10,6 +10,7 @@ mod input;
 mod messages;
 mod output;
 mod platform;
+mod raw;
 mod sources;
 mod staging;
 mod summary;

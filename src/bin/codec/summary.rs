@@ -5,8 +5,8 @@ use std::time::Duration;
 use orthocodec::Description;
 
 use crate::failure::Outcome;
+use crate::messages;
 use crate::output::Output;
-use crate::{messages, video};
 
 pub struct Summary {
     pub name: String,
@@ -55,7 +55,7 @@ pub fn bits_per_pixel(bytes: u64, description: &Description, frames: u64) -> f64
 }
 
 pub fn kilobits_per_second(bytes: u64, description: &Description, frames: u64) -> Option<f64> {
-    Some(0.008 * bytes as f64 * video::frames_per_second(description)? / frames.max(1) as f64)
+    Some(0.008 * bytes as f64 * description.frames_per_second()? / frames.max(1) as f64)
 }
 
 /// Bits per pixel and, for a video, per second.

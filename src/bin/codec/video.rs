@@ -55,9 +55,14 @@ impl Video {
     /// About how many frames there are, for a progress bar.
     pub fn expected_frames(&self) -> Option<u64> {
         match &self.extent {
-            Extent::Bytes(bytes) => Some(self.frames.frames_in(*bytes)),
+            Extent::Bytes(bytes) => {
+                let Description { width, height, format, .. } = *self.description();
+                let samples = format.sample_count(width, height)? as u64;
+                let frame_bytes = samples.checked_mul(format.depth().div_ceil(8).into())?;
+                Some(bytes / frame_bytes.checked_add("FRAME\n".len() as u64)?)
+            }
             Extent::Movie(path) => {
-                Some((ffmpeg::duration(path)? * frames_per_second(self.description())?).round() as u64)
+                Some((ffmpeg::duration(path)? * self.description().frames_per_second()?).round() as u64)
             }
             Extent::Unknown => None,
         }
@@ -70,10 +75,4 @@ impl Iterator for Video {
     fn next(&mut self) -> Option<Self::Item> {
         self.frames.next()
     }
-}
-
-/// The frame rate, if this is a video that has one.
-pub fn frames_per_second(description: &Description) -> Option<f64> {
-    let (frames, seconds) = description.frame_rate.filter(|&(frames, seconds)| frames > 0 && seconds > 0)?;
-    Some(f64::from(frames) / f64::from(seconds))
 }

@@ -6,16 +6,16 @@ use std::num::NonZeroU64;
 use std::ops::Range;
 use std::path::Path;
 
-use orthocodec::media::{self, FileFormat, Y4mWriter};
-use orthocodec::{Decoder, Description, ErrorKind, Picture};
+use orthocodec::media::{self, Content, FileFormat, Y4mWriter};
+use orthocodec::{Decoder, Description, Picture};
 
 use super::encode::EXTENSION;
 use crate::batch::{Destination, Operands};
 use crate::failure::{About, Failure, Outcome};
 use crate::input::{Input, PixelLimit};
-use crate::messages;
 use crate::output::Output;
 use crate::summary::Summary;
+use crate::{folders, messages, raw};
 
 /// Expand a compressed file to a picture or a Y4M video
 #[derive(clap::Args)]
@@ -90,9 +90,8 @@ pub fn run(arguments: Arguments) -> Outcome {
 
 /// Whether a file in a folder is one of this codec's, or is named like one.
 fn is_compressed(path: &Path) -> bool {
-    let opens = |file| !Decoder::new(file).is_err_and(|error| error.kind() == ErrorKind::Format);
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(EXTENSION))
-        || File::open(path).map_or(true, opens)
+        || matches!(folders::content(path), Ok(Content::Compressed) | Err(_))
 }
 
 impl Arguments {
@@ -163,7 +162,7 @@ fn write_picture(
     }
     let mut description = source.decoder.description().clone();
     let is_whole_picture = !source.is_video() && source.start == 0 && !arguments.salvage && !arguments.strip;
-    if let Some(header) = media::raw_header(&description, format).filter(|_| is_whole_picture) {
+    if let Some(header) = raw::header(&description, format).filter(|_| is_whole_picture) {
         output.write_all(header.as_bytes()).about(&output)?;
         let written = source.decoder.write_rows(&mut output);
         output.blame(written, &source.name)?;

@@ -5,7 +5,7 @@ mod settings;
 use std::io::{self, Write};
 use std::path::Path;
 
-use orthocodec::media::{self, Content};
+use orthocodec::media::{self, Content, Loaded};
 use orthocodec::{Description, Encoder, Limits};
 
 use self::settings::Settings;
@@ -35,7 +35,7 @@ pub struct Arguments {
     #[command(flatten)]
     operands: Operands,
 
-    /// Leave out the ICC profile, EXIF and PNG's colour chunks
+    /// Leave out the ICC profile, EXIF and PNG's colour chunks, and do not warn of other metadata
     #[arg(long)]
     strip: bool,
 
@@ -63,10 +63,8 @@ pub fn run(arguments: Arguments) -> Outcome {
 
 /// `codec encode *.png` in a folder of two pictures must not cost the second.
 fn spare_original(output: &Path) -> Outcome {
-    if output != "-"
-        && output.is_file()
-        && folders::content(output).is_ok_and(|found| found != Content::Unknown)
-    {
+    let is_original = |found| !matches!(found, Content::Compressed | Content::Unknown);
+    if output != "-" && output.is_file() && folders::content(output).is_ok_and(is_original) {
         let cause =
             "this picture or video would be lost; name another output, or use --out-dir for several inputs";
         return Err(Failure::failed(cause)).about(output.display());
@@ -89,7 +87,11 @@ fn encode_picture(
         };
         (encoder.encode_rows(&description, read, &mut output).map(drop), description)
     } else {
-        let picture = input.picture(limits)?;
+        let Loaded { picture, dropped_metadata, .. } = input.load(limits)?;
+        if !strip && !dropped_metadata.is_empty() {
+            let dropped = dropped_metadata.join(", ");
+            messages::warning(format_args!("{name}: dropped metadata that cannot be kept: {dropped}"));
+        }
         let picture = if strip { media::strip(picture) } else { picture };
         (encoder.encode(&picture).and_then(|file| Ok(output.write_all(&file)?)), Description::of(&picture))
     };

@@ -38,6 +38,10 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
+    let is_printed = |path: &Option<PathBuf>| path.as_deref() == Some(Path::new("-"));
+    if is_printed(&arguments.json) && is_printed(&arguments.map) {
+        return Err(Failure::misuse("--json and --map cannot both go to standard output"));
+    }
     let (mut input, limits) = (Input::open(&arguments.file)?, arguments.limit.limits());
     let json = arguments.json.as_deref().map(|path| arguments.clobber.create(path)).transpose()?;
     let info = match &arguments.map {
@@ -51,7 +55,7 @@ pub fn run(arguments: Arguments) -> Outcome {
     if let Some(output) = json {
         output.save(format!("{:#}\n", json::figures(&info)))?;
     }
-    if [&arguments.json, &arguments.map].iter().any(|path| path.as_deref() == Some(Path::new("-"))) {
+    if is_printed(&arguments.json) || is_printed(&arguments.map) {
         return Ok(());
     }
     output::print(text::report(&info, arguments.map.is_some()))

@@ -3,7 +3,7 @@
 use orthocodec::{Info, Layout};
 
 use super::map;
-use crate::{messages, summary, video};
+use crate::{messages, summary};
 
 /// The header, then a table each for bits, matrices and block sizes.
 pub fn report(info: &Info, with_colours: bool) -> String {
@@ -12,8 +12,8 @@ pub fn report(info: &Info, with_colours: bool) -> String {
     let bits = statistics.bits.iter().map(|(name, &bits)| (name.to_string(), bits));
     text += &table("Syntax element", "Bits", bits.collect());
     let label = |name: &String| match statistics.matrix_names.iter().position(|known| known == name) {
-        Some(index) if with_colours => format!("{} ({})", printable(name), map::colour_name(index)),
-        _ => printable(name),
+        Some(index) if with_colours => format!("{name} ({})", map::colour_name(index)),
+        _ => name.clone(),
     };
     let matrices = statistics.matrices.iter().map(|(name, &count)| (label(name), count as f64));
     text += &table("Matrix", "Uses", matrices.collect());
@@ -29,7 +29,7 @@ fn header(info: &Info) -> Vec<(&'static str, String)> {
     let shape = format!("{} x {}, {}", description.width, description.height, description.format);
     let mut lines = vec![(if description.frame_rate.is_some() { "Video" } else { "Picture" }, shape)];
     if description.frame_rate.is_some() {
-        let pace = video::frames_per_second(description).map(|rate| {
+        let pace = description.frames_per_second().map(|rate| {
             format!(", {} per second, {:.2} s", (rate * 1e3).round() / 1e3, info.frames as f64 / rate)
         });
         let keys = messages::count(info.key_frames, "key frame");
@@ -41,7 +41,7 @@ fn header(info: &Info) -> Vec<(&'static str, String)> {
     ));
     lines.push(("Coder", format!("{}, format version {}", info.coder, info.version)));
     if let Some((least, most)) = info.steps {
-        lines.push(("Transform", printable(&info.transform)));
+        lines.push(("Transform", info.transform.clone()));
         lines.push(("Block", info.block.to_string()));
         lines.push(("Step", if least == most { least.to_string() } else { format!("{least} to {most}") }));
         lines.push(("Weights", info.quant.clone()));
@@ -68,9 +68,4 @@ fn table(title: &str, unit: &str, mut rows: Vec<(String, f64)>) -> String {
         .iter()
         .map(|(name, amount)| format!("{name:<width$} {amount:>12.0} {:>6.1}%\n", 100.0 * amount / total));
     format!("\n{title:<width$} {unit:>12} {:>7}\n{}", "Share", lines.collect::<String>())
-}
-
-/// A name from the file, without the control characters that would command a terminal.
-fn printable(name: &str) -> String {
-    name.replace(char::is_control, "\u{fffd}")
 }

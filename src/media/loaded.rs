@@ -1,0 +1,91 @@
+//! What reading a picture file gives, and the steps towards it that the formats share.
+
+use image::ImageError;
+
+use crate::error::{cut_short, damaged};
+use crate::{Error, Layout, Limits, Metadata, Picture, PixelFormat, Result, Samples, Tag};
+
+pub(super) const ANIMATED: &str =
+    "only the first frame of this animation is kept; to code every frame, convert it to Y4M with ffmpeg";
+
+/// A picture, and what its file had that it does not.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Loaded {
+    /// The picture, upright, with its profile, EXIF and colour chunks.
+    pub picture: Picture,
+    /// One sentence for each way in which it shows less than the file, such as a dropped frame.
+    pub warnings: Vec<String>,
+    /// The kinds of metadata that the file has and the picture does not, such as "XMP".
+    pub dropped_metadata: Vec<String>,
+}
+
+impl Loaded {
+    pub(super) fn new(picture: Picture) -> Self {
+        Self { picture, warnings: Vec::new(), dropped_metadata: Vec::new() }
+    }
+
+    pub(super) fn warn_if(mut self, holds: bool, warning: &str) -> Self {
+        self.warnings.extend(holds.then(|| warning.to_owned()));
+        self
+    }
+
+    pub(super) fn dropped_if(mut self, holds: bool, metadata: &str) -> Self {
+        self.dropped_metadata.extend(holds.then(|| metadata.to_owned()));
+        self
+    }
+}
+
+pub(super) fn profile_and_exif(profile: Option<Vec<u8>>, exif: Option<Vec<u8>>) -> Metadata {
+    let mut metadata = Metadata::default();
+    for (tag, bytes) in [(Tag::ICC, profile), (Tag::EXIF, exif)] {
+        bytes.into_iter().for_each(|bytes| metadata.set(tag, bytes));
+    }
+    metadata
+}
+
+/// A size from a file's header, if a picture can have it.
+pub(super) fn checked_size(width: u32, height: u32, limits: &Limits) -> Result<(usize, usize)> {
+    if width == 0 || height == 0 {
+        return Err(Error::format(format!("a picture cannot be {width} x {height}")));
+    }
+    limits.check_pixels(width as usize, height as usize)?;
+    Ok((width as usize, height as usize))
+}
+
+/// Grey, grey with alpha, RGB or RGB with alpha.
+pub(super) fn interleaved(channels: usize, depth: u8) -> Result<PixelFormat> {
+    let format = PixelFormat::new(if channels < 3 { Layout::Grey } else { Layout::Rgb }, depth)?;
+    match channels {
+        1 | 3 => Ok(format),
+        2 | 4 => format.with_alpha(),
+        _ => Err(Error::format(format!("pictures of {channels} channels are not supported"))),
+    }
+}
+
+/// [`Picture::new`] for samples from a file, which is to blame if they do not fit.
+pub(super) fn assemble(
+    width: usize,
+    height: usize,
+    format: PixelFormat,
+    samples: Samples,
+) -> Result<Picture> {
+    Picture::new(width, height, format, samples).map_err(damaged)
+}
+
+pub(super) fn image_error(error: ImageError) -> Error {
+    match error {
+        ImageError::IoError(error) => read_error(error),
+        ImageError::Limits(error) => Error::limit(error),
+        ImageError::Unsupported(error) => Error::format(error),
+        other => damaged(other),
+    }
+}
+
+pub(super) fn read_error(error: std::io::Error) -> Error {
+    match error.kind() {
+        std::io::ErrorKind::UnexpectedEof => cut_short(),
+        std::io::ErrorKind::InvalidData | std::io::ErrorKind::InvalidInput => damaged(error),
+        _ => error.into(),
+    }
+}
