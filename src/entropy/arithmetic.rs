@@ -95,13 +95,22 @@ impl<'a> ArithmeticDecoder<'a> {
         decoder
     }
 
-    /// Reads a decision that is true with probability `chance`.
+    /// Reads a decision that is true with probability `chance`. `learn` is called within the branch
+    /// that the outcome takes anyway, and so does not wait for the arithmetic.
     #[inline(always)]
-    pub fn decode(&mut self, chance: u32) -> bool {
+    pub fn decode(&mut self, chance: u32, learn: impl FnOnce(bool)) -> bool {
         let split = (self.range >> PROBABILITY_BITS) * u64::from(chance);
-        let bit = self.offset < split;
-        self.narrow(bit, split);
-        bit
+        if self.offset < split {
+            self.range = split;
+            learn(true);
+            self.refill();
+            true
+        } else {
+            (self.offset, self.range) = (self.offset - split, self.range - split);
+            learn(false);
+            self.refill();
+            false
+        }
     }
 
     /// Reads what `encode_bits` wrote with a count of 1, without dividing or branching.
@@ -139,19 +148,9 @@ impl<'a> ArithmeticDecoder<'a> {
     }
 
     #[inline(always)]
-    fn narrow(&mut self, bit: bool, split: u64) {
-        if bit {
-            self.range = split;
-        } else {
-            self.offset -= split;
-            self.range -= split;
-        }
-        self.refill();
-    }
-
-    #[inline(always)]
     fn refill(&mut self) {
         if self.range < LEAST_RANGE {
+            std::hint::cold_path();
             self.offset = self.offset << 32 | self.next_word();
             self.range <<= 32;
         }
@@ -199,7 +198,7 @@ mod tests {
             prop_assert!(bytes.len() as f64 <= information / 8.0 + 1.1);
             let mut decoder = ArithmeticDecoder::new(&bytes);
             for &(bit, chance, value, count) in &items {
-                prop_assert_eq!(decoder.decode(chance), bit);
+                prop_assert_eq!(decoder.decode(chance, drop), bit);
                 let found = if count == 1 { decoder.decode_bit().into() } else { decoder.decode_bits(count) };
                 prop_assert_eq!(found, value % (1 << count));
             }

@@ -28,7 +28,7 @@ impl Coder for Auditor<'_, '_> {
 
     #[inline(never)]
     fn decision<const N: usize>(&mut self, contexts: [usize; N], value: bool) -> bool {
-        let costs = self.reader.model.costs(contexts);
+        let costs = self.reader.costs(contexts);
         let value = self.reader.decision(contexts, value);
         *self.accounts.bits.entry(self.element).or_default() += f64::from(costs[usize::from(value)]);
         if let Some(outcomes) = &mut self.accounts.outcomes {

@@ -6,10 +6,15 @@
 //!
 //! Syntax is written once, over a [`Coder`] that reads, writes or only counts.
 
+use std::cell::Cell;
+
 use super::arithmetic::{ArithmeticDecoder, ArithmeticEncoder, PROBABILITY_BITS};
 
 /// How many weights a [`Model`] has.
 pub(crate) const CONTEXTS: usize = 1 << 14;
+
+/// How many decisions a [`Coder::ladder`] has. Their weights lie side by side, in a row.
+pub(crate) const RUNGS: usize = 4;
 
 /// Weights are natural logarithms of odds, with this many fraction bits.
 const WEIGHT_BITS: u32 = 20;
@@ -78,28 +83,25 @@ impl Model {
         &self.0[..]
     }
 
-    /// The bits that a decision would take: if false, and if true.
-    #[inline(always)]
-    pub fn costs<const N: usize>(&self, contexts: [usize; N]) -> [f32; 2] {
-        let step = self.step(contexts);
-        [COSTS[STEPS - 1 - step], COSTS[step]]
-    }
-
     #[inline(always)]
     fn step<const N: usize>(&self, contexts: [usize; N]) -> usize {
-        let sum = contexts.iter().fold(0i32, |sum, context| sum.wrapping_add(self.0[context % CONTEXTS]));
-        ((sum >> (WEIGHT_BITS - STORED_BITS)) + STEPS as i32 / 2) as usize % STEPS
+        step(contexts.map(|context| self.0[context % CONTEXTS]))
     }
+}
 
-    #[inline(always)]
-    fn learn<const N: usize>(&mut self, contexts: [usize; N], chance: u32, outcome: bool) {
-        // The error has five fraction bits fewer than a weight, which makes the rate 1/32.
-        let change = if outcome { ONE - LEAST } else { LEAST } - chance as i32;
-        for context in contexts {
-            let weight = &mut self.0[context % CONTEXTS];
-            *weight = weight.wrapping_add(change);
-        }
-    }
+/// Where the sum of some weights is in the tables.
+#[inline(always)]
+fn step<const N: usize>(weights: [i32; N]) -> usize {
+    let sum =
+        weights.into_iter().fold(STEPS as i32 / 2 * (1 << (WEIGHT_BITS - STORED_BITS)), i32::wrapping_add);
+    (sum >> (WEIGHT_BITS - STORED_BITS)) as usize % STEPS
+}
+
+/// What an outcome adds to its weights. The error has five fraction bits fewer than a weight, which
+/// makes the rate 1/32.
+#[inline(always)]
+fn change(chance: u32, outcome: bool) -> i32 {
+    (if outcome { ONE - LEAST } else { LEAST }) - chance as i32
 }
 
 /// Reads, writes or counts. Each method takes the value to write and returns the value coded; a
@@ -132,6 +134,18 @@ pub(crate) trait Coder {
             found += 1;
         }
         found
+    }
+
+    /// A number from `least` to [`RUNGS`], as [`unary`](Self::unary) with the weights of these rows.
+    #[inline(always)]
+    fn ladder<const N: usize>(&mut self, rows: [usize; N], least: usize, value: usize) -> usize {
+        least + self.unary(rows.map(|row| row * RUNGS + least), RUNGS - least, value.saturating_sub(least))
+    }
+
+    /// Runs a loop over many decisions.
+    #[inline(always)]
+    fn hot_loop<T>(&mut self, code: impl FnOnce(&mut Self) -> T) -> T {
+        code(self)
     }
 
     /// A number of `depth` bits from the top down, with `2^depth` weights from each context on.
@@ -172,7 +186,10 @@ impl Coder for Writer {
     fn decision<const N: usize>(&mut self, contexts: [usize; N], value: bool) -> bool {
         let chance = CHANCES[self.model.step(contexts)].into();
         self.stream.encode(value, chance);
-        self.model.learn(contexts, chance, value);
+        for context in contexts {
+            let weight = &mut self.model.0[context % CONTEXTS];
+            *weight = weight.wrapping_add(change(chance, value));
+        }
         value
     }
 
@@ -184,9 +201,36 @@ impl Coder for Writer {
 }
 
 /// Reads decisions and learns from them.
+#[derive(Clone, Copy)]
 pub(crate) struct Reader<'a> {
-    pub model: Model,
-    pub stream: ArithmeticDecoder<'a>,
+    /// Cells, so that the weights of a decision can be found once, and then read and changed.
+    weights: &'a [Cell<i32>; CONTEXTS],
+    stream: ArithmeticDecoder<'a>,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(model: &'a mut Model, bytes: &'a [u8]) -> Self {
+        Self {
+            weights: Cell::from_mut(&mut *model.0).as_array_of_cells(),
+            stream: ArithmeticDecoder::new(bytes),
+        }
+    }
+
+    /// The bits that a decision would take: if false, and if true.
+    pub fn costs<const N: usize>(&self, contexts: [usize; N]) -> [f32; 2] {
+        let step = step(contexts.map(|context| self.weights[context % CONTEXTS].get()));
+        [COSTS[STEPS - 1 - step], COSTS[step]]
+    }
+
+    #[inline(always)]
+    fn decide<const N: usize>(&mut self, weights: [&Cell<i32>; N]) -> bool {
+        let chance = CHANCES[step(weights.map(Cell::get))].into();
+        self.stream.decode(chance, |outcome| {
+            for weight in weights {
+                weight.set(weight.get().wrapping_add(change(chance, outcome)));
+            }
+        })
+    }
 }
 
 impl Coder for Reader<'_> {
@@ -194,10 +238,28 @@ impl Coder for Reader<'_> {
 
     #[inline(always)]
     fn decision<const N: usize>(&mut self, contexts: [usize; N], _: bool) -> bool {
-        let chance = CHANCES[self.model.step(contexts)].into();
-        let value = self.stream.decode(chance);
-        self.model.learn(contexts, chance, value);
-        value
+        let weights = self.weights;
+        self.decide(contexts.map(|context| &weights[context % CONTEXTS]))
+    }
+
+    #[inline(always)]
+    fn ladder<const N: usize>(&mut self, rows: [usize; N], least: usize, _: usize) -> usize {
+        let all = self.weights.as_chunks::<RUNGS>().0;
+        let rows = rows.map(|row| &all[row % all.len()]);
+        let mut rung = least;
+        while rung < RUNGS && self.decide(rows.map(|row| &row[rung])) {
+            rung += 1;
+        }
+        rung
+    }
+
+    /// The compiler keeps a copy in registers, but stores the original after every decision.
+    #[inline(always)]
+    fn hot_loop<T>(&mut self, code: impl FnOnce(&mut Self) -> T) -> T {
+        let mut copy = *self;
+        let result = code(&mut copy);
+        self.stream = copy.stream;
+        result
     }
 
     #[inline(always)]
@@ -267,7 +329,8 @@ mod tests {
         assert_eq!(written[7], (false, 5, -70_000));
         let bytes = writer.stream.finish();
         assert!(bytes.len() < 100_000 / 8 / 10, "{} bytes", bytes.len());
-        let mut reader = Reader { model: Model::from_stored(&[]), stream: ArithmeticDecoder::new(&bytes) };
+        let mut model = Model::from_stored(&[]);
+        let mut reader = Reader::new(&mut model, &bytes);
         assert!(written.iter().enumerate().all(|(i, &values)| code(&mut reader, i) == values));
     }
 }

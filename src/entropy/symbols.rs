@@ -137,7 +137,7 @@ impl SymbolCoder for ArithmeticEncoder {
 impl SymbolCoder for ArithmeticDecoder<'_> {
     #[inline(always)]
     fn flag(&mut self, odds: &mut Odds, _: bool) -> bool {
-        let flag = self.decode(odds.chance());
+        let flag = self.decode(odds.chance(), drop);
         odds.learn(flag);
         flag
     }

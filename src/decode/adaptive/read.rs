@@ -10,7 +10,6 @@ use super::restore::Restorer;
 use super::statistics::{Findings, add_frame};
 use super::tools::Tools;
 use crate::decode::RunDecoder;
-use crate::entropy::arithmetic::ArithmeticDecoder;
 use crate::entropy::audit::Auditor;
 use crate::entropy::logistic::{Model, Reader};
 use crate::format::adaptive::area::{Area, Partition};
@@ -115,23 +114,22 @@ impl RunDecoder for AdaptiveDecoder {
 
 fn read_frame(frame: &FrameSetup, slot: &mut Slot, start: fn() -> Option<Findings>) -> ReadFrame {
     let (deblocked, mut bands) = frame.build(|index, band| {
-        let mut reader =
-            Reader { model: frame.model(), stream: ArithmeticDecoder::new(slot.coded.streams[index]) };
-        let mut findings = start();
+        let (mut model, mut findings) = (frame.model(), start());
+        let mut reader = Reader::new(&mut model, slot.coded.streams[index]);
         let grids = band.paint(frame, |canvas| read_tree(canvas, &mut reader, findings.as_mut()));
-        (grids, (reader, findings))
+        let reader = &mut reader;
+        let filter = |plane: usize| match &mut findings {
+            Some(Findings { accounts, .. }) => {
+                Restoration::default().code(&mut Auditor { reader, accounts, element: "" }, plane)
+            }
+            None => Restoration::default().code(reader, plane),
+        };
+        let filters: Vec<_> =
+            (0..if index == 0 { frame.tools.geometry.planes() } else { 0 }).map(filter).collect();
+        (grids, ((model, filters), findings))
     });
-    let (reader, findings) = &mut bands[0];
-    let filter = |plane: usize| match findings {
-        Some(Findings { accounts, .. }) => {
-            Restoration::default().code(&mut Auditor { reader, accounts, element: "" }, plane)
-        }
-        None => Restoration::default().code(reader, plane),
-    };
-    let filters = (0..deblocked.planes.len()).map(filter).collect();
-    let findings = bands.iter_mut().filter_map(|(_, findings)| findings.take()).collect();
-    let model = bands.swap_remove(0).0.model;
-    slot.findings = findings;
+    slot.findings = bands.iter_mut().filter_map(|(_, findings)| findings.take()).collect();
+    let (model, filters) = bands.swap_remove(0).0;
     ReadFrame { deblocked, filters, model }
 }
 

@@ -7,7 +7,7 @@ use super::analyse::Analyser;
 use super::budget::Budget;
 use crate::dsp::cpu::Cpu;
 use crate::dsp::viterbi::{Choice, Item, Prices};
-use crate::entropy::logistic::{Counter, Model};
+use crate::entropy::logistic::{Counter, Model, RUNGS};
 use crate::format::adaptive::area::{Area, UNIT};
 use crate::format::adaptive::block::Coefficient;
 use crate::format::adaptive::residual::{self, MAX_LEVEL, Neighbourhood, Setting};
@@ -55,9 +55,9 @@ impl Trellis {
         let mut levels = self.sums.start(setting, scan, end);
         let (mut rank, mut end_bits) = (u8::MAX, 0.0);
         let (items, rounding, least) = (&mut self.items[..=end], 0.5, LEAST_LEVEL);
-        for (item, (index, &place)) in items.iter_mut().zip(scan.places[..=end].iter().enumerate().rev()) {
+        for (item, (index, place)) in items.iter_mut().zip(scan.places[..=end].iter().enumerate().rev()) {
             let size = (coefficients[usize::from(place.raster)] as f32 * per_half_step).abs();
-            let contexts = levels.contexts(place).flags.map(|context| context as u16);
+            let contexts = levels.rows(place, 0).map(|row| (row * RUNGS) as u16);
             *item = Item {
                 contexts,
                 base: 0,

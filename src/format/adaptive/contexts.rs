@@ -2,9 +2,9 @@
 //! without a reference starts from.
 
 use super::grid::DENSEST;
-use super::residual::{CHANNELS, CROWDS, FLAGS};
+use super::residual::{CHANNELS, CROWDS};
 use super::scan::RANKS;
-use crate::entropy::logistic::{CONTEXTS, Model};
+use crate::entropy::logistic::{CONTEXTS, Model, RUNGS};
 
 /// The fitted initial weights. Any change to the tables below needs a new fit, and a new format
 /// version: `examples/fit_weights.rs` writes the file.
@@ -23,6 +23,12 @@ impl<const N: usize> Table<N> {
     pub fn at(&self, indices: [usize; N]) -> usize {
         debug_assert!(indices.iter().zip(&self.sizes).all(|(index, size)| index < size), "{indices:?}");
         self.start + indices.iter().zip(&self.sizes).fold(0, |offset, (index, size)| offset * size + index)
+    }
+
+    /// The row of [`RUNGS`] weights that starts there.
+    #[inline(always)]
+    pub fn row(&self, indices: [usize; N]) -> usize {
+        self.at(indices) / RUNGS
     }
 }
 
@@ -86,9 +92,9 @@ tables! {
     MATRIX_BY_MODE [2, 13, 7],
     MATRIX_BY_OTHER [3, 9, 7],
 
-    LEVEL_BY_CROWD [CHANNELS, CROWDS, 3, FLAGS],
-    LEVEL_BY_ZONE [CHANNELS, 5, 2 * RANKS, FLAGS],
-    LEVEL_BY_NEAREST [CHANNELS, 8, 16, FLAGS],
+    LEVEL_BY_CROWD [CHANNELS, CROWDS, 3, RUNGS],
+    LEVEL_BY_ZONE [CHANNELS, 5, 2 * RANKS, RUNGS],
+    LEVEL_BY_NEAREST [CHANNELS, 8, 16, RUNGS],
     EXCESS [CROWDS, 16],
     EXCESS_BY_RANK [4, 16],
 
@@ -97,4 +103,4 @@ tables! {
     FILTER_TAP [2, 16, 8],
 }
 
-const _: () = assert!(USED <= CONTEXTS);
+const _: () = assert!(USED <= CONTEXTS && LEVEL_BY_CROWD.start.is_multiple_of(RUNGS));

@@ -7,15 +7,13 @@
 use super::area::{Area, UNIT};
 use super::block::Coefficient;
 use super::contexts as context;
-use super::scan::{self, MARGIN, Place, Scan};
-use crate::entropy::logistic::Coder;
+use super::scan::{self, MARGIN, PADDED_WIDTH, Place, Scan};
+use crate::entropy::logistic::{Coder, RUNGS};
 
 /// Intra luma, inter luma, the first chroma plane and the second.
 pub(crate) const CHANNELS: usize = 4;
 /// How many classes the weighted sum of nearby levels falls in.
 pub(crate) const CROWDS: usize = 26;
-/// A level is coded as "more than 0?" up to "more than 3?", then as its excess.
-pub(crate) const FLAGS: usize = 4;
 /// The largest level.
 pub(crate) const MAX_LEVEL: u32 = (1 << 17) - 2;
 
@@ -57,6 +55,19 @@ const PARTNER: u16 = 1 << 15;
 /// With levels capped here, the weighted sum stays below bit 12.
 const LEVEL_CAP: u32 = 100;
 
+/// What each level adds to those places.
+static SPREADS: [[[u16; 4]; 4]; LEVEL_CAP as usize + 1] = {
+    let (mut table, mut i) = ([[[0; 4]; 4]; _], 0);
+    while i < 16 * table.len() {
+        let (level, row, column) = (i / 16, i / 4 % 4, i % 4);
+        let near = if level < 3 { level } else { 3 };
+        table[level][row][column] =
+            INFLUENCE[row][column] * level as u16 + NEAREST[row][column] * near as u16;
+        i += 1;
+    }
+    table
+};
+
 /// The class of each weighted sum: fine where sums are small and common.
 static CROWD: [u8; 4096] = {
     const FLOORS: [usize; CROWDS] = [
@@ -74,20 +85,22 @@ static CROWD: [u8; 4096] = {
     table
 };
 
-/// A power of two with room for the largest block and its margins.
-const SUMS: usize = 8192;
+/// Places are taken modulo this power of two, which saves checking them.
+const PLACES: usize = 8192;
+/// Where the first coefficient's sum is.
+const ORIGIN: usize = MARGIN * PADDED_WIDTH + MARGIN;
 
 /// For each place, a summary of the levels already coded around it. A level is spread over its
 /// neighbours once, so that the many zeros cost one load each.
 pub(crate) struct Neighbourhood {
-    sums: Box<[u16; SUMS + 4]>,
+    sums: Box<[u16; PLACES + ORIGIN + 1]>,
     /// Where a reader puts the coefficients.
-    found: Box<[Coefficient; UNIT * UNIT]>,
+    found: Vec<Coefficient>,
 }
 
 impl Default for Neighbourhood {
     fn default() -> Self {
-        Self { sums: bytemuck::zeroed_box(), found: Box::new([Coefficient::default(); UNIT * UNIT]) }
+        Self { sums: bytemuck::zeroed_box(), found: Vec::new() }
     }
 }
 
@@ -96,25 +109,21 @@ impl Neighbourhood {
     #[inline(always)]
     pub fn start<'a>(&'a mut self, setting: &Setting, scan: &Scan, end: usize) -> Levels<'a> {
         let Setting { area, channel, .. } = *setting;
-        let stride = area.width + MARGIN;
         let last = scan.places[end];
-        let lowest = usize::from(last.y) + usize::from(last.x) * area.height / area.width;
-        let origin = MARGIN * stride + MARGIN;
-        self.sums[..origin + (lowest + 1).min(area.height) * stride].fill(0);
+        let lowest =
+            usize::from(last.y) + ((usize::from(last.x) * area.height) >> area.width.trailing_zeros());
+        self.sums[ORIGIN - MARGIN..][..(lowest + 1).min(area.height) * PADDED_WIDTH].fill(0);
         for coefficient in setting.partner {
-            self.sums[(origin + usize::from(scan.places[coefficient.index as usize].padded)) % SUMS] =
+            self.sums[ORIGIN + usize::from(scan.places[coefficient.index as usize].padded) % PLACES] =
                 PARTNER;
         }
         Levels {
             sums: &mut self.sums,
-            found: &mut self.found,
-            stride,
-            origin,
-            end_rank: last.rank,
+            end_rank: last.rank.into(),
             tables: [
-                context::LEVEL_BY_CROWD.at([channel, 0, 0, 0]),
-                context::LEVEL_BY_ZONE.at([channel, area.size_class() / 2, 0, 0]),
-                context::LEVEL_BY_NEAREST.at([channel, 0, 0, 0]),
+                context::LEVEL_BY_CROWD.row([channel, 0, 0, 0]),
+                context::LEVEL_BY_ZONE.row([channel, area.size_class() / 2, 0, 0]),
+                context::LEVEL_BY_NEAREST.row([channel, 0, 0, 0]),
             ],
         }
     }
@@ -122,111 +131,114 @@ impl Neighbourhood {
 
 /// The contexts of one residual's levels.
 pub(crate) struct Levels<'a> {
-    sums: &'a mut [u16; SUMS + 4],
-    found: &'a mut [Coefficient; UNIT * UNIT],
-    stride: usize,
-    origin: usize,
-    end_rank: u8,
+    sums: &'a mut [u16; PLACES + ORIGIN + 1],
+    end_rank: usize,
     tables: [usize; 3],
 }
 
-/// The contexts of one level.
-#[derive(Clone, Copy)]
-pub(crate) struct LevelContexts {
-    /// The first flag's, in state 0.
-    pub flags: [usize; 3],
-    crowd: u8,
-    rank: u8,
-}
-
 impl Levels<'_> {
+    /// The rows of weights for a level in a state. State 0, where runs of zeros rest, has its own.
     #[inline(always)]
-    pub fn contexts(&self, place: Place) -> LevelContexts {
-        let sum = usize::from(self.sums[(self.origin + usize::from(place.padded)) % SUMS]);
-        let crowd = CROWD[sum % 4096];
-        let from_end = usize::from(self.end_rank - place.rank).min(7);
-        let offsets = [usize::from(crowd) * 3, place.zone.into(), from_end * 16 + (sum >> 12)];
-        let flags = std::array::from_fn(|table| self.tables[table] + offsets[table] * FLAGS);
-        LevelContexts { flags, crowd, rank: place.rank }
+    pub fn rows(&self, place: &Place, state: usize) -> [usize; 3] {
+        const STATE_CLASSES: [u8; 8] = [0, 1, 2, 1, 2, 1, 2, 1];
+        let sum = self.sum(place);
+        let from_end = (self.end_rank - usize::from(place.rank)).min(7);
+        [
+            self.tables[0] + usize::from(STATE_CLASSES[state % 8]) + usize::from(CROWD[sum % 4096]) * 3,
+            self.tables[1] + usize::from(place.zone),
+            self.tables[2] + from_end * 16 + (sum >> 12),
+        ]
     }
 
     /// Lets the places still to come know of a level that is not zero.
     #[inline(always)]
-    pub fn spread(&mut self, place: Place, level: u32) {
-        let (capped, near) = (level.min(LEVEL_CAP) as u64, level.min(3) as u64);
-        for row in 0..4 {
-            let sums = &mut self.sums[(usize::from(place.padded) + row * self.stride) % SUMS..][..4];
-            // Four sums at once: none overflows into the next.
-            let added = bytemuck::cast::<_, u64>(INFLUENCE[row]) * capped
-                + bytemuck::cast::<_, u64>(NEAREST[row]) * near;
+    pub fn spread(&mut self, place: &Place, level: u32) {
+        let corner = usize::from(place.padded) % PLACES;
+        for (row, &added) in SPREADS[level.min(LEVEL_CAP) as usize].iter().enumerate() {
+            let sums = &mut self.sums[corner + row * PADDED_WIDTH..][..4];
+            // Four sums at once. Those that are read never overflow into the next.
             let before: u64 = bytemuck::pod_read_unaligned(bytemuck::cast_slice(sums));
-            sums.copy_from_slice(&bytemuck::cast::<_, [u16; 4]>(before.wrapping_add(added)));
+            sums.copy_from_slice(&bytemuck::cast::<_, [u16; 4]>(before.wrapping_add(bytemuck::cast(added))));
         }
     }
-}
 
-impl LevelContexts {
-    /// The contexts of "more than `flag`?" in a state. State 0, where runs of zeros rest, has its own.
     #[inline(always)]
-    pub fn flag(&self, state: usize, flag: usize) -> [usize; 3] {
-        // Two bits for each state: 1 if it is odd, else 2, or 0.
-        let class = 0b01_10_01_10_01_10_01_00 >> (2 * state) & 3;
-        [self.flags[0] + class * FLAGS + flag, self.flags[1] + flag, self.flags[2] + flag]
+    fn sum(&self, place: &Place) -> usize {
+        self.sums[ORIGIN + usize::from(place.padded) % PLACES].into()
     }
 
-    /// What a level has beyond [`FLAGS`].
+    /// What a level has beyond [`RUNGS`].
     #[inline(always)]
-    pub fn code_excess<C: Coder>(&self, coder: &mut C, excess: u32) -> u32 {
+    fn code_excess<C: Coder>(&self, coder: &mut C, place: &Place, excess: u32) -> u32 {
         let contexts = [
-            context::EXCESS.at([self.crowd.into(), 0]),
-            context::EXCESS_BY_RANK.at([usize::from(self.rank + 1).min(7).ilog2() as usize, 0]),
+            context::EXCESS.at([CROWD[self.sum(place) % 4096].into(), 0]),
+            context::EXCESS_BY_RANK.at([usize::from(place.rank + 1).min(7).ilog2() as usize, 0]),
         ];
         coder.magnitude(contexts, 16, excess)
     }
 }
 
 /// A residual that is not empty. A reader returns the coefficients; the others code `given`.
+#[inline(never)]
 pub(crate) fn code<'a, C: Coder>(
     coder: &mut C,
     setting: &Setting,
     neighbourhood: &'a mut Neighbourhood,
     mut given: &[Coefficient],
 ) -> &'a [Coefficient] {
-    let scan = Scan::of(setting.area);
-    let end = setting.code_end(coder, given.first().map_or(0, |last| last.index as usize));
-    let mut levels = neighbourhood.start(setting, scan, end);
-    let (mut state, mut count) = (0, 0);
-    coder.element("levels");
-    for (index, &place) in scan.places[..=end].iter().enumerate().rev() {
-        let value = match given {
-            [next, rest @ ..] if !C::READS && next.index as usize == index => {
-                given = rest;
-                next.value
-            }
-            _ => 0,
-        };
-        let contexts = levels.contexts(place);
-        if index != end && !coder.decision(contexts.flag(state, 0), value != 0) {
-            state = next_state(state, 0);
-            continue;
-        }
-        let wanted = value.unsigned_abs().div_ceil(2);
-        let mut level =
-            1 + coder.unary(contexts.flag(state, 1), FLAGS - 1, wanted.saturating_sub(1) as usize) as u32;
-        if level == FLAGS as u32 {
-            level += contexts.code_excess(coder, wanted.saturating_sub(level));
-        }
-        coder.element("signs");
-        let negative = coder.bit(value < 0);
-        coder.element("levels");
-        if C::READS {
-            let size = 2 * level as i32 - (state & 1) as i32;
-            let value = std::hint::select_unpredictable(negative, -size, size);
-            levels.found[count % (UNIT * UNIT)] = Coefficient { index: index as u32, value };
-            count += 1;
-        }
-        levels.spread(place, level);
-        state = next_state(state, level);
+    let mut room = std::mem::take(&mut neighbourhood.found);
+    if C::READS {
+        room.resize(UNIT * UNIT, Coefficient::default());
     }
-    &levels.found[..count]
+    let found = &mut room[..if C::READS { UNIT * UNIT } else { 0 }];
+    let count = coder.hot_loop(
+        #[inline(always)]
+        |coder| {
+            let scan = Scan::of(setting.area);
+            let mut index = setting.code_end(coder, given.first().map_or(0, |last| last.index as usize));
+            let mut levels = neighbourhood.start(setting, scan, index);
+            let mut value_at = |index: usize| match given {
+                [next, rest @ ..] if !C::READS && next.index as usize == index => {
+                    given = rest;
+                    next.value
+                }
+                _ => 0,
+            };
+            let wanted = |value: i32| value.unsigned_abs().div_ceil(2);
+            let places = &scan.places[..=index];
+            let (mut state, mut count, mut value) = (0, 0, value_at(index));
+            coder.element("levels");
+            let mut level = coder.ladder(levels.rows(&places[index], 0), 1, wanted(value) as usize) as u32;
+            loop {
+                let place = &places[index];
+                if level == RUNGS as u32 {
+                    level += levels.code_excess(coder, place, wanted(value).saturating_sub(level));
+                }
+                coder.element("signs");
+                let negative = coder.bit(value < 0);
+                coder.element("levels");
+                if C::READS {
+                    let size = 2 * level as i32 - (state & 1) as i32;
+                    let value = std::hint::select_unpredictable(negative, -size, size);
+                    found[count % (UNIT * UNIT)] = Coefficient { index: index as u32, value };
+                    count += 1;
+                }
+                levels.spread(place, level);
+                loop {
+                    if index == 0 {
+                        return count;
+                    }
+                    (index, state) = (index - 1, next_state(state, level));
+                    value = value_at(index);
+                    level =
+                        coder.ladder(levels.rows(&places[index], state), 0, wanted(value) as usize) as u32;
+                    if level > 0 {
+                        break;
+                    }
+                }
+            }
+        },
+    );
+    neighbourhood.found = room;
+    &neighbourhood.found[..count]
 }

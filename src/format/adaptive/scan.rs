@@ -2,13 +2,15 @@
 
 use std::sync::OnceLock;
 
-use super::area::{Area, SIDES};
+use super::area::{Area, SIDES, UNIT};
 
 /// Places in a scan fall in this many ranks.
 pub(crate) const RANKS: usize = 24;
 
 /// Columns and rows of padding before the first coefficient in a `Neighbourhood`.
 pub(crate) const MARGIN: usize = 3;
+/// From one row of a `Neighbourhood` to the next.
+pub(crate) const PADDED_WIDTH: usize = UNIT + MARGIN;
 
 /// One place in a scan.
 #[derive(Clone, Copy, Debug)]
@@ -21,7 +23,7 @@ pub(crate) struct Place {
     pub zone: u8,
     /// `y * width + x`.
     pub raster: u16,
-    /// `y * (width + MARGIN) + x`.
+    /// `y * PADDED_WIDTH + x`.
     pub padded: u16,
 }
 
@@ -53,7 +55,7 @@ impl Scan {
             rank: rank(index) as u8,
             zone: 2 * rank(index) as u8 + u8::from(x == 0 || y == 0),
             raster: (y * width + x) as u16,
-            padded: (y * (width + MARGIN) + x) as u16,
+            padded: (y * PADDED_WIDTH + x) as u16,
         };
         let places: Box<[Place]> =
             (0..2 * width.max(height)).flat_map(diagonal).enumerate().map(place).collect();
