@@ -3,11 +3,11 @@
 //! The jump is what the slopes on both sides do not explain. One that quantisation could have made
 //! is spread over a ramp, as long a one as both sides are smooth for; a larger one is a real edge.
 
-use fearless_simd::i16x8;
 use fearless_simd::prelude::*;
+use fearless_simd::{i16x8, i16x32};
 
-use super::block::turned;
 use super::cpu::{Cpu, on_cpu};
+use super::lanes::{Lanes, unrolled};
 use crate::picture::SAMPLE_LIMIT;
 
 /// Lines filtered together.
@@ -28,10 +28,12 @@ pub(crate) struct Strength {
 pub(crate) struct Stretch {
     /// Where the first line's first sample after the edge is.
     pub at: usize,
-    /// Whether both blocks are deep enough for the longest ramp.
-    pub deep: bool,
     pub strength: Strength,
 }
+
+/// Stretches that do not overlap: first those beside a block that is too shallow for the longest
+/// ramp, and then the deep ones.
+pub(crate) type Stretches = [Vec<Stretch>; 2];
 
 /// The share of a jump that each of 16 samples gets, in 64ths: no ramp, and the three lengths.
 const RAMPS: [[i16; 16]; 4] = [
@@ -42,23 +44,26 @@ const RAMPS: [[i16; 16]; 4] = [
 ];
 
 /// Filters stretches of vertical edges, or else of horizontal ones.
-pub(crate) fn filter(cpu: Cpu, samples: &mut [i16], stride: usize, vertical: bool, stretches: &[Stretch]) {
-    for stretch in stretches.iter().filter(|_| matches!(cpu, Cpu::Scalar)) {
+pub(crate) fn filter(cpu: Cpu, samples: &mut [i16], stride: usize, vertical: bool, stretches: &Stretches) {
+    let [shallow, deep] = stretches;
+    on_cpu!(cpu, {
         let (across, along) = if vertical { (1, stride) } else { (stride, 1) };
-        (0..LINES).for_each(|line| plain(samples, stretch.at + line * along, across, stretch));
-    }
-    on_cpu!(cpu, (), simd => for stretch in stretches {
-        match (vertical, stretch.deep) {
-            (true, false) => wide::<_, true, 8>(simd, samples, stride, stretch),
-            (true, true) => wide::<_, true, 16>(simd, samples, stride, stretch),
-            (false, false) => wide::<_, false, 8>(simd, samples, stride, stretch),
-            (false, true) => wide::<_, false, 16>(simd, samples, stride, stretch),
+        for (list, deep) in [(shallow, false), (deep, true)] {
+            for Stretch { at, strength } in list {
+                (0..LINES).for_each(|line| plain(samples, at + line * along, across, deep, *strength));
+            }
         }
+    }, simd => if vertical {
+        wide::<_, true, 8>(simd, samples, stride, shallow);
+        wide::<_, true, 16>(simd, samples, stride, deep);
+    } else {
+        wide::<_, false, 8>(simd, samples, stride, shallow);
+        wide::<_, false, 16>(simd, samples, stride, deep);
     });
 }
 
 /// One line, whose samples are `across` apart.
-fn plain(samples: &mut [i16], at: usize, across: usize, &Stretch { deep, strength, .. }: &Stretch) {
+fn plain(samples: &mut [i16], at: usize, across: usize, deep: bool, strength: Strength) {
     let (before, after) = (|i: usize| samples[at - (i + 1) * across], |i: usize| samples[at + i * across]);
     let bend = |gap: usize| {
         (before(0) - 2 * before(gap) + before(2 * gap)).abs()
@@ -80,67 +85,93 @@ fn plain(samples: &mut [i16], at: usize, across: usize, &Stretch { deep, strengt
     }
 }
 
-/// One stretch, `N` samples across, with a line in each lane.
+/// Four stretches at a time, `N` samples across, with a line in each lane.
 #[inline(always)]
 fn wide<S: Simd, const VERTICAL: bool, const N: usize>(
     simd: S,
     samples: &mut [i16],
     stride: usize,
-    stretch: &Stretch,
+    stretches: &[Stretch],
 ) {
-    let (start, length) = match VERTICAL {
-        true => (stretch.at - N / 2, (LINES - 1) * stride + N),
-        false => (stretch.at - N / 2 * stride, (N - 1) * stride + LINES),
-    };
-    let (samples, zero) = (&mut samples[start..][..length], i16x8::splat(simd, 0));
-    let mut lines = [zero; N];
-    for (half, lines) in lines.as_chunks_mut::<8>().0.iter_mut().enumerate() {
-        for (i, line) in lines.iter_mut().enumerate() {
-            let at = if VERTICAL { i * stride + 8 * half } else { (8 * half + i) * stride };
-            *line = i16x8::from_slice(simd, &samples[at..][..8]);
-        }
+    for group in stretches.chunks(4) {
+        // A short group repeats its last stretch, which is then written twice alike.
+        let group: [&Stretch; 4] = std::array::from_fn(|i| &group[i.min(group.len() - 1)]);
+        // Where each eight samples of a vector come from.
+        let places = |vector: usize| -> [usize; 4] {
+            std::array::from_fn(|quarter| match VERTICAL {
+                true => {
+                    group[vector % 8 / 2].at + (vector % 2 * 4 + quarter) * stride + vector / 8 * 8 - N / 2
+                }
+                false => group[quarter].at + vector * stride - N / 2 * stride,
+            })
+        };
+        let mut lines = [i16x32::splat(simd, 0); N];
+        unrolled!(i in N => lines[i] = joined(places(i).map(|at| i16x8::from_slice(simd, &samples[at..][..8]))));
         if VERTICAL {
-            *lines = turned(*lines, 3);
+            lines.as_chunks_mut().0.iter_mut().for_each(to_columns);
+        }
+        smooth(simd, &mut lines, group.map(|stretch| stretch.strength));
+        if VERTICAL {
+            lines.as_chunks_mut().0.iter_mut().for_each(to_rows);
+        }
+        unrolled!(i in N => for (at, eight) in places(i).into_iter().zip(lines[i].to_array().as_chunks::<8>().0) {
+            samples[at..][..8].copy_from_slice(eight);
+        });
+    }
+}
+
+#[inline(always)]
+fn joined<S: Simd>([a, b, c, d]: [i16x8<S>; 4]) -> i16x32<S> {
+    a.combine(b).combine(c.combine(d))
+}
+
+/// From 32 rows of eight samples, four to a vector, to a column in each vector.
+#[inline(always)]
+fn to_columns<S: Simd>(vectors: &mut [i16x32<S>; 8]) {
+    for _ in 0..3 {
+        let before = *vectors;
+        for i in 0..4 {
+            (vectors[i], vectors[i + 4]) = before[2 * i].deinterleave(before[2 * i + 1]);
         }
     }
-    let (Strength { jump: most, bends }, before, after) = (stretch.strength, N / 2 - 1, N / 2);
-    let near = bend(&lines, 1);
-    let mut ramps = near.simd_lt(bends[0]).select(near.simd_lt(bends[1]).select(zero + 2, zero + 1), zero);
-    if N == 16 {
-        ramps = (ramps.simd_eq(2) & bend(&lines, 3).simd_lt(bends[2])).select(zero + 3, ramps);
+}
+
+#[inline(always)]
+fn to_rows<S: Simd>(vectors: &mut [i16x32<S>; 8]) {
+    for _ in 0..3 {
+        let before = *vectors;
+        for i in 0..4 {
+            (vectors[2 * i], vectors[2 * i + 1]) = before[i].interleave(before[i + 4]);
+        }
     }
+}
+
+/// [`plain`] in every lane. Each quarter of the lanes has its own strength.
+#[inline(always)]
+fn smooth<S: Simd, const N: usize>(simd: S, lines: &mut [i16x32<S>; N], strengths: [Strength; 4]) {
+    let (before, after) = (N / 2 - 1, N / 2);
+    let mut limits = [i16x32::splat(simd, 0); 4];
+    unrolled!(i in 4 => limits[i] = joined(strengths.map(|Strength { jump, bends: [a, b, c] }| i16x8::splat(simd, [a, b, c, jump][i]))));
+    let (near, zero) = (bend(lines, 1), i16x32::splat(simd, 0));
+    let (short, middle) = (near.simd_lt(limits[0]), near.simd_lt(limits[1]));
+    let long = if N == 16 { middle & bend(lines, 3).simd_lt(limits[2]) } else { zero.simd_lt(0) };
+    let most = short.select(limits[3] + middle.select(limits[3], zero) + long.select(limits[3], zero), zero);
     let jumps = lines[after]
         - lines[before]
         - ((lines[before] - lines[before - 2] + lines[after + 2] - lines[after] + 2) >> 2);
-    let most = ramps * most;
     let most = (most - ((jumps.abs() - most * 4) >> 2).max(0)).max(0);
     let jumps = jumps.max(-most).min(most);
-    let offset = 8 - N / 2;
-    for i in 0..if VERTICAL { N / 8 * LINES } else { N } {
-        let (at, change) = if VERTICAL {
-            let (line, half) = (i % LINES, 8 * (i / LINES));
-            (
-                line * stride + half,
-                i16x8::from_slice(simd, &RAMPS[ramps[line] as usize % 4][offset + half..][..8]) * jumps[line],
-            )
-        } else {
-            let share = |ramp: usize| RAMPS[ramp][offset + i];
-            let shares = ramps
-                .simd_eq(3)
-                .select(zero + share(3), ramps.simd_eq(2).select(zero + share(2), ramps * share(1)));
-            (i * stride, shares * jumps)
-        };
-        let target = &mut samples[at..][..8];
-        (i16x8::from_slice(simd, target) + ((change + 32) >> 6))
-            .max(-SAMPLE_LIMIT)
-            .min(SAMPLE_LIMIT)
-            .store_slice(target);
-    }
+    unrolled!(i in N / 2 => {
+        let share = |ramp: usize| zero + RAMPS[ramp][8 - N / 2 + i];
+        let change = long.select(share(3), middle.select(share(2), share(1))) * jumps;
+        lines[i] = (lines[i] + ((change + 32) >> 6)).limited();
+        lines[N - 1 - i] = (lines[N - 1 - i] + ((zero + 32 - change) >> 6)).limited();
+    });
 }
 
 /// How far both sides are from straight, over samples `gap` apart.
 #[inline(always)]
-fn bend<S: Simd, const N: usize>(lines: &[i16x8<S>; N], gap: usize) -> i16x8<S> {
+fn bend<S: Simd, const N: usize>(lines: &[i16x32<S>; N], gap: usize) -> i16x32<S> {
     let (before, after) = (N / 2 - 1, N / 2);
     (lines[before] - lines[before - gap] * 2 + lines[before - 2 * gap]).abs()
         + (lines[after] - lines[after + gap] * 2 + lines[after + 2 * gap]).abs()
@@ -153,13 +184,13 @@ mod tests {
 
     fn filtered(cpu: Cpu, mut square: Vec<i16>, vertical: bool, deep: bool) -> Vec<i16> {
         let strength = Strength { jump: 60, bends: [400, 100, 150] };
-        filter(
-            cpu,
-            &mut square,
-            16,
-            vertical,
-            &[Stretch { at: if vertical { 8 } else { 128 }, deep, strength }],
-        );
+        let mut stretches = Stretches::default();
+        for line in [0, 8] {
+            let at = if vertical { 8 + 16 * line } else { 128 + line };
+            stretches[usize::from(deep)]
+                .push(Stretch { at, strength: Strength { jump: 60 + line as i16, ..strength } });
+        }
+        filter(cpu, &mut square, 16, vertical, &stretches);
         square
     }
 

@@ -150,3 +150,17 @@ macro_rules! by_lanes {
     };
 }
 pub(super) use by_lanes;
+
+/// Repeats a statement for each index below a constant of at most 16. The compiler leaves so long
+/// a loop rolled, and its vectors then live in memory.
+macro_rules! unrolled {
+    ($index:ident in $count:expr => $body:expr) => {
+        $crate::dsp::lanes::unrolled!($index in $count => $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
+    };
+    ($index:ident in $count:expr => $body:expr, $($number:literal)*) => {{$(
+        if let Some($index) = ($number..$count).next() {
+            $body;
+        }
+    )*}};
+}
+pub(super) use unrolled;

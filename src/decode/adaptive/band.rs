@@ -14,6 +14,8 @@ use crate::picture::Plane;
 
 /// A band's share of each plane.
 pub(crate) struct Band<'a> {
+    /// Counted from the top of the frame.
+    pub number: usize,
     /// In rows of luma.
     pub top: usize,
     pub rows: usize,
@@ -38,7 +40,7 @@ pub(crate) struct Canvas<'a> {
 impl Band<'_> {
     /// Has `paint` fill in each tree, deblocks them, and returns their grids.
     pub fn paint(self, frame: &FrameSetup, mut paint: impl FnMut(&mut Canvas)) -> Vec<Grid> {
-        let Self { top, rows, planes: [luma, first, second] } = self;
+        let Self { top, rows, planes: [luma, first, second], .. } = self;
         let (tools, shift) = (frame.tools, frame.tools.geometry.shift(1));
         let mut canvas = Canvas::new(frame, Tree::Luma, (top, rows), [&mut *luma, &mut []]);
         paint(&mut canvas);

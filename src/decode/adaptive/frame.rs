@@ -70,28 +70,28 @@ impl FrameSetup<'_> {
         })
     }
 
-    /// Has `paint` fill in every band, in parallel, and deblocks the result. `paint` is given the
-    /// band's number, and what it returns beside the grids is passed on.
-    pub fn build<T: Send>(
-        &self,
-        paint: impl Fn(usize, Band) -> (Vec<Grid>, T) + Sync,
-    ) -> (Deblocked, Vec<T>) {
+    /// Has `paint` fill in every band, in parallel, and deblocks the result. What `paint`
+    /// returns beside the grids is passed on.
+    pub fn build<T: Send>(&self, paint: impl Fn(Band) -> (Vec<Grid>, T) + Sync) -> (Deblocked, Vec<T>) {
         let (tools, borders) = (self.tools, self.header.borders(&self.tools.geometry));
         let mut planes = blank_planes(tools, tools.geometry.height);
         let mut rests = [0; 3].map(|_| &mut [][..]);
         rests.iter_mut().zip(&mut planes).for_each(|(rest, plane)| *rest = &mut plane.samples);
-        let band = |&[top, bottom]: &[usize; 2]| {
+        let band = |(number, &[top, bottom]): (usize, &[usize; 2])| {
             let share = |plane: usize| {
                 let length = tools.padded_rows(plane, bottom - top) * tools.stride(plane);
                 rests[plane].split_off_mut(..length).unwrap_or_default()
             };
-            Band { top, rows: bottom - top, planes: [0, 1, 2].map(share) }
+            Band { number, top, rows: bottom - top, planes: [0, 1, 2].map(share) }
         };
-        let bands: Vec<Band> = borders.array_windows().map(band).collect();
-        let painted =
-            bands.into_par_iter().with_max_len(1).enumerate().map(|(index, band)| paint(index, band));
+        let bands: Vec<Band> = borders.array_windows().enumerate().map(band).collect();
+        let painted = bands.into_par_iter().with_max_len(1).map(&paint);
         let (grids, results): (Vec<Vec<Grid>>, Vec<T>) = painted.unzip();
-        deblock::between_bands(self, &grids, &mut planes);
+        let mut samples: Vec<&mut [i16]> = planes.iter_mut().map(|plane| &mut plane.samples[..]).collect();
+        for ([upper, lower], &border) in grids.array_windows().zip(&borders[1..]) {
+            let rows = [border, border >> tools.geometry.shift(1).1];
+            deblock::between_bands(self, [upper, lower], &mut samples, rows);
+        }
         let motion = grids.iter().flat_map(|trees| &trees[0].motion).copied().collect();
         (Deblocked { planes, motion }, results)
     }

@@ -14,7 +14,9 @@ pub(crate) mod pyramid;
 mod read;
 pub(crate) mod residual;
 pub(crate) mod restore;
+mod rows;
+mod run;
 pub(crate) mod statistics;
 pub(crate) mod tools;
 
-pub(crate) use read::AdaptiveDecoder;
+pub(crate) use run::AdaptiveDecoder;

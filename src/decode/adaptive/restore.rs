@@ -1,25 +1,24 @@
 //! Running the restoration filters over a deblocked frame, a strip of rows at a time.
 
-use std::io::Write;
-
 use rayon::prelude::*;
 
 use super::band::halved;
 use super::frame::{FrameSetup, blank_planes};
-use crate::decode::in_order::write_in_order;
+use crate::Picture;
 use crate::dsp::colour::{store_picture, store_rows};
 use crate::dsp::restore::{Input, Scale, Weights, Window};
 use crate::format::adaptive::filters::Restoration;
-use crate::picture::{BandMut, BandSamples, Plane};
-use crate::{Picture, Result};
+use crate::picture::{BandMut, Plane};
 
 /// Rows of luma in a strip. With its margins, a strip of a wide picture still fits the cache.
 pub(crate) const STRIP: usize = 16;
 
-/// A deblocked frame as the filters read it.
+/// A deblocked frame, or some of its rows, as the filters read it.
 pub(crate) struct Restorer<'a> {
     frame: &'a FrameSetup<'a>,
-    planes: &'a [Plane],
+    planes: [&'a [i16]; 3],
+    /// The row that `planes` start at.
+    first_row: usize,
     /// The luma at chroma's resolution, where that is lower.
     halved: Option<Plane>,
 }
@@ -33,13 +32,31 @@ pub(crate) struct Windows {
     guide_top: Option<usize>,
 }
 
+/// One thread's room for turning strips into a picture's rows.
+pub(super) struct Room {
+    windows: Windows,
+    strip: Vec<Plane>,
+}
+
+impl Room {
+    pub fn new(frame: &FrameSetup) -> Self {
+        Self { windows: Windows::default(), strip: strip_planes(frame) }
+    }
+}
+
 impl<'a> Restorer<'a> {
     pub fn new(frame: &'a FrameSetup, planes: &'a [Plane]) -> Self {
         let (tools, shift) = (frame.tools, frame.tools.geometry.shift(1));
         let luma = (&planes[0].samples[..], planes[0].width);
         let halved = (shift != (0, 0))
             .then(|| halved(tools.cpu, luma, shift.1, tools.stride(1), tools.geometry.plane_size(1)));
-        Self { frame, planes, halved }
+        let planes = [0, 1, 2].map(|plane| planes.get(plane).map_or(&[][..], |plane| &plane.samples));
+        Self { frame, planes, first_row: 0, halved }
+    }
+
+    /// For the rows from `first_row` on of a frame whose chroma is not halved.
+    pub(super) fn of_rows(frame: &'a FrameSetup, planes: [&'a [i16]; 3], first_row: usize) -> Self {
+        Self { frame, planes, first_row, halved: None }
     }
 
     pub fn scale(&self, plane: usize) -> Scale {
@@ -58,18 +75,21 @@ impl<'a> Restorer<'a> {
     pub fn input<'b>(&self, plane: usize, top: usize, windows: &'b mut Windows) -> Input<'b> {
         let (tools, scale, (first, rows)) = (self.frame.tools, self.scale(plane), self.rows(plane, top));
         let (width, height) = tools.geometry.plane_size(plane);
-        let load = |window: &mut Window, from: &Plane| {
-            window.load(tools.cpu, scale.shift, first, rows, height, |y| &from.row(y)[..width])
+        let stride = tools.stride(plane);
+        let load = |window: &mut Window, from: &[i16]| {
+            window.load(tools.cpu, scale.shift, first, rows, height, |y| {
+                &from[(y - self.first_row) * stride..][..width]
+            })
         };
         // Luma at full resolution is its own guide.
         let shared = plane == 0 && self.halved.is_none();
         if (shared || plane > 0) && windows.guide_top.replace(top) != Some(top) {
-            load(&mut windows.guide, self.halved.as_ref().unwrap_or(&self.planes[0]));
+            load(&mut windows.guide, self.halved.as_ref().map_or(self.planes[0], |halved| &halved.samples));
         }
         if shared {
             return Input { own: &windows.guide, guide: None, scale };
         }
-        load(&mut windows.own, &self.planes[plane]);
+        load(&mut windows.own, self.planes[plane]);
         Input { own: &windows.own, guide: (plane > 0).then_some(&windows.guide), scale }
     }
 
@@ -116,34 +136,15 @@ impl<'a> Restorer<'a> {
         picture
             .bands_mut(STRIP)
             .into_par_iter()
-            .for_each_init(|| self.room(), |room, band| self.show(&weights, room, band));
+            .for_each_init(|| Room::new(self.frame), |room, band| self.show(&weights, room, band));
         picture
     }
 
-    /// Writes an 8-bit grey or RGB picture's rows as they are restored, never holding them all.
-    pub fn write_rows(&self, filters: &[Restoration], output: &mut (dyn Write + Send)) -> Result<()> {
-        let geometry = &self.frame.tools.geometry;
-        let weights: Vec<Option<Weights>> = filters.iter().map(Restoration::weights).collect();
-        write_in_order(geometry.height.div_ceil(STRIP), output, &|| {
-            let (mut room, weights) = (self.room(), &weights);
-            Box::new(move |strip, bytes| {
-                let (top, rows) = (strip * STRIP, STRIP.min(geometry.height - strip * STRIP));
-                bytes.resize(rows * geometry.width * geometry.planes(), 0);
-                self.show(weights, &mut room, BandMut { top, rows, samples: BandSamples::U8(vec![bytes]) });
-                Ok(())
-            })
-        })
-    }
-
-    fn room(&self) -> (Windows, Vec<Plane>) {
-        (Windows::default(), strip_planes(self.frame))
-    }
-
     /// Fills one strip of a picture.
-    fn show(
+    pub(super) fn show(
         &self,
         weights: &[Option<Weights>],
-        (windows, strip): &mut (Windows, Vec<Plane>),
+        Room { windows, strip }: &mut Room,
         mut band: BandMut,
     ) {
         for (index, plane) in strip.iter_mut().enumerate() {
@@ -160,8 +161,9 @@ impl<'a> Restorer<'a> {
         windows: &mut Windows,
         target: &mut [i16],
     ) {
-        let ((first, rows), stride) = (self.rows(plane, top), self.planes[plane].width);
-        target[..rows * stride].copy_from_slice(&self.planes[plane].at(0, first)[..rows * stride]);
+        let ((first, rows), stride) = (self.rows(plane, top), self.frame.tools.stride(plane));
+        target[..rows * stride]
+            .copy_from_slice(&self.planes[plane][(first - self.first_row) * stride..][..rows * stride]);
         if let Some(weights) = weights {
             let input = self.input(plane, top, windows);
             for y in (0..rows).step_by(4) {

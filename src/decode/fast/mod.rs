@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use self::band::Bits;
 use self::residual::Residual;
 use super::RunDecoder;
-use super::in_order::write_in_order;
+use super::in_order::{Groundwork, write_in_order};
 use crate::dsp::colour::{store_picture, store_rows};
 use crate::format::fast::grid::Grid;
 use crate::format::fast::section::{KEY_BANDS, Part, Section};
@@ -46,7 +46,7 @@ impl FastDecoder {
     pub fn write_rows(&self, run: &Run, output: &mut (dyn Write + Send)) -> Result<()> {
         let (residual, sections) = (self.residual(run), self.sections(run)?);
         let Grid { geometry, band_rows, .. } = self.grid;
-        write_in_order(self.grid.bands(), output, &|| {
+        write_in_order(self.grid.bands(), Groundwork::NONE, output, &|| {
             let (mut stripe, residual, sections) = (self.grid.stripe_planes(), &residual, &sections);
             Box::new(move |band, bytes| {
                 let top = band * band_rows;

@@ -12,6 +12,7 @@ use self::classes::{plain_class, wide_classes};
 pub(crate) use self::window::Window;
 use self::window::{MARGIN, Rows, plain_differences, wide_differences};
 use super::cpu::{Cpu, on_cpu};
+use super::lanes::unrolled;
 use crate::picture::SAMPLE_LIMIT;
 
 pub(crate) const CLASSES: usize = 16;
@@ -57,17 +58,6 @@ const CHROMA: [Tap; TAPS] = {
         (1, 0, Guide), (0, 1, Guide), (2, 0, Guide), (0, 2, Guide),
     ]
 };
-
-/// Repeats a statement for each tap, so that its offsets are constants.
-macro_rules! each_tap {
-    ($tap:ident => $body:expr) => {
-        each_tap!($tap => $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
-    };
-    ($tap:ident => $body:expr, $($number:literal)*) => {{$(
-        let $tap = $number;
-        $body;
-    )*}};
-}
 
 /// The precision, clips and class limits that suit a step.
 #[derive(Clone, Copy, Debug)]
@@ -179,7 +169,7 @@ impl Input<'_> {
         let tile = (self.own.tile(x, y), self.guide.unwrap_or(self.own).tile(x, y));
         features.classes = wide_classes(simd, &tile.0, self.scale.busy).to_array();
         for (row, values) in features.values.iter_mut().enumerate() {
-            each_tap!(tap => values[tap] = self.feature::<S, GUIDED>(simd, &tile, row, tap).to_array());
+            unrolled!(tap in TAPS => values[tap] = self.feature::<S, GUIDED>(simd, &tile, row, tap).to_array());
         }
     }
 
@@ -202,7 +192,7 @@ impl Input<'_> {
                 if classed { wide_classes(simd, &tile.0, self.scale.busy) } else { i16x32::splat(simd, 0) };
             let classes: u8x64<S> = (classes * 0x101).bitcast();
             let mut sums = [i16x32::splat(simd, 1 << (shift - 1)); 4];
-            each_tap!(tap => if used[tap] {
+            unrolled!(tap in TAPS => if used[tap] {
                 let bytes = i8x64::block_splat(i8x16::load_array_ref(simd, &weights[tap]));
                 let weights = bytes.swizzle_dyn_within_blocks(classes).bitcast::<i16x32<S>>() >> 8;
                 for (row, sum) in sums.iter_mut().enumerate() {

@@ -104,7 +104,7 @@ impl AdaptiveEncoder {
     }
 
     fn encode_frame(&self, frame: &FrameSetup, slot: &mut Slot, reconstruct: bool) -> Reference {
-        let (deblocked, mut writers) = frame.build(|_, band| self.encode_band(frame, slot.picture, band));
+        let (deblocked, mut writers) = frame.build(|band| self.encode_band(frame, slot.picture, band));
         let restorer = Restorer::new(frame, &deblocked.planes);
         let filters = restoration::fit(
             frame,
