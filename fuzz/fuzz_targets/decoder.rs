@@ -22,7 +22,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
 fn decode(file: &[u8], way: usize) -> orthocodec::Result<()> {
     let mut limits = Limits::default();
     limits.pixels = 1 << 17;
-    let mut decoder = Decoder::with_limits(file, limits)?;
+    let mut decoder = Decoder::with_limits(file, &limits)?;
     let description = decoder.description().clone();
     match way {
         0 if description.frame_rate.is_none() => return decoder.write_rows(&mut std::io::sink()),

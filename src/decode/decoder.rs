@@ -1,6 +1,7 @@
 //! The public decoder: frames on demand from anything that can be read.
 
 use std::collections::VecDeque;
+use std::fmt;
 use std::io::{Read, Write};
 use std::ops::Range;
 
@@ -61,15 +62,21 @@ pub struct Decoder<R> {
     failed: bool,
 }
 
+impl<R: Read> fmt::Debug for Decoder<R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Decoder").field("description", self.description()).finish_non_exhaustive()
+    }
+}
+
 impl<R: Read> Decoder<R> {
     /// Reads the header, within the default [`Limits`].
     pub fn new(input: R) -> Result<Self> {
-        Self::with_limits(input, Limits::default())
+        Self::with_limits(input, &Limits::default())
     }
 
     /// Reads the header, and refuses a file that is past the limits.
-    pub fn with_limits(input: R, limits: Limits) -> Result<Self> {
-        let runs = Runs::new(ContainerReader::new(input, &limits)?);
+    pub fn with_limits(input: R, limits: &Limits) -> Result<Self> {
+        let runs = Runs::new(ContainerReader::new(input, limits)?);
         let (waiting, ready) = Default::default();
         Ok(Self { runs, coders: None, waiting, ready, wanted: 0, failed: false })
     }
@@ -130,29 +137,37 @@ impl<R: Read> Decoder<R> {
         Ok(())
     }
 
-    /// Writes the samples of a still 8-bit picture, in the order of [`Samples`]. At effort `fast`,
-    /// this is quicker than [`next_frame`](Self::next_frame) and never holds the whole picture.
+    /// Writes the samples of a still 8-bit picture, in the order of [`Samples`]. For lossy grey or RGB
+    /// without alpha or halved chroma, this is quicker than [`next_frame`](Self::next_frame) and never
+    /// holds the whole picture.
+    ///
+    /// ```
+    /// # use orthocodec::{Decoder, Encoder, Picture, PixelFormat, Samples};
+    /// # let file = Encoder::new().encode(&Picture::new(16, 8, PixelFormat::GREY8, Samples::U8(vec![9; 128]))?)?;
+    /// let mut pgm = b"P5 16 8 255\n".to_vec();
+    /// Decoder::new(file.as_slice())?.write_rows(&mut pgm)?;
+    /// assert_eq!(pgm.len(), 12 + 16 * 8);
+    /// # Ok::<(), orthocodec::Error>(())
+    /// ```
     pub fn write_rows(&mut self, output: &mut (impl Write + Send)) -> Result<()> {
-        let header = self.header();
-        if header.is_video() || header.description.format.depth() != 8 || self.runs.next_frame > 0 {
+        let (header, format) = (self.header(), self.description().format);
+        if header.is_video() || format.depth() != 8 || self.runs.next_frame > 0 {
             return Err(Error::parameter("only a still 8-bit picture can be written as rows, and only once"));
         }
-        let format = header.description.format;
-        let interleaved = !format.has_alpha() && !format.layout().is_yuv();
-        if header.coder == Coder::Fast && FastDecoder::needs_no_planes(header) && interleaved {
-            let decoder = FastDecoder::new(header)?;
-            if let Some(run) = self.guarded(|decoder| decoder.runs.next())? {
-                decoder.write_rows(&run.colour(), output)?;
+        if header.coder == Coder::Lossless || header.halved || format.has_alpha() || format.layout().is_yuv()
+        {
+            if let Some(Samples::U8(samples)) = self.next_frame()?.map(Picture::into_samples) {
+                output.write_all(&samples)?;
             }
-        } else if header.coder == Coder::Adaptive && !header.halved && interleaved {
-            let decoder = AdaptiveDecoder::new(header)?;
-            if let Some(run) = self.guarded(|decoder| decoder.runs.next())? {
-                decoder.write_rows(&run.colour(), output)?;
-            }
-        } else if let Some(Samples::U8(samples)) = self.next_frame()?.map(Picture::into_samples) {
-            output.write_all(&samples)?;
+            return Ok(());
         }
-        Ok(())
+        self.guarded(|decoder| match (decoder.runs.next()?, decoder.header()) {
+            (None, _) => Ok(()),
+            (Some(run), header) if header.coder == Coder::Fast => {
+                FastDecoder::new(header)?.write_rows(&run.colour(), output)
+            }
+            (Some(run), header) => AdaptiveDecoder::new(header)?.write_rows(&run.colour(), output),
+        })
     }
 
     /// Decodes the rest of the file, and says how it was coded.

@@ -1,19 +1,11 @@
 //! Moves a small block by a fraction of a sample, blending the four nearest.
 
-use crate::picture::Plane;
+use super::surface::Surface;
 
 /// The most rows of a block, and the most columns.
 pub(crate) const SIDE: usize = 16;
 
-/// A plane of which only `width` x `height` samples count: beyond them, the edge is repeated.
-#[derive(Clone, Copy)]
-pub(crate) struct Reference<'a> {
-    pub plane: &'a Plane,
-    pub width: usize,
-    pub height: usize,
-}
-
-impl Reference<'_> {
+impl Surface<'_> {
     /// Gives `each` the rows of the block `W` wide whose corner is at `(x, y)` eighths of a sample.
     /// Samples are within 13 bits, so eight times one fits 16.
     #[inline(always)]
@@ -23,15 +15,16 @@ impl Reference<'_> {
         rows: usize,
         mut each: impl FnMut(usize, [i16; W]),
     ) {
-        let (left, top, across, down) = (x >> 3, y >> 3, (x & 7) as i16, (y & 7) as i16);
-        let inside =
-            left >= 0 && top >= 0 && left as usize + W < self.width && top as usize + rows < self.height;
-        let edge;
-        let (samples, stride) = if inside {
-            (self.plane.at(left as usize, top as usize), self.plane.width)
-        } else {
-            edge = self.clamped(left, top, W, rows);
-            (edge.as_flattened(), SIDE + 1)
+        let (corner, span) = ((x as isize >> 3, y as isize >> 3), (W + 1, rows + 1));
+        let (across, down) = ((x & 7) as i16, (y & 7) as i16);
+        let mut bordered;
+        let (samples, stride) = match self.inside(corner, span) {
+            Some(samples) => (samples, self.stride),
+            None => {
+                bordered = [[0; SIDE + 1]; SIDE + 1];
+                self.copy(corner, span, &mut bordered);
+                (bordered.as_flattened(), SIDE + 1)
+            }
         };
         let mut upper = blend::<W>(samples, &samples[1..], across);
         for row in 0..rows {
@@ -40,21 +33,6 @@ impl Reference<'_> {
             each(row, blend(&upper, &lower, down));
             upper = lower;
         }
-    }
-
-    fn clamped(&self, left: i32, top: i32, columns: usize, rows: usize) -> [[i16; SIDE + 1]; SIDE + 1] {
-        let mut block = [[0; _]; _];
-        let within = |at: i32, size: usize| at.clamp(0, size as i32 - 1) as usize;
-        let places: [usize; SIDE + 1] = std::array::from_fn(|x| within(left + x as i32, self.width));
-        let is_plain = places[columns] - places[0] == columns;
-        for (target, y) in block[..=rows].iter_mut().zip(top..) {
-            let row = self.plane.row(within(y, self.height));
-            match row[places[0]..].first_chunk() {
-                Some(samples) if is_plain => *target = *samples,
-                _ => *target = places.map(|x| row[x]),
-            }
-        }
-        block
     }
 }
 
@@ -71,12 +49,13 @@ fn blend<const W: usize>(first: &[i16], second: &[i16], eighths: i16) -> [i16; W
 mod tests {
     use super::*;
     use crate::dsp::cpu::{assert_paths_agree, on_cpu};
+    use crate::picture::Plane;
 
     #[test]
     fn a_ramp_is_sampled_where_asked_and_held_at_its_edges() {
         let samples = (0..32 * 32).map(|index| index % 32 * 8 + index / 32 * 64).collect();
         let plane = Plane { width: 32, height: 32, samples };
-        let reference = Reference { plane: &plane, width: 30, height: 20 };
+        let reference = Surface::new(&plane, (30, 20));
         for (x, y) in [(11, 5), (-20, -3), (200, 130)] {
             assert_paths_agree(|cpu| {
                 let mut rows = Vec::new();

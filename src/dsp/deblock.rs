@@ -93,30 +93,50 @@ fn wide<S: Simd, const VERTICAL: bool, const N: usize>(
     stride: usize,
     stretches: &[Stretch],
 ) {
+    // With a bound on the stride, one check of a stretch's span covers all its lines.
+    let stride = stride % (1 << 31);
+    let (back, span) =
+        if VERTICAL { (N / 2, (LINES - 1) * stride + N) } else { (N / 2 * stride, (N - 1) * stride + LINES) };
     for group in stretches.chunks(4) {
         // A short group repeats its last stretch, which is then written twice alike.
-        let group: [&Stretch; 4] = std::array::from_fn(|i| &group[i.min(group.len() - 1)]);
-        // Where each eight samples of a vector come from.
-        let places = |vector: usize| -> [usize; 4] {
-            std::array::from_fn(|quarter| match VERTICAL {
-                true => {
-                    group[vector % 8 / 2].at + (vector % 2 * 4 + quarter) * stride + vector / 8 * 8 - N / 2
-                }
-                false => group[quarter].at + vector * stride - N / 2 * stride,
-            })
-        };
-        let mut lines = [i16x32::splat(simd, 0); N];
-        unrolled!(i in N => lines[i] = joined(places(i).map(|at| i16x8::from_slice(simd, &samples[at..][..8]))));
-        if VERTICAL {
-            lines.as_chunks_mut().0.iter_mut().for_each(to_columns);
-        }
-        smooth(simd, &mut lines, group.map(|stretch| stretch.strength));
-        if VERTICAL {
-            lines.as_chunks_mut().0.iter_mut().for_each(to_rows);
-        }
-        unrolled!(i in N => for (at, eight) in places(i).into_iter().zip(lines[i].to_array().as_chunks::<8>().0) {
-            samples[at..][..8].copy_from_slice(eight);
+        let nth = |i: usize| group[i.min(group.len() - 1)];
+        let group = [nth(0), nth(1), nth(2), nth(3)];
+        let mut quarters = [[i16x8::splat(simd, 0); 4]; N];
+        unrolled!(stretch in 4 => {
+            let samples = &samples[group[stretch].at - back..][..span];
+            unrolled!(i in N => {
+                let (at, vector, quarter) = place::<VERTICAL>(stretch, i, stride);
+                quarters[vector][quarter] = i16x8::from_slice(simd, &samples[at..at + 8]);
+            });
         });
+        let mut lines = [i16x32::splat(simd, 0); N];
+        unrolled!(vector in N => lines[vector] = joined(quarters[vector]));
+        for half in 0..if VERTICAL { N / 8 } else { 0 } {
+            to_columns(&mut lines.as_chunks_mut().0[half]);
+        }
+        smooth(simd, &mut lines, &group);
+        for half in 0..if VERTICAL { N / 8 } else { 0 } {
+            to_rows(&mut lines.as_chunks_mut().0[half]);
+        }
+        unrolled!(stretch in 4 => {
+            let samples = &mut samples[group[stretch].at - back..][..span];
+            unrolled!(i in N => {
+                let (at, vector, quarter) = place::<VERTICAL>(stretch, i, stride);
+                samples[at..at + 8].copy_from_slice(&lines[vector].as_slice()[8 * quarter..][..8]);
+            });
+        });
+    }
+}
+
+/// Where the `i`th eight samples of a stretch are in its span, and which quarter of which vector
+/// holds them.
+#[inline(always)]
+fn place<const VERTICAL: bool>(stretch: usize, i: usize, stride: usize) -> (usize, usize, usize) {
+    let (line, half) = (i % LINES, i / LINES * 8);
+    if VERTICAL {
+        (line * stride + half, half + 2 * stretch + line / 4, line % 4)
+    } else {
+        (i * stride, i, stretch)
     }
 }
 
@@ -148,10 +168,17 @@ fn to_rows<S: Simd>(vectors: &mut [i16x32<S>; 8]) {
 
 /// [`plain`] in every lane. Each quarter of the lanes has its own strength.
 #[inline(always)]
-fn smooth<S: Simd, const N: usize>(simd: S, lines: &mut [i16x32<S>; N], strengths: [Strength; 4]) {
+fn smooth<S: Simd, const N: usize>(simd: S, lines: &mut [i16x32<S>; N], group: &[Stretch; 4]) {
     let (before, after) = (N / 2 - 1, N / 2);
     let mut limits = [i16x32::splat(simd, 0); 4];
-    unrolled!(i in 4 => limits[i] = joined(strengths.map(|Strength { jump, bends: [a, b, c] }| i16x8::splat(simd, [a, b, c, jump][i]))));
+    unrolled!(i in 4 => {
+        let mut quarters = [i16x8::splat(simd, 0); 4];
+        unrolled!(quarter in 4 => {
+            let Strength { jump, bends: [a, b, c] } = group[quarter].strength;
+            quarters[quarter] = i16x8::splat(simd, [a, b, c, jump][i]);
+        });
+        limits[i] = joined(quarters);
+    });
     let (near, zero) = (bend(lines, 1), i16x32::splat(simd, 0));
     let (short, middle) = (near.simd_lt(limits[0]), near.simd_lt(limits[1]));
     let long = if N == 16 { middle & bend(lines, 3).simd_lt(limits[2]) } else { zero.simd_lt(0) };

@@ -2,7 +2,7 @@
 //! both means taken along the block's edges.
 
 use super::block::by_width;
-use super::cpu::{Cpu, on_cpu};
+use super::cpu::Cpu;
 use super::edges::Edges;
 use super::lanes::{Lanes, by_lanes};
 
@@ -43,18 +43,6 @@ pub(crate) fn predict(cpu: Cpu, block: &mut [i16], means: (i16, i16), slope: i16
     by_lanes!(cpu, block.len().min(32), rows(block, means, slope));
 }
 
-/// One row of luma at chroma's resolution, from the one or two rows that it covers.
-pub(crate) fn halve(cpu: Cpu, rows: [&[i16]; 2], target: &mut [i16]) {
-    #[inline(always)]
-    fn plain(rows: [&[i16]; 2], target: &mut [i16]) {
-        let [upper, lower] = rows.map(|row| row.as_chunks::<2>().0);
-        for ((sample, upper), lower) in target.iter_mut().zip(upper).zip(lower) {
-            *sample = (upper[0] + upper[1] + lower[0] + lower[1] + 2) >> 2;
-        }
-    }
-    on_cpu!(cpu, plain(rows, target));
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -72,11 +60,10 @@ mod tests {
         let means = (luma_edges.mean(), chroma_edges.mean());
         let slope = fitted_slope(&luma_edges, &chroma_edges, means);
         assert_paths_agree(|cpu| {
-            let (mut block, mut half) = (luma[..64].to_vec(), [0; 20]);
+            let mut block = luma[..64].to_vec();
             predict(cpu, &mut block, means, slope);
             assert!(block.iter().zip(&chroma).all(|(found, wanted)| (found - wanted).abs() < 8));
-            halve(cpu, [&luma[..40], &luma[40..80]], &mut half);
-            (block, half)
+            block
         });
     }
 }

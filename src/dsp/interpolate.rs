@@ -3,6 +3,7 @@
 use super::block;
 use super::cpu::Cpu;
 use super::lanes::{Lanes, by_lanes};
+use super::surface::Surface;
 
 /// Taps before a sample, and taps in all.
 const BEFORE: usize = 3;
@@ -26,22 +27,14 @@ const SPAN: usize = 64 + TAPS;
 /// Working room for [`Interpolator::fetch`].
 pub(crate) struct Interpolator {
     /// For blocks that reach over the plane's border.
-    bordered: Vec<i16>,
+    bordered: Vec<[i16; SPAN]>,
     between: Vec<i16>,
 }
 
 impl Default for Interpolator {
     fn default() -> Self {
-        Self { bordered: vec![0; SPAN * SPAN], between: vec![0; SPAN * 64] }
+        Self { bordered: vec![[0; SPAN]; SPAN], between: vec![0; SPAN * 64] }
     }
-}
-
-/// A plane to fetch from. Outside `size`, the nearest sample stands in.
-#[derive(Clone, Copy)]
-pub(crate) struct Surface<'a> {
-    pub samples: &'a [i16],
-    pub stride: usize,
-    pub size: (usize, usize),
 }
 
 impl Interpolator {
@@ -57,12 +50,12 @@ impl Interpolator {
         let height = block.len() >> width.trailing_zeros();
         let (left, top) = ((eighths.0 >> 3) - BEFORE as isize, (eighths.1 >> 3) - BEFORE as isize);
         let span = (width + TAPS - 1, height + TAPS - 1);
-        let inside = |start: isize, span: usize, end: usize| start >= 0 && start as usize + span <= end;
-        let (from, stride) = if inside(left, span.0, surface.size.0) && inside(top, span.1, surface.size.1) {
-            (&surface.samples[top as usize * surface.stride + left as usize..], surface.stride)
-        } else {
-            border(surface, (left, top), span, &mut self.bordered);
-            (&self.bordered[..], SPAN)
+        let (from, stride) = match surface.inside((left, top), span) {
+            Some(samples) => (samples, surface.stride),
+            None => {
+                surface.copy((left, top), span, &mut self.bordered);
+                (self.bordered.as_flattened(), SPAN)
+            }
         };
         let pass = |from: (&[i16], usize), across: bool, phase: isize, to: &mut [i16]| {
             filter(cpu, width, from, across, &FILTERS[phase as usize % 8], to);
@@ -76,18 +69,6 @@ impl Interpolator {
                 pass((&self.between, width), false, down, block);
             }
         }
-    }
-}
-
-fn border(surface: &Surface, (left, top): (isize, isize), span: (usize, usize), target: &mut [i16]) {
-    let (width, height) = (surface.size.0 as isize, surface.size.1 as isize);
-    let (before, until) =
-        ((-left).clamp(0, span.0 as isize) as usize, (width - left).clamp(0, span.0 as isize) as usize);
-    for (y, target) in (top..).zip(target.chunks_exact_mut(SPAN).take(span.1)) {
-        let row = &surface.samples[y.clamp(0, height - 1) as usize * surface.stride..][..surface.size.0];
-        target[..before].fill(row[0]);
-        target[before..until].copy_from_slice(&row[left.clamp(0, width) as usize..][..until - before]);
-        target[until..span.0].fill(row[row.len() - 1]);
     }
 }
 

@@ -3,11 +3,12 @@
 use std::fmt;
 use std::hint::black_box;
 
-use super::bilinear::{Reference, SIDE};
+use super::bilinear::SIDE;
 use super::colour::{load_rows, store_rows};
 use super::cpu::{Cpu, on_cpu};
 use super::significance::DeadZone;
 use super::strip::StripTransform;
+use super::surface::Surface;
 use crate::matrix::Spec;
 use crate::picture::Plane;
 use crate::{Picture, PixelFormat, Result, Samples};
@@ -116,7 +117,7 @@ fn dead_zone(cpu: Cpu) -> Result<Work> {
 fn bilinear(cpu: Cpu) -> Result<Work> {
     let (plane, mut block) = (plane(), [[0; SIDE]; SIDE]);
     Ok(Box::new(move || {
-        let reference = Reference { plane: &plane, width: WIDTH, height: HEIGHT };
+        let reference = Surface::new(&plane, (WIDTH, HEIGHT));
         for at in 0..(PIXELS / (SIDE * SIDE)) as i32 {
             on_cpu!(cpu, reference.moved((27 * at, at), SIDE, |y, row| block[y] = row));
             black_box(&block);

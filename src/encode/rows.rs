@@ -2,11 +2,26 @@
 
 use std::io;
 
+use rayon::prelude::*;
+
+use crate::dsp::pages::prefer_huge;
 use crate::picture::Geometry;
 use crate::{Picture, Result, Samples};
 
 /// Fills a buffer with whole rows of 8-bit samples, from the row of that number on.
 pub(crate) type ReadRows<'a> = &'a (dyn Fn(usize, &mut [u8]) -> io::Result<()> + Sync);
+
+/// About how many bytes a thread reads at a time.
+const PIECE: usize = 1 << 21;
+
+/// The whole picture, read on every thread.
+pub(super) fn read_whole(read: ReadRows, geometry: &Geometry) -> Result<Picture> {
+    let row = geometry.width * geometry.format.channels();
+    let (mut bytes, rows) = (vec![0; row * geometry.height], PIECE.div_ceil(row));
+    prefer_huge(&mut bytes);
+    bytes.par_chunks_mut(rows * row).enumerate().try_for_each(|(piece, bytes)| read(piece * rows, bytes))?;
+    Picture::new(geometry.width, geometry.height, geometry.format, Samples::U8(bytes))
+}
 
 /// The rows from `top` on as a picture of their own, in the memory of `bytes`.
 pub(super) fn read_picture(

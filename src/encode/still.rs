@@ -6,7 +6,7 @@ use super::aim::{Goal, aim};
 use super::coder::{Coders, Setup};
 use super::distortion::Distortion;
 use super::fast::{FastEncoder, Source};
-use super::rows::read_picture;
+use super::rows::read_whole;
 use crate::format::{Coder, ContainerWriter, Run};
 use crate::{Description, Encoder, Error, Picture, Result, Step, Target};
 
@@ -40,8 +40,20 @@ impl Encoder {
     /// It gives back the flushed output.
     ///
     /// `read` fills its buffer with whole rows, from the row of the given number on, and is called
-    /// from any thread in any order. At effort `fast`, this is quicker than loading the picture,
-    /// and never holds it all.
+    /// from any thread in any order. At effort `fast`, with a quality or a step and without alpha,
+    /// this is quicker than loading the picture, and never holds it all.
+    ///
+    /// ```
+    /// # use orthocodec::{Description, Effort, Encoder, PixelFormat};
+    /// let ramp = |top: usize, rows: &mut [u8]| {
+    ///     rows.chunks_mut(300).zip(top..).for_each(|(row, y)| row.fill(y as u8));
+    ///     Ok(())
+    /// };
+    /// let description = Description::new(300, 200, PixelFormat::GREY8);
+    /// let file = Encoder::new().effort(Effort::Fast).encode_rows(&description, ramp, Vec::new())?;
+    /// assert_eq!(orthocodec::decode(&file)?.height(), 200);
+    /// # Ok::<(), orthocodec::Error>(())
+    /// ```
     pub fn encode_rows<W: Write>(
         &self,
         description: &Description,
@@ -55,8 +67,7 @@ impl Encoder {
         let setup = self.setup(description.clone())?;
         let streams = setup.header.coder == Coder::Fast && !format.has_alpha();
         let Some(step) = self.fixed_step(&setup).filter(|_| streams) else {
-            let geometry = setup.header.geometry();
-            let picture = read_picture(&read, &geometry, 0, vec![0; geometry.pixels() * format.channels()])?;
+            let picture = read_whole(&read, &setup.header.geometry())?;
             output.write_all(&self.encode(&picture.with_metadata(description.metadata.clone()))?)?;
             output.flush()?;
             return Ok(output);

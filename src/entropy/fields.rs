@@ -87,15 +87,20 @@ impl<'a> FieldReader<'a> {
         }
     }
 
+    /// Code tables are thousands of these, read before any thread can start, so it takes a word at once.
     pub fn small(&mut self) -> Result<usize> {
-        let mut width = 0;
-        while !self.flag()? {
-            width += 1;
-            if width > 15 {
-                return Err(too_large());
-            }
+        let rest = &self.bytes[self.position / 8..];
+        let word = rest.iter().take(5).rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
+            >> (self.position % 8);
+        let width = word.trailing_zeros().min(16) as usize;
+        if self.position % 8 + if width > 15 { width } else { 2 * width + 1 } > 8 * rest.len() {
+            return Err(cut_short());
         }
-        Ok((1 << width | self.bits(width)?) - 1)
+        if width > 15 {
+            return Err(too_large());
+        }
+        self.position += 2 * width + 1;
+        Ok((1 << width | (word >> (width + 1)) as usize & ((1 << width) - 1)) - 1)
     }
 
     pub fn signed(&mut self) -> Result<i32> {

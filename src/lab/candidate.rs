@@ -189,7 +189,7 @@ fn own_round_trip(encoder: &Encoder, source: &Source) -> Result<Trip> {
         Content::Picture(original) => {
             let file = encoder.encode(original)?;
             let encoding = start.elapsed();
-            let picture = Decoder::with_limits(&file[..], no_limits())?.next_frame()?;
+            let picture = Decoder::with_limits(&file[..], &no_limits())?.next_frame()?;
             let picture = picture.ok_or_else(|| Error::format("the file holds no picture"))?;
             let decoding = start.elapsed() - encoding;
             let quality = Quality::between(original, &picture)?;
@@ -200,7 +200,7 @@ fn own_round_trip(encoder: &Encoder, source: &Source) -> Result<Trip> {
             encoder.encode_video(&source.description, || clip.frames(), BufWriter::new(&file))?.flush()?;
             let (encoding, bytes) = (start.elapsed(), file.stream_position()?);
             file.rewind()?;
-            let mut decoder = Decoder::with_limits(BufReader::new(file), no_limits())?;
+            let mut decoder = Decoder::with_limits(BufReader::new(file), &no_limits())?;
             let mut decoding = Duration::ZERO;
             let decoded = std::iter::from_fn(|| {
                 let start = Instant::now();

@@ -106,9 +106,8 @@ impl Source {
     }
 
     pub(super) fn kilobits_per_second(&self, bytes: u64) -> Option<f64> {
-        let (frames, seconds) = self.description.frame_rate?;
-        Some(0.008 * bytes as f64 * f64::from(frames) / f64::from(seconds) / self.frames as f64)
-            .filter(|rate| rate.is_normal())
+        let rate = self.description.frames_per_second()?;
+        Some(0.008 * bytes as f64 * rate / self.frames as f64)
     }
 }
 

@@ -5,6 +5,7 @@
 use super::family::Family;
 use super::shape::Shape;
 use super::square::Matrix;
+use crate::error::made_by_newer;
 use crate::{Error, Result};
 
 const LONGEST: usize = u8::MAX as usize;
@@ -22,7 +23,7 @@ impl Matrix {
             [index] => Family::NAMED.get(usize::from(*index)).map(|(_, family)| family.matrix(size)),
             _ => Some(Shape::from_recipe(recipe).matrix(size)),
         };
-        matrix.ok_or_else(|| Error::format("a matrix is of an unknown kind"))?.map_err(Error::format)
+        matrix.ok_or_else(|| made_by_newer("it has a matrix of an unknown kind"))?.map_err(Error::format)
     }
 
     pub(super) fn shape(&self) -> Option<Shape> {

@@ -16,6 +16,9 @@ pub(super) const COLOUR_CHUNKS: [Tag; 6] =
     [Tag(*b"cICP"), Tag(*b"mDCV"), Tag(*b"cLLI"), Tag(*b"sRGB"), Tag(*b"gAMA"), Tag(*b"cHRM")];
 
 const TEXT_CHUNKS: [Tag; 3] = [Tag(*b"tEXt"), Tag(*b"zTXt"), Tag(*b"iTXt")];
+/// Text that someone wrote. Programs add much else, such as dates, which nobody would miss.
+const AUTHORED_KEYWORDS: [&[u8]; 5] =
+    [b"Title\0", b"Author\0", b"Description\0", b"Copyright\0", b"Comment\0"];
 const XMP_KEYWORD: &[u8] = b"XML:com.adobe.xmp\0";
 
 /// Whether the colour chunks say only what is assumed of a file without them.
@@ -62,13 +65,14 @@ pub(super) fn read(bytes: &[u8], limits: &Limits) -> Result<Loaded> {
         metadata.set(tag, body);
     }
     let picture = assemble(width, height, format, samples)?.with_metadata(metadata);
-    let (xmp, text): (Vec<_>, Vec<_>) = chunks(bytes)
-        .filter(|(tag, _)| TEXT_CHUNKS.contains(tag))
-        .partition(|(_, body)| body.starts_with(XMP_KEYWORD));
+    let has = |keyword: &[u8]| {
+        chunks(bytes).any(|(tag, body)| TEXT_CHUNKS.contains(&tag) && body.starts_with(keyword))
+    };
+    let (xmp, text) = (has(XMP_KEYWORD), AUTHORED_KEYWORDS.into_iter().any(has));
     Ok(Loaded::new(picture)
         .warn_if(info.animation_control.is_some(), ANIMATED)
-        .dropped_if(!xmp.is_empty(), "XMP")
-        .dropped_if(!text.is_empty(), "text"))
+        .dropped_if(xmp, "XMP")
+        .dropped_if(text, "text"))
 }
 
 /// The name and body of each chunk.

@@ -88,7 +88,7 @@ fn each_limit_admits_a_file_at_it_and_refuses_one_past_it() {
     let open = |pixels, metadata_bytes, matrix_size| {
         let mut limits = Limits::default();
         (limits.pixels, limits.metadata_bytes, limits.matrix_size) = (pixels, metadata_bytes, matrix_size);
-        Decoder::with_limits(file.as_slice(), limits).err().map(|error| error.kind())
+        Decoder::with_limits(file.as_slice(), &limits).err().map(|error| error.kind())
     };
     assert_eq!(open(200, 500, 8), None);
     assert_eq!([open(199, 500, 8), open(200, 499, 8), open(200, 500, 7)], [Some(ErrorKind::Limit); 3]);
@@ -111,7 +111,7 @@ fn mutations_behind_repaired_checksums_never_panic() {
                 mutant[body + chance.below(chunk.end - body)] ^= 1 << chance.below(8);
             }
             repair_checksum(&mut mutant, chunk);
-            let Ok(mut decoder) = Decoder::with_limits(mutant.as_slice(), limits) else { continue };
+            let Ok(mut decoder) = Decoder::with_limits(mutant.as_slice(), &limits) else { continue };
             decoder.salvage(trial % 2 == 0);
             decoded += usize::from(remaining_frames(&mut decoder).is_ok());
         }

@@ -14,6 +14,7 @@ mod raw;
 mod sources;
 mod staging;
 mod summary;
+mod threads;
 mod video;
 
 use std::num::NonZeroU16;
@@ -53,9 +54,8 @@ fn main() -> ExitCode {
 
 fn run(invocation: Invocation) -> Outcome {
     messages::set_quiet(invocation.quiet);
-    if let Some(threads) = invocation.threads {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get().into());
-        pool.build_global().map_err(std::io::Error::other).about("--threads")?;
+    if let Some(count) = invocation.threads {
+        threads::start(count.get().into()).map_err(std::io::Error::other).about("--threads")?;
     }
     invocation.command.run()
 }

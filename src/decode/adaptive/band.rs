@@ -4,8 +4,8 @@
 use super::compensate::Compensator;
 use super::deblock;
 use super::frame::FrameSetup;
+use crate::dsp::colour::resample;
 use crate::dsp::cpu::Cpu;
-use crate::dsp::from_luma;
 use crate::format::adaptive::area::{CELL, Partition, UNIT};
 use crate::format::adaptive::block::Tree;
 use crate::format::adaptive::grid::Grid;
@@ -136,7 +136,7 @@ pub(super) fn halved(
     let mut plane = Plane::new(stride, size.1.next_multiple_of(UNIT));
     for y in 0..size.1 {
         let rows = [y << down, (y << down) + down].map(|y| &luma.0[y * luma.1..][..2 * size.0]);
-        from_luma::halve(cpu, rows, plane.row_mut(y));
+        resample::halve(cpu, rows, plane.row_mut(y));
     }
     extend(&mut plane.samples, stride, size);
     plane

@@ -3,7 +3,8 @@
 use super::frame::Reference;
 use super::tools::Tools;
 use crate::dsp::block::{self, Buffer};
-use crate::dsp::interpolate::{Interpolator, Surface, average};
+use crate::dsp::interpolate::{Interpolator, average};
+use crate::dsp::surface::Surface;
 use crate::format::adaptive::area::{Area, CELL};
 use crate::format::adaptive::grid::Grid;
 use crate::format::adaptive::motion::{Motion, Vector};
@@ -26,12 +27,7 @@ impl<'a> Compensator<'a> {
     /// A plane of a reference.
     #[inline]
     pub fn surface(&self, list: usize, plane: usize) -> Surface<'a> {
-        let samples = &self.references[list].planes[plane];
-        Surface {
-            samples: &samples.samples,
-            stride: samples.width,
-            size: self.tools.geometry.plane_size(plane),
-        }
+        Surface::new(&self.references[list].planes[plane], self.tools.geometry.plane_size(plane))
     }
 
     /// Where a vector takes an area of a plane, in eighths of a sample.

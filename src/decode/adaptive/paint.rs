@@ -31,22 +31,31 @@ impl<'a> Painter<'a> {
         }
     }
 
-    /// Paints a block where nothing has been painted yet.
+    /// Takes an area's edges from the canvas.
     #[inline]
-    pub fn paint(&mut self, canvas: &mut Canvas, block: &Block, coefficients: [&[Coefficient]; 2]) {
+    pub fn gather(&mut self, canvas: &Canvas, area: &Area) {
+        self.predictor.gather(canvas.painted(), canvas.stride, &canvas.syntax.grid.partition, area);
+    }
+
+    /// Paints a block. Once trials have painted over a predicted frame's chroma, `moved` must hold
+    /// it as the luma's motion moves it.
+    #[inline]
+    pub fn paint(
+        &mut self,
+        canvas: &mut Canvas,
+        block: &Block,
+        coefficients: [&[Coefficient]; 2],
+        moved: Option<&[Vec<i16>; 2]>,
+    ) {
         if !block.prediction.is_inter() {
-            self.predictor.gather(
-                canvas.painted(),
-                canvas.stride,
-                &canvas.syntax.grid.partition,
-                &block.area,
-            );
+            self.gather(canvas, &block.area);
         }
         for (part, coefficients) in
             coefficients.into_iter().take(canvas.syntax.tree.planes().len()).enumerate()
         {
-            if block.prediction != Prediction::Moved || !coefficients.is_empty() {
-                self.predict(canvas, canvas.planes[part], &block.area, block.prediction, part);
+            if block.prediction != Prediction::Moved || !coefficients.is_empty() || moved.is_some() {
+                let moved = moved.map_or(&*canvas.planes[part], |planes| &planes[part]);
+                self.predict(canvas, moved, &block.area, block.prediction, part);
                 self.finish(canvas, block, part, coefficients);
             }
         }
@@ -86,7 +95,7 @@ impl<'a> Painter<'a> {
 
     /// Adds a plane's residual to the last prediction, and puts the result on the canvas.
     #[inline]
-    pub fn finish(&mut self, canvas: &mut Canvas, block: &Block, part: usize, coefficients: &[Coefficient]) {
+    fn finish(&mut self, canvas: &mut Canvas, block: &Block, part: usize, coefficients: &[Coefficient]) {
         let (area, plane) = (&block.area, canvas.syntax.tree.planes().start + part);
         let (tools, samples) = (canvas.frame.tools, &self.block.0[..area.samples()]);
         let target = (&mut canvas.planes[part][area.y * canvas.stride + area.x..], canvas.stride);

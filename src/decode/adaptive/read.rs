@@ -61,6 +61,6 @@ fn read_tree(canvas: &mut Canvas, reader: &mut Reader, mut findings: Option<&mut
             canvas.syntax.code_unit(reader, &unit, &mut plan, &mut sums);
         }
         plan.iter_from(Mark::default())
-            .for_each(|(block, coefficients)| painter.paint(canvas, block, coefficients));
+            .for_each(|(block, coefficients)| painter.paint(canvas, block, coefficients, None));
     }
 }

@@ -6,7 +6,7 @@ use super::band::halved;
 use super::frame::{FrameSetup, blank_planes};
 use crate::Picture;
 use crate::dsp::colour::{store_picture, store_rows};
-use crate::dsp::restore::{Input, Scale, Weights, Window};
+use crate::dsp::restore::{FourRows, Input, Scale, Weights, Window};
 use crate::format::adaptive::filters::Restoration;
 use crate::picture::{BandMut, Plane};
 
@@ -162,13 +162,12 @@ impl<'a> Restorer<'a> {
         target: &mut [i16],
     ) {
         let ((first, rows), stride) = (self.rows(plane, top), self.frame.tools.stride(plane));
-        target[..rows * stride]
-            .copy_from_slice(&self.planes[plane][(first - self.first_row) * stride..][..rows * stride]);
-        if let Some(weights) = weights {
-            let input = self.input(plane, top, windows);
-            for y in (0..rows).step_by(4) {
-                input.restore(self.frame.tools.cpu, weights, y, &mut target[y * stride..], stride);
-            }
+        let source = &self.planes[plane][(first - self.first_row) * stride..][..rows * stride];
+        let Some(weights) = weights else { return target[..source.len()].copy_from_slice(source) };
+        let input = self.input(plane, top, windows);
+        for y in (0..rows).step_by(4) {
+            let rows = FourRows { source: &source[y * stride..], target: &mut target[y * stride..], stride };
+            input.restore(self.frame.tools.cpu, weights, y, rows);
         }
     }
 }

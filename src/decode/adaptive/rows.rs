@@ -23,6 +23,9 @@ use crate::picture::{BandMut, BandSamples};
 /// A strip's own rows, and those that deblocking and restoration read above and below it.
 const SEAM_ROWS: usize = STRIP + 2 * REACH;
 
+/// In bytes.
+const CACHE_LINE: usize = 64;
+
 /// Holds one band.
 struct Slot<'a> {
     /// Its planes, one after the other, each with room for the highest band.
@@ -48,9 +51,10 @@ pub(super) fn write(frame: &FrameSetup, streams: &[&[u8]], output: &mut (dyn Wri
     let highest = borders.array_windows().map(|[top, bottom]| bottom - top).max().unwrap_or(0);
     let plane_length = tools.padded_rows(0, highest) * tools.stride(0);
     let slot_count = if streams.len() > 1 { streams.len().min(2 * rayon::current_num_threads()) } else { 1 };
-    let mut samples = vec![0; slot_count * geometry.planes() * plane_length];
+    let mut samples = vec![0; slot_count * geometry.planes() * plane_length + CACHE_LINE];
     prefer_huge(&mut samples);
-    let slots = samples.chunks_mut(geometry.planes() * plane_length);
+    let misaligned = samples.as_ptr().align_offset(CACHE_LINE).min(CACHE_LINE);
+    let slots = samples[misaligned..].chunks_exact_mut(geometry.planes() * plane_length);
     let slots = slots.map(|samples| RwLock::new(Slot { samples, grids: Vec::new() })).collect();
     let bands = &Bands { frame, streams, borders, plane_length, slots, weights: OnceLock::new() };
 

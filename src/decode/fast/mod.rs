@@ -37,7 +37,7 @@ impl FastDecoder {
     }
 
     /// Whether each stripe can go straight to the picture.
-    pub fn needs_no_planes(header: &Header) -> bool {
+    fn needs_no_planes(header: &Header) -> bool {
         !header.is_video() && !header.halved
     }
 

@@ -2,16 +2,15 @@
 
 use rayon::prelude::*;
 
-use crate::dsp::bilinear::Reference;
 use crate::dsp::cpu::{Cpu, on_cpu};
+use crate::dsp::surface::Surface;
 use crate::format::fast::grid::Grid;
 use crate::format::fast::vectors::{AREA, Field, Vector};
 use crate::picture::Plane;
 
 /// One plane of the frame before.
-pub(crate) fn reference<'a>(grid: &Grid, before: &'a [Plane], plane: usize) -> Reference<'a> {
-    let (width, height) = grid.geometry.plane_size(plane);
-    Reference { plane: &before[plane], width, height }
+pub(crate) fn reference<'a>(grid: &Grid, before: &'a [Plane], plane: usize) -> Surface<'a> {
+    Surface::new(&before[plane], grid.geometry.plane_size(plane))
 }
 
 /// Where an area's corner comes from in a plane that is halved `shift` times, in eighths of a sample.
@@ -35,13 +34,13 @@ pub(crate) fn predict(cpu: Cpu, grid: &Grid, before: &[Plane], field: &Field, fr
 
 fn predict_row<const W: usize>(
     cpu: Cpu,
-    reference: Reference,
+    reference: Surface,
     shift: (usize, usize),
     row: usize,
     vectors: &[Vector],
     samples: &mut [i16],
 ) {
-    let stride = reference.plane.width;
+    let stride = reference.stride;
     let rows = samples.len() / stride;
     on_cpu!(cpu, {
         for (column, &vector) in vectors.iter().enumerate() {

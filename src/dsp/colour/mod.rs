@@ -1,7 +1,7 @@
 //! Pictures to working planes and back, whole or a few rows at a time. Alpha is left alone.
 
 mod pixels;
-mod resample;
+pub(crate) mod resample;
 
 use std::ops::Range;
 
@@ -112,7 +112,7 @@ impl Rows<'_> {
             for (full, halved) in full.iter_mut().zip(&mut chroma) {
                 full.row_mut(y % 2).copy_within(width - 1..width, (width - 1) | 1);
                 if y % 2 == 1 || y + 1 == luma.height {
-                    resample::halve(full.row(0), full.row(y % 2), halved.row_mut(y / 2));
+                    resample::halve(self.cpu, [full.row(0), full.row(y % 2)], halved.row_mut(y / 2));
                 }
             }
         }

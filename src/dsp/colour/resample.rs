@@ -1,11 +1,17 @@
 //! Halving and doubling chroma. A halved sample sits in the middle of its four pixels.
 
+use crate::dsp::cpu::{Cpu, on_cpu};
+
 /// The mean of each 2 x 2 square. Both rows have an even length.
-pub(super) fn halve(upper: &[i16], lower: &[i16], halved: &mut [i16]) {
-    let squares = upper.as_chunks::<2>().0.iter().zip(lower.as_chunks::<2>().0);
-    for (target, (upper, lower)) in halved.iter_mut().zip(squares) {
-        *target = (upper[0] + upper[1] + lower[0] + lower[1] + 2) >> 2;
+pub(crate) fn halve(cpu: Cpu, rows: [&[i16]; 2], halved: &mut [i16]) {
+    #[inline(always)]
+    fn plain([upper, lower]: [&[i16]; 2], halved: &mut [i16]) {
+        let squares = upper.as_chunks::<2>().0.iter().zip(lower.as_chunks::<2>().0);
+        for (target, (upper, lower)) in halved.iter_mut().zip(squares) {
+            *target = (upper[0] + upper[1] + lower[0] + lower[1] + 2) >> 2;
+        }
     }
+    on_cpu!(cpu, plain(rows, halved));
 }
 
 /// One full row from the two nearest halved rows, with weights 3 and 1 in each direction.

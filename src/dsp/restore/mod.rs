@@ -12,7 +12,7 @@ use self::classes::{plain_class, wide_classes};
 pub(crate) use self::window::Window;
 use self::window::{MARGIN, Rows, plain_differences, wide_differences};
 use super::cpu::{Cpu, on_cpu};
-use super::lanes::unrolled;
+use super::lanes::{Lanes, unrolled};
 use crate::picture::SAMPLE_LIMIT;
 
 pub(crate) const CLASSES: usize = 16;
@@ -88,6 +88,13 @@ pub(crate) struct Input<'a> {
     pub scale: Scale,
 }
 
+/// Four rows at full precision, with room for whole tiles, and where they go once corrected.
+pub(crate) struct FourRows<'a> {
+    pub source: &'a [i16],
+    pub target: &'a mut [i16],
+    pub stride: usize,
+}
+
 /// A tile as the encoder fits weights to it.
 pub(crate) struct Features {
     /// By column.
@@ -111,12 +118,11 @@ impl Input<'_> {
         });
     }
 
-    /// Corrects four rows, `stride` apart, that hold the window's samples from row `y` on at full
-    /// precision. They have room for whole tiles.
-    pub fn restore(&self, cpu: Cpu, weights: &Weights, y: usize, rows: &mut [i16], stride: usize) {
-        on_cpu!(cpu, self.plain_restore(weights, y, rows, stride), simd => match self.guide {
-            None => self.wide_restore::<_, false>(simd, weights, y, rows, stride),
-            Some(_) => self.wide_restore::<_, true>(simd, weights, y, rows, stride),
+    /// Corrects the window's four rows from `y` on.
+    pub fn restore(&self, cpu: Cpu, weights: &Weights, y: usize, rows: FourRows) {
+        on_cpu!(cpu, self.plain_restore(weights, y, rows), simd => match self.guide {
+            None => self.wide_restore::<_, false>(simd, weights, y, rows),
+            Some(_) => self.wide_restore::<_, true>(simd, weights, y, rows),
         });
     }
 
@@ -143,7 +149,7 @@ impl Input<'_> {
         }
     }
 
-    fn plain_restore(&self, weights: &Weights, y: usize, rows: &mut [i16], stride: usize) {
+    fn plain_restore(&self, weights: &Weights, y: usize, FourRows { source, target, stride }: FourRows) {
         let (mut features, shift) = (Features::default(), WEIGHT_BITS - self.scale.shift);
         for x in self.columns() {
             self.plain_features(x, y, &mut features);
@@ -152,8 +158,8 @@ impl Input<'_> {
                 let terms =
                     (0..TAPS).map(|tap| features.values[row][tap][column] * i16::from(weights[tap][class]));
                 let change = terms.fold(1 << (shift - 1), i16::saturating_add) >> shift;
-                let sample = &mut rows[row * stride + x + column];
-                *sample = (*sample + change).clamp(-SAMPLE_LIMIT, SAMPLE_LIMIT);
+                let at = row * stride + x + column;
+                target[at] = (source[at] + change).clamp(-SAMPLE_LIMIT, SAMPLE_LIMIT);
             }
         }
     }
@@ -179,8 +185,7 @@ impl Input<'_> {
         simd: S,
         weights: &Weights,
         y: usize,
-        rows: &mut [i16],
-        stride: usize,
+        FourRows { source, target, stride }: FourRows,
     ) {
         let shift = WEIGHT_BITS - self.scale.shift;
         // Taps without weight cost nothing, and neither do classes that are all alike.
@@ -200,11 +205,8 @@ impl Input<'_> {
                 }
             });
             for (row, sum) in sums.into_iter().enumerate() {
-                let samples = &mut rows[row * stride + x..][..TILE];
-                (i16x32::from_slice(simd, samples) + (sum >> shift))
-                    .max(-SAMPLE_LIMIT)
-                    .min(SAMPLE_LIMIT)
-                    .store_slice(samples);
+                let at = row * stride + x;
+                (i16x32::take(simd, &source[at..], TILE) + (sum >> shift)).put(&mut target[at..], TILE);
             }
         }
     }
@@ -249,8 +251,13 @@ mod tests {
                 own.load(cpu, scale.shift, 4, 4, 8, |y| &plane[64 * y..][..61]);
                 guide.load(cpu, scale.shift, 0, 4, 8, |y| &plane[64 * y..][..61]);
                 let input = Input { own: &own, guide: guided.then_some(&guide), scale };
-                let (mut rows, mut features) = (plane[4 * 64..].to_vec(), Features::default());
-                input.restore(cpu, &weights, 0, &mut rows, 64);
+                let (mut rows, mut features) = (vec![0; 4 * 64], Features::default());
+                input.restore(
+                    cpu,
+                    &weights,
+                    0,
+                    FourRows { source: &plane[4 * 64..], target: &mut rows, stride: 64 },
+                );
                 input.features(cpu, 0, 0, &mut features);
                 (rows, features.classes, features.values)
             });

@@ -5,6 +5,7 @@ use fearless_simd::prelude::*;
 
 use super::TILE;
 use crate::dsp::cpu::{Cpu, on_cpu};
+use crate::dsp::lanes::unrolled;
 
 /// Samples around a window's own.
 pub(super) const MARGIN: usize = 4;
@@ -46,10 +47,11 @@ impl Window {
     /// The rows of the tile at `(x, y)`, with their margins.
     #[inline(always)]
     pub(super) fn tile(&self, x: usize, y: usize) -> Rows<'_> {
+        // With a bound on the stride, one check of the span covers all rows.
+        let stride = self.stride % (1 << 31);
+        let span = &self.samples[y * stride + x..][..(3 + 2 * MARGIN) * stride + TILE + 2 * MARGIN];
         let mut rows = [&[0; TILE + 2 * MARGIN]; 4 + 2 * MARGIN];
-        for (offset, row) in rows.iter_mut().enumerate() {
-            *row = self.samples[(y + offset) * self.stride + x..].first_chunk().unwrap_or(row);
-        }
+        unrolled!(row in rows.len() => rows[row] = span[row * stride..].first_chunk().unwrap_or(rows[row]));
         rows
     }
 }

@@ -1,4 +1,5 @@
-//! How hard each effort searches. The numbers were fitted to 73 pictures of CID22 for size against time.
+//! How hard each effort searches. The limits for pictures were chosen on 73 pictures of CID22 for size
+//! against time. Those for motion are conventional values, not fitted ones.
 
 use crate::Effort;
 use crate::format::adaptive::area::SIDES;

@@ -10,8 +10,6 @@ pub(crate) struct ResidualBlock {
     pub height: usize,
     /// The members of the set that were chosen across and down.
     pub matrices: [u8; 2],
-    /// The intra mode's number, or `None` for a block from other frames.
-    pub mode: Option<u8>,
     /// The search takes a coefficient `c` to cost about `log2(1 + (c / knee)^2)` bits, distortion included.
     pub knee: u32,
     /// Row after row.
@@ -27,13 +25,12 @@ impl Search<'_, '_> {
         let residual = |block: Block| {
             let area = &block.area;
             self.load(area, None);
-            self.gather(&self.canvas.syntax.site(area));
+            self.painter.gather(self.canvas, area);
             self.predict(area, block.prediction, 0);
             ResidualBlock {
                 width: area.width,
                 height: area.height,
                 matrices: block.residuals[0].matrices,
-                mode: self.canvas.syntax.grid.cell(area.x, area.y).mode().map(|mode| mode.number()),
                 knee: self.analyser.price.scale.recip().ceil() as u32,
                 samples: self
                     .analyser

@@ -15,7 +15,7 @@ const GOOD_ENOUGH: f32 = 20.0;
 impl Search<'_, '_> {
     /// Planar, flat, the survey's and the neighbours' directions, and then downhill from the best direction.
     pub fn offer_intra(&mut self, site: &Site, offers: &mut Shortlist<Offer>) {
-        self.gather(site);
+        self.painter.gather(self.canvas, &site.area);
         let (budget, modes) = (self.budget, LumaModes::new(&site.area, site.neighbours));
         let surveyed =
             if self.has_motion() { modes.likely()[0] } else { self.survey.dominant_direction(&site.area) };
@@ -59,7 +59,7 @@ impl Search<'_, '_> {
 
     /// What was chosen for this area before, and what its present neighbours make cheapest.
     pub fn offer_again(&mut self, site: &Site, chosen: Prediction, offers: &mut Shortlist<Offer>) {
-        self.gather(site);
+        self.painter.gather(self.canvas, &site.area);
         self.offer_named(site, chosen, offers);
         if self.canvas.syntax.tree == Tree::Luma && self.budget.directions {
             let [first, second, ..] = LumaModes::new(&site.area, site.neighbours).likely();
@@ -74,7 +74,7 @@ impl Search<'_, '_> {
         if moves && self.offer_named(site, Prediction::Moved, offers) < GOOD_ENOUGH {
             return;
         }
-        self.gather(site);
+        self.painter.gather(self.canvas, &site.area);
         let count = match self.budget.thorough_chroma {
             true => 7,
             false if moves && site.luma.is_inter() => 1,

@@ -82,18 +82,6 @@ impl Search<'_, '_> {
         best
     }
 
-    /// Takes the edges of a site from the canvas.
-    #[inline]
-    pub fn gather(&mut self, site: &Site) {
-        let canvas = &*self.canvas;
-        self.painter.predictor.gather(
-            canvas.painted(),
-            canvas.stride,
-            &canvas.syntax.grid.partition,
-            &site.area,
-        );
-    }
-
     /// Puts a prediction on the shortlist at its estimated cost, and returns that.
     #[inline]
     pub fn offer(&mut self, site: &Site, (prediction, bits): Offer, offers: &mut Shortlist<Offer>) -> f32 {

@@ -108,7 +108,7 @@ impl Search<'_, '_> {
         if cost < 30.0 {
             return false;
         }
-        self.gather(site);
+        self.painter.gather(self.canvas, &site.area);
         self.predict(&site.area, Prediction::default(), 0);
         self.analyser.estimate_prediction(0, &self.painter.block) < cost * 1.2
     }
@@ -191,11 +191,11 @@ impl Search<'_, '_> {
             return f32::MAX;
         }
         let (surface, (x, y)) = (compensator.surface(hunt.list, 0), compensator.position(0, &area, vector));
-        let inside = |start: isize, side: usize, end: usize| {
-            start >= 0 && start % 8 == 0 && start as usize / 8 + side <= end
-        };
-        let moved = if inside(x, area.width, surface.size.0) && inside(y, area.height, surface.size.1) {
-            (&surface.samples[y as usize / 8 * surface.stride + x as usize / 8..], surface.stride)
+        let whole = (x % 8 == 0 && y % 8 == 0).then_some((x / 8, y / 8));
+        let moved = if let Some(samples) =
+            whole.and_then(|corner| surface.inside(corner, (area.width, area.height)))
+        {
+            (samples, surface.stride)
         } else {
             self.predict_from(&area, hunt.list, vector);
             (&self.painter.block.0[..], area.width)

@@ -1,6 +1,8 @@
 //! Fitting a frame's restoration filters: least squares for each class, then classes are merged
 //! for as long as that saves more bits than it costs in distortion.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use super::analyse::Price;
@@ -11,7 +13,7 @@ use crate::decode::adaptive::frame::FrameSetup;
 use crate::decode::adaptive::restore::{Restorer, STRIP, Windows, strip_planes};
 use crate::dsp::colour::load_rows;
 use crate::dsp::moments::{Products, correlate};
-use crate::dsp::restore::{CLASSES, Features, HEAVIEST, TAPS, TILE, WEIGHT_BITS};
+use crate::dsp::restore::{CLASSES, Features, TAPS, TILE, WEIGHT_BITS};
 use crate::entropy::logistic::{Counter, Model};
 use crate::format::adaptive::filters::{Restoration, code_weight};
 use crate::picture::Plane;
@@ -45,30 +47,32 @@ pub(super) fn fit(
         .collect();
     // Where steps vary, most of the error is in busy areas, where it counts for little.
     let importance = if frame.header.varied_steps { 0.3 } else { 1.0 };
+    let is_small = geometry.pixels() < LEAST_CLASSED;
     let choose_for = |plane: usize| {
         let unit = (1 << restorer.scale(plane).shift) as f32 / (1 << WEIGHT_BITS) as f32;
         let bits =
             Price::new(frame.plane_step(plane), importance, None).distortion * (sparseness * skip) as f32;
         let plain = plane > 0 && !budget.thorough_chroma;
         let taps = u32::from(budget.taps[plane.min(1)]) | 1 << TAPS;
-        let system = |class: usize| {
-            let sum = |row: usize, tap: usize| {
-                measured.iter().map(|task| task[plane][class][row][tap]).sum::<f32>()
-                    * (taps >> row & taps >> tap & 1) as f32
-            };
-            let rows = std::array::from_fn(|row| {
-                std::array::from_fn(|tap| sum(row, tap) * bits * if row < TAPS { unit * unit } else { unit })
-            });
-            System::new(rows, 1 << class)
+        let system = |classes: Range<usize>| {
+            let mut rows = [[0.0; TAPS]; TAPS + 1];
+            for products in measured.iter().flat_map(|task| &task[plane][classes.clone()]) {
+                rows.as_flattened_mut()
+                    .iter_mut()
+                    .zip(products.as_flattened())
+                    .for_each(|(sum, term)| *sum += term);
+            }
+            for (row, sums) in rows.iter_mut().enumerate() {
+                let scale = bits * if row < TAPS { unit * unit } else { unit };
+                (0..TAPS).for_each(|tap| sums[tap] *= scale * (taps >> row & taps >> tap & 1) as f32);
+            }
+            System::new(rows, classes.fold(0, |all, class| all | 1 << class))
         };
-        let systems = (0..CLASSES).map(system);
-        if plain || geometry.pixels() < LEAST_CLASSED {
-            return choose(systems.reduce(|a, b| a.merged(&b)).into_iter().collect(), model, plane);
-        }
-        choose(systems.collect(), model, plane)
+        let width = if plain || is_small { CLASSES } else { 1 };
+        choose((0..CLASSES).step_by(width).map(|first| system(first..first + width)).collect(), model, plane)
     };
     // Waking another thread takes longer than a small frame's planes do.
-    let together = if geometry.pixels() < LEAST_CLASSED { planes.len() } else { 1 };
+    let together = if is_small { planes.len() } else { 1 };
     (0..planes.len()).into_par_iter().with_min_len(together).map(choose_for).collect()
 }
 
@@ -120,7 +124,8 @@ fn choose(mut systems: Vec<System>, model: &Model, plane: usize) -> Restoration 
     for (index, a) in systems.iter().enumerate() {
         losses.extend(systems[..index].iter().map(|b| (a.classes, b.classes, loss(a, b))));
     }
-    let costs = weight_costs(model, plane);
+    let costs =
+        |tap: usize, weight: i8| Counter::measure(model, |counter| code_weight(counter, plane, tap, weight));
     let mut filters: Vec<([i8; TAPS], f32)> = systems.iter().map(|system| system.rounded(&costs)).collect();
     loop {
         let mut restoration = Restoration {
@@ -147,13 +152,4 @@ fn choose(mut systems: Vec<System>, model: &Model, plane: usize) -> Restoration 
         let others = systems.iter().filter(|other| other.classes != merged.classes);
         losses.extend(others.map(|other| (merged.classes, other.classes, loss(&merged, other))));
     }
-}
-
-/// The bits of each weight of each tap, from `-HEAVIEST` up.
-fn weight_costs(model: &Model, plane: usize) -> [Vec<f32>; TAPS] {
-    std::array::from_fn(|tap| {
-        (-HEAVIEST..=HEAVIEST)
-            .map(|weight| Counter::measure(model, |counter| code_weight(counter, plane, tap, weight)))
-            .collect()
-    })
 }

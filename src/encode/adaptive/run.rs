@@ -118,8 +118,9 @@ impl AdaptiveEncoder {
             filters.code(&mut writers[0], plane);
         }
         let (planes, reconstruction) = restorer.finish(&filters, self.is_video, reconstruct);
-        let model = writers[0].model.clone();
-        let streams = writers.into_iter().map(|writer| writer.stream.finish()).collect();
+        let (mut models, streams): (Vec<_>, _) =
+            writers.into_iter().map(|writer| (writer.model, writer.stream.finish())).unzip();
+        let model = models.swap_remove(0);
         (slot.coded, slot.reconstruction) =
             (Some(CodedFrame { header: frame.header, streams }), reconstruction);
         Reference { planes, motion: deblocked.motion, distances: frame.distances, model }

@@ -177,22 +177,9 @@ impl<'a, 'b> Search<'a, 'b> {
 
     /// Paints the plan's blocks from a mark on.
     fn paint_from(&mut self, start: Mark) {
-        let parts = self.parts();
         for (block, coefficients) in self.plan.iter_from(start) {
-            let (canvas, area) = (&mut *self.canvas, &block.area);
-            if !block.prediction.is_inter() {
-                self.painter.predictor.gather(
-                    canvas.painted(),
-                    canvas.stride,
-                    &canvas.syntax.grid.partition,
-                    area,
-                );
-            }
-            for (part, moved) in self.moved[..parts].iter().enumerate() {
-                self.painter.predict(canvas, moved, area, block.prediction, part);
-                self.painter.finish(canvas, block, part, coefficients[part]);
-            }
-            canvas.syntax.grid.record(block, coefficients);
+            self.painter.paint(self.canvas, block, coefficients, Some(&self.moved));
+            self.canvas.syntax.grid.record(block, coefficients);
         }
     }
 }

@@ -51,8 +51,8 @@ impl System {
     }
 
     /// Whole weights near the solution, each then moved while that pays, and what they save.
-    /// `costs` are the bits of each weight of each tap, from `-HEAVIEST` up.
-    pub fn rounded(&self, costs: &[Vec<f32>; TAPS]) -> ([i8; TAPS], f32) {
+    /// `costs` gives the bits of a tap's weight.
+    pub fn rounded(&self, costs: &impl Fn(usize, i8) -> f32) -> ([i8; TAPS], f32) {
         let (eliminated, heaviest) = (self.eliminated(), f32::from(HEAVIEST));
         let mut weights = [0.0; TAPS];
         for tap in (0..TAPS).rev() {
@@ -69,13 +69,11 @@ impl System {
             let (now, slope) = (weights[tap], slope(&weights, tap));
             let cost = |weight: f32| {
                 let change = weight - now;
-                change * (change * self.rows[tap][tap] - 2.0 * slope)
-                    + costs[tap][(weight + heaviest) as usize]
+                change * (change * self.rows[tap][tap] - 2.0 * slope) + costs(tap, weight as i8)
             };
             let options = [0.0, (now - 1.0).max(-heaviest), (now + 1.0).min(heaviest)];
-            weights[tap] = options
-                .into_iter()
-                .fold(now, |best, option| if cost(option) < cost(best) { option } else { best });
+            let priced = [now].into_iter().chain(options).map(|option| (cost(option), option));
+            weights[tap] = priced.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(now, |(_, option)| option);
         }
         let saving = (0..TAPS).map(|tap| weights[tap] * (self.rows[TAPS][tap] + slope(&weights, tap))).sum();
         (weights.map(|weight| weight as i8), saving)

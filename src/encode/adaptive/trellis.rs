@@ -8,7 +8,7 @@ use super::budget::Budget;
 use crate::dsp::cpu::Cpu;
 use crate::dsp::viterbi::{Choice, Item, Prices};
 use crate::entropy::logistic::{Counter, Model, RUNGS};
-use crate::format::adaptive::area::{Area, UNIT};
+use crate::format::adaptive::area::Area;
 use crate::format::adaptive::block::Coefficient;
 use crate::format::adaptive::residual::{self, MAX_LEVEL, Neighbourhood, Setting};
 use crate::format::adaptive::scan::Scan;
@@ -32,8 +32,7 @@ pub(super) struct Trellis {
 
 impl Trellis {
     pub fn new(cpu: Cpu, budget: Budget) -> Self {
-        let (items, choices) = (vec![Item::default(); UNIT * UNIT], vec![Choice::default(); UNIT * UNIT]);
-        Self { cpu, budget, sums: Neighbourhood::default(), items, choices }
+        Self { cpu, budget, sums: Neighbourhood::default(), items: Vec::new(), choices: Vec::new() }
     }
 
     /// Replaces `coded` by the best levels for the analyser's coefficients, which may be none, and
@@ -52,12 +51,16 @@ impl Trellis {
             1.0 / price.half_step,
             price.distortion * price.half_step * price.half_step * self.budget.fidelity,
         );
+        if self.items.len() <= end {
+            self.items.resize(end + 1, Item::default());
+            self.choices.resize(end + 1, Choice::default());
+        }
         let mut levels = self.sums.start(setting, scan, end);
         let (mut rank, mut end_bits) = (u8::MAX, 0.0);
-        let (items, rounding, least) = (&mut self.items[..=end], 0.5, LEAST_LEVEL);
+        let items = &mut self.items[..=end];
         for (item, (index, place)) in items.iter_mut().zip(scan.places[..=end].iter().enumerate().rev()) {
             let size = (coefficients[usize::from(place.raster)] as f32 * per_half_step).abs();
-            let contexts = levels.rows(place, 0).map(|row| (row * RUNGS) as u16);
+            let contexts = levels.rows(place).map(|row| (row * RUNGS) as u16);
             *item = Item {
                 contexts,
                 base: 0,
@@ -65,7 +68,7 @@ impl Trellis {
                 dropped: size * size * distortion,
                 end_bits: f32::INFINITY,
             };
-            if size > least {
+            if size > LEAST_LEVEL {
                 if place.rank != rank {
                     (rank, end_bits) =
                         (place.rank, Counter::measure(model, |counter| setting.code_end(counter, index)));
@@ -76,7 +79,7 @@ impl Trellis {
                     item.base = size as u32 / 4 * 2;
                     (item.value, item.dropped) = (size - 2.0 * item.base as f32, item.dropped.min(DEAREST));
                 }
-                levels.spread(place, ((size + rounding) as u32 / 2).max(1));
+                levels.spread(place, ((size + 0.5) as u32 / 2).max(1));
             }
         }
         let prices = Prices { weights: model.weights(), weight_scale: Model::WEIGHT_SCALE, distortion };

@@ -4,9 +4,9 @@ use rayon::prelude::*;
 
 use crate::Picture;
 use crate::decode::fast::motion::{origin, reference};
-use crate::dsp::bilinear::Reference;
 use crate::dsp::colour::load_rows;
 use crate::dsp::cpu::{Cpu, on_cpu};
+use crate::dsp::surface::Surface;
 use crate::format::Step;
 use crate::format::fast::grid::Grid;
 use crate::format::fast::scan::STEP_BITS;
@@ -61,7 +61,7 @@ struct Area<'a> {
     cpu: Cpu,
     /// The rows of the picture that the area is in.
     luma: &'a Plane,
-    reference: Reference<'a>,
+    reference: Surface<'a>,
     position: (usize, usize),
     /// The vector that this one is coded against.
     left: Vector,
@@ -126,7 +126,7 @@ impl Area<'_> {
         let mut sums = [0u16; AREA];
         self.reference.moved::<AREA>(
             origin(self.position, vector, (0, 0)),
-            AREA.min(self.reference.height - y),
+            AREA.min(self.reference.size.1 - y),
             #[inline(always)]
             |row, moved| {
                 for ((sum, &wanted), moved) in sums.iter_mut().zip(&source[row * stride..][..AREA]).zip(moved)

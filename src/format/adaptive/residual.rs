@@ -137,17 +137,75 @@ pub(crate) struct Levels<'a> {
 }
 
 impl Levels<'_> {
-    /// The rows of weights for a level in a state. State 0, where runs of zeros rest, has its own.
+    /// The rows of weights for a level in state 0.
     #[inline(always)]
-    pub fn rows(&self, place: &Place, state: usize) -> [usize; 3] {
-        const STATE_CLASSES: [u8; 8] = [0, 1, 2, 1, 2, 1, 2, 1];
+    pub fn rows(&self, place: &Place) -> [usize; 3] {
         let sum = self.sum(place);
         let from_end = (self.end_rank - usize::from(place.rank)).min(7);
         [
-            self.tables[0] + usize::from(STATE_CLASSES[state % 8]) + usize::from(CROWD[sum % 4096]) * 3,
+            self.tables[0] + usize::from(CROWD[sum % 4096]) * 3,
             self.tables[1] + usize::from(place.zone),
             self.tables[2] + from_end * 16 + (sum >> 12),
         ]
+    }
+
+    /// The levels of these places, from the last, which is not zero. A reader puts the coefficients
+    /// in `found` and returns their number.
+    #[inline(always)]
+    fn code<C: Coder>(
+        mut self,
+        coder: &mut C,
+        places: &[Place],
+        mut given: &[Coefficient],
+        found: &mut [Coefficient],
+    ) -> usize {
+        /// State 0, where runs of zeros rest, has weights of its own; then odd states and even ones.
+        const STATE_ROWS: [u8; 8] = [0, 1, 2, 1, 2, 1, 2, 1];
+        let mut value_at = |index: usize| match given {
+            [next, rest @ ..] if !C::READS && next.index as usize == index => {
+                given = rest;
+                next.value
+            }
+            _ => 0,
+        };
+        let wanted = |value: i32| value.unsigned_abs().div_ceil(2);
+        let mut index = places.len() - 1;
+        let (mut state, mut count, mut value) = (0, 0, value_at(index));
+        coder.element("levels");
+        let mut level = coder.ladder(self.rows(&places[index]), 1, wanted(value) as usize) as u32;
+        loop {
+            let place = &places[index];
+            if level == RUNGS as u32 {
+                level += self.code_excess(coder, place, wanted(value).saturating_sub(level));
+            }
+            coder.element("signs");
+            let negative = coder.bit(value < 0);
+            coder.element("levels");
+            if C::READS {
+                let size = 2 * level as i32 - (state & 1) as i32;
+                let value = std::hint::select_unpredictable(negative, -size, size);
+                found[count] = Coefficient { index: index as u32, value };
+                count += 1;
+            }
+            self.spread(place, level);
+
+            // The zeros up to the next level. Each place's rows are found before the decision above
+            // it, so that they are at hand if the CPU guessed that decision wrong.
+            let mut coming = self.rows(&places[index.saturating_sub(1)]);
+            loop {
+                if index == 0 {
+                    return count;
+                }
+                (index, state) = (index - 1, next_state(state, level));
+                let mut rows = std::mem::replace(&mut coming, self.rows(&places[index.saturating_sub(1)]));
+                rows[0] += usize::from(STATE_ROWS[state % 8]);
+                value = value_at(index);
+                level = coder.ladder(rows, 0, wanted(value) as usize) as u32;
+                if level > 0 {
+                    break;
+                }
+            }
+        }
     }
 
     /// Lets the places still to come know of a level that is not zero.
@@ -184,61 +242,20 @@ pub(crate) fn code<'a, C: Coder>(
     coder: &mut C,
     setting: &Setting,
     neighbourhood: &'a mut Neighbourhood,
-    mut given: &[Coefficient],
+    given: &[Coefficient],
 ) -> &'a [Coefficient] {
-    let mut room = std::mem::take(&mut neighbourhood.found);
+    let mut found = std::mem::take(&mut neighbourhood.found);
     if C::READS {
-        room.resize(UNIT * UNIT, Coefficient::default());
+        found.resize(UNIT * UNIT, Coefficient::default());
     }
-    let found = &mut room[..if C::READS { UNIT * UNIT } else { 0 }];
     let count = coder.hot_loop(
         #[inline(always)]
         |coder| {
             let scan = Scan::of(setting.area);
-            let mut index = setting.code_end(coder, given.first().map_or(0, |last| last.index as usize));
-            let mut levels = neighbourhood.start(setting, scan, index);
-            let mut value_at = |index: usize| match given {
-                [next, rest @ ..] if !C::READS && next.index as usize == index => {
-                    given = rest;
-                    next.value
-                }
-                _ => 0,
-            };
-            let wanted = |value: i32| value.unsigned_abs().div_ceil(2);
-            let places = &scan.places[..=index];
-            let (mut state, mut count, mut value) = (0, 0, value_at(index));
-            coder.element("levels");
-            let mut level = coder.ladder(levels.rows(&places[index], 0), 1, wanted(value) as usize) as u32;
-            loop {
-                let place = &places[index];
-                if level == RUNGS as u32 {
-                    level += levels.code_excess(coder, place, wanted(value).saturating_sub(level));
-                }
-                coder.element("signs");
-                let negative = coder.bit(value < 0);
-                coder.element("levels");
-                if C::READS {
-                    let size = 2 * level as i32 - (state & 1) as i32;
-                    let value = std::hint::select_unpredictable(negative, -size, size);
-                    found[count % (UNIT * UNIT)] = Coefficient { index: index as u32, value };
-                    count += 1;
-                }
-                levels.spread(place, level);
-                loop {
-                    if index == 0 {
-                        return count;
-                    }
-                    (index, state) = (index - 1, next_state(state, level));
-                    value = value_at(index);
-                    level =
-                        coder.ladder(levels.rows(&places[index], state), 0, wanted(value) as usize) as u32;
-                    if level > 0 {
-                        break;
-                    }
-                }
-            }
+            let end = setting.code_end(coder, given.first().map_or(0, |last| last.index as usize));
+            neighbourhood.start(setting, scan, end).code(coder, &scan.places[..=end], given, &mut found)
         },
     );
-    neighbourhood.found = room;
+    neighbourhood.found = found;
     &neighbourhood.found[..count]
 }

@@ -42,12 +42,11 @@ impl Scan {
     }
 
     fn new(width: usize, height: usize) -> Self {
-        let (across, down) = ((height / width).max(1), (width / height).max(1));
+        // Each diagonal goes up and to the right, by these many columns and rows at a time.
+        let (right, up) = ((width / height).max(1), (height / width).max(1));
         let diagonal = |sum: usize| {
-            let rests = (0..width).map_while(move |x| Some((x, sum.checked_sub(x * across)?)));
-            rests
-                .filter(move |(_, rest)| rest % down == 0 && rest / down < height)
-                .map(move |(x, rest)| (x, rest / down))
+            let (x, y) = (sum % right, sum / right);
+            (0..=y / up).map(move |i| (x + i * right, y - i * up)).filter(|&(x, y)| x < width && y < height)
         };
         let place = |(index, (x, y)): (usize, (usize, usize))| Place {
             x: x as u8,
@@ -57,13 +56,13 @@ impl Scan {
             raster: (y * width + x) as u16,
             padded: (y * PADDED_WIDTH + x) as u16,
         };
-        let places: Box<[Place]> =
-            (0..2 * width.max(height)).flat_map(diagonal).enumerate().map(place).collect();
+        let mut places = Vec::with_capacity(width * height);
+        (0..2 * width.max(height)).flat_map(diagonal).enumerate().for_each(|at| places.push(place(at)));
         let mut ordinals = vec![0; width * height].into_boxed_slice();
         for (ordinal, place) in (1..).zip(&places) {
             ordinals[usize::from(place.raster)] = ordinal;
         }
-        Self { places, ordinals }
+        Self { places: places.into(), ordinals }
     }
 }
 

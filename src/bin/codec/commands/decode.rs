@@ -15,6 +15,7 @@ use crate::failure::{About, Failure, Outcome};
 use crate::input::{Input, PixelLimit};
 use crate::output::Output;
 use crate::summary::Summary;
+use crate::threads;
 use crate::{folders, messages, raw};
 
 /// Expand a compressed file to a picture or a Y4M video
@@ -119,7 +120,7 @@ impl Source {
         let input = Input::open(path)?;
         let (name, start) = (input.to_string(), arguments.start.unwrap_or(0));
         let gauge = input.file().try_clone().ok().zip(input.length());
-        let mut decoder = Decoder::with_limits(input, arguments.limit.limits()).about(&name)?;
+        let mut decoder = Decoder::with_limits(input, &arguments.limit.limits()).about(&name)?;
         decoder.salvage(arguments.salvage);
         if start > 0 {
             decoder.skip_to(start).map_err(Failure::failed).about(&name)?;
@@ -161,6 +162,7 @@ fn write_picture(
         return Err(Failure::misuse("a picture holds one frame; write more as y4m")).about(&output);
     }
     let mut description = source.decoder.description().clone();
+    threads::start_for(&description);
     let is_whole_picture = !source.is_video() && source.start == 0 && !arguments.salvage && !arguments.strip;
     if let Some(header) = raw::header(&description, format).filter(|_| is_whole_picture) {
         output.write_all(header.as_bytes()).about(&output)?;

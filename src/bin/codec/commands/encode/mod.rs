@@ -14,7 +14,7 @@ use crate::failure::{About, Failure, Outcome};
 use crate::input::{Input, PixelLimit};
 use crate::output::Output;
 use crate::summary::Summary;
-use crate::{folders, messages, platform};
+use crate::{folders, messages, platform, threads};
 
 /// What compressed files are called in `--out-dir`.
 pub const EXTENSION: &str = "ortho";
@@ -85,6 +85,7 @@ fn encode_picture(
         let read = |row: usize, rows: &mut [u8]| {
             platform::read_at(input.file(), rows, offset + row as u64 * row_bytes)
         };
+        threads::start_for(&description);
         (encoder.encode_rows(&description, read, &mut output).map(drop), description)
     } else {
         let Loaded { picture, dropped_metadata, .. } = input.load(limits)?;
@@ -93,7 +94,9 @@ fn encode_picture(
             messages::warning(format_args!("{name}: dropped metadata that cannot be kept: {dropped}"));
         }
         let picture = if strip { media::strip(picture) } else { picture };
-        (encoder.encode(&picture).and_then(|file| Ok(output.write_all(&file)?)), Description::of(&picture))
+        let description = Description::of(&picture);
+        threads::start_for(&description);
+        (encoder.encode(&picture).and_then(|file| Ok(output.write_all(&file)?)), description)
     };
     output.blame(coded, name)?;
     Summary::encoded(output, description, 1)

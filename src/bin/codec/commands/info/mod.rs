@@ -62,7 +62,7 @@ pub fn run(arguments: Arguments) -> Outcome {
 }
 
 fn inspect(source: &mut dyn Read, limits: Limits) -> orthocodec::Result<Info> {
-    Decoder::with_limits(source, limits)?.inspect()
+    Decoder::with_limits(source, &limits)?.inspect()
 }
 
 fn inspect_and_draw(
@@ -74,7 +74,7 @@ fn inspect_and_draw(
     let mut bytes = Vec::new();
     input.read_to_end(&mut bytes).about(&input)?;
     let info = inspect(&mut bytes.as_slice(), limits).about(&input)?;
-    let first = Decoder::with_limits(bytes.as_slice(), limits).and_then(|mut decoder| decoder.next_frame());
+    let first = Decoder::with_limits(bytes.as_slice(), &limits).and_then(|mut decoder| decoder.next_frame());
     let Some(picture) = first.about(&input)?.filter(|_| !info.statistics.map.is_empty()) else {
         return Err(Failure::failed("it has no transform blocks to draw")).about(input);
     };

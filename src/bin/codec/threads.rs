@@ -1,0 +1,17 @@
+//! How many threads do the work. Unless it is settled here first, there is one for each core.
+
+use orthocodec::Description;
+use rayon::{ThreadPoolBuildError, ThreadPoolBuilder};
+
+/// Starting threads takes longer than they would save on a picture of fewer pixels.
+const LEAST_SHARED: usize = 128 * 128;
+
+/// The calling thread is one of them. A count of 0 means one for each core.
+pub fn start(count: usize) -> Result<(), ThreadPoolBuildError> {
+    ThreadPoolBuilder::new().num_threads(count).use_current_thread().build_global()
+}
+
+/// Starts as many as suit a picture, unless they are running already.
+pub fn start_for(picture: &Description) {
+    let _ = start(usize::from(picture.width * picture.height < LEAST_SHARED));
+}
