@@ -13,6 +13,7 @@ pub(crate) mod intra;
 mod lanes;
 pub(crate) mod moments;
 pub(crate) mod pages;
+pub(crate) mod prefetch;
 pub(crate) mod restore;
 pub(crate) mod significance;
 pub(crate) mod sparsity;

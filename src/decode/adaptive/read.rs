@@ -4,9 +4,10 @@ use super::band::{Band, Canvas};
 use super::frame::FrameSetup;
 use super::paint::Painter;
 use super::statistics::Findings;
+use crate::dsp::prefetch;
 use crate::entropy::audit::Auditor;
 use crate::entropy::logistic::{Model, Reader};
-use crate::format::adaptive::area::{Area, Partition};
+use crate::format::adaptive::area::{Area, Partition, UNIT};
 use crate::format::adaptive::block::{Block, Mark, Plan, Tree};
 use crate::format::adaptive::filters::Restoration;
 use crate::format::adaptive::grid::Grid;
@@ -47,6 +48,10 @@ fn read_tree(canvas: &mut Canvas, reader: &mut Reader, mut findings: Option<&mut
     let Partition { width, height, .. } = canvas.syntax.grid.partition;
     for unit in Area::units(width, height) {
         plan.clear();
+        for plane in &canvas.planes[..canvas.syntax.tree.planes().len()] {
+            let samples = &plane[unit.y * canvas.stride + unit.x..];
+            prefetch::square(canvas.frame.tools.cpu, (samples, canvas.stride), UNIT);
+        }
         if let Some(Findings { accounts, blocks }) = &mut findings {
             canvas.syntax.code_unit(
                 &mut Auditor { reader, accounts, element: "" },

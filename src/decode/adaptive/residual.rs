@@ -86,9 +86,7 @@ impl Synthesiser {
         }
         let (across, down) = tools.synthesis.pair(area, block.residuals[plane / 2].matrices);
         inverse(tools.cpu, across, down, &self.coefficients.0, scaling.headroom, extent, &mut self.samples.0);
-        for coefficient in coded {
-            self.coefficients.0[usize::from(places[coefficient.index as usize].raster) % 4096] = 0;
-        }
+        self.coefficients.0[..extent.1 * area.width].fill(0);
         &self.samples.0
     }
 }
