@@ -3,7 +3,7 @@
 //!     cargo bench --bench peers -- FOLDER [--peer jpeg|avif] [--effort E] [--transform SPEC]
 //!
 //! The folder's pictures are tiled into one mosaic. The two programs run in turn, and each one's
-//! best time counts. Files are kept in memory where there is a `/dev/shm`. `CODEC_SIMD` caps the
+//! best and median times are shown. Files are kept in memory where there is a `/dev/shm`. `CODEC_SIMD` caps the
 //! CPU path of `codec`.
 
 use std::error::Error;
@@ -117,6 +117,9 @@ impl Bench<'_> {
     fn write_sources(&self) -> Outcome<()> {
         let header = format!("P6\n{} {}\n255\n", self.source.width(), self.source.height());
         fs::write(self.folder.join("source.ppm"), [header.as_bytes(), self.source.as_raw()].concat())?;
+        let (width, height) = self.source.dimensions();
+        let small = imageops::crop_imm(&self.source, width / 3, height / 3, 64, 64).to_image();
+        small.save(self.folder.join("small.png"))?;
         let png = File::create(self.folder.join("source.png"))?;
         let png = PngEncoder::new_with_quality(png, CompressionType::Uncompressed, FilterType::NoFilter);
         Ok(self.source.write_with_encoder(png)?)
@@ -140,21 +143,33 @@ impl Bench<'_> {
             [("encode", &*encode, peer.encode), ("decode", "codec decode ours.ortho ours.ppm", peer.decode)]
         {
             let commands = [theirs, ours, &format!("{ours} --threads 1")];
-            let mut best = [f64::INFINITY; 3];
-            for _ in 0..self.arguments.runs.unwrap_or(peer.runs) {
-                for (best, command) in best.iter_mut().zip(commands) {
-                    *best = best.min(1000.0 * self.seconds(command)?);
-                }
+            let [theirs, all, one] = self.in_turn(commands, self.arguments.runs.unwrap_or(peer.runs))?;
+            println!("{task}:");
+            for (name, at) in [("best", 0), ("median", all.len() / 2)] {
+                let (theirs, all, one) = (theirs[at], all[at], one[at]);
+                println!(
+                    "  {name:6}  peer {theirs:.1} ms; all threads {all:.1} ms, {:.2}x; one thread {one:.1} ms, {:.2}x; speed-up {:.2}",
+                    all / theirs,
+                    one / theirs,
+                    one / all
+                );
             }
-            let [theirs, all, one] = best;
-            println!(
-                "{task}: peer {theirs:.1} ms; all threads {all:.1} ms, {:.2}x; one thread {one:.1} ms, {:.2}x; speed-up {:.2}",
-                all / theirs,
-                one / theirs,
-                one / all
-            );
         }
+        let [small] = self.in_turn([&format!("codec encode {settings} small.png small.ortho")], 101)?;
+        println!("encode 64 x 64: best {:.1} ms, median {:.1} ms", small[0], small[small.len() / 2]);
         Ok(())
+    }
+
+    /// Each command's times in milliseconds, from the shortest.
+    fn in_turn<const N: usize>(&self, commands: [&str; N], runs: usize) -> Outcome<[Vec<f64>; N]> {
+        let mut times = commands.map(|_| Vec::new());
+        for _ in 0..runs.max(1) {
+            for (times, command) in times.iter_mut().zip(commands) {
+                times.push(1000.0 * self.seconds(command)?);
+            }
+        }
+        times.iter_mut().for_each(|times| times.sort_by(f64::total_cmp));
+        Ok(times)
     }
 
     fn psnr(&self, name: &str) -> Outcome<f64> {

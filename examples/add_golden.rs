@@ -10,10 +10,13 @@
 mod scenes;
 
 use std::error::Error;
-use std::fs;
+use std::fs::{self, File};
+use std::io::BufReader;
 
+use orthocodec::media::{self, Y4mReader};
 use orthocodec::{
-    BlockSize, Chroma, Effort, Encoder, Layout, Metadata, Picture, PixelFormat, Quant, Tag, Target, Tune,
+    BlockSize, Chroma, Effort, Encoder, Layout, Limits, Metadata, Picture, PixelFormat, Quant, Samples, Tag,
+    Target, Tune,
 };
 
 use self::scenes::{LAYOUTS, checksum, encode_clip, encoder, format, pan, picture, view};
@@ -24,11 +27,14 @@ type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 
 fn main() -> Outcome {
     let lossless = Encoder::new().target(Target::Lossless);
-    add_formats(&Cases { prefix: "lossless".to_owned(), encoder: lossless })?;
+    let lossless = Cases { prefix: "lossless".to_owned(), encoder: lossless };
+    add_formats(&lossless)?;
+    lossless.add("drawing", &lossless.encoder, &[drawing()?])?;
     for effort in [Effort::Fast, Effort::Normal, Effort::Best] {
         let cases = Cases { prefix: effort.to_string(), encoder: encoder(effort, 14.0) };
         add_formats(&cases)?;
         add_settings(&cases, effort)?;
+        add_detail(&cases, effort)?;
     }
     Ok(())
 }
@@ -80,6 +86,42 @@ fn add_settings(cases: &Cases, effort: Effort) -> Outcome {
         cases.add("ssim", &plain().tune(Tune::Ssim), &source)?;
     }
     cases.add("learned", &with(&format!("file:{FOLDER}/learned.json"))?, &source)
+}
+
+/// Files with enough in them to reach the rarer parts of the syntax, and the other kinds of video.
+fn add_detail(cases: &Cases, effort: Effort) -> Outcome {
+    let (plain, fine) = (&cases.encoder, encoder(effort, 3.0));
+    cases.add("fine-yuv420-10", &fine, &[picture(61, 35, format(Layout::Yuv420, 10))])?;
+    cases.add("fine-grey-16", &fine, &[picture(61, 35, format(Layout::Grey, 16))])?;
+    cases.add("sample", &encoder(effort, 48.0), &[media::open("assets/sample.png")?])?;
+    let clip = Y4mReader::new(BufReader::new(File::open("assets/sample.y4m")?), &Limits::default())?;
+    cases.add("video-sample", plain, &clip.collect::<Result<Vec<_>, _>>()?)?;
+
+    let frames = |format| Vec::from_iter((0..5).map(|frame| view(45, 29, format, 0, 3 * frame)));
+    cases.add("video-grey-8", &fine, &frames(PixelFormat::GREY8))?;
+    cases.add("video-halved", &plain.clone().chroma(Chroma::Half), &frames(PixelFormat::RGB8))?;
+    let custom = plain.clone().transform("custom:1,3,6,10".parse()?);
+    cases.add("video-custom-yuv444-8", &custom, &frames(format(Layout::Yuv444, 8)))?;
+    if effort != Effort::Fast {
+        let set = plain.clone().transform(format!("file:{FOLDER}/learned-set.json").parse()?);
+        cases.add("learned-set", &set.block(BlockSize::AUTO), &[picture(140, 90, PixelFormat::RGB8)])?;
+    }
+    Ok(())
+}
+
+/// Few levels, rows that repeat, and one flat channel, over more than one band and part.
+fn drawing() -> Outcome<Picture> {
+    let (width, height) = (1030, 260);
+    let pixel = |i: usize| {
+        let (x, y) = (i % width, i / width / 3);
+        [[0, 90, 255][(x / 7 + y) % 3], if x * y % 61 < 9 && x % 256 < 40 { 20 } else { 230 }, 77]
+    };
+    Ok(Picture::new(
+        width,
+        height,
+        PixelFormat::RGB8,
+        Samples::U8((0..width * height).flat_map(pixel).collect()),
+    )?)
 }
 
 struct Cases {

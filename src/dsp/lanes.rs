@@ -158,9 +158,15 @@ macro_rules! unrolled {
         $crate::dsp::lanes::unrolled!($index in $count => $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
     };
     ($index:ident in $count:expr => $body:expr, $($number:literal)*) => {{$(
-        if let Some($index) = ($number..$count).next() {
+        if let Some($index) = $crate::dsp::lanes::below($number, $count) {
             $body;
         }
     )*}};
 }
 pub(super) use unrolled;
+
+/// Hides an index that is never used from the compiler's check of constant bounds.
+#[inline(always)]
+pub(super) fn below(index: usize, count: usize) -> Option<usize> {
+    (index < count).then_some(index)
+}

@@ -83,6 +83,18 @@ fn the_border_between_bands_is_no_rougher_than_other_rows() {
 }
 
 #[test]
+fn rows_written_while_bands_take_turns_in_memory_are_those_of_the_whole_picture() {
+    let file = encoder(Effort::Normal, 60.0).encode(&picture(301, 4105, PixelFormat::RGB8)).unwrap();
+    let whole = decode(&file).unwrap().into_samples();
+    for threads in [1, 3] {
+        let (pool, mut rows) =
+            (rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap(), Vec::new());
+        pool.install(|| Decoder::new(file.as_slice()).unwrap().write_rows(&mut rows)).unwrap();
+        assert!(Samples::U8(rows) == whole, "with {threads} threads");
+    }
+}
+
+#[test]
 fn black_against_white_survives_the_finest_step_in_the_largest_blocks() {
     let halves = (0..3 * 128 * 64).map(|i| if i / 3 % 128 < 64 { 0 } else { u16::MAX }).collect();
     let source = Picture::new(128, 64, format(Layout::Rgb, 16), Samples::U16(halves)).unwrap();

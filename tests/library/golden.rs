@@ -5,19 +5,49 @@
 use std::fs;
 use std::path::Path;
 
+use orthocodec::{Decoder, Samples, Tag, decode};
+
 use crate::scenes::checksum;
+
+/// Each file's case, checksum and bytes.
+fn golden_files() -> Vec<(String, String, Vec<u8>)> {
+    let entries = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden")).unwrap();
+    let files: Vec<_> = entries
+        .map(|entry| entry.unwrap().path())
+        .filter_map(|path| {
+            let (case, checksum) = path.file_name()?.to_str()?.strip_suffix(".ortho")?.split_once('.')?;
+            Some((case.to_owned(), checksum.to_owned(), fs::read(&path).unwrap()))
+        })
+        .collect();
+    assert!(files.len() >= 100, "only {} golden files were found", files.len());
+    files
+}
 
 #[test]
 fn golden_files_decode_to_the_samples_that_they_always_did() {
-    let mut checked = 0;
-    for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden")).unwrap() {
-        let entry = entry.unwrap();
-        if let [case, expected, "ortho"] =
-            entry.file_name().to_string_lossy().split('.').collect::<Vec<_>>()[..]
-        {
-            assert_eq!(checksum(&fs::read(entry.path()).unwrap()), expected, "{case}");
-            checked += 1;
+    for (case, expected, file) in golden_files() {
+        assert_eq!(checksum(&file), expected, "{case}");
+    }
+}
+
+#[test]
+fn golden_pictures_give_the_same_samples_row_by_row() {
+    for (case, _, file) in golden_files().into_iter().filter(|(case, ..)| !case.contains("video")) {
+        if let Samples::U8(expected) = decode(&file).unwrap().into_samples() {
+            let mut rows = Vec::new();
+            Decoder::new(file.as_slice()).unwrap().write_rows(&mut rows).unwrap();
+            assert!(rows == expected, "{case}");
         }
     }
-    assert!(checked >= 20, "only {checked} golden files were found");
+}
+
+#[test]
+fn golden_metadata_comes_back() {
+    let pictures = golden_files().into_iter().filter(|(case, ..)| case.ends_with("metadata"));
+    let found: Vec<_> = pictures.map(|(.., file)| decode(&file).unwrap().metadata().clone()).collect();
+    assert_eq!(found.len(), 4);
+    for metadata in found {
+        assert_eq!(metadata.get(Tag::ICC).unwrap(), [&b"curv\0\0\0\0\0\0\0\x03"[..], &[1; 200]].concat());
+        assert_eq!(metadata.get(Tag::EXIF).unwrap(), b"II*\0");
+    }
 }

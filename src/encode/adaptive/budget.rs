@@ -35,7 +35,8 @@ pub(super) struct Budget {
     /// How many pairs of matrices are really coded for each, likewise.
     pub pairs: usize,
     pub pair_doubt: f32,
-    /// Whether chroma tries more than the first matrix, the commonest predictions and one filter.
+    /// Whether chroma tries more than the first matrix, the commonest predictions and one filter, and
+    /// has a filter in a still picture too.
     pub thorough_chroma: bool,
     /// How many rounds refine each of two vectors against the other.
     pub joint_rounds: usize,
@@ -119,6 +120,12 @@ impl Budget {
 
     pub fn of(effort: Effort) -> Self {
         if effort == Effort::Best { Self::BEST } else { Self::NORMAL }
+    }
+
+    /// For a still picture. Restoring its chroma would save 0.9% of the bytes for a twentieth of the
+    /// time that decoding takes.
+    pub fn for_still(self) -> Self {
+        Self { taps: [self.taps[0], if self.thorough_chroma { self.taps[1] } else { 0 }], ..self }
     }
 
     /// For a predicted frame, where no survey narrows the splits down.

@@ -38,6 +38,7 @@ pub(super) fn fit(
 ) -> Vec<Restoration> {
     let geometry = &frame.tools.geometry;
     let Some(samples) = budget.fitted_samples else { return vec![Restoration::default(); planes.len()] };
+    let (count, planes) = (planes.len(), if budget.taps[1] == 0 { &planes[..1] } else { planes });
     let sparseness = (geometry.pixels() / samples).clamp(1, 4).next_power_of_two();
     let skip = (geometry.pixels() / (samples * 4 * sparseness)).max(1);
     let tops: Vec<usize> = (0..geometry.height).step_by(STRIP * skip).collect();
@@ -73,7 +74,10 @@ pub(super) fn fit(
     };
     // Waking another thread takes longer than a small frame's planes do.
     let together = if is_small { planes.len() } else { 1 };
-    (0..planes.len()).into_par_iter().with_min_len(together).map(choose_for).collect()
+    let mut filters: Vec<_> =
+        (0..planes.len()).into_par_iter().with_min_len(together).map(choose_for).collect();
+    filters.resize_with(count, Restoration::default);
+    filters
 }
 
 /// The products over the strips that start at luma rows `tops`, by plane.

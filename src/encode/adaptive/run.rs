@@ -80,7 +80,11 @@ impl AdaptiveEncoder {
     }
 
     fn budget(&self, predicted: bool) -> Budget {
-        if predicted { self.budget.for_motion() } else { self.budget }
+        match (predicted, self.is_video) {
+            (true, _) => self.budget.for_motion(),
+            (false, true) => self.budget,
+            (false, false) => self.budget.for_still(),
+        }
     }
 
     /// A frame's settings. The more frames are predicted from it, the finer its step.
@@ -112,7 +116,7 @@ impl AdaptiveEncoder {
             &deblocked.planes,
             &restorer,
             &writers[0].model,
-            &self.budget,
+            &self.budget(frame.references.is_some()),
         );
         for (plane, filters) in filters.iter().enumerate() {
             filters.code(&mut writers[0], plane);
