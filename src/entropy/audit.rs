@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::logistic::{Coder, Reader};
+use super::coder::{Coder, Reader};
 
 /// How often a decision was false and true, by its contexts.
 pub(crate) type Outcomes = HashMap<Vec<usize>, [u64; 2]>;

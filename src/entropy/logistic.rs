@@ -3,18 +3,11 @@
 //! A decision names a few contexts, each with a weight. Its probability is `sigmoid(sum of the
 //! weights)`, and afterwards each of them moves by `rate * (outcome - probability)`. Contexts
 //! therefore add up instead of multiplying, and none of them is ever short of data.
-//!
-//! Syntax is written once, over a [`Coder`] that reads, writes or only counts.
 
-use std::cell::Cell;
-
-use super::arithmetic::{ArithmeticDecoder, ArithmeticEncoder, PROBABILITY_BITS};
+use super::arithmetic::PROBABILITY_BITS;
 
 /// How many weights a [`Model`] has.
 pub(crate) const CONTEXTS: usize = 1 << 14;
-
-/// How many decisions a [`Coder::ladder`] has. Their weights lie side by side, in a row.
-pub(crate) const RUNGS: usize = 4;
 
 /// Weights are natural logarithms of odds, with this many fraction bits.
 const WEIGHT_BITS: u32 = 20;
@@ -64,7 +57,7 @@ static COSTS: [f32; STEPS] = {
 
 /// The weights of all contexts.
 #[derive(Clone)]
-pub(crate) struct Model(Box<[i32; CONTEXTS]>);
+pub(crate) struct Model(pub(super) Box<[i32; CONTEXTS]>);
 
 impl Model {
     /// From little-endian 16-bit weights with [`STORED_BITS`] fraction bits. Missing ones are zero.
@@ -83,10 +76,23 @@ impl Model {
         &self.0[..]
     }
 
+    /// The weights of some contexts.
     #[inline(always)]
-    fn step<const N: usize>(&self, contexts: [usize; N]) -> usize {
-        step(contexts.map(|context| self.0[context % CONTEXTS]))
+    pub(super) fn of<const N: usize>(&self, contexts: [usize; N]) -> [i32; N] {
+        contexts.map(|context| self.0[context % CONTEXTS])
     }
+}
+
+/// The probability that a decision with these weights is true.
+#[inline(always)]
+pub(super) fn chance<const N: usize>(weights: [i32; N]) -> u32 {
+    CHANCES[step(weights)].into()
+}
+
+/// The bits that an outcome of it takes.
+#[inline(always)]
+pub(super) fn cost<const N: usize>(weights: [i32; N], outcome: bool) -> f32 {
+    COSTS[if outcome { step(weights) } else { STEPS - 1 - step(weights) }]
 }
 
 /// Where the sum of some weights is in the tables.
@@ -100,208 +106,8 @@ fn step<const N: usize>(weights: [i32; N]) -> usize {
 /// What an outcome adds to its weights. The error has five fraction bits fewer than a weight, which
 /// makes the rate 1/32.
 #[inline(always)]
-fn change(chance: u32, outcome: bool) -> i32 {
+pub(super) fn change(chance: u32, outcome: bool) -> i32 {
     (if outcome { ONE - LEAST } else { LEAST }) - chance as i32
-}
-
-/// Reads, writes or counts. Each method takes the value to write and returns the value coded; a
-/// reader ignores the value that it is given.
-pub(crate) trait Coder {
-    const READS: bool = false;
-
-    /// A decision whose probability the contexts give.
-    fn decision<const N: usize>(&mut self, contexts: [usize; N], value: bool) -> bool;
-
-    /// `count` equally likely bits, 16 at most.
-    fn bits(&mut self, count: u32, value: u32) -> u32;
-
-    /// One equally likely bit.
-    #[inline(always)]
-    fn bit(&mut self, value: bool) -> bool {
-        self.bits(1, value.into()) == 1
-    }
-
-    /// Names the syntax element that follows, for statistics.
-    #[inline(always)]
-    fn element(&mut self, _name: &'static str) {}
-
-    /// A number up to `most`, as "more than 0?", "more than 1?" and so on. Each question has its
-    /// own weights, counting on from `contexts`.
-    #[inline(always)]
-    fn unary<const N: usize>(&mut self, contexts: [usize; N], most: usize, value: usize) -> usize {
-        let mut found = 0;
-        while found < most && self.decision(contexts.map(|context| context + found), value > found) {
-            found += 1;
-        }
-        found
-    }
-
-    /// A number from `least` to [`RUNGS`], as [`unary`](Self::unary) with the weights of these rows.
-    #[inline(always)]
-    fn ladder<const N: usize>(&mut self, rows: [usize; N], least: usize, value: usize) -> usize {
-        least + self.unary(rows.map(|row| row * RUNGS + least), RUNGS - least, value.saturating_sub(least))
-    }
-
-    /// Runs a loop over many decisions.
-    #[inline(always)]
-    fn hot_loop<T>(&mut self, code: impl FnOnce(&mut Self) -> T) -> T {
-        code(self)
-    }
-
-    /// A number of `depth` bits from the top down, with `2^depth` weights from each context on.
-    #[inline(always)]
-    fn binary<const N: usize>(&mut self, contexts: [usize; N], depth: u32, value: usize) -> usize {
-        let mut node = 1;
-        for bit in (0..depth).rev() {
-            let set = self.decision(contexts.map(|context| context + node), value >> bit & 1 == 1);
-            node = 2 * node + usize::from(set);
-        }
-        node - (1 << depth)
-    }
-
-    /// A number below `2^(most + 1) - 1` in Exp-Golomb form: the length of `value + 1` as
-    /// [`unary`](Self::unary), then its lower bits. `most` is 16 at most.
-    #[inline(always)]
-    fn magnitude<const N: usize>(&mut self, contexts: [usize; N], most: usize, value: u32) -> u32 {
-        let length = self.unary(contexts, most, (value + 1).ilog2() as usize) as u32;
-        if length == 0 { 0 } else { (1 << length) + self.bits(length, (value + 1) % (1 << length)) - 1 }
-    }
-
-    /// A [`magnitude`](Self::magnitude), then its sign unless it is zero.
-    #[inline(always)]
-    fn signed<const N: usize>(&mut self, contexts: [usize; N], most: usize, value: i32) -> i32 {
-        let size = self.magnitude(contexts, most, value.unsigned_abs()) as i32;
-        if size != 0 && self.bit(value < 0) { -size } else { size }
-    }
-}
-
-/// Writes decisions and learns from them.
-pub(crate) struct Writer {
-    pub model: Model,
-    pub stream: ArithmeticEncoder,
-}
-
-impl Coder for Writer {
-    #[inline(always)]
-    fn decision<const N: usize>(&mut self, contexts: [usize; N], value: bool) -> bool {
-        let chance = CHANCES[self.model.step(contexts)].into();
-        self.stream.encode(value, chance);
-        for context in contexts {
-            let weight = &mut self.model.0[context % CONTEXTS];
-            *weight = weight.wrapping_add(change(chance, value));
-        }
-        value
-    }
-
-    #[inline(always)]
-    fn bits(&mut self, count: u32, value: u32) -> u32 {
-        self.stream.encode_bits(value, count);
-        value
-    }
-}
-
-/// Reads decisions and learns from them.
-#[derive(Clone, Copy)]
-pub(crate) struct Reader<'a> {
-    /// Cells, so that the weights of a decision can be found once, and then read and changed.
-    weights: &'a [Cell<i32>; CONTEXTS],
-    stream: ArithmeticDecoder<'a>,
-}
-
-impl<'a> Reader<'a> {
-    pub fn new(model: &'a mut Model, bytes: &'a [u8]) -> Self {
-        Self {
-            weights: Cell::from_mut(&mut *model.0).as_array_of_cells(),
-            stream: ArithmeticDecoder::new(bytes),
-        }
-    }
-
-    /// The bits that a decision would take: if false, and if true.
-    pub fn costs<const N: usize>(&self, contexts: [usize; N]) -> [f32; 2] {
-        let step = step(contexts.map(|context| self.weights[context % CONTEXTS].get()));
-        [COSTS[STEPS - 1 - step], COSTS[step]]
-    }
-
-    #[inline(always)]
-    fn decide<const N: usize>(&mut self, weights: [&Cell<i32>; N]) -> bool {
-        let chance = CHANCES[step(weights.map(Cell::get))].into();
-        self.stream.decode(chance, |outcome| {
-            for weight in weights {
-                weight.set(weight.get().wrapping_add(change(chance, outcome)));
-            }
-        })
-    }
-}
-
-impl Coder for Reader<'_> {
-    const READS: bool = true;
-
-    #[inline(always)]
-    fn decision<const N: usize>(&mut self, contexts: [usize; N], _: bool) -> bool {
-        let weights = self.weights;
-        self.decide(contexts.map(|context| &weights[context % CONTEXTS]))
-    }
-
-    #[inline(always)]
-    fn ladder<const N: usize>(&mut self, rows: [usize; N], least: usize, _: usize) -> usize {
-        let all = self.weights.as_chunks::<RUNGS>().0;
-        let rows = rows.map(|row| &all[row % all.len()]);
-        let mut rung = least;
-        while rung < RUNGS && self.decide(rows.map(|row| &row[rung])) {
-            rung += 1;
-        }
-        rung
-    }
-
-    /// The compiler keeps a copy in registers, but stores the original after every decision.
-    #[inline(always)]
-    fn hot_loop<T>(&mut self, code: impl FnOnce(&mut Self) -> T) -> T {
-        let mut copy = *self;
-        let result = code(&mut copy);
-        self.stream = copy.stream;
-        result
-    }
-
-    #[inline(always)]
-    fn bits(&mut self, count: u32, _: u32) -> u32 {
-        self.stream.decode_bits(count)
-    }
-
-    #[inline(always)]
-    fn bit(&mut self, _: bool) -> bool {
-        self.stream.decode_bit()
-    }
-}
-
-/// Adds up what decisions would cost, and learns nothing.
-pub(crate) struct Counter<'a> {
-    model: &'a Model,
-    bits: f32,
-}
-
-impl<'a> Counter<'a> {
-    /// The bits that `code` would write.
-    #[inline(always)]
-    pub fn measure<T>(model: &'a Model, code: impl FnOnce(&mut Self) -> T) -> f32 {
-        let mut counter = Self { model, bits: 0.0 };
-        code(&mut counter);
-        counter.bits
-    }
-}
-
-impl Coder for Counter<'_> {
-    #[inline(always)]
-    fn decision<const N: usize>(&mut self, contexts: [usize; N], value: bool) -> bool {
-        let step = self.model.step(contexts);
-        self.bits += COSTS[if value { step } else { STEPS - 1 - step }];
-        value
-    }
-
-    #[inline(always)]
-    fn bits(&mut self, count: u32, value: u32) -> u32 {
-        self.bits += count as f32;
-        value
-    }
 }
 
 #[cfg(test)]
@@ -316,21 +122,5 @@ mod tests {
             assert!((f64::from(CHANCES[i]) - chance * 32768.0).abs() <= 0.5001);
             assert!((f64::from(COSTS[i]) + (f64::from(CHANCES[i]) / 32768.0).log2()).abs() < 1e-4);
         }
-    }
-
-    #[test]
-    fn a_rule_is_learnt_and_read_back() {
-        fn code(coder: &mut impl Coder, i: usize) -> (bool, usize, i32) {
-            let third = coder.decision([0, 1 + i % 3], i.is_multiple_of(3));
-            (third, coder.binary([8], 3, 5), coder.signed([20], 16, if i == 7 { -70_000 } else { 0 }))
-        }
-        let mut writer = Writer { model: Model::from_stored(&[]), stream: ArithmeticEncoder::new() };
-        let written: Vec<_> = (0..20_000).map(|i| code(&mut writer, i)).collect();
-        assert_eq!(written[7], (false, 5, -70_000));
-        let bytes = writer.stream.finish();
-        assert!(bytes.len() < 100_000 / 8 / 10, "{} bytes", bytes.len());
-        let mut model = Model::from_stored(&[]);
-        let mut reader = Reader::new(&mut model, &bytes);
-        assert!(written.iter().enumerate().all(|(i, &values)| code(&mut reader, i) == values));
     }
 }

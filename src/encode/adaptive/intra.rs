@@ -4,7 +4,7 @@ use super::leaf::{Offer, Shortlist};
 use super::search::Search;
 use crate::dsp::intra::Mode;
 use crate::dsp::moments::covariances;
-use crate::entropy::logistic::Counter;
+use crate::entropy::coder::Counter;
 use crate::format::adaptive::block::{Prediction, Tree};
 use crate::format::adaptive::modes::{self, LumaModes, STEEPEST};
 use crate::format::adaptive::syntax::Site;

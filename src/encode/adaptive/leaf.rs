@@ -3,7 +3,7 @@
 use super::analyse::NEGLIGIBLE;
 use super::search::Search;
 use super::trellis::saving;
-use crate::entropy::logistic::Counter;
+use crate::entropy::coder::Counter;
 use crate::format::adaptive::area::side_class;
 use crate::format::adaptive::block::{Block, Coefficient, Prediction, Residual, Tree};
 use crate::format::adaptive::syntax::Site;

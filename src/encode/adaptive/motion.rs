@@ -3,7 +3,7 @@
 use super::leaf::{Offer, Shortlist};
 use super::search::Search;
 use crate::dsp::block::{Buffer, distance};
-use crate::entropy::logistic::Counter;
+use crate::entropy::coder::Counter;
 use crate::format::adaptive::area::{Area, UNIT};
 use crate::format::adaptive::block::Prediction;
 use crate::format::adaptive::motion::{self, CANDIDATES, LONGEST, Motion, Vector};

@@ -14,7 +14,8 @@ use crate::decode::adaptive::restore::{Restorer, STRIP, Windows, strip_planes};
 use crate::dsp::colour::load_rows;
 use crate::dsp::moments::{Products, correlate};
 use crate::dsp::restore::{CLASSES, Features, TAPS, TILE, WEIGHT_BITS};
-use crate::entropy::logistic::{Counter, Model};
+use crate::entropy::coder::Counter;
+use crate::entropy::logistic::Model;
 use crate::format::adaptive::filters::{Restoration, code_weight};
 use crate::picture::Plane;
 

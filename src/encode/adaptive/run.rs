@@ -16,7 +16,7 @@ use crate::decode::adaptive::tools::Tools;
 use crate::dsp::colour::load_rows;
 use crate::encode::{RunEncoder, Setup};
 use crate::entropy::arithmetic::ArithmeticEncoder;
-use crate::entropy::logistic::Writer;
+use crate::entropy::coder::Writer;
 use crate::format::adaptive::grid::Grid;
 use crate::format::adaptive::payload::{self, CodedFrame, FrameHeader};
 use crate::matrix::Matrix;

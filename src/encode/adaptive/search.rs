@@ -13,7 +13,7 @@ use super::trellis::Trellis;
 use crate::decode::adaptive::band::Canvas;
 use crate::decode::adaptive::bases::Bases;
 use crate::decode::adaptive::paint::Painter;
-use crate::entropy::logistic::{Counter, Writer};
+use crate::entropy::coder::{Counter, Writer};
 use crate::format::adaptive::area::{Area, Partition, Split};
 use crate::format::adaptive::block::{Mark, Plan, Prediction, Tree};
 use crate::format::adaptive::syntax::Site;

@@ -7,7 +7,7 @@ use super::residual::{self, Neighbourhood, Setting};
 use super::scan;
 use super::syntax::{Site, Syntax};
 use crate::dsp::intra::Mode;
-use crate::entropy::logistic::Coder;
+use crate::entropy::coder::Coder;
 
 impl Syntax<'_> {
     /// For each plane: whether it has coefficients, those, and its matrices. Then the step.

@@ -4,7 +4,8 @@
 use super::grid::DENSEST;
 use super::residual::{CHANNELS, CROWDS};
 use super::scan::RANKS;
-use crate::entropy::logistic::{CONTEXTS, Model, RUNGS};
+use crate::entropy::coder::RUNGS;
+use crate::entropy::logistic::{CONTEXTS, Model};
 
 /// The fitted initial weights. Any change to the tables below needs a new fit, and a new format
 /// version: `examples/fit_weights.rs` writes the file.

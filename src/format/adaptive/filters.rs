@@ -2,7 +2,7 @@
 
 use super::contexts as context;
 use crate::dsp::restore::{CLASSES, HEAVIEST, TAPS, Weights};
-use crate::entropy::logistic::Coder;
+use crate::entropy::coder::Coder;
 
 /// One plane's filters. With none, the plane is left as it is.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -7,7 +7,7 @@ use super::block::Prediction;
 use super::contexts as context;
 use super::grid::Cell;
 use crate::dsp::intra::Mode;
-use crate::entropy::logistic::Coder;
+use crate::entropy::coder::Coder;
 
 /// How many directions have a short code.
 pub(crate) const LIKELY: usize = 7;

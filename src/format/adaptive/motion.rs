@@ -3,7 +3,7 @@
 use super::area::Area;
 use super::contexts as context;
 use super::grid::Grid;
-use crate::entropy::logistic::Coder;
+use crate::entropy::coder::Coder;
 
 /// Across and down, in quarters of a luma sample.
 pub(crate) type Vector = [i16; 2];

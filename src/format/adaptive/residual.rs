@@ -8,7 +8,7 @@ use super::area::{Area, UNIT};
 use super::block::Coefficient;
 use super::contexts as context;
 use super::scan::{self, MARGIN, PADDED_WIDTH, Place, Scan};
-use crate::entropy::logistic::{Coder, RUNGS};
+use crate::entropy::coder::{Coder, RUNGS};
 
 /// Intra luma, inter luma, the first chroma plane and the second.
 pub(crate) const CHANNELS: usize = 4;

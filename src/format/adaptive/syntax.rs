@@ -8,7 +8,7 @@ use super::modes::{self, LumaModes};
 use super::motion::{self, Motion, Timing};
 use super::residual::Neighbourhood;
 use crate::dsp::intra::Mode;
-use crate::entropy::logistic::Coder;
+use crate::entropy::coder::Coder;
 
 /// What the syntax of one tree in one band depends on.
 pub(crate) struct Syntax<'a> {
