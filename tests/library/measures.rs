@@ -94,6 +94,15 @@ fn ranked(factors: &[f64], more_rows: &str) -> (Value, String) {
 }
 
 #[test]
+fn in_a_table_of_points_only_a_psnr_may_be_infinite() {
+    let header = "image,transform,block,effort,step,bytes,bpp,psnr,ssim,ms_ssim";
+    let read =
+        |row: &str| Study::default().read_csv(format!("{header}\na,dct,8,fast,8,1,{row},,\n").as_bytes());
+    assert!(read("2,inf").is_ok());
+    assert!(read("inf,40").unwrap_err().to_string().contains("bpp is 'inf'"));
+}
+
+#[test]
 fn the_interval_tells_a_steady_win_from_noise() {
     let (steady, text) = ranked(&[0.97, 0.98, 0.99, 0.98, 0.98, 0.98], "");
     assert_near(steady[1]["bd_rate"].as_f64(), -2.0, 1e-9);

@@ -146,7 +146,9 @@ impl Cells<'_> {
     fn optional(&self, column: &str) -> Result<Option<f64>> {
         let cell = self.text(column);
         match cell.parse::<f64>() {
-            Ok(number) if !number.is_nan() => Ok(Some(number)),
+            Ok(number) if number.is_finite() => Ok(Some(number)),
+            // An input that came back identical.
+            Ok(f64::INFINITY) if column.starts_with("psnr") => Ok(Some(f64::INFINITY)),
             _ if cell.is_empty() => Ok(None),
             _ => Err(Error::format(format!("{column} is '{cell}', not a number"))),
         }
