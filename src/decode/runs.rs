@@ -3,7 +3,8 @@
 use std::io::Read;
 use std::ops::Range;
 
-use crate::format::{ContainerReader, Item, StoredRun, damaged};
+use crate::error::damaged;
+use crate::format::{ContainerReader, Item, StoredRun};
 use crate::{Error, ErrorKind, Result};
 
 pub(super) struct Runs<R> {

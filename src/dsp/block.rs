@@ -174,7 +174,7 @@ pub(crate) fn transpose(cpu: Cpu, width: usize, from: &[i16], to: &mut [i16]) {
 /// A square of `2^bits` rows, transposed. Each round of interleaving moves one bit of a sample's
 /// row number to its column number.
 #[inline(always)]
-pub(super) fn turned<S: Simd, const V: usize>(mut vectors: [i16x8<S>; V], bits: u32) -> [i16x8<S>; V] {
+pub(super) fn turned<S: Simd, T: SimdBase<S>, const V: usize>(mut vectors: [T; V], bits: u32) -> [T; V] {
     for _ in 0..bits {
         let before = vectors;
         for i in 0..V / 2 {

@@ -6,6 +6,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{i16x8, i16x32};
 
+use super::block::turned;
 use super::cpu::{Cpu, on_cpu};
 use super::lanes::{Lanes, unrolled};
 use crate::picture::SAMPLE_LIMIT;
@@ -116,7 +117,8 @@ fn wide<S: Simd, const VERTICAL: bool, const N: usize>(
         }
         smooth(simd, &mut lines, &group);
         for half in 0..if VERTICAL { N / 8 } else { 0 } {
-            to_rows(&mut lines.as_chunks_mut().0[half]);
+            let columns = &mut lines.as_chunks_mut::<8>().0[half];
+            *columns = turned(*columns, 3);
         }
         unrolled!(stretch in 4 => {
             let samples = &mut samples[group[stretch].at - back..][..span];
@@ -145,23 +147,13 @@ fn joined<S: Simd>([a, b, c, d]: [i16x8<S>; 4]) -> i16x32<S> {
     a.combine(b).combine(c.combine(d))
 }
 
-/// From 32 rows of eight samples, four to a vector, to a column in each vector.
+/// From 32 rows of eight samples, four to a vector, to a column in each vector. [`turned`] undoes it.
 #[inline(always)]
 fn to_columns<S: Simd>(vectors: &mut [i16x32<S>; 8]) {
     for _ in 0..3 {
         let before = *vectors;
         for i in 0..4 {
             (vectors[i], vectors[i + 4]) = before[2 * i].deinterleave(before[2 * i + 1]);
-        }
-    }
-}
-
-#[inline(always)]
-fn to_rows<S: Simd>(vectors: &mut [i16x32<S>; 8]) {
-    for _ in 0..3 {
-        let before = *vectors;
-        for i in 0..4 {
-            (vectors[2 * i], vectors[2 * i + 1]) = before[i].interleave(before[i + 4]);
         }
     }
 }

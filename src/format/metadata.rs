@@ -6,8 +6,8 @@
 use miniz_oxide::deflate::compress_to_vec;
 use miniz_oxide::inflate::decompress_to_vec_with_limit;
 
-use super::damaged;
 use crate::entropy::fields::{FieldReader, FieldWriter};
+use crate::error::damaged;
 use crate::{Error, Limits, Metadata, Result, Tag};
 
 const MOST_ENTRIES: usize = 255;

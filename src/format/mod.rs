@@ -25,5 +25,3 @@ pub use quant::Quant;
 pub(crate) use quant::UNIT_WEIGHT;
 pub use statistics::{MappedBlock, Statistics};
 pub use step::Step;
-
-pub(crate) use crate::error::damaged;

@@ -1,7 +1,7 @@
 //! Which edges between blocks are smoothed, and how hard. Borders between bands are edges like any other.
 //!
 //! Only edges on a grid of eight are filtered. A ramp reaches four samples from one, or eight into
-//! blocks of sixteen or more. The top edges of units come last, so bands can be filtered apart.
+//! blocks of sixteen or more. Parallel edges never touch the same samples, so bands can be filtered apart.
 
 use super::frame::FrameSetup;
 use super::residual::coarser;
@@ -43,7 +43,7 @@ pub(super) fn within_band(frame: &FrameSetup, tree: Tree, grid: &Grid, mut plane
             edges.find_vertical(Row::of(grid, y), y);
             edges.filter(planes, true);
         }
-        for y in lines.skip(1).chain((top > 0).then_some(top)) {
+        for y in lines.filter(|&y| y > 0) {
             edges.find_horizontal([Row::of(grid, y - 1), Row::of(grid, y)], y, y);
             edges.filter(planes, false);
         }

@@ -1,8 +1,8 @@
 //! One block's residual on its way to coefficients, and what it is likely to cost.
 //!
 //! Every cost in the search is in bits: `rate + distortion / lambda`. The constants here were chosen
-//! one at a time for the least BD-rate on the training
-//! pictures, which `codec compare --effort normal --transform auto` measures.
+//! one at a time for the least BD-rate on the training pictures, which
+//! `codec compare --effort normal --transform auto` measures.
 
 use crate::decode::adaptive::bases::Bases;
 use crate::decode::adaptive::residual::half_step;

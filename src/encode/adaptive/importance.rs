@@ -52,8 +52,7 @@ impl Importance {
                 .map(|square| (square.0 - mean) * (square.0 - mean) + square.1 * 0.5)
                 .sum::<f32>()
                 / 9.0;
-            let (c, mix) = (FLOOR, WIDE_SHARE);
-            let weight = (1.0 - mix) / (squares[square].1 + c) + mix / (wide + c);
+            let weight = (1.0 - WIDE_SHARE) / (squares[square].1 + FLOOR) + WIDE_SHARE / (wide + FLOOR);
             libm::powf(weight * USUAL, POWER).clamp(1.0 / 32.0, 8.0)
         };
         Self { columns, weights: (0..columns * rows).map(weight).collect() }

@@ -4,8 +4,8 @@ use std::ops::RangeInclusive;
 
 use super::area::UNIT;
 use crate::Result;
+use crate::error::damaged;
 use crate::format::chunk::{read_varint, write_varint};
-use crate::format::damaged;
 use crate::picture::Geometry;
 
 /// The steps that a frame can have, in eighths of an octave from its run's.

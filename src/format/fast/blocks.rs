@@ -11,7 +11,7 @@ use super::section::Part;
 use super::skips::Skips;
 use super::tokens::{TokenWriter, Tokens};
 use crate::Result;
-use crate::format::damaged;
+use crate::error::damaged;
 
 /// Luma and chroma each have a context for heads after a skip, and then this many classes of head
 /// and one fewer of level.

@@ -6,7 +6,7 @@ use super::symbols::{ALPHABET, COLUMNS, CONTEXTS, Code, ROWS};
 use crate::Result;
 use crate::entropy::fields::{FieldReader, FieldWriter};
 use crate::entropy::prefix;
-use crate::format::damaged;
+use crate::error::damaged;
 
 /// About what a symbol costs in a code's description, and what a code costs beside its symbols.
 const BITS_PER_SYMBOL: u64 = 4;

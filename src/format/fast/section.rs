@@ -10,7 +10,7 @@ use crate::dsp::cpu::{Cpu, on_cpu};
 use crate::entropy::bits::{BitReader, BitWriter};
 use crate::entropy::fields::{FieldReader, FieldWriter};
 use crate::entropy::prefix;
-use crate::format::damaged;
+use crate::error::damaged;
 
 /// The bands in each section of a key frame. A predicted run is one section.
 pub(crate) const KEY_BANDS: usize = 8;

@@ -6,7 +6,7 @@ use super::section::Part;
 use super::skips::Skips;
 use super::tokens::Tokens;
 use crate::Result;
-use crate::format::damaged;
+use crate::error::damaged;
 use crate::picture::Geometry;
 
 /// The side, in pixels, of the area that one vector moves.
