@@ -1,0 +1,1 @@
+"""The coder of efforts normal and best: format-adaptive.md."""

@@ -1,0 +1,54 @@
+"""Flags, and the numbers that are made of them: "Decisions"."""
+
+import math
+
+from .. import source_tables
+from ..notation import clamp, wrap
+from ..ranges import RangeDecoder
+from .contexts import TABLES
+
+LEAST_CHANCE, GREATEST_CHANCE = 11, 32757
+CHANCES = [
+    clamp(round(32768 / (1 + math.exp((2047.5 - i) / 64))), LEAST_CHANCE, GREATEST_CHANCE)
+    for i in range(4096)
+]
+
+
+def key_frame_weights() -> list[int]:
+    weights = source_tables.initial_weights()
+    assert len(weights) == TABLES[-1].end, "the initial weights do not fit the tables of contexts"
+    return [weight << 14 for weight in weights]
+
+
+class Decisions(RangeDecoder):
+    def __init__(self, data: bytes, weights: list[int]) -> None:
+        super().__init__(data)
+        self.weights = weights.copy()
+
+    def flag(self, *contexts: int, index: int = 0) -> bool:
+        total = wrap(sum(self.weights[context + index] for context in contexts), 32)
+        chance = CHANCES[((total >> 14) + 2048) % 4096]
+        value = self.decide(chance)
+        for context in contexts:
+            self.weights[context + index] += (GREATEST_CHANCE if value else LEAST_CHANCE) - chance
+        return value
+
+    def unary(self, most: int, *contexts: int) -> int:
+        count = 0
+        while count < most and self.flag(*contexts, index=count):
+            count += 1
+        return count
+
+    def binary(self, width: int, *contexts: int) -> int:
+        node = 1
+        for _ in range(width):
+            node = 2 * node + self.flag(*contexts, index=node)
+        return node - (1 << width)
+
+    def magnitude(self, most: int, *contexts: int) -> int:
+        width = self.unary(most, *contexts)
+        return (1 << width) + self.bits(width) - 1
+
+    def signed(self, most: int, *contexts: int) -> int:
+        magnitude = self.magnitude(most, *contexts)
+        return -magnitude if magnitude and self.bits(1) else magnitude

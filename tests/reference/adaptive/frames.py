@@ -1,0 +1,88 @@
+"""The order of a payload, and of its decoding: "Runs, frames and bands"."""
+
+from collections.abc import Iterator
+
+from ..container import Run
+from ..fields import Fields
+from ..header import Header, read_frame_switches, read_run_switches
+from ..notation import Plane, ceil
+from .blocks import read_tree
+from .deblocking import deblock, fill_luma_margin
+from .decisions import Decisions, key_frame_weights
+from .restoration import read_filters, restore
+from .state import UNIT, Frame, References, Tree
+
+# A band's luma rows and its stream.
+Band = tuple[range, bytes]
+
+
+def band_rows(header: Header, parted: bool) -> list[range]:
+    unit, height = UNIT << header.halving(1)[1], header.height
+    count = min(2 * ceil(header.width * height, 1200000) if parted else 1, ceil(height, unit))
+    starts = {(band * height // count + unit // 2) // unit * unit for band in range(count)}
+    tops = sorted(start for start in starts if start < height)
+    return [range(top, bottom) for top, bottom in zip(tops, [*tops[1:], height], strict=True)]
+
+
+def split_payload(header: Header, run: Run) -> Iterator[tuple[Frame, list[Band]]]:
+    """Each frame, still empty, in display order."""
+    fields = Fields(run.payload)
+    run_switches = read_run_switches(fields)
+    for number in range(run.frames):
+        switches = read_frame_switches(fields)
+        bands = []
+        for rows in band_rows(header, switches.parted):
+            last = number == run.frames - 1 and rows.stop == header.height
+            bands.append((rows, fields.rest() if last else fields.aligned(fields.varint())))
+        yield Frame(header, run_switches, switches, run.step), bands
+
+
+def stretch_order(before: int, after: int, latest: int) -> Iterator[tuple[int, int, int, int]]:
+    """The frames between two, in the order of decoding, each with its references and the latest of them."""
+    if undecoded := after - before - 1:
+        number = before + 1 + undecoded // 2
+        yield number, before, after, latest
+        yield from stretch_order(before, number, number)
+        yield from stretch_order(number, after, number)
+
+
+def decode_frame(frame: Frame, bands: list[Band], latest: Frame | None) -> None:
+    header = frame.header
+    weights = latest.weights if latest else key_frame_weights()
+    filters = []
+    for rows, data in bands:
+        stream = Decisions(data, weights)
+        luma = Tree(frame, latest, stream, rows)
+        read_tree(luma)
+        if header.planes > 1:
+            down = header.halving(1)[1]
+            read_tree(
+                Tree(frame, latest, stream, range(rows.start >> down, ceil(rows.stop, 1 << down)), luma)
+            )
+        if rows.start == 0:
+            filters = [read_filters(stream, plane) for plane in range(header.planes)]
+            frame.weights = stream.weights
+    fill_luma_margin(frame)
+    if frame.run_switches.deblocking:
+        deblock(frame)
+    restore(frame, filters)
+
+
+class AdaptiveDecoder:
+    def __init__(self, header: Header) -> None:
+        self.header = header
+        self.previous: Frame
+
+    def decode(self, run: Run) -> list[list[Plane]]:
+        coded = list(split_payload(self.header, run))
+        last = run.frames - 1
+        if run.key:
+            decode_frame(*coded[0], latest=None)
+        else:
+            frames = {-1: self.previous} | {number: frame for number, (frame, _) in enumerate(coded)}
+            for number, before, after, latest in [(last, -1, -1, -1), *stretch_order(-1, last, last)]:
+                planes = (frames[before].planes, frames[after].planes)
+                frames[number].references = References(planes, (before - number, after - number))
+                decode_frame(*coded[number], latest=frames[latest])
+        self.previous = coded[last][0]
+        return [frame.planes for frame, _ in coded]

@@ -1,0 +1,37 @@
+"""Chooses among the ways to predict a block."""
+
+from functools import cached_property
+
+from ..notation import Plane, window
+from . import from_luma, inter, intra
+from .state import Block, Kind, Tree
+
+
+class Predictor:
+    """Holds what all the chroma blocks of a band take from its luma."""
+
+    def __init__(self, tree: Tree) -> None:
+        self.tree = tree
+
+    @cached_property
+    def guide(self) -> Plane:
+        assert self.tree.luma
+        halving = self.tree.frame.header.halving(1)
+        return from_luma.reduced(self.tree.luma.samples(0), halving, self.tree.width, self.tree.height)
+
+    @cached_property
+    def moved_chroma(self) -> dict[int, Plane]:
+        return {plane: inter.predict_chroma_band(self.tree, plane) for plane in self.tree.planes}
+
+    def predict(self, plane: int, block: Block) -> Plane:
+        tree, area, mode = self.tree, block.area, block.mode
+        if mode.motion:
+            return inter.predict(tree, plane, area, mode.motion)
+        if mode.kind is Kind.INTER:
+            return window(self.moved_chroma[plane], area.x, area.y, area.w, area.h)
+        edges = intra.edges_of(tree.samples(plane), area)
+        if mode.kind is Kind.FITTED_LUMA:
+            return from_luma.predict(self.guide, edges, area, slope=None)
+        if mode.kind is Kind.SCALED_LUMA:
+            return from_luma.predict(self.guide, edges, area, slope=512 * mode.slopes[plane - 1])
+        return intra.predict(edges, area, mode)

@@ -1,0 +1,68 @@
+"""Chunks and runs: format.md, "Container"."""
+
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from .fields import Fields
+from .header import Header, read_header
+from .notation import clamp, require
+
+SIGNATURE = b"\x8aORT"
+
+
+@dataclass(frozen=True)
+class Run:
+    key: bool
+    frames: int
+    step: int
+    alpha: bytes
+    payload: bytes
+
+
+def read_chunks(data: bytes) -> Iterator[tuple[bytes, bytes]]:
+    """The tag and body of each chunk that may not be skipped."""
+    fields = Fields(data)
+    while (start := fields.position // 8) < len(data):
+        tag = fields.aligned(4 if data[start] in b"KE" else 1)
+        body = fields.aligned(fields.varint())
+        checksum = zlib.crc32(data[start : fields.position // 8])
+        require(fields.bits(32) == checksum, "a chunk's checksum does not match")
+        if len(tag) == 1 and tag.islower():
+            require(0 < start and fields.position < 8 * len(data), "a skippable chunk is first or last")
+        else:
+            yield tag, body
+
+
+def read_run(header: Header, tag: bytes, body: bytes, first: int) -> Run:
+    fields = Fields(body)
+    if tag != b"P":
+        require(fields.varint() == first, "the runs leave a gap")
+    frames = fields.varint() if tag == b"R" else 1
+    require(1 <= frames <= clamp(2**28 // (header.width * header.height), 1, 32), "a run's length is wrong")
+    code = fields.varint()
+    require(code <= 2816, "a run's step is too great")
+    alpha = fields.aligned(fields.varint()) if header.alpha else b""
+    return Run(tag != b"R", frames, (256 + code % 256) << code // 256, alpha, fields.rest())
+
+
+def read_container(data: bytes) -> tuple[Header, list[Run]]:
+    fields = Fields(data)
+    require(fields.aligned(4) == SIGNATURE, "not an orthocodec file")
+    version = fields.bits(8)
+    chunks = list(read_chunks(fields.rest()))
+    tags = [tag for tag, _ in chunks]
+    require(tags[:1] == [b"H"], "the header is missing")
+    header = read_header(version, chunks[0][1])
+    if not header.video:
+        require(tags == [b"H", b"P"], "the chunks are not those of a picture")
+        return header, [read_run(header, *chunks[1], first=0)]
+
+    in_order = tags[1:2] == [b"KEY!"] and set(tags[2:-1]) <= {b"KEY!", b"R"} and tags[-1] == b"END!"
+    require(in_order, "the chunks are not those of a video")
+    runs, frames = [], 0
+    for tag, body in chunks[1:-1]:
+        runs.append(read_run(header, tag, body, first=frames))
+        frames += runs[-1].frames
+    require(Fields(chunks[-1][1]).varint() == frames, "the number of frames is wrong")
+    return header, runs

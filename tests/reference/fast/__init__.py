@@ -1,0 +1,1 @@
+"""The coder of effort fast: format.md, "The fast coder"."""

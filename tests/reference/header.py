@@ -1,0 +1,170 @@
+"""Everything that says how a file is coded: the header, and the switches of an adaptive payload.
+
+See format.md, "Header", and format-adaptive.md, "Runs, frames and bands".
+"""
+
+from dataclasses import dataclass
+from enum import Enum
+
+import numpy as np
+
+from . import source_tables
+from .fields import Fields
+from .matrices import FAMILIES, Matrix, from_recipe
+from .notation import Array, ceil, require, wrap
+from .weights import read_weights
+
+SIDES = (4, 8, 16, 32, 64)
+
+
+class Layout(Enum):
+    GREY = 0
+    RGB = 1
+    YUV420 = 2
+    YUV422 = 3
+    YUV444 = 4
+
+
+class Coder(Enum):
+    FAST = 0
+    ADAPTIVE = 1
+    LOSSLESS = 2
+
+
+@dataclass(frozen=True)
+class Header:
+    version: int
+    width: int
+    height: int
+    layout: Layout
+    depth: int
+    alpha: bool
+    # So many frames in so many seconds, or None for a still picture.
+    rate: tuple[int, int] | None
+    coder: Coder
+    halved: bool
+    # The sides that blocks can have, from the least.
+    sides: tuple[int, ...]
+    # A square table for each plane.
+    weights: list[Array]
+    # By side.
+    matrices: dict[int, list[Matrix]]
+
+    @property
+    def video(self) -> bool:
+        return self.rate is not None
+
+    @property
+    def is_yuv(self) -> bool:
+        return self.layout not in (Layout.GREY, Layout.RGB)
+
+    @property
+    def planes(self) -> int:
+        return 1 if self.layout is Layout.GREY else 3
+
+    def halving(self, plane: int) -> tuple[int, int]:
+        """Across and down: 1 where the plane has half the picture's samples, else 0."""
+        if plane and (self.halved or self.layout is Layout.YUV420):
+            return 1, 1
+        return (1, 0) if plane and self.layout is Layout.YUV422 else (0, 0)
+
+    def plane_size(self, plane: int) -> tuple[int, int]:
+        across, down = self.halving(plane)
+        return ceil(self.width, 1 << across), ceil(self.height, 1 << down)
+
+    def plane_step(self, plane: int, step: int) -> int:
+        return 5 * step // 8 if plane and self.halved else step
+
+
+@dataclass(frozen=True)
+class RunSwitches:
+    halving_limit: int
+    deblocking: bool
+
+
+@dataclass(frozen=True)
+class FrameSwitches:
+    step_offset: int
+    parted: bool
+    varied_steps: bool
+
+
+def read_header(version: int, body: bytes) -> Header:
+    require(version == 1, f"version {version} is unknown")
+    fields = Fields(body)
+    width, height = fields.number(), fields.number()
+    require(1 <= width <= 2**18 and 1 <= height <= 2**18, "the size is out of range")
+    require((number := fields.bits(3)) < len(Layout), "the layout is unknown")
+    layout = Layout(number)
+    depth = 8 + fields.small()
+    require(depth <= 16, "the depth is out of range")
+    alpha = fields.flag()
+    require(not alpha or layout in (Layout.GREY, Layout.RGB), "YUV has alpha")
+    rate = (fields.number(), fields.number()) if fields.flag() else None
+    require((number := fields.bits(2)) < len(Coder), "the coder is unknown")
+    coder = Coder(number)
+    if coder is Coder.LOSSLESS:
+        skip_metadata(fields)
+        return Header(version, width, height, layout, depth, alpha, rate, coder, False, (), [], {})
+
+    halved = fields.flag()
+    require(not halved or layout is Layout.RGB, "only RGB can be halved")
+    block = fields.bits(6)
+    sides = (block + 1,) if block else SIDES
+    weights = read_weights(fields)
+    matrices = auto_matrices(coder, sides) if fields.flag() else read_matrices(fields, sides)
+    if coder is Coder.FAST:
+        require(len(sides) == len(matrices[sides[0]]) == 1, "the fast coder needs one side and one matrix")
+    else:
+        require(set(sides) <= set(SIDES), "the adaptive coder lacks that side")
+    skip_metadata(fields)
+    return Header(version, width, height, layout, depth, alpha, rate, coder, halved, sides, weights, matrices)
+
+
+def read_run_switches(fields: Fields) -> RunSwitches:
+    switches = RunSwitches(halving_limit=fields.bits(2), deblocking=fields.flag())
+    require(fields.bits(5) == 0, "a payload has an unknown switch")
+    return switches
+
+
+def read_frame_switches(fields: Fields) -> FrameSwitches:
+    return FrameSwitches(step_offset=fields.bits(6) - 16, parted=fields.flag(), varied_steps=fields.flag())
+
+
+def auto_matrices(coder: Coder, sides: tuple[int, ...]) -> dict[int, list[Matrix]]:
+    if coder is Coder.FAST:
+        return {side: [from_recipe(bytes([FAMILIES.index("dct")]), side)] for side in sides}
+    recipes = source_tables.auto_recipes()
+    return {side: [from_recipe(recipe, side) for recipe in recipes.get(side, [])] for side in sides}
+
+
+def read_matrices(fields: Fields, sides: tuple[int, ...]) -> dict[int, list[Matrix]]:
+    fields.string()  # The name is only for showing.
+    matrices = {}
+    members: list[bytes | Matrix] = []
+    for side in sides:
+        count = fields.small()
+        require(count <= 8, "a side has too many matrices")
+        if count:
+            members = [fields.string() if fields.flag() else read_entries(fields, side) for _ in range(count)]
+        else:
+            require(members and all(isinstance(m, bytes) for m in members), "only recipes can be repeated")
+        matrices[side] = [from_recipe(m, side) if isinstance(m, bytes) else m for m in members]
+    return matrices
+
+
+def read_entries(fields: Fields, side: int) -> Matrix:
+    scale = fields.bits(4)
+    entries = [wrap(fields.bits(16), 16) for _ in range(side * side)]
+    require(-32768 not in entries, "a matrix has an entry out of range")
+    return Matrix(scale, np.array(entries, np.int64).reshape(side, side))
+
+
+def skip_metadata(fields: Fields) -> None:
+    entries = fields.small()
+    require(entries <= 255, "there is too much metadata")
+    for _ in range(entries):
+        fields.bits(32)
+        if fields.flag():
+            fields.number()
+        fields.string()

@@ -1,0 +1,1 @@
+"""The coder of lossless files and of all alpha: format-lossless.md."""

@@ -1,0 +1,33 @@
+"""The two tables that format-adaptive.md leaves in the source. No other module knows where they are."""
+
+import re
+import struct
+from functools import cache
+from pathlib import Path
+
+from .matrices import FAMILIES
+
+SOURCE = Path(__file__).resolve().parents[2] / "src"
+
+
+@cache
+def initial_weights() -> tuple[int, ...]:
+    """One 16-bit number for each context."""
+    data = (SOURCE / "format/adaptive/weights.bin").read_bytes()
+    return struct.unpack(f"<{len(data) // 2}h", data)
+
+
+@cache
+def auto_recipes() -> dict[int, list[bytes]]:
+    """The recipes of the set `auto`, by side."""
+    members = (SOURCE / "matrix/auto.rs").read_text().split("const MEMBERS")[1].split("\n];")[0]
+    recipes: dict[int, list[bytes]] = {side: [] for side in (4, 8, 16, 32, 64)}
+    for member in members.split("Member::")[1:]:
+        if family := re.match(r"Fixed\(Family::(\w+)\)", member):
+            by_side = [bytes([FAMILIES.index(family[1].lower())])] * len(recipes)
+        else:
+            shapes = re.findall(r"&\[(.*?)\]", member, re.DOTALL)
+            by_side = [bytes(int(word) % 256 for word in re.findall(r"-?\d+", shape)) for shape in shapes]
+        for side, recipe in zip(recipes, by_side, strict=True):
+            recipes[side].append(recipe)
+    return recipes
