@@ -5,7 +5,9 @@ use proptest::test_runner::RngSeed;
 
 use super::coder::Coders;
 use crate::dsp::cpu::noise;
-use crate::{BlockSize, Decoder, Description, Effort, Encoder, Layout, Picture, PixelFormat, Samples, Step};
+use crate::{
+    BlockSize, Chroma, Decoder, Description, Effort, Encoder, Layout, Picture, PixelFormat, Samples, Step,
+};
 
 const EFFORTS: [Effort; 3] = [Effort::Fast, Effort::Normal, Effort::Best];
 
@@ -16,8 +18,12 @@ fn clip(description: &Description, frames: usize) -> Vec<Picture> {
     let values = noise(5, 2 * count + 3 * frames + 8, 120);
     let frame = |index: usize| {
         let samples = values[3 * index..].windows(8).step_by(2).take(count);
-        let samples = samples.map(|window| (128 + window.iter().sum::<i16>() / 8) as u8).collect();
-        Picture::new(width, height, format, Samples::U8(samples)).unwrap()
+        let words = samples.map(|window| (32_768 + 32 * i32::from(window.iter().sum::<i16>())) as u16);
+        let samples = match format.depth() {
+            8 => Samples::U8(words.map(|word| (word >> 8) as u8).collect()),
+            depth => Samples::U16(words.map(|word| word >> (16 - depth)).collect()),
+        };
+        Picture::new(width, height, format, samples).unwrap()
     };
     (0..frames).map(frame).collect()
 }
@@ -52,6 +58,51 @@ fn a_long_group_of_frames_does_not_drift() {
     }
 }
 
+#[test]
+fn deep_video_does_not_drift() {
+    for (layout, depth) in [(Layout::Yuv420, 10), (Layout::Yuv422, 12), (Layout::Rgb, 16)] {
+        let description = Description::new(37, 22, PixelFormat::new(layout, depth).unwrap());
+        for effort in EFFORTS {
+            assert_decoder_sees_what_encoder_does(&Encoder::new().effort(effort), &description, 40, 1.5);
+        }
+    }
+}
+
+/// Every coder cuts this into two bands or more, of which the last is not whole.
+fn banded(layout: Layout) -> Description {
+    Description::new(203, 391, PixelFormat::new(layout, 8).unwrap())
+}
+
+#[test]
+fn video_of_several_bands_does_not_drift() {
+    for effort in [Effort::Fast, Effort::Normal] {
+        assert_decoder_sees_what_encoder_does(
+            &Encoder::new().effort(effort),
+            &banded(Layout::Yuv420),
+            3,
+            30.0,
+        );
+    }
+}
+
+#[test]
+fn a_picture_of_several_bands_decodes_to_the_reconstruction_whole_and_as_rows() {
+    for (layout, chroma) in
+        [(Layout::Grey, Chroma::Full), (Layout::Rgb, Chroma::Full), (Layout::Rgb, Chroma::Half)]
+    {
+        for effort in EFFORTS {
+            let (description, mut rebuilt) = (banded(layout), Vec::new());
+            let setup = Encoder::new().effort(effort).chroma(chroma).setup(description.clone()).unwrap();
+            let mut coders = Coders::new(&setup, Vec::new()).unwrap();
+            coders.write(&clip(&description, 1), true, Step::nearest(70.0), Some(&mut rebuilt)).unwrap();
+            let (file, mut rows) = (coders.container.finish().unwrap(), Vec::new());
+            assert!(crate::decode(&file).unwrap() == rebuilt[0], "{layout:?} at {effort}");
+            Decoder::new(file.as_slice()).unwrap().write_rows(&mut rows).unwrap();
+            assert!(&Samples::U8(rows) == rebuilt[0].samples(), "rows of {layout:?} at {effort}");
+        }
+    }
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
         cases: 48, rng_seed: RngSeed::Fixed(2), failure_persistence: None, ..Default::default()
@@ -83,7 +134,7 @@ proptest! {
         let encoder = Encoder::new().transform(spec.parse().unwrap());
         let encoder = encoder.block(BlockSize::new(side).unwrap_or(BlockSize::AUTO));
         let encoder = encoder.tune(if ssim { crate::Tune::Ssim } else { crate::Tune::Psnr });
-        let encoder = encoder.chroma(if halved { crate::Chroma::Half } else { crate::Chroma::Full });
+        let encoder = encoder.chroma(if halved { Chroma::Half } else { Chroma::Full });
         let description = Description::new(width, height, PixelFormat::new(layout, 8).unwrap());
         assert_decoder_sees_what_encoder_does(&encoder, &description, 4, octave.exp2());
     }

@@ -5,6 +5,7 @@ mod many;
 mod matrices;
 mod outputs;
 mod pictures;
+mod sameness;
 mod scratch;
 mod studies;
 mod usage;

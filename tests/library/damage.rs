@@ -45,9 +45,11 @@ fn every_cut_every_flipped_bit_and_any_tail_is_an_error() {
     for file in picture_and_video(Effort::Fast) {
         for at in 0..file.len() {
             assert!(decode_clip(&file[..at]).is_err(), "cut at {at}");
-            let mut flipped = file.clone();
-            flipped[at] ^= 1 << (at % 8);
-            assert!(decode_clip(&flipped).is_err(), "flip at {at}");
+            for bit in 0..8 {
+                let mut flipped = file.clone();
+                flipped[at] ^= 1 << bit;
+                assert!(decode_clip(&flipped).is_err(), "flip of bit {bit} at {at}");
+            }
         }
         assert!(decode_clip(&[&file[..], &[0]].concat()).is_err());
     }
@@ -58,7 +60,7 @@ fn later_additions_are_skipped_or_blamed_on_a_newer_codec() {
     for mut file in picture_and_video(Effort::Fast) {
         assert_eq!(decode_clip(&with_chunk_after_header(&file, b'x')).unwrap(), decode_clip(&file).unwrap());
         let unknown_chunk = with_chunk_after_header(&file, b'X');
-        file[START - 1] += 1;
+        file[START - 1] = 3;
         for later in [unknown_chunk, file] {
             assert!(decode(&later).unwrap_err().to_string().contains("made by a newer codec"));
         }
