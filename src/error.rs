@@ -1,6 +1,6 @@
 //! The library's error: a kind to act on and a message to show.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 use std::io;
 
 /// The result of anything in this library that can fail.
@@ -20,13 +20,31 @@ pub enum ErrorKind {
     Limit,
 }
 
+/// The setting that would get past an [`Error`], for a program to name in its own words.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Remedy {
+    /// Raise [`Limits::pixels`](crate::Limits::pixels).
+    MorePixels,
+    /// Choose effort `fast`.
+    FastEffort,
+    /// Choose effort `normal` or `best`.
+    HigherEffort,
+    /// Choose the lossless target.
+    Lossless,
+    /// Aim at a size or a quality, in place of a bitrate.
+    SizeOrQuality,
+    /// Choose a target that takes one pass: a quality, a step or a bitrate.
+    OnePassTarget,
+}
+
 /// A failure. Its message names the cause and, where there is one, the way out.
-#[derive(Debug, thiserror::Error)]
-#[error("{message}")]
+#[derive(Debug)]
 pub struct Error {
     kind: ErrorKind,
     message: String,
     io_kind: Option<io::ErrorKind>,
+    remedy: Option<Remedy>,
 }
 
 impl Error {
@@ -38,6 +56,15 @@ impl Error {
     /// The operating system's reason, for an error of kind [`ErrorKind::Io`].
     pub fn io_kind(&self) -> Option<io::ErrorKind> {
         self.io_kind
+    }
+
+    /// The setting to change, where one is to blame.
+    pub fn remedy(&self) -> Option<Remedy> {
+        self.remedy
+    }
+
+    pub(crate) fn with_remedy(self, remedy: Remedy) -> Self {
+        Self { remedy: Some(remedy), ..self }
     }
 
     pub(crate) fn format(message: impl Display) -> Self {
@@ -59,9 +86,17 @@ impl Error {
     }
 
     fn new(kind: ErrorKind, message: impl Display) -> Self {
-        Self { kind, message: message.to_string(), io_kind: None }
+        Self { kind, message: message.to_string(), io_kind: None, remedy: None }
     }
 }
+
+impl Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Error {}
 
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {

@@ -52,7 +52,7 @@ pub use dsp::workloads;
 #[doc(hidden)]
 pub use encode::adaptive::ablation;
 pub use encode::{Effort, Encoder, Target, Tune, VideoEncoder};
-pub use error::{Error, ErrorKind, Result};
+pub use error::{Error, ErrorKind, Remedy, Result};
 pub use format::{BlockSize, Chroma, MappedBlock, Quant, Statistics, Step};
 pub use limits::Limits;
 pub use picture::{Description, Layout, Metadata, Picture, PixelFormat, Samples, Tag};

@@ -1,6 +1,6 @@
 //! How much an input may ask for. Each limit is checked before anything is allocated for it.
 
-use crate::{Error, Result};
+use crate::{Error, Remedy, Result};
 
 /// The largest inputs that are accepted. Past one, the error is of kind
 /// [`Limit`](crate::ErrorKind::Limit).
@@ -36,9 +36,10 @@ impl Limits {
     pub(crate) fn check_pixels(&self, width: usize, height: usize) -> Result<()> {
         if (width as u64).checked_mul(height as u64).is_none_or(|pixels| pixels > self.pixels) {
             return Err(Error::limit(format!(
-                "{width} x {height} is more than the limit of {} pixels; raise it with --max-pixels",
+                "{width} x {height} is more than the limit of {} pixels",
                 self.pixels
-            )));
+            ))
+            .with_remedy(Remedy::MorePixels));
         }
         Ok(())
     }

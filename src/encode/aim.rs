@@ -4,7 +4,7 @@
 //! follows secants. They are not monotonic between neighbouring steps, so every result is measured
 //! and none is inferred.
 
-use crate::{Error, Result, Step};
+use crate::{Error, Remedy, Result, Step};
 
 /// Encodes before the search settles for the nearest result on the allowed side.
 const MOST_TRIALS: usize = 40;
@@ -45,10 +45,10 @@ impl Goal {
     }
 
     fn unreachable(self, measured: impl Iterator<Item = f64>) -> Error {
-        Error::limit(match self {
+        let error = Error::limit(match self {
             Self::Psnr(db) => {
                 let most = (measured.fold(0.0, f64::max) * 100.0).floor() / 100.0;
-                format!("{db} dB is out of reach: the most is {most} dB; use --lossless for more")
+                format!("{db} dB is out of reach: the most is {most} dB")
             }
             Self::Bytes(bytes) => {
                 format!("{bytes} bytes is out of reach: the least is {}", measured.fold(f64::MAX, f64::min))
@@ -57,7 +57,8 @@ impl Goal {
                 let least = measured.fold(f64::MAX, f64::min).ceil();
                 format!("{rate} bits per second is out of reach: the least is {least}")
             }
-        })
+        });
+        if matches!(self, Self::Psnr(_)) { error.with_remedy(Remedy::Lossless) } else { error }
     }
 
     /// A first step, from what photographs of that many samples need.

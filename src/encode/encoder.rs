@@ -5,7 +5,8 @@ use super::quality::step_for_quality;
 use crate::format::{Coder, Header, Matrices};
 use crate::matrix::Transform;
 use crate::{
-    BlockSize, Chroma, Description, Effort, Error, Layout, PixelFormat, Quant, Result, Step, Target, Tune,
+    BlockSize, Chroma, Description, Effort, Error, Layout, PixelFormat, Quant, Remedy, Result, Step, Target,
+    Tune,
 };
 
 /// The effort where nothing rules it out.
@@ -136,12 +137,13 @@ impl Encoder {
         let needs_adaptive = if header.matrices.most_members() > 1 {
             Some("a set of matrices")
         } else {
-            (tune == Tune::Ssim).then_some("--tune ssim")
+            (tune == Tune::Ssim).then_some("the tuning ssim")
         };
         if let (Some(what), Effort::Fast) = (needs_adaptive, effort) {
             return Err(Error::parameter(format!(
-                "{what} needs --effort normal or best, with blocks of {SIDES}"
-            )));
+                "{what} needs effort normal or best, with blocks of {SIDES}"
+            ))
+            .with_remedy(Remedy::HigherEffort));
         }
         Ok(Setup { header, transform, effort, tune })
     }
@@ -162,9 +164,8 @@ impl Encoder {
         match self.effort.unwrap_or(if block.suits_adaptive() { DEFAULT_EFFORT } else { Effort::Fast }) {
             Effort::Fast => Ok((Effort::Fast, if block == BlockSize::AUTO { eight } else { block })),
             effort if block.suits_adaptive() => Ok((effort, block)),
-            effort => Err(Error::parameter(format!(
-                "effort {effort} codes blocks of {SIDES}, not {block}; use --effort fast"
-            ))),
+            effort => Err(Error::parameter(format!("effort {effort} codes blocks of {SIDES}, not {block}"))
+                .with_remedy(Remedy::FastEffort)),
         }
     }
 

@@ -8,7 +8,7 @@ use super::distortion::Distortion;
 use super::fast::{FastEncoder, Source};
 use super::rows::read_whole;
 use crate::format::{Coder, ContainerWriter, Run};
-use crate::{Description, Encoder, Error, Picture, Result, Step, Target};
+use crate::{Description, Encoder, Error, Picture, Remedy, Result, Step, Target};
 
 impl Encoder {
     /// Compresses a picture, with its metadata. Alpha is always kept exactly.
@@ -18,7 +18,8 @@ impl Encoder {
             Target::Psnr(db) => Goal::Psnr(db),
             Target::Size(bytes) => Goal::Bytes(bytes as f64),
             Target::Bitrate(_) => {
-                return Err(Error::parameter("--bitrate is for video; use --size for a picture"));
+                return Err(Error::parameter("a bitrate is for video, not for a picture")
+                    .with_remedy(Remedy::SizeOrQuality));
             }
             _ => return write_picture(&setup, picture, self.fixed_step(&setup).unwrap_or(Step::MIN), None),
         };

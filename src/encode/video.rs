@@ -9,7 +9,7 @@ use super::coder::{Coders, Setup};
 use super::distortion::Distortion;
 use super::scene::SceneCuts;
 use crate::picture::Geometry;
-use crate::{Description, Encoder, Error, Picture, Result, Step, Target};
+use crate::{Description, Encoder, Error, Picture, Remedy, Result, Step, Target};
 
 /// A trial encode moves from memory to a temporary file at this size.
 const SPOOL_BYTES: usize = 256 << 10;
@@ -42,10 +42,8 @@ impl Encoder {
                 samples_per_frame(&setup),
             )),
             _ => {
-                return Err(Error::parameter(
-                    "--psnr and --size read a video several times, so it must be a file; \
-                     for a pipe, use --quality, --step or --bitrate",
-                ));
+                let cause = "this target reads a video several times, which a stream does not allow";
+                return Err(Error::parameter(cause).with_remedy(Remedy::OnePassTarget));
             }
         };
         VideoEncoder::new(&setup, self.keyint, pace, output)
@@ -105,7 +103,8 @@ impl Encoder {
 
 fn frame_rate(setup: &Setup) -> Result<f64> {
     setup.header.description.frames_per_second().ok_or_else(|| {
-        Error::parameter("--bitrate needs a frame rate, and this video has none; use --size or --quality")
+        Error::parameter("a bitrate needs a frame rate, and this video has none")
+            .with_remedy(Remedy::SizeOrQuality)
     })
 }
 

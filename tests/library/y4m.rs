@@ -51,7 +51,7 @@ fn errors_name_the_tag_or_the_frame() {
         (stream("W2 H2 F25", "FRAME\n", 6), "F25"),
         (stream("W0 H2", "FRAME\n", 6), "0 x 2"),
         (stream("W2", "FRAME\n", 6), "no H"),
-        (stream("W4000000000 H4000000000", "FRAME\n", 6), "--max-pixels"),
+        (stream("W4000000000 H4000000000", "FRAME\n", 6), "the limit"),
         (stream("W2 H2", "FRAME\n", 7), "frame 1: it does not start with FRAME"),
         (whole[..whole.len() - 1].to_vec(), "frame 1: the file is cut short"),
         (whole[..whole.len() - 9].to_vec(), "frame 1: the file is cut short"),

@@ -4,7 +4,7 @@ use std::fmt::{self, Display};
 use std::io;
 use std::process::ExitCode;
 
-use orthocodec::ErrorKind;
+use orthocodec::{ErrorKind, Remedy};
 
 use crate::messages;
 
@@ -54,10 +54,24 @@ impl From<orthocodec::Error> for Failure {
     fn from(error: orthocodec::Error) -> Self {
         match (error.kind(), error.io_kind()) {
             (_, Some(io::ErrorKind::BrokenPipe)) => Self::ClosedPipe,
-            (ErrorKind::Parameter, _) => Self::misuse(error),
-            _ => Self::failed(error),
+            (ErrorKind::Parameter, _) => Self::Misuse(explain(&error)),
+            _ => Self::Failed(explain(&error)),
         }
     }
+}
+
+/// The library's message, and the flags that get past it.
+fn explain(error: &orthocodec::Error) -> String {
+    let way_out = match error.remedy() {
+        Some(Remedy::MorePixels) => "raise it with --max-pixels",
+        Some(Remedy::FastEffort) => "use --effort fast",
+        Some(Remedy::HigherEffort) => "use --effort normal or best",
+        Some(Remedy::Lossless) => "use --lossless for more",
+        Some(Remedy::SizeOrQuality) => "use --size or --quality in place of --bitrate",
+        Some(Remedy::OnePassTarget) => "give a file, or for a pipe use --quality, --step or --bitrate",
+        _ => return error.to_string(),
+    };
+    format!("{error}; {way_out}")
 }
 
 impl From<io::Error> for Failure {

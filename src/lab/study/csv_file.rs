@@ -48,7 +48,7 @@ const COLUMNS: [Column; 22] = [
 /// A file that is read must have this many of the columns, from the first.
 const REQUIRED: usize = 10;
 
-const WAY_OUT: &str = "give the file as codec compare --csv writes it, with commas and in UTF-8";
+const WAY_OUT: &str = "give the file as a comparison writes it, with commas and in UTF-8";
 
 impl Study {
     /// One row for each point, by input, curve and step.

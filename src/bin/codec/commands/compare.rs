@@ -8,7 +8,7 @@ use orthocodec::lab::{Candidate, Study, Sweep};
 use orthocodec::{BlockSize, Chroma, Effort, Step, Tune};
 
 use super::report::Results;
-use crate::failure::{About, Outcome};
+use crate::failure::{About, Failure, Outcome};
 use crate::output::Clobber;
 use crate::sources::Sources;
 use crate::{input, messages};
@@ -91,7 +91,7 @@ pub fn run(arguments: Arguments) -> Outcome {
     let asked_for = sweep.run(&mut study, open, |study, failure| {
         bar.inc(1);
         if let Some(error) = failure {
-            messages::error(error);
+            messages::error(Failure::from(error));
             failures += 1;
         }
         if let Some(saver) = &mut saver {
