@@ -9,6 +9,14 @@ use fearless_simd::Level;
 pub(crate) enum Cpu {
     /// The plain reference code.
     Scalar,
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    Sse4(fearless_simd::Sse4_2),
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    Avx2(fearless_simd::Avx2),
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    Avx512(fearless_simd::Avx512),
+    /// The one SIMD form of any other architecture.
+    #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
     Simd(Level),
 }
 
@@ -24,16 +32,27 @@ impl Cpu {
         let best = Level::new();
         #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
         let levels = [
-            ("sse4", best.as_sse4_2().map(Level::Sse4_2)),
-            ("avx2", best.as_avx2().map(Level::Avx2)),
-            ("avx512", best.as_avx512().map(Level::Avx512)),
+            ("sse4", best.as_sse4_2().map(Self::Sse4)),
+            ("avx2", best.as_avx2().map(Self::Avx2)),
+            ("avx512", best.as_avx512().map(Self::Avx512)),
         ];
         #[cfg(target_arch = "aarch64")]
-        let levels = [("neon", best.as_neon().map(Level::Neon))];
+        let levels = [("neon", best.as_neon().map(|neon| Self::Simd(Level::Neon(neon))))];
         #[cfg(not(any(target_arch = "x86", target_arch = "x86_64", target_arch = "aarch64")))]
-        let levels = [("portable", Some(best))];
-        let found = levels.into_iter().filter_map(|(name, level)| Some((name, Self::Simd(level?))));
+        let levels = [("portable", Some(Self::Simd(best)))];
+        let found = levels.into_iter().filter_map(|(name, cpu)| Some((name, cpu?)));
         std::iter::once(("scalar", Self::Scalar)).chain(found).collect()
+    }
+
+    /// The instructions that every SIMD path of x86 has.
+    #[cfg(target_arch = "x86_64")]
+    pub fn as_sse4(self) -> Option<fearless_simd::Sse4_2> {
+        match self {
+            Self::Scalar => None,
+            Self::Sse4(token) => Some(token),
+            Self::Avx2(token) => Level::Avx2(token).as_sse4_2(),
+            Self::Avx512(token) => Level::Avx512(token).as_sse4_2(),
+        }
     }
 
     /// The path of that name or, where the CPU has no such path, its best.
@@ -49,10 +68,23 @@ impl Cpu {
 ///
 /// `on_cpu!(cpu, plain(..), simd => wide(simd, ..))` picks between a reference and its SIMD form.
 /// `on_cpu!(cpu, plain(..))` is for loops that the compiler vectorises well by itself.
+///
+/// On x86 the levels are named one by one, since `dispatch!` would also compile each kernel for SSE2.
 macro_rules! on_cpu {
+    (@with $token:ident, $simd:pat => $wide:expr) => {{
+        let $simd = $token;
+        fearless_simd::Simd::vectorize($token, #[inline(always)] || $wide)
+    }};
     ($cpu:expr, $scalar:expr, $simd:pat => $wide:expr) => {
         match $cpu {
             $crate::dsp::cpu::Cpu::Scalar => $scalar,
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            $crate::dsp::cpu::Cpu::Sse4(token) => $crate::dsp::cpu::on_cpu!(@with token, $simd => $wide),
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            $crate::dsp::cpu::Cpu::Avx2(token) => $crate::dsp::cpu::on_cpu!(@with token, $simd => $wide),
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            $crate::dsp::cpu::Cpu::Avx512(token) => $crate::dsp::cpu::on_cpu!(@with token, $simd => $wide),
+            #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
             $crate::dsp::cpu::Cpu::Simd(level) => fearless_simd::dispatch!(level, $simd => $wide),
         }
     };

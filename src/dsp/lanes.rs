@@ -152,21 +152,25 @@ macro_rules! by_lanes {
 pub(super) use by_lanes;
 
 /// Repeats a statement for each index below a constant of at most 16. The compiler leaves so long
-/// a loop rolled, and its vectors then live in memory.
+/// a loop rolled, and its vectors then live in memory. The condition is a `const` block so that the
+/// unused copies are never generated: nested, they would be most of the crate's code.
 macro_rules! unrolled {
+    ($index:ident in 4 => $body:expr) => {
+        $crate::dsp::lanes::unrolled!($index in 4 => $body, 0 1 2 3)
+    };
     ($index:ident in $count:expr => $body:expr) => {
         $crate::dsp::lanes::unrolled!($index in $count => $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
     };
     ($index:ident in $count:expr => $body:expr, $($number:literal)*) => {{$(
-        if let Some($index) = $crate::dsp::lanes::below($number, $count) {
+        if const { $crate::dsp::lanes::is_below($number, $count) } {
+            // Hides an index that is never used from the compiler's check of constant bounds.
+            let $index: usize = std::convert::identity($number);
             $body;
         }
     )*}};
 }
 pub(super) use unrolled;
 
-/// Hides an index that is never used from the compiler's check of constant bounds.
-#[inline(always)]
-pub(super) fn below(index: usize, count: usize) -> Option<usize> {
-    (index < count).then_some(index)
+pub(super) const fn is_below(index: usize, count: usize) -> bool {
+    index < count
 }

@@ -19,9 +19,7 @@ pub(crate) fn square(cpu: Cpu, (samples, stride): (&[i16], usize), side: usize) 
             }
         }
     );
-    if let Cpu::Simd(level) = cpu
-        && let Some(token) = level.as_sse4_2()
-    {
+    if let Some(token) = cpu.as_sse4() {
         fetch(token, samples, stride, side);
     }
 }

@@ -4,8 +4,8 @@
 //! orthogonal to the `t` lower ones of its parity gives the linear system `A D = -B`. Monomials
 //! make that system ill-conditioned, so in `f64` it fails from about 16 to 32 rows on.
 
-use faer::linalg::solvers::Solve;
-use faer::{Col, Mat};
+use faer::Mat;
+use faer::prelude::SpSolver;
 
 use super::nodes::Nodes;
 use super::square::Matrix;
@@ -35,9 +35,9 @@ impl Matrix {
             let lower = |i: usize| &halves[2 * i + parity];
             let term = |p: usize| &powers[degree - 2 * (p + 1)];
             let a = Mat::from_fn(t, t, |i, p| dot(lower(i), term(p)));
-            let minus_b = Col::from_fn(t, |i| -dot(lower(i), &powers[degree]));
+            let minus_b = Mat::from_fn(t, 1, |i, _| -dot(lower(i), &powers[degree]));
             let d = a.partial_piv_lu().solve(&minus_b);
-            let at = |k: usize| powers[degree][k] + (0..t).map(|p| d[p] * term(p)[k]).sum::<f64>();
+            let at = |k: usize| powers[degree][k] + (0..t).map(|p| d[(p, 0)] * term(p)[k]).sum::<f64>();
             let half: Vec<f64> = (0..values.len()).map(at).collect();
 
             let sign = if parity == 0 { 1.0 } else { -1.0 };

@@ -1,7 +1,7 @@
 //! A square matrix with rows of length one, and its inverse.
 
-use faer::MatRef;
-use faer::linalg::solvers::DenseSolveCore;
+use faer::Mat;
+use faer::linalg::solvers::SolverCore;
 
 use super::nodes::Nodes;
 use super::vector::{dot, largest_magnitude, normalise};
@@ -54,8 +54,8 @@ impl Matrix {
         if matrix.orthogonality_error() < 1e-12 {
             return Ok(matrix);
         }
-        let inverse = MatRef::from_row_major_slice(matrix.entries(), size, size).partial_piv_lu().inverse();
-        let dual: Vec<f64> = inverse.col_iter().flat_map(|column| column.iter().copied()).collect();
+        let inverse = Mat::from_fn(size, size, |i, j| matrix.row(i)[j]).partial_piv_lu().inverse();
+        let dual: Vec<f64> = (0..size).flat_map(|column| inverse.col_as_slice(column)).copied().collect();
         if dual.iter().any(|entry| entry.is_nan()) || largest_magnitude(&dual) > LARGEST_INVERSE_ENTRY {
             return Err(Error::parameter(
                 "the matrix is singular, or nearly: one row is a mix of the others",

@@ -51,7 +51,7 @@ impl Window {
         let stride = self.stride % (1 << 31);
         let span = &self.samples[y * stride + x..][..(3 + 2 * MARGIN) * stride + TILE + 2 * MARGIN];
         let mut rows = [&[0; TILE + 2 * MARGIN]; 4 + 2 * MARGIN];
-        unrolled!(row in rows.len() => rows[row] = span[row * stride..].first_chunk().unwrap_or(rows[row]));
+        unrolled!(row in 4 + 2 * MARGIN => rows[row] = span[row * stride..].first_chunk().unwrap_or(rows[row]));
         rows
     }
 }

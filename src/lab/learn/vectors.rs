@@ -123,12 +123,14 @@ impl Vectors {
             products.map(|(&a, &b)| f64::from(a) * f64::from(b)).sum::<f64>()
         };
         let moments = Mat::from_fn(size, size, |i, j| if i >= j { moment(i, j) } else { 0.0 });
-        let eigen = moments
-            .self_adjoint_eigen(Side::Lower)
-            .map_err(|_| Error::format("the data has no eigenvectors"))?;
+        if !moments.as_ref().is_all_finite() {
+            return Err(Error::format("the data has no eigenvectors"));
+        }
+        // The eigenvalues ascend.
+        let eigen = moments.selfadjoint_eigendecomposition(Side::Lower);
         Matrix::from_rows(
             size,
-            eigen.U().col_iter().rev().flat_map(|column| column.iter().copied()).collect(),
+            (0..size * size).map(|at| eigen.u()[(at % size, size - 1 - at / size)]).collect(),
         )
     }
 
