@@ -24,7 +24,9 @@ def make_report(codec: Path, folder: Path) -> Path:
         (folder / name).write_bytes(f"P5 {width} {height} 255\n".encode() + samples)
     flags = [f"--transform={transform}" for transform in TRANSFORMS]
     subprocess.run(
-        [codec, "compare", "--quiet", *NAMES, *flags, "--html=report.html"], cwd=folder, check=True
+        [codec, "compare", "--quiet", *NAMES, *flags, "--metric=ssimulacra2", "--html=report.html"],
+        cwd=folder,
+        check=True,
     )
     return folder / "report.html"
 
@@ -52,7 +54,7 @@ def check_names_stay_text(page: Page) -> None:
 
 
 def check_metric_switch(page: Page) -> None:
-    for metric in ["MS-SSIM", "SSIM", "PSNR"]:
+    for metric in ["MS-SSIM", "SSIMULACRA 2", "SSIM", "PSNR"]:
         page.get_by_role("button", name=metric, exact=True).click()
         expect(page.locator(".ranking:visible thead")).to_contain_text(f"BD-{metric}")
         expect(page.locator("#curves [data-metric]:visible > svg")).to_have_count(2)

@@ -18,6 +18,7 @@ pub(crate) mod restore;
 pub(crate) mod significance;
 pub(crate) mod sparsity;
 pub(crate) mod ssim;
+pub(crate) mod ssimulacra2;
 pub(crate) mod strip;
 pub(crate) mod surface;
 pub(crate) mod transform;

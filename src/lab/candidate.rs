@@ -5,6 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::metric::Metric;
 use super::peer::Peer;
 use super::quality::Quality;
 use super::source::{Content, Source, no_limits};
@@ -141,12 +142,12 @@ impl Candidate {
         Ok(own)
     }
 
-    pub(super) fn round_trip(&self, source: &Source, step: f64) -> Result<Trip> {
+    pub(super) fn round_trip(&self, source: &Source, step: f64, metric: Metric) -> Result<Trip> {
         match &self.engine {
             Engine::Own(encoder) => {
-                own_round_trip(&encoder.clone().target(Target::Step(Step::new(step)?)), source)
+                own_round_trip(&encoder.clone().target(Target::Step(Step::new(step)?)), source, metric)
             }
-            Engine::Peer(peer) => peer.round_trip(source, step),
+            Engine::Peer(peer) => peer.round_trip(source, step, metric),
         }
     }
 
@@ -161,7 +162,7 @@ impl Candidate {
             Engine::Peer(_) => a.midpoint(b).round(),
         };
         let mut step = between(large, small);
-        let mut best = self.round_trip(source, step)?;
+        let mut best = self.round_trip(source, step, Metric::Psnr)?;
         let mut last = best.bytes;
         while best.bytes.abs_diff(bytes) > bytes / 200 {
             if last > bytes {
@@ -173,7 +174,7 @@ impl Candidate {
             if step == large || step == small {
                 break;
             }
-            let trip = self.round_trip(source, step)?;
+            let trip = self.round_trip(source, step, Metric::Psnr)?;
             last = trip.bytes;
             if last.abs_diff(bytes) < best.bytes.abs_diff(bytes) {
                 best = trip;
@@ -183,7 +184,7 @@ impl Candidate {
     }
 }
 
-fn own_round_trip(encoder: &Encoder, source: &Source) -> Result<Trip> {
+fn own_round_trip(encoder: &Encoder, source: &Source, metric: Metric) -> Result<Trip> {
     let start = Instant::now();
     match &source.content {
         Content::Picture(original) => {
@@ -192,7 +193,7 @@ fn own_round_trip(encoder: &Encoder, source: &Source) -> Result<Trip> {
             let picture = Decoder::with_limits(&file[..], &no_limits())?.next_frame()?;
             let picture = picture.ok_or_else(|| Error::format("the file holds no picture"))?;
             let decoding = start.elapsed() - encoding;
-            let quality = Quality::between(original, &picture)?;
+            let quality = Quality::measure(original, &picture, metric)?;
             Ok(Trip { bytes: file.len() as u64, quality, picture: Some(picture), encoding, decoding })
         }
         Content::Clip(clip) => {
@@ -208,7 +209,7 @@ fn own_round_trip(encoder: &Encoder, source: &Source) -> Result<Trip> {
                 decoding += start.elapsed();
                 frame
             });
-            let quality = Quality::between_videos(clip.frames()?, decoded)?;
+            let quality = Quality::measure_videos(clip.frames()?, decoded, metric)?;
             Ok(Trip { bytes, quality, picture: None, encoding, decoding })
         }
     }

@@ -7,6 +7,7 @@ use std::process::{Command, Output, Stdio};
 use std::time::Instant;
 
 use super::candidate::Trip;
+use super::metric::Metric;
 use super::quality::Quality;
 use super::scratch::Scratch;
 use super::source::{Content, Source, no_limits};
@@ -116,7 +117,7 @@ impl Peer {
     }
 
     /// Times include starting the programs, and their reading and writing of files.
-    pub fn round_trip(&self, source: &Source, setting: f64) -> Result<Trip> {
+    pub fn round_trip(&self, source: &Source, setting: f64, metric: Metric) -> Result<Trip> {
         let folder = tempfile::tempdir_in(self.scratch.path())?;
         let extension = self.tool.format.map_or("y4m".to_owned(), |format| format.to_string());
         self.write_input(source, &folder.path().join(format!("in.{extension}")))?;
@@ -131,10 +132,11 @@ impl Peer {
         let (quality, picture) = match &source.content {
             Content::Picture(original) => {
                 let decoded = media::read(output, &no_limits())?.picture;
-                (Quality::between(original, &decoded)?, Some(decoded))
+                (Quality::measure(original, &decoded, metric)?, Some(decoded))
             }
             Content::Clip(clip) => {
-                (Quality::between_videos(clip.frames()?, Y4mReader::new(output, &no_limits())?)?, None)
+                let decoded = Y4mReader::new(output, &no_limits())?;
+                (Quality::measure_videos(clip.frames()?, decoded, metric)?, None)
             }
         };
         Ok(Trip { bytes, quality, picture, encoding, decoding })

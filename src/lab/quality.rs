@@ -2,10 +2,14 @@
 
 use std::fmt;
 
+use rayon::prelude::*;
+
 use super::channel::Channel;
+use super::metric::Metric;
 use crate::dsp::cpu::Cpu;
 use crate::dsp::ssim::{WINDOW, similarity};
-use crate::{Error, Layout, Picture, Result};
+use crate::dsp::ssimulacra2;
+use crate::{Error, Layout, Picture, Result, media};
 
 /// The exponents of Wang, Simoncelli and Bovik, from the finest scale to the coarsest.
 const SCALE_WEIGHTS: [f64; 5] = [0.0448, 0.2856, 0.3001, 0.2363, 0.1333];
@@ -13,11 +17,14 @@ const SCALE_WEIGHTS: [f64; 5] = [0.0448, 0.2856, 0.3001, 0.2363, 0.1333];
 /// What an exact plane counts for in `(6 Y + U + V) / 8`, unless all three are exact.
 const EXACT_PLANE_PSNR: f64 = 100.0;
 
+/// Frames wait to be scored side by side, one to a thread, until they have this many pixels.
+const MOST_WAITING_PIXELS: usize = 1 << 23;
+
 /// The measures of one comparison. It displays as a table.
 ///
 /// For grey and RGB, PSNR pools the error of all colour samples, and SSIM and MS-SSIM are means
-/// over the channels. For YUV, PSNR is `(6 Y + U + V) / 8` of the planes' own, and the other two
-/// are of Y. Alpha is not measured.
+/// over the channels. For YUV, PSNR is `(6 Y + U + V) / 8` of the planes' own, and those two
+/// are of Y. SSIMULACRA 2 is of the colours as they are shown, taken as sRGB. Alpha is not measured.
 ///
 /// ```
 /// use orthocodec::lab::Quality;
@@ -39,14 +46,33 @@ pub struct Quality {
     pub ssim: Option<f64>,
     /// `None` when the short side is 160 or less.
     pub ms_ssim: Option<f64>,
+    /// Up to 100; for a video, the mean of its frames. `None` when the short side is under 8, or if
+    /// [`measure`](Self::measure) was not asked for it.
+    pub ssimulacra2: Option<f64>,
 }
 
 impl Quality {
     /// Compares two pictures of one size. Grey may stand against RGB, and 8 bits against 16.
     pub fn between(a: &Picture, b: &Picture) -> Result<Self> {
+        Self::measure(a, b, Metric::default())
+    }
+
+    /// As [`between`](Self::between), and with `metric` even if it is a slow one.
+    ///
+    /// ```
+    /// use orthocodec::lab::{Metric, Quality};
+    /// # use orthocodec::{Picture, PixelFormat, Samples};
+    /// # let original = Picture::new(16, 16, PixelFormat::GREY8, Samples::U8((0..=255).collect()))?;
+    ///
+    /// let quality = Quality::measure(&original, &original, Metric::Ssimulacra2)?;
+    /// assert_eq!(quality.ssimulacra2, Some(100.0));
+    /// # Ok::<(), orthocodec::Error>(())
+    /// ```
+    pub fn measure(original: &Picture, other: &Picture, metric: Metric) -> Result<Self> {
         let mut totals = Totals::default();
-        totals.add(a, b)?;
-        Ok(totals.quality())
+        totals.add(original, other)?;
+        let ssimulacra2 = if metric.is_slow() { score(original, other)? } else { None };
+        Ok(Self { ssimulacra2, ..totals.quality() })
     }
 
     /// Compares two videos of one length, frame by frame. Errors are pooled over the frames.
@@ -54,15 +80,32 @@ impl Quality {
         a: impl IntoIterator<Item = Result<Picture>>,
         b: impl IntoIterator<Item = Result<Picture>>,
     ) -> Result<Self> {
-        let (mut a, mut b) = (a.into_iter(), b.into_iter());
-        let mut totals = Totals::default();
+        Self::measure_videos(a, b, Metric::default())
+    }
+
+    /// As [`between_videos`](Self::between_videos), and with `metric` even if it is a slow one.
+    pub fn measure_videos(
+        original: impl IntoIterator<Item = Result<Picture>>,
+        other: impl IntoIterator<Item = Result<Picture>>,
+        metric: Metric,
+    ) -> Result<Self> {
+        Self::of_frames(&mut original.into_iter(), &mut other.into_iter(), metric)
+    }
+
+    fn of_frames(a: Frames, b: Frames, metric: Metric) -> Result<Self> {
+        let (mut totals, mut scores) = (Totals::default(), Scores::default());
         loop {
             let shorter = match (a.next().transpose()?, b.next().transpose()?) {
                 (Some(a), Some(b)) => {
                     totals.add(&a, &b)?;
+                    if metric.is_slow() {
+                        scores.add(a, b)?;
+                    }
                     continue;
                 }
-                (None, None) if totals.frames > 0 => return Ok(totals.quality()),
+                (None, None) if totals.frames > 0 => {
+                    return Ok(Self { ssimulacra2: scores.mean()?, ..totals.quality() });
+                }
                 (None, None) => return Err(Error::format("there are no frames to compare")),
                 (None, Some(_)) => "first",
                 (Some(_), None) => "second",
@@ -74,6 +117,8 @@ impl Quality {
         }
     }
 }
+
+type Frames<'a> = &'a mut dyn Iterator<Item = Result<Picture>>;
 
 impl fmt::Display for Quality {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -93,7 +138,44 @@ impl fmt::Display for Quality {
                 None => writeln!(f, "{name:8} n/a         needs {least} pixels each way")?,
             }
         }
+        self.ssimulacra2.map_or(Ok(()), |score| writeln!(f, "SSIMULACRA 2  {score:<6.2} 100 is identical"))
+    }
+}
+
+/// SSIMULACRA 2. A decoded frame has no tags of its own, so the original's say what both look like.
+fn score(original: &Picture, other: &Picture) -> Result<Option<f64>> {
+    if !original.format().layout().is_yuv() {
+        return Ok(ssimulacra2::score(original, other));
+    }
+    let other = other.clone().with_metadata(original.metadata().clone());
+    Ok(ssimulacra2::score(&*media::to_rgb(original)?, &*media::to_rgb(&other)?))
+}
+
+/// The SSIMULACRA 2 of a video's frames.
+#[derive(Default)]
+struct Scores {
+    waiting: Vec<(Picture, Picture)>,
+    done: Mean,
+}
+
+impl Scores {
+    fn add(&mut self, original: Picture, other: Picture) -> Result<()> {
+        let most = MOST_WAITING_PIXELS / (original.width() * original.height());
+        self.waiting.push((original, other));
+        if self.waiting.len() >= most.min(rayon::current_num_threads()) {
+            self.mean()?;
+        }
         Ok(())
+    }
+
+    fn mean(&mut self) -> Result<Option<f64>> {
+        let mut scores = Vec::new();
+        self.waiting.par_iter().map(|(original, other)| score(original, other)).collect_into_vec(&mut scores);
+        self.waiting.clear();
+        for score in scores {
+            score?.into_iter().for_each(|score| self.done.add(score, 1.0));
+        }
+        Ok(self.done.get())
     }
 }
 
@@ -179,6 +261,7 @@ impl Totals {
             plane_psnr,
             ssim: self.ssim.get(),
             ms_ssim: self.ms_ssim.get(),
+            ssimulacra2: None,
         }
     }
 }

@@ -102,19 +102,21 @@ impl Measured<'_> {
     }
 
     /// The value at each point, where the metric has one.
-    fn decibels(&self, metric: Metric) -> impl Iterator<Item = Option<f64>> {
-        self.by_curve.iter().flatten().map(move |point| Some(metric.in_decibels(metric.of(&point.quality)?)))
+    fn qualities(&self, metric: Metric) -> impl Iterator<Item = Option<f64>> {
+        self.by_curve.iter().flatten().map(move |point| Some(metric.on_curve(metric.of(&point.quality)?)))
     }
 }
 
 /// Takes out the inputs that would spoil a mean, and gives the notes that say so.
 fn keep_rankable(inputs: &mut Vec<Measured>, metric: Metric) -> Result<Vec<String>> {
     let name = metric.name();
-    let small = inputs.extract_if(.., |input| input.decibels(metric).any(|value| value.is_none())).count();
+    let lack =
+        format!("too small for {name}{}", if metric.is_slow() { ", or measured without it" } else { "" });
+    let small = inputs.extract_if(.., |input| input.qualities(metric).any(|value| value.is_none())).count();
     if inputs.is_empty() {
-        return Err(Error::parameter(format!("every input is too small for {name}; use another metric")));
+        return Err(Error::parameter(format!("every input is {lack}; use another metric")));
     }
-    let is_ever_exact = |input: &Measured| input.decibels(metric).flatten().any(|value| !value.is_finite());
+    let is_ever_exact = |input: &Measured| input.qualities(metric).flatten().any(|value| !value.is_finite());
     let exact_note = if inputs.iter().all(is_ever_exact) {
         // Nothing would remain, so the inputs stay and their curves lose those steps.
         Some("Left out: the steps at which an input came back identical.".to_owned())
@@ -122,7 +124,7 @@ fn keep_rankable(inputs: &mut Vec<Measured>, metric: Metric) -> Result<Vec<Strin
         let exact = inputs.extract_if(.., |input| is_ever_exact(input)).count();
         left_out(exact, "that came back identical at some step")
     };
-    Ok(left_out(small, &format!("too small for {name}")).into_iter().chain(exact_note).collect())
+    Ok(left_out(small, &lack).into_iter().chain(exact_note).collect())
 }
 
 fn left_out(inputs: usize, reason: &str) -> Option<String> {
@@ -190,7 +192,7 @@ fn mean_curve(points: &Grid, chosen: &[usize], metric: Metric) -> Curve {
         let (rate, quality) = values.fold((0.0, 0.0), |(rate, quality), point| {
             (rate + point.bpp, quality + metric.of(&point.quality).unwrap_or(f64::NAN))
         });
-        (rate / chosen.len() as f64, metric.in_decibels(quality / chosen.len() as f64))
+        (rate / chosen.len() as f64, metric.on_curve(quality / chosen.len() as f64))
     }))
 }
 

@@ -10,6 +10,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::candidate::{Candidate, Trip};
+use super::metric::Metric;
 use super::quality::Quality;
 use super::source::{Content, Opener, Source};
 use super::study::{Point, Study, path_as_text};
@@ -38,6 +39,7 @@ pub struct Sweep {
     settings: Vec<(usize, f64)>,
     /// The points to measure, counted through the settings of each input in turn.
     share: Range<usize>,
+    metric: Metric,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -54,6 +56,7 @@ struct Job<'a> {
     /// The candidate's place in the sweep.
     position: usize,
     step: f64,
+    metric: Metric,
 }
 
 /// An input that the workers share. It is read by the first to need it.
@@ -76,7 +79,19 @@ impl Sweep {
             candidate.steps.iter().map(|&step| (index, step)).collect::<Vec<_>>()
         };
         let settings: Vec<_> = candidates.iter().enumerate().flat_map(steps).collect();
-        Self { share: 0..inputs.len() * settings.len(), candidates, inputs, settings }
+        Self {
+            share: 0..inputs.len() * settings.len(),
+            candidates,
+            inputs,
+            settings,
+            metric: Metric::default(),
+        }
+    }
+
+    /// Measures `metric` even if it is a slow one. A point that a study has without it is measured again.
+    #[must_use]
+    pub fn metric(self, metric: Metric) -> Self {
+        Self { metric, ..self }
     }
 
     /// Keeps share `number` of `count` equal ones, from 1 on.
@@ -94,7 +109,7 @@ impl Sweep {
 
     /// The number of points that `study` still lacks.
     pub fn remaining(&self, study: &Study) -> usize {
-        self.jobs().filter(|job| job.find(study).is_none()).count()
+        self.jobs().filter(|job| !job.is_done(study)).count()
     }
 
     /// Measures what `study` lacks, adds it there, and gives the points that belong to this sweep.
@@ -126,7 +141,7 @@ impl Sweep {
         open: Opener,
         done: &mut (dyn FnMut(&Study, Option<Error>) + Send),
     ) -> Result<()> {
-        let jobs: Vec<Job> = self.jobs().filter(|job| job.find(study).is_none()).collect();
+        let jobs: Vec<Job> = self.jobs().filter(|job| !job.is_done(study)).collect();
         // `repeat_n` gives its last copy away, so an input is freed as soon as its jobs are done.
         let with_inputs = jobs
             .chunk_by(|a, b| a.input == b.input)
@@ -159,19 +174,24 @@ impl Sweep {
         self.share.clone().map(|number| {
             let (position, step) = self.settings[number % self.settings.len()];
             let input = &self.inputs[number / self.settings.len()];
-            Job { input, candidate: &self.candidates[position], position, step }
+            Job { input, candidate: &self.candidates[position], position, step, metric: self.metric }
         })
     }
 }
 
 impl Job<'_> {
     fn measure(&self, source: &Source) -> Result<Point> {
-        let trip = self.candidate.round_trip(source, self.step);
+        let trip = self.candidate.round_trip(source, self.step, self.metric);
         Ok(point(source, self.step, &trip.map_err(|error| error.about(self.input.path.display()))?))
     }
 
     fn find<'a>(&self, study: &'a Study) -> Option<&'a Point> {
         study.point(&self.input.name, &self.candidate.setup, self.step)
+    }
+
+    fn is_done(&self, study: &Study) -> bool {
+        self.find(study)
+            .is_some_and(|point| !self.metric.is_slow() || self.metric.of(&point.quality).is_some())
     }
 
     fn store(&self, study: &mut Study, point: Point) {
@@ -182,7 +202,7 @@ impl Job<'_> {
 /// Rounded here rather than in the CSV, so that saved results rank exactly as fresh ones do.
 fn point(source: &Source, step: f64, trip: &Trip) -> Point {
     let round = |value: f64, scale: f64| (value * scale).round() / scale;
-    let Quality { psnr, plane_psnr, ssim, ms_ssim } = trip.quality;
+    let Quality { psnr, plane_psnr, ssim, ms_ssim, ssimulacra2 } = trip.quality;
     Point {
         step,
         bytes: trip.bytes,
@@ -192,6 +212,7 @@ fn point(source: &Source, step: f64, trip: &Trip) -> Point {
             plane_psnr: plane_psnr.map(|planes| planes.map(|psnr| round(psnr, 1e6))),
             ssim: ssim.map(|ssim| round(ssim, 1e8)),
             ms_ssim: ms_ssim.map(|ssim| round(ssim, 1e8)),
+            ssimulacra2: ssimulacra2.map(|score| round(score, 1e6)),
         },
         encode_ms: round(1e3 * trip.encoding.as_secs_f64(), 1e3),
         decode_ms: round(1e3 * trip.decoding.as_secs_f64(), 1e3),

@@ -93,6 +93,30 @@ fn resuming_measures_only_what_is_missing() {
 }
 
 #[test]
+fn ssimulacra2_is_measured_when_asked_for_and_resuming_adds_it() {
+    let scratch = pictures();
+    let scores = || rows(&scratch, "points.csv").into_iter().map(|mut row| row.pop().unwrap());
+    scratch.run(&format!("compare {SMALL} --csv points.csv"));
+    assert!(scores().all(|score| score.is_empty()));
+    scratch.fail("report points.csv --metric ssimulacra2", 1, &["measured without it"]);
+
+    let again = format!("compare {SMALL} --csv points.csv --resume --metric ssimulacra2");
+    assert_holds(&scratch.run(&again), &["measured 18 points"]);
+    assert_holds(&scratch.run(&again), &["measured 0 points"]);
+    assert_holds(&scratch.print("report points.csv --metric ssimulacra2"), &["BD-SSIMULACRA 2"]);
+
+    scratch.run("encode in/a.ppm a.bin --transform dct --effort fast --step 6");
+    scratch.run("decode a.bin a.png");
+    let score = |flag: &str| {
+        json(&scratch, &format!("metrics in/a.ppm a.png --json - {flag}"))["ssimulacra2"].as_f64()
+    };
+    assert_eq!(
+        (score(""), score("--ssimulacra2=no")),
+        (Some(scores().next().unwrap().parse().unwrap()), None)
+    );
+}
+
+#[test]
 fn an_unreadable_picture_is_listed_and_the_rest_are_done() {
     let scratch = pictures();
     scratch.write("in/broken.png", "not a picture");

@@ -29,6 +29,62 @@ fn metrics_agree_with_other_implementations() {
     assert_near(quality.ms_ssim, 0.973146, 1e-5);
 }
 
+fn ssimulacra2(original: &Picture, other: &Picture) -> Option<f64> {
+    Quality::measure(original, other, Metric::Ssimulacra2).unwrap().ssimulacra2
+}
+
+/// Rings of colour, rounded down to a multiple of `step`. Alpha, if there is any, depends on the step.
+fn banded(format: PixelFormat, step: usize) -> Picture {
+    let pixel = |at: usize| {
+        let (x, y) = (at % 96, at / 96);
+        let colours = [rings(x, y), rings(y, x), x + y].map(|level| level / step * step);
+        colours.into_iter().chain([at * step % 256]).take(format.channels())
+    };
+    let levels = (0..96 * 80).flat_map(pixel);
+    let samples = match format.depth() {
+        8 => Samples::U8(levels.map(|level| level as u8).collect()),
+        _ => Samples::U16(levels.map(|level| 257 * level as u16).collect()),
+    };
+    Picture::new(96, 80, format, samples).unwrap()
+}
+
+#[test]
+fn ssimulacra2_agrees_with_its_own_program_at_any_depth_and_with_alpha() {
+    let (rgb, grey) = (PixelFormat::RGB8, PixelFormat::GREY8);
+    for (format, expected) in [
+        (rgb, 63.0563),
+        (format(Layout::Rgb, 16), 63.0563),
+        (rgb.with_alpha().unwrap(), 63.0563),
+        (grey, 76.7988),
+    ] {
+        assert_near(ssimulacra2(&banded(format, 1), &banded(format, 12)), expected, 1e-3);
+    }
+    assert_eq!(Quality::between(&banded(rgb, 1), &banded(rgb, 12)).unwrap().ssimulacra2, None);
+}
+
+#[test]
+fn ssimulacra2_needs_eight_pixels_each_way() {
+    let of = |height| ssimulacra2(&grey(40, height, rings), &grey(40, height, rings));
+    assert_eq!((of(7), of(8)), (None, Some(100.0)));
+}
+
+#[test]
+fn a_videos_ssimulacra2_is_the_mean_of_its_frames_on_any_number_of_threads() {
+    let frame = |step: usize| {
+        let luma = (0..32 * 32).map(|at| (16 + rings(at % 32, at / 32) / step * step) as u8);
+        Picture::new(32, 32, format(Layout::Yuv420, 8), Samples::U8(luma.chain([120; 512]).collect()))
+    };
+    let alone = [2, 5, 9].map(|step| ssimulacra2(&frame(1).unwrap(), &frame(step).unwrap()).unwrap());
+    assert!(alone[0] > alone[2], "{alone:?}");
+    for threads in [1, 2] {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        let quality = pool.install(|| {
+            Quality::measure_videos([1; 3].map(frame), [2, 5, 9].map(frame), Metric::Ssimulacra2)
+        });
+        assert_eq!(quality.unwrap().ssimulacra2, Some(alone.iter().sum::<f64>() / 3.0));
+    }
+}
+
 #[test]
 fn similarity_is_missing_where_its_window_does_not_fit() {
     let of = |height| {

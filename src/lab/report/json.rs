@@ -25,6 +25,7 @@ impl Ranking {
                 "psnr": entry.mean(step, |point| Some(point.quality.psnr)),
                 "ssim": entry.mean(step, |point| point.quality.ssim),
                 "ms_ssim": entry.mean(step, |point| point.quality.ms_ssim),
+                "ssimulacra2": entry.mean(step, |point| point.quality.ssimulacra2),
             });
             if self.is_video {
                 point["kbit_s"] = entry.mean(step, |point| point.kbit_s).into();

@@ -15,7 +15,7 @@ impl Ranking {
 
     pub(super) fn charts(&self) -> [Chart; 2] {
         let anchor = &self.entries[0];
-        let quality = format!("{} (dB)", self.measure());
+        let quality = format!("{} ({})", self.measure(), self.metric.unit());
         let excess = |rate: f64, quality: f64| Some(100.0 * (rate / anchor.curve.rate_at(quality)? - 1.0));
         let all = |place: &dyn Fn(f64, f64) -> Option<(f64, f64)>| {
             self.entries.iter().map(|entry| self.series(entry, place)).collect()
@@ -42,8 +42,9 @@ impl Ranking {
     fn series(&self, entry: &Entry, place: &dyn Fn(f64, f64) -> Option<(f64, f64)>) -> Series {
         let mark = |step: usize| {
             let rate = entry.mean(step, |point| Some(point.bpp))?;
-            let quality = self.metric.in_decibels(entry.mean(step, |point| self.metric.of(&point.quality))?);
-            let mut text = format!("step {}, {rate:.3} bpp, {quality:.2} dB", entry.points[0][step].step);
+            let quality = self.metric.on_curve(entry.mean(step, |point| self.metric.of(&point.quality))?);
+            let (setting, unit) = (entry.points[0][step].step, self.metric.unit());
+            let mut text = format!("step {setting}, {rate:.3} bpp, {quality:.2} {unit}");
             text.extend(entry.mean(step, |point| point.kbit_s).map(|rate| format!(", {rate:.1} kbit/s")));
             let anchor =
                 self.entries[0].curve.rate_at(quality).filter(|_| !std::ptr::eq(entry, &self.entries[0]));

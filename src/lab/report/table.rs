@@ -31,6 +31,7 @@ impl Ranking {
         match (self.metric, self.entries[0].points[0][0].quality.plane_psnr) {
             (Metric::Psnr, None) => format!("{name}, channels pooled"),
             (Metric::Psnr, Some(_)) => format!("{name}, (6Y+U+V)/8"),
+            (Metric::Ssimulacra2, _) => name.to_owned(),
             (_, None) => format!("{name}, mean of channels"),
             (_, Some(_)) => format!("{name} of Y"),
         }
@@ -55,7 +56,8 @@ impl Ranking {
     /// A header and a row for each curve, the best first.
     pub(super) fn rows(&self) -> Vec<Vec<String>> {
         let rates = self.reference_rates();
-        let mut header = ["Transform", "BD-rate", "95% interval", "Range (dB)"].map(String::from).to_vec();
+        let mut header = ["Transform", "BD-rate", "95% interval"].map(String::from).to_vec();
+        header.push(format!("Range ({})", self.metric.unit()));
         header.push(format!("BD-{}", self.metric.name()));
         header.extend(rates.map(|rate| format!("{rate} bpp")));
         header.extend(["Gain", "Wins"].map(String::from));
@@ -88,14 +90,16 @@ impl Ranking {
 
     /// How to read the table, then what was left out and how peers were run.
     pub(super) fn footnotes(&self) -> Vec<String> {
-        let scale = if self.metric == Metric::Psnr { "" } else { ", as -10 log10(1 - s)" };
+        let scale =
+            if matches!(self.metric, Metric::Ssim | Metric::MsSsim) { ", as -10 log10(1 - s)" } else { "" };
         let mut lines = vec![
             format!(
                 "BD-rate: file size against {} at equal quality; negative is smaller.",
                 self.entries[0].label
             ),
             format!(
-                "Quality is in dB: {}{scale}. Gain: coding gain in dB at correlation {RHO}.",
+                "Quality is in {}: {}{scale}. Gain: coding gain in dB at correlation {RHO}.",
+                self.metric.unit(),
                 self.measure()
             ),
         ];
@@ -115,7 +119,7 @@ impl Ranking {
     fn point_rows(&self) -> Vec<Vec<String>> {
         /// A heading, a number of decimals, and the value.
         type Column = (&'static str, usize, fn(&Point) -> Option<f64>);
-        let all: [Column; 9] = [
+        let all: [Column; 10] = [
             ("Step", 2, |point| Some(point.step)),
             ("bpp", 4, |point| Some(point.bpp)),
             ("kbit/s", 1, |point| point.kbit_s),
@@ -125,6 +129,7 @@ impl Ranking {
             ("V", 2, |point| Some(point.quality.plane_psnr?[2])),
             ("SSIM", 4, |point| point.quality.ssim),
             ("MS-SSIM", 4, |point| point.quality.ms_ssim),
+            ("SSIMULACRA 2", 2, |point| point.quality.ssimulacra2),
         ];
         let columns = || all.iter().filter(|(_, _, value)| self.entries[0].mean(0, value).is_some());
         let mut rows = vec![

@@ -20,7 +20,7 @@ struct Row<'a> {
 /// A name, and the text of its cell in a row.
 type Column = (&'static str, fn(&Row) -> String);
 
-const COLUMNS: [Column; 22] = [
+const COLUMNS: [Column; 23] = [
     ("image", |row| row.input.to_owned()),
     ("transform", |row| row.setup.transform.clone()),
     ("block", |row| row.setup.block.clone()),
@@ -43,6 +43,7 @@ const COLUMNS: [Column; 22] = [
     ("tune", |row| row.setup.tune.clone()),
     ("tool", |row| row.setup.tool.clone()),
     ("curve", |row| row.position.to_string()),
+    ("ssimulacra2", |row| or_empty(row.point.quality.ssimulacra2)),
 ];
 
 /// A file that is read must have this many of the columns, from the first.
@@ -131,6 +132,7 @@ impl Cells<'_> {
                 plane_psnr,
                 ssim: self.optional("ssim")?,
                 ms_ssim: self.optional("ms_ssim")?,
+                ssimulacra2: self.optional("ssimulacra2")?,
             },
             encode_ms: self.optional("encode_ms")?.unwrap_or(0.0),
             decode_ms: self.optional("decode_ms")?.unwrap_or(0.0),

@@ -77,7 +77,8 @@ pub fn run(arguments: Arguments) -> Outcome {
     let Arguments { sources, curves, results, resume, shard } = arguments;
     let start = Instant::now();
     let (number, count) = shard.unwrap_or((1, 1));
-    let sweep = Sweep::new(curves.candidates()?, sources.list()?).shard(number, count).about("--shard")?;
+    let sweep = Sweep::new(curves.candidates()?, sources.list()?).metric(results.metric);
+    let sweep = sweep.shard(number, count).about("--shard")?;
     let outputs = results.create()?;
     let mut study = Study::default();
     if let Some(path) = results.csv.as_deref().filter(|path| resume && path.is_file()) {
@@ -85,8 +86,8 @@ pub fn run(arguments: Arguments) -> Outcome {
     }
     let mut saver = results.csv.as_deref().map(|path| Saver::new(path, results.clobber)).transpose()?;
 
-    let (before, mut failures) = (study.len(), 0);
-    let bar = messages::progress(Some(sweep.remaining(&study) as u64), "points");
+    let (before, mut failures) = (sweep.remaining(&study), 0);
+    let bar = messages::progress(Some(before as u64), "points");
     let open = |path: &Path| sources.open(path);
     let asked_for = sweep.run(&mut study, open, |study, failure| {
         bar.inc(1);
@@ -106,7 +107,7 @@ pub fn run(arguments: Arguments) -> Outcome {
     if let Some(saver) = &mut saver {
         saver.save(&study)?;
     }
-    let points = messages::count((study.len() - before) as u64, "point");
+    let points = messages::count((before - sweep.remaining(&study)) as u64, "point");
     messages::note(format_args!("measured {points} in {}", messages::duration(start.elapsed())));
 
     // A share may lack whole curves, the anchor among them, so it is not ranked by itself.

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use orthocodec::lab::Quality;
+use orthocodec::lab::{Metric, Quality};
 use orthocodec::{Limits, Picture};
 use serde_json::json;
 
@@ -11,7 +11,7 @@ use crate::input::{Input, PixelLimit};
 use crate::messages;
 use crate::output::{self, Clobber};
 
-/// Measure PSNR, SSIM and MS-SSIM between two pictures or two videos
+/// Measure PSNR, SSIM, MS-SSIM and SSIMULACRA 2 between two pictures or two videos
 #[derive(clap::Args)]
 #[command(after_help = "Example:
   codec metrics photo.png decoded.png")]
@@ -25,6 +25,11 @@ pub struct Arguments {
     /// Write the measures as JSON too; with -, as JSON only
     #[arg(long, value_name = "PATH")]
     json: Option<PathBuf>,
+
+    /// Whether to measure SSIMULACRA 2, which is slow [default: yes for pictures, no for videos]
+    #[arg(long, value_name = "yes|no", num_args = 0..=1, require_equals = true, default_missing_value = "yes")]
+    #[arg(value_parser = clap::builder::BoolishValueParser::new(), hide_possible_values = true)]
+    ssimulacra2: Option<bool>,
 
     #[command(flatten)]
     pixels: PixelLimit,
@@ -40,9 +45,11 @@ pub fn run(arguments: Arguments) -> Outcome {
     let (a, b) = (Input::open(&arguments.a)?, Input::open(&arguments.b)?);
     let json = arguments.json.as_deref().map(|path| arguments.clobber.create(path)).transpose()?;
     let (both, limits) = (format!("{a} and {b}"), arguments.pixels.limits());
+    let metric =
+        if arguments.ssimulacra2.unwrap_or(!a.is_video()) { Metric::Ssimulacra2 } else { Metric::Psnr };
     let quality = match (a.is_video(), b.is_video()) {
-        (false, false) => pictures(&a.picture(&limits)?, &b.picture(&limits)?, &both)?,
-        (true, true) => videos(a, b, &limits, &both)?,
+        (false, false) => pictures(&a.picture(&limits)?, &b.picture(&limits)?, metric, &both)?,
+        (true, true) => videos(a, b, &limits, metric, &both)?,
         _ => return Err(Failure::failed("a picture cannot be compared with a video")).about(both),
     };
     json.map(|json| json.save(to_json(&quality))).transpose()?;
@@ -52,6 +59,7 @@ pub fn run(arguments: Arguments) -> Outcome {
 /// What is infinite or not available is `null`.
 fn to_json(quality: &Quality) -> String {
     let mut object = json!({ "psnr": quality.psnr, "ssim": quality.ssim, "ms_ssim": quality.ms_ssim });
+    object["ssimulacra2"] = quality.ssimulacra2.into();
     if let Some(planes) = quality.plane_psnr {
         for (key, psnr) in ["psnr_y", "psnr_u", "psnr_v"].into_iter().zip(planes) {
             object[key] = psnr.into();
@@ -60,14 +68,14 @@ fn to_json(quality: &Quality) -> String {
     format!("{object:#}\n")
 }
 
-fn pictures(a: &Picture, b: &Picture, both: &str) -> Outcome<Quality> {
+fn pictures(a: &Picture, b: &Picture, metric: Metric, both: &str) -> Outcome<Quality> {
     if a.format().has_alpha() || b.format().has_alpha() {
         messages::note("alpha is not measured");
     }
-    Quality::between(a, b).about(both)
+    Quality::measure(a, b, metric).about(both)
 }
 
-fn videos(a: Input, b: Input, limits: &Limits, both: &str) -> Outcome<Quality> {
+fn videos(a: Input, b: Input, limits: &Limits, metric: Metric, both: &str) -> Outcome<Quality> {
     let names = [a.to_string(), b.to_string()];
     let (a, b) = (a.video(limits)?, b.video(limits)?);
     let bar = messages::progress(a.expected_frames(), "frames");
@@ -79,5 +87,5 @@ fn videos(a: Input, b: Input, limits: &Limits, both: &str) -> Outcome<Quality> {
         }
     };
     let (a, b) = (bar.wrap_iter(a).inspect(|frame| blame(0, frame)), b.inspect(|frame| blame(1, frame)));
-    Quality::between_videos(a, b).about(culprit.get())
+    Quality::measure_videos(a, b, metric).about(culprit.get())
 }

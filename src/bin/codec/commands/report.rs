@@ -30,9 +30,9 @@ pub struct Arguments {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Results")]
 pub struct Results {
-    /// The measure that BD-rate is taken on
-    #[arg(long, value_name = "psnr|ssim|ms-ssim", default_value_t)]
-    metric: Metric,
+    /// The measure that BD-rate is taken on. ssimulacra2 is slow, so it is measured only if it is named here
+    #[arg(long, value_name = "psnr|ssim|ms-ssim|ssimulacra2", default_value_t)]
+    pub metric: Metric,
 
     /// Write every point
     #[arg(long, value_name = "PATH")]
