@@ -14,6 +14,7 @@
 mod content;
 mod convert;
 mod file_format;
+mod image_hook;
 mod jpeg;
 mod loaded;
 mod orientation;
@@ -28,6 +29,7 @@ mod yuv;
 
 pub use content::Content;
 pub use file_format::FileFormat;
+pub use image_hook::register_image_hook;
 pub use loaded::Loaded;
 pub use read::{open, read, strip};
 pub use rgb::to_rgb;
