@@ -1,4 +1,4 @@
-//! SPECs and sets of them. Every matrix that one gives must be orthonormal.
+//! SPECs and sets of them. Every matrix that claims to be orthogonal, as all but `sdct` do, must be orthonormal.
 
 #![no_main]
 
@@ -14,7 +14,7 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     limits.matrix_size = 32;
     let Ok(transform) = Transform::with_limits(text, &limits) else { return };
     let size = transform.own_size().unwrap_or(text.len() % 18);
-    for matrix in transform.members(size).unwrap_or_default() {
+    for matrix in transform.members(size).unwrap_or_default().iter().filter(|matrix| matrix.is_orthogonal()) {
         for (i, j) in (0..size).flat_map(|i| (0..=i).map(move |j| (i, j))) {
             let product: f64 = matrix.row(i).iter().zip(matrix.row(j)).map(|(a, b)| a * b).sum();
             assert!((product - f64::from(i == j)).abs() < 1e-6, "rows {i} and {j} give {product}");

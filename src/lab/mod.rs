@@ -2,8 +2,9 @@
 //!
 //! A [`Sweep`] sends each [`Source`] through each [`Candidate`] and fills a [`Study`], which gives a
 //! [`Ranking`] and a report. [`Quality`] and [`Curve`] measure one pair of pictures or of curves, and a
-//! [`Learner`] fits new matrices.
+//! [`Learner`] fits new matrices, and an [`Approximator`] finds ones of small integers.
 
+mod approximate;
 mod candidate;
 mod channel;
 mod curve;
@@ -22,6 +23,7 @@ mod source;
 mod study;
 mod sweep;
 
+pub use approximate::{Aim, Approximation, Approximator, Proof};
 pub use candidate::Candidate;
 pub use curve::Curve;
 pub use learn::{Learned, Learner, Space};

@@ -39,5 +39,6 @@ fn sign(positive: bool) -> f64 {
 }
 
 fn from_fn(size: usize, entry: impl Fn(usize, usize) -> f64) -> Matrix {
-    Matrix::orthogonal(size, (0..size * size).map(|index| entry(index / size, index % size)).collect())
+    let entries = (0..size * size).map(|index| entry(index / size, index % size));
+    Matrix::orthogonal(size, entries.collect()).with_signs_as_integers()
 }

@@ -7,9 +7,9 @@ use std::sync::Arc;
 
 use super::collection::Collection;
 use super::family::Family;
-use super::file;
 use super::nodes::Nodes;
 use super::square::Matrix;
+use super::{file, published};
 use crate::{Error, Limits, Result};
 
 /// One matrix, or a family with one for each size.
@@ -21,6 +21,7 @@ use crate::{Error, Limits, Result};
 /// | `dst7`, `dct8`, `dst4`, `dct4`, `krawtchouk[:p]`, `hahn:a,b` | Weighted families |
 /// | `nodes:X,X,...[/W,W,...]` | Any distinct nodes, with positive weights |
 /// | `hadamard`, `haar`, `identity` | Baselines |
+/// | `hevc`, `h264`, `lo`, `rdct`, `bas2008`, `mrdct`, `sdct` | Published approximations of the 8-point DCT |
 /// | `file:PATH` | Values, a square matrix, or learned matrices |
 ///
 /// Parsing `file:PATH` reads that file, so do not parse text that you do not trust.
@@ -58,6 +59,12 @@ impl Spec {
     /// Matrices at hand, under a name: the same number of them, 8 at most, for each of their sizes.
     pub fn from_matrices(name: &str, matrices: Vec<Matrix>) -> Result<Self> {
         Ok(Self { text: name.to_owned(), source: Source::Given(Arc::new(Collection::new(matrices)?)) })
+    }
+
+    /// The same under another name, for tables and plots.
+    #[must_use]
+    pub fn renamed(self, name: &str) -> Self {
+        Self { text: name.to_owned(), ..self }
     }
 
     /// The only size that this can have, if there is just one.
@@ -126,8 +133,12 @@ pub(super) fn file_path(text: &str) -> Option<&str> {
 /// Whether text begins with the name of a matrix.
 pub(super) fn starts_with_name(text: &str) -> bool {
     let name = text.split([':', '+']).next().unwrap_or(text).trim();
-    let mut known = Family::NAMED.iter().map(|(name, _)| *name).chain(["hahn", "custom", "nodes", "file"]);
-    known.any(|known| known.eq_ignore_ascii_case(name))
+    plain_names().chain(["hahn", "custom", "nodes", "file"]).any(|known| known.eq_ignore_ascii_case(name))
+}
+
+/// The names that need no numbers.
+fn plain_names() -> impl Iterator<Item = &'static str> {
+    Family::NAMED.map(|(name, _)| name).into_iter().chain(published::NAMED.map(|(name, _)| name))
 }
 
 fn parse(text: &str, limits: &Limits) -> Result<Source> {
@@ -137,9 +148,14 @@ fn parse(text: &str, limits: &Limits) -> Result<Source> {
     };
     let (name, argument) = text.split_once(':').map_or((text, None), |(name, rest)| (name, Some(rest)));
     let name = name.to_ascii_lowercase();
-    let named = Family::NAMED.iter().find(|(known, _)| *known == name);
-    match (name.as_str(), argument, named) {
-        (_, None, Some(&(_, family))) => Ok(Source::Family(family)),
+    let family = Family::NAMED.iter().find(|(known, _)| *known == name);
+    let rows = published::NAMED.iter().find(|(known, _)| *known == name);
+    match (name.as_str(), argument, (family, rows)) {
+        (_, None, (Some(&(_, family)), _)) => Ok(Source::Family(family)),
+        (_, None, (_, Some((_, rows)))) => {
+            limits.check_matrix_size(rows.len())?;
+            Ok(Source::Given(Arc::new(Collection::new([published::matrix(rows)?])?)))
+        }
         ("custom", Some(list), _) => Nodes::from_values(&numbers(list)?).and_then(given),
         ("file", Some(path), _) => Ok(Source::Given(Arc::new(file::open(path, limits)?))),
         ("nodes", Some(lists), _) => {
@@ -164,10 +180,12 @@ fn parse(text: &str, limits: &Limits) -> Result<Source> {
         _ if Path::new(text).is_file() => {
             Err(Error::parameter(format!("to read that file, write file:{text}")))
         }
-        (_, Some(_), Some(_)) => Err(Error::parameter(format!("{name} takes no numbers"))),
+        (_, Some(_), (Some(_), _) | (_, Some(_))) => {
+            Err(Error::parameter(format!("{name} takes no numbers")))
+        }
         _ => Err(Error::parameter(format!(
             "no such matrix; use {}, hahn:A,B, custom:Y,Y,..., nodes:X,X,.../W,W,... or file:PATH",
-            Family::NAMED.map(|(name, _)| name).join(", ")
+            plain_names().collect::<Vec<_>>().join(", ")
         ))),
     }
 }

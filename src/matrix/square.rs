@@ -3,6 +3,7 @@
 use faer::Mat;
 use faer::linalg::solvers::SolverCore;
 
+use super::integers::whole;
 use super::nodes::Nodes;
 use super::vector::{dot, largest_magnitude, normalise};
 use crate::{Error, Result};
@@ -34,6 +35,7 @@ pub struct Matrix {
     dual: Option<Vec<f64>>,
     generator: Option<Nodes>,
     pub(super) recipe: Option<Vec<u8>>,
+    pub(super) integers: Option<Vec<i32>>,
 }
 
 impl Matrix {
@@ -46,11 +48,12 @@ impl Matrix {
                 size * size
             )));
         }
+        let integers = whole(size, &entries);
         for (number, row) in (1..).zip(entries.chunks_exact_mut(size)) {
             normalise(row)
                 .ok_or_else(|| Error::parameter(format!("the matrix is singular: row {number} is zero")))?;
         }
-        let matrix = Self::orthogonal(size, entries);
+        let matrix = Self { integers, ..Self::orthogonal(size, entries) };
         if matrix.orthogonality_error() < 1e-12 {
             return Ok(matrix);
         }
@@ -65,7 +68,7 @@ impl Matrix {
     }
 
     pub(crate) fn orthogonal(size: usize, entries: Vec<f64>) -> Self {
-        Self { size, entries, dual: None, generator: None, recipe: None }
+        Self { size, entries, dual: None, generator: None, recipe: None, integers: None }
     }
 
     pub(super) fn with_nodes(self, nodes: Nodes) -> Self {

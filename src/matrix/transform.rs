@@ -54,6 +54,11 @@ impl Transform {
         self.specs.is_empty()
     }
 
+    /// Its parts, as they were joined by `+`. `auto` has none.
+    pub fn specs(&self) -> &[Spec] {
+        &self.specs
+    }
+
     /// The files that its `file:PATH` parts were read from.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
         self.specs.iter().filter_map(Spec::path)

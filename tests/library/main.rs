@@ -3,6 +3,7 @@
 mod adaptive;
 mod damage;
 mod golden;
+mod integer_matrices;
 mod learning;
 mod lossless;
 mod matrices;

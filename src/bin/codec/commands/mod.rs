@@ -1,6 +1,7 @@
 //! The commands, one file each.
 
 mod apply;
+mod approximate;
 mod compare;
 mod completions;
 mod decode;
@@ -18,10 +19,11 @@ pub enum Command {
     Encode(encode::Arguments),
     Decode(decode::Arguments),
     Info(info::Arguments),
-    Compare(compare::Arguments),
+    Compare(Box<compare::Arguments>),
     Report(report::Arguments),
     Metrics(metrics::Arguments),
     Matrix(matrix::Arguments),
+    Approximate(approximate::Arguments),
     Apply(apply::Arguments),
     Learn(learn::Arguments),
     Completions(completions::Arguments),
@@ -33,10 +35,11 @@ impl Command {
             Self::Encode(arguments) => encode::run(arguments),
             Self::Decode(arguments) => decode::run(arguments),
             Self::Info(arguments) => info::run(arguments),
-            Self::Compare(arguments) => compare::run(arguments),
+            Self::Compare(arguments) => compare::run(*arguments),
             Self::Report(arguments) => report::run(arguments),
             Self::Metrics(arguments) => metrics::run(arguments),
             Self::Matrix(arguments) => matrix::run(arguments),
+            Self::Approximate(arguments) => approximate::run(arguments),
             Self::Apply(arguments) => apply::run(arguments),
             Self::Learn(arguments) => learn::run(arguments),
             Self::Completions(arguments) => completions::run(arguments),

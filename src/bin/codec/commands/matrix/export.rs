@@ -2,6 +2,8 @@
 
 use orthocodec::matrix::Matrix;
 
+use crate::failure::{Failure, Outcome};
+
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Format {
     /// Aligned, to seven decimals
@@ -24,7 +26,9 @@ pub enum Format {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Subject {
     Entries,
+    /// The paper's form.
     Integers,
+    OwnIntegers,
     /// Each row's coefficients, padded with zeros.
     Polynomials,
 }
@@ -62,12 +66,16 @@ impl Format {
 
 /// Where a method takes an `index`, it is the sheet's place in a set, if it is in one.
 impl Sheet {
-    pub fn new(name: &str, matrix: &Matrix, subject: Subject) -> orthocodec::Result<Self> {
+    pub fn new(name: &str, matrix: &Matrix, subject: Subject) -> Outcome<Self> {
         let size = matrix.size();
         let padded = |row: Vec<f64>| row.into_iter().chain(std::iter::repeat(0.0)).take(size);
         let entries = match subject {
             Subject::Entries => matrix.rows().flatten().copied().collect(),
             Subject::Integers => matrix.integer_form().into_iter().map(f64::from).collect(),
+            Subject::OwnIntegers => {
+                let none = || Failure::misuse("this is not made of integers; --integer rounds it");
+                matrix.own_integers().ok_or_else(none)?.iter().copied().map(f64::from).collect()
+            }
             Subject::Polynomials => matrix.polynomials()?.into_iter().flat_map(padded).collect(),
         };
         Ok(Self { name: name.to_owned(), size, subject, entries })
@@ -109,7 +117,7 @@ impl Sheet {
     }
 
     fn is_integer(&self) -> bool {
-        self.subject == Subject::Integers
+        matches!(self.subject, Subject::Integers | Subject::OwnIntegers)
     }
 
     /// At full precision if `exact`, or else to seven decimals. No zero has a sign.
@@ -133,7 +141,7 @@ impl Sheet {
     }
 
     fn identifier(&self, index: Option<usize>) -> String {
-        let family = self.name.split(':').next().unwrap_or_default().to_lowercase();
+        let family = self.name.split([':', ' ']).next().unwrap_or_default().to_lowercase();
         let stem = if family == "file" { "transform" } else { &family };
         format!("{stem}_{0}x{0}{1}", self.size, index.map(|index| format!("_{index}")).unwrap_or_default())
     }
@@ -146,7 +154,7 @@ impl Sheet {
             Subject::Integers => {
                 format!("{name}, times 64 * sqrt({}): row k gives coefficient k.", self.size)
             }
-            Subject::Entries => format!("{name}: row k gives coefficient k."),
+            Subject::Entries | Subject::OwnIntegers => format!("{name}: row k gives coefficient k."),
         }
     }
 }

@@ -1,28 +1,30 @@
 //! `codec matrix`: generate, export, analyse and plot.
 
 mod analysis;
-mod export;
+pub mod export;
 mod formulas;
 
 use std::path::{Path, PathBuf};
 
 use orthocodec::lab;
-use orthocodec::matrix::Matrix;
+use orthocodec::matrix::{Matrix, Program, Spec};
 use orthocodec::media::{self, FileFormat};
 
 use crate::failure::{About, Failure, Outcome};
 use crate::input;
-use crate::output::Clobber;
+use crate::output::{Clobber, Output};
 use export::{Format, Sheet, Subject};
 
 /// Generate a matrix, and export, analyse or plot it
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   codec matrix custom:1,3,6,10 --analyze
-  codec matrix dtt --size 16 --integer --format c")]
+  codec matrix dtt --size 16 --integer --format c
+  codec matrix rdct --program")]
 pub struct Arguments {
     /// dct, dtt, triangular, prime, fibonacci, custom:Y,Y,..., dst7, dct8, dst4, dct4, krawtchouk[:P],
-    /// hahn:A,B, nodes:X,X,...[/W,W,...], hadamard, haar, identity, file:PATH, auto, or a set A+B
+    /// hahn:A,B, nodes:X,X,...[/W,W,...], hadamard, haar, identity, file:PATH, auto, or a set A+B;
+    /// or a published 8-point approximation: hevc, h264, lo, rdct, bas2008, mrdct, sdct
     spec: String,
 
     /// The number of rows, from 2 to 1024 [default: the matrix's own, or 8]
@@ -37,16 +39,28 @@ pub struct Arguments {
     #[arg(long, group = "subject")]
     integer: bool,
 
+    /// Give the integers that a published matrix, a baseline or a file is made of
+    #[arg(long, group = "subject")]
+    own_integers: bool,
+
+    /// Give C source that multiplies by its own integers, or else the integer form, with additions and shifts
+    #[arg(long, group = "subject", conflicts_with = "format")]
+    program: bool,
+
     /// Give each row's polynomial: its coefficients, from the constant term up
     #[arg(long, group = "subject")]
     polynomials: bool,
 
-    /// Give orthogonality errors, coding gain and transform efficiency
+    /// Give orthogonality errors, coding gain, efficiency, errors against a reference, additions and shifts
     #[arg(long, alias = "analyse", group = "subject")]
     analyze: bool,
 
+    /// The matrix that --analyze measures errors against
+    #[arg(long, value_name = "SPEC", default_value = "dct", requires = "analyze")]
+    reference: String,
+
     /// The correlation of neighbouring samples that --analyze assumes
-    #[arg(long, default_value_t = 0.95, requires = "analyze", allow_negative_numbers = true)]
+    #[arg(long, default_value_t = Matrix::USUAL_RHO, requires = "analyze", allow_negative_numbers = true)]
     rho: f64,
 
     /// How to write the numbers
@@ -101,8 +115,20 @@ pub fn run(arguments: Arguments) -> Outcome {
     if [&arguments.plot, &arguments.basis].into_iter().flatten().any(|path| path == "-") {
         return Ok(());
     }
-    let output = arguments.clobber.create(Path::new("-"))?;
-    if arguments.format == Format::Npy { output.binary()? } else { output }.save(numbers)
+    standard_output(arguments.format)?.save(numbers)
+}
+
+pub fn standard_output(format: Format) -> Outcome<Output> {
+    let output = Clobber::default().create(Path::new("-"))?;
+    if format == Format::Npy { output.binary() } else { Ok(output) }
+}
+
+/// A SPEC that is not several joined.
+pub fn one_spec(text: &str) -> Outcome<Spec> {
+    match input::transform(text)?.specs() {
+        [spec] => Ok(spec.clone()),
+        _ => Err(Failure::misuse("this is a set, and one matrix is needed")).about(text),
+    }
 }
 
 fn by_paper(matrix: &Matrix) -> Outcome<Matrix> {
@@ -116,13 +142,22 @@ fn by_paper(matrix: &Matrix) -> Outcome<Matrix> {
 
 /// What goes to standard output.
 fn numbers(arguments: &Arguments, named: &[(&str, &Matrix)]) -> Outcome<Vec<u8>> {
-    let &Arguments { analyze, rho, polynomials, integer, format, .. } = arguments;
+    let &Arguments { analyze, rho, polynomials, integer, own_integers, program, format, .. } = arguments;
     if analyze {
-        return analysis::describe(named, rho, format).map(String::into_bytes);
+        return analysis::describe(named, &one_spec(&arguments.reference)?, rho, format)
+            .map(String::into_bytes);
     }
-    let subject = match (polynomials, integer) {
-        (true, _) => Subject::Polynomials,
-        (_, true) => Subject::Integers,
+    if program {
+        let [(_, matrix)] = named else {
+            return Err(Failure::misuse("this is a set, and --program takes one matrix"))
+                .about(&arguments.spec);
+        };
+        return Ok(Program::new(matrix).to_c().into_bytes());
+    }
+    let subject = match (polynomials, integer, own_integers) {
+        (true, ..) => Subject::Polynomials,
+        (_, true, _) => Subject::Integers,
+        (.., true) => Subject::OwnIntegers,
         _ => Subject::Entries,
     };
     match (subject, format) {
