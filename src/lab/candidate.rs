@@ -10,7 +10,8 @@ use super::peer::Peer;
 use super::quality::Quality;
 use super::source::{Content, Source, no_limits};
 use super::study::{Setup, path_as_text};
-use crate::matrix::Transform;
+use super::zonal::truncate;
+use crate::matrix::{Matrix, Transform};
 use crate::{
     BlockSize, Chroma, Decoder, Description, Effort, Encoder, Error, Picture, PixelFormat, Quant, Result,
     Step, Target, Tune,
@@ -34,6 +35,8 @@ const DEFAULT_STEPS: [f64; 6] = [7.0, 12.0, 21.0, 36.0, 62.0, 106.0];
 pub struct Candidate {
     pub(super) setup: Setup,
     pub(super) steps: Vec<f64>,
+    /// A peer has none.
+    pub(super) transform: Option<Transform>,
     engine: Engine,
 }
 
@@ -41,6 +44,7 @@ pub struct Candidate {
 enum Engine {
     Own(Encoder),
     Peer(Arc<Peer>),
+    Zonal(Matrix),
 }
 
 /// The outcome of encoding and decoding once.
@@ -69,9 +73,35 @@ impl Candidate {
             quant: "flat".to_owned(),
             chroma: Chroma::Full.to_string(),
             tune: Tune::Psnr.to_string(),
-            tool: String::new(),
+            ..Setup::default()
         };
-        Ok(Self { setup, steps: DEFAULT_STEPS.to_vec(), engine: Engine::Own(encoder) })
+        let (steps, transform) = (DEFAULT_STEPS.to_vec(), Some(transform.clone()));
+        Ok(Self { setup, steps, transform, engine: Engine::Own(encoder) })
+    }
+
+    /// The zonal test of one matrix: for each number in `keep`, every block is rebuilt from that many of its
+    /// first coefficients in zigzag order, unquantised. It makes no files, so it is shown beside the ranking.
+    pub fn zonal(transform: &Transform, block: Option<BlockSize>, keep: &[usize]) -> Result<Self> {
+        if transform.names().len() > 1 {
+            return Err(
+                Error::parameter("this is a set, and the zonal test takes one matrix").about(transform)
+            );
+        }
+        let coded = Self::new(transform, block, Effort::Fast)?;
+        let Setup { transform: name, block, .. } = coded.setup;
+        let size: usize = block.parse().map_err(Error::parameter)?;
+        let most = size * size;
+        if let Some(count) = keep.iter().find(|count| !(1..=most).contains(count)) {
+            return Err(Error::parameter(format!(
+                "a block of {size} x {size} can keep 1 to {most} coefficients, not {count}"
+            )));
+        }
+        Ok(Self {
+            setup: Setup { transform: name, block, is_zonal: true, ..Setup::default() },
+            steps: (1..=most).filter(|count| keep.contains(count)).map(|count| count as f64).collect(),
+            transform: coded.transform,
+            engine: Engine::Zonal(transform.members(size)?.remove(0)),
+        })
     }
 
     /// Another codec, at settings of its own: `jpeg`, `webp`, `jxl` or `avif` for pictures, `x264` or
@@ -80,11 +110,16 @@ impl Candidate {
         let peer = Peer::named(name)?;
         let setup =
             Setup { transform: peer.tool.name.to_owned(), tool: peer.describe()?, ..Setup::default() };
-        Ok(Self { setup, steps: peer.tool.settings.to_vec(), engine: Engine::Peer(Arc::new(peer)) })
+        Ok(Self {
+            setup,
+            steps: peer.tool.settings.to_vec(),
+            transform: None,
+            engine: Engine::Peer(Arc::new(peer)),
+        })
     }
 
     /// Sets the quantiser weights by name, as [`Quant::named`] does. Like the other settings, this
-    /// leaves a peer as it is.
+    /// leaves a peer or a zonal test as it is.
     pub fn quant(self, name: &Path) -> Result<Self> {
         let quant = Quant::named(name)?;
         self.adjust(|setup| setup.quant = path_as_text(name), |encoder| encoder.quant(quant))
@@ -127,12 +162,9 @@ impl Candidate {
     }
 
     /// The candidate that saved results came from.
-    pub(super) fn from_setup(setup: &Setup) -> Result<Self> {
-        if setup.is_peer() {
-            return Self::peer(&setup.transform);
-        }
-        let mut own =
-            Self::new(&setup.transform.parse()?, Some(setup.block.parse()?), setup.effort.parse()?)?;
+    pub(super) fn from_setup(setup: &Setup, transform: Option<&Transform>) -> Result<Self> {
+        let Some(transform) = transform else { return Self::peer(&setup.transform) };
+        let mut own = Self::new(transform, Some(setup.block.parse()?), setup.effort.parse()?)?;
         if !setup.quant.is_empty() {
             own = own
                 .quant(Path::new(&setup.quant))?
@@ -148,18 +180,19 @@ impl Candidate {
                 own_round_trip(&encoder.clone().target(Target::Step(Step::new(step)?)), source, metric)
             }
             Engine::Peer(peer) => peer.round_trip(source, step, metric),
+            Engine::Zonal(matrix) => zonal_trip(matrix, step as usize, source, metric),
         }
     }
 
     /// Bisects for the trip whose file is nearest to `bytes`, and is content with 0.5%.
     pub(super) fn round_trip_of_size(&self, source: &Source, bytes: u64) -> Result<Trip> {
         let (mut large, mut small) = match &self.engine {
-            Engine::Own(_) => (Step::MIN.get(), Step::MAX.get()),
             Engine::Peer(peer) => peer.tool.extremes,
+            _ => (Step::MIN.get(), Step::MAX.get()),
         };
         let between = |a: f64, b: f64| match self.engine {
-            Engine::Own(_) => Step::nearest((a * b).sqrt()).get(),
             Engine::Peer(_) => a.midpoint(b).round(),
+            _ => Step::nearest((a * b).sqrt()).get(),
         };
         let mut step = between(large, small);
         let mut best = self.round_trip(source, step, Metric::Psnr)?;
@@ -182,6 +215,12 @@ impl Candidate {
         }
         Ok(best)
     }
+}
+
+fn zonal_trip(matrix: &Matrix, keep: usize, source: &Source, metric: Metric) -> Result<Trip> {
+    let rebuilt = source.frames()?.map(|frame| truncate(&frame?, matrix, keep));
+    let quality = Quality::measure_videos(source.frames()?, rebuilt, metric)?;
+    Ok(Trip { bytes: 0, quality, picture: None, encoding: Duration::ZERO, decoding: Duration::ZERO })
 }
 
 fn own_round_trip(encoder: &Encoder, source: &Source, metric: Metric) -> Result<Trip> {

@@ -22,6 +22,7 @@ mod scratch;
 mod source;
 mod study;
 mod sweep;
+mod zonal;
 
 pub use approximate::{Aim, Approximation, Approximator, Proof};
 pub use candidate::Candidate;

@@ -10,6 +10,7 @@ use super::metric::Metric;
 use super::random::Random;
 use super::report::counted;
 use super::study::{Point, Setup, Study};
+use crate::matrix::Transform;
 use crate::{Error, Result};
 
 const RESAMPLES: usize = 2000;
@@ -22,6 +23,7 @@ pub struct Ranking {
     pub(super) inputs: Vec<String>,
     /// From the anchor on, in the order in which they were asked for.
     pub(super) entries: Vec<Entry>,
+    pub(super) zonal: Vec<ZonalEntry>,
     /// What was left out, and why.
     pub(super) notes: Vec<String>,
 }
@@ -30,6 +32,7 @@ pub struct Ranking {
 #[derive(Clone, Debug)]
 pub(super) struct Entry {
     pub setup: Setup,
+    pub transform: Option<Transform>,
     /// The transform, and the settings in which the curves differ.
     pub label: String,
     /// For each input, a point at each step.
@@ -41,6 +44,16 @@ pub(super) struct Entry {
     pub interval: Option<(f64, f64)>,
     pub bd_rate_by_input: Vec<Option<f64>>,
     pub wins: usize,
+}
+
+/// One curve of the zonal test.
+#[derive(Clone, Debug)]
+pub(super) struct ZonalEntry {
+    pub setup: Setup,
+    pub label: String,
+    pub keeps: Vec<usize>,
+    /// For each input, a point at each of `keeps`.
+    pub points: Vec<Vec<Point>>,
 }
 
 /// Rows of points, each by step.
@@ -55,7 +68,11 @@ struct Measured<'a> {
 impl Study {
     /// Ranks the curves on the inputs that have every point. Fails if there is no such input.
     pub fn rank(&self, metric: Metric) -> Result<Ranking> {
-        let curves = self.curves();
+        let (zonal, curves): (Vec<_>, Vec<_>) =
+            self.curves().into_iter().partition(|(setup, _)| setup.is_zonal);
+        if curves.is_empty() && !zonal.is_empty() {
+            return Err(Error::format("there is only a zonal test, which makes no files to rank"));
+        }
         let mut inputs: Vec<Measured> =
             self.input_names().filter_map(|name| self.measured(name, &curves)).collect();
         let mut notes = Vec::new();
@@ -76,7 +93,8 @@ impl Study {
             |curve: usize| inputs.iter().map(|input| input.by_curve[curve].clone()).collect::<Grid>();
         let anchor = points(0);
         let entry = |(curve, setup): (usize, &&Setup)| {
-            Entry::new(setup, label(setup, &setups), points(curve), &anchor, metric)
+            let entry = Entry::new(setup, label(setup, &setups), points(curve), &anchor, metric);
+            Entry { transform: self.transform(setup), ..entry }
         };
         let mut entries: Vec<Entry> = setups.iter().enumerate().map(entry).collect();
         count_wins(&mut entries);
@@ -84,8 +102,23 @@ impl Study {
             let dropped = counted(entry.curve.dropped(), "point");
             notes.push(format!("Dropped as not monotonic: {dropped} of {}.", entry.label));
         }
+        let zonal = self.zonal_entries(&zonal, &inputs);
         let inputs = inputs.iter().map(|input| input.name.to_owned()).collect();
-        Ok(Ranking { metric, is_video, inputs, entries, notes })
+        Ok(Ranking { metric, is_video, inputs, entries, zonal, notes })
+    }
+
+    /// On those of the ranked inputs that have every point of the zonal test.
+    fn zonal_entries(&self, curves: &[(&Setup, Vec<f64>)], ranked: &[Measured]) -> Vec<ZonalEntry> {
+        let inputs: Vec<Measured> =
+            ranked.iter().filter_map(|input| self.measured(input.name, curves)).collect();
+        let setups: Vec<&Setup> = curves.iter().map(|(setup, _)| *setup).collect();
+        let entry = |(curve, (setup, keeps)): (usize, &(&Setup, Vec<f64>))| ZonalEntry {
+            setup: Setup::clone(setup),
+            label: label(setup, &setups),
+            keeps: keeps.iter().map(|&keep| keep as usize).collect(),
+            points: inputs.iter().map(|input| input.by_curve[curve].clone()).collect(),
+        };
+        curves.iter().enumerate().map(entry).filter(|entry| !entry.points.is_empty()).collect()
     }
 
     fn measured<'a>(&self, name: &'a str, curves: &[(&Setup, Vec<f64>)]) -> Option<Measured<'a>> {
@@ -152,6 +185,7 @@ impl Entry {
         let bd_rate = curve.bd_rate(&anchor);
         Self {
             setup: setup.clone(),
+            transform: None,
             label,
             range: curve.shared_range(&anchor),
             bd_rate,

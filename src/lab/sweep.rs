@@ -127,6 +127,10 @@ impl Sweep {
         }
         self.fill(study, &open, &mut done)?;
         let mut own = Study::default();
+        for transform in self.candidates.iter().filter_map(|candidate| candidate.transform.as_ref()) {
+            study.remember(transform);
+            own.remember(transform);
+        }
         for job in self.jobs() {
             if let Some(&point) = job.find(study) {
                 job.store(&mut own, point);

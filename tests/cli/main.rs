@@ -5,6 +5,7 @@ mod many;
 mod matrices;
 mod outputs;
 mod pictures;
+mod research;
 mod sameness;
 mod scratch;
 mod studies;

@@ -166,17 +166,28 @@ impl Chart {
 
 /// Charts of the same series side by side, over one legend.
 pub(super) fn figure(charts: &[Chart]) -> String {
-    let width = WIDTH * charts.len() as f64;
-    let mut body = String::new();
-    for (index, chart) in charts.iter().enumerate() {
-        body += &format!(r#"<g transform="translate({})">"#, WIDTH * index as f64);
-        // Writing to a string cannot fail.
-        let _ = chart.draw(&mut body);
+    figure_in_rows(&[charts])
+}
+
+/// Several such figures, one under another.
+pub(super) fn figure_in_rows(rows: &[&[Chart]]) -> String {
+    let width = WIDTH * rows.iter().map(|charts| charts.len()).max().unwrap_or(0) as f64;
+    let (mut body, mut height) = (String::new(), 0.0);
+    for charts in rows {
+        body += &format!(r#"<g transform="translate(0 {height})">"#);
+        for (index, chart) in charts.iter().enumerate() {
+            body += &format!(r#"<g transform="translate({})">"#, WIDTH * index as f64);
+            // Writing to a string cannot fail.
+            let _ = chart.draw(&mut body);
+            body += "</g>\n";
+        }
+        height +=
+            HEIGHT + charts.first().and_then(|chart| chart.draw_legend(&mut body, width).ok()).unwrap_or(0.0);
         body += "</g>\n";
     }
-    let height =
-        HEIGHT + charts.first().and_then(|chart| chart.draw_legend(&mut body, width).ok()).unwrap_or(0.0);
-    let title = escape(&charts.iter().map(|chart| chart.title.as_str()).collect::<Vec<_>>().join("; "));
+    let title = escape(
+        &rows.iter().copied().flatten().map(|chart| chart.title.as_str()).collect::<Vec<_>>().join("; "),
+    );
     format!(
         r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" role="img" aria-label="{title}" font-family="system-ui, sans-serif" font-size="13" fill="#444">
 <rect width="{width}" height="{height}" fill="#fff"/>

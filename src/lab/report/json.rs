@@ -12,6 +12,7 @@ impl Ranking {
             "measure": self.measure(),
             "images": self.inputs,
             "curves": self.entries.iter().map(|entry| self.curve(entry)).collect::<Value>(),
+            "zonal": self.zonal_json(),
             "notes": self.notes,
         });
         format!("{summary:#}\n")

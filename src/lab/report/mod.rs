@@ -7,15 +7,17 @@ mod markup;
 mod page;
 mod plot;
 mod table;
+mod typeset;
 mod viewer;
+mod zonal;
 
 pub use basis::{basis_picture, polynomial_plot};
 
 use super::ranking::Entry;
-use crate::matrix::{Matrix, Transform};
+use crate::matrix::Matrix;
 
 /// The correlation at which tables give the coding gain.
-const RHO: f64 = 0.95;
+const RHO: f64 = Matrix::USUAL_RHO;
 
 pub(super) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
@@ -25,7 +27,7 @@ impl Entry {
     /// The matrices with their names, at 8 x 8 where the size is the encoder's choice. There are
     /// none for a peer, or if their file is no longer there.
     fn matrices(&self) -> Vec<(String, Matrix)> {
-        let Ok(transform) = self.setup.transform.parse::<Transform>() else { return Vec::new() };
+        let Some(transform) = &self.transform else { return Vec::new() };
         let used = if transform.is_auto() && self.setup.effort == "fast" { 1 } else { usize::MAX };
         let members = transform.members(self.setup.block.parse().unwrap_or(8)).unwrap_or_default();
         transform.names().into_iter().zip(members).take(used).collect()

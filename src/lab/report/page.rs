@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use super::basis::basis_picture;
-use super::chart::figure;
+use super::chart::{Chart, figure};
 use super::markup::{data_url, escape};
 use super::table::{or_missing, percent};
 use super::viewer;
@@ -49,7 +49,7 @@ impl Study {
             noun = main.noun(),
             switch = rankings.iter().map(button).collect::<String>(),
             ranking = for_each_metric(ranking_table),
-            curves = for_each_metric(|ranking| ranking.charts().map(|chart| figure(&[chart])).concat()),
+            curves = for_each_metric(curves),
             inputs = for_each_metric(input_table),
             bases = bases(&main)?,
             scenes = scenes,
@@ -58,14 +58,27 @@ impl Study {
 }
 
 fn ranking_table(ranking: &Ranking) -> String {
-    let rows = ranking.rows();
+    let notes: String =
+        ranking.footnotes().iter().map(|note| format!("<li>{}</li>\n", escape(note))).collect();
+    format!("{}<ul class=\"notes\">{notes}</ul>\n", plain_table("ranking", &ranking.rows()))
+}
+
+fn curves(ranking: &Ranking) -> String {
+    let pair = |charts: [Chart; 2]| charts.map(|chart| figure(&[chart])).concat();
+    let mut html = pair(ranking.charts());
+    if let (Some(charts), Some((caption, rows))) = (ranking.zonal_charts(), ranking.zonal_table()) {
+        html += &format!("{}<p>{}</p>\n{}", pair(charts), escape(&caption), plain_table("zonal", &rows));
+    }
+    html
+}
+
+/// The first row is the header.
+fn plain_table(class: &str, rows: &[Vec<String>]) -> String {
     let cells = |row: &[String], tag: &str| {
         row.iter().map(|cell| format!("<{tag}>{}</{tag}>", escape(cell))).collect::<String>()
     };
     let body: String = rows[1..].iter().map(|row| format!("<tr>{}</tr>\n", cells(row, "td"))).collect();
-    let notes: String =
-        ranking.footnotes().iter().map(|note| format!("<li>{}</li>\n", escape(note))).collect();
-    format!("{}<ul class=\"notes\">{notes}</ul>\n", table("ranking", &cells(&rows[0], "th"), &body))
+    table(class, &cells(&rows[0], "th"), &body)
 }
 
 fn input_table(ranking: &Ranking) -> String {

@@ -1,6 +1,6 @@
 //! The ranking's two charts: the curves, and their gaps to the anchor, which are hard to see there.
 
-use super::chart::{Chart, Series, figure};
+use super::chart::{Chart, Series, figure_in_rows};
 use super::table::percent;
 use crate::lab::ranking::{Entry, Ranking};
 
@@ -8,9 +8,10 @@ use crate::lab::ranking::{Entry, Ranking};
 const PIECES: u32 = 48;
 
 impl Ranking {
-    /// The rate-distortion curves beside their differences from the anchor.
+    /// The rate-distortion curves beside their differences from the anchor, above those of any zonal test.
     pub fn to_svg(&self) -> String {
-        figure(&self.charts())
+        let both = [Some(self.charts()), self.zonal_charts()];
+        figure_in_rows(&both.iter().flatten().map(|charts| &charts[..]).collect::<Vec<_>>())
     }
 
     pub(super) fn charts(&self) -> [Chart; 2] {

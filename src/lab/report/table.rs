@@ -158,7 +158,12 @@ impl fmt::Display for Ranking {
             align(f, &self.point_rows())?;
         }
         align(f, &self.rows())?;
-        self.footnotes().iter().try_for_each(|line| writeln!(f, "{line}"))
+        self.footnotes().iter().try_for_each(|line| writeln!(f, "{line}"))?;
+        if let Some((caption, rows)) = self.zonal_table() {
+            writeln!(f, "\n{caption}\n")?;
+            align(f, &rows)?;
+        }
+        Ok(())
     }
 }
 

@@ -22,10 +22,9 @@ const RATES: [f64; 2] = [0.4, 1.0];
 /// `[{name, original, sizes: [{name, sides: [{name, caption, url}]}]}]`, for the inputs and
 /// candidates that are at hand.
 pub(super) fn scenes(ranking: &Ranking, open: Opener) -> Result<Vec<Value>> {
-    let available = ranking
-        .entries
-        .iter()
-        .filter_map(|entry| Some((entry.label.as_str(), Candidate::from_setup(&entry.setup).ok()?)));
+    let available = ranking.entries.iter().filter_map(|entry| {
+        Some((entry.label.as_str(), Candidate::from_setup(&entry.setup, entry.transform.as_ref()).ok()?))
+    });
     let candidates: Vec<(&str, Candidate)> = available.collect();
     if ranking.is_video || candidates.is_empty() {
         return Ok(Vec::new());

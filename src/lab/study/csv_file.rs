@@ -17,32 +17,40 @@ struct Row<'a> {
     point: &'a Point,
 }
 
+impl Row<'_> {
+    /// A figure that only a real file has.
+    fn of_file(&self, figure: impl ToString) -> String {
+        if self.setup.is_zonal { String::new() } else { figure.to_string() }
+    }
+}
+
 /// A name, and the text of its cell in a row.
 type Column = (&'static str, fn(&Row) -> String);
 
-const COLUMNS: [Column; 23] = [
+const COLUMNS: [Column; 24] = [
     ("image", |row| row.input.to_owned()),
     ("transform", |row| row.setup.transform.clone()),
     ("block", |row| row.setup.block.clone()),
     ("effort", |row| row.setup.effort.clone()),
-    ("step", |row| row.point.step.to_string()),
-    ("bytes", |row| row.point.bytes.to_string()),
-    ("bpp", |row| row.point.bpp.to_string()),
+    ("step", |row| row.of_file(row.point.step)),
+    ("bytes", |row| row.of_file(row.point.bytes)),
+    ("bpp", |row| row.of_file(row.point.bpp)),
     ("psnr", |row| row.point.quality.psnr.to_string()),
     ("ssim", |row| or_empty(row.point.quality.ssim)),
     ("ms_ssim", |row| or_empty(row.point.quality.ms_ssim)),
-    ("encode_ms", |row| row.point.encode_ms.to_string()),
-    ("decode_ms", |row| row.point.decode_ms.to_string()),
+    ("encode_ms", |row| row.of_file(row.point.encode_ms)),
+    ("decode_ms", |row| row.of_file(row.point.decode_ms)),
     ("psnr_y", |row| or_empty(row.point.quality.plane_psnr.map(|[y, _, _]| y))),
     ("psnr_u", |row| or_empty(row.point.quality.plane_psnr.map(|[_, u, _]| u))),
     ("psnr_v", |row| or_empty(row.point.quality.plane_psnr.map(|[_, _, v]| v))),
-    ("kbit_s", |row| or_empty(row.point.kbit_s)),
+    ("kbit_s", |row| row.of_file(or_empty(row.point.kbit_s))),
     ("frames", |row| or_empty(row.point.frames)),
     ("quant", |row| row.setup.quant.clone()),
     ("chroma", |row| row.setup.chroma.clone()),
     ("tune", |row| row.setup.tune.clone()),
     ("tool", |row| row.setup.tool.clone()),
     ("curve", |row| row.position.to_string()),
+    ("keep", |row| or_empty(row.setup.is_zonal.then_some(row.point.step))),
     ("ssimulacra2", |row| or_empty(row.point.quality.ssimulacra2)),
 ];
 
@@ -115,7 +123,12 @@ impl Cells<'_> {
             chroma: text("chroma"),
             tune: text("tune"),
             tool: text("tool"),
+            is_zonal: self.is_zonal(),
         }
+    }
+
+    fn is_zonal(&self) -> bool {
+        !self.text("keep").is_empty()
     }
 
     fn point(&self) -> Result<Point> {
@@ -123,10 +136,11 @@ impl Cells<'_> {
             Some(y) => Some([y, self.number("psnr_u")?, self.number("psnr_v")?]),
             None => None,
         };
+        let of_file = |column: &str| if self.is_zonal() { Ok(0.0) } else { self.number(column) };
         Ok(Point {
-            step: self.number("step")?,
-            bytes: self.number("bytes")? as u64,
-            bpp: self.number("bpp")?,
+            step: self.number(if self.is_zonal() { "keep" } else { "step" })?,
+            bytes: of_file("bytes")? as u64,
+            bpp: of_file("bpp")?,
             quality: Quality {
                 psnr: self.number("psnr")?,
                 plane_psnr,

@@ -6,6 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use super::quality::Quality;
+use crate::matrix::Transform;
 pub(super) use csv_file::path_as_text;
 
 /// The results of one or more sweeps: a point for each input, candidate and step.
@@ -31,6 +32,8 @@ pub struct Study {
     setups: Vec<(Setup, usize)>,
     /// By input, then by index in `setups` and the bits of the step, which sort as the step does.
     inputs: BTreeMap<String, BTreeMap<(usize, u64), Point>>,
+    /// Those of the sweeps that have been run, whose names need not be SPECs.
+    transforms: BTreeMap<String, Transform>,
 }
 
 /// What tells one curve from another, as text. A peer has only `transform` and `tool`.
@@ -44,6 +47,8 @@ pub(super) struct Setup {
     pub tune: String,
     /// A peer's flags and version.
     pub tool: String,
+    /// A curve of the zonal test has only `transform` and `block`, and its steps are the numbers kept.
+    pub is_zonal: bool,
 }
 
 /// One input, encoded and decoded once.
@@ -95,6 +100,15 @@ impl Study {
         if let Some(index) = self.index_of(setup) {
             self.setups[index].1 = position;
         }
+    }
+
+    pub(super) fn remember(&mut self, transform: &Transform) {
+        self.transforms.insert(transform.to_string(), transform.clone());
+    }
+
+    /// There is none for a peer, or if it was read from a CSV and its file is no longer there.
+    pub(super) fn transform(&self, setup: &Setup) -> Option<Transform> {
+        self.transforms.get(&setup.transform).cloned().or_else(|| setup.transform.parse().ok())
     }
 
     pub(super) fn point(&self, input: &str, setup: &Setup, step: f64) -> Option<&Point> {

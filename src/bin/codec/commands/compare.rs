@@ -33,7 +33,7 @@ pub struct Arguments {
     resume: bool,
 
     /// Do share K of N, from 1; `codec report` merges the shares
-    #[arg(long, value_name = "K/N", value_parser = share, requires = "csv", conflicts_with_all = ["json", "plot", "html"], help_heading = "Large studies")]
+    #[arg(long, value_name = "K/N", value_parser = share, requires = "csv", conflicts_with_all = ["json", "plot", "html", "latex", "markdown"], help_heading = "Large studies")]
     shard: Option<(usize, usize)>,
 }
 
@@ -71,6 +71,10 @@ struct Curves {
     /// Other codecs on the PATH: jpeg, webp, jxl or avif; for video, x264 or x265
     #[arg(long, value_name = "CODEC,...", value_delimiter = ',')]
     peer: Vec<String>,
+
+    /// Add the zonal test: each block from its first R coefficients in zigzag order, unquantised
+    #[arg(long, value_name = "R,...", value_delimiter = ',')]
+    keep: Vec<usize>,
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
@@ -124,10 +128,13 @@ impl Curves {
         input::protect(&self.quant);
         let blocks: Vec<Option<BlockSize>> =
             if self.block.is_empty() { vec![None] } else { self.block.iter().copied().map(Some).collect() };
-        let mut candidates = Vec::new();
+        let (mut candidates, mut zonal) = (Vec::new(), Vec::new());
         for spec in &self.transform {
             let transform = input::transform(spec)?;
             for &block in &blocks {
+                if !self.keep.is_empty() {
+                    zonal.push(Candidate::zonal(&transform, block, &self.keep).about("--keep")?);
+                }
                 for &effort in &self.effort {
                     let candidate = Candidate::new(&transform, block, effort)?;
                     let candidate = candidate.quant(&self.quant)?.chroma(self.chroma)?.steps(&self.step);
@@ -140,6 +147,7 @@ impl Curves {
         for peer in &self.peer {
             candidates.push(Candidate::peer(peer).about(format_args!("--peer {peer}"))?);
         }
+        candidates.extend(zonal);
         Ok(candidates)
     }
 }

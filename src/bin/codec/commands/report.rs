@@ -50,6 +50,14 @@ pub struct Results {
     #[arg(long, value_name = "FILE.html")]
     html: Option<PathBuf>,
 
+    /// Write the ranking as a LaTeX table
+    #[arg(long, value_name = "FILE.tex")]
+    latex: Option<PathBuf>,
+
+    /// Write the ranking as a Markdown table
+    #[arg(long, value_name = "FILE.md")]
+    markdown: Option<PathBuf>,
+
     #[command(flatten)]
     pub clobber: Clobber,
 }
@@ -59,6 +67,8 @@ pub struct Outputs {
     json: Option<Output>,
     plot: Option<Output>,
     html: Option<Output>,
+    latex: Option<Output>,
+    markdown: Option<Output>,
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
@@ -81,7 +91,7 @@ pub fn run(arguments: Arguments) -> Outcome {
 
 impl Results {
     fn paths(&self) -> impl Iterator<Item = &PathBuf> {
-        [&self.csv, &self.json, &self.plot, &self.html].into_iter().flatten()
+        [&self.csv, &self.json, &self.plot, &self.html, &self.latex, &self.markdown].into_iter().flatten()
     }
 
     /// Opens the outputs, so that a bad name fails before the work.
@@ -92,7 +102,13 @@ impl Results {
         }
         let create =
             |path: &Option<PathBuf>| path.as_deref().map(|path| self.clobber.create(path)).transpose();
-        Ok(Outputs { json: create(&self.json)?, plot: create(&self.plot)?, html: create(&self.html)? })
+        Ok(Outputs {
+            json: create(&self.json)?,
+            plot: create(&self.plot)?,
+            html: create(&self.html)?,
+            latex: create(&self.latex)?,
+            markdown: create(&self.markdown)?,
+        })
     }
 
     /// Writes the outputs and, unless one of them is standard output, prints the table.
@@ -108,6 +124,12 @@ impl Results {
         }
         if let Some(plot) = outputs.plot {
             plot.save(ranking.to_svg())?;
+        }
+        if let Some(latex) = outputs.latex {
+            latex.save(ranking.to_latex())?;
+        }
+        if let Some(markdown) = outputs.markdown {
+            markdown.save(ranking.to_markdown())?;
         }
         if let Some(html) = outputs.html {
             html.save(study.to_html(self.metric, open)?)?;
