@@ -30,6 +30,9 @@ fn main() -> Outcome {
     let lossless = Cases { prefix: "lossless".to_owned(), encoder: lossless };
     add_formats(&lossless)?;
     lossless.add("drawing", &lossless.encoder, &[drawing()?])?;
+    // In these, the rows around a part's only row count, and so does chroma as wide as its luma.
+    lossless.add("one-row", &lossless.encoder, &[picture(90, 1, PixelFormat::RGB8)])?;
+    lossless.add("one-column", &lossless.encoder, &[picture(1, 90, format(Layout::Yuv422, 8))])?;
     for effort in [Effort::Fast, Effort::Normal, Effort::Best] {
         let cases = Cases { prefix: effort.to_string(), encoder: encoder(effort, 14.0) };
         add_formats(&cases)?;

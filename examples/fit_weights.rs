@@ -1,9 +1,9 @@
 //! Fits the initial probabilities of efforts `normal` and `best` to a folder of RGB pictures.
 //!
-//!     cargo run --release --features internals --example fit_weights -- PICTURES src/format/adaptive/weights.bin
+//!     cargo run --release --features internals --example fit_weights -- PICTURES OUTPUT
 //!
-//! The encoder's choices depend on the weights, so run it twice. The result is part of
-//! the format: files made with other weights no longer decode.
+//! The encoder's choices depend on the weights, so run it twice. The result belongs in
+//! `src/format/adaptive/priors`, beside the released files, with a coding tool that selects it.
 
 use std::error::Error;
 use std::path::PathBuf;

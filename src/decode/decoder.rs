@@ -6,10 +6,10 @@ use std::io::{Read, Write};
 use std::ops::Range;
 
 use super::adaptive::AdaptiveDecoder;
-use super::coder::Coders;
+use super::channels::ChannelDecoders;
 use super::fast::FastDecoder;
 use super::runs::Runs;
-use crate::format::{Coder, ContainerReader, Header, StoredRun, VERSION};
+use crate::format::{Coder, ContainerReader, Header, StoredRun};
 use crate::{Description, Error, Info, Limits, Picture, Result, Samples, Statistics};
 
 /// Decodes a picture, or the first frame of a video, within the default [`Limits`].
@@ -52,7 +52,7 @@ pub fn decode(file: &[u8]) -> Result<Picture> {
 pub struct Decoder<R> {
     runs: Runs<R>,
     /// Made for the first run that is decoded.
-    coders: Option<Coders>,
+    coders: Option<ChannelDecoders>,
     /// Read in seeking, and not yet decoded.
     waiting: VecDeque<StoredRun>,
     /// Decoded and not yet given out, with their numbers.
@@ -172,7 +172,7 @@ impl<R: Read> Decoder<R> {
 
     /// Decodes the rest of the file, and says how it was coded.
     pub fn inspect(mut self) -> Result<Info> {
-        let mut info = Info::new(self.header(), VERSION);
+        let mut info = Info::new(self.header());
         info.statistics.add_bits("header", 8.0 * self.runs.container.position() as f64);
         while let Some(run) = self.decode_run(Some(&mut info.statistics))? {
             self.ready.clear();
@@ -197,7 +197,7 @@ impl<R: Read> Decoder<R> {
             };
             let coders = match &mut decoder.coders {
                 Some(coders) => coders,
-                none => none.insert(Coders::new(decoder.runs.container.header())?),
+                none => none.insert(ChannelDecoders::new(decoder.runs.container.header())?),
             };
             match coders.decode(&run, statistics) {
                 Ok(frames) => decoder.ready.extend((run.first..).zip(frames)),

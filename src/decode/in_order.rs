@@ -14,18 +14,18 @@ use crate::{Error, Result};
 pub(super) type Worker<'a> = Box<dyn FnMut(usize, &mut Vec<u8>) -> Result<()> + 'a>;
 
 /// Larger jobs that the pieces are made from, such as the bands of a frame. They share the threads
-/// with the pieces, and their results take turns in a few slots.
+/// with the pieces, and their results take turns in a few buffers of their own.
 pub(super) struct Groundwork<'a> {
     pub jobs: usize,
     /// A job begins once no piece needs the job this many before it.
-    pub slots: usize,
+    pub buffers: usize,
     pub run: &'a (dyn Fn(usize) + Sync),
-    /// The jobs that a piece needs: no more than there are slots, and none earlier than the piece before.
+    /// The jobs that a piece needs: no more than there are buffers, and none earlier than the piece before.
     pub needs: &'a (dyn Fn(usize) -> Range<usize> + Sync),
 }
 
 impl Groundwork<'_> {
-    pub const NONE: Self = Self { jobs: 0, slots: 0, run: &|_| (), needs: &|_| 0..0 };
+    pub const NONE: Self = Self { jobs: 0, buffers: 0, run: &|_| (), needs: &|_| 0..0 };
 }
 
 /// How many pieces may be begun and not yet written, for each thread.
@@ -88,7 +88,7 @@ impl Shared<'_> {
     /// Writing comes first, since it is serial. Jobs come before pieces, which are then left over to
     /// keep threads busy while the last jobs end.
     fn work(&self, mut worker: Worker) {
-        let Groundwork { jobs, slots, run, needs } = self.groundwork;
+        let Groundwork { jobs, buffers, run, needs } = self.groundwork;
         let mut queue = lock(&self.queue);
         while queue.failure.is_none() {
             let next = queue.written;
@@ -101,7 +101,7 @@ impl Shared<'_> {
                 outcome.map_err(Error::from)
             } else if queue.begun == self.pieces {
                 break;
-            } else if queue.jobs_begun < jobs.min(needs(next).start + slots) {
+            } else if queue.jobs_begun < jobs.min(needs(next).start + buffers) {
                 let job = queue.jobs_begun;
                 queue.jobs_begun += 1;
                 queue.jobs_running.insert(job);
@@ -153,15 +153,19 @@ mod tests {
 
     #[test]
     fn a_piece_finds_its_jobs_finished_and_not_yet_replaced() {
-        let slots = [0; 3].map(Mutex::new);
+        let buffers = [0; 3].map(Mutex::new);
         let needs = |piece: usize| piece / 4..(piece + 1) / 4 + 1;
-        let groundwork =
-            Groundwork { jobs: 51, slots: 3, run: &|job| *lock(&slots[job % 3]) = job as u8, needs: &needs };
+        let groundwork = Groundwork {
+            jobs: 51,
+            buffers: 3,
+            run: &|job| *lock(&buffers[job % 3]) = job as u8,
+            needs: &needs,
+        };
         let (pool, mut output) =
             (rayon::ThreadPoolBuilder::new().num_threads(5).build().unwrap(), Vec::new());
         let worker = || -> Worker {
             Box::new(|index, piece| {
-                *piece = needs(index).map(|job| *lock(&slots[job % 3])).collect();
+                *piece = needs(index).map(|job| *lock(&buffers[job % 3])).collect();
                 Ok(())
             })
         };

@@ -35,10 +35,10 @@ pub struct Info {
 }
 
 impl Info {
-    pub(super) fn new(header: &Header, version: u8) -> Self {
+    pub(super) fn new(header: &Header) -> Self {
         Self {
             description: header.description.clone(),
-            version,
+            version: header.tools.version(),
             bytes: 0,
             frames: 0,
             key_frames: 0,

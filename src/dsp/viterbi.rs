@@ -44,10 +44,23 @@ const BRANCHES: [[usize; 8]; 2] = {
 
 const NEVER: f32 = 1e30;
 
-/// Each lane's value in half steps: for small levels, which are rebuilt a little further out, and
-/// for large ones, above the item's base.
+/// How far beyond a value of 0, 1, 2 ... half steps it is rebuilt, in 64ths of one; the last serves all
+/// larger values. An encoder that weighs rate rounds inwards, so true values lie further out on average.
+/// This is part of the format.
+pub(crate) const OUTWARDS: [u32; 8] = [0, 13, 5, 5, 3, 3, 3, 2];
+
+/// Each lane's value in half steps: for small levels as they are rebuilt, and for large ones above the
+/// item's base.
 const VALUES: [[f32; 16]; 2] = [
-    [0., 2.05, 4.03, 6.03, 0., 1.13, 3.05, 5.03, 0., 2.05, 4.03, 6.03, 0., 2.05, 4.03, 6.03],
+    {
+        let (mut values, mut lane) = ([0.0; 16], 0usize);
+        while lane < 16 {
+            let half_steps = (2 * (lane % 4)).saturating_sub((lane / 4 == Way::Odd as usize) as usize);
+            values[lane] = half_steps as f32 + OUTWARDS[half_steps] as f32 / 64.0;
+            lane += 1;
+        }
+        values
+    },
     [0., 2., 4., 6., -1., 1., 3., 5., 0., 2., 4., 6., 0., 2., 4., 6.],
 ];
 

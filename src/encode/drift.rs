@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::coder::Coders;
+use super::channels::ChannelEncoders;
 use crate::dsp::cpu::noise;
 use crate::{
     BlockSize, Chroma, Decoder, Description, Effort, Encoder, Layout, Picture, PixelFormat, Samples, Step,
@@ -37,7 +37,7 @@ fn assert_decoder_sees_what_encoder_does(
 ) {
     let (frames, step, mut rebuilt) = (clip(description, frames), Step::nearest(step), Vec::new());
     let setup = encoder.setup(description.clone().with_frame_rate(25, 1)).unwrap();
-    let mut coders = Coders::new(&setup, Vec::new()).unwrap();
+    let mut coders = ChannelEncoders::new(&setup, Vec::new()).unwrap();
     coders.write(&frames[..1], true, step, Some(&mut rebuilt)).unwrap();
     for run in frames[1..].chunks(coders.run_length) {
         coders.write(run, false, step, Some(&mut rebuilt)).unwrap();
@@ -93,7 +93,7 @@ fn a_picture_of_several_bands_decodes_to_the_reconstruction_whole_and_as_rows() 
         for effort in EFFORTS {
             let (description, mut rebuilt) = (banded(layout), Vec::new());
             let setup = Encoder::new().effort(effort).chroma(chroma).setup(description.clone()).unwrap();
-            let mut coders = Coders::new(&setup, Vec::new()).unwrap();
+            let mut coders = ChannelEncoders::new(&setup, Vec::new()).unwrap();
             coders.write(&clip(&description, 1), true, Step::nearest(70.0), Some(&mut rebuilt)).unwrap();
             let (file, mut rows) = (coders.container.finish().unwrap(), Vec::new());
             assert!(crate::decode(&file).unwrap() == rebuilt[0], "{layout:?} at {effort}");

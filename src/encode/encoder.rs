@@ -1,8 +1,8 @@
 //! The public encoder: its settings, their defaults, and which go together.
 
-use super::coder::Setup;
+use super::Setup;
 use super::quality::step_for_quality;
-use crate::format::{Coder, Header, Matrices};
+use crate::format::{Coder, Header, Matrices, Toolset};
 use crate::matrix::Transform;
 use crate::{
     BlockSize, Chroma, Description, Effort, Error, Layout, PixelFormat, Quant, Remedy, Result, Step, Target,
@@ -126,12 +126,14 @@ impl Encoder {
             return Ok(Setup { header: Header::lossless(description), transform, effort, tune });
         }
         let (effort, block) = self.effort_and_block()?;
+        let tools = Toolset::VERSION_1;
         let header = Header {
+            tools,
             coder: if effort == Effort::Fast { Coder::Fast } else { Coder::Adaptive },
             halved: self.chroma == Chroma::Half && description.format.layout() == Layout::Rgb,
             description,
             block,
-            matrices: Matrices::new(&transform, block)?,
+            matrices: Matrices::new(&transform, block, tools.auto_set())?,
             quant: self.quant.clone(),
         };
         let needs_adaptive = if header.matrices.most_members() > 1 {

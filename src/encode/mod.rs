@@ -3,7 +3,7 @@
 pub(crate) mod adaptive;
 mod aim;
 mod bitrate;
-mod coder;
+mod channels;
 mod distortion;
 #[cfg(test)]
 mod drift;
@@ -12,12 +12,13 @@ mod fast;
 mod lossless;
 mod quality;
 mod rows;
+mod run_encoder;
 mod scene;
 mod settings;
 mod still;
 mod video;
 
-pub(crate) use coder::{RunEncoder, Setup};
 pub use encoder::Encoder;
+pub(crate) use run_encoder::{RunEncoder, Setup};
 pub use settings::{Effort, Target, Tune};
 pub use video::VideoEncoder;

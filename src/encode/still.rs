@@ -2,8 +2,9 @@
 
 use std::io::{self, Write};
 
+use super::Setup;
 use super::aim::{Goal, aim};
-use super::coder::{Coders, Setup};
+use super::channels::ChannelEncoders;
 use super::distortion::Distortion;
 use super::fast::{FastEncoder, Source};
 use super::rows::read_whole;
@@ -86,7 +87,7 @@ fn write_picture(
     step: Step,
     rebuilt: Option<&mut Vec<Picture>>,
 ) -> Result<Vec<u8>> {
-    let mut coders = Coders::new(setup, Vec::new())?;
+    let mut coders = ChannelEncoders::new(setup, Vec::new())?;
     coders.write(std::slice::from_ref(picture), true, step, rebuilt)?;
     coders.container.finish()
 }

@@ -3,9 +3,10 @@
 use std::fmt;
 use std::io::{self, Seek, Write};
 
+use super::Setup;
 use super::aim::{Goal, aim};
 use super::bitrate::RateControl;
-use super::coder::{Coders, Setup};
+use super::channels::ChannelEncoders;
 use super::distortion::Distortion;
 use super::scene::SceneCuts;
 use crate::picture::Geometry;
@@ -125,7 +126,7 @@ enum Pace {
 /// A video that is being written, from [`Encoder::video`]. It holds at most 32 frames, however
 /// long the video is. Without [`finish`](Self::finish), the file reads as cut short.
 pub struct VideoEncoder<W> {
-    coders: Coders<W>,
+    coders: ChannelEncoders<W>,
     geometry: Geometry,
     keyint: usize,
     pace: Pace,
@@ -147,7 +148,7 @@ impl<W> fmt::Debug for VideoEncoder<W> {
 impl<W: Write> VideoEncoder<W> {
     fn new(setup: &Setup, keyint: usize, pace: Pace, output: W) -> Result<Self> {
         Ok(Self {
-            coders: Coders::new(setup, output)?,
+            coders: ChannelEncoders::new(setup, output)?,
             geometry: setup.header.geometry(),
             keyint,
             pace,

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::coder::{Coder, Reader};
+use super::coder::{BinCoder, Reader};
 
 /// How often a decision was false and true, by its contexts.
 pub(crate) type Outcomes = HashMap<Vec<usize>, [u64; 2]>;
@@ -23,7 +23,7 @@ pub(crate) struct Auditor<'a, 'b> {
     pub element: &'static str,
 }
 
-impl Coder for Auditor<'_, '_> {
+impl BinCoder for Auditor<'_, '_> {
     const READS: bool = true;
 
     #[inline(never)]

@@ -1,16 +1,16 @@
-//! Adaptive syntax is written once, over a [`Coder`] that reads, writes or only counts.
+//! Adaptive syntax is written once, over a [`BinCoder`] that reads, writes or only counts.
 
 use std::cell::Cell;
 
 use super::arithmetic::{ArithmeticDecoder, ArithmeticEncoder};
 use super::logistic::{CONTEXTS, Model, chance, change, cost};
 
-/// How many decisions a [`Coder::ladder`] has. Their weights lie side by side, in a row.
-pub(crate) const RUNGS: usize = 4;
+/// How many "greater than" flags a level has. Their weights lie side by side, in a row.
+pub(crate) const LEVEL_FLAGS: usize = 4;
 
-/// Reads, writes or counts. Each method takes the value to write and returns the value coded; a
+/// Reads, writes or counts bins: binary decisions. Each method takes the value to write and returns the value coded; a
 /// reader ignores the value that it is given.
-pub(crate) trait Coder {
+pub(crate) trait BinCoder {
     const READS: bool = false;
 
     /// A decision whose probability the contexts give.
@@ -40,10 +40,15 @@ pub(crate) trait Coder {
         found
     }
 
-    /// A number from `least` to [`RUNGS`], as [`unary`](Self::unary) with the weights of these rows.
+    /// A number from `least` to [`LEVEL_FLAGS`], as [`unary`](Self::unary) with the weights of these rows.
     #[inline(always)]
-    fn ladder<const N: usize>(&mut self, rows: [usize; N], least: usize, value: usize) -> usize {
-        least + self.unary(rows.map(|row| row * RUNGS + least), RUNGS - least, value.saturating_sub(least))
+    fn level_flags<const N: usize>(&mut self, rows: [usize; N], least: usize, value: usize) -> usize {
+        least
+            + self.unary(
+                rows.map(|row| row * LEVEL_FLAGS + least),
+                LEVEL_FLAGS - least,
+                value.saturating_sub(least),
+            )
     }
 
     /// Runs a loop over many decisions.
@@ -85,7 +90,7 @@ pub(crate) struct Writer {
     pub stream: ArithmeticEncoder,
 }
 
-impl Coder for Writer {
+impl BinCoder for Writer {
     #[inline(always)]
     fn decision<const N: usize>(&mut self, contexts: [usize; N], value: bool) -> bool {
         let chance = chance(self.model.of(contexts));
@@ -137,7 +142,7 @@ impl<'a> Reader<'a> {
     }
 }
 
-impl Coder for Reader<'_> {
+impl BinCoder for Reader<'_> {
     const READS: bool = true;
 
     #[inline(always)]
@@ -147,14 +152,14 @@ impl Coder for Reader<'_> {
     }
 
     #[inline(always)]
-    fn ladder<const N: usize>(&mut self, rows: [usize; N], least: usize, _: usize) -> usize {
-        let all = self.weights.as_chunks::<RUNGS>().0;
+    fn level_flags<const N: usize>(&mut self, rows: [usize; N], least: usize, _: usize) -> usize {
+        let all = self.weights.as_chunks::<LEVEL_FLAGS>().0;
         let rows = rows.map(|row| &all[row % all.len()]);
-        let mut rung = least;
-        while rung < RUNGS && self.decide(rows.map(|row| &row[rung])) {
-            rung += 1;
+        let mut flag = least;
+        while flag < LEVEL_FLAGS && self.decide(rows.map(|row| &row[flag])) {
+            flag += 1;
         }
-        rung
+        flag
     }
 
     /// The compiler keeps a copy in registers, but stores the original after every decision.
@@ -193,7 +198,7 @@ impl<'a> Counter<'a> {
     }
 }
 
-impl Coder for Counter<'_> {
+impl BinCoder for Counter<'_> {
     #[inline(always)]
     fn decision<const N: usize>(&mut self, contexts: [usize; N], value: bool) -> bool {
         self.bits += cost(self.model.of(contexts), value);
@@ -213,16 +218,16 @@ mod tests {
 
     #[test]
     fn a_rule_is_learnt_and_read_back() {
-        fn code(coder: &mut impl Coder, i: usize) -> (bool, usize, i32) {
+        fn code(coder: &mut impl BinCoder, i: usize) -> (bool, usize, i32) {
             let third = coder.decision([0, 1 + i % 3], i.is_multiple_of(3));
             (third, coder.binary([8], 3, 5), coder.signed([20], 16, if i == 7 { -70_000 } else { 0 }))
         }
-        let mut writer = Writer { model: Model::from_stored(&[]), stream: ArithmeticEncoder::new() };
+        let mut writer = Writer { model: Model::even(), stream: ArithmeticEncoder::new() };
         let written: Vec<_> = (0..20_000).map(|i| code(&mut writer, i)).collect();
         assert_eq!(written[7], (false, 5, -70_000));
         let bytes = writer.stream.finish();
         assert!(bytes.len() < 100_000 / 8 / 10, "{} bytes", bytes.len());
-        let mut model = Model::from_stored(&[]);
+        let mut model = Model::even();
         let mut reader = Reader::new(&mut model, &bytes);
         assert!(written.iter().enumerate().all(|(i, &values)| code(&mut reader, i) == values));
     }

@@ -4,9 +4,11 @@
 //! weights)`, and afterwards each of them moves by `rate * (outcome - probability)`. Contexts
 //! therefore add up instead of multiplying, and none of them is ever short of data.
 
+use std::ops::Range;
+
 use super::arithmetic::PROBABILITY_BITS;
 
-/// How many weights a [`Model`] has.
+/// How many weights a [`Model`] has room for: a power of two, up to 2^16. No file depends on it.
 pub(crate) const CONTEXTS: usize = 1 << 14;
 
 /// Weights are natural logarithms of odds, with this many fraction bits.
@@ -60,13 +62,16 @@ static COSTS: [f32; STEPS] = {
 pub(crate) struct Model(pub(super) Box<[i32; CONTEXTS]>);
 
 impl Model {
-    /// From little-endian 16-bit weights with [`STORED_BITS`] fraction bits. Missing ones are zero.
-    pub fn from_stored(bytes: &[u8]) -> Self {
-        let mut weights: Box<[i32; CONTEXTS]> = bytemuck::zeroed_box();
-        for (weight, &stored) in weights.iter_mut().zip(bytes.as_chunks().0) {
+    /// Every decision is as likely to be true as false.
+    pub fn even() -> Self {
+        Self(bytemuck::zeroed_box())
+    }
+
+    /// Sets some weights from little-endian 16-bit numbers with [`STORED_BITS`] fraction bits.
+    pub fn load(&mut self, contexts: Range<usize>, stored: &[u8]) {
+        for (weight, &stored) in self.0[contexts].iter_mut().zip(stored.as_chunks().0) {
             *weight = i32::from(i16::from_le_bytes(stored)) << (WEIGHT_BITS - STORED_BITS);
         }
-        Self(weights)
     }
 
     /// Turns a sum of [`weights`](Self::weights) into `log2` of odds.

@@ -5,14 +5,12 @@ use std::ops::Range;
 
 use super::chunk::{Chunk, ChunkReader, END_TAG, KEY_TAG, read_varint, write_chunk, write_varint};
 use super::header::MAX_FIELD_BYTES;
+use super::toolset::LATEST_VERSION;
 use super::{Header, Step};
 use crate::error::{cut_short, damaged, made_by_newer};
 use crate::{Error, Limits, Result};
 
 pub(crate) const MAGIC: [u8; 4] = *b"\x8aORT";
-
-/// The version of the format that is written, and the latest that is read.
-pub(crate) const VERSION: u8 = 1;
 
 const HEADER: u8 = b'H';
 const PICTURE: u8 = b'P';
@@ -47,7 +45,7 @@ pub(crate) struct ContainerWriter<W> {
 impl<W: Write> ContainerWriter<W> {
     pub fn new(mut output: W, header: &Header) -> Result<Self> {
         output.write_all(&MAGIC)?;
-        output.write_all(&[VERSION])?;
+        output.write_all(&[header.tools.version()])?;
         let bytes = MAGIC.len() as u64 + 1 + write_chunk(&mut output, &[HEADER], &[&header.write()])?;
         Ok(Self { output, video: header.is_video(), frames: 0, bytes })
     }
@@ -147,22 +145,22 @@ pub(crate) struct ContainerReader<R> {
 impl<R: Read> ContainerReader<R> {
     pub fn new(input: R, limits: &Limits) -> Result<Self> {
         let mut chunks = ChunkReader::new(input);
-        match chunks.bare_bytes(MAGIC.len() + 1)?.as_slice() {
+        let version = match chunks.bare_bytes(MAGIC.len() + 1)?.as_slice() {
             [] => return Err(Error::format("the file is empty")),
-            [magic @ .., VERSION] if magic == MAGIC => {}
-            [magic @ .., version] if magic == MAGIC && *version > VERSION => {
+            [magic @ .., version @ 1..=LATEST_VERSION] if magic == MAGIC => *version,
+            [magic @ .., version] if magic == MAGIC && *version > LATEST_VERSION => {
                 return Err(made_by_newer(format!("it is of format version {version}")));
             }
             start if MAGIC.starts_with(start) => return Err(cut_short()),
             _ => return Err(Error::format("this is not a file made by `codec encode`")),
-        }
+        };
         let chunk = chunks.next(|kind, length| match kind {
             HEADER => limits.check_metadata(
                 usize::try_from(length).unwrap_or(usize::MAX).saturating_sub(MAX_FIELD_BYTES),
             ),
             _ => Err(damaged("it has no header")),
         })?;
-        Ok(Self { header: Header::read(chunk.body(), limits)?, chunks })
+        Ok(Self { header: Header::read(version, chunk.body(), limits)?, chunks })
     }
 
     pub fn header(&self) -> &Header {

@@ -1,8 +1,9 @@
 //! The header: what a file holds and how it is coded.
 
-use super::{BlockSize, Matrices, Quant, metadata};
+use super::{BlockSize, Matrices, Quant, Toolset, metadata};
 use crate::entropy::fields::{FieldReader, FieldWriter};
 use crate::error::made_by_newer;
+use crate::matrix::AutoSet;
 use crate::picture::Geometry;
 use crate::{Description, Error, Layout, Limits, PixelFormat, Result};
 
@@ -37,6 +38,7 @@ impl Coder {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Header {
+    pub tools: Toolset,
     pub description: Description,
     pub coder: Coder,
     /// Whether the chroma of RGB is halved in both directions.
@@ -50,8 +52,17 @@ pub(crate) struct Header {
 impl Header {
     /// A lossless file has no use for the other fields.
     pub fn lossless(description: Description) -> Self {
-        let (matrices, quant) = Default::default();
-        Self { description, coder: Coder::Lossless, halved: false, block: BlockSize::AUTO, matrices, quant }
+        let (tools, matrices, quant) =
+            (Toolset::VERSION_1, Matrices::auto(AutoSet::VERSION_1), Quant::flat());
+        Self {
+            tools,
+            description,
+            coder: Coder::Lossless,
+            halved: false,
+            block: BlockSize::AUTO,
+            matrices,
+            quant,
+        }
     }
 
     pub fn geometry(&self) -> Geometry {
@@ -76,6 +87,7 @@ impl Header {
 
     pub(super) fn write(&self) -> Vec<u8> {
         let mut fields = FieldWriter::default();
+        self.tools.write(&mut fields);
         write_description(&self.description, &mut fields);
         fields.bits(position(&CODERS, &self.coder), 2);
         if self.coder != Coder::Lossless {
@@ -88,9 +100,10 @@ impl Header {
         fields.finish()
     }
 
-    pub(super) fn read(bytes: &[u8], limits: &Limits) -> Result<Self> {
+    pub(super) fn read(version: u8, bytes: &[u8], limits: &Limits) -> Result<Self> {
         let fields = &mut FieldReader::new(bytes);
-        let mut header = Self::lossless(read_description(fields, limits)?);
+        let tools = Toolset::read(version, fields)?;
+        let mut header = Self { tools, ..Self::lossless(read_description(fields, limits)?) };
         header.coder =
             *CODERS.get(fields.bits(2)?).ok_or_else(|| made_by_newer("it has an unknown coder"))?;
         if header.coder != Coder::Lossless {
@@ -98,7 +111,7 @@ impl Header {
             header.block = BlockSize::new(fields.bits(6)? + 1).unwrap_or(BlockSize::AUTO);
             header.block.sides().into_iter().try_for_each(|size| limits.check_matrix_size(size))?;
             header.quant = Quant::read(fields)?;
-            header.matrices = Matrices::read(fields, header.block)?;
+            header.matrices = Matrices::read(fields, header.block, tools.auto_set())?;
         }
         header.description.metadata = metadata::read(fields, limits)?;
         let suits_coder = match header.coder {

@@ -2,16 +2,18 @@
 
 use super::BlockSize;
 use crate::entropy::fields::{FieldReader, FieldWriter};
-use crate::matrix::{FixedPoint, Matrix, Transform};
+use crate::matrix::{AutoSet, FixedPoint, Matrix, Transform};
 use crate::{Error, Result};
 
 /// A longer SPEC is cut short. It is kept only to be shown.
 const NAME_CHARACTERS: usize = 500;
 
 /// The set of matrices for each side that a file's blocks can have. None is built until asked for.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Matrices {
     name: String,
+    /// What `auto` stands for in this file.
+    auto: AutoSet,
     /// Empty for `auto`.
     sets: Vec<(usize, Vec<Member>)>,
 }
@@ -23,9 +25,13 @@ enum Member {
 }
 
 impl Matrices {
-    pub fn new(transform: &Transform, block: BlockSize) -> Result<Self> {
+    pub fn auto(auto: AutoSet) -> Self {
+        Self { name: String::new(), auto, sets: Vec::new() }
+    }
+
+    pub fn new(transform: &Transform, block: BlockSize, auto: AutoSet) -> Result<Self> {
         if transform.is_auto() {
-            return Ok(Self::default());
+            return Ok(Self::auto(auto));
         }
         let member = |matrix: &Matrix| match matrix.recipe() {
             Some(recipe) => Member::Recipe(recipe.to_vec()),
@@ -33,7 +39,7 @@ impl Matrices {
         };
         let set = |size| Ok((size, transform.members(size)?.iter().map(member).collect()));
         let sets = block.sides().into_iter().map(set).collect::<Result<_>>()?;
-        Ok(Self { name: printable(&transform.to_string()), sets })
+        Ok(Self { name: printable(&transform.to_string()), auto, sets })
     }
 
     pub fn is_auto(&self) -> bool {
@@ -49,7 +55,7 @@ impl Matrices {
     pub fn names(&self) -> Vec<String> {
         let parts: Vec<String> = self.name.split('+').map(str::to_owned).collect();
         match self.most_members() {
-            0 => Transform::default().names(),
+            0 => self.auto.names(),
             1 => vec![self.name.clone()],
             count if count == parts.len() => parts,
             count => (1..=count).map(|number| format!("{}#{number}", self.name)).collect(),
@@ -64,7 +70,7 @@ impl Matrices {
     /// The matrices that rebuild blocks with this side.
     pub fn synthesis(&self, size: usize) -> Result<Vec<FixedPoint>> {
         if self.is_auto() {
-            return Ok(Transform::default().members(size)?.iter().map(Matrix::synthesis).collect());
+            return Ok(self.auto.members(size)?.iter().map(Matrix::synthesis).collect());
         }
         let set = self.sets.iter().find(|(side, _)| *side == size);
         let (_, members) = set.ok_or_else(|| Error::format(format!("there is no matrix of size {size}")))?;
@@ -90,9 +96,9 @@ impl Matrices {
         }
     }
 
-    pub(super) fn read(fields: &mut FieldReader, block: BlockSize) -> Result<Self> {
+    pub(super) fn read(fields: &mut FieldReader, block: BlockSize, auto: AutoSet) -> Result<Self> {
         if fields.flag()? {
-            return Ok(Self::default());
+            return Ok(Self::auto(auto));
         }
         let name = printable(&String::from_utf8_lossy(fields.bytes()?));
         let mut sets: Vec<(usize, Vec<Member>)> = Vec::new();
@@ -108,7 +114,7 @@ impl Matrices {
             };
             sets.push((size, members));
         }
-        Ok(Self { name, sets })
+        Ok(Self { name, auto, sets })
     }
 }
 

@@ -14,10 +14,11 @@ mod names;
 mod quant;
 mod statistics;
 mod step;
+mod toolset;
 
 pub use block_size::BlockSize;
 pub use chroma::Chroma;
-pub(crate) use container::{ContainerReader, ContainerWriter, Item, MAGIC, Run, StoredRun, VERSION};
+pub(crate) use container::{ContainerReader, ContainerWriter, Item, MAGIC, Run, StoredRun};
 pub(crate) use header::{Coder, Header};
 pub(crate) use matrices::Matrices;
 pub(crate) use names::named;
@@ -25,3 +26,4 @@ pub use quant::Quant;
 pub(crate) use quant::UNIT_WEIGHT;
 pub use statistics::{MappedBlock, Statistics};
 pub use step::Step;
+pub(crate) use toolset::Toolset;

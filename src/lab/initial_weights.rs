@@ -10,6 +10,7 @@ use crate::decode::adaptive::statistics::Findings;
 use crate::entropy::audit::{Accounts, Outcomes};
 use crate::entropy::logistic::STORED_BITS;
 use crate::format::adaptive::contexts::USED;
+use crate::format::adaptive::priors;
 use crate::format::{ContainerReader, Item};
 use crate::{Limits, Result};
 
@@ -17,7 +18,7 @@ use crate::{Limits, Result};
 const PRIOR: f64 = 3.0;
 const ROUNDS: usize = 60;
 
-/// The contents of `weights.bin` that best suit these files of effort `normal` or `best`.
+/// The contents of a file of priors that best suit these files of effort `normal` or `best`.
 pub fn fit_initial_weights(files: &[Vec<u8>]) -> Result<Vec<u8>> {
     let outcomes =
         files.par_iter().map(|file| outcomes(file)).try_reduce(Outcomes::new, |a, b| Ok(merged(a, b)))?;
@@ -42,10 +43,8 @@ pub fn fit_initial_weights(files: &[Vec<u8>]) -> Result<Vec<u8>> {
             cases.iter().for_each(|&case| odds[case] *= factor);
         }
     }
-    Ok(weights
-        .iter()
-        .flat_map(|weight| ((weight * f64::from(1 << STORED_BITS)).round() as i16).to_le_bytes())
-        .collect())
+    let stored = |weight: &f64| (weight * f64::from(1 << STORED_BITS)).round() as i16;
+    Ok(priors::write(&weights.iter().map(stored).collect::<Vec<_>>()))
 }
 
 fn outcomes(file: &[u8]) -> Result<Outcomes> {

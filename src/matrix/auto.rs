@@ -4,7 +4,8 @@
 //!
 //! `codec learn PICTURES --count 7 --out auto.json`
 //!
-//! They are part of the format. The initial probabilities must be fitted again if they change.
+//! They are part of the format, and never change. New ones are added to the end of the catalogue, and a
+//! new [`AutoSet`], which a coding tool selects, lists those that it uses.
 
 use super::family::Family;
 use super::shape::Shape;
@@ -20,10 +21,9 @@ enum Member {
     Learned([&'static [i8]; SIZES.len()]),
 }
 
-pub(super) const NAMES: [&str; 7] =
-    ["dct", "learned1", "learned2", "learned3", "learned4", "identity", "learned5"];
+const NAMES: [&str; 7] = ["dct", "learned1", "learned2", "learned3", "learned4", "identity", "learned5"];
 
-/// In order of use.
+/// Every matrix that any set has used.
 const MEMBERS: [Member; NAMES.len()] = [
     Member::Fixed(Family::Dct),
     Member::Learned([
@@ -64,10 +64,31 @@ const MEMBERS: [Member; NAMES.len()] = [
     ]),
 ];
 
-pub(super) fn member(size: usize, index: usize) -> Result<Matrix> {
-    let nearest = SIZES.partition_point(|&learned| learned < size).min(SIZES.len() - 1);
-    match &MEMBERS[index] {
-        Member::Fixed(family) => family.matrix(size),
-        Member::Learned(shapes) => Shape(shapes[nearest].to_vec()).matrix(size),
+/// What `auto` stands for: numbers in the catalogue, in order of use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct AutoSet(pub &'static [usize]);
+
+impl AutoSet {
+    pub const VERSION_1: Self = Self(&[0, 1, 2, 3, 4, 5, 6]);
+    /// The set that new files use.
+    pub const LATEST: Self = Self::VERSION_1;
+    /// How many matrices the catalogue has of each size.
+    pub const CATALOGUE: usize = MEMBERS.len();
+
+    pub fn names(self) -> Vec<String> {
+        self.0.iter().map(|&number| NAMES[number].to_owned()).collect()
+    }
+
+    pub fn members(self, size: usize) -> Result<Vec<Matrix>> {
+        self.0.iter().map(|&number| Self::catalogued(size, number)).collect()
+    }
+
+    /// The matrix with that number in the catalogue.
+    pub fn catalogued(size: usize, number: usize) -> Result<Matrix> {
+        let nearest = SIZES.partition_point(|&learned| learned < size).min(SIZES.len() - 1);
+        match &MEMBERS[number] {
+            Member::Fixed(family) => family.matrix(size),
+            Member::Learned(shapes) => Shape(shapes[nearest].to_vec()).matrix(size),
+        }
     }
 }

@@ -36,6 +36,7 @@ mod table;
 mod transform;
 mod vector;
 
+pub(crate) use auto::AutoSet;
 pub(crate) use fixed_point::FixedPoint;
 pub use merits::Merits;
 pub(crate) use nodes::Nodes;

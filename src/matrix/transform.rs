@@ -4,9 +4,10 @@ use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
 
+use super::auto::AutoSet;
+use super::collection;
 use super::spec::{Spec, file_path, starts_with_name};
 use super::square::Matrix;
-use super::{auto, collection};
 use crate::{Error, Limits, Result};
 
 /// What `--transform` names: `auto`, one [`Spec`], or a set of up to 8 joined by `+`.
@@ -77,7 +78,7 @@ impl Transform {
     /// A name for each member. Those of a file that holds several end in `#1`, `#2` and so on.
     pub fn names(&self) -> Vec<String> {
         if self.is_auto() {
-            return auto::NAMES.map(String::from).to_vec();
+            return AutoSet::LATEST.names();
         }
         let name = |spec: &Spec, number| {
             if spec.count() == 1 { spec.to_string() } else { format!("{spec}#{number}") }
@@ -85,15 +86,10 @@ impl Transform {
         self.specs.iter().flat_map(|spec| (1..=spec.count()).map(move |number| name(spec, number))).collect()
     }
 
-    /// One member of `auto`.
-    pub(crate) fn auto_member(size: usize, index: usize) -> Result<Matrix> {
-        auto::member(size, index)
-    }
-
     /// The matrices with `size` rows.
     pub fn members(&self, size: usize) -> Result<Vec<Matrix>> {
         if self.is_auto() {
-            return (0..auto::NAMES.len()).map(|index| auto::member(size, index)).collect();
+            return AutoSet::LATEST.members(size);
         }
         Ok(self.specs.iter().map(|spec| spec.members(size)).collect::<Result<Vec<_>>>()?.concat())
     }

@@ -81,6 +81,20 @@ fn an_unknown_layout_or_coder_is_blamed_on_a_newer_codec() {
 }
 
 #[test]
+fn an_unknown_tool_is_blamed_on_a_newer_codec() {
+    let file = encoder(Effort::Fast, 8.0).encode(&picture(1, 1, PixelFormat::GREY8)).unwrap();
+    let (header, body) = chunks(&file)[0].clone();
+    // In version 2 the header starts with a mask of tools, and this one is 40 bits long.
+    let mut later = file.clone();
+    (later[START - 1], later[body]) = (2, 40);
+    later[header.start + 1] += 8;
+    later.splice(body + 1..body + 1, [0; 8]);
+    repair_checksum(&mut later, header.start..header.end + 8);
+    let message = decode(&later).unwrap_err().to_string();
+    assert!(message.contains("made by a newer codec: it uses coding tool 39"), "{message}");
+}
+
+#[test]
 fn each_limit_admits_a_file_at_it_and_refuses_one_past_it() {
     let mut metadata = Metadata::default();
     metadata.set(Tag::ICC, [0; 500]);

@@ -32,8 +32,15 @@ class Coder(Enum):
 
 
 @dataclass(frozen=True)
+class Tools:
+    """What a file uses beyond version 1."""
+
+    bands: int | None = None
+
+
+@dataclass(frozen=True)
 class Header:
-    version: int
+    tools: Tools
     width: int
     height: int
     layout: Layout
@@ -89,9 +96,18 @@ class FrameSwitches:
     varied_steps: bool
 
 
+def read_tools(version: int, fields: Fields) -> Tools:
+    require(version in (1, 2), f"version {version} is unknown")
+    if version == 1:
+        return Tools()
+    mask = fields.number()
+    require(0 < mask < 2, "the set of tools is unknown")
+    return Tools(bands=fields.small() + 1 if mask & 1 else None)
+
+
 def read_header(version: int, body: bytes) -> Header:
-    require(version == 1, f"version {version} is unknown")
     fields = Fields(body)
+    tools = read_tools(version, fields)
     width, height = fields.number(), fields.number()
     require(1 <= width <= 2**18 and 1 <= height <= 2**18, "the size is out of range")
     require((number := fields.bits(3)) < len(Layout), "the layout is unknown")
@@ -105,7 +121,7 @@ def read_header(version: int, body: bytes) -> Header:
     coder = Coder(number)
     if coder is Coder.LOSSLESS:
         skip_metadata(fields)
-        return Header(version, width, height, layout, depth, alpha, rate, coder, False, (), [], {})
+        return Header(tools, width, height, layout, depth, alpha, rate, coder, False, (), [], {})
 
     halved = fields.flag()
     require(not halved or layout is Layout.RGB, "only RGB can be halved")
@@ -118,7 +134,7 @@ def read_header(version: int, body: bytes) -> Header:
     else:
         require(set(sides) <= set(SIDES), "the adaptive coder lacks that side")
     skip_metadata(fields)
-    return Header(version, width, height, layout, depth, alpha, rate, coder, halved, sides, weights, matrices)
+    return Header(tools, width, height, layout, depth, alpha, rate, coder, halved, sides, weights, matrices)
 
 
 def read_run_switches(fields: Fields) -> RunSwitches:

@@ -11,10 +11,14 @@ SOURCE = Path(__file__).resolve().parents[2] / "src"
 
 
 @cache
-def initial_weights() -> tuple[int, ...]:
-    """One 16-bit number for each context."""
-    data = (SOURCE / "format/adaptive/weights.bin").read_bytes()
-    return struct.unpack(f"<{len(data) // 2}h", data)
+def priors(name: str) -> dict[str, tuple[int, ...]]:
+    """The tables in a file of priors, by name."""
+    data, tables = (SOURCE / f"format/adaptive/priors/{name}.bin").read_bytes(), {}
+    while data:
+        table, data = data[1 : 1 + data[0]].decode(), data[1 + data[0] :]
+        (count,) = struct.unpack_from("<H", data)
+        tables[table], data = struct.unpack_from(f"<{count}h", data, 2), data[2 + 2 * count :]
+    return tables
 
 
 @cache

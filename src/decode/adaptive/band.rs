@@ -41,12 +41,12 @@ impl Band<'_> {
     /// Has `paint` fill in each tree, deblocks them, and returns their grids.
     pub fn paint(self, frame: &FrameSetup, mut paint: impl FnMut(&mut Canvas)) -> Vec<Grid> {
         let Self { top, rows, planes: [luma, first, second], .. } = self;
-        let (tools, shift) = (frame.tools, frame.tools.geometry.shift(1));
+        let (file, shift) = (frame.file, frame.file.geometry.shift(1));
         let mut canvas = Canvas::new(frame, Tree::Luma, (top, rows), [&mut *luma, &mut []]);
         paint(&mut canvas);
         let luma_grid = canvas.syntax.grid;
-        extend(luma, tools.stride(0), (tools.geometry.width, rows));
-        if tools.geometry.planes() == 1 {
+        extend(luma, file.stride(0), (file.geometry.width, rows));
+        if file.geometry.planes() == 1 {
             deblock::within_band(frame, Tree::Luma, &luma_grid, [luma, &mut []]);
             return vec![luma_grid];
         }
@@ -54,14 +54,14 @@ impl Band<'_> {
         let mut canvas = Canvas::new(frame, Tree::Chroma, (top, rows), [first, second]);
         let Partition { width, height, .. } = canvas.syntax.grid.partition;
         if let Some(references) = frame.references {
-            let mut compensator = Compensator::new(tools, references, top);
+            let mut compensator = Compensator::new(file, references, top);
             for (plane, samples) in Tree::Chroma.planes().zip(&mut canvas.planes) {
                 compensator.move_chroma(&luma_grid, plane, samples);
                 extend(samples, canvas.stride, (width, height));
             }
         }
         let halved = (shift != (0, 0))
-            .then(|| halved(tools.cpu, (luma, tools.stride(0)), shift.1, canvas.stride, (width, height)));
+            .then(|| halved(file.cpu, (luma, file.stride(0)), shift.1, canvas.stride, (width, height)));
         canvas.luma = halved.as_ref().map_or(luma, |plane| &plane.samples);
         canvas.syntax.luma = Some((&luma_grid, shift));
         paint(&mut canvas);
@@ -79,13 +79,13 @@ impl<'a> Canvas<'a> {
         (top, rows): (usize, usize),
         planes: [&'a mut [i16]; 2],
     ) -> Self {
-        let (tools, plane) = (frame.tools, tree as usize);
+        let (file, plane) = (frame.file, tree as usize);
         let has_motion = tree == Tree::Luma && frame.references.is_some();
         let partition = Partition {
-            width: tools.geometry.plane_size(plane).0,
-            height: rows.div_ceil(1 << tools.geometry.shift(plane).1),
-            smallest: tools.block.unwrap_or(if has_motion { 2 * CELL } else { CELL }),
-            largest: tools.block.unwrap_or(UNIT),
+            width: file.geometry.plane_size(plane).0,
+            height: rows.div_ceil(1 << file.geometry.shift(plane).1),
+            smallest: file.block.unwrap_or(if has_motion { 2 * CELL } else { CELL }),
+            largest: file.block.unwrap_or(UNIT),
             halvings: frame.header.halvings,
         };
         let syntax = Syntax {
@@ -93,7 +93,7 @@ impl<'a> Canvas<'a> {
             grid: Grid::new(partition, has_motion),
             luma: None,
             timing: frame.timing(top),
-            members: tools.synthesis.counts(),
+            members: file.synthesis.counts(),
             varied_steps: frame.header.varied_steps,
         };
         Self {
@@ -101,7 +101,7 @@ impl<'a> Canvas<'a> {
             top,
             syntax,
             planes,
-            stride: tools.stride(plane),
+            stride: file.stride(plane),
             luma: &[],
             step: frame.plane_step(plane),
         }
@@ -126,13 +126,7 @@ fn extend(samples: &mut [i16], stride: usize, (width, height): (usize, usize)) {
 }
 
 /// Luma, given with its stride, at the `size` of chroma that is halved across and `down` times down.
-pub(super) fn halved(
-    cpu: Cpu,
-    luma: (&[i16], usize),
-    down: usize,
-    stride: usize,
-    size: (usize, usize),
-) -> Plane {
+fn halved(cpu: Cpu, luma: (&[i16], usize), down: usize, stride: usize, size: (usize, usize)) -> Plane {
     let mut plane = Plane::new(stride, size.1.next_multiple_of(UNIT));
     for y in 0..size.1 {
         let rows = [y << down, (y << down) + down].map(|y| &luma.0[y * luma.1..][..2 * size.0]);

@@ -6,7 +6,7 @@ use crate::Result;
 use crate::dsp::transform::Basis;
 use crate::format::Header;
 use crate::format::adaptive::area::{Area, CELL, SIDES, side_class};
-use crate::matrix::{FixedPoint, Transform};
+use crate::matrix::{AutoSet, FixedPoint};
 
 /// Which way the matrices work.
 #[derive(Clone, Copy)]
@@ -27,7 +27,7 @@ impl Direction {
 pub(crate) enum Bases {
     /// The encoder's own set. Generating all of it takes longer than coding a small picture, so
     /// each member is made when a block first uses it, once for the whole process.
-    Auto(Direction),
+    Auto(AutoSet, Direction),
     Listed([Vec<Basis>; SIDES]),
 }
 
@@ -39,7 +39,7 @@ impl Bases {
         members: impl Fn(usize) -> Result<Vec<FixedPoint>>,
     ) -> Result<Self> {
         if header.matrices.is_auto() {
-            return Ok(Self::Auto(direction));
+            return Ok(Self::Auto(header.tools.auto_set(), direction));
         }
         let longest =
             header.description.width.max(header.description.height).next_power_of_two().max(2 * CELL);
@@ -61,18 +61,19 @@ impl Bases {
     /// How many members each side has.
     pub fn counts(&self) -> [u8; SIDES] {
         match self {
-            Self::Auto(_) => [Transform::default().names().len() as u8; SIDES],
+            Self::Auto(set, _) => [set.0.len() as u8; SIDES],
             Self::Listed(sets) => sets.each_ref().map(|set| set.len() as u8),
         }
     }
 
     #[inline]
     fn member(&self, side: usize, index: usize) -> &Basis {
-        static AUTO: [[OnceLock<[Basis; 2]>; Transform::MAX_MEMBERS]; SIDES] =
+        static AUTO: [[OnceLock<[Basis; 2]>; AutoSet::CATALOGUE]; SIDES] =
             [const { [const { OnceLock::new() }; _] }; _];
         match self {
-            Self::Auto(direction) => {
-                &AUTO[side_class(side)][index].get_or_init(|| generate(side, index))[*direction as usize]
+            Self::Auto(set, direction) => {
+                let number = set.0[index];
+                &AUTO[side_class(side)][number].get_or_init(|| generate(side, number))[*direction as usize]
             }
             Self::Listed(sets) => &sets[side_class(side)][index],
         }
@@ -81,9 +82,9 @@ impl Bases {
 
 /// A member of `auto` in both directions. It is orthogonal, so one table serves.
 #[cold]
-fn generate(size: usize, index: usize) -> [Basis; 2] {
+fn generate(size: usize, number: usize) -> [Basis; 2] {
     // A test pins every member, so the generator does not fail here.
     let nothing = |_| FixedPoint { size, shift: 0, entries: vec![0; size * size] };
-    let matrix = Transform::auto_member(size, index).map_or_else(nothing, |matrix| matrix.synthesis());
+    let matrix = AutoSet::catalogued(size, number).map_or_else(nothing, |matrix| matrix.synthesis());
     [Direction::Analysis, Direction::Synthesis].map(|direction| direction.basis(&matrix))
 }

@@ -1,17 +1,17 @@
 //! Predicting a block from other frames.
 
+use super::file::FileSetup;
 use super::frame::Reference;
-use super::tools::Tools;
 use crate::dsp::block::{self, Buffer};
 use crate::dsp::interpolate::{Interpolator, average};
 use crate::dsp::surface::Surface;
 use crate::format::adaptive::area::{Area, CELL};
 use crate::format::adaptive::grid::Grid;
-use crate::format::adaptive::motion::{Motion, Vector};
+use crate::format::adaptive::vector::{Motion, Vector};
 
 /// Fetches moved blocks for one band.
 pub(crate) struct Compensator<'a> {
-    tools: &'a Tools,
+    file: &'a FileSetup,
     references: [&'a Reference; 2],
     /// The band's first row of luma.
     top: usize,
@@ -20,20 +20,20 @@ pub(crate) struct Compensator<'a> {
 }
 
 impl<'a> Compensator<'a> {
-    pub fn new(tools: &'a Tools, references: [&'a Reference; 2], top: usize) -> Self {
-        Self { tools, references, top, interpolator: Interpolator::default(), second: Buffer::new() }
+    pub fn new(file: &'a FileSetup, references: [&'a Reference; 2], top: usize) -> Self {
+        Self { file, references, top, interpolator: Interpolator::default(), second: Buffer::new() }
     }
 
     /// A plane of a reference.
     #[inline]
     pub fn surface(&self, list: usize, plane: usize) -> Surface<'a> {
-        Surface::new(&self.references[list].planes[plane], self.tools.geometry.plane_size(plane))
+        Surface::new(&self.references[list].planes[plane], self.file.geometry.plane_size(plane))
     }
 
     /// Where a vector takes an area of a plane, in eighths of a sample.
     #[inline]
     pub fn position(&self, plane: usize, area: &Area, vector: Vector) -> (isize, isize) {
-        let shift = self.tools.geometry.shift(plane);
+        let shift = self.file.geometry.shift(plane);
         let (x, y) = (area.x as isize, ((self.top >> shift.1) + area.y) as isize);
         (8 * x + (isize::from(vector[0]) << 1 >> shift.0), 8 * y + (isize::from(vector[1]) << 1 >> shift.1))
     }
@@ -45,9 +45,9 @@ impl<'a> Compensator<'a> {
             let Some(vector) = vector else { continue };
             let (surface, position) = (self.surface(list, plane), self.position(plane, area, vector));
             let target = if filled { &mut self.second.0[..block.len()] } else { &mut *block };
-            self.interpolator.fetch(self.tools.cpu, &surface, position, area.width, target);
+            self.interpolator.fetch(self.file.cpu, &surface, position, area.width, target);
             if std::mem::replace(&mut filled, true) {
-                average(self.tools.cpu, block, &self.second.0);
+                average(self.file.cpu, block, &self.second.0);
             }
         }
     }
@@ -55,7 +55,7 @@ impl<'a> Compensator<'a> {
     /// Fills the band of a chroma plane by the motion of its luma blocks. Intra ones stand still.
     pub fn move_chroma(&mut self, luma: &Grid, plane: usize, samples: &mut [i16]) {
         let (shift, stride, mut moved) =
-            (self.tools.geometry.shift(plane), self.tools.stride(plane), Buffer::new());
+            (self.file.geometry.shift(plane), self.file.stride(plane), Buffer::new());
         for y in (0..luma.partition.height).step_by(CELL) {
             let mut x = 0;
             while x < luma.partition.width {

@@ -11,7 +11,7 @@ use crate::format::adaptive::area::{CELL, UNIT};
 use crate::format::adaptive::block::STEP_RANGE;
 use crate::format::adaptive::block::Tree;
 use crate::format::adaptive::grid::{Cell, Grid};
-use crate::format::adaptive::motion::Motion;
+use crate::format::adaptive::vector::Motion;
 
 /// The longest ramp's reach into each block.
 pub(super) const REACH: usize = 8;
@@ -50,19 +50,23 @@ pub(super) fn within_band(frame: &FrameSetup, tree: Tree, grid: &Grid, mut plane
     }
 }
 
-/// Filters the border between two bands, given each one's trees. It lies above `rows[0]` of the
-/// luma plane and above `rows[1]` of the others.
-pub(super) fn between_bands(
-    frame: &FrameSetup,
-    [upper, lower]: [&[Grid]; 2],
-    planes: &mut [&mut [i16]],
-    rows: [usize; 2],
-) {
-    for ((&tree, upper), lower) in Tree::all(planes.len()).iter().zip(upper).zip(lower) {
+/// Filters the border between two bands, given each one's trees and its planes, which for the upper
+/// band end at the border.
+pub(super) fn between_bands(frame: &FrameSetup, grids: [&[Grid]; 2], planes: [[&mut [i16]; 3]; 2]) {
+    let [upper, lower] = planes;
+    for &tree in Tree::all(frame.file.geometry.planes()) {
         let Some(mut edges) = Edges::new(frame, tree) else { return };
-        let sides = [Row::of(upper, upper.partition.height - 1), Row::of(lower, 0)];
-        edges.find_horizontal(sides, 0, rows[tree as usize]);
-        edges.filter(&mut planes[tree.planes()], false);
+        let [above, below] = grids.map(|grids| &grids[tree as usize]);
+        edges.find_horizontal([Row::of(above, above.partition.height - 1), Row::of(below, 0)], 0, REACH);
+        for plane in tree.planes() {
+            // The kernel wants both sides in one piece.
+            let (length, end) = (REACH * edges.stride, upper[plane].len());
+            let (above, below) = (&mut upper[plane][end - length..], &mut lower[plane][..length]);
+            let mut seam = [&*above, &*below].concat();
+            deblock::filter(edges.cpu, &mut seam, edges.stride, false, &edges.found);
+            above.copy_from_slice(&seam[..length]);
+            below.copy_from_slice(&seam[length..]);
+        }
     }
 }
 
@@ -83,7 +87,7 @@ impl Edges {
             let share = |share: u32| (step * share / 256) as i16;
             Strength { jump: share(20).min(330), bends: [192, 38, 46].map(share) }
         });
-        let (cpu, stride) = (frame.tools.cpu, frame.tools.stride(tree as usize));
+        let (cpu, stride) = (frame.file.cpu, frame.file.stride(tree as usize));
         frame.header.deblocked.then(|| Self { cpu, stride, strengths, found: Stretches::default() })
     }
 

@@ -1,22 +1,24 @@
 //! Reconstruction for efforts `normal` and `best`.
 //!
 //! A frame's bands are rebuilt side by side, luma and then chroma, block by block from a
-//! prediction and a residual. Deblocking and restoration then run across the whole frame.
+//! prediction and a residual. They are deblocked, and the `pipeline` takes them through the other
+//! filters to wherever they go.
 
 pub(crate) mod band;
+pub(crate) mod bands;
 pub(crate) mod bases;
 pub(crate) mod compensate;
 mod deblock;
+pub(crate) mod file;
 pub(crate) mod frame;
 pub(crate) mod paint;
+pub(crate) mod pipeline;
 mod predict;
 pub(crate) mod pyramid;
-mod read;
+pub(crate) mod read;
 pub(crate) mod residual;
-pub(crate) mod restore;
-mod rows;
 mod run;
 pub(crate) mod statistics;
-pub(crate) mod tools;
+pub(crate) mod strip;
 
 pub(crate) use run::AdaptiveDecoder;

@@ -20,11 +20,11 @@ pub(crate) struct Painter<'a> {
 
 impl<'a> Painter<'a> {
     pub fn new(canvas: &Canvas<'a>) -> Self {
-        let tools = canvas.frame.tools;
+        let file = canvas.frame.file;
         let compensator =
-            canvas.frame.references.map(|references| Compensator::new(tools, references, canvas.top));
+            canvas.frame.references.map(|references| Compensator::new(file, references, canvas.top));
         Self {
-            predictor: Predictor::new(tools.cpu),
+            predictor: Predictor::new(file.cpu),
             compensator,
             synthesiser: Synthesiser::new(),
             block: Buffer::new(),
@@ -97,12 +97,12 @@ impl<'a> Painter<'a> {
     #[inline]
     fn finish(&mut self, canvas: &mut Canvas, block: &Block, part: usize, coefficients: &[Coefficient]) {
         let (area, plane) = (&block.area, canvas.syntax.tree.planes().start + part);
-        let (tools, samples) = (canvas.frame.tools, &self.block.0[..area.samples()]);
+        let (file, samples) = (canvas.frame.file, &self.block.0[..area.samples()]);
         let target = (&mut canvas.planes[part][area.y * canvas.stride + area.x..], canvas.stride);
         if coefficients.is_empty() {
             return block::copy(area.width, area.height, (samples, area.width), target);
         }
-        let residual = self.synthesiser.residual(tools, block, plane, canvas.step, coefficients);
-        block::add(tools.cpu, area.width, samples, residual, target);
+        let residual = self.synthesiser.residual(file, block, plane, canvas.step, coefficients);
+        block::add(file.cpu, area.width, samples, residual, target);
     }
 }

@@ -5,7 +5,7 @@ use super::frame::Reference;
 
 /// A frame's place in its run.
 #[derive(Clone, Copy)]
-pub(crate) struct Place<'a> {
+pub(crate) struct Position<'a> {
     /// `None` for a key frame.
     pub references: Option<[&'a Reference; 2]>,
     /// Frames from this one to each reference.
@@ -17,12 +17,12 @@ pub(crate) struct Place<'a> {
 pub(crate) fn code_run<T: Send>(
     previous: Option<&Reference>,
     frames: &mut [T],
-    code: &(impl Fn(&mut T, Place) -> Reference + Sync),
+    code: &(impl Fn(&mut T, Position) -> Reference + Sync),
 ) -> Option<Reference> {
     let distance = -(frames.len() as i32);
     let (last, between) = frames.split_last_mut()?;
     let last =
-        code(last, Place { references: previous.map(|previous| [previous; 2]), distances: [distance; 2] });
+        code(last, Position { references: previous.map(|previous| [previous; 2]), distances: [distance; 2] });
     if let Some(previous) = previous {
         code_between([previous, &last], between, code);
     }
@@ -32,12 +32,12 @@ pub(crate) fn code_run<T: Send>(
 fn code_between<T: Send>(
     ends: [&Reference; 2],
     frames: &mut [T],
-    code: &(impl Fn(&mut T, Place) -> Reference + Sync),
+    code: &(impl Fn(&mut T, Position) -> Reference + Sync),
 ) {
     let (before, rest) = frames.split_at_mut(frames.len() / 2);
     let Some((middle, after)) = rest.split_first_mut() else { return };
     let distances = [-(before.len() as i32) - 1, after.len() as i32 + 1];
-    let middle = code(middle, Place { references: Some(ends), distances });
+    let middle = code(middle, Position { references: Some(ends), distances });
     rayon::join(
         || code_between([ends[0], &middle], before, code),
         || code_between([&middle, ends[1]], after, code),

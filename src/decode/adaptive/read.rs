@@ -13,6 +13,7 @@ use crate::format::adaptive::block::{Block, Mark, Plan, Tree};
 use crate::format::adaptive::filters::Restoration;
 use crate::format::adaptive::grid::Grid;
 use crate::format::adaptive::residual::Neighbourhood;
+use crate::format::adaptive::syntax::Syntax;
 
 /// What a band's stream gives beside its samples and grids.
 pub(super) struct ReadBand {
@@ -32,40 +33,43 @@ pub(super) fn read_band(
 ) -> (Vec<Grid>, ReadBand) {
     let (mut model, is_first) = (frame.model(), band.number == 0);
     let reader = &mut Reader::new(&mut model, streams[band.number]);
-    let grids = band.paint(frame, |canvas| read_tree(canvas, reader, findings.as_mut()));
+    let top = band.top;
+    let grids = paint_band(frame, band, &mut |syntax, unit, plan, sums| {
+        let Some(Findings { accounts, blocks }) = &mut findings else {
+            return syntax.code_unit(reader, unit, plan, sums);
+        };
+        syntax.code_unit(&mut Auditor { reader, accounts, element: "" }, unit, plan, sums);
+        let placed = |block: &Block| Block { area: Area { y: top + block.area.y, ..block.area }, ..*block };
+        blocks.extend(plan.blocks.iter().filter(|_| syntax.tree == Tree::Luma).map(placed));
+    });
     let filter = |plane: usize| match &mut findings {
         Some(Findings { accounts, .. }) => {
             Restoration::default().code(&mut Auditor { reader, accounts, element: "" }, plane)
         }
         None => Restoration::default().code(reader, plane),
     };
-    let filters =
-        if is_first { (0..frame.tools.geometry.planes()).map(filter).collect() } else { Vec::new() };
+    let filters = if is_first { (0..frame.file.geometry.planes()).map(filter).collect() } else { Vec::new() };
     (grids, ReadBand { filters, model, findings })
 }
 
-fn read_tree(canvas: &mut Canvas, reader: &mut Reader, mut findings: Option<&mut Findings>) {
+/// Fills the empty plan of a unit.
+type ReadUnit<'a> = &'a mut dyn FnMut(&mut Syntax, &Area, &mut Plan, &mut Neighbourhood);
+
+/// Paints a band from the plans that `read` gives.
+pub(crate) fn paint_band(frame: &FrameSetup, band: Band, read: ReadUnit) -> Vec<Grid> {
+    band.paint(frame, |canvas| paint_tree(canvas, read))
+}
+
+fn paint_tree(canvas: &mut Canvas, read: ReadUnit) {
     let (mut plan, mut sums, mut painter) = (Plan::default(), Neighbourhood::default(), Painter::new(canvas));
     let Partition { width, height, .. } = canvas.syntax.grid.partition;
     for unit in Area::units(width, height) {
         plan.clear();
         for plane in &canvas.planes[..canvas.syntax.tree.planes().len()] {
             let samples = &plane[unit.y * canvas.stride + unit.x..];
-            prefetch::square(canvas.frame.tools.cpu, (samples, canvas.stride), UNIT);
+            prefetch::square(canvas.frame.file.cpu, (samples, canvas.stride), UNIT);
         }
-        if let Some(Findings { accounts, blocks }) = &mut findings {
-            canvas.syntax.code_unit(
-                &mut Auditor { reader, accounts, element: "" },
-                &unit,
-                &mut plan,
-                &mut sums,
-            );
-            let placed =
-                |block: &Block| Block { area: Area { y: canvas.top + block.area.y, ..block.area }, ..*block };
-            blocks.extend(plan.blocks.iter().filter(|_| canvas.syntax.tree == Tree::Luma).map(placed));
-        } else {
-            canvas.syntax.code_unit(reader, &unit, &mut plan, &mut sums);
-        }
+        read(&mut canvas.syntax, &unit, &mut plan, &mut sums);
         plan.iter_from(Mark::default())
             .for_each(|(block, coefficients)| painter.paint(canvas, block, coefficients, None));
     }

@@ -1,6 +1,6 @@
 //! From levels to samples: steps, dequantisation and the inverse transform.
 
-use super::tools::Tools;
+use super::file::FileSetup;
 use crate::dsp::block::Buffer;
 use crate::dsp::transform::{headroom, inverse};
 use crate::format::UNIT_WEIGHT;
@@ -70,22 +70,22 @@ impl Synthesiser {
     #[inline]
     pub fn residual(
         &mut self,
-        tools: &Tools,
+        file: &FileSetup,
         block: &Block,
         plane: usize,
         plane_step: u32,
         coded: &[Coefficient],
     ) -> &[i16] {
         let (area, places) = (&block.area, &Scan::of(&block.area).places);
-        let (half_step, weights) = (u64::from(half_step(plane_step, block.step)), tools.weights(plane, area));
+        let (half_step, weights) = (u64::from(half_step(plane_step, block.step)), file.weights(plane, area));
         let mut scaling = Scaling { coded, places, weights, half_step, headroom: 0 };
         let (energy, extent) = scaling.fill(&mut self.coefficients);
         scaling.headroom = headroom(energy);
         if scaling.headroom > 0 {
             scaling.fill(&mut self.coefficients);
         }
-        let (across, down) = tools.synthesis.pair(area, block.residuals[plane / 2].matrices);
-        inverse(tools.cpu, across, down, &self.coefficients.0, scaling.headroom, extent, &mut self.samples.0);
+        let (across, down) = file.synthesis.pair(area, block.residuals[plane / 2].matrices);
+        inverse(file.cpu, across, down, &self.coefficients.0, scaling.headroom, extent, &mut self.samples.0);
         self.coefficients.0[..extent.1 * area.width].fill(0);
         &self.samples.0
     }

@@ -2,13 +2,14 @@
 
 use std::io::Write;
 
+use super::band::Band;
+use super::bands::Bands;
+use super::file::FileSetup;
 use super::frame::{FrameSetup, Reference};
-use super::pyramid::{self, Place};
+use super::pipeline;
+use super::pyramid::{self, Position};
 use super::read::{ReadBand, read_band};
-use super::restore::Restorer;
-use super::rows;
 use super::statistics::{Findings, add_frame};
-use super::tools::Tools;
 use crate::decode::RunDecoder;
 use crate::format::adaptive::payload::{self, CodedFrame};
 use crate::format::{Header, Run};
@@ -16,13 +17,13 @@ use crate::{Picture, Result, Statistics};
 
 pub(crate) struct AdaptiveDecoder {
     header: Header,
-    tools: Tools,
+    file: FileSetup,
     /// The last frame of the run before.
     previous: Option<Reference>,
 }
 
 /// A frame on its way from streams to a picture.
-struct Slot<'a> {
+struct FrameJob<'a> {
     coded: CodedFrame<&'a [u8]>,
     picture: Option<Picture>,
     findings: Vec<Findings>,
@@ -30,20 +31,24 @@ struct Slot<'a> {
 
 impl AdaptiveDecoder {
     pub fn new(header: &Header) -> Result<Self> {
-        Ok(Self { header: header.clone(), tools: Tools::new(header)?, previous: None })
+        Ok(Self { header: header.clone(), file: FileSetup::new(header)?, previous: None })
     }
 
     /// Decodes a still picture of 8-bit grey or RGB, whose chroma is not halved, as rows of samples.
     pub fn write_rows(&self, run: &Run, output: &mut (dyn Write + Send)) -> Result<()> {
-        for coded in payload::read(run.payload, 1, &self.tools.geometry)? {
+        for coded in payload::read(run.payload, 1, &self.file.geometry, self.file.tools)? {
             let frame = FrameSetup {
-                tools: &self.tools,
+                file: &self.file,
                 header: coded.header,
                 run_step: run.step.fixed(),
                 references: None,
                 distances: [-1; 2],
             };
-            rows::write(&frame, &coded.streams, output)?;
+            let paint = |band: Band| {
+                let (grids, read) = read_band(&frame, band, &coded.streams, None);
+                (grids, read.filters)
+            };
+            pipeline::stream(&frame, coded.streams.len(), &paint, output)?;
         }
         Ok(())
     }
@@ -54,37 +59,36 @@ impl AdaptiveDecoder {
         run: &Run,
         start: fn() -> Option<Findings>,
     ) -> Result<Vec<(Picture, Vec<Findings>)>> {
-        let tools = &self.tools;
-        let coded = payload::read(run.payload, run.frames, &tools.geometry)?;
-        let mut slots: Vec<Slot> =
-            coded.into_iter().map(|coded| Slot { coded, picture: None, findings: Vec::new() }).collect();
+        let file = &self.file;
+        let coded = payload::read(run.payload, run.frames, &file.geometry, file.tools)?;
+        let mut jobs: Vec<FrameJob> =
+            coded.into_iter().map(|coded| FrameJob { coded, picture: None, findings: Vec::new() }).collect();
         let previous = self.previous.take().filter(|_| !run.key);
         if previous.is_none() && !(run.key && run.frames == 1) {
             return Err(crate::Error::format("the frame that it is predicted from is missing"));
         }
-        let is_video = self.header.is_video();
         self.previous = pyramid::code_run(
             previous.as_ref(),
-            &mut slots,
-            &|slot: &mut Slot, Place { references, distances }| {
+            &mut jobs,
+            &|job: &mut FrameJob, Position { references, distances }| {
                 let frame = FrameSetup {
-                    tools,
-                    header: slot.coded.header,
+                    file,
+                    header: job.coded.header,
                     run_step: run.step.fixed(),
                     references,
                     distances,
                 };
-                let (deblocked, mut bands) =
-                    frame.build(|band| read_band(&frame, band, &slot.coded.streams, start()));
-                slot.findings = bands.iter_mut().filter_map(|band| band.findings.take()).collect();
-                let ReadBand { filters, model, .. } = bands.swap_remove(0);
-                let (planes, picture) =
-                    Restorer::new(&frame, &deblocked.planes).finish(&filters, is_video, true);
-                slot.picture = picture;
-                Reference { planes, motion: deblocked.motion, distances, model }
+                let mut memory = Vec::new();
+                let bands = Bands::new(&frame, &mut memory);
+                let mut read = bands.paint_all(|band| read_band(&frame, band, &job.coded.streams, start()));
+                job.findings = read.iter_mut().filter_map(|band| band.findings.take()).collect();
+                let ReadBand { filters, model, .. } = read.swap_remove(0);
+                let reference;
+                (reference, job.picture) = pipeline::finish(&bands, (&filters, model), true);
+                reference
             },
         );
-        Ok(slots.into_iter().filter_map(|slot| Some((slot.picture?, slot.findings))).collect())
+        Ok(jobs.into_iter().filter_map(|job| Some((job.picture?, job.findings))).collect())
     }
 }
 

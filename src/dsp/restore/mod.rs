@@ -9,8 +9,8 @@ use fearless_simd::prelude::*;
 use fearless_simd::{i8x16, i8x64, i16x32, u8x64};
 
 use self::classes::{plain_class, wide_classes};
-pub(crate) use self::window::Window;
-use self::window::{MARGIN, Rows, plain_differences, wide_differences};
+pub(crate) use self::window::{MARGIN, Window};
+use self::window::{Rows, plain_differences, wide_differences};
 use super::cpu::{Cpu, on_cpu};
 use super::lanes::{Lanes, unrolled};
 use crate::picture::SAMPLE_LIMIT;

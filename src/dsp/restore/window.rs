@@ -8,7 +8,7 @@ use crate::dsp::cpu::{Cpu, on_cpu};
 use crate::dsp::lanes::unrolled;
 
 /// Samples around a window's own.
-pub(super) const MARGIN: usize = 4;
+pub(crate) const MARGIN: usize = 4;
 
 /// Some rows of a plane at a [`Scale`](super::Scale)'s precision, with margins.
 #[derive(Default)]

@@ -1,21 +1,21 @@
 //! Coding a picture without one of the tools, to measure what it is worth.
 
 use super::AdaptiveEncoder;
-use super::budget::Budget;
+use super::settings::Settings;
 use crate::encode::RunEncoder;
 use crate::{Description, Encoder, Picture, Result, Step};
 
-/// Takes a tool out of a budget.
-type Removal = fn(&mut Budget);
+/// Takes a tool out of the settings.
+type Removal = fn(&mut Settings);
 
 const TOOLS: [(&str, Removal); 7] = [
-    ("Rectangular blocks", |budget| budget.halvings = 0),
-    ("Directional prediction", |budget| budget.directions = false),
-    ("Chroma from luma", |budget| budget.from_luma = false),
-    ("A matrix per block and direction", |budget| budget.members.fill(1)),
-    ("Weighing rate in the quantiser", |budget| budget.fidelity = 8.0),
-    ("Deblocking", |budget| budget.deblocking = false),
-    ("Restoration filter", |budget| budget.fitted_samples = None),
+    ("Rectangular blocks", |settings| settings.switches.halvings = 0),
+    ("Directional prediction", |settings| settings.ablation.directions = false),
+    ("Chroma from luma", |settings| settings.ablation.from_luma = false),
+    ("A matrix per block and direction", |settings| settings.limits.members.fill(1)),
+    ("Weighing rate in the quantiser", |settings| settings.ablation.fidelity = 8.0),
+    ("Deblocking", |settings| settings.switches.deblocked = false),
+    ("Restoration filter", |settings| settings.ablation.restoration = false),
 ];
 
 /// The names of the tools that can be left out.
@@ -33,7 +33,7 @@ pub fn code_without(
 ) -> Result<(usize, Option<Picture>)> {
     let (mut coder, mut decoded) =
         (AdaptiveEncoder::new(&encoder.setup(Description::of(picture))?)?, Vec::new());
-    TOOLS.iter().filter(|(name, _)| *name == tool).for_each(|(_, remove)| remove(&mut coder.budget));
+    TOOLS.iter().filter(|(name, _)| *name == tool).for_each(|(_, remove)| remove(&mut coder.settings));
     let payload = coder.encode(std::slice::from_ref(picture), true, step, Some(&mut decoded))?;
     Ok((payload.len(), decoded.pop()))
 }

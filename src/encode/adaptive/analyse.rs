@@ -5,8 +5,8 @@
 //! `codec compare --effort normal --transform auto` measures.
 
 use crate::decode::adaptive::bases::Bases;
+use crate::decode::adaptive::file::FileSetup;
 use crate::decode::adaptive::residual::half_step;
-use crate::decode::adaptive::tools::Tools;
 use crate::dsp::block::{self, Buffer};
 use crate::dsp::estimate::{last_above, log_energy};
 use crate::dsp::transform::{forward, headroom};
@@ -61,7 +61,7 @@ impl Price {
 
 /// Holds one area's source, one residual of it, and that residual's coefficients.
 pub(super) struct Analyser<'a> {
-    tools: &'a Tools,
+    file: &'a FileSetup,
     bases: &'a Bases,
     area: Area,
     pub price: Price,
@@ -74,10 +74,10 @@ pub(super) struct Analyser<'a> {
 }
 
 impl<'a> Analyser<'a> {
-    pub fn new(tools: &'a Tools, bases: &'a Bases) -> Self {
+    pub fn new(file: &'a FileSetup, bases: &'a Bases) -> Self {
         let (area, price, sources) = (Area::default(), Price::default(), [Buffer::new(), Buffer::new()]);
         Self {
-            tools,
+            file,
             bases,
             area,
             price,
@@ -94,7 +94,7 @@ impl<'a> Analyser<'a> {
     #[inline]
     pub fn load(&mut self, planes: [&[i16]; 2], stride: usize, area: &Area, price: Price) {
         (self.area, self.price, self.ordinals) = (*area, price, &Scan::of(area).ordinals);
-        self.weights = self.tools.weights(usize::from(!planes[1].is_empty()), area);
+        self.weights = self.file.weights(usize::from(!planes[1].is_empty()), area);
         for (source, plane) in self.sources.iter_mut().zip(planes).filter(|(_, plane)| !plane.is_empty()) {
             block::copy(
                 area.width,
@@ -121,7 +121,7 @@ impl<'a> Analyser<'a> {
         let count = self.area.samples();
         let source = &self.sources[part].0[..count];
         let energy =
-            block::subtract(self.tools.cpu, source, &prediction.0[..count], &mut self.residual.0[..count]);
+            block::subtract(self.file.cpu, source, &prediction.0[..count], &mut self.residual.0[..count]);
         self.headroom = headroom(energy);
         if self.weights.is_none() {
             return energy as f32 * self.price.distortion;
@@ -134,7 +134,7 @@ impl<'a> Analyser<'a> {
     #[inline]
     pub fn transform(&mut self, matrices: [u8; 2]) {
         let (across, down) = self.bases.pair(&self.area, matrices);
-        forward(self.tools.cpu, across, down, &self.residual.0, self.headroom, &mut self.coefficients.0);
+        forward(self.file.cpu, across, down, &self.residual.0, self.headroom, &mut self.coefficients.0);
         for (coefficient, &weight) in self.coefficients.0.iter_mut().zip(self.weights.unwrap_or_default()) {
             *coefficient = (*coefficient as f32 * f32::from(UNIT_WEIGHT) / f32::from(weight)) as i32;
         }
@@ -146,7 +146,7 @@ impl<'a> Analyser<'a> {
         self.transform(matrices);
         let threshold = (LARGE * self.price.half_step) as i32;
         let (logarithms, reach) =
-            log_energy(self.tools.cpu, self.coefficients(), self.price.scale, self.ordinals, threshold);
+            log_energy(self.file.cpu, self.coefficients(), self.price.scale, self.ordinals, threshold);
         (LOG_WEIGHT * logarithms + REACH_WEIGHT * (reach as f32).sqrt(), reach)
     }
 
@@ -161,7 +161,7 @@ impl<'a> Analyser<'a> {
     #[inline]
     pub fn reach(&self, half_steps: f32) -> usize {
         last_above(
-            self.tools.cpu,
+            self.file.cpu,
             self.coefficients(),
             self.ordinals,
             (half_steps * self.price.half_step) as i32,

@@ -1,7 +1,7 @@
 //! The residuals that the search really meets, for fitting matrices to them.
 
-use super::search::Search;
-use crate::format::adaptive::block::{Block, Tree};
+use super::state::State;
+use crate::format::adaptive::block::{Block, Plan, Tree};
 
 /// A luma block's source less the prediction that was chosen for it, in working samples.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -16,31 +16,28 @@ pub(crate) struct ResidualBlock {
     pub samples: Vec<i16>,
 }
 
-impl Search<'_, '_> {
-    /// The finished unit's luma blocks that have coefficients.
-    pub(super) fn harvest(&mut self) -> Vec<ResidualBlock> {
-        let is_luma = self.canvas.syntax.tree == Tree::Luma;
-        let blocks: Vec<_> =
-            self.plan.blocks.iter().filter(|block| is_luma && block.count() > 0).copied().collect();
-        let residual = |block: Block| {
-            let area = &block.area;
-            self.load(area, None);
-            self.painter.gather(self.canvas, area);
-            self.predict(area, block.prediction, 0);
-            ResidualBlock {
-                width: area.width,
-                height: area.height,
-                matrices: block.residuals[0].matrices,
-                knee: self.analyser.price.scale.recip().ceil() as u32,
-                samples: self
-                    .analyser
-                    .source(0)
-                    .iter()
-                    .zip(&self.painter.block.0)
-                    .map(|(a, b)| a - b)
-                    .collect(),
-            }
-        };
-        blocks.into_iter().map(residual).collect()
-    }
+/// The finished unit's luma blocks that have coefficients.
+pub(super) fn residuals(state: &mut State, plan: &Plan) -> Vec<ResidualBlock> {
+    let is_luma = state.canvas.syntax.tree == Tree::Luma;
+    let blocks: Vec<_> = plan.blocks.iter().filter(|block| is_luma && block.count() > 0).copied().collect();
+    let residual = |block: Block| {
+        let area = &block.area;
+        state.load(area, None);
+        state.painter.gather(state.canvas, area);
+        state.predict(area, block.prediction, 0);
+        ResidualBlock {
+            width: area.width,
+            height: area.height,
+            matrices: block.residuals[0].matrices,
+            knee: state.analyser.price.scale.recip().ceil() as u32,
+            samples: state
+                .analyser
+                .source(0)
+                .iter()
+                .zip(&state.painter.block.0)
+                .map(|(a, b)| a - b)
+                .collect(),
+        }
+    };
+    blocks.into_iter().map(residual).collect()
 }

@@ -3,19 +3,27 @@
 //! For each unit, a `survey` estimates every way to split it; the `search` really codes the
 //! promising ones, block by block (`leaf`), choosing predictions (`intra`, `motion`), matrices and
 //! levels (`trellis`). The finished frame then gets its `restoration` filters.
+//!
+//! `settings` say what is asked, and `state` holds what is fixed for a tree and what is decided so far.
+//! Each stage owns its working room.
 
 #[cfg(feature = "internals")]
 pub mod ablation;
 mod analyse;
-mod budget;
+#[cfg(feature = "internals")]
+pub mod forced;
 mod harvest;
 mod importance;
 mod intra;
 mod leaf;
+mod limits;
 mod motion;
 mod restoration;
 mod run;
 mod search;
+mod settings;
+mod shortlist;
+mod state;
 mod survey;
 mod system;
 mod trellis;

@@ -6,18 +6,17 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::analyse::Price;
-use super::budget::Budget;
+use super::settings::Settings;
 use super::system::System;
 use crate::Picture;
-use crate::decode::adaptive::frame::FrameSetup;
-use crate::decode::adaptive::restore::{Restorer, STRIP, Windows, strip_planes};
+use crate::decode::adaptive::bands::Bands;
+use crate::decode::adaptive::strip::{self, STRIP, Strip, Windows, strip_planes};
 use crate::dsp::colour::load_rows;
 use crate::dsp::moments::{Products, correlate};
 use crate::dsp::restore::{CLASSES, Features, TAPS, TILE, WEIGHT_BITS};
 use crate::entropy::coder::Counter;
 use crate::entropy::logistic::Model;
 use crate::format::adaptive::filters::{Restoration, code_weight};
-use crate::picture::Plane;
 
 /// No filter fits in fewer bits than this.
 const LEAST_SAVING: f32 = 100.0;
@@ -29,33 +28,29 @@ const STRIPS_PER_TASK: usize = 4;
 const LEAST_CLASSED: usize = 10_000;
 
 /// The filters for each plane.
-pub(super) fn fit(
-    frame: &FrameSetup,
-    picture: &Picture,
-    planes: &[Plane],
-    restorer: &Restorer,
-    model: &Model,
-    budget: &Budget,
-) -> Vec<Restoration> {
-    let geometry = &frame.tools.geometry;
-    let Some(samples) = budget.fitted_samples else { return vec![Restoration::default(); planes.len()] };
-    let (count, planes) = (planes.len(), if budget.taps[1] == 0 { &planes[..1] } else { planes });
+pub(super) fn fit(bands: &Bands, picture: &Picture, model: &Model, settings: &Settings) -> Vec<Restoration> {
+    let (frame, limits) = (bands.frame, &settings.limits);
+    let (geometry, samples) = (&frame.file.geometry, limits.fitted_samples);
+    if !settings.ablation.restoration {
+        return vec![Restoration::default(); geometry.planes()];
+    }
+    let planes = if limits.taps[1] == 0 { 1 } else { geometry.planes() };
     let sparseness = (geometry.pixels() / samples).clamp(1, 4).next_power_of_two();
     let skip = (geometry.pixels() / (samples * 4 * sparseness)).max(1);
     let tops: Vec<usize> = (0..geometry.height).step_by(STRIP * skip).collect();
     let measured: Vec<Vec<Products>> = tops
         .par_chunks(STRIPS_PER_TASK)
-        .map(|tops| measure(frame, picture, planes, restorer, tops, sparseness))
+        .map(|tops| measure(bands, picture, planes, tops, sparseness))
         .collect();
     // Where steps vary, most of the error is in busy areas, where it counts for little.
     let importance = if frame.header.varied_steps { 0.3 } else { 1.0 };
     let is_small = geometry.pixels() < LEAST_CLASSED;
     let choose_for = |plane: usize| {
-        let unit = (1 << restorer.scale(plane).shift) as f32 / (1 << WEIGHT_BITS) as f32;
+        let unit = (1 << strip::scale(frame, plane).shift) as f32 / (1 << WEIGHT_BITS) as f32;
         let bits =
             Price::new(frame.plane_step(plane), importance, None).distortion * (sparseness * skip) as f32;
-        let plain = plane > 0 && !budget.thorough_chroma;
-        let taps = u32::from(budget.taps[plane.min(1)]) | 1 << TAPS;
+        let plain = plane > 0 && !limits.thorough_chroma;
+        let taps = u32::from(limits.taps[plane.min(1)]) | 1 << TAPS;
         let system = |classes: Range<usize>| {
             let mut rows = [[0.0; TAPS]; TAPS + 1];
             for products in measured.iter().flat_map(|task| &task[plane][classes.clone()]) {
@@ -74,40 +69,39 @@ pub(super) fn fit(
         choose((0..CLASSES).step_by(width).map(|first| system(first..first + width)).collect(), model, plane)
     };
     // Waking another thread takes longer than a small frame's planes do.
-    let together = if is_small { planes.len() } else { 1 };
-    let mut filters: Vec<_> =
-        (0..planes.len()).into_par_iter().with_min_len(together).map(choose_for).collect();
-    filters.resize_with(count, Restoration::default);
+    let together = if is_small { planes } else { 1 };
+    let mut filters: Vec<_> = (0..planes).into_par_iter().with_min_len(together).map(choose_for).collect();
+    filters.resize_with(geometry.planes(), Restoration::default);
     filters
 }
 
 /// The products over the strips that start at luma rows `tops`, by plane.
 fn measure(
-    frame: &FrameSetup,
+    bands: &Bands,
     picture: &Picture,
-    planes: &[Plane],
-    restorer: &Restorer,
+    planes: usize,
     tops: &[usize],
     sparseness: usize,
 ) -> Vec<Products> {
-    let (cpu, geometry) = (frame.tools.cpu, &frame.tools.geometry);
+    let frame = bands.frame;
+    let (cpu, geometry) = (frame.file.cpu, &frame.file.geometry);
     let (mut source, mut windows, mut features) =
         (strip_planes(frame), Windows::default(), Features::default());
-    let mut products = vec![Products::default(); planes.len()];
+    let mut products = vec![Products::default(); planes];
     for &top in tops {
         load_rows(cpu, geometry, picture, top, &mut source);
+        let strip = Strip::new(bands, top);
         for (plane, products) in products.iter_mut().enumerate() {
-            let ((first, _), (width, height)) = (restorer.rows(plane, top), geometry.plane_size(plane));
-            let input = restorer.input(plane, top, &mut windows);
+            let ((first, _), (width, height)) = (strip.rows(plane), geometry.plane_size(plane));
+            let input = strip.input(plane, &mut windows);
             // Cells that hang over the picture are left out.
             for y in (0..(source[plane].height.min(height - first)) / 4 * 4).step_by(4) {
+                let found = [0, 1, 2, 3].map(|row| strip.deblocked(plane, first + y + row));
                 for x in (0..width).step_by(TILE) {
                     input.features(cpu, x, y, &mut features);
                     let errors = std::array::from_fn(|row| {
-                        let (wanted, found) = (
-                            &source[plane].at(x, y + row)[..TILE],
-                            &planes[plane].at(x, first + y + row)[..TILE],
-                        );
+                        let (wanted, found) =
+                            (&source[plane].at(x, y + row)[..TILE], &found[row][x..][..TILE]);
                         std::array::from_fn(|column| wanted[column] - found[column])
                     });
                     correlate(cpu, &features, &errors, (width - x) / 4, sparseness, products);

@@ -3,7 +3,7 @@
 //! The survey predicts from the source instead of from decoded samples. A rectangle then has one
 //! cost however it is reached, and the best tree follows by dynamic programming.
 
-use super::search::Search;
+use super::state::State;
 use crate::dsp::intra::Mode;
 use crate::dsp::moments::{Gradients, gradients};
 use crate::format::adaptive::area::{Area, CELL, Split, UNIT};
@@ -89,15 +89,14 @@ impl Survey {
             * if slope < 0.0 { -1 } else { 1 };
         if xx >= yy { Mode::VERTICAL.turned(places) } else { Mode::HORIZONTAL.turned(-places) }
     }
-}
 
-impl Search<'_, '_> {
-    pub fn start_survey(&mut self, unit: &Area) {
-        self.survey.unit += 1;
-        if self.canvas.syntax.tree == Tree::Luma && !self.has_motion() {
-            let source = (&self.source[0][unit.y * self.canvas.stride + unit.x..], self.canvas.stride);
-            let (mut cells, sums) = (Gradients::default(), &mut self.survey.sums);
-            gradients(self.canvas.frame.tools.cpu, source, &mut cells);
+    pub fn start(&mut self, state: &State, unit: &Area) {
+        self.unit += 1;
+        if state.canvas.syntax.tree == Tree::Luma && !state.has_motion() {
+            let source =
+                (&state.fixed.source[0][unit.y * state.canvas.stride + unit.x..], state.canvas.stride);
+            let (mut cells, sums) = (Gradients::default(), &mut self.sums);
+            gradients(state.canvas.frame.file.cpu, source, &mut cells);
             for (kind, cells) in cells.iter().enumerate() {
                 for (y, row) in cells.iter().enumerate() {
                     let mut along = 0;
@@ -111,120 +110,130 @@ impl Search<'_, '_> {
     }
 
     /// Which splits of an area are near enough to the best to be really tried.
-    pub fn surveyed_splits(&mut self, area: &Area) -> [bool; 4] {
-        if self.canvas.syntax.grid.partition.choices(area).forced().is_some() {
+    pub fn splits(&mut self, state: &mut State, area: &Area) -> [bool; 4] {
+        if state.canvas.syntax.grid.partition.choices(area).forced().is_some() {
             return [true; 4];
         }
-        let costs = self.split_costs(area);
+        let costs = self.split_costs(state, area);
         let best = costs.into_iter().fold(f32::INFINITY, f32::min);
-        costs.map(|cost| cost <= best + self.budget.doubt * best.sqrt())
+        costs.map(|cost| cost <= best + state.fixed.settings.limits.split_tolerance * best.sqrt())
     }
 
-    fn tree_cost(&mut self, area: &Area) -> f32 {
-        if let Some(cost) = self.survey.entry(area).trees[usize::from(area.halvings)] {
+    fn tree_cost(&mut self, state: &mut State, area: &Area) -> f32 {
+        if let Some(cost) = self.entry(area).trees[usize::from(area.halvings)] {
             return cost;
         }
-        let cost = self.split_costs(area).into_iter().fold(f32::INFINITY, f32::min);
-        *self.survey.entry(area).trees[usize::from(area.halvings)].insert(cost)
+        let cost = self.split_costs(state, area).into_iter().fold(f32::INFINITY, f32::min);
+        *self.entry(area).trees[usize::from(area.halvings)].insert(cost)
     }
 
     /// Infinite for a split that is not allowed or not worth a look.
-    fn split_costs(&mut self, area: &Area) -> [f32; 4] {
-        let partition = self.canvas.syntax.grid.partition;
+    fn split_costs(&mut self, state: &mut State, area: &Area) -> [f32; 4] {
+        let partition = state.canvas.syntax.grid.partition;
         let (choices, mut costs) = (partition.choices(area), [f32::INFINITY; 4]);
-        if self.budget.quarters_first && area.samples() == UNIT * UNIT && choices.allow(Split::Quarters) {
+        if state.fixed.settings.limits.quarters_first
+            && area.samples() == UNIT * UNIT
+            && choices.allow(Split::Quarters)
+        {
             // The largest transform is the dearest, and hopeless where its quarters would rather split.
-            costs[1] = partition.parts(area, Split::Quarters).map(|part| self.tree_cost(&part)).sum();
-            let whole: f32 = partition.parts(area, Split::Quarters).map(|part| self.leaf_cost(&part)).sum();
+            costs[1] = partition.parts(area, Split::Quarters).map(|part| self.tree_cost(state, &part)).sum();
+            let whole: f32 =
+                partition.parts(area, Split::Quarters).map(|part| self.leaf_cost(state, &part)).sum();
             if whole > costs[1] + 0.5 * whole.sqrt() {
                 return costs;
             }
         }
         if choices.allow(Split::None) {
-            let leaf = self.leaf(area);
-            costs[0] = leaf.cost + self.budget.block_toll;
-            if leaf.quiet || leaf.cost < self.budget.least_split {
+            let leaf = self.leaf(state, area);
+            costs[0] = leaf.cost + state.fixed.settings.limits.block_penalty;
+            if leaf.quiet || leaf.cost < state.fixed.settings.limits.least_split {
                 return costs;
             }
         }
         for split in Split::ALL.into_iter().skip(1).filter(|&split| choices.allow(split)) {
-            costs[split as usize] =
-                SPLIT_BITS + partition.parts(area, split).map(|part| self.tree_cost(&part)).sum::<f32>();
+            costs[split as usize] = SPLIT_BITS
+                + partition.parts(area, split).map(|part| self.tree_cost(state, &part)).sum::<f32>();
         }
         costs
     }
 
     /// As one block, if it was looked at as one.
-    fn leaf_cost(&mut self, area: &Area) -> f32 {
-        self.survey.entry(area).leaf.map_or(f32::MAX / 8.0, |leaf| leaf.cost + self.budget.block_toll)
+    fn leaf_cost(&mut self, state: &State, area: &Area) -> f32 {
+        self.entry(area)
+            .leaf
+            .map_or(f32::MAX / 8.0, |leaf| leaf.cost + state.fixed.settings.limits.block_penalty)
     }
 
-    fn leaf(&mut self, area: &Area) -> Leaf {
-        if let Some(leaf) = self.survey.entry(area).leaf {
+    fn leaf(&mut self, state: &mut State, area: &Area) -> Leaf {
+        if let Some(leaf) = self.entry(area).leaf {
             return leaf;
         }
-        self.load(area, None);
-        self.painter.predictor.gather(
-            self.source,
-            self.canvas.stride,
-            &self.canvas.syntax.grid.partition,
+        state.load(area, None);
+        state.painter.predictor.gather(
+            state.fixed.source,
+            state.canvas.stride,
+            &state.canvas.syntax.grid.partition,
             area,
         );
-        let leaf =
-            if self.canvas.syntax.tree == Tree::Luma { self.luma_leaf(area) } else { self.chroma_leaf(area) };
-        *self.survey.entry(area).leaf.insert(leaf)
+        let leaf = if state.canvas.syntax.tree == Tree::Luma {
+            self.luma_leaf(state, area)
+        } else {
+            chroma_leaf(state, area)
+        };
+        *self.entry(area).leaf.insert(leaf)
     }
 
-    fn luma_leaf(&mut self, area: &Area) -> Leaf {
-        let (planar, quiet) = self.survey_prediction(area, Prediction::Intra(Mode::PLANAR));
+    fn luma_leaf(&self, state: &mut State, area: &Area) -> Leaf {
+        let (planar, quiet) = estimate(state, area, Prediction::Intra(Mode::PLANAR));
         let cost = planar + PLANAR_BITS;
-        if quiet || !self.budget.directions || planar < LEAST_DIRECTIONAL {
+        if quiet || !state.fixed.settings.ablation.directions || planar < LEAST_DIRECTIONAL {
             return Leaf { cost, quiet };
         }
-        let direction = self.survey.dominant_direction(area);
-        let (directional, quiet) = self.survey_prediction(area, Prediction::Intra(direction));
+        let direction = self.dominant_direction(area);
+        let (directional, quiet) = estimate(state, area, Prediction::Intra(direction));
         Leaf { cost: cost.min(directional + DIRECTION_BITS), quiet }
     }
+}
 
-    fn chroma_leaf(&mut self, area: &Area) -> Leaf {
-        let luma = self.canvas.syntax.site(area).luma;
-        let budget = self.budget;
-        let own = Prediction::Intra(luma.mode().unwrap_or(Mode::PLANAR));
-        let predictions: &[Prediction] = match (self.moved[0].is_empty(), luma.is_inter()) {
-            (true, _) => &[Prediction::FittedLuma, own],
-            (false, true) => &[Prediction::Moved],
-            (false, false) => &[Prediction::Moved, Prediction::FittedLuma],
-        };
-        let mut leaf = Leaf { cost: f32::INFINITY, quiet: false };
-        for &prediction in
-            predictions.iter().filter(|&&prediction| budget.from_luma || prediction != Prediction::FittedLuma)
-        {
-            let (cost, quiet) = self.survey_prediction(area, prediction);
-            let bits = if prediction == Prediction::Moved { MOVED_BITS } else { CHROMA_BITS };
-            (leaf.cost, leaf.quiet) = (leaf.cost.min(cost + bits), quiet);
-            if quiet {
-                break;
-            }
+fn chroma_leaf(state: &mut State, area: &Area) -> Leaf {
+    let luma = state.canvas.syntax.site(area).luma;
+    let from_luma = state.fixed.settings.ablation.from_luma;
+    let own = Prediction::Intra(luma.mode().unwrap_or(Mode::PLANAR));
+    let predictions: &[Prediction] = match (state.fixed.moved[0].is_empty(), luma.is_inter()) {
+        (true, _) => &[Prediction::FittedLuma, own],
+        (false, true) => &[Prediction::Moved],
+        (false, false) => &[Prediction::Moved, Prediction::FittedLuma],
+    };
+    let mut leaf = Leaf { cost: f32::INFINITY, quiet: false };
+    for &prediction in
+        predictions.iter().filter(|&&prediction| from_luma || prediction != Prediction::FittedLuma)
+    {
+        let (cost, quiet) = estimate(state, area, prediction);
+        let bits = if prediction == Prediction::Moved { MOVED_BITS } else { CHROMA_BITS };
+        (leaf.cost, leaf.quiet) = (leaf.cost.min(cost + bits), quiet);
+        if quiet {
+            break;
         }
-        leaf
     }
+    leaf
+}
 
-    /// The estimated cost of a prediction's residuals, and whether they are quiet.
-    #[inline]
-    fn survey_prediction(&mut self, area: &Area, prediction: Prediction) -> (f32, bool) {
-        let (mut cost, mut quiet) = (0.0, true);
-        for part in 0..self.parts() {
-            self.predict(area, prediction, part);
-            let uncoded = self.analyser.subtract(part, &self.painter.block);
-            if uncoded < LEAST_TRANSFORMED {
-                cost += uncoded * 1.1;
-            } else {
-                let (estimate, reach) = self.analyser.estimate([0; 2]);
-                cost += estimate;
-                quiet &= reach <= self.budget.quiet_reach
-                    && (uncoded < self.budget.quiet_cost || self.analyser.reach(self.budget.quiet_size) <= 3);
-            }
+/// The estimated cost of a prediction's residuals, and whether they are quiet.
+#[inline]
+fn estimate(state: &mut State, area: &Area, prediction: Prediction) -> (f32, bool) {
+    let (mut cost, mut quiet) = (0.0, true);
+    for part in 0..state.parts() {
+        state.predict(area, prediction, part);
+        let uncoded = state.analyser.subtract(part, &state.painter.block);
+        if uncoded < LEAST_TRANSFORMED {
+            cost += uncoded * 1.1;
+        } else {
+            let (estimate, reach) = state.analyser.estimate([0; 2]);
+            cost += estimate;
+            quiet &= reach <= state.fixed.settings.limits.quiet_reach
+                && (uncoded < state.fixed.settings.limits.quiet_cost
+                    || state.analyser.reach(state.fixed.settings.limits.quiet_size) <= 3);
         }
-        (cost, quiet)
     }
+    (cost, quiet)
 }

@@ -4,14 +4,14 @@
 //! them, so that all paths through the trellis share one set of probabilities.
 
 use super::analyse::Analyser;
-use super::budget::Budget;
+use super::settings::Settings;
 use crate::dsp::cpu::Cpu;
 use crate::dsp::viterbi::{Choice, Item, Prices};
-use crate::entropy::coder::{Counter, RUNGS};
+use crate::entropy::coder::{Counter, LEVEL_FLAGS};
 use crate::entropy::logistic::Model;
 use crate::format::adaptive::area::Area;
 use crate::format::adaptive::block::Coefficient;
-use crate::format::adaptive::residual::{self, MAX_LEVEL, Neighbourhood, Setting};
+use crate::format::adaptive::residual::{self, MAX_LEVEL, Neighbourhood, ResidualSite};
 use crate::format::adaptive::scan::Scan;
 
 /// A coefficient of this many half steps is taken to get a level.
@@ -25,15 +25,21 @@ const DEAREST: f32 = 100.0;
 
 pub(super) struct Trellis {
     cpu: Cpu,
-    budget: Budget,
+    settings: Settings,
     pub sums: Neighbourhood,
     items: Vec<Item>,
     choices: Vec<Choice>,
 }
 
 impl Trellis {
-    pub fn new(cpu: Cpu, budget: Budget) -> Self {
-        Self { cpu, budget, sums: Neighbourhood::default(), items: Vec::new(), choices: Vec::new() }
+    pub fn new(cpu: Cpu, settings: &Settings) -> Self {
+        Self {
+            cpu,
+            settings: *settings,
+            sums: Neighbourhood::default(),
+            items: Vec::new(),
+            choices: Vec::new(),
+        }
     }
 
     /// Replaces `coded` by the best levels for the analyser's coefficients, which may be none, and
@@ -42,26 +48,27 @@ impl Trellis {
         &mut self,
         model: &Model,
         analyser: &Analyser,
-        setting: &Setting,
+        residual_site: &ResidualSite,
         coded: &mut Vec<Coefficient>,
     ) -> f32 {
         coded.clear();
-        let Some(end) = analyser.reach(self.budget.least_end).checked_sub(1) else { return 0.0 };
-        let (scan, coefficients, price) = (Scan::of(setting.area), analyser.coefficients(), analyser.price);
+        let Some(end) = analyser.reach(self.settings.limits.least_end).checked_sub(1) else { return 0.0 };
+        let (scan, coefficients, price) =
+            (Scan::of(residual_site.area), analyser.coefficients(), analyser.price);
         let (per_half_step, distortion) = (
             1.0 / price.half_step,
-            price.distortion * price.half_step * price.half_step * self.budget.fidelity,
+            price.distortion * price.half_step * price.half_step * self.settings.ablation.fidelity,
         );
         if self.items.len() <= end {
             self.items.resize(end + 1, Item::default());
             self.choices.resize(end + 1, Choice::default());
         }
-        let mut levels = self.sums.start(setting, scan, end);
+        let mut levels = self.sums.start(residual_site, scan, end);
         let (mut rank, mut end_bits) = (u8::MAX, 0.0);
         let items = &mut self.items[..=end];
         for (item, (index, place)) in items.iter_mut().zip(scan.places[..=end].iter().enumerate().rev()) {
             let size = (coefficients[usize::from(place.raster)] as f32 * per_half_step).abs();
-            let contexts = levels.rows(place).map(|row| (row * RUNGS) as u16);
+            let contexts = levels.rows(place).map(|row| (row * LEVEL_FLAGS) as u16);
             *item = Item {
                 contexts,
                 base: 0,
@@ -71,10 +78,12 @@ impl Trellis {
             };
             if size > LEAST_LEVEL {
                 if place.rank != rank {
-                    (rank, end_bits) =
-                        (place.rank, Counter::measure(model, |counter| setting.code_end(counter, index)));
+                    (rank, end_bits) = (
+                        place.rank,
+                        Counter::measure(model, |counter| residual_site.code_end(counter, index)),
+                    );
                 }
-                item.end_bits = end_bits + self.budget.place_toll * index as f32;
+                item.end_bits = end_bits + self.settings.limits.place_penalty * index as f32;
                 let size = size.min(2.0 * (MAX_LEVEL - 4) as f32);
                 if size > LARGE {
                     item.base = size as u32 / 4 * 2;
@@ -102,8 +111,8 @@ impl Trellis {
     }
 
     /// The true bits of `coded`.
-    pub fn count(&mut self, model: &Model, setting: &Setting, coded: &[Coefficient]) -> f32 {
-        Counter::measure(model, |counter| residual::code(counter, setting, &mut self.sums, coded).len())
+    pub fn count(&mut self, model: &Model, residual_site: &ResidualSite, coded: &[Coefficient]) -> f32 {
+        Counter::measure(model, |counter| residual::code(counter, residual_site, &mut self.sums, coded).len())
     }
 }
 

@@ -5,7 +5,7 @@ mod survey;
 
 use rayon::prelude::*;
 
-use super::coder::RunEncoder;
+use super::RunEncoder;
 use crate::dsp::cpu::Cpu;
 use crate::entropy::arithmetic::ArithmeticEncoder;
 use crate::entropy::fields::FieldWriter;

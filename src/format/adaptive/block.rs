@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use super::area::{Area, Split};
-use super::motion::Motion;
+use super::vector::Motion;
 use crate::dsp::intra::Mode;
+use crate::dsp::viterbi::OUTWARDS;
 
 /// A block's step is at most this many quarter octaves from the frame's.
 pub(crate) const STEP_RANGE: i32 = 12;
@@ -54,6 +55,11 @@ impl Default for Prediction {
 
 impl Prediction {
     #[inline]
+    pub fn is_directional(&self) -> bool {
+        matches!(self, Self::Intra(mode) if mode.is_directional())
+    }
+
+    #[inline]
     pub fn is_inter(&self) -> bool {
         matches!(self, Self::Inter { .. } | Self::Moved)
     }
@@ -69,11 +75,9 @@ pub(crate) struct Coefficient {
 }
 
 impl Coefficient {
-    /// The size that a value of so many half steps stands for, in 64ths of a half step. An encoder
-    /// that weighs rate rounds inwards, so the true values lie a little further out on average.
+    /// The size that a value of so many half steps stands for, in 64ths of a half step.
     #[inline]
     pub fn sixty_fourths(half_steps: u32) -> u32 {
-        static OUTWARDS: [u32; 8] = [0, 13, 5, 5, 3, 3, 3, 2];
         64 * half_steps + OUTWARDS[half_steps.min(7) as usize]
     }
 }

@@ -1,17 +1,18 @@
-//! Where each table of contexts lies among the model's weights, and the weights that a frame
-//! without a reference starts from.
+//! The tables of contexts, and where each lies among the model's weights.
+//!
+//! No file depends on where a table lies, so tables may be added anywhere, and the model made larger.
+//! The shape of a table that a released version uses never changes: a tool that wants another adds one.
 
-use super::grid::DENSEST;
-use super::residual::{CHANNELS, CROWDS};
+use std::ops::Range;
+
 use super::scan::RANKS;
-use crate::entropy::coder::RUNGS;
-use crate::entropy::logistic::{CONTEXTS, Model};
+use crate::entropy::coder::LEVEL_FLAGS;
+use crate::entropy::logistic::CONTEXTS;
 
-/// The fitted initial weights. Any change to the tables below needs a new fit, and a new format
-/// version: `examples/fit_weights.rs` writes the file.
-pub(crate) fn initial_model() -> Model {
-    Model::from_stored(include_bytes!("weights.bin"))
-}
+/// Intra luma, inter luma, the first chroma plane and the second.
+const CHANNELS: usize = 4;
+/// How many classes the weighted sum of nearby levels falls in.
+pub(super) const TEMPLATES: usize = 26;
 
 /// An `N`-dimensional array of contexts.
 pub(crate) struct Table<const N: usize> {
@@ -26,22 +27,28 @@ impl<const N: usize> Table<N> {
         self.start + indices.iter().zip(&self.sizes).fold(0, |offset, (index, size)| offset * size + index)
     }
 
-    /// The row of [`RUNGS`] weights that starts there.
+    /// The row of [`LEVEL_FLAGS`] weights that starts there.
     #[inline(always)]
     pub fn row(&self, indices: [usize; N]) -> usize {
-        self.at(indices) / RUNGS
+        self.at(indices) / LEVEL_FLAGS
     }
 }
 
-/// Lays tables end to end.
+/// Lays tables end to end, and lists them.
 macro_rules! tables {
-    ($start:expr;) => {
+    (@from $start:expr;) => {
         /// How many weights the tables take.
         pub(crate) const USED: usize = $start;
     };
-    ($start:expr; $name:ident $sizes:tt, $($rest:tt)*) => {
+    (@from $start:expr; $name:ident $sizes:tt, $($rest:tt)*) => {
         pub(crate) const $name: Table<{ $sizes.len() }> = Table { start: $start, sizes: $sizes };
-        tables!($name.start + product(&$sizes); $($rest)*);
+        tables!(@from $name.start + product(&$sizes); $($rest)*);
+    };
+    ($($name:ident $sizes:tt,)*) => {
+        tables!(@from 0; $($name $sizes,)*);
+        /// The name of each table, and its place among the weights.
+        pub(super) const ALL: &[(&str, Range<usize>)] =
+            &[$((stringify!($name), $name.start..$name.start + product(&$sizes))),*];
     };
 }
 
@@ -54,7 +61,6 @@ const fn product(sizes: &[usize]) -> usize {
 
 // The last dimension of a table for a number, rather than a flag, runs over its decisions.
 tables! {
-    0;
     SPLIT_BY_SHAPE [4, 25, 3],
     SPLIT_BY_NEIGHBOURS [4, 5, 5, 3],
     SPLIT_BY_DEPTH [4, 4, 4, 3],
@@ -84,7 +90,7 @@ tables! {
 
     CODED_BY_SIZE [CHANNELS, 9, 6],
     CODED_BY_DENSITY [CHANNELS, 7, 7],
-    CODED_BY_GUIDE [CHANNELS, DENSEST + 1],
+    CODED_BY_GUIDE [CHANNELS, RANKS + 1],
     STEP [3, 5],
     END_BY_SIZE [CHANNELS, 9, 32],
     END_BY_NEIGHBOURS [2, RANKS + 1, 32],
@@ -93,10 +99,10 @@ tables! {
     MATRIX_BY_MODE [2, 13, 7],
     MATRIX_BY_OTHER [3, 9, 7],
 
-    LEVEL_BY_CROWD [CHANNELS, CROWDS, 3, RUNGS],
-    LEVEL_BY_ZONE [CHANNELS, 5, 2 * RANKS, RUNGS],
-    LEVEL_BY_NEAREST [CHANNELS, 8, 16, RUNGS],
-    EXCESS [CROWDS, 16],
+    LEVEL_BY_TEMPLATE [CHANNELS, TEMPLATES, 3, LEVEL_FLAGS],
+    LEVEL_BY_ZONE [CHANNELS, 5, 2 * RANKS, LEVEL_FLAGS],
+    LEVEL_BY_NEAREST [CHANNELS, 8, 16, LEVEL_FLAGS],
+    EXCESS [TEMPLATES, 16],
     EXCESS_BY_RANK [4, 16],
 
     FILTER_FLAG [3, 2],
@@ -104,4 +110,5 @@ tables! {
     FILTER_TAP [2, 16, 8],
 }
 
-const _: () = assert!(USED <= CONTEXTS && LEVEL_BY_CROWD.start.is_multiple_of(RUNGS));
+const _: () = assert!(USED <= CONTEXTS, "double CONTEXTS");
+const _: () = assert!(LEVEL_BY_TEMPLATE.start.is_multiple_of(LEVEL_FLAGS), "levels read whole rows");

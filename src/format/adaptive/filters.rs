@@ -2,7 +2,7 @@
 
 use super::contexts as context;
 use crate::dsp::restore::{CLASSES, HEAVIEST, TAPS, Weights};
-use crate::entropy::coder::Coder;
+use crate::entropy::coder::BinCoder;
 
 /// One plane's filters. With none, the plane is left as it is.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -20,7 +20,7 @@ impl Restoration {
     }
 
     /// Whether there are filters; for each class, a new filter or an earlier one; then the filters.
-    pub fn code<C: Coder>(&self, coder: &mut C, plane: usize) -> Self {
+    pub fn code<C: BinCoder>(&self, coder: &mut C, plane: usize) -> Self {
         coder.element("filters");
         let mut coded = Self::default();
         if !coder.decision([context::FILTER_FLAG.at([plane, 0])], !self.filters.is_empty()) {
@@ -49,7 +49,7 @@ impl Restoration {
 }
 
 /// Its magnitude, then its sign, which most taps have a habit of.
-pub(crate) fn code_weight<C: Coder>(coder: &mut C, plane: usize, tap: usize, weight: i8) -> i8 {
+pub(crate) fn code_weight<C: BinCoder>(coder: &mut C, plane: usize, tap: usize, weight: i8) -> i8 {
     let contexts = context::FILTER_TAP.at([plane.min(1), tap, 0]);
     let size = coder.magnitude([contexts + 1], 6, weight.unsigned_abs().into()).min(HEAVIEST as u32) as i8;
     if size != 0 && coder.decision([contexts], weight < 0) { -size } else { size }

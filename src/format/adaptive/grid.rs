@@ -3,12 +3,9 @@
 
 use super::area::{Area, CELL, Partition, UNIT, side_class};
 use super::block::{Block, Coefficient, Prediction};
-use super::motion::Motion;
 use super::scan;
+use super::vector::Motion;
 use crate::dsp::intra::Mode;
-
-/// The largest [`Cell::density`].
-pub(crate) const DENSEST: usize = scan::RANKS;
 
 const INTER: u8 = 0x80;
 const FITTED_LUMA: u8 = 0x81;

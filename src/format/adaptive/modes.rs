@@ -7,7 +7,7 @@ use super::block::Prediction;
 use super::contexts as context;
 use super::grid::Cell;
 use crate::dsp::intra::Mode;
-use crate::entropy::coder::Coder;
+use crate::entropy::coder::BinCoder;
 
 /// How many directions have a short code.
 pub(crate) const LIKELY: usize = 7;
@@ -69,7 +69,7 @@ impl LumaModes {
 
     /// Directional or not; then planar or flat, or a likely direction, or any other.
     #[inline]
-    pub fn code<C: Coder>(&self, coder: &mut C, mode: Mode) -> Mode {
+    pub fn code<C: BinCoder>(&self, coder: &mut C, mode: Mode) -> Mode {
         coder.element("intra modes");
         let kinds = [self.neighbours[0].kind(), self.neighbours[1].kind()];
         let contexts = [context::DIRECTIONAL.at(kinds), context::DIRECTIONAL_BY_SIZE.at([self.size])];
@@ -100,7 +100,7 @@ pub(crate) fn chroma_choices(luma: Cell) -> [Prediction; 7] {
 }
 
 /// One of [`chroma_choices`], then any scales.
-pub(crate) fn code_chroma<C: Coder>(
+pub(crate) fn code_chroma<C: BinCoder>(
     coder: &mut C,
     area: &Area,
     neighbours: [Cell; 2],

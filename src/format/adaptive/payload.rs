@@ -1,10 +1,13 @@
-//! A run's payload: a byte of settings, then its frames in display order, each a byte of settings and a stream for each band.
+//! A run's payload: a byte of settings, then its frames in display order, each a byte of
+//! settings and a stream for each band. The frame's byte is full: a tool that has settings for each
+//! frame puts them after it, in the files that name that tool.
 
 use std::ops::RangeInclusive;
 
 use super::area::UNIT;
 use crate::Result;
 use crate::error::damaged;
+use crate::format::Toolset;
 use crate::format::chunk::{read_varint, write_varint};
 use crate::picture::Geometry;
 
@@ -31,9 +34,10 @@ pub(crate) struct FrameHeader {
 
 impl FrameHeader {
     /// The first luma row of each band, and the frame's height. Bands are whole units of every plane.
-    pub fn borders(&self, geometry: &Geometry) -> Vec<usize> {
+    pub fn borders(&self, geometry: &Geometry, tools: Toolset) -> Vec<usize> {
         let unit = UNIT << geometry.shift(geometry.planes() - 1).1;
-        let wanted = if self.parted { 2 * geometry.pixels().div_ceil(2 * BAND_PIXELS) } else { 1 };
+        let usual = 2 * geometry.pixels().div_ceil(2 * BAND_PIXELS);
+        let wanted = if self.parted { tools.bands.unwrap_or(usual) } else { 1 };
         let bands = wanted.min(geometry.height.div_ceil(unit));
         let mut borders: Vec<usize> =
             (0..bands).map(|band| (band * geometry.height / bands + unit / 2) / unit * unit).collect();
@@ -73,6 +77,7 @@ pub(crate) fn read<'a>(
     mut bytes: &'a [u8],
     frames: usize,
     geometry: &Geometry,
+    tools: Toolset,
 ) -> Result<Vec<CodedFrame<&'a [u8]>>> {
     let short = || damaged("a run is shorter than its frames");
     let next = |bytes: &mut &[u8]| bytes.split_off_first().copied().ok_or_else(short);
@@ -91,7 +96,7 @@ pub(crate) fn read<'a>(
             halvings,
             deblocked,
         };
-        let bands = header.borders(geometry).len() - 1;
+        let bands = header.borders(geometry, tools).len() - 1;
         let stream = |band: usize| {
             let last = frame + 1 == frames && band + 1 == bands;
             let length = if last {

@@ -6,14 +6,10 @@
 
 use super::area::{Area, UNIT};
 use super::block::Coefficient;
-use super::contexts as context;
+use super::contexts::{self as context, TEMPLATES};
 use super::scan::{self, MARGIN, PADDED_WIDTH, Place, Scan};
-use crate::entropy::coder::{Coder, RUNGS};
+use crate::entropy::coder::{BinCoder, LEVEL_FLAGS};
 
-/// Intra luma, inter luma, the first chroma plane and the second.
-pub(crate) const CHANNELS: usize = 4;
-/// How many classes the weighted sum of nearby levels falls in.
-pub(crate) const CROWDS: usize = 26;
 /// The largest level.
 pub(crate) const MAX_LEVEL: u32 = (1 << 17) - 2;
 
@@ -23,21 +19,30 @@ pub(crate) fn next_state(state: usize, level: u32) -> usize {
     (state >> 1) ^ ((state & 1) * 5) ^ ((level as usize & 1) * 2)
 }
 
+/// Which contexts a residual's levels have.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Channel {
+    IntraLuma,
+    InterLuma,
+    FirstChroma,
+    SecondChroma,
+}
+
 /// What is known of a residual before it is read.
 #[derive(Clone, Copy)]
-pub(crate) struct Setting<'a> {
+pub(crate) struct ResidualSite<'a> {
     pub area: &'a Area,
-    pub channel: usize,
+    pub channel: Channel,
     /// Contexts for the end of the scan, from neighbouring blocks and from another plane.
     pub end_contexts: [usize; 3],
     /// For the second chroma plane, the coefficients of the first.
     pub partner: &'a [Coefficient],
 }
 
-impl Setting<'_> {
+impl ResidualSite<'_> {
     /// The place of the last coefficient.
     #[inline(always)]
-    pub fn code_end<C: Coder>(&self, coder: &mut C, end: usize) -> usize {
+    pub fn code_end<C: BinCoder>(&self, coder: &mut C, end: usize) -> usize {
         coder.element("scan ends");
         let rank = coder.binary(self.end_contexts, 5, scan::rank(end)).min(scan::RANKS - 1);
         let (first, bits) = scan::rank_span(rank);
@@ -69,14 +74,14 @@ static SPREADS: [[[u16; 4]; 4]; LEVEL_CAP as usize + 1] = {
 };
 
 /// The class of each weighted sum: fine where sums are small and common.
-static CROWD: [u8; 4096] = {
-    const FLOORS: [usize; CROWDS] = [
+static TEMPLATE: [u8; 4096] = {
+    const FLOORS: [usize; TEMPLATES] = [
         0, 1, 2, 4, 6, 8, 11, 14, 17, 21, 25, 30, 36, 43, 52, 63, 77, 96, 124, 165, 230, 330, 500, 800, 1400,
         2500,
     ];
     let (mut table, mut sum, mut class) = ([0; 4096], 0, 0);
     while sum < table.len() {
-        if class + 1 < CROWDS && sum >= FLOORS[class + 1] {
+        if class + 1 < TEMPLATES && sum >= FLOORS[class + 1] {
             class += 1;
         }
         table[sum] = class as u8;
@@ -107,13 +112,13 @@ impl Default for Neighbourhood {
 impl Neighbourhood {
     /// Starts on a residual whose scan ends at `end`.
     #[inline(always)]
-    pub fn start<'a>(&'a mut self, setting: &Setting, scan: &Scan, end: usize) -> Levels<'a> {
-        let Setting { area, channel, .. } = *setting;
+    pub fn start<'a>(&'a mut self, residual_site: &ResidualSite, scan: &Scan, end: usize) -> Levels<'a> {
+        let (area, channel) = (residual_site.area, residual_site.channel as usize);
         let last = scan.places[end];
         let lowest =
             usize::from(last.y) + ((usize::from(last.x) * area.height) >> area.width.trailing_zeros());
         self.sums[ORIGIN - MARGIN..][..(lowest + 1).min(area.height) * PADDED_WIDTH].fill(0);
-        for coefficient in setting.partner {
+        for coefficient in residual_site.partner {
             self.sums[ORIGIN + usize::from(scan.places[coefficient.index as usize].padded) % PLACES] =
                 PARTNER;
         }
@@ -121,7 +126,7 @@ impl Neighbourhood {
             sums: &mut self.sums,
             end_rank: last.rank.into(),
             tables: [
-                context::LEVEL_BY_CROWD.row([channel, 0, 0, 0]),
+                context::LEVEL_BY_TEMPLATE.row([channel, 0, 0, 0]),
                 context::LEVEL_BY_ZONE.row([channel, area.size_class() / 2, 0, 0]),
                 context::LEVEL_BY_NEAREST.row([channel, 0, 0, 0]),
             ],
@@ -143,7 +148,7 @@ impl Levels<'_> {
         let sum = self.sum(place);
         let from_end = (self.end_rank - usize::from(place.rank)).min(7);
         [
-            self.tables[0] + usize::from(CROWD[sum % 4096]) * 3,
+            self.tables[0] + usize::from(TEMPLATE[sum % 4096]) * 3,
             self.tables[1] + usize::from(place.zone),
             self.tables[2] + from_end * 16 + (sum >> 12),
         ]
@@ -152,7 +157,7 @@ impl Levels<'_> {
     /// The levels of these places, from the last, which is not zero. A reader puts the coefficients
     /// in `found` and returns their number.
     #[inline(always)]
-    fn code<C: Coder>(
+    fn code<C: BinCoder>(
         mut self,
         coder: &mut C,
         places: &[Place],
@@ -172,10 +177,10 @@ impl Levels<'_> {
         let mut index = places.len() - 1;
         let (mut state, mut count, mut value) = (0, 0, value_at(index));
         coder.element("levels");
-        let mut level = coder.ladder(self.rows(&places[index]), 1, wanted(value) as usize) as u32;
+        let mut level = coder.level_flags(self.rows(&places[index]), 1, wanted(value) as usize) as u32;
         loop {
             let place = &places[index];
-            if level == RUNGS as u32 {
+            if level == LEVEL_FLAGS as u32 {
                 level += self.code_excess(coder, place, wanted(value).saturating_sub(level));
             }
             coder.element("signs");
@@ -200,7 +205,7 @@ impl Levels<'_> {
                 let mut rows = std::mem::replace(&mut coming, self.rows(&places[index.saturating_sub(1)]));
                 rows[0] += usize::from(STATE_ROWS[state % 8]);
                 value = value_at(index);
-                level = coder.ladder(rows, 0, wanted(value) as usize) as u32;
+                level = coder.level_flags(rows, 0, wanted(value) as usize) as u32;
                 if level > 0 {
                     break;
                 }
@@ -225,11 +230,11 @@ impl Levels<'_> {
         self.sums[ORIGIN + usize::from(place.padded) % PLACES].into()
     }
 
-    /// What a level has beyond [`RUNGS`].
+    /// What a level has beyond [`LEVEL_FLAGS`].
     #[inline(always)]
-    fn code_excess<C: Coder>(&self, coder: &mut C, place: &Place, excess: u32) -> u32 {
+    fn code_excess<C: BinCoder>(&self, coder: &mut C, place: &Place, excess: u32) -> u32 {
         let contexts = [
-            context::EXCESS.at([CROWD[self.sum(place) % 4096].into(), 0]),
+            context::EXCESS.at([TEMPLATE[self.sum(place) % 4096].into(), 0]),
             context::EXCESS_BY_RANK.at([usize::from(place.rank + 1).min(7).ilog2() as usize, 0]),
         ];
         coder.magnitude(contexts, 16, excess)
@@ -238,9 +243,9 @@ impl Levels<'_> {
 
 /// A residual that is not empty. A reader returns the coefficients; the others code `given`.
 #[inline(never)]
-pub(crate) fn code<'a, C: Coder>(
+pub(crate) fn code<'a, C: BinCoder>(
     coder: &mut C,
-    setting: &Setting,
+    residual_site: &ResidualSite,
     neighbourhood: &'a mut Neighbourhood,
     given: &[Coefficient],
 ) -> &'a [Coefficient] {
@@ -251,9 +256,9 @@ pub(crate) fn code<'a, C: Coder>(
     let count = coder.hot_loop(
         #[inline(always)]
         |coder| {
-            let scan = Scan::of(setting.area);
-            let end = setting.code_end(coder, given.first().map_or(0, |last| last.index as usize));
-            neighbourhood.start(setting, scan, end).code(coder, &scan.places[..=end], given, &mut found)
+            let scan = Scan::of(residual_site.area);
+            let end = residual_site.code_end(coder, given.first().map_or(0, |last| last.index as usize));
+            neighbourhood.start(residual_site, scan, end).code(coder, &scan.places[..=end], given, &mut found)
         },
     );
     neighbourhood.found = found;

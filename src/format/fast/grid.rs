@@ -35,7 +35,8 @@ impl Grid {
     pub fn new(header: &Header) -> Self {
         let (geometry, size) = (header.geometry(), header.block.sides()[0]);
         let stripe_rows = size << geometry.shift(1).1;
-        let rows = geometry.height.div_ceil(geometry.pixels().div_ceil(BAND_PIXELS));
+        let rows =
+            geometry.height.div_ceil(header.tools.bands.unwrap_or(geometry.pixels().div_ceil(BAND_PIXELS)));
         Self {
             geometry,
             size,

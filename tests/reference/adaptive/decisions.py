@@ -5,7 +5,7 @@ import math
 from .. import source_tables
 from ..notation import clamp, wrap
 from ..ranges import RangeDecoder
-from .contexts import TABLES
+from . import contexts as tables
 
 LEAST_CHANCE, GREATEST_CHANCE = 11, 32757
 CHANCES = [
@@ -15,9 +15,12 @@ CHANCES = [
 
 
 def key_frame_weights() -> list[int]:
-    weights = source_tables.initial_weights()
-    assert len(weights) == TABLES[-1].end, "the initial weights do not fit the tables of contexts"
-    return [weight << 14 for weight in weights]
+    weights = [0] * tables.TABLES[-1].end
+    for name, stored in source_tables.priors("version-1").items():
+        table = getattr(tables, name)
+        assert len(stored) == table.end - table.start, f"the priors do not fit {name}"
+        weights[table.start : table.end] = [weight << 14 for weight in stored]
+    return weights
 
 
 class Decisions(RangeDecoder):

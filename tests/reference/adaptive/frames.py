@@ -18,7 +18,8 @@ Band = tuple[range, bytes]
 
 def band_rows(header: Header, parted: bool) -> list[range]:
     unit, height = UNIT << header.halving(1)[1], header.height
-    count = min(2 * ceil(header.width * height, 1200000) if parted else 1, ceil(height, unit))
+    wanted = header.tools.bands or 2 * ceil(header.width * height, 1200000)
+    count = min(wanted if parted else 1, ceil(height, unit))
     starts = {(band * height // count + unit // 2) // unit * unit for band in range(count)}
     tops = sorted(start for start in starts if start < height)
     return [range(top, bottom) for top, bottom in zip(tops, [*tops[1:], height], strict=True)]

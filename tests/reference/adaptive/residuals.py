@@ -11,8 +11,8 @@ from . import contexts as ctx
 from .decisions import Decisions
 from .state import Area, Block, Kind, Neighbours, Tree, side
 
-CROWD_WEIGHTS = ((0, 7, 4, 2), (7, 4, 2, 1), (4, 2, 1, 1), (2, 1, 1, 0))
-CROWD_THRESHOLDS = (
+TEMPLATE_WEIGHTS = ((0, 7, 4, 2), (7, 4, 2, 1), (4, 2, 1, 1), (2, 1, 1, 0))
+TEMPLATE_THRESHOLDS = (
     1, 2, 4, 6, 8, 11, 14, 17, 21, 25, 30, 36, 43, 52, 63, 77, 96, 124, 165, 230, 330, 500, 800, 1400, 2500,
 )  # fmt: skip
 # The page's `p` and `m`, where the kind settles them.
@@ -96,36 +96,36 @@ def read_end(tree: Tree, block: Block, near: Neighbours, channel: int, first: Re
     return min(end, area.w * area.h - 1)
 
 
-def crowd_at(levels: list[list[int]], u: int, v: int) -> int:
+def template_at(levels: list[list[int]], u: int, v: int) -> int:
     total = sum(
         weight * min(levels[v + j][u + i], 100)
-        for j, weights in enumerate(CROWD_WEIGHTS)
+        for j, weights in enumerate(TEMPLATE_WEIGHTS)
         for i, weight in enumerate(weights)
     )
-    return bisect.bisect_right(CROWD_THRESHOLDS, total)
+    return bisect.bisect_right(TEMPLATE_THRESHOLDS, total)
 
 
 def read_values(
     stream: Decisions, area: Area, channel: int, end: int, first: Residual | None
 ) -> dict[Frequency, int]:
-    # The crowd reaches three past the block.
+    # The template reaches three past the block.
     levels = [[0] * (area.w + 3) for _ in range(area.h + 3)]
     values, state = {}, 0
     for i in range(end, -1, -1):
         u, v = scan(area.w, area.h)[i]
-        crowd = crowd_at(levels, u, v)
+        template = template_at(levels, u, v)
         nearest = min(levels[v][u + 1], 3) + min(levels[v + 1][u], 3)
         if first and (u, v) in first.values:
             nearest += 8
         contexts = (
-            ctx.LEVEL_BY_CROWD(channel, crowd, 0 if state == 0 else 1 if state % 2 else 2),
+            ctx.LEVEL_BY_TEMPLATE(channel, template, 0 if state == 0 else 1 if state % 2 else 2),
             ctx.LEVEL_BY_ZONE(channel, area.size // 2, 2 * rank(i) + (u == 0 or v == 0)),
             ctx.LEVEL_BY_NEAREST(channel, min(rank(end) - rank(i), 7), nearest),
         )
         least = int(i == end)
         level = least + stream.unary(4 - least, *(context + least for context in contexts))
         if level == 4:
-            level += stream.magnitude(16, ctx.EXCESS(crowd), ctx.EXCESS_BY_RANK(lg(min(rank(i) + 1, 7))))
+            level += stream.magnitude(16, ctx.EXCESS(template), ctx.EXCESS_BY_RANK(lg(min(rank(i) + 1, 7))))
         if level:
             levels[v][u] = level
             values[u, v] = (2 * level - state % 2) * (-1 if stream.bits(1) else 1)

@@ -15,7 +15,8 @@ class FastDecoder:
     def __init__(self, header: Header) -> None:
         self.header = header
         self.stripe_rows = header.sides[0] << header.halving(1)[1]
-        least_rows = max(32, ceil(header.height, ceil(header.width * header.height, 65536)))
+        wanted = header.tools.bands or ceil(header.width * header.height, 65536)
+        least_rows = max(32, ceil(header.height, wanted))
         self.band_rows = self.stripe_rows * ceil(least_rows, self.stripe_rows)
         self.previous: list[Plane] = []
 

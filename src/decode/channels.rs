@@ -1,27 +1,20 @@
 //! Hands each run to the coder that the header names, and its alpha to the lossless one.
 
+use super::RunDecoder;
 use super::adaptive::AdaptiveDecoder;
 use super::fast::FastDecoder;
 use super::lossless::LosslessDecoder;
 use crate::dsp::cpu::Cpu;
-use crate::format::{Coder, Header, Run, StoredRun};
+use crate::format::{Coder, Header, StoredRun};
 use crate::{Picture, Result, Statistics};
 
-/// Turns the runs of one file into frames, keeping whatever the next run is predicted from.
-pub(crate) trait RunDecoder: Send {
-    /// Exactly `run.frames` frames, in display order. Alpha is left at zero.
-    /// After an error, the next run is a key run, and must decode as if it were the first.
-    /// The bits that are added to `statistics` come to the size of the payload.
-    fn decode(&mut self, run: &Run, statistics: Option<&mut Statistics>) -> Result<Vec<Picture>>;
-}
-
 /// The decoders for every channel of a file.
-pub(super) struct Coders {
+pub(super) struct ChannelDecoders {
     colour: Box<dyn RunDecoder>,
     alpha: Option<Box<dyn RunDecoder>>,
 }
 
-impl Coders {
+impl ChannelDecoders {
     pub fn new(header: &Header) -> Result<Self> {
         let lossless = |geometry| -> Box<dyn RunDecoder> {
             Box::new(LosslessDecoder::new(Cpu::current(), geometry, header.is_video()))

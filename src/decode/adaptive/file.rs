@@ -1,15 +1,17 @@
-//! What stays the same throughout a file: its geometry, matrices and quantiser weights.
+//! What stays the same throughout a file: its tools, geometry, matrices and quantiser weights.
 
 use super::bases::{Bases, Direction};
 use crate::Result;
 use crate::dsp::cpu::Cpu;
-use crate::format::Header;
 use crate::format::adaptive::area::{Area, CELL, SIDES, UNIT};
+use crate::format::{Header, Toolset};
 use crate::picture::Geometry;
 
-pub(crate) struct Tools {
+pub(crate) struct FileSetup {
     pub cpu: Cpu,
+    pub tools: Toolset,
     pub geometry: Geometry,
+    pub is_video: bool,
     /// The side of every block, if they are all alike.
     pub block: Option<usize>,
     pub synthesis: Bases,
@@ -17,14 +19,16 @@ pub(crate) struct Tools {
     weights: Vec<Vec<u16>>,
 }
 
-impl Tools {
+impl FileSetup {
     pub fn new(header: &Header) -> Result<Self> {
         let table = |i: usize| {
             header.quant.weights(CELL << (i / SIDES % SIDES), CELL << (i % SIDES), i / (SIDES * SIDES))
         };
         Ok(Self {
             cpu: Cpu::current(),
+            tools: header.tools,
             geometry: header.geometry(),
+            is_video: header.is_video(),
             block: header.block.get(),
             synthesis: Bases::new(header, Direction::Synthesis, |side| header.matrices.synthesis(side))?,
             weights: if header.quant.is_flat() {

@@ -5,12 +5,10 @@ use crate::Effort;
 use crate::format::adaptive::area::SIDES;
 
 #[derive(Clone, Copy)]
-pub(super) struct Budget {
-    /// How many times an area may be halved.
-    pub halvings: u8,
+pub(super) struct SearchLimits {
     /// A split is really tried if the survey's cost of it is within this many square roots of the
     /// best one's.
-    pub doubt: f32,
+    pub split_tolerance: f32,
     /// The survey does not split an area that costs less than this.
     pub least_split: f32,
     /// Nor one whose large coefficients are within this much of the scan, if it costs less than
@@ -29,12 +27,12 @@ pub(super) struct Budget {
     /// How many of the neighbours' directions are estimated.
     pub likely: usize,
     /// How many predictions of a block are really coded, if their estimates are within
-    /// `prediction_doubt` square roots of the best.
+    /// `prediction_tolerance` square roots of the best.
     pub predictions: usize,
-    pub prediction_doubt: f32,
+    pub prediction_tolerance: f32,
     /// How many pairs of matrices are really coded for each, likewise.
     pub pairs: usize,
-    pub pair_doubt: f32,
+    pub pair_tolerance: f32,
     /// Whether chroma tries more than the first matrix, the commonest predictions and one filter, and
     /// has a filter in a still picture too.
     pub thorough_chroma: bool,
@@ -43,26 +41,19 @@ pub(super) struct Budget {
     /// A block that is merged and has no residual is left whole below this cost per root of its samples.
     pub settled: f32,
     /// The restoration filter is fitted to about this many samples of a plane, or more in a large one.
-    pub fitted_samples: Option<usize>,
+    pub fitted_samples: usize,
     /// The taps that it may use for luma and for chroma, as one bit each. Each costs time to decode.
     pub taps: [u16; 2],
     /// The scan is searched up to the last coefficient of this many half steps.
     pub least_end: f32,
     /// The bits that each block, and each place of a scan, are charged for the time they take to decode.
-    pub block_toll: f32,
-    pub place_toll: f32,
-    /// The rest is the same for both efforts, and changed only to measure what a tool is worth.
-    pub directions: bool,
-    pub from_luma: bool,
-    pub deblocking: bool,
-    /// How many times its usual weight the quantiser gives to distortion.
-    pub fidelity: f32,
+    pub block_penalty: f32,
+    pub place_penalty: f32,
 }
 
-impl Budget {
+impl SearchLimits {
     const NORMAL: Self = Self {
-        halvings: 1,
-        doubt: 0.25,
+        split_tolerance: 0.25,
         least_split: 35.0,
         quiet_reach: 3,
         quiet_cost: 60.0,
@@ -74,26 +65,21 @@ impl Budget {
         direction_stride: None,
         likely: 2,
         predictions: 1,
-        prediction_doubt: 0.5,
+        prediction_tolerance: 0.5,
         pairs: 2,
-        pair_doubt: 1.0,
+        pair_tolerance: 1.0,
         thorough_chroma: false,
         joint_rounds: 1,
         settled: 1.0,
-        fitted_samples: Some(50_000),
+        fitted_samples: 50_000,
         taps: [0b1100_0011_1111_0011, 0b0011_0000_1100_0011],
         least_end: 1.3,
-        block_toll: 2.0,
-        place_toll: 0.12,
-        directions: true,
-        from_luma: true,
-        deblocking: true,
-        fidelity: 1.0,
+        block_penalty: 2.0,
+        place_penalty: 0.12,
     };
 
     const BEST: Self = Self {
-        halvings: 3,
-        doubt: 1.5,
+        split_tolerance: 1.5,
         least_split: 25.0,
         quiet_reach: 1,
         quiet_cost: 20.0,
@@ -104,18 +90,17 @@ impl Budget {
         direction_stride: Some(8),
         likely: 7,
         predictions: 3,
-        prediction_doubt: 1.0,
+        prediction_tolerance: 1.0,
         pairs: 4,
-        pair_doubt: 2.0,
+        pair_tolerance: 2.0,
         thorough_chroma: true,
         joint_rounds: 2,
         settled: 0.7,
-        fitted_samples: Some(2_000_000),
+        fitted_samples: 2_000_000,
         taps: [u16::MAX; 2],
         least_end: 1.2,
-        block_toll: 0.0,
-        place_toll: 0.0,
-        ..Self::NORMAL
+        block_penalty: 0.0,
+        place_penalty: 0.0,
     };
 
     pub fn of(effort: Effort) -> Self {
@@ -130,11 +115,6 @@ impl Budget {
 
     /// For a predicted frame, where no survey narrows the splits down.
     pub fn for_motion(self) -> Self {
-        Self {
-            halvings: self.halvings.min(2),
-            predictions: self.predictions.min(2),
-            pairs: self.pairs / 2,
-            ..self
-        }
+        Self { predictions: self.predictions.min(2), pairs: self.pairs / 2, ..self }
     }
 }

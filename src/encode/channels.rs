@@ -5,45 +5,20 @@ use std::io::Write;
 use super::adaptive::AdaptiveEncoder;
 use super::fast::FastEncoder;
 use super::lossless::LosslessEncoder;
+use super::{RunEncoder, Setup};
 use crate::dsp::cpu::Cpu;
-use crate::format::{Coder, ContainerWriter, Header, Run};
-use crate::matrix::Transform;
-use crate::{Effort, Picture, Result, Step, Tune};
-
-/// Everything that a coder is told, with every default settled.
-#[derive(Clone, Debug)]
-pub(crate) struct Setup {
-    pub header: Header,
-    pub transform: Transform,
-    pub effort: Effort,
-    pub tune: Tune,
-}
-
-/// Turns frames into the runs of one file, keeping whatever the next run is predicted from.
-pub(crate) trait RunEncoder: Send {
-    /// How many frames it would like in a predicted run. It may be given fewer.
-    fn run_length(&self) -> usize;
-
-    /// The payload for `frames`, in display order; a key run is one frame. The frames that the
-    /// decoder will make are added to `reconstruction`. Alpha is ignored.
-    fn encode(
-        &mut self,
-        frames: &[Picture],
-        key: bool,
-        step: Step,
-        reconstruction: Option<&mut Vec<Picture>>,
-    ) -> Result<Vec<u8>>;
-}
+use crate::format::{Coder, ContainerWriter, Run};
+use crate::{Picture, Result, Step};
 
 /// The encoders for every channel of a file, and the file.
-pub(super) struct Coders<W> {
+pub(super) struct ChannelEncoders<W> {
     colour: Box<dyn RunEncoder>,
     alpha: Option<Box<dyn RunEncoder>>,
     pub container: ContainerWriter<W>,
     pub run_length: usize,
 }
 
-impl<W: Write> Coders<W> {
+impl<W: Write> ChannelEncoders<W> {
     /// Writes the header.
     pub fn new(setup: &Setup, output: W) -> Result<Self> {
         let header = &setup.header;

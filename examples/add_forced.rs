@@ -1,0 +1,56 @@
+//! Makes the golden files named `forced-`, from `a` on: streams of random decisions. It writes those
+//! that `tests/golden` lacks, and fails if one that is there would now come out otherwise.
+//!
+//!     cargo run --features internals --example add_forced
+//!
+//! Run it from the project's root. A new coding tool gets new cases, whose encoder uses it.
+
+#[expect(dead_code, reason = "the tests use the rest")]
+#[path = "../tests/library/scenes.rs"]
+mod scenes;
+
+use std::error::Error;
+use std::fs;
+
+use orthocodec::{BlockSize, Chroma, Description, Effort, Encoder, Layout, Quant, forced};
+
+use self::scenes::{checksum, encoder, format};
+
+const FOLDER: &str = "tests/golden";
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let plain = || encoder(Effort::Normal, 8.0);
+    let set = plain().transform("dct+dst7+haar".parse()?).block(BlockSize::AUTO);
+    let halved = plain().chroma(Chroma::Half).quant(Quant::jpeg());
+    add("a", &plain(), (Layout::Rgb, 8), (70, 67), (None, &[]))?;
+    add("b", &set, (Layout::Grey, 12), (67, 131), (None, &[]))?;
+    add("video-c", &halved, (Layout::Rgb, 8), (21, 199), (None, &[3]))?;
+    add("video-d", &plain(), (Layout::Yuv420, 10), (35, 19), (None, &[7, 2]))?;
+    add("video-e", &plain().block(BlockSize::new(16)?), (Layout::Yuv422, 8), (41, 75), (None, &[4]))?;
+    add("bands-f", &plain(), (Layout::Rgb, 8), (13, 450), (Some(7), &[]))?;
+    add("bands-video-g", &plain(), (Layout::Yuv420, 8), (9, 391), (Some(3), &[3]))
+}
+
+fn add(
+    name: &str,
+    encoder: &Encoder,
+    (layout, depth): (Layout, u8),
+    (width, height): (usize, usize),
+    (bands, runs): (Option<usize>, &[usize]),
+) -> Result<(), Box<dyn Error>> {
+    let still = Description::new(width, height, format(layout, depth));
+    let description = if runs.is_empty() { still } else { still.with_frame_rate(25, 1) };
+    let file = forced::invent(encoder, description, (bands, runs), crc32fast::hash(name.as_bytes()).into())?;
+    let case = format!("forced-{name}.");
+    let mut files = fs::read_dir(FOLDER)?.flatten();
+    match files.find(|stored| stored.file_name().to_string_lossy().starts_with(&case)) {
+        Some(stored) if fs::read(stored.path())? == file => {}
+        Some(stored) => return Err(format!("{} now comes out otherwise", stored.path().display()).into()),
+        None => {
+            let path = format!("{FOLDER}/{case}{}.ortho", checksum(&file));
+            println!("{path}: {} bytes", file.len());
+            fs::write(path, file)?;
+        }
+    }
+    Ok(())
+}

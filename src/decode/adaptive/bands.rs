@@ -1,0 +1,125 @@
+//! A frame's bands as they are painted and deblocked, in any order and on any thread.
+//!
+//! Each band has a buffer. With fewer buffers than bands they take turns, and memory does not grow
+//! with the picture's height.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
+
+use rayon::prelude::*;
+
+use super::band::Band;
+use super::deblock;
+use super::frame::FrameSetup;
+use crate::dsp::pages::prefer_huge;
+use crate::format::adaptive::grid::Grid;
+use crate::format::adaptive::vector::Motion;
+
+/// In bytes.
+const CACHE_LINE: usize = 64;
+
+pub(crate) struct Bands<'a> {
+    pub frame: &'a FrameSetup<'a>,
+    /// The first luma row of each band, and the frame's height.
+    borders: Vec<usize>,
+    buffers: Vec<RwLock<BandBuffer<'a>>>,
+    /// For each border between bands, whether one of the two is painted.
+    half_painted: Vec<AtomicBool>,
+}
+
+/// Holds one band.
+pub(super) struct BandBuffer<'a> {
+    /// Its first row of luma.
+    pub top: usize,
+    /// The last two are empty for grey.
+    pub planes: [&'a mut [i16]; 3],
+    grids: Vec<Grid>,
+}
+
+impl<'a> Bands<'a> {
+    /// With a buffer for every band. `memory` is empty, and gets them all in one piece.
+    pub fn new(frame: &'a FrameSetup, memory: &'a mut Vec<i16>) -> Self {
+        Self::taking_turns(frame, usize::MAX, memory)
+    }
+
+    /// With at most so many buffers, two at least. A band then overwrites the one that many before it.
+    pub(super) fn taking_turns(frame: &'a FrameSetup, most: usize, memory: &'a mut Vec<i16>) -> Self {
+        let borders = frame.header.borders(&frame.file.geometry, frame.file.tools);
+        let heights: Vec<usize> = borders.array_windows().map(|[top, bottom]| bottom - top).collect();
+        let count = heights.len().min(most);
+        let room =
+            |buffer: usize| lengths(frame, heights[buffer..].iter().step_by(count).fold(0, |a, &b| a.max(b)));
+        *memory = vec![0; (0..count).flat_map(room).sum::<usize>() + CACHE_LINE];
+        prefer_huge(memory);
+        let misaligned = memory.as_ptr().align_offset(CACHE_LINE).min(CACHE_LINE);
+        let mut rest = &mut memory[misaligned..];
+        let buffer = |buffer: usize| {
+            let planes = room(buffer).map(|length| rest.split_off_mut(..length).unwrap_or_default());
+            RwLock::new(BandBuffer { top: 0, planes, grids: Vec::new() })
+        };
+        let half_painted = heights[1..].iter().map(|_| AtomicBool::new(false)).collect();
+        Self { frame, buffers: (0..count).map(buffer).collect(), borders, half_painted }
+    }
+
+    /// Has `paint` fill in every band, in parallel. What it returns beside the grids is passed on.
+    pub fn paint_all<T: Send>(&self, paint: impl Fn(Band) -> (Vec<Grid>, T) + Sync) -> Vec<T> {
+        let numbers = (0..self.borders.len() - 1).into_par_iter().with_max_len(1);
+        numbers.map(|number| self.paint(number, &paint)).collect()
+    }
+
+    /// Has `paint` fill in one band, and deblocks each of its borders whose other side is painted.
+    pub(super) fn paint<T>(&self, number: usize, paint: impl FnOnce(Band) -> (Vec<Grid>, T)) -> T {
+        let (top, rows) = (self.borders[number], self.borders[number + 1] - self.borders[number]);
+        let mut buffer = self.write(number);
+        let (grids, result) = paint(Band { number, top, rows, planes: self.own(number, &mut buffer.planes) });
+        (buffer.top, buffer.grids) = (top, grids);
+        drop(buffer);
+        for upper in number.saturating_sub(1)..(number + 1).min(self.half_painted.len()) {
+            if self.half_painted[upper].swap(true, Ordering::AcqRel) {
+                let (above, below) = (&mut *self.write(upper), &mut *self.write(upper + 1));
+                let planes = [self.own(upper, &mut above.planes), self.own(upper + 1, &mut below.planes)];
+                deblock::between_bands(self.frame, [&above.grids, &below.grids], planes);
+            }
+        }
+        result
+    }
+
+    /// The motion of the whole frame, which has a buffer for every band.
+    pub fn motion(&self) -> Vec<Motion> {
+        let mut motion = Vec::new();
+        (0..self.buffers.len()).for_each(|band| motion.extend_from_slice(&self.read(band).grids[0].motion));
+        motion
+    }
+
+    /// The bands that have any of these rows of luma.
+    pub(super) fn holding(&self, rows: Range<usize>) -> Range<usize> {
+        let inner = &self.borders[1..self.borders.len() - 1];
+        let band_of = |row: usize| inner.partition_point(|&border| border <= row);
+        band_of(rows.start)..band_of(rows.end - 1) + 1
+    }
+
+    /// Whoever holds two bands takes the upper one first.
+    pub(super) fn read(&self, band: usize) -> RwLockReadGuard<'_, BandBuffer<'a>> {
+        self.buffers[band % self.buffers.len()].read().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn write(&self, band: usize) -> RwLockWriteGuard<'_, BandBuffer<'a>> {
+        self.buffers[band % self.buffers.len()].write().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The part of a buffer's planes that a band fills.
+    fn own<'b>(&self, band: usize, planes: &'b mut [&mut [i16]; 3]) -> [&'b mut [i16]; 3] {
+        let ([a, b, c], [x, y, z]) =
+            (planes, lengths(self.frame, self.borders[band + 1] - self.borders[band]));
+        [&mut a[..x], &mut b[..y], &mut c[..z]]
+    }
+}
+
+/// The samples of each plane in a band of so many luma rows.
+fn lengths(frame: &FrameSetup, rows: usize) -> [usize; 3] {
+    let file = frame.file;
+    [0, 1, 2].map(|plane| {
+        if plane < file.geometry.planes() { file.padded_rows(plane, rows) * file.stride(plane) } else { 0 }
+    })
+}

@@ -1,0 +1,108 @@
+//! Streams whose decisions are drawn at random, to reach syntax that no search would choose.
+//!
+//! The decoder's own code is run with a coder that invents what it reads, and writes that down.
+
+use crate::decode::adaptive::bands::Bands;
+use crate::decode::adaptive::file::FileSetup;
+use crate::decode::adaptive::frame::{FrameSetup, Reference};
+use crate::decode::adaptive::read::paint_band;
+use crate::decode::adaptive::{pipeline, pyramid};
+use crate::entropy::arithmetic::ArithmeticEncoder;
+use crate::entropy::coder::{BinCoder, Counter, Writer};
+use crate::format::adaptive::filters::Restoration;
+use crate::format::adaptive::payload::{self, CodedFrame, FrameHeader, STEP_OFFSETS};
+use crate::format::{ContainerWriter, Run};
+use crate::{Description, Encoder, Result, Step};
+
+/// A seeded source of numbers (SplitMix64).
+#[derive(Clone, Copy)]
+struct Dice(u64);
+
+impl Dice {
+    fn below(&mut self, bound: u64) -> u64 {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        (mixed ^ mixed >> 31) % bound
+    }
+
+    fn flip(&mut self) -> bool {
+        self.below(2) == 1
+    }
+}
+
+struct Inventor {
+    writer: Writer,
+    dice: Dice,
+    /// One decision in this many is a toss of a coin. The others follow their probabilities.
+    tossed: u64,
+}
+
+impl BinCoder for Inventor {
+    const READS: bool = true;
+
+    fn decision<const N: usize>(&mut self, contexts: [usize; N], _: bool) -> bool {
+        let bits = Counter::measure(&self.writer.model, |counter| counter.decision(contexts, true));
+        let chance = if self.dice.below(self.tossed) == 0 { 0.5 } else { libm::exp2f(-bits) };
+        self.writer.decision(contexts, (self.dice.below(1 << 16) as f32) < chance * 65536.0)
+    }
+
+    fn bits(&mut self, count: u32, _: u32) -> u32 {
+        self.writer.bits(count, self.dice.below(1 << count) as u32)
+    }
+}
+
+/// A file with the header that `encoder` would write, but for a stated number of `bands`. After the key
+/// frame comes a predicted run of each length in `runs`.
+pub fn invent(
+    encoder: &Encoder,
+    description: Description,
+    (bands, runs): (Option<usize>, &[usize]),
+    seed: u64,
+) -> Result<Vec<u8>> {
+    let (mut header, mut dice) = (encoder.setup(description)?.header, Dice(seed));
+    header.tools.bands = bands;
+    let (file, mut container) = (FileSetup::new(&header)?, ContainerWriter::new(Vec::new(), &header)?);
+    let mut previous = None;
+    for &frames in [1].iter().chain(runs) {
+        let step = Step::nearest(libm::exp2(dice.below(64) as f64 / 8.0 - 1.0));
+        let (halvings, deblocked, key) = (dice.below(4) as u8, dice.below(4) > 0, previous.is_none());
+        let mut jobs: Vec<_> = (0..frames).map(|_| (Dice(dice.below(u64::MAX)), None)).collect();
+        previous = pyramid::code_run(previous.as_ref(), &mut jobs, &|(dice, coded), position| {
+            let step_offset = STEP_OFFSETS.start() + dice.below(32) as i8;
+            let (parted, varied_steps) = (dice.below(4) > 0, dice.flip());
+            let frame = FrameSetup {
+                file: &file,
+                header: FrameHeader { step_offset, parted, varied_steps, halvings, deblocked },
+                run_step: step.fixed(),
+                references: position.references,
+                distances: position.distances,
+            };
+            let (reference, streams) = invent_frame(&frame, *dice);
+            *coded = Some(CodedFrame { header: frame.header, streams });
+            reference
+        });
+        let payload = payload::write(&jobs.into_iter().filter_map(|(_, coded)| coded).collect::<Vec<_>>());
+        container.write_run(&Run { key, frames, step, payload: &payload }, None)?;
+    }
+    container.finish()
+}
+
+fn invent_frame(frame: &FrameSetup, dice: Dice) -> (Reference, Vec<Vec<u8>>) {
+    let mut memory = Vec::new();
+    let bands = Bands::new(frame, &mut memory);
+    let mut inventors = bands.paint_all(|band| {
+        let mut dice = Dice(dice.0 ^ band.number as u64);
+        let writer = Writer { model: frame.model(), stream: ArithmeticEncoder::new() };
+        let mut inventor = Inventor { writer, tossed: 4 << dice.below(4), dice };
+        let grids = paint_band(frame, band, &mut |syntax, unit, plan, sums| {
+            syntax.code_unit(&mut inventor, unit, plan, sums);
+        });
+        (grids, inventor)
+    });
+    inventors[0].tossed = 1;
+    let planes = 0..frame.file.geometry.planes();
+    let filters: Vec<_> = planes.map(|plane| Restoration::default().code(&mut inventors[0], plane)).collect();
+    let (reference, _) = pipeline::finish(&bands, (&filters, inventors[0].writer.model.clone()), false);
+    (reference, inventors.into_iter().map(|inventor| inventor.writer.stream.finish()).collect())
+}

@@ -1,0 +1,32 @@
+//! Keeping the few options that are worth a closer look.
+
+/// The few cheapest of some options, cheapest first.
+pub(super) struct Shortlist<T> {
+    entries: [(f32, T); 4],
+}
+
+impl<T: Copy + Default> Shortlist<T> {
+    pub fn new() -> Self {
+        Self { entries: [(f32::INFINITY, T::default()); _] }
+    }
+
+    #[inline]
+    pub fn offer(&mut self, cost: f32, option: T) {
+        let mut entry = (cost, option);
+        for other in &mut self.entries {
+            if cost < other.0 {
+                std::mem::swap(other, &mut entry);
+            }
+        }
+    }
+
+    pub fn best(&self) -> (f32, T) {
+        self.entries[0]
+    }
+
+    /// Up to `count` options, within `tolerance` square roots of the cheapest.
+    pub fn leaders(self, count: usize, tolerance: f32) -> impl Iterator<Item = T> {
+        let limit = self.entries[0].0 + tolerance * self.entries[0].0.sqrt();
+        self.entries.into_iter().take(count).take_while(move |entry| entry.0 <= limit).map(|entry| entry.1)
+    }
+}

@@ -1,0 +1,110 @@
+//! What every stage of the search of one tree in one band works with.
+
+use super::analyse::{Analyser, Price};
+use super::importance::Importance;
+use super::settings::Settings;
+use super::shortlist::Shortlist;
+use crate::decode::adaptive::band::Canvas;
+use crate::decode::adaptive::bases::Bases;
+use crate::decode::adaptive::paint::Painter;
+use crate::entropy::coder::Writer;
+use crate::format::adaptive::area::Area;
+use crate::format::adaptive::block::{Prediction, Tree};
+use crate::format::adaptive::syntax::Site;
+use crate::picture::Plane;
+
+/// A prediction, and the bits that name it.
+pub(super) type Offer = (Prediction, f32);
+
+/// What is fixed while a tree is searched.
+pub(super) struct Invariants<'a> {
+    pub settings: Settings,
+    /// Laid out like the canvas's planes.
+    pub source: [&'a [i16]; 2],
+    /// In a predicted frame, the chroma planes as the luma's motion moves them.
+    pub moved: [Vec<i16>; 2],
+    importance: Option<&'a Importance>,
+    usual_price: Price,
+}
+
+impl<'a> Invariants<'a> {
+    /// `source` holds all of the band's planes.
+    pub fn new(
+        canvas: &Canvas,
+        settings: Settings,
+        source: &'a [Plane],
+        importance: Option<&'a Importance>,
+    ) -> Self {
+        let tree = canvas.syntax.tree;
+        let moves = tree == Tree::Chroma && canvas.frame.references.is_some();
+        Self {
+            settings,
+            source: [0, 1]
+                .map(|part| source[tree.planes()].get(part).map_or(&[][..], |plane| &plane.samples)),
+            moved: canvas.painted().map(|plane| if moves { plane.to_vec() } else { Vec::new() }),
+            importance,
+            usual_price: Price::new(canvas.step, 1.0, None),
+        }
+    }
+}
+
+/// The tree as far as it is decided, and room for trying one prediction.
+pub(super) struct State<'a, 'b> {
+    pub fixed: Invariants<'a>,
+    pub canvas: &'a mut Canvas<'b>,
+    pub writer: &'a mut Writer,
+    pub painter: Painter<'b>,
+    pub analyser: Analyser<'a>,
+}
+
+impl<'a, 'b> State<'a, 'b> {
+    pub fn new(
+        fixed: Invariants<'a>,
+        canvas: &'a mut Canvas<'b>,
+        writer: &'a mut Writer,
+        bases: &'a Bases,
+    ) -> Self {
+        let (painter, analyser) = (Painter::new(canvas), Analyser::new(canvas.frame.file, bases));
+        Self { fixed, canvas, writer, painter, analyser }
+    }
+
+    /// Whether blocks have motion of their own. Their costs then hang on their neighbours' choices,
+    /// which a survey cannot know.
+    pub fn has_motion(&self) -> bool {
+        !self.canvas.syntax.grid.motion.is_empty()
+    }
+
+    #[inline]
+    pub fn parts(&self) -> usize {
+        self.canvas.syntax.tree.planes().len()
+    }
+
+    /// Points the analyser at an area, which would like to keep `step`.
+    #[inline]
+    pub fn load(&mut self, area: &Area, step: Option<i8>) {
+        let shift = self.canvas.frame.file.geometry.shift(self.canvas.syntax.tree as usize);
+        let price = self
+            .fixed
+            .importance
+            .map_or(self.fixed.usual_price, |map| Price::new(self.canvas.step, map.mean(area, shift), step));
+        self.analyser.load(self.fixed.source, self.canvas.stride, area, price);
+    }
+
+    /// Predicts one plane of the analyser's area into the painter's block.
+    #[inline]
+    pub fn predict(&mut self, area: &Area, prediction: Prediction, part: usize) {
+        self.painter.predict(self.canvas, &self.fixed.moved[part], area, prediction, part);
+    }
+
+    /// Puts a prediction on the shortlist at its estimated cost, and returns that.
+    #[inline]
+    pub fn offer(&mut self, site: &Site, (prediction, bits): Offer, offers: &mut Shortlist<Offer>) -> f32 {
+        let mut cost = bits;
+        for part in 0..self.parts() {
+            self.predict(&site.area, prediction, part);
+            cost += self.analyser.estimate_prediction(part, &self.painter.block);
+        }
+        offers.offer(cost, (prediction, bits));
+        cost
+    }
+}

@@ -1,0 +1,30 @@
+//! What each coder's encoder is told, and what it offers.
+
+use crate::format::Header;
+use crate::matrix::Transform;
+use crate::{Effort, Picture, Result, Step, Tune};
+
+/// Everything that a coder is told, with every default settled.
+#[derive(Clone, Debug)]
+pub(crate) struct Setup {
+    pub header: Header,
+    pub transform: Transform,
+    pub effort: Effort,
+    pub tune: Tune,
+}
+
+/// Turns frames into the runs of one file, keeping whatever the next run is predicted from.
+pub(crate) trait RunEncoder: Send {
+    /// How many frames it would like in a predicted run. It may be given fewer.
+    fn run_length(&self) -> usize;
+
+    /// The payload for `frames`, in display order; a key run is one frame. The frames that the
+    /// decoder will make are added to `reconstruction`. Alpha is ignored.
+    fn encode(
+        &mut self,
+        frames: &[Picture],
+        key: bool,
+        step: Step,
+        reconstruction: Option<&mut Vec<Picture>>,
+    ) -> Result<Vec<u8>>;
+}

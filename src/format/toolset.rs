@@ -1,0 +1,64 @@
+//! The coding tools that a file uses beyond those of version 1.
+//!
+//! To add one, give it a field here and the next bit of the mask. Whatever it adds to a header, a frame
+//! or a block is there only if the file names it, so nothing that older files hold ever moves.
+
+use crate::entropy::fields::{FieldReader, FieldWriter};
+use crate::error::made_by_newer;
+use crate::matrix::AutoSet;
+use crate::{Error, Result};
+
+/// The latest version of the format that is read.
+pub(super) const LATEST_VERSION: u8 = 2;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Toolset {
+    /// How many bands a lossy frame is cut into, as far as its height allows. Without it, that
+    /// follows from the number of pixels.
+    pub bands: Option<usize>,
+}
+
+impl Toolset {
+    pub const VERSION_1: Self = Self { bands: None };
+
+    /// The earliest version that can name this set, so that as many decoders as possible read the file.
+    pub fn version(self) -> u8 {
+        if self == Self::VERSION_1 { 1 } else { LATEST_VERSION }
+    }
+
+    /// What the transform `auto` stands for.
+    pub fn auto_set(self) -> AutoSet {
+        AutoSet::VERSION_1
+    }
+
+    /// Whether each tool is used, in the order of their bits.
+    fn used(self) -> [bool; 1] {
+        [self.bands.is_some()]
+    }
+
+    /// A mask of the tools, and then the fields of each.
+    pub(super) fn write(self, fields: &mut FieldWriter) {
+        if self.version() == 1 {
+            return;
+        }
+        fields.number(self.used().into_iter().rev().fold(0, |mask, used| 2 * mask + usize::from(used)));
+        if let Some(bands) = self.bands {
+            fields.small(bands - 1);
+        }
+    }
+
+    pub(super) fn read(version: u8, fields: &mut FieldReader) -> Result<Self> {
+        if version == 1 {
+            return Ok(Self::VERSION_1);
+        }
+        let mask = fields.number()?;
+        if mask >> Self::VERSION_1.used().len() != 0 {
+            return Err(made_by_newer(format!("it uses coding tool {}", mask.ilog2())));
+        }
+        if mask == 0 {
+            return Err(Error::format("the header of a file of version 2 names no tool"));
+        }
+        let uses = |bit: usize| mask >> bit & 1 == 1;
+        Ok(Self { bands: if uses(0) { Some(fields.small()? + 1) } else { None } })
+    }
+}
