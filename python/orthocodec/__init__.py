@@ -1,0 +1,29 @@
+"""Orthogonal transforms generated from a few numbers, and a picture and video codec built on them.
+
+Options have the names that they have in the `codec` command. Wherever a SPEC such as "dtt" goes, so does
+an array of generating values, a square matrix, or the result of `approximate` or `learn`.
+"""
+
+from ._coding import decode, encode, metrics
+from ._matrices import Approximation, analyze, approximate, matrix, program
+from ._native import VERSION, FormatError, LimitError
+from ._studies import Comparison, Learned, compare, learn
+
+__version__ = VERSION
+
+__all__ = [
+    "Approximation",
+    "Comparison",
+    "FormatError",
+    "Learned",
+    "LimitError",
+    "analyze",
+    "approximate",
+    "compare",
+    "decode",
+    "encode",
+    "learn",
+    "matrix",
+    "metrics",
+    "program",
+]

@@ -1,0 +1,115 @@
+"""Compressing, expanding and measuring."""
+
+import os
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _native, _specs
+from ._job import Job
+from ._pictures import FRAME_RATE, MAX_PIXELS, Pixels, is_video, picture, video
+
+
+def encode(
+    array: Pixels,
+    *,
+    transform: _specs.Spec | None = None,
+    block: int | str | None = None,
+    effort: str | None = None,
+    quant: str | os.PathLike[str] | None = None,
+    chroma: int | str | None = None,
+    tune: str | None = None,
+    keyint: int | None = None,
+    quality: int | None = None,
+    step: float | None = None,
+    psnr: float | None = None,
+    size: int | None = None,
+    bitrate: int | None = None,
+    lossless: bool = False,
+    frame_rate: float | Fraction = FRAME_RATE,
+    icc_profile: bytes | None = None,
+    exif: bytes | None = None,
+    max_pixels: int = MAX_PIXELS,
+    threads: int | None = None,
+    quiet: bool = False,
+) -> bytes:
+    """Compresses a picture or a video, to the bytes that `codec encode` would write.
+
+    A picture is an array of uint8 or uint16, of shape (height, width) or (height, width, channels). One to
+    four channels are grey, grey with alpha, RGB and RGB with alpha. A video is a sequence or an iterator of
+    pictures, or an array of four dimensions.
+
+    Give at most one target: `quality`, `step`, `psnr`, `size` in bytes, `bitrate` in bits per second, or
+    `lossless`.
+    """
+    if quality is not None and not 1 <= quality <= 100:
+        raise ValueError(f"the quality must be from 1 to 100, not {quality}")
+    options = {
+        "transform": None if transform is None else _specs.transform(transform),
+        "block": block,
+        "effort": effort,
+        "quant": quant,
+        "chroma": chroma,
+        "tune": tune,
+        "keyint": keyint,
+        "quality": quality,
+        "step": step,
+        "psnr": psnr,
+        "size": size,
+        "bitrate": bitrate,
+        "lossless": bool(lossless),
+    }
+    with Job("encode", threads, quiet) as job:
+        if is_video(array):
+            return _native.encode_video(video(array, max_pixels, frame_rate, icc_profile, exif), options, job)
+        return _native.encode(picture(array, max_pixels, icc_profile, exif), options, job)
+
+
+def decode(
+    data: bytes | bytearray | memoryview,
+    *,
+    max_pixels: int = MAX_PIXELS,
+    threads: int | None = None,
+    quiet: bool = False,
+) -> NDArray[Any]:
+    """Expands a compressed file to an array of uint8, or of uint16 for 9 to 16 bits.
+
+    A picture's shape is (height, width) if it is grey, and otherwise (height, width, channels). A video's is
+    always (frames, height, width, channels), and YUV becomes RGB.
+    """
+    reader = _native.Reader(data if isinstance(data, bytes) else memoryview(data).tobytes(), max_pixels)
+    frames = []
+    with Job("decode", threads, quiet) as job:
+        while (frame := reader.next_frame(job)) is not None:
+            if not reader.is_video:
+                return frame[..., 0] if frame.shape[2] == 1 else frame
+            frames.append(frame)
+            job.show(0, 0)
+    if not frames:
+        raise _native.FormatError("the video has no frames")
+    return np.stack(frames)
+
+
+def metrics(
+    a: Pixels,
+    b: Pixels,
+    *,
+    ssimulacra2: bool | None = None,
+    max_pixels: int = MAX_PIXELS,
+    threads: int | None = None,
+    quiet: bool = False,
+) -> dict[str, Any]:
+    """The `psnr`, `ssim`, `ms_ssim` and `ssimulacra2` of `b` against the original `a`.
+
+    A measure is None if the pictures are too small for it. SSIMULACRA 2 is slow, so by default it is
+    measured for pictures and not for videos.
+    """
+    if is_video(a) != is_video(b):
+        raise ValueError("a picture cannot be compared with a video")
+    original, other = (video(side if is_video(side) else [side], max_pixels) for side in (a, b))
+    with Job("metrics", threads, quiet) as job:
+        return dict(
+            _native.metrics(original, other, not is_video(a) if ssimulacra2 is None else ssimulacra2, job)
+        )

@@ -1,0 +1,79 @@
+//! The inputs of `compare` and `learn`. One that cannot be read is noted, and the rest go on.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs::File;
+use std::io::{BufRead, BufReader};
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use orthocodec::lab::Source;
+use orthocodec::media::{self, Content, Y4mReader};
+use pyo3::prelude::*;
+
+use crate::pictures::{Picture, Video, limits};
+
+#[derive(FromPyObject)]
+enum Held {
+    Picture(Picture),
+    Video(Video),
+}
+
+/// Python's `Inputs`.
+#[derive(FromPyObject)]
+pub struct Inputs {
+    /// By name. One that is not held in memory is the file of that name.
+    named: BTreeMap<PathBuf, Option<Held>>,
+    frames: Option<NonZeroUsize>,
+    max_pixels: u64,
+}
+
+/// Inputs in use, and what the user should be warned of.
+pub struct Opener {
+    inputs: Inputs,
+    warnings: Mutex<BTreeSet<String>>,
+}
+
+impl Opener {
+    pub fn new(inputs: Inputs) -> Self {
+        Self { inputs, warnings: Mutex::default() }
+    }
+
+    pub fn names(&self) -> Vec<PathBuf> {
+        self.inputs.named.keys().cloned().collect()
+    }
+
+    pub fn open(&self, name: &Path) -> Option<Source> {
+        self.read(name).inspect_err(|error| self.warn(format!("{}: {error}", name.display()))).ok()
+    }
+
+    pub fn warn(&self, warning: String) {
+        self.warnings.lock().unwrap_or_else(PoisonError::into_inner).insert(warning);
+    }
+
+    /// Issues the warnings so far, as those of the line that called the public function.
+    pub fn issue_warnings(&self, py: Python) -> PyResult<()> {
+        let warnings = std::mem::take(&mut *self.warnings.lock().unwrap_or_else(PoisonError::into_inner));
+        let warn = py.import("warnings")?.getattr("warn")?;
+        warnings.into_iter().try_for_each(|warning| warn.call1((warning, py.None(), 2)).map(drop))
+    }
+
+    fn read(&self, name: &Path) -> orthocodec::Result<Source> {
+        let frames = self.inputs.frames.map_or(usize::MAX, usize::from);
+        match self.inputs.named.get(name).and_then(Option::as_ref) {
+            Some(Held::Picture(picture)) => return Ok(orthocodec::Picture::clone(&picture.0).into()),
+            Some(Held::Video(video)) => {
+                return Source::video(&video.description(), video.pictures().take(frames));
+            }
+            None => {}
+        }
+        let (mut file, limits) = (BufReader::new(File::open(name)?), limits(self.inputs.max_pixels));
+        if Content::of(file.fill_buf()?) == Content::Y4m {
+            let video = Y4mReader::new(file, &limits)?;
+            return Source::video(&video.description().clone(), video.take(frames));
+        }
+        let loaded = media::read(file, &limits)?;
+        loaded.warnings.iter().for_each(|warning| self.warn(format!("{}: {warning}", name.display())));
+        Ok(loaded.picture.into())
+    }
+}

@@ -1,0 +1,92 @@
+"""`encode`, `decode` and `metrics`."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import orthocodec
+import pytest
+from numpy.typing import NDArray
+
+
+@pytest.mark.parametrize("dtype", ["u1", "<u2", ">u2"])
+@pytest.mark.parametrize("channels", [(), (2,), (3,), (4,)])
+def test_lossless_keeps_every_sample(dtype: str, channels: tuple[int, ...]) -> None:
+    array = np.random.default_rng(0).integers(0, 1 << 16, (9, 13, *channels)).astype(dtype)
+    decoded = orthocodec.decode(orthocodec.encode(array, lossless=True))
+    assert decoded.itemsize == array.itemsize and decoded.flags.writeable
+    assert np.array_equal(decoded, array)
+
+
+def test_strides_make_no_difference(photo: NDArray[Any]) -> None:
+    unaligned = np.frombuffer(b"\0" + photo.astype("u2").tobytes(), "u2", offset=1).reshape(photo.shape)
+    repeated = np.broadcast_to(photo[0], photo.shape)
+    for view in (photo[::-2, 5::3, ::-1], np.asfortranarray(photo), photo[..., 1].T, repeated, unaligned):
+        assert np.array_equal(orthocodec.decode(orthocodec.encode(view, lossless=True)), view)
+
+
+def test_targets_are_met(photo: NDArray[Any]) -> None:
+    decoded = orthocodec.decode(bytearray(orthocodec.encode(photo, psnr=38, effort="fast", transform="dtt")))
+    psnr = 10 * np.log10(255**2 / np.mean((decoded - photo.astype(float)) ** 2))
+    assert 38 <= psnr < 38.2
+    assert orthocodec.metrics(photo, decoded)["psnr"] == pytest.approx(psnr)
+    assert 900 < len(orthocodec.encode(photo, size=1000, block=16, chroma=420)) <= 1000
+
+
+def test_values_and_matrices_stand_for_a_spec(photo: NDArray[Any]) -> None:
+    def coded(transform: Any) -> NDArray[Any]:
+        return orthocodec.decode(orthocodec.encode(photo, transform=transform, effort="fast", step=9))
+
+    named = coded("custom:1,3,6,10")
+    assert np.array_equal(coded(np.array([1, 3, 6, 10])), named)
+    assert np.array_equal(coded(orthocodec.matrix([1, 3, 6, 10])), named)
+    assert not np.array_equal(coded("dct"), named)
+
+
+def test_a_video_is_a_sequence_of_frames(photo: NDArray[Any]) -> None:
+    frames = [np.roll(photo, shift, axis=1) for shift in range(4)]
+    file = orthocodec.encode(frames, step=4, effort="fast", frame_rate=29.97)
+    assert file == orthocodec.encode(iter(frames), step=4, effort="fast", frame_rate=29.97, threads=1)
+    decoded = orthocodec.decode(file)
+    assert decoded.shape == (4, *photo.shape)
+    measured = orthocodec.metrics(frames, decoded)
+    assert measured["psnr"] > 40 and measured["ssimulacra2"] is None
+
+    grey = np.stack(frames)[..., :1]
+    assert np.array_equal(orthocodec.decode(orthocodec.encode(grey, lossless=True)), grey)
+
+
+def test_identical_pictures_measure_as_perfect(photo: NDArray[Any]) -> None:
+    expected = {"psnr": np.inf, "ssim": pytest.approx(1), "ms_ssim": None, "ssimulacra2": 100}
+    assert orthocodec.metrics(photo, photo) == expected
+
+
+GREY = np.zeros((8, 8), np.uint8)
+MISTAKES: dict[str, tuple[type[Exception], Callable[[], object]]] = {
+    "not of float64": (TypeError, lambda: orthocodec.encode(np.zeros((8, 8)))),
+    "1 to 4 channels": (ValueError, lambda: orthocodec.encode(np.zeros((8, 8, 5), np.uint8))),
+    "cannot be 8 x 0": (ValueError, lambda: orthocodec.encode(GREY[:0])),
+    "max_pixels": (
+        orthocodec.LimitError,
+        lambda: orthocodec.encode(np.broadcast_to(np.uint8(0), (10**6,) * 2)),
+    ),
+    "not both": (ValueError, lambda: orthocodec.encode(GREY, quality=50, step=3)),
+    "size: ": (ValueError, lambda: orthocodec.encode(GREY, size=-1)),
+    "1 to 100": (ValueError, lambda: orthocodec.encode(GREY, quality=300)),
+    "appears twice": (ValueError, lambda: orthocodec.encode(GREY, transform=[1, 1])),
+    "singular": (ValueError, lambda: orthocodec.encode(GREY, transform=np.ones((4, 4)))),
+    "missing.txt": (FileNotFoundError, lambda: orthocodec.encode(GREY, transform="file:missing.txt")),
+    "frame 1": (ValueError, lambda: orthocodec.encode([GREY, GREY[:4]])),
+    "no frames": (ValueError, lambda: orthocodec.encode([])),
+    "threads": (ValueError, lambda: orthocodec.encode(GREY, threads=10**5)),
+    "cut short": (orthocodec.FormatError, lambda: orthocodec.decode(orthocodec.encode(GREY)[:-5])),
+    "limit of 9": (orthocodec.LimitError, lambda: orthocodec.decode(orthocodec.encode(GREY), max_pixels=9)),
+    "cannot be compared": (ValueError, lambda: orthocodec.metrics(GREY, GREY[:4])),
+}
+
+
+@pytest.mark.parametrize("phrase", MISTAKES)
+def test_a_mistake_is_an_ordinary_exception(phrase: str) -> None:
+    kind, call = MISTAKES[phrase]
+    with pytest.raises(kind, match=phrase):
+        call()
