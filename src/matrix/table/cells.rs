@@ -1,27 +1,60 @@
 //! What separates the cells of a table, and how its numbers are spelled.
 
+use super::rows::Rows;
 use crate::{Error, Result};
 
-/// The cells of one row, and the line on which it starts.
+/// One row, whose cells are cut anew whenever they are needed.
+#[derive(Clone, Copy)]
 pub(super) struct Row<'a> {
-    pub line: usize,
-    pub cells: Vec<&'a str>,
+    /// The line on which it starts.
+    pub line: u32,
+    pub text: &'a str,
+    /// The number of cells, without empty ones at the end.
+    pub width: usize,
+    dialect: Dialect,
+    /// How many cells before the first are set aside.
+    labels: usize,
+}
+
+impl<'a> Row<'a> {
+    /// The cells, without quotes.
+    pub fn cells(self) -> impl Iterator<Item = &'a str> {
+        self.written().map(bare)
+    }
+
+    /// The cells, with any quotes.
+    pub fn written(self) -> impl Iterator<Item = &'a str> {
+        self.dialect.split(self.text).skip(self.labels).take(self.width)
+    }
+
+    pub fn first(self) -> &'a str {
+        self.cells().next().unwrap_or_default()
+    }
+
+    /// The row without its first cells.
+    pub fn without(self, labels: usize) -> Self {
+        Self { labels: self.labels + labels, width: self.width.saturating_sub(labels), ..self }
+    }
+}
+
+fn bare(cell: &str) -> &str {
+    cell.trim_matches(['"', '\'']).trim()
 }
 
 /// One choice for a whole table.
+#[derive(Clone, Copy)]
 pub(super) struct Dialect {
     /// `None` for runs of white space.
     separator: Option<char>,
 }
 
 impl Dialect {
-    pub fn of(rows: &[(usize, String)]) -> Result<Self> {
-        let mut data: Vec<_> = rows.iter().filter(|(_, text)| is_data(text)).collect();
-        if data.is_empty() {
-            data = rows.iter().rev().take(1).collect();
-        }
+    pub fn of(rows: &Rows) -> Result<Self> {
+        let has_data = rows.iter().any(|(_, text)| is_data(text));
+        let passed = if has_data { 0 } else { rows.iter().count().saturating_sub(1) };
+        let data = rows.iter().skip(passed).filter(|(_, text)| !has_data || is_data(text));
         let any = |test: &dyn Fn(&str) -> bool| {
-            data.iter().any(|(_, text)| test(text.trim_end_matches([';', ' '])))
+            data.clone().any(|(_, text)| test(text.trim_end_matches([';', ' '])))
         };
         let comma_ends_a_cell = |text: &str| {
             let mut words = text.split_whitespace();
@@ -29,7 +62,7 @@ impl Dialect {
                 || text.contains(",\"")
                 || words.any(|word| word.ends_with(',') || word.starts_with(','))
         };
-        let declared = rows.first().is_some_and(|(_, text)| text.starts_with("sep=;"));
+        let declared = rows.iter().next().is_some_and(|(_, text)| text.starts_with("sep=;"));
         let separator = if declared || any(&|text| text.contains(';')) {
             Some(';')
         } else if any(&|text| text.contains('|')) {
@@ -46,30 +79,29 @@ impl Dialect {
             Some(',')
         };
         let dialect = Self { separator };
-        dialect.check_commas(&data)?;
+        dialect.check_commas(data)?;
         Ok(dialect)
     }
 
-    /// The cells of a row, without quotes and without empty ones at the end.
-    pub fn split<'a>(&self, row: &'a str) -> Vec<&'a str> {
+    pub fn row(self, line: u32, text: &str) -> Row<'_> {
+        let filled = (1..).zip(self.split(text)).filter(|(_, cell)| !bare(cell).is_empty());
+        Row { line, text, width: filled.last().map_or(0, |(count, _)| count), dialect: self, labels: 0 }
+    }
+
+    fn split(self, row: &str) -> impl Iterator<Item = &str> {
         let mut quoted = false;
-        let separates = |character: char| {
+        let separates = move |character: char| {
             quoted ^= character == '"';
             !quoted && self.separator.map_or(character.is_whitespace(), |separator| separator == character)
         };
-        let bare = |cell: &'a str| cell.trim().trim_matches(['"', '\'']).trim();
-        let mut cells: Vec<&str> = row.trim_end_matches([';', ' ']).split(separates).map(bare).collect();
-        if self.separator.is_none() {
-            cells.retain(|cell| !cell.is_empty());
-        }
-        cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
-        cells
+        let cells = row.trim_end_matches([';', ' ']).split(separates).map(str::trim);
+        cells.filter(move |cell| self.separator.is_some() || !cell.is_empty())
     }
 
     /// A comma inside a cell is a decimal comma, unless it could be a separator of thousands.
-    fn check_commas(&self, data: &[&(usize, String)]) -> Result<()> {
+    fn check_commas<'a>(self, data: impl Iterator<Item = (u32, &'a str)> + Clone) -> Result<()> {
         let cells =
-            || data.iter().flat_map(|(line, row)| self.split(row).into_iter().map(move |cell| (line, cell)));
+            || data.clone().flat_map(|(line, row)| self.split(row).map(move |cell| (line, bare(cell))));
         let with_comma = || cells().filter(|(_, cell)| cell.contains(','));
         let Some((line, cell)) = with_comma().next() else { return Ok(()) };
         let grouped = |cell: &str| {
@@ -106,4 +138,26 @@ pub(super) fn starts_like_a_number(text: &str) -> bool {
 pub(super) fn is_data(line: &str) -> bool {
     line.contains(|character: char| character.is_ascii_digit())
         && !line.contains(|character: char| character.is_alphabetic() && !matches!(character, 'e' | 'E'))
+}
+
+/// Whether text starts with what a spreadsheet shows for a formula that failed, in any language:
+/// `#N/A`, `#DIV/0!`, `#NAME?`, `#WERT!`.
+pub(super) fn is_failed_formula(text: &str) -> bool {
+    let Some(rest) = text.strip_prefix('#') else { return false };
+    let is_part = |character: char| character.is_uppercase() || "/0_.\u{a1}\u{bf}".contains(character);
+    let after = rest.trim_start_matches(is_part);
+    let name = &rest[..rest.len() - after.len()];
+    let not_available = ["N/A", "N/D", "NV", "N/B", "\u{41d}/\u{414}"];
+    !name.is_empty() && (after.starts_with(['!', '?']) || not_available.contains(&name))
+}
+
+/// Whether a cell stands where a number is missing.
+pub(super) fn is_placeholder(cell: &str) -> bool {
+    const WORDS: [&str; 14] = [
+        "n/a", "n.a.", "na", "<na>", "n/d", "n.d.", "null", "none", "nil", "missing", "error", "tbd", "true",
+        "false",
+    ];
+    is_failed_formula(cell)
+        || cell.starts_with("Err:")
+        || WORDS.iter().any(|word| word.eq_ignore_ascii_case(cell))
 }

@@ -1,19 +1,23 @@
 //! Tables of numbers, as spreadsheets, NumPy and MATLAB write them.
 //!
-//! The text is cut into rows (`rows`), one way of separating cells is chosen for the whole table
-//! (`cells`), and titles, headers and labels are set aside (`labels`). What could be read in two
-//! ways is an error that names the line.
+//! The `text` is cut into `rows`, one way of separating `cells` is chosen for the whole table, and
+//! `labels` and `headings` are set aside. What could be read in two ways is an error that names the
+//! line. Each step walks the rows again, because a list of cells would be many times the file's size.
 
 mod cells;
+mod headings;
 mod labels;
 mod rows;
+mod text;
 
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
 use crate::{Error, Limits, Result};
-use cells::{Dialect, Row};
+use cells::Dialect;
+use labels::Labels;
+use rows::Rows;
 
 /// A rectangle of finite numbers, read from CSV or from an array in NumPy, MATLAB or C.
 ///
@@ -61,18 +65,20 @@ impl Table {
     }
 
     pub(super) fn from_text(text: &str) -> Result<Self> {
-        let lines = rows::split(text)?;
+        let lines = Rows::split(text)?;
         let dialect = Dialect::of(&lines)?;
-        let mut rows: Vec<Row> =
-            lines.iter().map(|(line, text)| Row { line: *line, cells: dialect.split(text) }).collect();
-        rows.retain(|row| !row.cells.is_empty());
-        labels::drop_label_columns(&mut rows);
-        let (body, columns) = labels::below_headings(&rows);
+        let rows = lines.iter().map(|(line, text)| dialect.row(line, text)).filter(|row| row.width > 0);
+        let labels = Labels::find(rows.clone())?;
+        let rows = rows.filter_map(|row| labels.strip(row));
+        let (headings, columns) = headings::find(rows.clone());
+        let last_heading = rows.clone().take(headings).last().map_or(0, |row| row.line);
 
-        let mut numbers = Vec::new();
-        for row in body {
+        let (mut numbers, mut first_line, mut last_line) = (Vec::new(), None, 0);
+        for row in rows.skip(headings) {
             let fail = |cause: String| Error::format(format!("line {}: {cause}", row.line));
-            for (column, cell) in (1..).zip(&row.cells) {
+            let first_line = *first_line.get_or_insert(row.line);
+            last_line = row.line;
+            for (column, cell) in (1..).zip(row.cells()) {
                 numbers.push(match cells::number(cell) {
                     Some(number) if number.is_finite() => number,
                     Some(_) => return Err(fail(format!("'{cell}' is not a finite number"))),
@@ -80,14 +86,19 @@ impl Table {
                     None => return Err(fail(format!("'{cell:.40}' is not a number"))),
                 });
             }
-            if row.cells.len() != columns {
-                let (found, first_line) = (row.cells.len(), body[0].line);
+            if row.width != columns {
+                let found = row.width;
                 let noun = if found == 1 { "number" } else { "numbers" };
                 return Err(fail(format!("{found} {noun}, but line {first_line} has {columns}")));
             }
         }
         if numbers.is_empty() {
             return Err(Error::format("there are no numbers in it"));
+        }
+        // This is how pandas writes a missing value in a single column.
+        let mut inside = lines.iter().take_while(|&(line, _)| columns == 1 && line < last_line);
+        if let Some((line, _)) = inside.find(|&(line, text)| line > last_heading && text == "\"\"") {
+            return Err(Error::format(format!("line {line}: the value is missing")));
         }
         Ok(Self { columns, numbers })
     }
@@ -101,7 +112,7 @@ pub(super) fn read_text(reader: impl Read, limits: &Limits) -> Result<String> {
         let limit = limits.table_bytes;
         return Err(Error::limit(format!("a table of numbers may have at most {limit} bytes; split it")));
     }
-    rows::decode(&bytes)
+    Ok(text::plain(&text::decode(bytes)?))
 }
 
 #[cfg(test)]
@@ -144,6 +155,55 @@ mod tests {
         ] {
             assert_eq!(parse(text.as_bytes()).map_err(|e| e.to_string()), Ok(expected.clone()), "{text}");
         }
+    }
+
+    #[test]
+    fn a_data_frames_index_is_not_data() {
+        for text in [
+            "\"\",\"a\",\"b\"\n\"1\",3,7\n\"2\",5,9\n",
+            "\"\";\"a\";\"b\"\n\"4\";3,0;7\n\"2\";5;9\n",
+            "\"a\" \"b\"\n\"1\" 3 7\n\"2\" 5 9\n",
+            "\"1\" 3 7\n\"2\" 5 9\n",
+            ",a,b\n8,3,7\n2,5,9\n",
+            "\ta\tb\n0\t3\t7\n0\t5\t9\n",
+            ",0,1\n2,3,7\n6,5,9\n",
+            ",1,2\n1,3,7\n2,5,9\n",
+            ",,a,b\n0,4,3,7\n1,4,5,9\n",
+            ",a,b\n2024-01-01,3,7\n2024-01-02,5,9\n",
+            "Unnamed: 0,a,b\n0,3,7\n3,5,9\n",
+            "   a  b\n0  3  7\n1  5  9\n",
+            "   0  1\n0  3  7\n4  5  9\n",
+            "     [,1] [,2]\n[1,]    3    7\n[2,]    5    9\n",
+        ] {
+            let expected = Table { columns: 2, numbers: vec![3.0, 7.0, 5.0, 9.0] };
+            assert_eq!(parse(text.as_bytes()).map_err(|e| e.to_string()), Ok(expected), "{text}");
+        }
+        for text in ["\"\",\"x\"\n\"1\",3\n\"2\",7\n", ",0\n0,3\n2,7\n", "[1] 3 7\n", "x\n\u{ff13}\n7\n"] {
+            assert_eq!(parse(text.as_bytes()).unwrap().numbers(), [3.0, 7.0], "{text}");
+        }
+    }
+
+    #[test]
+    fn what_may_or_may_not_be_an_index_is_refused() {
+        for text in ["a b\n1 3 7\n2 5 9\n", ",a\n0.5,3\n1.5,7\n"] {
+            assert!(message(text).contains("data or an index"), "{text}");
+        }
+        assert_eq!(message(",1,2\n3,4,5\n"), "line 1: column 1 is empty");
+        assert!(message("[1] 1 2\n[3] 3 4\n").starts_with("line 2: R has wrapped"));
+    }
+
+    #[test]
+    fn a_bad_first_value_does_not_pass_for_a_header() {
+        for value in ["n/a", "NA", "#DIV/0!", "#WERT!", "#NULL!", "?", "<3", "\u{663}", "three", "about 3"] {
+            assert_eq!(
+                message(&format!("value\n{value}\n3\n6\n")),
+                format!("line 2: '{value}' is not a number")
+            );
+        }
+        assert_eq!(message("#N/A\n3\n6\n"), "line 1: '#N/A' is not a number");
+        assert_eq!(message("a,b\nn/a,n/a\n3,6\n"), "line 2: 'n/a' is not a number");
+        assert_eq!(message("value\n\"\"\n3\n6\n"), "line 2: the value is missing");
+        assert_eq!(parse(b"My values\nvalue\n3\n6\n").unwrap().numbers(), [3.0, 6.0]);
     }
 
     #[test]

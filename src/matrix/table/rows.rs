@@ -1,52 +1,116 @@
-//! From bytes to the text of each row, without comments and brackets.
+//! From text to the text of each row, without comments and brackets.
 
+use super::cells::{is_data, is_failed_formula, starts_like_a_number};
 use crate::{Error, Result};
 
-/// The text, with one kind of line end, space and minus sign.
-pub(super) fn decode(bytes: &[u8]) -> Result<String> {
-    let utf16 = |unit: fn([u8; 2]) -> u16| {
-        String::from_utf16_lossy(&bytes.as_chunks().0.iter().map(|&pair| unit(pair)).collect::<Vec<_>>())
-    };
-    let text = match bytes {
-        [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => utf16(u16::from_le_bytes),
-        [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => utf16(u16::from_be_bytes),
-        // Of Windows-1252, only the dash and the hard space can be part of a number.
-        _ => String::from_utf8(bytes.to_vec()).unwrap_or_else(|_| {
-            bytes.iter().map(|&byte| if byte == 0x96 { '-' } else { char::from(byte) }).collect()
-        }),
-    };
-    if text.contains('\0') {
-        return Err(Error::format("this is not text; save the numbers as CSV"));
-    }
-    let plain = |character| match character {
-        '\u{feff}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{1a}' => None,
-        '\u{2212}' | '\u{2010}'..='\u{2013}' => Some('-'),
-        '\u{201c}' | '\u{201d}' => Some('"'),
-        '\r' | '\n' => Some('\n'),
-        '\t' => Some('\t'),
-        _ => Some(if character.is_whitespace() { ' ' } else { character }),
-    };
-    Ok(text.replace("\r\n", "\n").chars().filter_map(plain).collect())
+/// The rows that are not blank. They share one string, so that memory stays near the file's size.
+#[derive(Default)]
+pub(super) struct Rows {
+    /// A line end follows each row.
+    text: String,
+    /// The line on which each starts.
+    lines: Vec<u32>,
 }
 
-/// Each row that is not blank, after the number of the line on which it starts.
-pub(super) fn split(text: &str) -> Result<Vec<(usize, String)>> {
-    let lines: Vec<(usize, &str)> = (1..).zip(text.lines().map(without_comment)).collect();
-    if let Some((line, _)) = lines.iter().find(|(_, text)| is_scale_factor(text)) {
-        return Err(Error::format(format!(
-            "line {line}: a common factor stands above rounded numbers; save them with writematrix"
-        )));
-    }
-    let opening = lines.iter().enumerate().find_map(|(index, (_, text))| Some((index, array_start(text)?)));
-    let mut rows = match opening {
-        Some((index, start)) if !lines[..index].iter().any(|(_, text)| super::cells::is_data(text)) => {
-            let first = (lines[index].0, start);
-            bracketed(std::iter::once(first).chain(lines[index + 1..].iter().copied()))?
+impl Rows {
+    pub fn split(text: &str) -> Result<Self> {
+        let lines = || (1..=u32::MAX).zip(text.lines().map(without_comment));
+        if let Some((line, _)) = lines().find(|(_, text)| is_scale_factor(text)) {
+            return Err(Error::format(format!(
+                "line {line}: a common factor stands above rounded numbers; save them with writematrix"
+            )));
         }
-        _ => lines.into_iter().map(|(line, text)| (line, text.to_owned())).collect(),
-    };
-    rows.retain(|(_, text)| !text.trim().is_empty() && !is_rule(text));
-    Ok(rows)
+        let first = lines().find(|(_, text)| array_start(text).is_some() || is_data(text));
+        let mut rows = Self::default();
+        match first.map(|(line, text)| (line, text, array_start(text))) {
+            Some((_, text, _)) if r_position(text).is_some() => rows.push_printed_by_r(lines())?,
+            Some((line, _, Some(start))) => {
+                rows.push_bracketed(std::iter::once((line, start)).chain(lines().skip(line as usize)))?;
+            }
+            _ => lines().for_each(|(line, text)| rows.push(line, text)),
+        }
+        Ok(rows)
+    }
+
+    /// Each row, after the number of its line.
+    pub fn iter(&self) -> impl Iterator<Item = (u32, &str)> + Clone {
+        self.lines.iter().copied().zip(self.text.split('\n'))
+    }
+
+    fn push(&mut self, line: u32, row: &str) {
+        if !row.trim().is_empty() && !is_rule(row) {
+            self.text.extend([row, "\n"]);
+            self.lines.push(line);
+        }
+    }
+
+    /// R puts `[1]` before a vector, `[2,]` before a row and `[,2]` above a column. It wraps long rows.
+    fn push_printed_by_r<'a>(&mut self, lines: impl Iterator<Item = (u32, &'a str)>) -> Result<()> {
+        for (line, text) in lines {
+            match r_position(text) {
+                Some((",1", _)) => {}
+                Some((position, row)) if position == "1" || position.ends_with(',') => self.push(line, row),
+                Some(_) => {
+                    return Err(Error::format(format!(
+                        "line {line}: R has wrapped the rows; save them with write.csv"
+                    )));
+                }
+                None => self.push(line, text),
+            }
+        }
+        Ok(())
+    }
+
+    /// A closing bracket ends a row. Directly inside the outer brackets, so do `;` and the line's end.
+    fn push_bracketed<'a>(&mut self, lines: impl Iterator<Item = (u32, &'a str)>) -> Result<()> {
+        let (mut row, mut first_line) = (String::new(), 0);
+        let (mut depth, mut in_row, mut last_line) = (0_usize, false, 0);
+        for (line, text) in lines {
+            let (continued, closes) = (text.strip_suffix("..."), text.contains([']', '}', ')']));
+            for (at, character) in continued.unwrap_or(text).char_indices().chain([(text.len(), ' ')]) {
+                match character {
+                    '[' | '{' | '(' => (depth, in_row) = (depth + 1, false),
+                    ']' | '}' | ')' if depth <= 1 && starts_with_operator(&text[at + 1..]) => {
+                        return Err(Error::format(format!(
+                            "line {line}: the array is transposed or scaled after its bracket; save the result instead"
+                        )));
+                    }
+                    ']' | '}' | ')' => (depth, in_row) = (depth.saturating_sub(1), false),
+                    ';' if depth <= 1 => in_row = false,
+                    '0'..='9' if depth == 0 && !closes => {
+                        return Err(Error::format(format!(
+                            "line {line}: there are numbers outside the brackets"
+                        )));
+                    }
+                    _ if depth == 0 => {}
+                    ' ' | '\t' | ',' if !in_row => {}
+                    _ => {
+                        if !in_row {
+                            self.push(first_line, &row);
+                            row.clear();
+                            (first_line, in_row) = (line, true);
+                        }
+                        // Arrays in code have decimal points, so a comma is only a gap.
+                        row.push(if character == ',' { ' ' } else { character });
+                    }
+                }
+            }
+            in_row &= depth > 1 || continued.is_some() || text.ends_with(',');
+            last_line = line;
+        }
+        if depth > 0 {
+            return Err(Error::format(format!("line {last_line}: a bracket is not closed")));
+        }
+        self.push(first_line, &row);
+        Ok(())
+    }
+}
+
+/// What is between the brackets of a position that R has printed, and the numbers after it.
+fn r_position(line: &str) -> Option<(&str, &str)> {
+    let (position, rest) = line.trim_start().strip_prefix('[')?.split_once(']')?;
+    let is_followed = position.starts_with(',') || starts_like_a_number(rest.trim_start());
+    (position.trim_matches(',').parse::<u32>().is_ok() && is_followed).then_some((position, rest))
 }
 
 fn without_comment(line: &str) -> &str {
@@ -54,10 +118,8 @@ fn without_comment(line: &str) -> &str {
     let is_comment = |&(at, mark): &(usize, &str)| {
         let (before, after) = (&line[..at], &line[at + mark.len()..]);
         let spaced = after.is_empty() || after.starts_with(' ');
-        let failed_cell =
-            ["N/A", "DIV/0", "VALUE!", "REF!", "NUM!", "NAME?"].iter().any(|e| after.starts_with(e));
         let after_code = before.trim_end().ends_with([';', ']']);
-        !failed_cell
+        !is_failed_formula(&line[at..])
             && (before.trim_matches([' ', '\t', '"']).is_empty() || mark != "%" || (spaced && after_code))
     };
     let marks =
@@ -86,8 +148,7 @@ fn array_start(line: &str) -> Option<&str> {
     let call = value.split_once('(').filter(|(name, rest)| !name.contains(' ') && rest.starts_with('['));
     let array = call.map_or(value, |(_, rest)| rest);
     let inside = array.trim_start_matches(['[', '{', '(', ' ', '\t']);
-    let opens = array.starts_with(['[', '{', '('])
-        && (inside.is_empty() || super::cells::starts_like_a_number(inside));
+    let opens = array.starts_with(['[', '{', '(']) && (inside.is_empty() || starts_like_a_number(inside));
     opens.then_some(array)
 }
 
@@ -96,48 +157,4 @@ fn starts_with_operator(text: &str) -> bool {
     let text = text.trim_start();
     let operators = ["'", ".'", ".T", ".transpose", "*", ".*", "/", "./"];
     !text.starts_with("/*") && operators.iter().any(|operator| text.starts_with(operator))
-}
-
-/// A closing bracket ends a row. Directly inside the outer brackets, so do `;` and the line's end.
-fn bracketed<'a>(lines: impl Iterator<Item = (usize, &'a str)>) -> Result<Vec<(usize, String)>> {
-    let mut rows: Vec<(usize, String)> = Vec::new();
-    let (mut depth, mut in_row, mut last_line) = (0_usize, false, 0);
-    for (line, text) in lines {
-        let continued = text.strip_suffix("...");
-        for (at, character) in continued.unwrap_or(text).char_indices().chain([(text.len(), ' ')]) {
-            match character {
-                '[' | '{' | '(' => (depth, in_row) = (depth + 1, false),
-                ']' | '}' | ')' if depth <= 1 && starts_with_operator(&text[at + 1..]) => {
-                    return Err(Error::format(format!(
-                        "line {line}: the array is transposed or scaled after its bracket; save the result instead"
-                    )));
-                }
-                ']' | '}' | ')' => (depth, in_row) = (depth.saturating_sub(1), false),
-                ';' if depth <= 1 => in_row = false,
-                '0'..='9' if depth == 0 && !text.contains([']', '}', ')']) => {
-                    return Err(Error::format(format!(
-                        "line {line}: there are numbers outside the brackets"
-                    )));
-                }
-                _ if depth == 0 => {}
-                ' ' | '\t' | ',' if !in_row => {}
-                _ => {
-                    if !in_row {
-                        rows.push((line, String::new()));
-                    }
-                    in_row = true;
-                    // Arrays in code have decimal points, so a comma is only a gap.
-                    if let Some((_, row)) = rows.last_mut() {
-                        row.push(if character == ',' { ' ' } else { character });
-                    }
-                }
-            }
-        }
-        in_row &= depth > 1 || continued.is_some() || text.ends_with(',');
-        last_line = line;
-    }
-    if depth > 0 {
-        return Err(Error::format(format!("line {last_line}: a bracket is not closed")));
-    }
-    Ok(rows)
 }
