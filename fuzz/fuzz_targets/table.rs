@@ -1,13 +1,20 @@
 //! Tables of numbers, and the matrix files that `file:PATH` reads: tables again, or JSON.
+//! Also the results of a comparison, which must read back as they are written.
 
 #![no_main]
 
 use std::io::Write;
 
 use orthocodec::Limits;
+use orthocodec::lab::Study;
 use orthocodec::matrix::{Table, Transform};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let (mut study, mut again) = (Study::default(), Study::default());
+    if study.read_csv(bytes).is_ok() {
+        again.read_csv(study.to_csv().unwrap().as_slice()).unwrap();
+        assert_eq!(again.len(), study.len());
+    }
     let table = Table::read(bytes, &Limits::default());
     if let Ok(table) = &table {
         assert!(table.rows() > 0 && table.numbers().len() == table.rows() * table.columns());

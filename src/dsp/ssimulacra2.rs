@@ -3,6 +3,7 @@
 //!
 //! The `ssimulacra2` crate scores linear light. It has one path for every CPU and sums in a fixed
 //! order. Samples count as sRGB and alpha is not measured, as in the program `ssimulacra2_rs`.
+//! Unlike there, clear pixels count as black.
 
 use std::ops::Range;
 
@@ -25,6 +26,9 @@ const PRECISION: f64 = 1e6;
 /// The score of `other` against `original`; the order matters. Grey may stand against RGB, and one
 /// depth against another. There is none for YUV, for two sizes, or under [`LEAST_SIDE`].
 pub(crate) fn score(original: &Picture, other: &Picture) -> Option<f64> {
+    let visible = original.without_hidden(other);
+    let (original, other) =
+        visible.as_ref().map_or((original, other), |(original, other, _)| (original, other));
     score_within(original, other, MOST_PIXELS)
 }
 

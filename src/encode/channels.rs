@@ -14,6 +14,8 @@ use crate::{Picture, Result, Step};
 pub(super) struct ChannelEncoders<W> {
     colour: Box<dyn RunEncoder>,
     alpha: Option<Box<dyn RunEncoder>>,
+    /// Whether the colour under clear pixels may be replaced.
+    smooths_hidden: bool,
     pub container: ContainerWriter<W>,
     pub run_length: usize,
 }
@@ -32,7 +34,14 @@ impl<W: Write> ChannelEncoders<W> {
         };
         let alpha = header.geometry().alpha().map(lossless);
         let run_length = colour.run_length().min(header.longest_run());
-        Ok(Self { colour, alpha, container: ContainerWriter::new(output, header)?, run_length })
+        let smooths_hidden = alpha.is_some() && header.coder != Coder::Lossless;
+        Ok(Self {
+            colour,
+            alpha,
+            smooths_hidden,
+            container: ContainerWriter::new(output, header)?,
+            run_length,
+        })
     }
 
     /// Codes a run and writes it. The reconstruction has no alpha.
@@ -43,7 +52,9 @@ impl<W: Write> ChannelEncoders<W> {
         step: Step,
         reconstruction: Option<&mut Vec<Picture>>,
     ) -> Result<()> {
-        let payload = self.colour.encode(frames, key, step, reconstruction)?;
+        let smoothed = |frame: &Picture| frame.with_hidden_smoothed().into_owned();
+        let smoothed = self.smooths_hidden.then(|| frames.iter().map(smoothed).collect::<Vec<_>>());
+        let payload = self.colour.encode(smoothed.as_deref().unwrap_or(frames), key, step, reconstruction)?;
         let channels = || frames.iter().map(Picture::alpha).collect::<Vec<_>>();
         let alpha =
             self.alpha.as_mut().map(|coder| coder.encode(&channels(), key, step, None)).transpose()?;

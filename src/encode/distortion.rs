@@ -41,9 +41,12 @@ impl Distortion {
             let square = |(&a, &b): (&T, &T)| u64::from(a.into().abs_diff(b.into()).pow(2));
             let (mut error, mut samples): (u64, _) = (a.iter().zip(b).map(square).sum(), a.len());
             if format.has_alpha() {
-                let alpha = a.iter().zip(b).skip(format.colour_channels()).step_by(format.channels());
-                error -= alpha.map(square).sum::<u64>();
-                samples -= geometry.pixels();
+                // Neither alpha nor the colour under clear pixels counts.
+                let (channels, colours) = (format.channels(), format.colour_channels());
+                let pixels = a.chunks_exact(channels).zip(b.chunks_exact(channels));
+                let visible = pixels.filter(|(a, _)| a[colours].into() > 0);
+                samples = (visible.clone().count() * colours).max(1);
+                error = visible.flat_map(|(a, b)| a[..colours].iter().zip(b)).map(square).sum();
             }
             let peak = f64::from(format.peak());
             *total = (total.0 + error as f64 / (peak * peak), total.1 + samples as u64);

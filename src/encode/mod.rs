@@ -11,6 +11,7 @@ mod encoder;
 mod fast;
 mod lossless;
 mod quality;
+mod range;
 mod rows;
 mod run_encoder;
 mod scene;

@@ -7,6 +7,7 @@ use super::aim::{Goal, aim};
 use super::channels::ChannelEncoders;
 use super::distortion::Distortion;
 use super::fast::{FastEncoder, Source};
+use super::range;
 use super::rows::read_whole;
 use crate::format::{Coder, ContainerWriter, Run};
 use crate::{Description, Encoder, Error, Picture, Remedy, Result, Step, Target};
@@ -21,6 +22,13 @@ impl Encoder {
             Target::Bitrate(_) => {
                 return Err(Error::parameter("a bitrate is for video, not for a picture")
                     .with_remedy(Remedy::SizeOrQuality));
+            }
+            Target::Quality(_) if let unused @ 1.. = range::unused_bits(picture) => {
+                if unused > range::MOST_UNUSED && setup.transform.is_auto() {
+                    return self.clone().target(Target::Lossless).encode(picture);
+                }
+                let step = range::narrowed(self.fixed_step(&setup).unwrap_or(Step::MIN), unused);
+                return write_picture(&setup, picture, step, None);
             }
             _ => return write_picture(&setup, picture, self.fixed_step(&setup).unwrap_or(Step::MIN), None),
         };

@@ -39,7 +39,7 @@ impl Matrices {
         };
         let set = |size| Ok((size, transform.members(size)?.iter().map(member).collect()));
         let sets = block.sides().into_iter().map(set).collect::<Result<_>>()?;
-        Ok(Self { name: printable(&transform.to_string()), auto, sets })
+        Ok(Self { name: printable(&transform.without_folders()), auto, sets })
     }
 
     pub fn is_auto(&self) -> bool {

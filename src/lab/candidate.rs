@@ -107,9 +107,19 @@ impl Candidate {
     /// Another codec, at settings of its own: `jpeg`, `webp`, `jxl` or `avif` for pictures, `x264` or
     /// `x265` for video. It is run as a program from the PATH, and this fails if that is not there.
     pub fn peer(name: &str) -> Result<Self> {
-        let peer = Peer::named(name)?;
-        let setup =
-            Setup { transform: peer.tool.name.to_owned(), tool: peer.describe()?, ..Setup::default() };
+        Self::of_peer(Peer::named(name)?)
+    }
+
+    fn of_peer(peer: Peer) -> Result<Self> {
+        let chroma = if peer.chroma == Chroma::Half { peer.chroma.to_string() } else { String::new() };
+        let tune = if peer.is_perceptual() { "perceptual" } else { "" }.to_owned();
+        let setup = Setup {
+            transform: peer.tool.name.to_owned(),
+            chroma,
+            tune,
+            tool: peer.describe()?,
+            ..Setup::default()
+        };
         Ok(Self {
             setup,
             steps: peer.tool.settings.to_vec(),
@@ -118,21 +128,31 @@ impl Candidate {
         })
     }
 
-    /// Sets the quantiser weights by name, as [`Quant::named`] does. Like the other settings, this
-    /// leaves a peer or a zonal test as it is.
+    /// Sets the quantiser weights by name, as [`Quant::named`] does. This leaves a peer or a zonal
+    /// test as it is.
     pub fn quant(self, name: &Path) -> Result<Self> {
         let quant = Quant::named(name)?;
         self.adjust(|setup| setup.quant = path_as_text(name), |encoder| encoder.quant(quant))
     }
 
-    /// Sets the resolution of colour.
+    /// Sets the resolution of colour. A peer follows if it can.
     pub fn chroma(self, chroma: Chroma) -> Result<Self> {
+        if let Engine::Peer(peer) = &self.engine {
+            return Self::of_peer(Peer::clone(peer).with_chroma(chroma));
+        }
         self.adjust(|setup| setup.chroma = chroma.to_string(), |encoder| encoder.chroma(chroma))
     }
 
     /// Sets the measure that the encoder serves.
     pub fn tune(self, tune: Tune) -> Result<Self> {
         self.adjust(|setup| setup.tune = tune.to_string(), |encoder| encoder.tune(tune))
+    }
+
+    /// Puts a peer in its own mode for the eye, if it has one beside that for PSNR, and makes it another
+    /// curve. This codec is left as it is: see [`tune`](Self::tune).
+    pub fn perceptual(self) -> Result<Self> {
+        let Engine::Peer(peer) = &self.engine else { return Ok(self) };
+        peer.perceptual()?.map_or(Ok(self), Self::of_peer)
     }
 
     /// Replaces the default steps, unless there are none.
@@ -163,7 +183,13 @@ impl Candidate {
 
     /// The candidate that saved results came from.
     pub(super) fn from_setup(setup: &Setup, transform: Option<&Transform>) -> Result<Self> {
-        let Some(transform) = transform else { return Self::peer(&setup.transform) };
+        let Some(transform) = transform else {
+            // Left to itself, as it once was, cjpeg halves the colour.
+            let is_halved = !setup.chroma.is_empty() || setup.tool.starts_with("cjpeg -optimize -quality");
+            let peer =
+                Self::peer(&setup.transform)?.chroma(if is_halved { Chroma::Half } else { Chroma::Full })?;
+            return if setup.tune.is_empty() { Ok(peer) } else { peer.perceptual() };
+        };
         let mut own = Self::new(transform, Some(setup.block.parse()?), setup.effort.parse()?)?;
         if !setup.quant.is_empty() {
             own = own

@@ -3,100 +3,27 @@
 use std::fs::{self, File};
 use std::io::{self, BufReader};
 use std::path::Path;
-use std::process::{Command, Output, Stdio};
+use std::process::Output;
+use std::sync::Arc;
 use std::time::Instant;
 
 use super::candidate::Trip;
 use super::metric::Metric;
+use super::peer_tools::{TOOLS, Tool};
 use super::quality::Quality;
-use super::scratch::Scratch;
 use super::source::{Content, Source, no_limits};
-use crate::media::{self, FileFormat, Y4mReader};
-use crate::{Error, Metadata, Result};
+use crate::media::{self, Program, Scratch, Y4mReader};
+use crate::{Chroma, Error, Layout, Metadata, Picture, PixelFormat, Result, Samples};
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Peer {
     pub tool: &'static Tool,
-    scratch: Scratch,
+    /// What it does to an RGB picture: what was asked for, if it can.
+    pub chroma: Chroma,
+    /// Its place in the tool's `tunes`.
+    tune: usize,
+    scratch: Arc<Scratch>,
 }
-
-/// In a command, `Q` is the setting, and `in.*`, `packed` and `out.*` are files in a scratch folder.
-#[derive(Debug)]
-pub(super) struct Tool {
-    pub name: &'static str,
-    /// The Debian package and the Homebrew formula.
-    packages: [&'static str; 2],
-    version: &'static str,
-    encode: &'static str,
-    decode: &'static str,
-    /// The picture files that it reads and writes; `None` for Y4M.
-    format: Option<FileFormat>,
-    /// From the largest file to the smallest.
-    pub settings: &'static [f64],
-    /// The settings that give the largest and the smallest file of all.
-    pub extremes: (f64, f64),
-}
-
-const X264: Tool = Tool {
-    name: "x264",
-    packages: ["ffmpeg", "ffmpeg"],
-    version: "ffmpeg -version",
-    encode: "ffmpeg -v error -i in.y4m -c:v libx264 -threads 1 -preset medium -tune psnr -crf Q -f h264 packed",
-    decode: "ffmpeg -v error -threads 1 -i packed -fps_mode passthrough -strict -1 out.y4m",
-    format: None,
-    settings: &[14.0, 19.0, 24.0, 29.0, 34.0, 39.0],
-    extremes: (1.0, 51.0),
-};
-
-static TOOLS: [Tool; 6] = [
-    Tool {
-        name: "jpeg",
-        packages: ["libjpeg-turbo-progs", "jpeg-turbo"],
-        version: "cjpeg -version",
-        encode: "cjpeg -optimize -quality Q -outfile packed in.ppm",
-        decode: "djpeg -outfile out.ppm packed",
-        format: Some(FileFormat::Ppm),
-        settings: &[98.0, 95.0, 88.0, 75.0, 50.0, 25.0, 12.0],
-        extremes: (100.0, 1.0),
-    },
-    Tool {
-        name: "webp",
-        packages: ["webp", "webp"],
-        version: "cwebp -version",
-        encode: "cwebp -quiet -m 4 -exact -q Q in.png -o packed",
-        decode: "dwebp -quiet packed -o out.png",
-        format: Some(FileFormat::Png),
-        settings: &[99.0, 93.0, 85.0, 70.0, 40.0, 15.0, 3.0],
-        extremes: (100.0, 0.0),
-    },
-    Tool {
-        name: "jxl",
-        packages: ["libjxl-tools", "jpeg-xl"],
-        version: "cjxl --version",
-        encode: "cjxl in.png packed --num_threads=0 -e 7 -q Q",
-        decode: "djxl packed out.png --num_threads=0",
-        format: Some(FileFormat::Png),
-        settings: &[96.0, 92.0, 85.0, 72.0, 50.0, 20.0],
-        extremes: (99.0, 1.0),
-    },
-    Tool {
-        name: "avif",
-        packages: ["libavif-bin", "libavif"],
-        version: "avifenc --version",
-        encode: "avifenc -j 1 -s 6 -y 444 --min 0 --max 63 -a end-usage=q -a tune=psnr -a cq-level=Q in.png -o packed",
-        decode: "avifdec -j 1 packed out.png",
-        format: Some(FileFormat::Png),
-        settings: &[6.0, 14.0, 23.0, 32.0, 41.0, 50.0],
-        extremes: (1.0, 63.0),
-    },
-    X264,
-    Tool {
-        name: "x265",
-        encode: "ffmpeg -v error -i in.y4m -c:v libx265 -preset medium -tune psnr -crf Q \
-                 -x265-params info=0:log-level=error:pools=none:frame-threads=1 -f hevc packed",
-        ..X264
-    },
-];
 
 impl Peer {
     pub fn named(name: &str) -> Result<Self> {
@@ -105,7 +32,31 @@ impl Peer {
             return Err(Error::parameter(format!("no such codec; use {names}")));
         };
         let scratch = Scratch::new().map_err(|error| Error::from(error).about("the temporary folder"))?;
-        Ok(Self { tool, scratch })
+        Ok(Self { tool, chroma: Chroma::Full, tune: 0, scratch: Arc::new(scratch) }.with_chroma(Chroma::Full))
+    }
+
+    pub fn with_chroma(self, wanted: Chroma) -> Self {
+        let chroma = match self.tool.chroma {
+            [None, ..] => Chroma::Half,
+            [_, None, _] => Chroma::Full,
+            _ => wanted,
+        };
+        Self { chroma, ..self }
+    }
+
+    /// The peer in its best mode for the eye, or `None` if it has only one mode.
+    pub fn perceptual(&self) -> Result<Option<Self>> {
+        let modes = self.tool.tunes.len();
+        let trial = Picture::new(16, 16, PixelFormat::RGB8, Samples::U8(vec![0; 16 * 16 * 3]))?.into();
+        // A newer mode is known by whether it works. Every version has the last.
+        let works = |peer: &Self| {
+            peer.tune + 1 == modes || peer.round_trip(&trial, self.tool.settings[0], Metric::Psnr).is_ok()
+        };
+        Ok((1..modes).map(|tune| Self { tune, ..self.clone() }).find(works))
+    }
+
+    pub fn is_perceptual(&self) -> bool {
+        self.tune > 0
     }
 
     /// The encoder's flags and version. Fails if it is not installed.
@@ -113,7 +64,11 @@ impl Peer {
         let said = self.run(self.tool.version, self.scratch.path())?;
         let said = String::from_utf8_lossy(if said.stdout.is_empty() { &said.stderr } else { &said.stdout });
         let version = said.lines().next().unwrap_or_default();
-        Ok(format!("{}; {}", self.tool.encode, version.split(" Copyright").next().unwrap_or(version).trim()))
+        Ok(format!(
+            "{}; {}",
+            self.encode_command(false),
+            version.split(" Copyright").next().unwrap_or(version).trim()
+        ))
     }
 
     /// Times include starting the programs, and their reading and writing of files.
@@ -121,12 +76,20 @@ impl Peer {
         let folder = tempfile::tempdir_in(self.scratch.path())?;
         let extension = self.tool.format.map_or("y4m".to_owned(), |format| format.to_string());
         self.write_input(source, &folder.path().join(format!("in.{extension}")))?;
+        let decode = match self.tool.decode.split_once("ONCE") {
+            Some((before, after)) => [before, &media::every_frame_once().join(" "), after].concat(),
+            None => self.tool.decode.to_owned(),
+        };
         let timed = |command: &str| {
             let start = Instant::now();
             self.run(command, folder.path()).map(|_| start.elapsed())
         };
-        let encoding = timed(&self.tool.encode.replace('Q', &setting.to_string()))?;
-        let decoding = timed(self.tool.decode)?;
+        let encoding = timed(
+            &self
+                .encode_command(source.description.format.layout() == Layout::Grey)
+                .replace('Q', &setting.to_string()),
+        )?;
+        let decoding = timed(&decode)?;
         let bytes = fs::metadata(folder.path().join("packed"))?.len();
         let output = BufReader::new(File::open(folder.path().join(format!("out.{extension}")))?);
         let (quality, picture) = match &source.content {
@@ -146,9 +109,11 @@ impl Peer {
         let name = self.tool.name;
         match (&source.content, self.tool.format) {
             (Content::Picture(picture), Some(format)) => {
-                // Without a profile, no peer converts the colours that are to be compared.
+                // Without a profile, no peer converts the colours that are to be compared. Like this codec,
+                // it is spared the colour under clear pixels.
+                let picture = picture.with_hidden_smoothed().into_owned().with_metadata(Metadata::default());
                 let mut bytes = Vec::new();
-                media::write(&picture.clone().with_metadata(Metadata::default()), format, &mut bytes)?;
+                media::write(&picture, format, &mut bytes)?;
                 Ok(fs::write(path, bytes)?)
             }
             (Content::Clip(clip), None) => {
@@ -160,22 +125,19 @@ impl Peer {
         }
     }
 
+    fn encode_command(&self, is_grey: bool) -> String {
+        let [full, half, grey] = self.tool.chroma;
+        let chroma = grey.filter(|_| is_grey).or(if self.chroma == Chroma::Half { half } else { full });
+        let words = self.tool.encode.split_whitespace().map(|word| match word {
+            "CHROMA" => chroma.unwrap_or_default(),
+            "TUNE" => self.tool.tunes[self.tune],
+            word => word,
+        });
+        words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
+    }
+
     fn run(&self, command: &str, folder: &Path) -> Result<Output> {
-        let mut words = command.split_whitespace();
-        let program = words.next().unwrap_or_default();
-        let [debian, homebrew] = self.tool.packages;
-        let started = Command::new(program).args(words).current_dir(folder).stdin(Stdio::null()).output();
-        let output = started.map_err(|error| match error.kind() {
-            io::ErrorKind::NotFound => io::Error::other(format!(
-                "{program} is not on the PATH; install it with `apt install {debian}` or `brew install {homebrew}`"
-            )),
-            _ => io::Error::other(format!("{program} cannot be started: {error}")),
-        })?;
-        if !output.status.success() {
-            let said = String::from_utf8_lossy(&output.stderr);
-            let cause = said.lines().rfind(|line| !line.trim().is_empty()).unwrap_or_default();
-            return Err(io::Error::other(format!("{program} failed ({}): {cause}", output.status)).into());
-        }
-        Ok(output)
+        let (mut words, [debian, homebrew]) = (command.split_whitespace(), self.tool.packages);
+        Program { name: words.next().unwrap_or_default(), debian, homebrew }.run(words, folder)
     }
 }

@@ -24,7 +24,8 @@ const MOST_WAITING_PIXELS: usize = 1 << 23;
 ///
 /// For grey and RGB, PSNR pools the error of all colour samples, and SSIM and MS-SSIM are means
 /// over the channels. For YUV, PSNR is `(6 Y + U + V) / 8` of the planes' own, and those two
-/// are of Y. SSIMULACRA 2 is of the colours as they are shown, taken as sRGB. Alpha is not measured.
+/// are of Y. SSIMULACRA 2 is of the colours as they are shown, taken as sRGB. Alpha is not measured,
+/// nor the colour under clear pixels.
 ///
 /// ```
 /// use orthocodec::lab::Quality;
@@ -210,6 +211,8 @@ impl Mean {
 impl Totals {
     fn add(&mut self, a: &Picture, b: &Picture) -> Result<()> {
         check_comparable(a, b)?;
+        let visible = a.without_hidden(b);
+        let (a, b, hidden) = visible.as_ref().map_or((a, b, 0), |(a, b, hidden)| (a, b, *hidden));
         self.frames += 1;
         self.is_yuv = a.format().layout().is_yuv();
         let peak = a.format().peak().max(b.format().peak());
@@ -217,8 +220,10 @@ impl Totals {
             let (a, b) = (Channel::of(a, index, peak), Channel::of(b, index, peak));
             let square = |(&a, &b): (&u16, &u16)| u64::from(u32::from(a.abs_diff(b)).pow(2));
             let error: u64 = a.samples.iter().zip(&b.samples).map(square).sum();
-            self.errors[index]
-                .add(error as f64 / (f64::from(peak) * f64::from(peak)), a.samples.len() as f64);
+            self.errors[index].add(
+                error as f64 / (f64::from(peak) * f64::from(peak)),
+                (a.samples.len() - hidden).max(1) as f64,
+            );
             if index == 0 || !self.is_yuv {
                 self.add_similarity(a.centred(), b.centred(), a.width);
             }

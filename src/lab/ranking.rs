@@ -264,6 +264,13 @@ fn label(setup: &Setup, all: &[&Setup]) -> String {
                 label += &format!(", {part}");
             }
         }
+    } else {
+        if !setup.chroma.is_empty() && all.iter().any(|other| other.chroma != setup.chroma) {
+            label += &format!(", {}", setup.chroma);
+        }
+        if !setup.tune.is_empty() {
+            label += &format!(", tune {}", setup.tune);
+        }
     }
     label
 }

@@ -5,8 +5,9 @@ use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::media::{Y4mReader, Y4mWriter};
-use crate::{Description, Error, Limits, Picture, Result, Samples};
+pub(super) use crate::media::crop;
+use crate::media::{VideoFormat, Y4mReader, Y4mWriter};
+use crate::{Description, Error, Limits, Metadata, Picture, Result};
 
 /// Gives the source at a path. If it cannot, it tells the user why and gives `None`.
 pub(super) type Opener<'a> = &'a (dyn Fn(&Path) -> Option<Source> + Sync);
@@ -31,11 +32,15 @@ pub(super) enum Content {
 pub(super) struct Clip {
     file: Arc<Mutex<File>>,
     position: u64,
+    /// Y4M does not hold all the colour tags.
+    metadata: Arc<Metadata>,
 }
 
 impl Clip {
-    pub fn frames(&self) -> Result<Y4mReader<BufReader<Self>>> {
-        Y4mReader::new(BufReader::new(self.clone()), &no_limits())
+    pub fn frames(&self) -> Result<impl Iterator<Item = Result<Picture>> + use<>> {
+        let metadata = Arc::clone(&self.metadata);
+        let frames = Y4mReader::new(BufReader::new(self.clone()), &no_limits())?;
+        Ok(frames.map(move |frame| Ok(frame?.with_metadata(Metadata::clone(&metadata)))))
     }
 }
 
@@ -48,16 +53,17 @@ impl Read for Clip {
 }
 
 impl Source {
-    /// Copies a video's frames to a temporary file.
+    /// Copies a video's frames to a temporary file. Like a peer, a study takes video as grey or YUV without
+    /// alpha, so other frames are converted as for [`VideoFormat::Y4m`].
     pub fn video(
         description: &Description,
         frames: impl IntoIterator<Item = Result<Picture>>,
     ) -> Result<Self> {
-        let file = tempfile::tempfile()?;
+        let (file, description) = (tempfile::tempfile()?, &VideoFormat::Y4m.nearest(description)?);
         let mut writer = Y4mWriter::new(BufWriter::new(&file), description)?;
         let mut count = 0;
         for frame in frames {
-            writer.push(&frame?)?;
+            writer.push(&*VideoFormat::Y4m.convert(&frame?)?)?;
             count += 1;
         }
         writer.finish()?.flush()?;
@@ -67,7 +73,11 @@ impl Source {
         Ok(Self {
             description: description.clone(),
             frames: count,
-            content: Content::Clip(Clip { file: Arc::new(Mutex::new(file)), position: 0 }),
+            content: Content::Clip(Clip {
+                file: Arc::new(Mutex::new(file)),
+                position: 0,
+                metadata: Arc::new(description.metadata.clone()),
+            }),
         })
     }
 
@@ -120,21 +130,4 @@ impl From<Picture> for Source {
 /// For what was made here from a source that has passed the user's limits already.
 pub(super) fn no_limits() -> Limits {
     Limits { pixels: u64::MAX, metadata_bytes: usize::MAX, ..Limits::default() }
-}
-
-/// Part of a grey or RGB picture, without its metadata.
-pub(super) fn crop(
-    picture: &Picture,
-    [left, top]: [usize; 2],
-    [width, height]: [usize; 2],
-) -> Result<Picture> {
-    let channels = picture.format().channels();
-    let rows = (top..top + height)
-        .map(|y| (y * picture.width() + left) * channels)
-        .map(|start| start..start + width * channels);
-    let samples = match picture.samples() {
-        Samples::U8(bytes) => Samples::U8(rows.flat_map(|row| &bytes[row]).copied().collect()),
-        Samples::U16(words) => Samples::U16(rows.flat_map(|row| &words[row]).copied().collect()),
-    };
-    Picture::new(width, height, picture.format(), samples)
 }

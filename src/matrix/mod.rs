@@ -45,5 +45,6 @@ pub(crate) use shape::Shape;
 pub use spec::Spec;
 pub use square::Matrix;
 pub use table::Table;
+pub(crate) use table::decode_text;
 pub use transform::Transform;
 pub(crate) use vector::dot;

@@ -65,6 +65,15 @@ impl Transform {
         self.specs.iter().filter_map(Spec::path)
     }
 
+    /// Its text with only the last part of each path, for a file that others will see.
+    pub(crate) fn without_folders(&self) -> String {
+        let name = |spec: &Spec| match spec.path().and_then(Path::file_name) {
+            Some(name) => format!("file:{}", name.display()),
+            None => spec.to_string(),
+        };
+        self.specs.iter().map(name).collect::<Vec<_>>().join("+")
+    }
+
     /// The only size that this can have, if there is just one.
     pub fn own_size(&self) -> Option<usize> {
         self.specs.iter().find_map(Spec::own_size)

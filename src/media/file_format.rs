@@ -3,8 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::convert;
-use super::png::{self, COLOUR_CHUNKS};
+use super::resolution::Resolution;
+use super::{convert, exif, jpeg, png, signal, tags};
 use crate::{Description, Error, Layout, Metadata, PixelFormat, Result, Tag};
 
 /// A format for [`write`](super::write()). It parses from, and displays as, a file extension.
@@ -51,21 +51,16 @@ impl FileFormat {
     pub fn losses(self, description: &Description) -> Vec<String> {
         let from = description.format;
         let Ok(to) = self.nearest(from) else { return Vec::new() };
-        let kept = self.kept_metadata(&description.metadata, to);
-        let drops = |tag| description.metadata.get(tag).is_some() && kept.get(tag).is_none();
+        let metadata = signal::as_picture(&description.metadata);
+        let kept = self.kept_metadata(&metadata, to);
         let precision = format!("{} of the {} bits per sample", from.depth().saturating_sub(8), from.depth());
         let losses = [
             (from.has_alpha() && !to.has_alpha(), "alpha"),
             (from.layout() != Layout::Grey && to.layout() == Layout::Grey, "colour"),
             (from.depth() > to.depth(), &precision),
-            (drops(Tag::ICC), "the ICC profile"),
-            (drops(Tag::EXIF), "EXIF"),
-            (
-                COLOUR_CHUNKS.into_iter().any(drops) && !png::says_srgb(&description.metadata),
-                "PNG's colour chunks",
-            ),
         ];
-        losses.into_iter().filter(|&(lost, _)| lost).map(|(_, what)| what.to_owned()).collect()
+        let losses = losses.into_iter().filter(|&(lost, _)| lost).map(|(_, what)| what);
+        losses.chain(tags::lost(&metadata, &kept)).map(str::to_owned).collect()
     }
 
     /// The closest that this format comes to a picture's channels and depth.
@@ -90,15 +85,22 @@ impl FileFormat {
     pub(super) fn kept_metadata(self, metadata: &Metadata, format: PixelFormat) -> Metadata {
         let profile_fits =
             format.layout() == Layout::Grey || convert::profile_space(metadata) != Some(b"GRAY");
-        // JPEG has one segment for EXIF, whose 16-bit length counts itself and a label.
-        const JPEG_EXIF: usize = u16::MAX as usize - 8;
         let mut kept = Metadata::default();
-        for (tag, bytes) in metadata.iter() {
+        for (tag, bytes) in metadata.iter().filter(|&(tag, _)| tag != Tag::ICC || profile_fits) {
             let holds = match (self, tag) {
-                (Self::Png | Self::Tiff | Self::WebP | Self::Jpeg, Tag::ICC) => profile_fits,
-                (Self::Png | Self::WebP, Tag::EXIF) => true,
-                (Self::Jpeg, Tag::EXIF) => bytes.len() <= JPEG_EXIF,
-                _ => self == Self::Png && COLOUR_CHUNKS.contains(&tag),
+                (Self::Jpeg, _) => {
+                    jpeg::kept_part(tag, metadata).into_iter().for_each(|part| kept.set(tag, part));
+                    continue;
+                }
+                (Self::Png, _) => png::fits(tag, bytes, format),
+                (Self::Tiff, Tag::EXIF) => exif::as_tiff_fields(bytes).is_some(),
+                (Self::Tiff, Tag::ICC | Tag::XMP | Tag::IPTC | tags::RESOLUTION) => true,
+                (Self::WebP, Tag::ICC | Tag::EXIF | Tag::XMP) => true,
+                (Self::Bmp, Tag::ICC) => format.layout() == Layout::Rgb,
+                (Self::Bmp, tags::RESOLUTION) => {
+                    Resolution::of(metadata).is_some_and(|found| found.is_per_metre)
+                }
+                _ => false,
             };
             if holds {
                 kept.set(tag, bytes);

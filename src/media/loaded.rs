@@ -3,20 +3,20 @@
 use image::ImageError;
 
 use crate::error::{cut_short, damaged};
-use crate::{Error, Layout, Limits, Metadata, Picture, PixelFormat, Result, Samples, Tag};
+use crate::{Error, Layout, Limits, Picture, PixelFormat, Result, Samples};
 
 pub(super) const ANIMATED: &str =
-    "only the first frame of this animation is kept; to code every frame, convert it to Y4M with ffmpeg";
+    "only the first frame of this animation is kept; to code every frame, convert it to MKV with ffmpeg";
 
 /// A picture, and what its file had that it does not.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Loaded {
-    /// The picture, upright, with its profile, EXIF and colour chunks.
+    /// The picture, upright, with its metadata.
     pub picture: Picture,
     /// One sentence for each way in which it shows less than the file, such as a dropped frame.
     pub warnings: Vec<String>,
-    /// The kinds of metadata that the file has and the picture does not, such as "XMP".
+    /// The kinds of metadata that the file has and the picture does not, such as "extended XMP".
     pub dropped_metadata: Vec<String>,
 }
 
@@ -34,14 +34,22 @@ impl Loaded {
         self.dropped_metadata.extend(holds.then(|| metadata.to_owned()));
         self
     }
-}
 
-pub(super) fn profile_and_exif(profile: Option<Vec<u8>>, exif: Option<Vec<u8>>) -> Metadata {
-    let mut metadata = Metadata::default();
-    for (tag, bytes) in [(Tag::ICC, profile), (Tag::EXIF, exif)] {
-        bytes.into_iter().for_each(|bytes| metadata.set(tag, bytes));
+    /// Warns of what follows the end of the picture in its file, unless that is only padding.
+    pub(super) fn followed_by(mut self, trailer: &[u8]) -> Self {
+        let has = |sign: &[u8]| trailer.windows(sign.len()).any(|window| window == sign);
+        if has(b"ftyp") {
+            self.warnings
+                .push("the movie that follows the picture, as in a motion photo, is not kept".to_owned());
+        } else if has(b"\xff\xd8\xff") || has(b"\x89PNG") {
+            self.warnings.push(
+                "only the main picture is kept, not its previews, gain maps or other frames".to_owned(),
+            );
+        } else if trailer.iter().any(|byte| !matches!(byte, 0 | 0xff) && !byte.is_ascii_whitespace()) {
+            self.dropped_metadata.push(format!("{} trailing bytes", trailer.len()));
+        }
+        self
     }
-    metadata
 }
 
 /// A size from a file's header, if a picture can have it.

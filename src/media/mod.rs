@@ -1,4 +1,4 @@
-//! Picture files and Y4M streams, to and from [`Picture`](crate::Picture).
+//! Picture files, Y4M streams, raw video and movies, to and from [`Picture`](crate::Picture).
 //!
 //! ```
 //! use orthocodec::media::{self, FileFormat};
@@ -11,27 +11,57 @@
 //! # Ok::<(), orthocodec::Error>(())
 //! ```
 
+mod bmp;
+mod boxes;
+mod cmyk;
 mod content;
 mod convert;
+mod directory;
+mod exif;
 mod file_format;
+mod heif;
 mod image_hook;
 mod jpeg;
+mod jxl;
 mod loaded;
+mod movie;
+mod notes;
 mod orientation;
+mod photoshop;
 mod png;
 mod pnm;
+mod program;
+mod raw;
 mod read;
+mod resolution;
 mod rgb;
+mod scratch;
+mod signal;
+mod tags;
 mod tiff;
+mod times;
+mod video_format;
 mod write;
 mod y4m;
 mod yuv;
 
 pub use content::Content;
+pub(crate) use convert::crop;
 pub use file_format::FileFormat;
 pub use image_hook::register_image_hook;
 pub use loaded::Loaded;
-pub use read::{open, read, strip};
+pub(crate) use movie::every_frame_once;
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub use movie::movie_from_log;
+pub use movie::{Movie, MovieFrames, MovieWriter};
+pub use pnm::plain_pnm;
+pub(crate) use program::Program;
+pub use raw::{RawFormat, RawReader};
+pub use read::{open, read, read_with_programs};
 pub use rgb::to_rgb;
+pub(crate) use scratch::Scratch;
+pub use tags::{strip, stripped};
+pub use video_format::VideoFormat;
 pub use write::write;
 pub use y4m::{Y4mReader, Y4mWriter};

@@ -1,23 +1,67 @@
-//! Turning a picture upright, as its EXIF or TIFF orientation asks.
+//! Turning a picture upright, as its file asks.
 
 use image::metadata::Orientation;
 
-use crate::{Metadata, Picture, Result, Samples, Tag};
+use super::directory::Directory;
+use super::exif;
+use super::resolution::Resolution;
+use crate::{Picture, Result, Samples, Tag};
 
 /// Columns moved together when rows become columns, so that reads stay in the cache.
 const STRIP: usize = 64;
 
-/// Gives the orientation and leaves "upright" in its place, so that no viewer turns the picture again.
-pub(super) fn take_from_exif(metadata: &mut Metadata) -> Orientation {
-    let Some(exif) = metadata.remove(Tag::EXIF) else { return Orientation::NoTransforms };
-    // Some writers of PNG and WebP keep the label that JPEG puts in front.
-    let mut exif = exif.strip_prefix(b"Exif\0\0").unwrap_or(&exif).to_vec();
-    let orientation = Orientation::remove_from_exif_chunk(&mut exif);
-    metadata.set(Tag::EXIF, exif);
-    orientation.unwrap_or(Orientation::NoTransforms)
+/// Turns the picture as its format asks, or else as its EXIF does, and makes the metadata agree, so that
+/// no viewer turns it again.
+pub(super) fn upright(picture: Picture, given: Option<Orientation>) -> Result<Picture> {
+    use Orientation::{NoTransforms, Rotate90, Rotate90FlipH, Rotate270, Rotate270FlipH};
+    let mut metadata = picture.metadata().clone();
+    let exif = metadata.remove(Tag::EXIF);
+    let exif = exif.as_deref().map(|exif| exif.strip_prefix(exif::LABEL).unwrap_or(exif));
+    let first = exif.and_then(|exif| Directory::first(exif).ok());
+    let noted = first.as_ref().map_or(NoTransforms, exif::orientation);
+    let turn = given.unwrap_or(noted);
+    let picture = apply(picture, turn)?;
+    exif.into_iter().for_each(|exif| metadata.set(Tag::EXIF, exif));
+    if turn == NoTransforms && noted == NoTransforms {
+        return Ok(picture.with_metadata(metadata));
+    }
+    let is_transposed = matches!(turn, Rotate90 | Rotate90FlipH | Rotate270 | Rotate270FlipH);
+    let (width, height) = (picture.width(), picture.height());
+    if let Some(first) = first {
+        metadata.set(Tag::EXIF, exif::upright(&first, width, height, is_transposed));
+    }
+    if let Some(mut resolution) = Resolution::of(&metadata).filter(|_| is_transposed) {
+        resolution.pixels.reverse();
+        resolution.store(&mut metadata);
+    }
+    if let Some(mut xmp) = metadata.remove(Tag::XMP) {
+        let sides = [
+            ("tiff:ImageWidth", width),
+            ("tiff:ImageLength", height),
+            ("exif:PixelXDimension", width),
+            ("exif:PixelYDimension", height),
+        ];
+        for (name, value) in sides.into_iter().chain([("tiff:Orientation", 1)]) {
+            set_xmp_number(&mut xmp, name, value);
+        }
+        metadata.set(Tag::XMP, xmp);
+    }
+    Ok(picture.with_metadata(metadata))
 }
 
-pub(super) fn apply(picture: Picture, orientation: Orientation) -> Result<Picture> {
+/// Replaces the number in `name="6"` or `<name>6</name>`, if there is one.
+fn set_xmp_number(xmp: &mut Vec<u8>, name: &str, value: usize) {
+    let Some(at) = xmp.windows(name.len()).position(|window| window == name.as_bytes()) else { return };
+    let run =
+        |from: usize, test: fn(&u8) -> bool| from + xmp[from..].iter().take_while(|byte| test(byte)).count();
+    let start = run(at + name.len(), |byte| b"=\"'> \t\r\n".contains(byte));
+    let end = run(start, u8::is_ascii_digit);
+    if start < end {
+        xmp.splice(start..end, value.to_string().into_bytes());
+    }
+}
+
+fn apply(picture: Picture, orientation: Orientation) -> Result<Picture> {
     let (transposed, from_right, from_bottom) = match orientation {
         Orientation::NoTransforms => return Ok(picture),
         Orientation::FlipHorizontal => (false, true, false),
@@ -40,7 +84,7 @@ pub(super) fn apply(picture: Picture, orientation: Orientation) -> Result<Pictur
         Samples::U8(samples) => Samples::U8(rearrange(samples, width, height, source)),
         Samples::U16(samples) => Samples::U16(rearrange(samples, width, height, source)),
     };
-    Ok(Picture::new(width, height, picture.format(), samples)?.with_metadata(picture.metadata().clone()))
+    Picture::new(width, height, picture.format(), samples)
 }
 
 fn rearrange<T: Copy + Default>(

@@ -5,14 +5,16 @@ use std::fs::File;
 use std::io::{BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 
-use image::codecs::{bmp, gif, pnm::PnmDecoder, qoi, tga, webp};
+use image::codecs::{bmp::BmpDecoder, gif, qoi, tga, webp};
+use image::metadata::Orientation;
 use image::{AnimationDecoder, ImageDecoder, ImageError};
 
 use super::content::{Content, Signature, unsupported_picture};
-use super::loaded::{ANIMATED, Loaded, assemble, checked_size, image_error, interleaved, profile_and_exif};
-use super::{convert, jpeg, orientation, png, pnm, tiff};
+use super::loaded::{ANIMATED, Loaded, assemble, checked_size, image_error, interleaved};
+use super::program::Programs;
+use super::{bmp, convert, heif, jpeg, jxl, orientation, png, pnm, tiff};
 use crate::error::cut_short;
-use crate::{Error, Limits, Picture, PixelFormat, Result, Samples, Tag};
+use crate::{Error, Limits, Metadata, Picture, PixelFormat, Result, Samples, Tag};
 
 /// Reads a picture file within the default [`Limits`]. Errors name the file. To learn of frames or
 /// metadata that are left behind, use [`read`].
@@ -23,10 +25,16 @@ pub fn open(path: impl AsRef<Path>) -> Result<Picture> {
 
 /// Reads a PNG, JPEG, WebP, TIFF, BMP, GIF, PNM, TGA or QOI file, recognised by its content.
 pub fn read(mut source: impl BufRead, limits: &Limits) -> Result<Loaded> {
-    read_any(&mut source, limits)
+    read_any(&mut source, limits, Programs::Never)
 }
 
-fn read_any(source: &mut dyn BufRead, limits: &Limits) -> Result<Loaded> {
+/// As [`read`], and also AVIF, HEIC, JPEG XL and the rare kinds of JPEG and TIFF, for which it runs `avifdec`,
+/// `heif-convert`, `djxl`, `djpeg` or `tiffcp` from the PATH. If that is missing, the error says what to install.
+pub fn read_with_programs(mut source: impl BufRead, limits: &Limits) -> Result<Loaded> {
+    read_any(&mut source, limits, Programs::Installed)
+}
+
+fn read_any(source: &mut dyn BufRead, limits: &Limits, programs: Programs) -> Result<Loaded> {
     let mut bytes = Vec::new();
     source.take(Content::START as u64).read_to_end(&mut bytes)?;
     let signature = recognise(&bytes)?;
@@ -35,29 +43,38 @@ fn read_any(source: &mut dyn BufRead, limits: &Limits) -> Result<Loaded> {
         source.read_to_end(&mut bytes)?;
     }
     let file = Cursor::new(bytes.as_slice());
+    // Some formats have their own way to turn a picture, beside which EXIF does not count.
+    let mut turn = None;
+    let mut turned = |(loaded, orientation)| {
+        turn = Some(orientation);
+        loaded
+    };
     let loaded = match signature {
         Signature::Pnm => pnm::read(&mut file.chain(source), limits),
         Signature::Png => png::read(&bytes, limits),
-        Signature::Tiff => tiff::read(&mut bytes, limits),
-        Signature::Jpeg => jpeg::read(&bytes, limits),
+        Signature::Tiff => tiff::read(&bytes, limits, programs).map(turned),
+        Signature::Jpeg => jpeg::read(&bytes, limits, programs),
+        Signature::Heif => heif::read(&bytes, limits, programs).map(turned),
+        Signature::Jxl => {
+            jxl::read(&bytes, limits, programs).map(|loaded| turned((loaded, Orientation::NoTransforms)))
+        }
         Signature::WebP => read_webp(file, limits),
         Signature::Gif => read_gif(file, limits),
-        Signature::Bmp => plain(bmp::BmpDecoder::new(file), limits),
-        Signature::Pbm => plain(PnmDecoder::new(file), limits),
+        Signature::Bmp => bmp::add_metadata(&bytes, plain(BmpDecoder::new(file), limits)?),
         Signature::Qoi => plain(qoi::QoiDecoder::new(file), limits),
         Signature::Tga => plain(tga::TgaDecoder::new(file), limits),
     }?;
     drop(bytes);
-    settle_metadata(loaded, limits)
+    settle_metadata(loaded, turn, limits)
 }
 
 fn recognise(start: &[u8]) -> Result<Signature> {
-    const READABLE: &str = "PNG, JPEG, WebP, TIFF, BMP, GIF, PNM, TGA or QOI";
+    const READABLE: &str = "PNG, JPEG, WebP, TIFF, BMP, GIF, PNM, TGA, QOI, AVIF, HEIC or JPEG XL";
     if start.is_empty() {
         return Err(Error::format("the file is empty"));
     }
-    if let Some(name) = unsupported_picture(start) {
-        return Err(Error::format(format!("{name} cannot be read; convert it to PNG first")));
+    if let Some(cause) = unsupported_picture(start) {
+        return Err(Error::format(cause));
     }
     match (Content::of(start), Signature::of(start)) {
         (Content::Picture, Some(signature)) => Ok(signature),
@@ -70,26 +87,17 @@ fn recognise(start: &[u8]) -> Result<Signature> {
 }
 
 /// Turns the picture upright, and drops a profile that describes other channels than it has now.
-fn settle_metadata(loaded: Loaded, limits: &Limits) -> Result<Loaded> {
+fn settle_metadata(loaded: Loaded, turn: Option<Orientation>, limits: &Limits) -> Result<Loaded> {
     let mut metadata = loaded.picture.metadata().clone();
     limits.check_metadata(metadata.iter().map(|(_, bytes)| bytes.len()).sum())?;
-    let is_cmyk = convert::profile_space(&metadata) == Some(b"CMYK");
-    if is_cmyk {
+    let is_foreign = matches!(convert::profile_space(&metadata), Some(b"CMYK" | b"Lab "));
+    if is_foreign {
         metadata.remove(Tag::ICC);
     }
-    let turn = orientation::take_from_exif(&mut metadata);
-    let picture = orientation::apply(loaded.picture, turn)?.with_metadata(metadata);
-    let warning = "CMYK is converted to RGB without its profile, so colours may shift";
-    Ok(Loaded { picture, ..loaded }.warn_if(is_cmyk, warning))
-}
-
-/// Removes the profile, EXIF and colour chunks. A PNM maximum and Y4M tags stay.
-pub fn strip(picture: Picture) -> Picture {
-    let mut metadata = picture.metadata().clone();
-    for tag in [Tag::ICC, Tag::EXIF].into_iter().chain(png::COLOUR_CHUNKS) {
-        metadata.remove(tag);
-    }
-    picture.with_metadata(metadata)
+    let is_unsaid = is_foreign && !loaded.warnings.iter().any(|warning| warning.contains(" is converted"));
+    let picture = orientation::upright(loaded.picture.with_metadata(metadata), turn)?;
+    Ok(Loaded { picture, ..loaded }
+        .warn_if(is_unsaid, "its profile is for CMYK or Lab, which it is not, and is dropped"))
 }
 
 fn read_webp(file: Cursor<&[u8]>, limits: &Limits) -> Result<Loaded> {
@@ -121,13 +129,16 @@ fn plain(decoder: Result<impl ImageDecoder, ImageError>, limits: &Limits) -> Res
     let (width, height) = decoder.dimensions();
     let (width, height) = checked_size(width, height, limits)?;
     let format = interleaved(decoder.color_type().channel_count().into(), 8)?;
-    let metadata = profile_and_exif(
-        decoder.icc_profile().map_err(image_error)?,
-        decoder.exif_metadata().map_err(image_error)?,
-    );
-    let has_xmp = decoder.xmp_metadata().is_ok_and(|xmp| xmp.is_some());
+    let mut metadata = Metadata::default();
+    for (tag, bytes) in [
+        (Tag::ICC, decoder.icc_profile()),
+        (Tag::EXIF, decoder.exif_metadata()),
+        (Tag::XMP, decoder.xmp_metadata()),
+    ] {
+        bytes.map_err(image_error)?.into_iter().for_each(|bytes| metadata.set(tag, bytes));
+    }
     let mut samples = vec![0; usize::try_from(decoder.total_bytes()).map_err(Error::limit)?];
     decoder.read_image(&mut samples).map_err(image_error)?;
     let picture = assemble(width, height, format, Samples::U8(samples))?.with_metadata(metadata);
-    Ok(Loaded::new(picture).dropped_if(has_xmp, "XMP"))
+    Ok(Loaded::new(picture))
 }

@@ -2,13 +2,11 @@
 
 use std::io::Write;
 
-use image::codecs::{bmp::BmpEncoder, jpeg::JpegEncoder, webp::WebPEncoder};
+use image::codecs::bmp::BmpEncoder;
 use image::{ExtendedColorType, ImageEncoder, ImageError};
 
-use super::{FileFormat, convert, png, pnm, tiff};
+use super::{FileFormat, bmp, convert, jpeg, png, pnm, signal, tiff};
 use crate::{Error, Metadata, Picture, Result, Samples, Tag};
-
-const JPEG_QUALITY: u8 = 95;
 
 /// Writes a picture file. YUV becomes RGB, and whatever the format cannot hold is left out:
 /// [`FileFormat::losses`] says what that will be.
@@ -17,41 +15,63 @@ pub fn write(picture: &Picture, format: FileFormat, mut sink: impl Write) -> Res
     Ok(sink.flush()?)
 }
 
-fn write_any(picture: &Picture, format: FileFormat, mut sink: &mut dyn Write) -> Result<()> {
+fn write_any(picture: &Picture, format: FileFormat, sink: &mut dyn Write) -> Result<()> {
     let longest = match format {
         FileFormat::WebP => 16384,
-        FileFormat::Jpeg | FileFormat::Bmp => 65535,
+        // The format allows 65535, but libjpeg would not open it.
+        FileFormat::Jpeg => 65500,
+        FileFormat::Bmp => 65535,
         _ => i32::MAX as usize,
     };
     if picture.width().max(picture.height()) > longest {
         return Err(Error::limit(format!("{format} holds at most {longest} pixels a side; use png")));
     }
     let picture = convert::to_format(picture, format.nearest(picture.format())?)?;
-    let metadata = format.kept_metadata(picture.metadata(), picture.format());
+    let metadata = format.kept_metadata(&signal::as_picture(picture.metadata()), picture.format());
     match format {
         FileFormat::Png => png::write(&picture, &metadata, sink),
         FileFormat::Tiff => tiff::write(&picture, &metadata, sink),
-        FileFormat::Bmp => plain(BmpEncoder::new(&mut sink), &picture, &metadata),
-        FileFormat::WebP => plain(WebPEncoder::new_lossless(sink), &picture, &metadata),
-        FileFormat::Jpeg => plain(JpegEncoder::new_with_quality(sink, JPEG_QUALITY), &picture, &metadata),
+        FileFormat::Bmp => {
+            let mut file = Vec::new();
+            plain(BmpEncoder::new(&mut file), &picture)?;
+            Ok(sink.write_all(&bmp::with_metadata(file, &metadata)?)?)
+        }
+        FileFormat::WebP => write_webp(&picture, &metadata, sink),
+        FileFormat::Jpeg => jpeg::write(&picture, &metadata, sink),
         FileFormat::Pnm | FileFormat::Pgm | FileFormat::Ppm | FileFormat::Pam => {
             pnm::write(&picture, format, sink)
         }
     }
 }
 
-/// Writes a format that `image` handles as it is.
-fn plain(mut encoder: impl ImageEncoder, picture: &Picture, metadata: &Metadata) -> Result<()> {
-    use ExtendedColorType::{L8, La8, Rgb8, Rgba8};
+fn bytes(picture: &Picture) -> &[u8] {
     let Samples::U8(samples) = picture.samples() else { unreachable!("these formats are given 8 bits") };
-    if let Some(profile) = metadata.get(Tag::ICC) {
-        encoder.set_icc_profile(profile.to_vec()).map_err(Error::format)?;
-    }
-    if let Some(exif) = metadata.get(Tag::EXIF) {
-        encoder.set_exif_metadata(exif.to_vec()).map_err(Error::format)?;
-    }
+    samples
+}
+
+fn write_webp(picture: &Picture, metadata: &Metadata, sink: &mut dyn Write) -> Result<()> {
+    use image_webp::{ColorType, EncodingError, WebPEncoder};
+    let [profile, exif, xmp] =
+        [Tag::ICC, Tag::EXIF, Tag::XMP].map(|tag| metadata.get(tag).unwrap_or_default().to_vec());
+    let mut encoder = WebPEncoder::new(sink);
+    encoder.set_icc_profile(profile);
+    encoder.set_exif_metadata(exif);
+    encoder.set_xmp_metadata(xmp);
+    let colour = if picture.format().has_alpha() { ColorType::Rgba8 } else { ColorType::Rgb8 };
+    encoder.encode(bytes(picture), picture.width() as u32, picture.height() as u32, colour).map_err(|error| {
+        match error {
+            EncodingError::IoError(error) => error.into(),
+            other => Error::format(other),
+        }
+    })
+}
+
+/// Writes the samples of a format that `image` handles as it is.
+pub(super) fn plain(encoder: impl ImageEncoder, picture: &Picture) -> Result<()> {
+    use ExtendedColorType::{L8, La8, Rgb8, Rgba8};
     let colour = [L8, La8, Rgb8, Rgba8][picture.format().channels() - 1];
-    let written = encoder.write_image(samples, picture.width() as u32, picture.height() as u32, colour);
+    let written =
+        encoder.write_image(bytes(picture), picture.width() as u32, picture.height() as u32, colour);
     written.map_err(|error| match error {
         ImageError::IoError(error) => error.into(),
         other => Error::format(other),

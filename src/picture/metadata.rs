@@ -11,6 +11,10 @@ impl Tag {
     pub const ICC: Self = Self(*b"ICCP");
     /// EXIF data, from its TIFF header on.
     pub const EXIF: Self = Self(*b"EXIF");
+    /// An XMP packet.
+    pub const XMP: Self = Self(*b"XMP ");
+    /// IPTC's records, as its Information Interchange Model has them.
+    pub const IPTC: Self = Self(*b"IPTC");
 }
 
 /// Byte strings by [`Tag`].

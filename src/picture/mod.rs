@@ -2,6 +2,7 @@
 
 mod alpha;
 mod band;
+mod clear;
 mod description;
 mod geometry;
 mod metadata;

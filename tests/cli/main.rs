@@ -3,10 +3,14 @@
 mod info;
 mod many;
 mod matrices;
+mod movies;
 mod outputs;
+mod peers;
 mod pictures;
+mod rare_pictures;
 mod research;
 mod sameness;
+mod saved_results;
 mod scratch;
 mod studies;
 mod usage;

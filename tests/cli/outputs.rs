@@ -84,6 +84,28 @@ mod unix {
     }
 
     #[test]
+    fn a_replaced_output_keeps_its_owner_and_group() {
+        use std::os::unix::fs::{MetadataExt, chown};
+        let scratch = Scratch::with(&[("in.ppm", &ppm(9, 9)), ("theirs.bin", b"")]);
+        // Only root can set this up; for anyone else, owner and group stay their own.
+        let _ = chown(scratch.path("theirs.bin"), Some(1234), Some(5678));
+        let owner = || scratch.path("theirs.bin").metadata().map(|found| (found.uid(), found.gid())).unwrap();
+        let before = owner();
+        scratch.run("encode in.ppm theirs.bin");
+        assert_eq!(owner(), before);
+    }
+
+    #[test]
+    fn a_closed_pipe_spares_the_other_outputs_and_the_exit_status() {
+        let scratch = Scratch::with(&[("a.ppm", &ppm(16, 16)), ("bad.ppm", b"P6")]);
+        let mut child =
+            scratch.command("compare a.ppm bad.ppm --transform dct --csv - --json r.json").spawn().unwrap();
+        drop(child.stdout.take());
+        assert_holds(&expect(child.wait_with_output().unwrap(), 1).1, &["bad.ppm"]);
+        assert!(scratch.path("r.json").exists());
+    }
+
+    #[test]
     fn links_and_named_pipes_are_written_through() {
         let scratch = Scratch::with(&[("in.ppm", &ppm(9, 9)), ("sub/old.bin", b"old")]);
         let expected = scratch.pipe("encode in.ppm -", &[]);

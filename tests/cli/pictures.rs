@@ -60,6 +60,12 @@ fn a_matrix_and_weights_from_files_travel_in_the_output() {
     let file =
         scratch.pipe("encode --effort fast --transform file:m.csv --quant q.txt --step 1 in.ppm -", &[]);
     assert!(psnr(&Scratch::with(&[]).pipe("decode --format ppm - -", &file), &ppm(30, 20)) > 45.0);
+    scratch.write("private/m.csv", "1,5");
+    assert_eq!(
+        scratch
+            .pipe("encode --effort fast --transform file:private/m.csv --quant q.txt --step 1 in.ppm -", &[]),
+        file
+    );
     scratch.write("q.txt", "1 2 3\n4 5 6");
     scratch.fail("encode --quant q.txt in.ppm out.bin", 1, &["q.txt", "2 x 3"]);
 }
@@ -98,11 +104,11 @@ fn strip_drops_metadata_on_either_side() {
 fn metadata_that_cannot_be_kept_is_mentioned_unless_stripping() {
     let mut titled = Vec::new();
     let mut writer = png::Encoder::new(&mut titled, 1, 1).write_header().unwrap();
-    writer.write_chunk(png::chunk::tEXt, b"Title\0Dusk").unwrap();
+    writer.write_chunk(png::chunk::ChunkType(*b"prVt"), b"Dusk").unwrap();
     writer.write_image_data(&[7]).unwrap();
     writer.finish().unwrap();
     let scratch = Scratch::with(&[("in.png", &titled)]);
-    assert_holds(&scratch.run("encode -q in.png a.bin"), &["warning: in.png", "text"]);
+    assert_holds(&scratch.run("encode -q in.png a.bin"), &["warning: in.png", "prVt"]);
     assert_eq!(scratch.run("encode -q --strip in.png a.bin"), "");
 }
 
@@ -133,4 +139,12 @@ fn any_name_will_do() {
     crate::scratch::expect(scratch.command("encode --lossless --out-dir .").arg(name).output().unwrap(), 0);
     let file = scratch.read(std::path::Path::new(name).with_extension("ortho"));
     assert_eq!(scratch.pipe("decode --format ppm - -", &file), ppm(5, 3));
+}
+
+#[test]
+fn a_lossless_file_that_is_larger_than_its_jpeg_is_mentioned() {
+    let scratch = Scratch::with(&[("in.ppm", &ppm(75, 60))]);
+    scratch.run("encode --effort fast in.ppm a.bin");
+    scratch.run("decode a.bin in.jpg");
+    assert_holds(&scratch.run("encode --lossless in.jpg a.bin"), &["larger than this JPEG"]);
 }

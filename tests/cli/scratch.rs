@@ -53,6 +53,13 @@ impl Scratch {
         command
     }
 
+    /// Runs another program's line, which must succeed, and gives its standard output.
+    #[track_caller]
+    pub fn other(&self, line: &str) -> Vec<u8> {
+        let (program, words) = line.split_once(' ').unwrap();
+        expect(self.program(program).args(words.split_whitespace()).output().unwrap(), 0).0
+    }
+
     /// `codec` with the words of a line as its arguments.
     pub fn command(&self, line: &str) -> Command {
         let mut command = self.program(CODEC);

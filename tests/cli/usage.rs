@@ -58,3 +58,8 @@ fn misuse_exits_with_2_and_names_the_cause() {
     }
     assert_eq!(scratch.names("."), ["in.ppm"]);
 }
+
+#[test]
+fn an_absurd_number_of_threads_is_cut_down() {
+    assert_holds(&Scratch::with(&[]).run("--threads 65535 matrix dct"), &["warning: --threads 65535"]);
+}

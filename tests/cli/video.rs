@@ -88,9 +88,46 @@ fn a_movie_is_read_through_ffmpeg_whatever_its_name() {
     let movie = scratch.read("in.mkv");
     for name in ["-version", "concat:in.mkv"] {
         scratch.write(name, &movie);
-        assert_holds(&scratch.run(&format!("encode --lossless -- {name} a.bin")), &["audio"]);
+        assert_eq!(scratch.run(&format!("encode -q --lossless -- {name} a.bin")), "");
         assert_eq!(frames(&scratch.pipe("decode a.bin -", &[])), frames(SAMPLE_CLIP));
     }
     scratch.write("cut.mkv", &movie[..movie.len() / 2]);
     scratch.fail("encode --lossless cut.mkv cut.bin", 1, &["cut.mkv", "ffmpeg"]);
+}
+
+#[test]
+fn raw_frames_need_their_size_and_layout() {
+    let scratch = Scratch::with(&[("in.yuv", b"GGGGGGGGabcd")]);
+    scratch.fail("encode in.yuv a.bin", 1, &["in.yuv", "--raw"]);
+    scratch.fail("encode --raw 3x2:yuv420p in.yuv a.bin", 1, &["12 bytes", "frames of 10"]);
+    scratch.fail("encode --raw 4x2:yuv411p in.yuv a.bin", 2, &["yuv411p"]);
+    scratch.run("encode --lossless --raw 4x2:nv12 --frame-rate 12.5 in.yuv a.bin");
+    assert_eq!(scratch.pipe("decode a.bin -", &[]), b"YUV4MPEG2 W4 H2 F125:10\nFRAME\nGGGGGGGGacbd");
+    scratch.run("encode --lossless --raw 4x1:gbrp in.yuv a.bin");
+    assert!(scratch.pipe("decode --format ppm a.bin -", &[]).ends_with(b"aGGbGGcGGdGG"));
+}
+
+#[test]
+fn numbered_pictures_are_a_video_in_both_directions() {
+    let (red, blue) = (b"P6\n1 1\n255\n\xff\0\0", b"P6\n1 1\n255\n\0\0\xff");
+    let scratch = Scratch::with(&[("f08.ppm", red), ("f10.ppm", blue), ("f9.ppm", b"other")]);
+    assert_holds(&scratch.run("encode --lossless f%02d.ppm a.bin"), &["2 frames", "f09.ppm is missing"]);
+    scratch.run("decode a.bin out%d.ppm");
+    assert_eq!([scratch.read("out1.ppm"), scratch.read("out2.ppm")], [red, blue]);
+    scratch.fail("encode f%02d.ppm f10.ppm", 1, &["is an input"]);
+
+    assert_holds(&scratch.run("decode a.bin out.y4m"), &["warning", "exact RGB", "mkv can"]);
+    assert!(scratch.read("out.y4m").ends_with(b"C444\nFRAME\n\x51\x5a\xf0FRAME\n\x29\xf0\x6e"));
+
+    scratch.write("f11.ppm", b"P5 1 1 255 a");
+    scratch.fail("encode f%02d.ppm a.bin", 1, &["f11.ppm", "the first is 1 x 1 in 8-bit RGB"]);
+    scratch.write("f%02d.ppm", red);
+    assert!(!scratch.run("encode f%02d.ppm a.bin").contains("frame"));
+}
+
+#[test]
+fn frames_that_differ_only_in_alpha_are_not_called_identical() {
+    let scratch = Scratch::with(&[("a", b"rgb\xff"), ("b", b"rgb\x80")]);
+    scratch.fail("metrics --raw 1x1:rgba a b", 1, &["differ only in alpha"]);
+    assert_holds(&scratch.print("metrics --raw 1x1:rgba a a"), &["inf"]);
 }

@@ -38,7 +38,7 @@ fn banded(format: PixelFormat, step: usize) -> Picture {
     let pixel = |at: usize| {
         let (x, y) = (at % 96, at / 96);
         let colours = [rings(x, y), rings(y, x), x + y].map(|level| level / step * step);
-        colours.into_iter().chain([at * step % 256]).take(format.channels())
+        colours.into_iter().chain([1 + at * step % 255]).take(format.channels())
     };
     let levels = (0..96 * 80).flat_map(pixel);
     let samples = match format.depth() {

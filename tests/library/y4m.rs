@@ -1,7 +1,7 @@
 //! Reading and writing Y4M streams.
 
-use orthocodec::media::{Y4mReader, Y4mWriter};
-use orthocodec::{Description, Layout, Limits, Picture, Result};
+use orthocodec::media::{self, Y4mReader, Y4mWriter};
+use orthocodec::{Description, Layout, Limits, Picture, Result, Samples, Tag};
 
 use crate::scenes::{format, values};
 
@@ -24,6 +24,8 @@ fn every_layout_is_read_and_written_back_with_its_tags() {
         ("C420p9", Layout::Yuv420, 9, 34),
         ("C422p14", Layout::Yuv422, 14, 42),
         (&long, Layout::Yuv444, 8, 27),
+        ("XYSCSS=422P10", Layout::Yuv422, 10, 42),
+        ("Cmono14", Layout::Grey, 14, 18),
         ("Cmono", Layout::Grey, 8, 9),
         ("Cmono16", Layout::Grey, 16, 18),
     ] {
@@ -60,4 +62,45 @@ fn errors_name_the_tag_or_the_frame() {
         let message = read(&source).unwrap_err().to_string();
         assert!(message.contains(phrase), "{message}");
     }
+}
+
+#[test]
+fn a_depth_that_others_would_misread_is_widened_and_comes_back() {
+    let frame = Picture::new(2, 1, format(Layout::Grey, 14), Samples::U16(vec![1, 16383])).unwrap();
+    let mut writer = Y4mWriter::new(Vec::new(), &Description::of(&frame)).unwrap();
+    writer.push(&frame).unwrap();
+    let stream = writer.finish().unwrap();
+    assert_eq!(stream, b"YUV4MPEG2 W2 H1 F0:0 Cmono16 XDEPTH=14\nFRAME\n\x04\0\xff\xff");
+    assert_eq!(read(&stream).unwrap().1, [frame]);
+}
+
+#[test]
+fn chroma_is_interpolated_from_where_it_lies() {
+    // Grey luma, and a V that rises by 40 from one sample to the next: 56 more of red.
+    let reds = |siting: &str| {
+        let header = format!("YUV4MPEG2 W4 H1 C420{siting} XCOLORRANGE=FULL\nFRAME\n");
+        let (_, frames) =
+            read(&[header.as_bytes(), &[100, 100, 100, 100, 128, 128, 128, 168]].concat()).unwrap();
+        values(&media::to_rgb(&frames[0]).unwrap()).into_iter().step_by(3).collect::<Vec<_>>()
+    };
+    assert_eq!(reds("jpeg"), [100, 114, 142, 156]);
+    assert_eq!(reds("mpeg2"), [100, 128, 156, 156]);
+}
+
+#[test]
+fn a_frame_becomes_a_picture_by_its_own_colour_tags() {
+    let frame = |samples: [u8; 3], tags: [u8; 5]| {
+        let frame = Picture::new(1, 1, format(Layout::Yuv444, 8), Samples::U8(samples.into())).unwrap();
+        crate::picture_files::tagged(frame, &[(Tag(*b"COLR"), &tags)])
+    };
+    // Red in BT.709 and in BT.2020, which its size would have put in BT.601.
+    for (samples, tags, code_points) in
+        [([63, 102, 240], [1, 1, 1, 1, 0], None), ([74, 97, 240], [9, 16, 9, 1, 0], Some(&[9, 16, 0, 1][..]))]
+    {
+        let file = crate::picture_files::written(&frame(samples, tags), media::FileFormat::Png);
+        let picture = crate::picture_files::load(&file).picture;
+        assert!(matches!(values(&picture)[..], [254 | 255, ..=1, ..=1]), "{picture:?}");
+        assert_eq!(picture.metadata().get(Tag(*b"cICP")), code_points);
+    }
+    assert!(media::to_rgb(&frame([0; 3], [9, 16, 14, 1, 0])).unwrap_err().to_string().contains("matrix"));
 }

@@ -40,6 +40,11 @@ impl Destination {
         (!self.is_derived).then_some(&self.path)
     }
 
+    /// Opens one of the outputs that a numbered name stands for.
+    pub fn create_numbered(&self, path: &Path) -> Outcome<Output> {
+        self.clobber.create(path)
+    }
+
     /// Opens the output, with this extension unless the user named it.
     pub fn create(&self, extension: &str) -> Outcome<Output> {
         if !self.is_derived {

@@ -13,6 +13,7 @@ use orthocodec::{Description, Limits, Picture};
 
 use crate::failure::{About, Failure, Outcome};
 use crate::platform::{self, Identity};
+use crate::video::{Kind, Video};
 use crate::{messages, raw};
 
 static PROTECTED: Mutex<BTreeSet<Identity>> = Mutex::new(BTreeSet::new());
@@ -60,6 +61,8 @@ pub struct Input {
     path: PathBuf,
     /// The first bytes, which were read to see what this is, and then the rest.
     reader: Chain<Cursor<Vec<u8>>, BufReader<File>>,
+    /// Set by [`Headless::open`](crate::video::Headless::open), unless this is a picture.
+    video: Option<Kind>,
 }
 
 impl Input {
@@ -74,14 +77,33 @@ impl Input {
             reader.by_ref().take(Content::START as u64).read_to_end(&mut start)?;
             Ok(Cursor::new(start).chain(reader))
         };
-        let input = Self { path: path.to_owned(), reader: open().about(name(path))? };
+        let input = Self { path: path.to_owned(), reader: open().about(name(path))?, video: None };
         remember(input.regular_path().map_or_else(|| Identity::of_file(input.file()), Identity::of_path));
         Ok(input)
+    }
+
+    /// Marks this as a video, under a name that may stand for many files.
+    pub fn into_video(self, name: &Path, kind: Kind) -> Self {
+        Self { path: name.to_owned(), video: Some(kind), ..self }
+    }
+
+    pub fn is_video(&self) -> bool {
+        self.video.is_some()
+    }
+
+    /// Of a movie, only the first `most` frames are looked at.
+    pub fn video(mut self, limits: &Limits, most: u64) -> Outcome<Video> {
+        let (name, kind) = (self.to_string(), self.video.take().unwrap_or(Kind::Y4m));
+        Video::open(self, kind, limits, most).about(name)
     }
 
     /// What the first bytes say that this is.
     pub fn content(&self) -> Content {
         Content::of(self.reader.get_ref().0.get_ref())
+    }
+
+    pub fn is_jpeg(&self) -> bool {
+        self.reader.get_ref().0.get_ref().starts_with(b"\xff\xd8\xff")
     }
 
     pub fn file(&self) -> &File {
@@ -112,7 +134,7 @@ impl Input {
 
     /// Reads a picture, and warns if it shows less than its file.
     pub fn load(mut self, limits: &Limits) -> Outcome<Loaded> {
-        let loaded = media::read(&mut self, limits).about(&self)?;
+        let loaded = media::read_with_programs(&mut self, limits).about(&self)?;
         for warning in &loaded.warnings {
             messages::warning(format_args!("{self}: {warning}"));
         }

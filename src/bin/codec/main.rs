@@ -3,11 +3,10 @@
 mod batch;
 mod commands;
 mod failure;
-mod ffmpeg;
 mod folders;
-
 mod input;
 mod messages;
+mod numbered;
 mod output;
 mod platform;
 mod raw;
@@ -55,7 +54,9 @@ fn main() -> ExitCode {
 fn run(invocation: Invocation) -> Outcome {
     messages::set_quiet(invocation.quiet);
     if let Some(count) = invocation.threads {
-        threads::start(count.get().into()).map_err(std::io::Error::other).about("--threads")?;
+        threads::start(threads::within_reason(count.get().into()))
+            .map_err(std::io::Error::other)
+            .about("--threads")?;
     }
     invocation.command.run()
 }

@@ -61,6 +61,13 @@ impl Clobber {
     }
 }
 
+/// Whether an output is a pipe, a device or an open descriptor, and so can be written only once.
+pub fn is_stream(path: &Path) -> bool {
+    let descriptors = ["-", "/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"];
+    descriptors.iter().any(|name| path.starts_with(name))
+        || path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
+}
+
 /// Where symbolic links lead, even if nothing is there yet.
 fn behind_links(path: &Path) -> PathBuf {
     let follow = |link: &PathBuf| Some(link.parent()?.join(link.read_link().ok()?));
@@ -91,15 +98,24 @@ impl Output {
         Ok(self)
     }
 
+    /// Lets another program write the file. `write` gives the number of bytes.
+    pub fn lend(&mut self, write: impl FnOnce(File) -> Outcome<u64>) -> Outcome {
+        self.written += write(self.writer.get_ref().try_clone().about(&self.name)?)?;
+        Ok(())
+    }
+
     /// Names the culprit of a step that both reads and writes: this output if a write failed.
     pub fn blame<T>(&self, result: Result<T, impl Into<Failure>>, input: impl fmt::Display) -> Outcome<T> {
         if self.failed { result.about(self) } else { result.about(input) }
     }
 
-    /// Writes the last bytes and finishes.
+    /// Writes the last bytes and finishes. If nobody is reading, the command still goes on to its other
+    /// outputs and its own exit status.
     pub fn save(mut self, bytes: impl AsRef<[u8]>) -> Outcome {
-        self.write_all(bytes.as_ref()).about(&self)?;
-        self.finish().map(drop)
+        match self.write_all(bytes.as_ref()).about(&self).and_then(|()| self.finish()) {
+            Ok(_) | Err(Failure::ClosedPipe) => Ok(()),
+            Err(failure) => Err(failure),
+        }
     }
 
     /// Puts the file under its name, and gives its length.
@@ -127,5 +143,15 @@ impl Write for Output {
 impl fmt::Display for Output {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.name)
+    }
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    #[test]
+    fn a_file_below_dev_is_no_stream() {
+        let found = ["-", "/dev/null", "/dev/fd/3", "/dev/shm/points.csv"]
+            .map(|name| super::is_stream(name.as_ref()));
+        assert_eq!(found, [true, true, true, false]);
     }
 }

@@ -8,7 +8,8 @@ use std::sync::Mutex;
 use orthocodec::lab::Source;
 
 use crate::failure::{About, Failure, Outcome};
-use crate::input::{Input, PixelLimit};
+use crate::input::PixelLimit;
+use crate::video::Headless;
 use crate::{folders, messages};
 
 #[derive(clap::Args)]
@@ -20,6 +21,9 @@ pub struct Sources {
     /// Take only the first frames of each video
     #[arg(long, value_name = "N")]
     frames: Option<NonZeroUsize>,
+
+    #[command(flatten)]
+    headless: Headless,
 
     #[command(flatten)]
     pixels: PixelLimit,
@@ -35,7 +39,8 @@ impl Sources {
             folders::walk(&self.inputs, folders::is_media).into_iter().map(|found| found.path).collect();
         // A pipe is not looked at, because that would use up its first bytes.
         let first = |video: bool| {
-            let is_of_kind = |path: &Path| Input::open(path).is_ok_and(|input| input.is_video() == video);
+            let is_of_kind =
+                |path: &Path| self.headless.open(path).is_ok_and(|input| input.is_video() == video);
             paths.iter().find(|path| path.is_file() && is_of_kind(path))
         };
         if let Some(video) = first(true)
@@ -59,7 +64,7 @@ impl Sources {
                 messages::error(failure);
             }
         };
-        read(path, self.frames, self.pixels).inspect_err(report).ok()
+        read_as(self.headless, path, self.frames, self.pixels).inspect_err(report).ok()
     }
 
     /// Fails if an input could not be read, or if `others` failed later on.
@@ -76,11 +81,21 @@ impl Sources {
 
 /// A picture, or the first `frames` of a video.
 pub fn read(path: &Path, frames: Option<NonZeroUsize>, pixels: PixelLimit) -> Outcome<Source> {
-    let input = Input::open(path)?;
+    read_as(Headless::default(), path, frames, pixels)
+}
+
+fn read_as(
+    headless: Headless,
+    path: &Path,
+    frames: Option<NonZeroUsize>,
+    pixels: PixelLimit,
+) -> Outcome<Source> {
+    let input = headless.open(path)?;
     if !input.is_video() {
         return Ok(input.picture(&pixels.limits())?.into());
     }
-    let (name, video) = (input.to_string(), input.video(&pixels.limits())?);
-    let description = video.description().clone();
-    Source::video(&description, video.take(frames.map_or(usize::MAX, usize::from))).about(name)
+    let (name, most) = (input.to_string(), frames.map_or(usize::MAX, usize::from));
+    let video = input.video(&pixels.limits(), most as u64)?.into_yuv()?;
+    video.warn_of_changes(&name);
+    Source::video(&video.description, video.frames.take(most)).about(name)
 }

@@ -19,14 +19,20 @@ pub struct Staged {
 }
 
 impl Staged {
-    /// Opens a file in the target's folder, with the permissions of the file that it will replace.
+    /// Opens a file in the target's folder, with the owner and permissions of the file that it will replace.
     pub fn create(target: PathBuf) -> io::Result<(File, Self)> {
         let (file, hidden) = match unnamed::create(folder(&target)) {
             Ok(file) => (file, None),
             Err(_) => create_hidden(folder(&target)).map(|(file, name)| (file, Some(name)))?,
         };
         if let Ok(existing) = target.metadata() {
-            // Not every file system has permissions.
+            // Only root may give a file away, and not every file system has owners or permissions.
+            #[cfg(unix)]
+            {
+                use std::os::unix::fs::{MetadataExt, fchown};
+                let _ = fchown(&file, None, Some(existing.gid()));
+                let _ = fchown(&file, Some(existing.uid()), None);
+            }
             let _ = file.set_permissions(existing.permissions());
         }
         Ok((file, Self { target, hidden }))

@@ -28,9 +28,14 @@ impl Summary {
         })
     }
 
-    /// Finishes a picture file or Y4M stream.
+    /// Finishes a picture file or a video.
     pub fn decoded(output: Output, description: Description, frames: u64) -> Outcome<Self> {
         Ok(Self { is_compressed: false, ..Self::encoded(output, description, frames)? })
+    }
+
+    /// For numbered pictures, which are finished already.
+    pub fn of_files(name: String, bytes: u64, description: Description, frames: u64) -> Self {
+        Self { name, bytes, description, frames, is_compressed: false }
     }
 
     pub fn kilobits_per_second(&self) -> Option<f64> {

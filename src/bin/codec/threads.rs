@@ -3,8 +3,21 @@
 use orthocodec::Description;
 use rayon::{ThreadPoolBuildError, ThreadPoolBuilder};
 
+use crate::messages;
+
 /// Starting threads takes longer than they would save on a picture of fewer pixels.
 const LEAST_SHARED: usize = 128 * 128;
+
+/// Idle threads look for work in each other's queues, so thousands of them bring a machine to a halt.
+pub fn within_reason(count: usize) -> usize {
+    let most = std::thread::available_parallelism().map_or(0, |cores| 4 * cores.get()).max(64);
+    if count > most {
+        messages::warning(format_args!(
+            "--threads {count} is more than this machine can use; starting {most}"
+        ));
+    }
+    count.min(most)
+}
 
 /// The calling thread is one of them. A count of 0 means one for each core.
 pub fn start(count: usize) -> Result<(), ThreadPoolBuildError> {

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use csv::StringRecord;
 
-use super::{Point, Setup, Study};
+use super::{Point, Setup, Study, resaved};
 use crate::lab::quality::Quality;
 use crate::{Error, Result};
 
@@ -57,20 +57,24 @@ const COLUMNS: [Column; 24] = [
 /// A file that is read must have this many of the columns, from the first.
 const REQUIRED: usize = 10;
 
-const WAY_OUT: &str = "give the file as a comparison writes it, with commas and in UTF-8";
+const WAY_OUT: &str = "give the file as a comparison writes it";
 
 impl Study {
     /// One row for each point, by input, curve and step.
     pub fn to_csv(&self) -> Result<Vec<u8>> {
         let mut writer = csv::Writer::from_writer(Vec::new());
-        writer.write_record(COLUMNS.map(|(name, _)| name)).map_err(Error::format)?;
+        let added = self.added.names.iter().map(String::as_str);
+        writer.write_record(COLUMNS.iter().map(|&(name, _)| name).chain(added)).map_err(Error::format)?;
         let order = self.order();
         for (input, points) in &self.inputs {
             for &index in &order {
                 let (setup, position) = &self.setups[index];
                 for (_, point) in points.range((index, 0)..(index + 1, 0)) {
                     let row = Row { input, setup, position: *position, point };
-                    writer.write_record(COLUMNS.map(|(_, cell)| cell(&row))).map_err(Error::format)?;
+                    let added = self.added.of((input, index, point.step));
+                    writer
+                        .write_record(COLUMNS.iter().map(|(_, cell)| cell(&row)).chain(added))
+                        .map_err(Error::format)?;
                 }
             }
         }
@@ -78,30 +82,35 @@ impl Study {
     }
 
     /// Adds the points of a CSV from [`to_csv`](Self::to_csv), in place of any that they repeat.
+    /// A spreadsheet may have saved it again. Columns that were added to it are kept for `to_csv`.
     pub fn read_csv(&mut self, source: impl Read) -> Result<()> {
-        let mut reader = csv::ReaderBuilder::new().flexible(true).from_reader(source);
-        let header = reader.headers().map_err(unreadable)?.clone();
-        let lacks = |column: &str| !header.iter().any(|name| name == column);
+        let (header, records) = resaved::read(source, "bpp")?;
+        let lacks = |column: &str| !header.iter().any(|name| name.eq_ignore_ascii_case(column));
         if let Some((missing, _)) = COLUMNS[..REQUIRED].iter().find(|(column, _)| lacks(column)) {
             return Err(Error::format(format!("there is no column '{missing}'; {WAY_OUT}")));
         }
-        for record in reader.records() {
-            let record = record.map_err(unreadable)?;
-            if record.iter().any(|cell| !cell.trim().is_empty()) {
-                let line = record.position().map_or(0, csv::Position::line);
-                let cells = Cells { header: &header, record: &record };
-                self.read_row(&cells).map_err(|error| error.about(format_args!("line {line}")))?;
-            }
+        let is_known = |name: &str| COLUMNS.iter().any(|(column, _)| column.eq_ignore_ascii_case(name));
+        let places = self.added.place(&header, is_known);
+        for record in records {
+            let (line, record) = record?;
+            let cells = Cells { header: &header, record: &record };
+            self.read_row(&cells, &places).map_err(|error| error.about(format_args!("line {line}")))?;
         }
         Ok(())
     }
 
-    fn read_row(&mut self, cells: &Cells) -> Result<()> {
-        if cells.record.len() != cells.header.len() {
+    fn read_row(&mut self, cells: &Cells, places: &[Option<usize>]) -> Result<()> {
+        // Spreadsheets add and leave out empty cells at the end of a row.
+        let lacks_known = places.iter().skip(cells.record.len()).any(Option::is_none);
+        let is_cut = lacks_known && cells.text("curve").is_empty();
+        if is_cut || cells.record.iter().skip(places.len()).any(|cell| !cell.trim().is_empty()) {
             return Err(Error::format("the row is cut short or too long"));
         }
         let position = cells.optional("curve")?.unwrap_or(0.0) as usize;
-        self.insert(cells.text("image"), &cells.setup(), position, cells.point()?);
+        let (input, setup, point) = (cells.text("image"), cells.setup(), cells.point()?);
+        self.insert(input, &setup, position, point);
+        let index = self.index_of(&setup).unwrap_or_default();
+        self.added.keep((input, index, point.step), places, cells.record);
         Ok(())
     }
 }
@@ -115,12 +124,14 @@ struct Cells<'a> {
 impl Cells<'_> {
     fn setup(&self) -> Setup {
         let text = |column: &str| self.text(column).to_owned();
+        // pandas writes the whole numbers of a column that has gaps as `8.0`.
+        let whole = |column: &str| self.text(column).trim_end_matches(".0").to_owned();
         Setup {
             transform: text("transform"),
-            block: text("block"),
+            block: whole("block"),
             effort: text("effort"),
             quant: text("quant"),
-            chroma: text("chroma"),
+            chroma: whole("chroma"),
             tune: text("tune"),
             tool: text("tool"),
             is_zonal: self.is_zonal(),
@@ -156,15 +167,23 @@ impl Cells<'_> {
     }
 
     fn text(&self, column: &str) -> &str {
-        self.header.iter().zip(self.record).find(|(name, _)| *name == column).map_or("", |(_, cell)| cell)
+        self.header
+            .iter()
+            .zip(self.record)
+            .find(|(name, _)| name.eq_ignore_ascii_case(column))
+            .map_or("", |(_, cell)| cell.trim())
     }
 
     fn optional(&self, column: &str) -> Result<Option<f64>> {
         let cell = self.text(column);
-        match cell.parse::<f64>() {
-            Ok(number) if number.is_finite() => Ok(Some(number)),
+        let has_decimal_commas = ["bpp", "psnr"].iter().any(|column| self.text(column).contains(','));
+        match resaved::number(cell, has_decimal_commas) {
+            Some(number) if column == "bytes" && (number.fract() != 0.0 || cell.contains(',')) => {
+                Err(Error::format(format!("bytes is '{cell}'; write it without a mark for thousands")))
+            }
+            Some(number) if number.is_finite() => Ok(Some(number)),
             // An input that came back identical.
-            Ok(f64::INFINITY) if column.starts_with("psnr") => Ok(Some(f64::INFINITY)),
+            Some(f64::INFINITY) if column.starts_with("psnr") => Ok(Some(f64::INFINITY)),
             _ if cell.is_empty() => Ok(None),
             _ => Err(Error::format(format!("{column} is '{cell}', not a number"))),
         }
@@ -172,14 +191,6 @@ impl Cells<'_> {
 
     fn number(&self, column: &str) -> Result<f64> {
         self.optional(column)?.ok_or_else(|| Error::format(format!("{column} is empty")))
-    }
-}
-
-fn unreadable(error: csv::Error) -> Error {
-    let line = error.position().map_or(1, csv::Position::line);
-    match error.into_kind() {
-        csv::ErrorKind::Io(error) => error.into(),
-        _ => Error::format(format!("line {line}: this is not UTF-8 text; {WAY_OUT}")),
     }
 }
 

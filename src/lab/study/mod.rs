@@ -1,6 +1,7 @@
 //! Measured points, by input, curve and step.
 
 mod csv_file;
+mod resaved;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
@@ -34,9 +35,11 @@ pub struct Study {
     inputs: BTreeMap<String, BTreeMap<(usize, u64), Point>>,
     /// Those of the sweeps that have been run, whose names need not be SPECs.
     transforms: BTreeMap<String, Transform>,
+    added: resaved::AddedColumns,
 }
 
-/// What tells one curve from another, as text. A peer has only `transform` and `tool`.
+/// What tells one curve from another, as text. A peer has `transform` and `tool`; also `chroma` if it is
+/// halved, and `tune` in its mode for the eye.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Setup {
     pub transform: String,

@@ -18,6 +18,7 @@ use crate::{Error, Limits, Result};
 use cells::Dialect;
 use labels::Labels;
 use rows::Rows;
+pub(crate) use text::decode as decode_text;
 
 /// A rectangle of finite numbers, read from CSV or from an array in NumPy, MATLAB or C.
 ///

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use orthocodec::lab::{Candidate, Study, Sweep};
+use orthocodec::lab::{Candidate, Metric, Study, Sweep};
 use orthocodec::{BlockSize, Chroma, Effort, Step, Tune};
 
 use super::report::Results;
@@ -81,7 +81,7 @@ pub fn run(arguments: Arguments) -> Outcome {
     let Arguments { sources, curves, results, resume, shard } = arguments;
     let start = Instant::now();
     let (number, count) = shard.unwrap_or((1, 1));
-    let sweep = Sweep::new(curves.candidates()?, sources.list()?).metric(results.metric);
+    let sweep = Sweep::new(curves.candidates(results.metric)?, sources.list()?).metric(results.metric);
     let sweep = sweep.shard(number, count).about("--shard")?;
     let outputs = results.create()?;
     let mut study = Study::default();
@@ -124,7 +124,7 @@ pub fn run(arguments: Arguments) -> Outcome {
 }
 
 impl Curves {
-    fn candidates(&self) -> Outcome<Vec<Candidate>> {
+    fn candidates(&self, metric: Metric) -> Outcome<Vec<Candidate>> {
         input::protect(&self.quant);
         let blocks: Vec<Option<BlockSize>> =
             if self.block.is_empty() { vec![None] } else { self.block.iter().copied().map(Some).collect() };
@@ -144,8 +144,11 @@ impl Curves {
                 }
             }
         }
+        let is_perceptual = metric == Metric::Ssimulacra2;
         for peer in &self.peer {
-            candidates.push(Candidate::peer(peer).about(format_args!("--peer {peer}"))?);
+            let candidate = Candidate::peer(peer).and_then(|peer| peer.chroma(self.chroma));
+            let candidate = if is_perceptual { candidate.and_then(Candidate::perceptual) } else { candidate };
+            candidates.push(candidate.about(format_args!("--peer {peer}"))?);
         }
         candidates.extend(zonal);
         Ok(candidates)
@@ -164,8 +167,7 @@ impl<'a> Saver<'a> {
     const SHORTEST_INTERVAL: Duration = Duration::from_secs(1);
 
     fn new(path: &'a Path, clobber: Clobber) -> Outcome<Self> {
-        let is_stream =
-            path == "-" || path.starts_with("/dev") || (path.exists() && !path.is_file() && !path.is_dir());
+        let is_stream = crate::output::is_stream(path);
         if !is_stream {
             // A bad name fails now, before the work.
             drop(clobber.create(path)?);

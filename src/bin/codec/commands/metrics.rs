@@ -3,13 +3,14 @@
 use std::path::PathBuf;
 
 use orthocodec::lab::{Metric, Quality};
-use orthocodec::{Limits, Picture};
+use orthocodec::{Limits, Picture, Samples};
 use serde_json::json;
 
 use crate::failure::{About, Failure, Outcome};
 use crate::input::{Input, PixelLimit};
 use crate::messages;
 use crate::output::{self, Clobber};
+use crate::video::Headless;
 
 /// Measure PSNR, SSIM, MS-SSIM and SSIMULACRA 2 between two pictures or two videos
 #[derive(clap::Args)]
@@ -32,6 +33,9 @@ pub struct Arguments {
     ssimulacra2: Option<bool>,
 
     #[command(flatten)]
+    headless: Headless,
+
+    #[command(flatten)]
     pixels: PixelLimit,
 
     #[command(flatten)]
@@ -42,7 +46,7 @@ pub fn run(arguments: Arguments) -> Outcome {
     if arguments.a == *"-" && arguments.b == *"-" {
         return Err(Failure::misuse("only one of the two can be standard input"));
     }
-    let (a, b) = (Input::open(&arguments.a)?, Input::open(&arguments.b)?);
+    let (a, b) = (arguments.headless.open(&arguments.a)?, arguments.headless.open(&arguments.b)?);
     let json = arguments.json.as_deref().map(|path| arguments.clobber.create(path)).transpose()?;
     let (both, limits) = (format!("{a} and {b}"), arguments.pixels.limits());
     let metric =
@@ -70,22 +74,45 @@ fn to_json(quality: &Quality) -> String {
 
 fn pictures(a: &Picture, b: &Picture, metric: Metric, both: &str) -> Outcome<Quality> {
     if a.format().has_alpha() || b.format().has_alpha() {
-        messages::note("alpha is not measured");
+        messages::note("alpha is not measured, nor the colour under clear pixels");
     }
     Quality::measure(a, b, metric).about(both)
 }
 
 fn videos(a: Input, b: Input, limits: &Limits, metric: Metric, both: &str) -> Outcome<Quality> {
     let names = [a.to_string(), b.to_string()];
-    let (a, b) = (a.video(limits)?, b.video(limits)?);
-    let bar = messages::progress(a.expected_frames(), "frames");
+    let (mut a, mut b) = (a.video(limits, u64::MAX)?, b.video(limits, u64::MAX)?);
+    if a.description.format.layout().is_yuv() != b.description.format.layout().is_yuv() {
+        (a, b) = (a.into_yuv()?, b.into_yuv()?);
+    }
+    a.warn_of_changes(&names[0]);
+    b.warn_of_changes(&names[1]);
+    let is_converted = !(a.changes.is_empty() && b.changes.is_empty());
+    let has_alpha = a.description.format.has_alpha() || b.description.format.has_alpha();
+    let bar = messages::progress(a.expected_frames, "frames");
+    // With alpha, not every sample is measured, so a checksum shows whether they are all the same.
+    let checksums = [(); 2].map(|()| std::cell::RefCell::new(crc32fast::Hasher::new()));
     // A damaged frame is the fault of one file; a mismatch is that of both.
     let culprit = std::cell::Cell::new(both);
-    let blame = |side: usize, frame: &orthocodec::Result<Picture>| {
-        if frame.is_err() {
-            culprit.set(&names[side]);
+    let blame = |side: usize, frame: &orthocodec::Result<Picture>| match frame.as_ref().map(Picture::samples)
+    {
+        Err(_) => culprit.set(&names[side]),
+        Ok(Samples::U8(bytes)) if has_alpha => checksums[side].borrow_mut().update(bytes),
+        Ok(Samples::U16(words)) if has_alpha => {
+            checksums[side].borrow_mut().update(bytemuck::cast_slice(words))
         }
+        Ok(_) => {}
     };
-    let (a, b) = (bar.wrap_iter(a).inspect(|frame| blame(0, frame)), b.inspect(|frame| blame(1, frame)));
-    Quality::measure_videos(a, b, metric).about(culprit.get())
+    let (a, b) =
+        (bar.wrap_iter(a.frames).inspect(|frame| blame(0, frame)), b.frames.inspect(|frame| blame(1, frame)));
+    let quality = Quality::measure_videos(a, b, metric).about(culprit.get())?;
+    let [a, b] = checksums.map(|checksum| checksum.into_inner().finalize());
+    let doubt = match quality.psnr {
+        f64::INFINITY if is_converted => {
+            "they agree once converted, but the conversion may hide a difference"
+        }
+        f64::INFINITY if a != b => "they differ only in alpha or under clear pixels, which are not measured",
+        _ => return Ok(quality),
+    };
+    Err(Failure::failed(doubt)).about(both)
 }

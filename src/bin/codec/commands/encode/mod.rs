@@ -2,7 +2,7 @@
 
 mod settings;
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::Path;
 
 use orthocodec::media::{self, Content, Loaded};
@@ -14,6 +14,7 @@ use crate::failure::{About, Failure, Outcome};
 use crate::input::{Input, PixelLimit};
 use crate::output::Output;
 use crate::summary::Summary;
+use crate::video::{Headless, Video};
 use crate::{folders, messages, platform, threads};
 
 /// What compressed files are called in `--out-dir`.
@@ -21,8 +22,9 @@ pub const EXTENSION: &str = "ortho";
 
 /// Compress a picture or video
 ///
-/// Reads PNG, JPEG, WebP, TIFF, BMP, GIF, PNM, TGA, QOI and Y4M, whatever their names; and MP4, MOV,
-/// MKV, WebM and AVI if ffmpeg is installed.
+/// Reads PNG, JPEG, WebP, TIFF, BMP, GIF, PNM, TGA, QOI and Y4M, whatever their names; raw video; and
+/// numbered pictures such as frame%03d.png. AVIF, HEIC, JPEG XL and movies need avifdec, heif-convert,
+/// djxl and ffmpeg.
 #[derive(clap::Args)]
 #[command(
     override_usage = "codec encode [OPTIONS] IN OUT\n       codec encode [OPTIONS] --out-dir DIR IN...",
@@ -35,12 +37,15 @@ pub struct Arguments {
     #[command(flatten)]
     operands: Operands,
 
-    /// Leave out the ICC profile, EXIF and PNG's colour chunks, and do not warn of other metadata
+    /// Leave out the ICC profile, EXIF, XMP, text and other metadata, and do not warn of what cannot be kept
     #[arg(long)]
     strip: bool,
 
     #[command(flatten)]
     settings: Settings,
+
+    #[command(flatten)]
+    headless: Headless,
 
     #[command(flatten)]
     limit: PixelLimit,
@@ -50,12 +55,12 @@ pub fn run(arguments: Arguments) -> Outcome {
     let (encoder, limits) = (arguments.settings.encoder()?, arguments.limit.limits());
     arguments.settings.warn_if_ignored();
     arguments.operands.run(folders::is_media, &|path: &Path, destination: &Destination| {
-        let input = Input::open(path)?;
+        let input = arguments.headless.open(path)?;
         let output = destination.create(EXTENSION)?;
         destination.named().map_or(Ok(()), spare_original)?;
         let summary = match input.is_video() {
-            true => encode_video(&encoder, input, output, &limits),
-            false => encode_picture(&encoder, input, output, &limits, arguments.strip),
+            true => encode_video(&encoder, input, output, &limits, &arguments),
+            false => encode_picture(&encoder, input, output, &limits, &arguments),
         };
         summary.inspect(|summary| arguments.settings.warn_if_unspent(summary))
     })
@@ -77,9 +82,9 @@ fn encode_picture(
     input: Input,
     mut output: Output,
     limits: &Limits,
-    strip: bool,
+    arguments: &Arguments,
 ) -> Outcome<Summary> {
-    let name = input.to_string();
+    let (name, jpeg_bytes) = (input.to_string(), input.length().filter(|_| input.is_jpeg()));
     let (coded, description) = if let Some((description, offset)) = input.raw_samples(limits) {
         let row_bytes = (description.width * description.format.channels()) as u64;
         let read = |row: usize, rows: &mut [u8]| {
@@ -89,45 +94,68 @@ fn encode_picture(
         (encoder.encode_rows(&description, read, &mut output).map(drop), description)
     } else {
         let Loaded { picture, dropped_metadata, .. } = input.load(limits)?;
-        if !strip && !dropped_metadata.is_empty() {
-            let dropped = dropped_metadata.join(", ");
-            messages::warning(format_args!("{name}: dropped metadata that cannot be kept: {dropped}"));
-        }
-        let picture = if strip { media::strip(picture) } else { picture };
+        arguments.warn_of_dropped(&name, &dropped_metadata);
+        let picture = if arguments.strip { media::strip(picture) } else { picture };
         let description = Description::of(&picture);
         threads::start_for(&description);
         (encoder.encode(&picture).and_then(|file| Ok(output.write_all(&file)?)), description)
     };
-    output.blame(coded, name)?;
-    Summary::encoded(output, description, 1)
+    output.blame(coded, &name)?;
+    let summary = Summary::encoded(output, description, 1)?;
+    if let Some(bytes) = jpeg_bytes.filter(|&bytes| arguments.settings.is_lossless() && bytes < summary.bytes)
+    {
+        messages::note(format_args!(
+            "{name}: the lossless file is larger than this JPEG's {bytes} bytes, and no better; keep the JPEG"
+        ));
+    }
+    Ok(summary)
 }
 
-fn encode_video(encoder: &Encoder, input: Input, mut output: Output, limits: &Limits) -> Outcome<Summary> {
-    let (name, path) = (input.to_string(), input.regular_path().map(Path::to_owned));
-    let is_movie = input.content() == Content::Movie;
-    let video = input.video(limits)?;
-    if is_movie {
-        messages::warning(format_args!("{name}: only the video is coded; audio and subtitles are not kept"));
+fn encode_video(
+    encoder: &Encoder,
+    input: Input,
+    mut output: Output,
+    limits: &Limits,
+    arguments: &Arguments,
+) -> Outcome<Summary> {
+    let (name, video) = (input.to_string(), input.video(limits, u64::MAX)?);
+    if let Some(change) = video.changes.first().filter(|_| arguments.settings.is_lossless()) {
+        let way = "leave out --lossless, or convert it with ffmpeg first";
+        return Err(Failure::failed(format!("{name}: it cannot be kept exactly, because {change}; {way}")));
     }
-    let description = video.description().clone();
-    let bar =
-        messages::progress(messages::shows_progress().then(|| video.expected_frames()).flatten(), "frames");
-    let coded = match path {
+    video.warn_of_changes(&name);
+    arguments.warn_of_dropped(&name, &video.dropped_metadata);
+    let Video { mut description, frames, expected_frames, again, .. } = video;
+    if arguments.strip {
+        description.metadata = media::stripped(description.metadata);
+    }
+    let bar = messages::progress(expected_frames, "frames");
+    let coded = match again {
         // A file can be read again, which a size, a bitrate or a PSNR needs in order to be met closely.
-        Some(path) => {
-            let mut first = Some(video);
+        Some(again) => {
+            let mut first = Some(frames);
             let open = || {
                 bar.reset();
-                let video = first.take().map_or_else(|| Input::open(&path)?.video(limits), Ok);
-                Ok(video.map_err(|failure| io::Error::other(failure.to_string()))?.inspect(|_| bar.inc(1)))
+                Ok(first.take().map_or_else(&again, Ok)?.inspect(|_| bar.inc(1)))
             };
             encoder.encode_video(&description, open, &mut output).map(drop)
         }
         None => encoder.video(description.clone(), &mut output).and_then(|mut stream| {
-            video.inspect(|_| bar.inc(1)).try_for_each(|frame| stream.push(frame?))?;
+            frames.inspect(|_| bar.inc(1)).try_for_each(|frame| stream.push(frame?))?;
             stream.finish().map(drop)
         }),
     };
     output.blame(coded, name)?;
     Summary::encoded(output, description, bar.position())
+}
+
+impl Arguments {
+    fn warn_of_dropped(&self, name: &str, metadata: &[String]) {
+        if !self.strip && !metadata.is_empty() {
+            messages::warning(format_args!(
+                "{name}: dropped metadata that cannot be kept: {}",
+                metadata.join(", ")
+            ));
+        }
+    }
 }

@@ -91,6 +91,10 @@ impl Settings {
         Ok(encoder)
     }
 
+    pub fn is_lossless(&self) -> bool {
+        self.aim.lossless
+    }
+
     /// Warns of flags that `--lossless` has no use for.
     pub fn warn_if_ignored(&self) {
         let flags = [

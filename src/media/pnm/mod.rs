@@ -1,37 +1,44 @@
-//! PGM, PPM and PAM, with their maximum sample kept.
+//! PBM, PGM, PPM and PAM, with their maximum sample kept.
 //!
 //! A maximum of 2^n - 1, from 255 up, is a depth. Any other is stretched to fill the next depth,
 //! and noted in the metadata so that writing undoes it exactly.
 
+mod header;
+
 use std::io::{BufRead, Write};
 
-use image::ImageDecoder;
-use image::codecs::pnm::{PnmDecoder, SampleEncoding};
-
-use super::loaded::{Loaded, assemble, checked_size, image_error, interleaved, read_error};
+use self::header::{Coding, Header};
+use super::loaded::{Loaded, assemble, checked_size, interleaved, read_error};
 use super::{FileFormat, convert};
 use crate::error::{cut_short, damaged};
-use crate::{Error, Layout, Limits, Metadata, Picture, Result, Samples, Tag};
+use crate::{Description, Error, Layout, Limits, Metadata, Picture, Result, Samples, Tag};
 
 /// The maximum of the PNM file that a picture came from, as a big-endian `u16`.
 const MAXIMUM: Tag = Tag(*b"PMAX");
 
 const MORE_PICTURES: &str = "only the first picture of this stream is kept; to code every frame, use Y4M";
 
+/// If a file that starts like this is PNM with a byte for each sample, from 0 to 255, gives its description
+/// and the offset of its samples. Such a file suits [`Encoder::encode_rows`](crate::Encoder::encode_rows).
+pub fn plain_pnm(start: impl BufRead, limits: &Limits) -> Option<(Description, u64)> {
+    let mut start = start.take(u64::MAX);
+    let header = Header::read(&mut start)
+        .ok()
+        .filter(|header| header.coding == Coding::Binary && header.maximum == 255)?;
+    let (width, height) = checked_size(header.width, header.height, limits).ok()?;
+    Some((Description::new(width, height, interleaved(header.channels, 8).ok()?), u64::MAX - start.limit()))
+}
+
 pub(super) fn read(source: &mut dyn BufRead, limits: &Limits) -> Result<Loaded> {
-    let decoder = PnmDecoder::new(&mut *source).map_err(image_error)?;
-    let channels = decoder.color_type().channel_count().into();
-    let (_, header) = decoder.into_inner();
-    let (width, height) = checked_size(header.width(), header.height(), limits)?;
-    let maximum = u16::try_from(header.maximal_sample()).ok().filter(|&maximum| maximum > 0);
-    let maximum = maximum.ok_or_else(|| damaged("its maximum is not from 1 to 65535"))?;
+    let Header { width, height, channels, maximum, coding } = Header::read(source)?;
+    let (width, height) = checked_size(width, height, limits)?;
     let format = interleaved(channels, (maximum.ilog2() as u8 + 1).max(8))?;
     let count = format.sample_count(width, height).ok_or_else(|| Error::limit("the picture is too large"))?;
-    let mut samples = match header.subtype().sample_encoding() {
-        SampleEncoding::Binary => {
-            convert::read_words(source, count, format, u16::from_be).map_err(read_error)?
-        }
-        SampleEncoding::Ascii => convert::collect(format, read_text(source, count, maximum)?),
+    let mut samples = match coding {
+        Coding::Binary => convert::read_words(source, count, format, u16::from_be).map_err(read_error)?,
+        Coding::Text => convert::collect(format, read_text(source, count, maximum)?),
+        Coding::Bits => Samples::U8(read_bits(source, width, height)?),
+        Coding::TextBits => Samples::U8((0..count).map(|_| read_text_bit(source)).collect::<Result<_>>()?),
     };
     let mut metadata = Metadata::default();
     if maximum != format.peak() {
@@ -43,30 +50,43 @@ pub(super) fn read(source: &mut dyn BufRead, limits: &Limits) -> Result<Loaded> 
         metadata.set(MAXIMUM, maximum.to_be_bytes());
     }
     let picture = assemble(width, height, format, samples)?.with_metadata(metadata);
-    let has_more = source.fill_buf()?.starts_with(b"P");
-    Ok(Loaded::new(picture).warn_if(has_more, MORE_PICTURES))
+    let following = header::next_visible(source)?.filter(|&byte| byte != 0);
+    Ok(Loaded::new(picture).warn_if(following == Some(b'P'), MORE_PICTURES).warn_if(
+        following.is_some_and(|byte| byte != b'P'),
+        "it has more bytes than its header declares, which are not kept",
+    ))
 }
 
 fn read_text(source: &mut dyn BufRead, count: usize, maximum: u16) -> Result<Vec<u16>> {
-    let mut samples = Vec::new();
-    for line in source.split(b'\n') {
-        let line = line?;
-        let line = String::from_utf8_lossy(&line);
-        for word in line.split('#').next().unwrap_or_default().split_whitespace() {
-            let sample = word.parse().ok().filter(|&sample| sample <= maximum);
-            samples.push(sample.ok_or_else(|| damaged(format!("a sample is not from 0 to {maximum}")))?);
-            if samples.len() == count {
-                return Ok(samples);
-            }
-        }
+    let sample = |_| {
+        let sample = header::number(source)?.and_then(|sample| sample.try_into().ok());
+        sample
+            .filter(|&sample| sample <= maximum)
+            .ok_or_else(|| damaged(format!("a sample is not from 0 to {maximum}")))
+    };
+    (0..count).map(sample).collect()
+}
+
+/// A set bit is black. Rows start on whole bytes.
+fn read_bits(source: &mut dyn BufRead, width: usize, height: usize) -> Result<Vec<u8>> {
+    let mut packed: Vec<u8> = convert::zeroed(width.div_ceil(8) * height)?;
+    source.read_exact(&mut packed).map_err(read_error)?;
+    let rows = packed.chunks_exact(width.div_ceil(8));
+    Ok(rows.flat_map(|row| (0..width).map(|x| if row[x / 8] << (x % 8) < 0x80 { 255 } else { 0 })).collect())
+}
+
+fn read_text_bit(source: &mut dyn BufRead) -> Result<u8> {
+    match header::next_visible(source)?.ok_or_else(cut_short)? {
+        b'0' => Ok(255),
+        b'1' => Ok(0),
+        _ => Err(damaged("a sample is not 0 or 1")),
     }
-    Err(cut_short())
 }
 
 /// Writes an interleaved picture, which has alpha only if the file format holds it.
 pub(super) fn write(picture: &Picture, file_format: FileFormat, sink: &mut dyn Write) -> Result<()> {
     let (peak, maximum) = (picture.format().peak(), maximum(picture));
-    sink.write_all(header(picture, file_format).as_bytes())?;
+    sink.write_all(header_of(picture, file_format).as_bytes())?;
     if maximum == peak {
         return Ok(convert::write_words(picture.samples(), u16::to_be, sink)?);
     }
@@ -86,7 +106,7 @@ fn maximum(picture: &Picture) -> u16 {
         .unwrap_or(peak)
 }
 
-fn header(picture: &Picture, file_format: FileFormat) -> String {
+fn header_of(picture: &Picture, file_format: FileFormat) -> String {
     let (width, height, format) = (picture.width(), picture.height(), picture.format());
     let maximum = maximum(picture);
     let (magic, tuple) = if format.layout() == Layout::Grey { ("P5", "GRAYSCALE") } else { ("P6", "RGB") };

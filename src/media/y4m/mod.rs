@@ -3,24 +3,22 @@
 //! Size and frame rate become fields of the [`Description`]. The other tags travel in its metadata,
 //! as they were written.
 
+mod tags;
+
 use std::io::{BufRead, Read, Write};
 
+use self::tags::words;
+pub(super) use self::tags::{FULL_RANGE, TAGS, Tags, portable_depth};
 use super::convert;
 use super::loaded::{checked_size, read_error};
 use crate::error::cut_short;
-use crate::{Description, Error, Layout, Limits, Metadata, Picture, PixelFormat, Result, Tag};
+use crate::{Description, Error, Limits, Picture, PixelFormat, Result};
 
 pub(super) const MAGIC: &str = "YUV4MPEG2";
 const FRAME: &[u8] = b"FRAME\n";
 
-/// The header's tags but for `W`, `H` and `F`, with a space between them.
-const TAGS: Tag = Tag(*b"Y4MT");
-
 /// The longest header or frame line, in bytes.
 const LONGEST_LINE: u64 = 1 << 16;
-
-const LAYOUTS: [(&str, Layout); 4] =
-    [("420", Layout::Yuv420), ("422", Layout::Yuv422), ("444", Layout::Yuv444), ("mono", Layout::Grey)];
 
 /// Reads a Y4M stream, one frame at a time.
 ///
@@ -38,7 +36,8 @@ const LAYOUTS: [(&str, Layout); 4] =
 pub struct Y4mReader<R> {
     source: R,
     description: Description,
-    frame_samples: usize,
+    /// The format in the stream, which may be deeper than the description's.
+    stored: PixelFormat,
     /// The number of the next frame, or `None` after the end or an error.
     next: Option<u64>,
 }
@@ -47,10 +46,8 @@ impl<R: BufRead> Y4mReader<R> {
     /// Reads the header.
     pub fn new(mut source: R, limits: &Limits) -> Result<Self> {
         let line = read_line(&mut source)?;
-        let description = parse_header(&line, limits)?;
-        let frame_samples = description.format.sample_count(description.width, description.height);
-        let frame_samples = frame_samples.ok_or_else(|| Error::limit("the frames are too large"))?;
-        Ok(Self { source, description, frame_samples, next: Some(0) })
+        let (description, stored) = parse_header(&line, limits)?;
+        Ok(Self { source, description, stored, next: Some(0) })
     }
 
     /// The size, format, frame rate and tags of the video.
@@ -64,13 +61,17 @@ impl<R: BufRead> Iterator for Y4mReader<R> {
 
     fn next(&mut self) -> Option<Result<Picture>> {
         let number = self.next.take()?;
-        let frame = read_frame(&mut self.source, &self.description, self.frame_samples).transpose()?;
+        let frame = read_frame(&mut self.source, &self.description, self.stored).transpose()?;
         self.next = frame.is_ok().then_some(number + 1);
         Some(frame.map_err(|error| error.about(format_args!("frame {number}"))))
     }
 }
 
-fn read_frame(source: &mut dyn BufRead, description: &Description, count: usize) -> Result<Option<Picture>> {
+fn read_frame(
+    source: &mut dyn BufRead,
+    description: &Description,
+    stored: PixelFormat,
+) -> Result<Option<Picture>> {
     if source.fill_buf()?.is_empty() {
         return Ok(None);
     }
@@ -78,8 +79,12 @@ fn read_frame(source: &mut dyn BufRead, description: &Description, count: usize)
         return Err(Error::format("it does not start with FRAME; the header's size or C tag may be wrong"));
     }
     let Description { width, height, format, .. } = *description;
-    let samples = convert::read_words(source, count, format, u16::from_le).map_err(read_error)?;
-    let picture = Picture::new(width, height, format, samples).map_err(Error::format)?;
+    let count = format.sample_count(width, height).ok_or_else(|| Error::limit("the frames are too large"))?;
+    let samples = convert::read_words(source, count, stored, u16::from_le).map_err(read_error)?;
+    let mut picture = Picture::new(width, height, stored, samples).map_err(Error::format)?;
+    if stored != format {
+        picture = convert::to_depth(&picture, format.depth())?.into_owned();
+    }
     Ok(Some(picture.with_metadata(description.metadata.clone())))
 }
 
@@ -95,11 +100,7 @@ fn read_line(source: &mut dyn BufRead) -> Result<Vec<u8>> {
     }
 }
 
-fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> {
-    line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
-}
-
-fn parse_header(line: &[u8], limits: &Limits) -> Result<Description> {
+fn parse_header(line: &[u8], limits: &Limits) -> Result<(Description, PixelFormat)> {
     let mut tags = words(line);
     if tags.next() != Some(MAGIC.as_bytes()) {
         return Err(Error::format("this is not a Y4M stream"));
@@ -122,35 +123,14 @@ fn parse_header(line: &[u8], limits: &Limits) -> Result<Description> {
     let (width, height) =
         width.zip(height).ok_or_else(|| Error::format("the header has no W or no H tag"))?;
     let (width, height) = checked_size(width, height, limits)?;
-    let mut description =
-        Description::new(width, height, named_format(&others)?).with_frame_rate(rate.0, rate.1);
-    if !others.is_empty() {
-        description.metadata.set(TAGS, others.join(&b' '));
+    let mut tags = Tags(others);
+    let stored = tags.format()?;
+    let format = tags.take_real_format(stored);
+    let mut description = Description::new(width, height, format).with_frame_rate(rate.0, rate.1);
+    if !tags.0.is_empty() {
+        description.metadata.set(TAGS, tags.0.join(&b' '));
     }
-    Ok(description)
-}
-
-/// The format that the last `C` tag names.
-fn named_format(tags: &[&[u8]]) -> Result<PixelFormat> {
-    let name = tags.iter().rev().find_map(|tag| tag.strip_prefix(b"C")).unwrap_or(b"420");
-    let format = LAYOUTS.iter().find_map(|&(prefix, layout)| {
-        let depth = match (layout, str::from_utf8(name).ok()?.strip_prefix(prefix)?) {
-            (_, "") | (Layout::Yuv420, "jpeg" | "mpeg2" | "paldv") => 8,
-            (Layout::Grey, depth) => depth.parse().ok()?,
-            (_, depth) => depth.strip_prefix('p')?.parse().ok()?,
-        };
-        PixelFormat::new(layout, depth).ok()
-    });
-    format.ok_or_else(|| {
-        let name = name.escape_ascii();
-        Error::format(format!(
-            "the layout C{name} is not supported; use 420, 422, 444 or mono, at 8 to 16 bits"
-        ))
-    })
-}
-
-pub(super) fn is_full_range(metadata: &Metadata) -> bool {
-    words(metadata.get(TAGS).unwrap_or_default()).any(|tag| tag == b"XCOLORRANGE=FULL")
+    Ok((description, stored))
 }
 
 /// Writes a Y4M stream, one frame at a time.
@@ -169,14 +149,28 @@ pub(super) fn is_full_range(metadata: &Metadata) -> bool {
 pub struct Y4mWriter<W> {
     sink: W,
     shape: (usize, usize, PixelFormat),
+    stored_depth: u8,
 }
 
 impl<W: Write> Y4mWriter<W> {
     /// Writes the header, with the tags of the stream that the description came from.
-    /// Y4M holds grey and YUV, without alpha.
+    /// Y4M holds grey and YUV, without alpha: see [`VideoFormat::nearest`](super::VideoFormat::nearest).
+    ///
+    /// Other programs would misread a depth such as grey's 14 bits. Unless the tags name it, it is widened
+    /// and noted in a tag, by which [`Y4mReader`] gives the very samples back.
     pub fn new(mut sink: W, description: &Description) -> Result<Self> {
-        sink.write_all(&header(description)?)?;
-        Ok(Self { sink, shape: (description.width, description.height, description.format) })
+        let Description { width, height, format, .. } = *description;
+        let (frames, seconds) = description.frame_rate.unwrap_or((0, 0));
+        let (tags, stored_depth) = Tags::of(&description.metadata).for_stream(format)?;
+        write!(sink, "{MAGIC} W{width} H{height} F{frames}:{seconds}")?;
+        sink.write_all(&[&tags[..], b"\n"].concat())?;
+        Ok(Self { sink, shape: (width, height, format), stored_depth })
+    }
+
+    /// Whether ffmpeg knows the depth that the stream has. It takes any other for 8 bits.
+    pub fn is_portable(&self) -> bool {
+        PixelFormat::new(self.shape.2.layout(), self.stored_depth)
+            .is_ok_and(|stored| portable_depth(stored) == self.stored_depth)
     }
 
     /// Writes the next frame.
@@ -185,7 +179,11 @@ impl<W: Write> Y4mWriter<W> {
             return Err(Error::parameter("a frame differs in size or format from the header"));
         }
         self.sink.write_all(FRAME)?;
-        Ok(convert::write_words(frame.samples(), u16::to_le, &mut self.sink)?)
+        Ok(convert::write_words(
+            convert::to_depth(frame, self.stored_depth)?.samples(),
+            u16::to_le,
+            &mut self.sink,
+        )?)
     }
 
     /// Flushes the stream and gives it back.
@@ -193,27 +191,4 @@ impl<W: Write> Y4mWriter<W> {
         self.sink.flush()?;
         Ok(self.sink)
     }
-}
-
-fn header(description: &Description) -> Result<Vec<u8>> {
-    let Description { width, height, format, .. } = *description;
-    let layout = LAYOUTS.iter().find(|&&(_, layout)| layout == format.layout() && !format.has_alpha());
-    let (name, layout) = layout
-        .ok_or_else(|| Error::parameter(format!("Y4M holds grey and YUV without alpha, not {format}")))?;
-    let own_tag = match (layout, format.depth()) {
-        (_, 8) => format!("C{name}"),
-        (Layout::Grey, depth) => format!("C{name}{depth}"),
-        (_, depth) => format!("C{name}p{depth}"),
-    };
-    let (frames, seconds) = description.frame_rate.unwrap_or((0, 0));
-    let start = format!("{MAGIC} W{width} H{height} F{frames}:{seconds}");
-    // Metadata can come from anywhere, so it is not allowed to contradict the samples.
-    let kept =
-        words(description.metadata.get(TAGS).unwrap_or_default()).filter(|tag| !b"WHF".contains(&tag[0]));
-    let mut tags: Vec<&[u8]> = std::iter::once(start.as_bytes()).chain(kept).collect();
-    if named_format(&tags).ok() != Some(format) {
-        tags.retain(|tag| tag[0] != b'C');
-        tags.push(own_tag.as_bytes());
-    }
-    Ok([tags.join(&b' '), vec![b'\n']].concat())
 }

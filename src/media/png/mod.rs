@@ -1,4 +1,8 @@
-//! PNG, with its colour chunks. They are copied as bytes, each under a tag of its own name.
+//! PNG. The `png` crate codes the samples; the other `chunks` are read and written here, because it
+//! passes over those that are damaged or large without a word.
+
+mod chunks;
+mod text;
 
 use std::borrow::Cow;
 use std::io::{Cursor, Write};
@@ -6,41 +10,31 @@ use std::io::{Cursor, Write};
 use png::chunk::ChunkType;
 use png::{BitDepth, ColorType, DecodingError, EncodingError, Transformations};
 
+use self::chunks::Chunks;
+pub(super) use self::chunks::fits;
 use super::convert;
-use super::loaded::{ANIMATED, Loaded, assemble, checked_size, interleaved, profile_and_exif, read_error};
+use super::loaded::{ANIMATED, Loaded, assemble, checked_size, interleaved, read_error};
 use crate::error::damaged;
 use crate::{Error, Limits, Metadata, Picture, Result, Samples, Tag};
-
-/// The chunks that say how to show the samples, in the order in which they are written.
-pub(super) const COLOUR_CHUNKS: [Tag; 6] =
-    [Tag(*b"cICP"), Tag(*b"mDCV"), Tag(*b"cLLI"), Tag(*b"sRGB"), Tag(*b"gAMA"), Tag(*b"cHRM")];
-
-const TEXT_CHUNKS: [Tag; 3] = [Tag(*b"tEXt"), Tag(*b"zTXt"), Tag(*b"iTXt")];
-/// Text that someone wrote. Programs add much else, such as dates, which nobody would miss.
-const AUTHORED_KEYWORDS: [&[u8]; 5] =
-    [b"Title\0", b"Author\0", b"Description\0", b"Copyright\0", b"Comment\0"];
-const XMP_KEYWORD: &[u8] = b"XML:com.adobe.xmp\0";
-
-/// Whether the colour chunks say only what is assumed of a file without them.
-pub(super) fn says_srgb(metadata: &Metadata) -> bool {
-    let [code_points, _, _, srgb, gamma, primaries] = COLOUR_CHUNKS.map(|tag| metadata.get(tag));
-    let has_usual_gamma = gamma == Some(&45_455u32.to_be_bytes()) && primaries.is_none();
-    code_points.is_none() && (srgb.is_some() || has_usual_gamma)
-}
 
 pub(super) fn read(bytes: &[u8], limits: &Limits) -> Result<Loaded> {
     let mut decoder = png::Decoder::new(Cursor::new(bytes));
     decoder.set_transformations(Transformations::EXPAND);
     decoder.set_ignore_text_chunk(true);
+    decoder.set_ignore_iccp_chunk(true);
     let header = decoder.read_header_info().map_err(decoding_error)?;
     let (width, height) = checked_size(header.width, header.height, limits)?;
-    // One budget covers rows and chunks. It leaves room to find out that a profile is too large.
-    let budget = limits.metadata_bytes.saturating_mul(4).saturating_add(width.saturating_mul(32));
+    let chunks = Chunks::checked(bytes)?;
+    // One budget covers rows and chunks.
+    let budget = bytes.len().saturating_mul(4).saturating_add(width.saturating_mul(32));
     decoder.set_limits(png::Limits { bytes: budget.max(png::Limits::default().bytes) });
     let mut reader = decoder.read_info().map_err(decoding_error)?;
 
     let (colour, depth) = reader.output_color_type();
     let format = interleaved(colour.samples(), depth as u8)?;
+    if chunks.has(b"tRNS") && !format.has_alpha() {
+        return Err(damaged("its tRNS chunk is invalid or out of place"));
+    }
     let count = format.sample_count(width, height).ok_or_else(|| Error::limit("the picture is too large"))?;
     let mut fill = |buffer: &mut [u8]| reader.next_frame(buffer).map_err(decoding_error);
     let samples = if depth == BitDepth::Sixteen {
@@ -55,36 +49,8 @@ pub(super) fn read(bytes: &[u8], limits: &Limits) -> Result<Loaded> {
     };
     reader.finish().map_err(decoding_error)?;
 
-    let info = reader.info();
-    let mut metadata = profile_and_exif(
-        info.icc_profile.as_deref().map(Vec::from),
-        info.exif_metadata.as_deref().map(Vec::from),
-    );
-    let before_samples = chunks(bytes).take_while(|(tag, _)| &tag.0 != b"IDAT");
-    for (tag, body) in before_samples.filter(|(tag, _)| COLOUR_CHUNKS.contains(tag)) {
-        metadata.set(tag, body);
-    }
-    let picture = assemble(width, height, format, samples)?.with_metadata(metadata);
-    let has = |keyword: &[u8]| {
-        chunks(bytes).any(|(tag, body)| TEXT_CHUNKS.contains(&tag) && body.starts_with(keyword))
-    };
-    let (xmp, text) = (has(XMP_KEYWORD), AUTHORED_KEYWORDS.into_iter().any(has));
-    Ok(Loaded::new(picture)
-        .warn_if(info.animation_control.is_some(), ANIMATED)
-        .dropped_if(xmp, "XMP")
-        .dropped_if(text, "text"))
-}
-
-/// The name and body of each chunk.
-fn chunks(file: &[u8]) -> impl Iterator<Item = (Tag, &[u8])> {
-    let mut rest = file.get(8..).unwrap_or_default();
-    std::iter::from_fn(move || {
-        let (&length, after_length) = rest.split_first_chunk()?;
-        let (&name, after_name) = after_length.split_first_chunk()?;
-        let (body, after_body) = after_name.split_at_checked(u32::from_be_bytes(length) as usize)?;
-        rest = after_body.get(4..)?;
-        Some((Tag(name), body))
-    })
+    let loaded = chunks.describe(assemble(width, height, format, samples)?, reader.info(), limits)?;
+    Ok(loaded.warn_if(reader.info().animation_control.is_some(), ANIMATED).followed_by(chunks.trailer))
 }
 
 fn decoding_error(error: DecodingError) -> Error {
@@ -107,10 +73,8 @@ pub(super) fn write(picture: &Picture, metadata: &Metadata, sink: &mut dyn Write
         let mut encoder = png::Encoder::with_info(sink, info)?;
         encoder.set_compression(png::Compression::Fast);
         let mut writer = encoder.write_header()?;
-        for tag in COLOUR_CHUNKS {
-            if let Some(body) = metadata.get(tag) {
-                writer.write_chunk(ChunkType(tag.0), body)?;
-            }
+        for (name, body) in chunks::of(metadata) {
+            writer.write_chunk(ChunkType(name), &body)?;
         }
         // Row by row, so that neither the filtered nor the compressed picture is ever held whole.
         let mut rows = writer.stream_writer_with_size(1 << 18)?;

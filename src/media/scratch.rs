@@ -10,7 +10,7 @@ use std::process::Child;
 use tempfile::TempDir;
 
 #[derive(Debug)]
-pub(super) struct Scratch {
+pub(crate) struct Scratch {
     folder: TempDir,
     /// Without one, the folder still goes at a normal end.
     cleaner: Option<Child>,

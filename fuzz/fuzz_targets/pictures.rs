@@ -1,0 +1,32 @@
+//! Picture files and their metadata. Whatever is read must be written so that it can be read again.
+
+#![no_main]
+
+use orthocodec::media::{self, FileFormat};
+use orthocodec::{Description, Limits};
+
+/// Gives a PNG's chunks the right checksums, so that mutations reach what is inside them.
+fn repair_checksums(file: &mut [u8]) -> Option<()> {
+    let mut rest = file.starts_with(b"\x89PNG").then_some(file)?.get_mut(8..)?;
+    loop {
+        let length = u32::from_be_bytes(*rest.split_off_mut(..4)?.first_chunk()?) as usize;
+        let checksum = crc32fast::hash(rest.split_off_mut(..length + 4)?);
+        rest.split_off_mut(..4)?.copy_from_slice(&checksum.to_be_bytes());
+    }
+}
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let mut file = bytes.to_vec();
+    repair_checksums(&mut file);
+    let mut limits = Limits::default();
+    (limits.pixels, limits.metadata_bytes) = (1 << 12, 1 << 16);
+    let Ok(loaded) = media::read(file.as_slice(), &limits) else { return };
+
+    use FileFormat::{Bmp, Jpeg, Png, Pnm, Tiff};
+    let format = [Png, Tiff, Jpeg, Bmp, Pnm][bytes.len() % 5];
+    let (picture, mut written) = (loaded.picture, Vec::new());
+    format.losses(&Description::of(&picture));
+    media::write(&picture, format, &mut written).unwrap();
+    let again = media::read(written.as_slice(), &Limits::default()).unwrap().picture;
+    assert!(format != Pnm || again.samples() == picture.samples());
+});

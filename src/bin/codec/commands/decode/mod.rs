@@ -1,0 +1,227 @@
+//! `codec decode`: a compressed file to a picture or a video.
+
+mod source;
+
+use std::fmt::Display;
+use std::io::Write;
+use std::num::NonZeroU64;
+use std::path::Path;
+
+use orthocodec::Description;
+use orthocodec::media::{self, Content, FileFormat, MovieWriter, VideoFormat, Y4mWriter};
+
+use self::source::Source;
+use super::encode::EXTENSION;
+use crate::batch::{Destination, Operands};
+use crate::failure::{About, Failure, Outcome};
+use crate::input::PixelLimit;
+use crate::numbered::Pattern;
+use crate::output::Output;
+use crate::summary::Summary;
+use crate::{folders, messages, raw, threads};
+
+/// Expand a compressed file to a picture or a video
+#[derive(clap::Args)]
+#[command(
+    override_usage = "codec decode [OPTIONS] IN OUT\n       codec decode [OPTIONS] --out-dir DIR IN...",
+    after_help = "Examples:
+  codec decode photo.ortho photo.png
+  codec decode --start 120 clip.ortho still.png
+  codec decode clip.ortho clip.mkv
+  codec decode clip.ortho - | ffplay -"
+)]
+pub struct Arguments {
+    #[command(flatten)]
+    operands: Operands,
+
+    /// png, pnm, pgm, ppm, pam, tiff, bmp, webp, jpg, y4m or mkv [default: OUT's extension; without one,
+    /// png for a picture and y4m for a video]
+    #[arg(long, value_parser = Format::named)]
+    format: Option<Format>,
+
+    /// Leave out the ICC profile, EXIF, XMP, text and other metadata
+    #[arg(long)]
+    strip: bool,
+
+    /// The first frame to write, counted from 0
+    #[arg(long, value_name = "F", help_heading = "Video")]
+    start: Option<u64>,
+
+    /// How many frames to write [default: all the rest]
+    #[arg(long, value_name = "N", help_heading = "Video")]
+    frames: Option<NonZeroU64>,
+
+    /// Skip damaged groups of frames, with a warning, instead of failing
+    #[arg(long, help_heading = "Video")]
+    salvage: bool,
+
+    #[command(flatten)]
+    limit: PixelLimit,
+}
+
+#[derive(Clone, Copy)]
+enum Format {
+    Picture(FileFormat),
+    Y4m,
+    Mkv,
+}
+
+impl Format {
+    fn named(name: &str) -> Result<Self, String> {
+        if name.eq_ignore_ascii_case("y4m") {
+            return Ok(Self::Y4m);
+        }
+        if name.eq_ignore_ascii_case("mkv") {
+            return Ok(Self::Mkv);
+        }
+        name.parse().map(Self::Picture).map_err(|error| format!("{error}; video is written as y4m or mkv"))
+    }
+}
+
+pub fn run(arguments: Arguments) -> Outcome {
+    arguments.operands.run(is_compressed, &|path: &Path, destination: &Destination| {
+        let format = arguments.chosen_format(destination)?;
+        let mut source = Source::open(path, &arguments)?;
+        let usual = if source.is_video() { Format::Y4m } else { Format::Picture(FileFormat::Png) };
+        let pattern = destination.named().filter(|_| source.is_video()).and_then(Pattern::of);
+        let summary = match (format.unwrap_or(usual), pattern) {
+            (Format::Y4m, _) => write_y4m(&mut source, destination.create("y4m")?, &arguments),
+            (Format::Mkv, _) => write_mkv(&mut source, destination.create("mkv")?, &arguments),
+            (Format::Picture(format), Some(pattern)) => {
+                write_numbered(&mut source, destination, &pattern, format, &arguments)
+            }
+            (Format::Picture(format), None) => {
+                write_picture(&mut source, destination.create(&format.to_string())?, format, &arguments)
+            }
+        };
+        source.warn_of_lost_frames();
+        summary
+    })
+}
+
+/// Whether a file in a folder is one of this codec's, or is named like one.
+fn is_compressed(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(EXTENSION))
+        || matches!(folders::content(path), Ok(Content::Compressed) | Err(_))
+}
+
+impl Arguments {
+    fn description(&self, source: &Source) -> Description {
+        let mut description = source.decoder.description().clone();
+        if self.strip {
+            description.metadata = media::stripped(description.metadata);
+        }
+        description
+    }
+
+    fn chosen_format(&self, destination: &Destination) -> Outcome<Option<Format>> {
+        let (None, Some(path)) = (self.format, destination.named()) else { return Ok(self.format) };
+        let format =
+            path.extension().map(|extension| Format::named(&extension.to_string_lossy())).transpose();
+        format
+            .map_err(|cause| Failure::misuse(format!("{cause}; rename it or give --format")))
+            .about(path.display())
+    }
+}
+
+fn write_picture(
+    source: &mut Source,
+    mut output: Output,
+    format: FileFormat,
+    arguments: &Arguments,
+) -> Outcome<Summary> {
+    if arguments.frames.is_some_and(|frames| frames.get() > 1) {
+        return Err(Failure::misuse(
+            "a picture holds one frame; write more as y4m or mkv, or as frame%03d.png",
+        ))
+        .about(&output);
+    }
+    let description = arguments.description(source);
+    threads::start_for(&description);
+    let is_whole_picture = !source.is_video() && source.start == 0 && !arguments.salvage && !arguments.strip;
+    if let Some(header) = raw::header(&description, format).filter(|_| is_whole_picture) {
+        output.write_all(header.as_bytes()).about(&output)?;
+        let written = source.decoder.write_rows(&mut output);
+        output.blame(written, &source.name)?;
+    } else {
+        let picture = source.next_frame()?.ok_or_else(|| source.nothing_there())?;
+        let picture = picture.with_metadata(description.metadata.clone());
+        let is_chosen = source.is_video() && (arguments.start.is_some() || arguments.frames.is_some());
+        if !is_chosen && source.next_frame()?.is_some() {
+            messages::warning(format_args!(
+                "{output}: only the first frame is written; choose one with --start, or write y4m"
+            ));
+        }
+        media::write(&picture, format, &mut output).about(&output)?;
+    }
+    warn_of_losses(&output, &format.losses(&description), &format.to_string(), "png");
+    let mut still = description;
+    still.frame_rate = None;
+    Summary::decoded(output, still, 1)
+}
+
+/// Writes each frame as a picture, numbered from 1.
+fn write_numbered(
+    source: &mut Source,
+    destination: &Destination,
+    pattern: &Pattern,
+    format: FileFormat,
+    arguments: &Arguments,
+) -> Outcome<Summary> {
+    let description = arguments.description(source);
+    let (mut files, mut bytes) = (0, 0);
+    let frames = source.each_frame(arguments.frames.map(NonZeroU64::get), |frame, _| {
+        files += 1;
+        let mut output = destination.create_numbered(&pattern.path(files))?;
+        media::write(&frame.with_metadata(description.metadata.clone()), format, &mut output)
+            .about(&output)?;
+        bytes += output.finish()?;
+        Ok(())
+    })?;
+    let name = format!("{} and on", pattern.path(1).display());
+    warn_of_losses(&name, &format.losses(&description), &format.to_string(), "png");
+    Ok(Summary::of_files(name, bytes, description, frames))
+}
+
+fn write_y4m(source: &mut Source, mut output: Output, arguments: &Arguments) -> Outcome<Summary> {
+    let (description, name) = (arguments.description(source), output.to_string());
+    // A still picture in RGB is more likely misnamed than meant to be converted.
+    let nearest =
+        if source.is_video() { VideoFormat::Y4m.nearest(&description)? } else { description.clone() };
+    let mut writer = Y4mWriter::new(&mut output, &nearest).about(&name)?;
+    let frames = source.each_frame(arguments.frames.map(NonZeroU64::get), |frame, _| {
+        writer.push(&*VideoFormat::Y4m.convert(&frame)?).about(&name)
+    })?;
+    if !writer.is_portable() {
+        messages::warning(format_args!(
+            "{name}: ffmpeg misreads Y4M in {}; write mkv for it",
+            nearest.format
+        ));
+    }
+    let (losses, in_mkv) =
+        (VideoFormat::Y4m.losses(&description), VideoFormat::Matroska.losses(&description));
+    warn_of_losses(&name, &losses, "y4m", if in_mkv.is_empty() { "mkv" } else { "frame%03d.png" });
+    Summary::decoded(output, description, frames)
+}
+
+fn write_mkv(source: &mut Source, mut output: Output, arguments: &Arguments) -> Outcome<Summary> {
+    let (description, name, mut frames) = (arguments.description(source), output.to_string(), 0);
+    output.lend(|file| {
+        let mut writer = MovieWriter::new(file, &description).about(&name)?;
+        let wanted = arguments.frames.map(NonZeroU64::get);
+        frames = source.each_frame(wanted, |frame, number| writer.push(&frame, number).about(&name))?;
+        writer.finish().about(&name)
+    })?;
+    warn_of_losses(&name, &VideoFormat::Matroska.losses(&description), "mkv", "frame%03d.png");
+    Summary::decoded(output, description, frames)
+}
+
+fn warn_of_losses(name: impl Display, losses: &[String], format: &str, better: &str) {
+    if !losses.is_empty() {
+        let advice = if better == format { String::new() } else { format!("; {better} can") };
+        messages::warning(format_args!(
+            "{name}: dropped {}, which {format} cannot hold{advice}",
+            losses.join(", ")
+        ));
+    }
+}

@@ -1,0 +1,108 @@
+//! The file that is decoded, and the frames that were asked of it.
+
+use std::fs::File;
+use std::io::Seek;
+use std::ops::Range;
+use std::path::Path;
+
+use orthocodec::{Decoder, Picture};
+
+use super::Arguments;
+use crate::failure::{About, Failure, Outcome};
+use crate::input::Input;
+use crate::messages;
+
+/// A compressed file, wound forward to `--start`.
+pub struct Source {
+    pub name: String,
+    pub decoder: Decoder<Input>,
+    pub start: u64,
+    /// A second handle that shares the decoder's position, and the file's length.
+    gauge: Option<(File, u64)>,
+}
+
+impl Source {
+    pub fn open(path: &Path, arguments: &Arguments) -> Outcome<Self> {
+        let input = Input::open(path)?;
+        let (name, start) = (input.to_string(), arguments.start.unwrap_or(0));
+        let gauge = input.file().try_clone().ok().zip(input.length());
+        let mut decoder = Decoder::with_limits(input, &arguments.limit.limits()).about(&name)?;
+        decoder.salvage(arguments.salvage);
+        if start > 0 {
+            decoder.skip_to(start).map_err(Failure::failed).about(&name)?;
+        }
+        Ok(Self { name, decoder, start, gauge })
+    }
+
+    pub fn is_video(&self) -> bool {
+        self.decoder.description().frame_rate.is_some()
+    }
+
+    pub fn next_frame(&mut self) -> Outcome<Option<Picture>> {
+        self.decoder.next_frame().about(&self.name)
+    }
+
+    /// About how many frames there are from `--start` on, by the share of the file that `done` took.
+    fn expected_frames(&self, done: u64) -> Option<u64> {
+        let (file, length) = self.gauge.as_ref()?;
+        let share = (&mut &*file).stream_position().ok()? as f64 / *length as f64;
+        Some((((self.start + done) as f64 / share) as u64).saturating_sub(self.start))
+    }
+
+    /// Gives `write` each frame from `--start` on, `wanted` at most, with its number. Returns their count.
+    pub fn each_frame(
+        &mut self,
+        wanted: Option<u64>,
+        mut write: impl FnMut(Picture, u64) -> Outcome,
+    ) -> Outcome<u64> {
+        let bar = messages::progress(wanted.or(self.expected_frames(1)), "frames");
+        let mut number = self.start;
+        while Some(bar.position()) != wanted
+            && let Some(frame) = self.next_frame()?
+        {
+            for lost in self.decoder.lost().iter().filter(|lost| lost.end < u64::MAX) {
+                number = if lost.contains(&number) { lost.end } else { number };
+            }
+            write(frame, number)?;
+            number += 1;
+            if let Some(frames) = self.expected_frames(bar.position() + 1).filter(|_| wanted.is_none()) {
+                bar.set_length(frames);
+            }
+            bar.inc(1);
+        }
+        let frames = bar.position();
+        if frames == 0 && (self.start > 0 || !self.decoder.lost().is_empty()) {
+            return Err(self.nothing_there());
+        }
+        if wanted.is_some_and(|wanted| frames < wanted) {
+            messages::warning(format_args!(
+                "{}: it ends after {}",
+                self.name,
+                messages::count(frames, "frame")
+            ));
+        }
+        Ok(frames)
+    }
+
+    pub fn warn_of_lost_frames(&self) {
+        for lost in self.decoder.lost() {
+            messages::warning(format_args!("{}: {} lost", self.name, describe(lost)));
+        }
+    }
+
+    pub fn nothing_there(&self) -> Failure {
+        let cause = match self.decoder.lost() {
+            [] => format!("it ends before frame {}, counted from 0", self.start),
+            _ => "no frame could be recovered".to_owned(),
+        };
+        Failure::failed(format!("{}: {cause}", self.name))
+    }
+}
+
+fn describe(frames: &Range<u64>) -> String {
+    match frames.end {
+        u64::MAX => format!("everything from frame {} on is", frames.start),
+        end if end == frames.start + 1 => format!("frame {} is", frames.start),
+        end => format!("frames {} to {} are", frames.start, end - 1),
+    }
+}

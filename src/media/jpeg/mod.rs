@@ -1,0 +1,124 @@
+//! JPEG, read straight from `zune-jpeg`: through `image`, a cut or damaged file would be filled
+//! with grey and pass for whole.
+//!
+//! Even when strict, that decoder makes up the samples of a scan that ends early, and garbles some
+//! rare layouts. So the file's segments are looked at first, and rare kinds go to `djpeg`.
+
+mod metadata;
+mod segments;
+
+use std::fs::File;
+use std::io::{BufReader, Write};
+
+use image::codecs::jpeg::JpegEncoder;
+use zune_jpeg::JpegDecoder;
+use zune_jpeg::zune_core::bytestream::ZCursor;
+use zune_jpeg::zune_core::colorspace::ColorSpace;
+use zune_jpeg::zune_core::options::DecoderOptions;
+
+pub(super) use self::metadata::{XMP_LABEL, kept_part};
+use self::segments::{Frame, Segment};
+use super::loaded::{Loaded, assemble, checked_size, interleaved};
+use super::program::{Program, Programs};
+use super::write::plain;
+use super::{cmyk, pnm, yuv};
+use crate::error::{cut_short, damaged};
+use crate::{Error, Limits, Metadata, Picture, PixelFormat, Result, Samples, Tag};
+
+const DJPEG: Program = Program { name: "djpeg", debian: "libjpeg-turbo-progs", homebrew: "jpeg-turbo" };
+const QUALITY: u8 = 95;
+
+/// Interleaved samples of 8 bits, each channel at full size.
+pub(super) struct Decoded {
+    pub width: usize,
+    pub height: usize,
+    pub channels: usize,
+    pub samples: Vec<u8>,
+    colours: ColorSpace,
+}
+
+pub(super) fn read(file: &[u8], limits: &Limits, programs: Programs) -> Result<Loaded> {
+    let (segments, trailer) = segments::split(file)?;
+    let frame = Frame::find(&segments).ok_or_else(|| damaged("it has no picture"))?;
+    checked_size(frame.width.into(), frame.height.into(), limits)?;
+    let metadata = metadata::read(&segments)?;
+    let (is_cmyk, rarity) = (frame.blocks.len() == 4, frame.rarity(&segments));
+    let profile = cmyk::profile(metadata.get(Tag::ICC)).filter(|_| is_cmyk && rarity.is_none());
+    let picture = if let Some(kind) = rarity {
+        let folder = programs.convert(kind, DJPEG, "-pnm -outfile out.pnm in.jpg", "in.jpg", file)?;
+        pnm::read(&mut BufReader::new(File::open(folder.path().join("out.pnm"))?), limits)?.picture
+    } else if profile.is_some() {
+        let stored = decode(file, &segments, None, limits)?;
+        let (width, height, format) = (stored.width, stored.height, PixelFormat::RGB8);
+        assemble(width, height, format, cmyk::to_rgb(&inks(stored)?, format, profile)?)?
+    } else {
+        let colours = if frame.blocks.len() == 1 { ColorSpace::Luma } else { ColorSpace::RGB };
+        let Decoded { width, height, channels, samples, .. } =
+            decode(file, &segments, Some(colours), limits)?;
+        assemble(width, height, interleaved(channels, 8)?, Samples::U8(samples))?
+    };
+    let warning = cmyk::warning(profile.is_some());
+    let loaded = Loaded::new(picture.with_metadata(metadata)).warn_if(is_cmyk, warning);
+    Ok(metadata::name_the_rest(&segments, loaded).followed_by(trailer))
+}
+
+/// The channels of a file without a change of colour space, for TIFF.
+pub(super) fn stored_channels(file: &[u8], limits: &Limits) -> Result<Decoded> {
+    let (segments, _) = segments::split(file)?;
+    match Frame::find(&segments).and_then(|frame| frame.rarity(&segments)) {
+        Some(kind) => Err(Error::format(format!("{kind} is not supported here; convert it to PNG first"))),
+        None => decode(file, &segments, None, limits),
+    }
+}
+
+/// Decodes to these colours, or else to the file's own.
+fn decode(
+    file: &[u8],
+    segments: &[Segment],
+    colours: Option<ColorSpace>,
+    limits: &Limits,
+) -> Result<Decoded> {
+    let unreadable =
+        |cause| Error::format(format!("this JPEG is damaged or of a rare kind: {cause}").trim_end());
+    // Cameras leave stray bytes between headers, which harm nothing, so only the samples are read strictly.
+    let options = DecoderOptions::default().set_max_width(usize::MAX).set_max_height(usize::MAX);
+    let file = ZCursor::new(segments::fence_scans(file, segments));
+    let mut decoder = JpegDecoder::new_with_options(file, options.set_strict_mode(false));
+    decoder.decode_headers().map_err(unreadable)?;
+    let info = decoder.info().ok_or_else(cut_short)?;
+    let (width, height) = checked_size(info.width.into(), info.height.into(), limits)?;
+    let colours = colours.or(decoder.input_colorspace()).ok_or_else(cut_short)?;
+    decoder.set_options(options.set_strict_mode(true).jpeg_set_out_colorspace(colours));
+    let (samples, channels) = (decoder.decode().map_err(unreadable)?, colours.num_components());
+    if samples.len() != width * height * channels {
+        return Err(damaged("its channels are not those that it declares"));
+    }
+    Ok(Decoded { width, height, channels, samples, colours })
+}
+
+/// Adobe stores what each ink lets through. YCCK has the first three inks as if they were RGB.
+fn inks(Decoded { mut samples, colours, channels, .. }: Decoded) -> Result<Samples> {
+    if channels != 4 {
+        return Err(damaged("its channels are not those that it declares"));
+    }
+    for pixel in samples.as_chunks_mut::<4>().0 {
+        let [y, u, v, _] = pixel.map(|sample| f32::from(sample) / 255.0);
+        *pixel = pixel.map(|sample| !sample);
+        if colours == ColorSpace::YCCK {
+            let inks = yuv::rgb_from_yuv(y, u - 128.0 / 255.0, v - 128.0 / 255.0, yuv::BT_601);
+            pixel[..3].copy_from_slice(&inks.map(|ink| (ink * 255.0 + 0.5) as u8));
+        }
+    }
+    Ok(Samples::U8(samples))
+}
+
+/// Writes grey or RGB of 8 bits.
+pub(super) fn write(picture: &Picture, metadata: &Metadata, sink: &mut dyn Write) -> Result<()> {
+    let mut file = Vec::new();
+    let mut encoder = JpegEncoder::new_with_quality(&mut file, QUALITY);
+    metadata::density(metadata).into_iter().for_each(|density| encoder.set_pixel_density(density));
+    plain(encoder, picture)?;
+    // The start of the image, and the JFIF segment, which must come first.
+    let (start, rest) = file.split_at(4 + usize::from(u16::from_be_bytes([file[4], file[5]])));
+    Ok([start, &metadata::segments(metadata), rest].iter().try_for_each(|part| sink.write_all(part))?)
+}

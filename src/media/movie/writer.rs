@@ -1,0 +1,146 @@
+//! Writing a movie: lossless FFV1 in Matroska.
+
+use std::fmt;
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+use std::process::{ChildStdin, Stdio};
+use std::thread::JoinHandle;
+
+use super::ffmpeg::{self, Running};
+use super::{log, matroska};
+use crate::media::signal::{Signal, UNSPECIFIED};
+use crate::media::times::Clock;
+use crate::media::{VideoFormat, y4m};
+use crate::{Description, Error, Layout, Picture, Result};
+
+/// The name under which ffmpeg can seek in its standard output, to add the length and an index.
+const SEEKABLE: &str = "/dev/stdout";
+
+/// Writes FFV1 in Matroska through the `ffmpeg` on the PATH, with the colour tags and each frame's time.
+/// Samples are kept exactly; a depth that FFV1 lacks is widened to the next that it has.
+pub struct MovieWriter {
+    /// `None` after a failure.
+    ffmpeg: Option<(Running, BufWriter<ChildStdin>)>,
+    file: File,
+    /// The thread that fills a file in which ffmpeg cannot seek.
+    copier: Option<JoinHandle<io::Result<u64>>>,
+    description: Description,
+    clock: Clock,
+    /// The first frame's time in seconds, and the earliest millisecond that is free for the next.
+    position: Option<(f64, u64)>,
+}
+
+impl fmt::Debug for MovieWriter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("MovieWriter").field("description", &self.description).finish_non_exhaustive()
+    }
+}
+
+impl MovieWriter {
+    /// Starts ffmpeg, writing to an empty file or to a pipe.
+    pub fn new(file: File, description: &Description) -> Result<Self> {
+        let description = VideoFormat::Matroska.nearest(description)?;
+        let can_seek = cfg!(unix)
+            && Path::new(SEEKABLE).exists()
+            && file.metadata().is_ok_and(|found| found.is_file() && found.len() == 0);
+        let mut command = ffmpeg::command("error");
+        command.args(["-f", "matroska", "-i", "pipe:0", "-c:v", "ffv1", "-enc_time_base", "1:1000"]);
+        command.args(ffmpeg::every_frame_once()).args(options(&description).split_whitespace());
+        command.args([
+            "-fflags",
+            "+bitexact",
+            "-y",
+            "-f",
+            "matroska",
+            if can_seek { SEEKABLE } else { "pipe:1" },
+        ]);
+        command.stdin(Stdio::piped()).stdout(if can_seek {
+            file.try_clone()?.into()
+        } else {
+            Stdio::piped()
+        });
+        let mut ffmpeg = Running::start(command)?;
+        let mut sink = file.try_clone()?;
+        let copy = |mut stream| std::thread::Builder::new().spawn(move || io::copy(&mut stream, &mut sink));
+        let copier = ffmpeg.child.stdout.take().map(copy).transpose()?;
+        let mut input =
+            BufWriter::new(ffmpeg.child.stdin.take().ok_or_else(|| Error::format("ffmpeg has no input"))?);
+        input.write_all(&matroska::header(&description))?;
+        Ok(Self {
+            ffmpeg: Some((ffmpeg, input)),
+            file,
+            copier,
+            clock: Clock::of(&description),
+            description,
+            position: None,
+        })
+    }
+
+    /// Writes the next frame. Its `number` in the whole video gives its time; the movie starts with the first
+    /// that is written.
+    pub fn push(&mut self, frame: &Picture, number: u64) -> Result<()> {
+        let frame = VideoFormat::Matroska.convert(frame)?;
+        let Description { width, height, format, .. } = self.description;
+        if (frame.width(), frame.height(), frame.format()) != (width, height, format) {
+            return Err(Error::parameter("a frame differs in size or format from the header"));
+        }
+        let (origin, earliest) = self.position.unwrap_or((self.clock.seconds(number), 0));
+        let milliseconds = ((1e3 * (self.clock.seconds(number) - origin)).round() as u64).max(earliest);
+        self.position = Some((origin, milliseconds.saturating_add(1)));
+        let (_, input) =
+            self.ffmpeg.as_mut().ok_or_else(|| Error::parameter("writing has failed already"))?;
+        match matroska::write_frame(&frame, milliseconds, input) {
+            Ok(()) => Ok(()),
+            Err(_) => self.end().and(Err(Error::format("ffmpeg stopped before the last frame"))),
+        }
+    }
+
+    /// Waits for ffmpeg, and gives the number of bytes that it wrote.
+    pub fn finish(mut self) -> Result<u64> {
+        self.end()
+    }
+
+    fn end(&mut self) -> Result<u64> {
+        let (ffmpeg, input) =
+            self.ffmpeg.take().ok_or_else(|| Error::parameter("writing has failed already"))?;
+        drop(input);
+        let verdict = ffmpeg.verdict();
+        // If the output failed, that is why ffmpeg did.
+        let copied = self.copier.take().and_then(|copier| copier.join().ok()).transpose()?;
+        match verdict? {
+            Some(complaint) => Err(Error::format(format!("ffmpeg failed: {complaint}"))),
+            None => Ok(copied.map_or_else(|| self.file.metadata().map(|found| found.len()), Ok)?),
+        }
+    }
+}
+
+/// The layout and tags again, as options: before version 5, ffmpeg does not carry tags over by itself.
+fn options(description: &Description) -> String {
+    let (format, signal) = (description.format, Signal::of(&description.metadata));
+    let tags = y4m::Tags::of(&description.metadata);
+    let mut options = Vec::new();
+    if format.layout() == Layout::Rgb && format.depth() == 8 {
+        options.push(format!("-pix_fmt {}", if format.has_alpha() { "bgra" } else { "bgr0" }));
+    }
+    let matrix = if format.layout().is_yuv() { signal.matrix } else { UNSPECIFIED };
+    for (option, number) in
+        [("color_primaries", signal.primaries), ("color_trc", signal.transfer), ("colorspace", matrix)]
+    {
+        options.extend((number != UNSPECIFIED).then(|| format!("-{option} {number}")));
+    }
+    options.extend(
+        signal.is_full_range.map(|is_full| format!("-color_range {}", if is_full { "pc" } else { "tv" })),
+    );
+    options.extend(
+        signal.siting.map(|siting| format!("-chroma_sample_location {}", log::SITINGS[siting as usize])),
+    );
+    let (width, height) = tags.pixel_aspect().unwrap_or((0, 1));
+    let scan = match tags.is_top_field_first() {
+        Some(true) => "tff",
+        Some(false) => "bff",
+        None => "prog",
+    };
+    options.push(format!("-vf setsar=sar={width}/{height}:max=65535,setfield={scan}"));
+    options.join(" ")
+}

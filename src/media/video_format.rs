@@ -1,0 +1,78 @@
+//! The video formats that can be written, and what each can hold.
+
+use std::borrow::Cow;
+
+use super::signal::{Signal, UNSPECIFIED};
+use super::times::TIMES;
+use super::{convert, tags, y4m, yuv};
+use crate::{Description, Layout, Metadata, Picture, PixelFormat, Result};
+
+/// A format for video.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum VideoFormat {
+    /// Grey or YUV at a steady rate, for [`Y4mWriter`](super::Y4mWriter).
+    Y4m,
+    /// Lossless FFV1 in Matroska, with colour tags and each frame's time, for [`MovieWriter`](super::MovieWriter).
+    Matroska,
+}
+
+impl VideoFormat {
+    /// What a video would lose in this format, each as a phrase such as "alpha".
+    pub fn losses(self, description: &Description) -> Vec<String> {
+        let Description { format, metadata, .. } = description;
+        let is_y4m = self == Self::Y4m;
+        let has_hdr = [tags::MASTERING, tags::LIGHT_LEVEL].iter().any(|&tag| metadata.get(tag).is_some());
+        let losses = [
+            (format.has_alpha(), "alpha"),
+            (format.layout() == Layout::Rgb, "exact RGB"),
+            (Signal::of(metadata).names_colours(), "the colour tags"),
+            (has_hdr, "HDR mastering data"),
+            (metadata.get(TIMES).is_some(), "the frames' uneven times"),
+        ];
+        let mut of_pictures = metadata.clone();
+        [tags::CODE_POINTS, tags::MASTERING, tags::LIGHT_LEVEL]
+            .into_iter()
+            .for_each(|tag| drop(of_pictures.remove(tag)));
+        let losses = losses.into_iter().filter(|&(lost, _)| lost && is_y4m).map(|(_, what)| what);
+        losses.chain(tags::lost(&of_pictures, &Metadata::default())).map(str::to_owned).collect()
+    }
+
+    /// The closest that this format comes to a video. For Y4M, RGB becomes YUV 4:4:4, by the matrix that
+    /// players assume for its size.
+    pub fn nearest(self, description: &Description) -> Result<Description> {
+        let mut nearest =
+            Description { format: self.nearest_pixels(description.format)?, ..description.clone() };
+        if nearest.format.layout().is_yuv() && !description.format.layout().is_yuv() {
+            Signal { matrix: UNSPECIFIED, is_full_range: Some(false), ..Signal::of(&nearest.metadata) }
+                .store(&mut nearest.metadata);
+        }
+        Ok(nearest)
+    }
+
+    /// A frame in the format that [`nearest`](Self::nearest) gives.
+    pub fn convert(self, frame: &Picture) -> Result<Cow<'_, Picture>> {
+        let format = self.nearest_pixels(frame.format())?;
+        if (format.layout(), format.has_alpha()) == (frame.format().layout(), frame.format().has_alpha()) {
+            convert::to_depth(frame, format.depth())
+        } else if format.layout().is_yuv() {
+            yuv::from_rgb(frame).map(Cow::Owned)
+        } else {
+            convert::to_format(frame, format)
+        }
+    }
+
+    fn nearest_pixels(self, format: PixelFormat) -> Result<PixelFormat> {
+        let (layout, depth) = (format.layout(), format.depth());
+        match self {
+            Self::Y4m => PixelFormat::new(if layout == Layout::Rgb { Layout::Yuv444 } else { layout }, depth),
+            Self::Matroska if !format.has_alpha() => PixelFormat::new(layout, y4m::portable_depth(format)),
+            // FFV1 has alpha at 8, 10, 12 and 16 bits, and beside grey only at 8.
+            Self::Matroska if depth == 8 => Ok(format),
+            Self::Matroska => {
+                PixelFormat::new(Layout::Rgb, if depth > 12 { 16 } else { depth.next_multiple_of(2) })?
+                    .with_alpha()
+            }
+        }
+    }
+}
