@@ -35,7 +35,7 @@ pub fn metrics(
 }
 
 /// The curves of `compare`, in the command's order.
-fn candidates(options: &Options) -> PyResult<Vec<Candidate>> {
+fn candidates(options: &Options, metric: Metric) -> PyResult<Vec<Candidate>> {
     let (transforms, quant): (Vec<Transform>, PathBuf) = (options.get("transforms")?, options.get("quant")?);
     let (steps, efforts, tunes) = (options.words("step")?, options.words("effort")?, options.words("tune")?);
     let (keep, peers): (Vec<usize>, Vec<String>) = (options.get("keep")?, options.get("peer")?);
@@ -60,7 +60,7 @@ fn candidates(options: &Options) -> PyResult<Vec<Candidate>> {
             }
         }
         for peer in &peers {
-            candidates.push(Candidate::peer(peer)?);
+            candidates.push(Candidate::peer_in_study(peer, chroma, &tunes, metric)?);
         }
         candidates.extend(zonal);
         Ok(candidates)
@@ -85,7 +85,7 @@ fn documents(ranking: &Ranking) -> Documents {
 pub fn compare(py: Python, inputs: Inputs, options: Options, job: Job) -> PyResult<Documents> {
     let (metric, html) = (options.word("metric")?.unwrap_or_default(), options.get("html")?);
     let opener = Arc::new(Opener::new(inputs));
-    let sweep = Sweep::new(candidates(&options)?, opener.names()).metric(metric);
+    let sweep = Sweep::new(candidates(&options, metric)?, opener.names()).metric(metric);
     let shared = Arc::clone(&opener);
     let result = job.run(move |progress| {
         let (mut done, total) = (0, sweep.remaining(&Study::default()));

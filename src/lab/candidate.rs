@@ -20,6 +20,9 @@ use crate::{
 /// On photographs at effort `fast`, these span about 28 to 44 dB.
 const DEFAULT_STEPS: [f64; 6] = [7.0, 12.0, 21.0, 36.0, 62.0, 106.0];
 
+/// The tune of a peer in its mode for the eye, which is named as this codec's is.
+const PERCEPTUAL: &str = "perceptual";
+
 /// One curve of a [`Sweep`](super::Sweep): this codec with one choice of settings, or another codec.
 ///
 /// ```
@@ -110,9 +113,18 @@ impl Candidate {
         Self::of_peer(Peer::named(name)?)
     }
 
+    /// A [`peer`](Self::peer) on the terms of a study. It has that `chroma` if it can. If the study is for the
+    /// eye, by one of its `tunes` or by its `metric`, the peer runs in its own mode for the eye, as another curve.
+    pub fn peer_in_study(name: &str, chroma: Chroma, tunes: &[Tune], metric: Metric) -> Result<Self> {
+        let peer = Self::peer(name)?.chroma(chroma)?;
+        let is_for_the_eye =
+            metric == Metric::Ssimulacra2 || tunes.iter().any(|tune| tune.to_string() == PERCEPTUAL);
+        if is_for_the_eye { peer.perceptual() } else { Ok(peer) }
+    }
+
     fn of_peer(peer: Peer) -> Result<Self> {
         let chroma = if peer.chroma == Chroma::Half { peer.chroma.to_string() } else { String::new() };
-        let tune = if peer.is_perceptual() { "perceptual" } else { "" }.to_owned();
+        let tune = if peer.is_perceptual() { PERCEPTUAL } else { "" }.to_owned();
         let setup = Setup {
             transform: peer.tool.name.to_owned(),
             chroma,
@@ -148,9 +160,8 @@ impl Candidate {
         self.adjust(|setup| setup.tune = tune.to_string(), |encoder| encoder.tune(tune))
     }
 
-    /// Puts a peer in its own mode for the eye, if it has one beside that for PSNR, and makes it another
-    /// curve. This codec is left as it is: see [`tune`](Self::tune).
-    pub fn perceptual(self) -> Result<Self> {
+    /// A peer that has only one mode stays as it is.
+    fn perceptual(self) -> Result<Self> {
         let Engine::Peer(peer) = &self.engine else { return Ok(self) };
         peer.perceptual()?.map_or(Ok(self), Self::of_peer)
     }

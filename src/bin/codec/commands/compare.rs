@@ -144,10 +144,8 @@ impl Curves {
                 }
             }
         }
-        let is_perceptual = metric == Metric::Ssimulacra2;
         for peer in &self.peer {
-            let candidate = Candidate::peer(peer).and_then(|peer| peer.chroma(self.chroma));
-            let candidate = if is_perceptual { candidate.and_then(Candidate::perceptual) } else { candidate };
+            let candidate = Candidate::peer_in_study(peer, self.chroma, &self.tune, metric);
             candidates.push(candidate.about(format_args!("--peer {peer}"))?);
         }
         candidates.extend(zonal);
