@@ -50,6 +50,6 @@ fn one_bad_file_does_not_stop_the_rest() {
 
 #[test]
 fn a_file_of_a_later_version_is_not_passed_over() {
-    let scratch = Scratch::with(&[("in/later.bin", b"\x8aORT\x02")]);
+    let scratch = Scratch::with(&[("in/later.bin", b"\x8aORT\xff")]);
     scratch.fail("decode --out-dir out in", 1, &["later.bin", "made by a newer codec"]);
 }
