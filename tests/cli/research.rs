@@ -27,6 +27,7 @@ fn an_approximation_feeds_the_other_commands() {
         assert!(psnr(&scratch.read("a.ppm"), &scratch.read("b.ppm")) > 48.0, "{spec}");
     }
     assert_holds(&scratch.run("approximate dst7 --size 4 --max-entry 3"), &["proven best"]);
+    assert_holds(&scratch.run("approximate dtt --max-entry 1"), &["not flat"]);
 }
 
 #[test]

@@ -13,7 +13,7 @@ use crate::messages;
 /// Find the best matrix of small integers with orthogonal rows
 #[derive(clap::Args)]
 #[command(after_help = "Example:
-  codec approximate dtt --size 8 --max-entry 2 > small.txt
+  codec approximate dtt --size 8 --max-entry 4 > small.txt
   codec compare photos/ --transform dtt --transform file:small.txt
   codec matrix file:small.txt --program")]
 pub struct Arguments {
@@ -63,5 +63,14 @@ pub fn run(arguments: Arguments) -> Outcome {
         messages::count(program.additions() as u64, "addition"),
         messages::count(program.shifts() as u64, "shift"),
     ));
+    if aim == Aim::Error && starts_flat(&target) && !starts_flat(&matrix) {
+        messages::note(
+            "its first row is not flat, which costs much in real files; try another --max-entry, or --aim gain",
+        );
+    }
     Ok(())
+}
+
+fn starts_flat(matrix: &Matrix) -> bool {
+    matrix.row(0).array_windows().all(|[a, b]| (a - b).abs() < 1e-9)
 }
