@@ -39,8 +39,8 @@ def test_matrices_are_ranked_under_their_names(photo: NDArray[Any], tmp_path: Pa
 
 
 def test_videos_are_compared(photo: NDArray[Any]) -> None:
-    (point,) = orthocodec.compare([[photo[..., 0]] * 3], "dct", step=10, frames=2).points
-    assert point["frames"] == 2
+    (point,) = orthocodec.compare([[photo] * 3], "dct", step=10, frames=2).points
+    assert point["frames"] == 2 and point["psnr_y"] > 35
 
 
 def test_an_unreadable_file_is_a_warning_and_a_missing_one_an_error(
