@@ -12,7 +12,7 @@ mod scenes;
 use std::error::Error;
 use std::fs;
 
-use orthocodec::{BlockSize, Chroma, Description, Effort, Encoder, Layout, Quant, forced};
+use orthocodec::{BlockSize, Chroma, Description, Effort, Encoder, Layout, Quant, Tune, forced};
 
 use self::scenes::{checksum, encoder, format};
 
@@ -27,6 +27,10 @@ fn main() -> Result<(), Box<dyn Error>> {
     add("video-c", &halved, (Layout::Rgb, 8), (21, 199), (None, &[3]))?;
     add("video-d", &plain(), (Layout::Yuv420, 10), (35, 19), (None, &[7, 2]))?;
     add("video-e", &plain().block(BlockSize::new(16)?), (Layout::Yuv422, 8), (41, 75), (None, &[4]))?;
+    let eye = plain().tune(Tune::Perceptual);
+    add("perceptual-h", &eye, (Layout::Rgb, 16), (70, 67), (None, &[]))?;
+    add("perceptual-i", &set.tune(Tune::Perceptual), (Layout::Grey, 8), (67, 40), (None, &[]))?;
+    add("perceptual-video-j", &eye, (Layout::Yuv420, 8), (45, 35), (None, &[4]))?;
     add("bands-f", &plain(), (Layout::Rgb, 8), (13, 450), (Some(7), &[]))?;
     add("bands-video-g", &plain(), (Layout::Yuv420, 8), (9, 391), (Some(3), &[3]))
 }

@@ -38,6 +38,7 @@ fn main() -> Outcome {
         add_formats(&cases)?;
         add_settings(&cases, effort)?;
         add_detail(&cases, effort)?;
+        add_perceptual(&cases, effort)?;
     }
     Ok(())
 }
@@ -110,6 +111,26 @@ fn add_detail(cases: &Cases, effort: Effort) -> Outcome {
         cases.add("learned-set", &set.block(BlockSize::AUTO), &[picture(140, 90, PixelFormat::RGB8)])?;
     }
     Ok(())
+}
+
+/// The tools of the perceptual tuning, with other matrices and layouts.
+fn add_perceptual(cases: &Cases, effort: Effort) -> Outcome {
+    let (eye, source) = (cases.encoder.clone().tune(Tune::Perceptual), [picture(70, 45, PixelFormat::RGB8)]);
+    cases.add("perceptual-grey-16", &eye, &[picture(61, 35, format(Layout::Grey, 16))])?;
+    cases.add("perceptual-halved", &eye.clone().chroma(Chroma::Half), &source)?;
+    cases.add("perceptual-jpeg", &eye.clone().quant(Quant::jpeg()), &source)?;
+    let (spec, side) = if effort == Effort::Fast { ("prime", 5) } else { ("haar+identity+dst7", 16) };
+    cases.add(
+        "perceptual-matrices",
+        &eye.clone().transform(spec.parse()?).block(BlockSize::new(side)?),
+        &source,
+    )?;
+    cases.add(
+        "perceptual-sample",
+        &encoder(effort, 60.0).tune(Tune::Perceptual),
+        &[media::open("assets/sample.png")?],
+    )?;
+    cases.add("perceptual-video", &eye, &pan(45, 29, 5))
 }
 
 /// Few levels, rows that repeat, and one flat channel, over more than one band and part.

@@ -1,6 +1,6 @@
 //! Fits the initial probabilities of efforts `normal` and `best` to a folder of RGB pictures.
 //!
-//!     cargo run --release --features internals --example fit_weights -- PICTURES OUTPUT
+//!     cargo run --release --features internals --example fit_weights -- psnr|perceptual PICTURES OUTPUT
 //!
 //! The encoder's choices depend on the weights, so run it twice. The result belongs in
 //! `src/format/adaptive/priors`, beside the released files, with a coding tool that selects it.
@@ -19,7 +19,11 @@ const CLIP_FRAMES: usize = 33;
 
 fn main() -> Result<(), Box<dyn Error>> {
     let arguments: Vec<PathBuf> = std::env::args_os().skip(1).map(PathBuf::from).collect();
-    let [folder, output] = &arguments[..] else { return Err("usage: fit_weights PICTURES OUTPUT".into()) };
+    let [tune, folder, output] = &arguments[..] else {
+        return Err("usage: fit_weights TUNE PICTURES OUTPUT".into());
+    };
+    let is_perceptual = tune.to_string_lossy().parse::<Tune>()? == Tune::Perceptual;
+    let files = if is_perceptual { perceptual_files } else { files };
     let mut paths = folder.read_dir()?.map(|entry| Ok(entry?.path())).collect::<std::io::Result<Vec<_>>>()?;
     paths.retain(|path| path.extension().is_some_and(|extension| extension == "png"));
     paths.sort();
@@ -28,9 +32,19 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     let files = (0..pictures.len()).into_par_iter().map(|index| files(&pictures, index));
     let files = files.collect::<Result<Vec<_>, _>>()?.concat();
-    std::fs::write(output, fit_initial_weights(&files)?)?;
+    std::fs::write(output, fit_initial_weights(&files, is_perceptual)?)?;
     println!("fitted to {} files of {} bytes", files.len(), files.iter().map(Vec::len).sum::<usize>());
     Ok(())
+}
+
+/// One picture at two steps. Predicted frames keep the priors of version 1.
+fn perceptual_files(pictures: &[Picture], index: usize) -> orthocodec::Result<Vec<Vec<u8>>> {
+    let encode = |octaves: f64, effort: Effort| {
+        let step = Target::Step(Step::new((octaves + (index % 7) as f64 / 7.0).exp2())?);
+        Encoder::new().tune(Tune::Perceptual).effort(effort).target(step).encode(&pictures[index])
+    };
+    let fine = encode(if index.is_multiple_of(12) { 1.0 } else { 3.3 }, Effort::Normal)?;
+    Ok(vec![fine, encode(4.3, if index.is_multiple_of(3) { Effort::Best } else { Effort::Normal })?])
 }
 
 /// One picture's share of the settings, and for every third a clip made from it.

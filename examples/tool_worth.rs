@@ -7,7 +7,7 @@ use std::error::Error;
 
 use orthocodec::ablation::{code_without, tools};
 use orthocodec::lab::{Curve, Quality};
-use orthocodec::{Encoder, Picture, Step, media};
+use orthocodec::{Encoder, Picture, Step, Tune, media};
 use rayon::prelude::*;
 
 const STEPS: [f64; 4] = [12.0, 22.0, 40.0, 72.0];
@@ -17,7 +17,7 @@ type Outcome<T> = Result<T, Box<dyn Error + Send + Sync>>;
 fn main() -> Outcome<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let (effort, paths) = arguments.split_first().ok_or("usage: tool_worth EFFORT PICTURE...")?;
-    let encoder = Encoder::new().effort(effort.parse()?);
+    let encoder = Encoder::new().effort(effort.parse()?).tune(Tune::Psnr);
     let pictures = paths.par_iter().map(media::open).collect::<Result<Vec<_>, _>>()?;
     let whole = curve("", &encoder, &pictures)?;
     println!("| Tool | Larger without it |\n|---|---|");

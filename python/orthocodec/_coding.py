@@ -25,6 +25,7 @@ def encode(
     quality: int | None = None,
     step: float | None = None,
     psnr: float | None = None,
+    ssimulacra2: float | None = None,
     size: int | None = None,
     bitrate: int | None = None,
     lossless: bool = False,
@@ -41,8 +42,8 @@ def encode(
     four channels are grey, grey with alpha, RGB and RGB with alpha. A video is a sequence or an iterator of
     pictures, or an array of four dimensions.
 
-    Give at most one target: `quality`, `step`, `psnr`, `size` in bytes, `bitrate` in bits per second, or
-    `lossless`.
+    Give at most one target: `quality`, `step`, `psnr`, `ssimulacra2`, `size` in bytes, `bitrate` in bits
+    per second, or `lossless`.
     """
     if quality is not None and not 1 <= quality <= 100:
         raise ValueError(f"the quality must be from 1 to 100, not {quality}")
@@ -57,6 +58,7 @@ def encode(
         "quality": quality,
         "step": step,
         "psnr": psnr,
+        "ssimulacra2": ssimulacra2,
         "size": size,
         "bitrate": bitrate,
         "lossless": bool(lossless),

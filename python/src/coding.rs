@@ -37,6 +37,7 @@ fn target(options: &Options) -> PyResult<Option<Target>> {
         ("quality", options.get::<Option<_>>("quality")?.map(Target::Quality)),
         ("step", options.word("step")?.map(Target::Step)),
         ("psnr", options.get::<Option<_>>("psnr")?.map(Target::Psnr)),
+        ("ssimulacra2", options.get::<Option<_>>("ssimulacra2")?.map(Target::Ssimulacra2)),
         ("size", options.get::<Option<_>>("size")?.map(Target::Size)),
         ("bitrate", options.get::<Option<_>>("bitrate")?.map(Target::Bitrate)),
         ("lossless", options.get::<bool>("lossless")?.then_some(Target::Lossless)),

@@ -45,7 +45,11 @@ impl Info {
             coder: header.coder.name(),
             transform: header.matrices.name().to_owned(),
             block: header.block,
-            quant: header.quant.to_string(),
+            quant: if header.tools.curves.is_some() {
+                "perceptual".to_owned()
+            } else {
+                header.quant.to_string()
+            },
             chroma: if header.halved { Chroma::Half } else { Chroma::Full },
             steps: None,
             statistics: Statistics::default(),

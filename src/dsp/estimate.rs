@@ -49,6 +49,52 @@ pub(crate) fn log_energy(
     (sum.wrapping_sub(ones) as f32 / (1 << (23 - DROPPED)) as f32, last)
 }
 
+/// Exact at powers of two, and straight between them.
+#[inline(always)]
+pub(crate) fn rough_log2(value: f32) -> f32 {
+    value.to_bits() as i32 as f32 / (1 << 23) as f32 - 127.0
+}
+
+/// The inverse of [`rough_log2`].
+#[inline(always)]
+pub(crate) fn rough_exp2(octaves: f32) -> f32 {
+    f32::from_bits(((octaves + 127.0) * (1 << 23) as f32) as u32)
+}
+
+/// Multiplies coefficients by their factors, rounding to the nearest, and returns the sum of squares.
+/// There are a multiple of 16.
+pub(crate) fn weigh(cpu: Cpu, coefficients: &mut [i32], factors: &[f32]) -> f32 {
+    /// Adding this leaves a number's nearest integer in the low bits.
+    const ROUNDER: f32 = (3 << 22) as f32;
+    const MOST: f32 = (1 << 21) as f32;
+    fn plain(coefficients: &mut [i32], factors: &[f32]) -> [f32; 16] {
+        let mut sums = [0.0; 16];
+        for (lane, (coefficient, factor)) in coefficients.iter_mut().zip(factors).enumerate() {
+            let value = (*coefficient as f32 * factor).clamp(-MOST, MOST);
+            sums[lane % 16] += value * value;
+            *coefficient = (value + ROUNDER).to_bits() as i32 - ROUNDER.to_bits() as i32;
+        }
+        sums
+    }
+    #[inline(always)]
+    fn wide<S: Simd>(simd: S, coefficients: &mut [i32], factors: &[f32]) -> [f32; 16] {
+        let mut sums = f32x16::splat(simd, 0.0);
+        for (coefficients, factors) in coefficients.as_chunks_mut().0.iter_mut().zip(factors.as_chunks().0) {
+            let values = i32x16::load_array_ref(simd, coefficients).to_float::<f32x16<S>>();
+            let values = (values * f32x16::load_array_ref(simd, factors)).max(-MOST).min(MOST);
+            sums += values * values;
+            ((values + ROUNDER).bitcast::<i32x16<S>>() - ROUNDER.to_bits() as i32).store_array(coefficients);
+        }
+        sums.to_array()
+    }
+    #[inline(always)]
+    fn total(sums: [f32; 16]) -> f32 {
+        let sums: [f32; 4] = std::array::from_fn(|i| (sums[i] + sums[i + 8]) + (sums[i + 4] + sums[i + 12]));
+        (sums[0] + sums[2]) + (sums[1] + sums[3])
+    }
+    on_cpu!(cpu, total(plain(coefficients, factors)), simd => total(wide(simd, coefficients, factors)))
+}
+
 /// The greatest of the `ordinals` whose coefficient is larger than `threshold`, or 0.
 pub(crate) fn last_above(cpu: Cpu, coefficients: &[i32], ordinals: &[i32], threshold: i32) -> usize {
     fn plain(coefficients: &[i32], ordinals: &[i32], threshold: i32) -> i32 {
@@ -90,5 +136,18 @@ mod tests {
                 )
             });
         }
+    }
+
+    #[test]
+    fn weighing_rounds_to_the_nearest_on_every_path() {
+        let factors: Vec<f32> =
+            noise(1, 64, 999).into_iter().map(|factor| f32::from(factor.abs()) / 300.0).collect();
+        let given: Vec<i32> = noise(2, 64, 9999).into_iter().map(i32::from).collect();
+        assert_paths_agree(|cpu| {
+            let mut values = given.clone();
+            let energy = weigh(cpu, &mut values, &factors);
+            assert!((0..64).all(|i| (values[i] as f32 - given[i] as f32 * factors[i]).abs() <= 0.5));
+            (values, energy)
+        });
     }
 }

@@ -70,7 +70,7 @@ pub(crate) fn correlate(
     cpu: Cpu,
     tile: &Features,
     errors: &[[i16; TILE]; 4],
-    cells: usize,
+    importances: &[f32],
     sparseness: usize,
     products: &mut Products,
 ) {
@@ -85,14 +85,14 @@ pub(crate) fn correlate(
     fn plain(
         tile: &Features,
         errors: &[[i16; TILE]; 4],
-        cell: usize,
+        (cell, importance): (usize, f32),
         sparseness: usize,
         sums: &mut [[f32; TAPS]; TAPS + 1],
     ) {
         for (row, column) in samples(cell, sparseness) {
             let feature = |tap: usize| f32::from(tile.values[row].get(tap).unwrap_or(&errors[row])[column]);
             (0..TAPS * (TAPS + 1))
-                .for_each(|i| sums[i / TAPS][i % TAPS] += feature(i % TAPS) * feature(i / TAPS));
+                .for_each(|i| sums[i / TAPS][i % TAPS] += feature(i % TAPS) * importance * feature(i / TAPS));
         }
     }
     #[inline(always)]
@@ -100,7 +100,7 @@ pub(crate) fn correlate(
         simd: S,
         tile: &Features,
         errors: &[[i16; TILE]; 4],
-        cell: usize,
+        (cell, importance): (usize, f32),
         sparseness: usize,
         totals: &mut [[f32; TAPS]; TAPS + 1],
     ) {
@@ -118,7 +118,7 @@ pub(crate) fn correlate(
             sums[tap] = f32x16::load_array_ref(simd, &totals[tap]);
         }
         for features in &features[..count] {
-            let all = f32x16::from_slice(simd, &features[..TAPS]);
+            let all = f32x16::from_slice(simd, &features[..TAPS]) * importance;
             for tap in 0..=TAPS {
                 sums[tap] += all * features[tap];
             }
@@ -127,8 +127,8 @@ pub(crate) fn correlate(
             sums[tap].store_array(&mut totals[tap]);
         }
     }
-    for cell in 0..cells.min(TILE / 4) {
-        let sums = &mut products[tile.classes[4 * cell] as usize % CLASSES];
+    for cell in importances.iter().copied().enumerate().take(TILE / 4) {
+        let sums = &mut products[tile.classes[4 * cell.0] as usize % CLASSES];
         on_cpu!(cpu, plain(tile, errors, cell, sparseness, sums), simd => wide(simd, tile, errors, cell, sparseness, sums));
     }
 }
@@ -155,7 +155,7 @@ mod tests {
         tile.values.iter_mut().for_each(|row| (row[1], row[4]) = ([2; TILE], [-3; TILE]));
         assert_paths_agree(|cpu| {
             let mut products = Products::default();
-            correlate(cpu, &tile, &[[5; TILE]; 4], 5, 2, &mut products);
+            correlate(cpu, &tile, &[[5; TILE]; 4], &[1.0, 0.25, 0.75, 1.0, 2.0], 2, &mut products);
             assert_eq!((products[3][1][4], products[3][TAPS][1], products[2][1][1]), (-240.0, 400.0, 0.0));
             products
         });

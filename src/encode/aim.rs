@@ -1,4 +1,4 @@
-//! Finds the step that gives a PSNR, a size or a bitrate, in few encodes.
+//! Finds the step that gives a PSNR, a score, a size or a bitrate, in few encodes.
 //!
 //! Each of them falls nearly in a straight line with the logarithm of the step, so the search
 //! follows secants. They are not monotonic between neighbouring steps, so every result is measured
@@ -13,6 +13,7 @@ const MOST_TRIALS: usize = 40;
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Goal {
     Psnr(f64),
+    Ssimulacra2(f64),
     Bytes(f64),
     BitsPerSecond(f64),
 }
@@ -22,6 +23,7 @@ impl Goal {
     fn scale(self, measured: f64) -> f64 {
         match self {
             Self::Psnr(_) => measured.min(200.0) / 4.5,
+            Self::Ssimulacra2(_) => -1.4 * libm::log2(100.5 - measured),
             Self::Bytes(_) | Self::BitsPerSecond(_) => libm::log2(measured),
         }
     }
@@ -30,6 +32,7 @@ impl Goal {
     fn window(self) -> (f64, f64) {
         match self {
             Self::Psnr(db) => (db, db + 0.1),
+            Self::Ssimulacra2(score) => (score, score + 0.5),
             Self::Bytes(bytes) => (0.98 * bytes, bytes),
             Self::BitsPerSecond(rate) => (0.97 * rate, 1.03 * rate),
         }
@@ -38,7 +41,9 @@ impl Goal {
     /// How far a measurement is from the target, or `None` if it breaks the promise.
     fn miss(self, measured: f64) -> Option<f64> {
         match self {
-            Self::Psnr(db) => (measured >= db).then(|| measured.min(f64::MAX) - db),
+            Self::Psnr(least) | Self::Ssimulacra2(least) => {
+                (measured >= least).then(|| measured.min(f64::MAX) - least)
+            }
             Self::Bytes(bytes) => (measured <= bytes).then_some(bytes - measured),
             Self::BitsPerSecond(rate) => (measured <= 1.05 * rate).then(|| (measured - rate).abs()),
         }
@@ -50,6 +55,10 @@ impl Goal {
                 let most = (measured.fold(0.0, f64::max) * 100.0).floor() / 100.0;
                 format!("{db} dB is out of reach: the most is {most} dB")
             }
+            Self::Ssimulacra2(score) => {
+                let most = (measured.fold(f64::MIN, f64::max) * 100.0).floor() / 100.0;
+                format!("a score of {score} is out of reach: the most is {most}")
+            }
             Self::Bytes(bytes) => {
                 format!("{bytes} bytes is out of reach: the least is {}", measured.fold(f64::MAX, f64::min))
             }
@@ -58,13 +67,18 @@ impl Goal {
                 format!("{rate} bits per second is out of reach: the least is {least}")
             }
         });
-        if matches!(self, Self::Psnr(_)) { error.with_remedy(Remedy::Lossless) } else { error }
+        if matches!(self, Self::Psnr(_) | Self::Ssimulacra2(_)) {
+            error.with_remedy(Remedy::Lossless)
+        } else {
+            error
+        }
     }
 
     /// A first step, from what photographs of that many samples need.
     pub fn guess(self, samples: f64) -> Step {
         Step::nearest(match self {
             Self::Psnr(db) => 16.0 * libm::exp2((37.0 - db) / 4.5),
+            Self::Ssimulacra2(score) => 20.0 * libm::pow((100.5 - score) / 25.0, 1.4),
             Self::Bytes(bytes) => 16.0 * samples / 20.0 / bytes,
             Self::BitsPerSecond(rate) => 16.0 * samples / 10.0 / rate,
         })

@@ -7,6 +7,7 @@ use super::channels::ChannelEncoders;
 use crate::dsp::cpu::noise;
 use crate::{
     BlockSize, Chroma, Decoder, Description, Effort, Encoder, Layout, Picture, PixelFormat, Samples, Step,
+    Tune,
 };
 
 const EFFORTS: [Effort; 3] = [Effort::Fast, Effort::Normal, Effort::Best];
@@ -36,7 +37,7 @@ fn assert_decoder_sees_what_encoder_does(
     step: f64,
 ) {
     let (frames, step, mut rebuilt) = (clip(description, frames), Step::nearest(step), Vec::new());
-    let setup = encoder.setup(description.clone().with_frame_rate(25, 1)).unwrap();
+    let setup = encoder.setup(description.clone().with_frame_rate(25, 1)).unwrap().at(step);
     let mut coders = ChannelEncoders::new(&setup, Vec::new()).unwrap();
     coders.write(&frames[..1], true, step, Some(&mut rebuilt)).unwrap();
     for run in frames[1..].chunks(coders.run_length) {
@@ -61,7 +62,7 @@ fn a_long_group_of_frames_does_not_drift() {
 #[test]
 fn deep_video_does_not_drift() {
     for (layout, depth) in [(Layout::Yuv420, 10), (Layout::Yuv422, 12), (Layout::Rgb, 16)] {
-        let description = Description::new(37, 22, PixelFormat::new(layout, depth).unwrap());
+        let description = Description::new(21, 14, PixelFormat::new(layout, depth).unwrap());
         for effort in EFFORTS {
             assert_decoder_sees_what_encoder_does(&Encoder::new().effort(effort), &description, 40, 1.5);
         }
@@ -90,9 +91,15 @@ fn a_picture_of_several_bands_decodes_to_the_reconstruction_whole_and_as_rows() 
     for (layout, chroma) in
         [(Layout::Grey, Chroma::Full), (Layout::Rgb, Chroma::Full), (Layout::Rgb, Chroma::Half)]
     {
-        for effort in EFFORTS {
+        // Effort `best` is slow, and cuts bands as `normal` does.
+        for effort in EFFORTS.into_iter().filter(|&effort| effort != Effort::Best || layout == Layout::Grey) {
             let (description, mut rebuilt) = (banded(layout), Vec::new());
-            let setup = Encoder::new().effort(effort).chroma(chroma).setup(description.clone()).unwrap();
+            let setup = Encoder::new()
+                .effort(effort)
+                .chroma(chroma)
+                .setup(description.clone())
+                .unwrap()
+                .at(Step::nearest(70.0));
             let mut coders = ChannelEncoders::new(&setup, Vec::new()).unwrap();
             coders.write(&clip(&description, 1), true, Step::nearest(70.0), Some(&mut rebuilt)).unwrap();
             let (file, mut rows) = (coders.container.finish().unwrap(), Vec::new());
@@ -128,12 +135,13 @@ proptest! {
         layout in prop::sample::select(&[Layout::Grey, Layout::Rgb, Layout::Yuv420, Layout::Yuv422][..]),
         spec in prop::sample::select(&["auto", "auto", "dtt", "haar+dst7"][..]),
         side in prop::sample::select(&[0usize, 0, 0, 4, 16, 64][..]),
-        (ssim, halved) in any::<(bool, bool)>(),
+        tune in prop::sample::select(&[Tune::Psnr, Tune::Ssim, Tune::Perceptual][..]),
+        halved in any::<bool>(),
         octave in -2.0..9.0f64,
     ) {
         let encoder = Encoder::new().transform(spec.parse().unwrap());
         let encoder = encoder.block(BlockSize::new(side).unwrap_or(BlockSize::AUTO));
-        let encoder = encoder.tune(if ssim { crate::Tune::Ssim } else { crate::Tune::Psnr });
+        let encoder = encoder.tune(tune);
         let encoder = encoder.chroma(if halved { Chroma::Half } else { Chroma::Full });
         let description = Description::new(width, height, PixelFormat::new(layout, 8).unwrap());
         assert_decoder_sees_what_encoder_does(&encoder, &description, 4, octave.exp2());

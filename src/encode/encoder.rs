@@ -2,6 +2,7 @@
 
 use super::Setup;
 use super::quality::step_for_quality;
+use super::vision::Vision;
 use crate::format::{Coder, Header, Matrices, Toolset};
 use crate::matrix::Transform;
 use crate::{
@@ -35,7 +36,7 @@ pub struct Encoder {
     pub(super) target: Target,
     quant: Quant,
     chroma: Chroma,
-    tune: Tune,
+    tune: Option<Tune>,
     pub(super) keyint: usize,
 }
 
@@ -77,7 +78,7 @@ impl Encoder {
         Self { target, ..self }
     }
 
-    /// The weights on the step. The default is flat.
+    /// The weights on the step. The default is flat, which leaves them to the tuning.
     #[must_use]
     pub fn quant(self, quant: Quant) -> Self {
         Self { quant, ..self }
@@ -89,10 +90,11 @@ impl Encoder {
         Self { chroma, ..self }
     }
 
-    /// The measure to spend bits on. The default is PSNR.
+    /// The measure to spend bits on. The default is `Psnr` for a step or a PSNR as the target, and
+    /// otherwise `Perceptual`.
     #[must_use]
     pub fn tune(self, tune: Tune) -> Self {
-        Self { tune, ..self }
+        Self { tune: Some(tune), ..self }
     }
 
     /// The most frames from one key frame of a video to the next. The default is 250.
@@ -109,10 +111,10 @@ impl Encoder {
     /// The step, if the target settles it without a search.
     pub(super) fn fixed_step(&self, setup: &Setup) -> Option<Step> {
         match self.target {
-            Target::Quality(quality) => Some(step_for_quality(quality, &setup.header)),
+            Target::Quality(quality) => Some(step_for_quality(quality, setup)),
             Target::Step(step) => Some(step),
             Target::Lossless => Some(Step::MIN),
-            Target::Psnr(_) | Target::Size(_) | Target::Bitrate(_) => None,
+            Target::Psnr(_) | Target::Ssimulacra2(_) | Target::Size(_) | Target::Bitrate(_) => None,
         }
     }
 
@@ -120,13 +122,28 @@ impl Encoder {
     pub(crate) fn setup(&self, description: Description) -> Result<Setup> {
         self.check_numbers()?;
         Header::check(&description)?;
-        let (transform, tune) = (self.transform.clone(), self.tune);
+        let is_numeric = matches!(self.target, Target::Step(_) | Target::Psnr(_));
+        let tune = self.tune.unwrap_or(if is_numeric { Tune::Psnr } else { Tune::Perceptual });
+        let transform = self.transform.clone();
         if self.target == Target::Lossless {
             let effort = self.effort.unwrap_or(DEFAULT_EFFORT);
-            return Ok(Setup { header: Header::lossless(description), transform, effort, tune });
+            return Ok(Setup {
+                header: Header::lossless(description),
+                transform,
+                effort,
+                tune,
+                vision: None,
+            });
         }
         let (effort, block) = self.effort_and_block()?;
-        let tools = Toolset::VERSION_1;
+        let vision = (tune == Tune::Perceptual).then(|| Vision::new(effort, &description));
+        let tools = vision.map_or(Toolset::VERSION_1, |vision| Toolset {
+            axes: (description.format.layout() == Layout::Rgb).then(|| vision.axes()),
+            // The frames after a key frame would even its steps out again, in a pulse.
+            block_steps: effort == Effort::Fast && description.frame_rate.is_none(),
+            perceptual_priors: effort != Effort::Fast,
+            ..Toolset::VERSION_1
+        });
         let header = Header {
             tools,
             coder: if effort == Effort::Fast { Coder::Fast } else { Coder::Adaptive },
@@ -147,7 +164,7 @@ impl Encoder {
             ))
             .with_remedy(Remedy::HigherEffort));
         }
-        Ok(Setup { header, transform, effort, tune })
+        Ok(Setup { header, transform, effort, tune, vision })
     }
 
     fn effort_and_block(&self) -> Result<(Effort, BlockSize)> {
@@ -178,6 +195,9 @@ impl Encoder {
             }
             Target::Psnr(db) if !(db > 0.0 && db.is_finite()) => {
                 format!("the PSNR must be positive, not {db}")
+            }
+            Target::Ssimulacra2(score) if !(score > 0.0 && score <= 100.0) => {
+                format!("the SSIMULACRA 2 score must be above 0 and at most 100, not {score}")
             }
             Target::Size(0) => "the size must be positive".to_owned(),
             Target::Bitrate(0) => "the bitrate must be positive".to_owned(),

@@ -18,6 +18,7 @@ mod scene;
 mod settings;
 mod still;
 mod video;
+mod vision;
 
 pub use encoder::Encoder;
 pub(crate) use run_encoder::{RunEncoder, Setup};

@@ -1,7 +1,9 @@
 //! The step that a quality number stands for.
 
+use super::Setup;
+use super::fast::{FastEncoder, Source};
 use crate::format::{Header, UNIT_WEIGHT};
-use crate::{Layout, Step};
+use crate::{Description, Effort, Encoder, Layout, Picture, Result, Step, Target, Tune};
 
 /// Qualities and their steps for RGB, with straight lines in the logarithm between them. At each,
 /// effort `fast` matches libjpeg's mean SSIM on the luma of photographs; in colour, JPEG's chroma
@@ -20,15 +22,67 @@ const STEPS: [(f64, f64); 10] = [
     (100.0, 1.7),
 ];
 
+/// The same for the perceptual tuning, at effort `fast` and above it. From 25 to 95, each matches
+/// libjpeg's mean SSIMULACRA 2 on photographs; the ends are extrapolated. `examples/fit_quality.py` finds
+/// them, and the numbers of [`evened`], on pictures of CID22.
+const PERCEPTUAL_STEPS: [[(f64, f64); 10]; 2] = [
+    [
+        (1.0, 400.0),
+        (5.0, 200.0),
+        (10.0, 110.0),
+        (25.0, 46.5),
+        (50.0, 25.4),
+        (75.0, 17.0),
+        (85.0, 12.8),
+        (90.0, 10.4),
+        (95.0, 7.9),
+        (100.0, 2.0),
+    ],
+    [
+        (1.0, 512.0),
+        (5.0, 260.0),
+        (10.0, 150.0),
+        (25.0, 65.0),
+        (50.0, 34.9),
+        (75.0, 21.2),
+        (85.0, 14.7),
+        (90.0, 10.8),
+        (95.0, 6.9),
+        (100.0, 2.0),
+    ],
+];
+
 /// `quality` is from 1 to 100.
-pub(super) fn step_for_quality(quality: u8, header: &Header) -> Step {
-    let quality = f64::from(quality);
-    let after = STEPS.partition_point(|&(at, _)| at < quality).clamp(1, STEPS.len() - 1);
-    let ((low, coarse), (high, fine)) = (STEPS[after - 1], STEPS[after]);
+pub(super) fn step_for_quality(quality: u8, setup: &Setup) -> Step {
+    let (quality, header) = (f64::from(quality), &setup.header);
+    let steps = if setup.vision.is_some() {
+        &PERCEPTUAL_STEPS[usize::from(setup.effort != Effort::Fast)]
+    } else {
+        &STEPS
+    };
+    let after = steps.partition_point(|&(at, _)| at < quality).clamp(1, steps.len() - 1);
+    let ((low, coarse), (high, fine)) = (steps[after - 1], steps[after]);
     let step = coarse * libm::pow(fine / coarse, (quality - low) / (high - low));
-    // The luma of RGB is the root of three times that of grey or YUV.
-    let gain = if header.description.format.layout() == Layout::Rgb { 1.0 } else { 3f64.sqrt() };
-    Step::nearest(step / gain / typical_weight(header))
+    Step::nearest(step / gain(header) / typical_weight(header))
+}
+
+/// A quality's step for one picture. Masking spares each busy place a little, and a picture that is busy
+/// all over would look worse than its number. What it takes at effort `fast` says how busy it is.
+pub(super) fn evened(step: Step, picture: &Picture, header: &Header) -> Result<Step> {
+    const TRIAL_STEP: f64 = 12.0;
+    const USUAL_BITS: f64 = 1.32;
+    const POWER: f64 = -0.45;
+    let (trial, description) = (Step::nearest(TRIAL_STEP / gain(header)), Description::of(picture));
+    let encoder = Encoder::new().effort(Effort::Fast).tune(Tune::Perceptual).target(Target::Step(trial));
+    let pieces = FastEncoder::new(&encoder.setup(description)?.at(trial))?
+        .encode_key(Source::Picture(picture), trial)?;
+    let bits = 8.0 * pieces.iter().map(Vec::len).sum::<usize>() as f64 / header.geometry().pixels() as f64;
+    Ok(Step::nearest(step.get() * libm::pow((bits / USUAL_BITS).clamp(0.4, 3.0), POWER)))
+}
+
+/// The luma of RGB is the root of three times that of grey or YUV.
+fn gain(header: &Header) -> f64 {
+    if header.description.format.layout() == Layout::Rgb { 1.0 } else { 3f64.sqrt() }
 }
 
 /// The geometric mean of the quantiser's weights, in which low frequencies count for more.

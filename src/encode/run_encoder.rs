@@ -1,5 +1,6 @@
 //! What each coder's encoder is told, and what it offers.
 
+use super::vision::Vision;
 use crate::format::Header;
 use crate::matrix::Transform;
 use crate::{Effort, Picture, Result, Step, Tune};
@@ -11,6 +12,20 @@ pub(crate) struct Setup {
     pub transform: Transform,
     pub effort: Effort,
     pub tune: Tune,
+    /// For the perceptual tuning.
+    pub vision: Option<Vision>,
+}
+
+impl Setup {
+    /// For a file whose steps are about this one. The weights that suit the eye depend on that.
+    pub fn at(&self, step: Step) -> Self {
+        let (mut setup, geometry) = (self.clone(), self.header.geometry());
+        setup.vision = self.vision.map(|vision| vision.at(step, geometry.format.layout()));
+        if let Some(vision) = setup.vision.filter(|_| self.header.quant.is_flat()) {
+            setup.header.tools.curves = Some(vision.curves(&geometry));
+        }
+        setup
+    }
 }
 
 /// Turns frames into the runs of one file, keeping whatever the next run is predicted from.

@@ -17,18 +17,20 @@ pub enum Effort {
 
 named!(Effort, "the effort", Fast => "fast", Normal => "normal", Best => "best");
 
-/// The measure that efforts `normal` and `best` spend their bits on.
+/// The measure that the encoder spends its bits on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Tune {
     /// The least squared error.
     #[default]
     Psnr,
-    /// A step that varies by block, so that smooth areas and faint texture survive.
+    /// A step that varies by block, so that smooth areas and faint texture survive. Not for effort `fast`.
     Ssim,
+    /// What viewers notice: colours, weights by frequency and steps by block that all follow the eye.
+    Perceptual,
 }
 
-named!(Tune, "the tuning", Psnr => "psnr", Ssim => "ssim");
+named!(Tune, "the tuning", Psnr => "psnr", Ssim => "ssim", Perceptual => "perceptual");
 
 /// What settles how much is lost. The default is `Quality(75)`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,6 +49,8 @@ pub enum Target {
     Bitrate(u64),
     /// Every sample exactly.
     Lossless,
+    /// For a grey or RGB picture, at least this score in SSIMULACRA 2, and as a rule at most 0.5 more.
+    Ssimulacra2(f64),
 }
 
 impl Default for Target {

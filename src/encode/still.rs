@@ -7,10 +7,12 @@ use super::aim::{Goal, aim};
 use super::channels::ChannelEncoders;
 use super::distortion::Distortion;
 use super::fast::{FastEncoder, Source};
+use super::quality::{evened, step_for_quality};
 use super::range;
 use super::rows::read_whole;
+use crate::dsp::ssimulacra2::{self, LEAST_SIDE};
 use crate::format::{Coder, ContainerWriter, Run};
-use crate::{Description, Encoder, Error, Picture, Remedy, Result, Step, Target};
+use crate::{Description, Effort, Encoder, Error, Picture, Remedy, Result, Step, Target};
 
 impl Encoder {
     /// Compresses a picture, with its metadata. Alpha is always kept exactly.
@@ -18,6 +20,16 @@ impl Encoder {
         let setup = self.setup(Description::of(picture))?;
         let goal = match self.target {
             Target::Psnr(db) => Goal::Psnr(db),
+            Target::Ssimulacra2(_)
+                if picture.format().layout().is_yuv()
+                    || picture.width().min(picture.height()) < LEAST_SIDE =>
+            {
+                let cause = format!(
+                    "SSIMULACRA 2 scores only grey and RGB pictures of at least {LEAST_SIDE} x {LEAST_SIDE}"
+                );
+                return Err(Error::format(cause));
+            }
+            Target::Ssimulacra2(score) => Goal::Ssimulacra2(score),
             Target::Size(bytes) => Goal::Bytes(bytes as f64),
             Target::Bitrate(_) => {
                 return Err(Error::parameter("a bitrate is for video, not for a picture")
@@ -30,15 +42,26 @@ impl Encoder {
                 let step = range::narrowed(self.fixed_step(&setup).unwrap_or(Step::MIN), unused);
                 return write_picture(&setup, picture, step, None);
             }
+            Target::Quality(quality) if setup.vision.is_some() && setup.effort != Effort::Fast => {
+                let step = evened(step_for_quality(quality, &setup), picture, &setup.header)?;
+                return write_picture(&setup, picture, step, None);
+            }
             _ => return write_picture(&setup, picture, self.fixed_step(&setup).unwrap_or(Step::MIN), None),
         };
         let geometry = setup.header.geometry();
         let first = goal.guess((geometry.pixels() * geometry.planes()) as f64);
         let trial = |step| {
             let mut rebuilt = Vec::new();
-            let file =
-                write_picture(&setup, picture, step, matches!(goal, Goal::Psnr(_)).then_some(&mut rebuilt))?;
+            let file = write_picture(
+                &setup,
+                picture,
+                step,
+                (!matches!(goal, Goal::Bytes(_))).then_some(&mut rebuilt),
+            )?;
             let Some(rebuilt) = rebuilt.first() else { return Ok((file.len() as f64, file)) };
+            if let Goal::Ssimulacra2(_) = goal {
+                return Ok((ssimulacra2::score(picture, rebuilt).unwrap_or(f64::MIN), file));
+            }
             let mut distortion = Distortion::default();
             distortion.add(picture, rebuilt);
             Ok((distortion.psnr(), file))
@@ -82,6 +105,7 @@ impl Encoder {
             output.flush()?;
             return Ok(output);
         };
+        let setup = setup.at(step);
         let pieces = FastEncoder::new(&setup)?.encode_key(Source::Rows(&read), step)?;
         let mut container = ContainerWriter::new(output, &setup.header)?;
         container.write_continued(&Run { key: true, frames: 1, step, payload: &[] }, None, &pieces)?;
@@ -95,7 +119,7 @@ fn write_picture(
     step: Step,
     rebuilt: Option<&mut Vec<Picture>>,
 ) -> Result<Vec<u8>> {
-    let mut coders = ChannelEncoders::new(setup, Vec::new())?;
+    let mut coders = ChannelEncoders::new(&setup.at(step), Vec::new())?;
     coders.write(std::slice::from_ref(picture), true, step, rebuilt)?;
     coders.container.finish()
 }

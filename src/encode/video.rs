@@ -98,6 +98,9 @@ impl Encoder {
         if description.frame_rate.is_none() {
             return Err(Error::parameter("the description of a video needs a frame rate"));
         }
+        if let Target::Ssimulacra2(_) = self.target {
+            return Err(Error::parameter("SSIMULACRA 2 is a target for pictures, not for video"));
+        }
         self.setup(description)
     }
 }
@@ -121,6 +124,15 @@ fn samples_per_frame(setup: &Setup) -> f64 {
 enum Pace {
     Fixed(Step),
     Controlled(RateControl),
+}
+
+impl Pace {
+    fn step(&self) -> Step {
+        match self {
+            Self::Fixed(step) => *step,
+            Self::Controlled(control) => control.step(),
+        }
+    }
 }
 
 /// A video that is being written, from [`Encoder::video`]. It holds at most 32 frames, however
@@ -148,7 +160,7 @@ impl<W> fmt::Debug for VideoEncoder<W> {
 impl<W: Write> VideoEncoder<W> {
     fn new(setup: &Setup, keyint: usize, pace: Pace, output: W) -> Result<Self> {
         Ok(Self {
-            coders: ChannelEncoders::new(setup, output)?,
+            coders: ChannelEncoders::new(&setup.at(pace.step()), output)?,
             geometry: setup.header.geometry(),
             keyint,
             pace,
@@ -201,10 +213,7 @@ impl<W: Write> VideoEncoder<W> {
     }
 
     fn write(&mut self, frames: &[Picture], key: bool) -> Result<()> {
-        let step = match &self.pace {
-            Pace::Fixed(step) => *step,
-            Pace::Controlled(control) => control.step(),
-        };
+        let step = self.pace.step();
         let mut rebuilt = Vec::new();
         self.coders.write(frames, key, step, self.distortion.is_some().then_some(&mut rebuilt))?;
         if let Some(distortion) = &mut self.distortion {

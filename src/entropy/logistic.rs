@@ -12,7 +12,7 @@ use super::arithmetic::PROBABILITY_BITS;
 pub(crate) const CONTEXTS: usize = 1 << 14;
 
 /// Weights are natural logarithms of odds, with this many fraction bits.
-const WEIGHT_BITS: u32 = 20;
+pub(crate) const WEIGHT_BITS: u32 = 20;
 /// Stored weights have this many.
 pub(crate) const STORED_BITS: u32 = 6;
 /// The tables cover sums from -32 to 32 in steps of `2^-STORED_BITS`. Learning stops at 8, so a sum

@@ -67,7 +67,7 @@ impl Header {
 
     pub fn geometry(&self) -> Geometry {
         let Description { width, height, format, .. } = self.description;
-        Geometry { width, height, format, halved: self.halved }
+        Geometry { width, height, format, halved: self.halved, axes: self.tools.axes }
     }
 
     pub fn is_video(&self) -> bool {
@@ -118,7 +118,10 @@ impl Header {
             Coder::Fast => header.block != BlockSize::AUTO && header.matrices.most_members() <= 1,
             Coder::Adaptive | Coder::Lossless => header.block.suits_adaptive(),
         };
-        if !suits_coder || (header.halved && header.description.format.layout() != Layout::Rgb) {
+        let needs_rgb = header.halved || tools.axes.is_some();
+        let has_two_weights = tools.curves.is_some() && !header.quant.is_flat();
+        if !suits_coder || has_two_weights || (needs_rgb && header.description.format.layout() != Layout::Rgb)
+        {
             return Err(invalid("combination of settings"));
         }
         Ok(header)

@@ -5,6 +5,7 @@ mod block_size;
 mod chroma;
 mod chunk;
 mod container;
+pub(crate) mod curves;
 pub(crate) mod fast;
 mod header;
 pub(crate) mod lossless;

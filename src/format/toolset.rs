@@ -3,9 +3,11 @@
 //! To add one, give it a field here and the next bit of the mask. Whatever it adds to a header, a frame
 //! or a block is there only if the file names it, so nothing that older files hold ever moves.
 
+use super::curves::Curves;
 use crate::entropy::fields::{FieldReader, FieldWriter};
 use crate::error::made_by_newer;
 use crate::matrix::AutoSet;
+use crate::picture::ColourAxes;
 use crate::{Error, Result};
 
 /// The latest version of the format that is read.
@@ -16,10 +18,19 @@ pub(crate) struct Toolset {
     /// How many bands a lossy frame is cut into, as far as its height allows. Without it, that
     /// follows from the number of pixels.
     pub bands: Option<usize>,
+    /// The colours of the planes of RGB.
+    pub axes: Option<ColourAxes>,
+    /// Weights by frequency, in place of the header's table.
+    pub curves: Option<Curves>,
+    /// The blocks of the fast coder's key frames have steps of their own.
+    pub block_steps: bool,
+    /// The adaptive coder starts from probabilities that suit weighted and varied steps.
+    pub perceptual_priors: bool,
 }
 
 impl Toolset {
-    pub const VERSION_1: Self = Self { bands: None };
+    pub const VERSION_1: Self =
+        Self { bands: None, axes: None, curves: None, block_steps: false, perceptual_priors: false };
 
     /// The earliest version that can name this set, so that as many decoders as possible read the file.
     pub fn version(self) -> u8 {
@@ -32,8 +43,14 @@ impl Toolset {
     }
 
     /// Whether each tool is used, in the order of their bits.
-    fn used(self) -> [bool; 1] {
-        [self.bands.is_some()]
+    fn used(self) -> [bool; 5] {
+        [
+            self.bands.is_some(),
+            self.axes.is_some(),
+            self.curves.is_some(),
+            self.block_steps,
+            self.perceptual_priors,
+        ]
     }
 
     /// A mask of the tools, and then the fields of each.
@@ -44,6 +61,12 @@ impl Toolset {
         fields.number(self.used().into_iter().rev().fold(0, |mask, used| 2 * mask + usize::from(used)));
         if let Some(bands) = self.bands {
             fields.small(bands - 1);
+        }
+        for &entry in self.axes.iter().flat_map(|axes| axes.0.as_flattened()) {
+            fields.bits(entry.cast_unsigned().into(), 8);
+        }
+        if let Some(curves) = self.curves {
+            curves.write(fields);
         }
     }
 
@@ -59,6 +82,20 @@ impl Toolset {
             return Err(Error::format("the header of a file of version 2 names no tool"));
         }
         let uses = |bit: usize| mask >> bit & 1 == 1;
-        Ok(Self { bands: if uses(0) { Some(fields.small()? + 1) } else { None } })
+        Ok(Self {
+            bands: if uses(0) { Some(fields.small()? + 1) } else { None },
+            axes: uses(1).then(|| read_axes(fields)).transpose()?,
+            curves: uses(2).then(|| Curves::read(fields)).transpose()?,
+            block_steps: uses(3),
+            perceptual_priors: uses(4),
+        })
     }
+}
+
+fn read_axes(fields: &mut FieldReader) -> Result<ColourAxes> {
+    let mut axes = [[0; 3]; 2];
+    for entry in axes.as_flattened_mut() {
+        *entry = fields.bits(8)? as i8;
+    }
+    Ok(ColourAxes(axes))
 }

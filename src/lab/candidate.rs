@@ -20,9 +20,6 @@ use crate::{
 /// On photographs at effort `fast`, these span about 28 to 44 dB.
 const DEFAULT_STEPS: [f64; 6] = [7.0, 12.0, 21.0, 36.0, 62.0, 106.0];
 
-/// The tune of a peer in its mode for the eye, which is named as this codec's is.
-const PERCEPTUAL: &str = "perceptual";
-
 /// One curve of a [`Sweep`](super::Sweep): this codec with one choice of settings, or another codec.
 ///
 /// ```
@@ -63,7 +60,7 @@ pub(super) struct Trip {
 impl Candidate {
     /// This codec. Without a block size it takes the one that [`Encoder`] would.
     pub fn new(transform: &Transform, block: Option<BlockSize>, effort: Effort) -> Result<Self> {
-        let mut encoder = Encoder::new().transform(transform.clone()).effort(effort);
+        let mut encoder = Encoder::new().transform(transform.clone()).effort(effort).tune(Tune::Psnr);
         if let Some(block) = block {
             encoder = encoder.block(block);
         }
@@ -117,14 +114,13 @@ impl Candidate {
     /// eye, by one of its `tunes` or by its `metric`, the peer runs in its own mode for the eye, as another curve.
     pub fn peer_in_study(name: &str, chroma: Chroma, tunes: &[Tune], metric: Metric) -> Result<Self> {
         let peer = Self::peer(name)?.chroma(chroma)?;
-        let is_for_the_eye =
-            metric == Metric::Ssimulacra2 || tunes.iter().any(|tune| tune.to_string() == PERCEPTUAL);
+        let is_for_the_eye = metric == Metric::Ssimulacra2 || tunes.contains(&Tune::Perceptual);
         if is_for_the_eye { peer.perceptual() } else { Ok(peer) }
     }
 
     fn of_peer(peer: Peer) -> Result<Self> {
         let chroma = if peer.chroma == Chroma::Half { peer.chroma.to_string() } else { String::new() };
-        let tune = if peer.is_perceptual() { PERCEPTUAL } else { "" }.to_owned();
+        let tune = if peer.is_perceptual() { Tune::Perceptual.to_string() } else { String::new() };
         let setup = Setup {
             transform: peer.tool.name.to_owned(),
             chroma,

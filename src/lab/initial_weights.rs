@@ -8,10 +8,10 @@ use rayon::prelude::*;
 use crate::decode::adaptive::AdaptiveDecoder;
 use crate::decode::adaptive::statistics::Findings;
 use crate::entropy::audit::{Accounts, Outcomes};
-use crate::entropy::logistic::STORED_BITS;
+use crate::entropy::logistic::{Model, STORED_BITS, WEIGHT_BITS};
 use crate::format::adaptive::contexts::USED;
 use crate::format::adaptive::priors;
-use crate::format::{ContainerReader, Item};
+use crate::format::{ContainerReader, Item, Toolset};
 use crate::{Limits, Result};
 
 /// One over the variance of a weight before any data.
@@ -19,7 +19,8 @@ const PRIOR: f64 = 3.0;
 const ROUNDS: usize = 60;
 
 /// The contents of a file of priors that best suit these files of effort `normal` or `best`.
-pub fn fit_initial_weights(files: &[Vec<u8>]) -> Result<Vec<u8>> {
+/// An `overlay` is for use after the priors of version 1, and keeps to them where the files say little.
+pub fn fit_initial_weights(files: &[Vec<u8>], overlay: bool) -> Result<Vec<u8>> {
     let outcomes =
         files.par_iter().map(|file| outcomes(file)).try_reduce(Outcomes::new, |a, b| Ok(merged(a, b)))?;
     let outcomes: BTreeMap<_, _> = outcomes.into_iter().collect();
@@ -28,10 +29,19 @@ pub fn fit_initial_weights(files: &[Vec<u8>]) -> Result<Vec<u8>> {
         contexts.iter().for_each(|&context| cases_of[context].push(case));
     }
     let counts: Vec<[f64; 2]> = outcomes.values().map(|counts| counts.map(|count| count as f64)).collect();
-    let (mut weights, mut odds) = (vec![0.0; USED], vec![1.0; counts.len()]);
+    let base = if overlay { priors::initial_model(Toolset::VERSION_1) } else { Model::even() };
+    let base: Vec<f64> = base.weights()[..USED]
+        .iter()
+        .map(|&weight| f64::from(weight) / f64::from(1 << WEIGHT_BITS))
+        .collect();
+    let mut weights = base.clone();
+    let mut odds: Vec<f64> = outcomes
+        .keys()
+        .map(|contexts| libm::exp(contexts.iter().map(|&context| base[context]).sum()))
+        .collect();
     for _ in 0..ROUNDS {
-        for (weight, cases) in weights.iter_mut().zip(&cases_of) {
-            let (mut slope, mut curvature) = (-PRIOR * *weight, PRIOR);
+        for ((weight, cases), base) in weights.iter_mut().zip(&cases_of).zip(&base) {
+            let (mut slope, mut curvature) = (PRIOR * (base - *weight), PRIOR);
             for &case in cases {
                 let ([no, yes], chance) = (counts[case], odds[case] / (1.0 + odds[case]));
                 slope += yes - (no + yes) * chance;
@@ -44,7 +54,8 @@ pub fn fit_initial_weights(files: &[Vec<u8>]) -> Result<Vec<u8>> {
         }
     }
     let stored = |weight: &f64| (weight * f64::from(1 << STORED_BITS)).round() as i16;
-    Ok(priors::write(&weights.iter().map(stored).collect::<Vec<_>>()))
+    let [weights, base] = [weights, base].map(|all| all.iter().map(stored).collect::<Vec<_>>());
+    Ok(priors::write(&weights, &base))
 }
 
 fn outcomes(file: &[u8]) -> Result<Outcomes> {

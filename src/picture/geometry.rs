@@ -1,6 +1,6 @@
 //! Which planes a picture is coded as, and how large each is.
 
-use super::{Layout, PixelFormat};
+use super::{ColourAxes, Layout, PixelFormat};
 
 /// The planes of a frame: one for grey, else luma and two of chroma. Alpha is not among them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -10,12 +10,14 @@ pub(crate) struct Geometry {
     pub format: PixelFormat,
     /// Whether the chroma of RGB is halved in both directions.
     pub halved: bool,
+    /// The colours of the planes of RGB, unless they are the orthonormal ones.
+    pub axes: Option<ColourAxes>,
 }
 
 impl Geometry {
     /// With every channel at the size that the format gives it.
     pub fn new(width: usize, height: usize, format: PixelFormat) -> Self {
-        Self { width, height, format, halved: false }
+        Self { width, height, format, halved: false, axes: None }
     }
 
     pub fn planes(&self) -> usize {

@@ -3,6 +3,7 @@
 mod alpha;
 mod band;
 mod clear;
+mod colours;
 mod description;
 mod geometry;
 mod metadata;
@@ -10,6 +11,7 @@ mod pixel_format;
 mod plane;
 
 pub(crate) use band::{BandMut, BandSamples, stored_planes};
+pub(crate) use colours::ColourAxes;
 pub use description::Description;
 pub(crate) use geometry::Geometry;
 pub use metadata::{Metadata, Tag};

@@ -111,7 +111,7 @@ fn forced_streams_decode_the_same_everywhere() {
     for file in forced {
         let scratch = Scratch::with(&[("coded", &std::fs::read(file.path()).unwrap())]);
         let is_yuv = scratch.print("info coded").contains("YUV");
-        let format = if is_yuv { "y4m" } else { "pam --frame 0" };
+        let format = if is_yuv { "y4m" } else { "pam --frames 1" };
         assert_same_everywhere(&scratch, &format!("decode --format {format} coded -"));
     }
 }

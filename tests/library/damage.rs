@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use orthocodec::{
-    BlockSize, Chroma, Decoder, Effort, ErrorKind, Limits, Metadata, PixelFormat, Quant, Tag, decode,
+    BlockSize, Chroma, Decoder, Effort, ErrorKind, Limits, Metadata, PixelFormat, Quant, Tag, Tune, decode,
 };
 
 use crate::scenes::{Chance, EFFORTS, decode_clip, encode_clip, encoder, pan, picture, remaining_frames};
@@ -114,8 +114,9 @@ fn each_limit_admits_a_file_at_it_and_refuses_one_past_it() {
 fn mutations_behind_repaired_checksums_never_panic() {
     let custom = encoder(Effort::Fast, 9.0).transform("custom:1,2,4".parse().unwrap()).chroma(Chroma::Half);
     let weighted = encoder(Effort::Fast, 1.0).block(BlockSize::new(16).unwrap()).quant(Quant::jpeg());
-    let unusual =
-        [custom, weighted].map(|encoder| encoder.encode(&picture(19, 13, PixelFormat::RGB8)).unwrap());
+    let eye = |effort| encoder(effort, 9.0).tune(Tune::Perceptual);
+    let unusual = [custom, weighted, eye(Effort::Fast), eye(Effort::Normal)]
+        .map(|encoder| encoder.encode(&picture(19, 13, PixelFormat::RGB8)).unwrap());
     let mut limits = Limits::default();
     limits.pixels = 1 << 14;
     let (mut chance, mut decoded) = (Chance(1), 0);

@@ -9,6 +9,7 @@ mod lossless;
 mod matrices;
 mod measures;
 mod metadata;
+mod perceptual;
 mod picture_files;
 mod pictures;
 mod scenes;

@@ -23,6 +23,8 @@ def to_channels(header: Header, planes: list[Plane]) -> list[Plane]:
     p0, p1, p2 = planes
     if header.halved:
         p1, p2 = (doubled(plane, header.width, header.height) for plane in (p1, p2))
+    if header.tools.axes:
+        return [out(9459 * p0 + 128 * (a * p1 + b * p2)) for a, b in zip(*header.tools.axes, strict=True)]
     return [
         out(9459 * p0 + 11585 * p1 + 6689 * p2),
         out(9459 * p0 - 2 * 6689 * p2),

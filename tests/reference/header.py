@@ -9,10 +9,11 @@ from enum import Enum
 import numpy as np
 
 from . import source_tables
+from .curves import curve_weights, read_curves
 from .fields import Fields
 from .matrices import FAMILIES, Matrix, from_recipe
 from .notation import Array, ceil, require, wrap
-from .weights import read_weights
+from .weights import block_weights, read_weights
 
 SIDES = (4, 8, 16, 32, 64)
 
@@ -36,6 +37,11 @@ class Tools:
     """What a file uses beyond version 1."""
 
     bands: int | None = None
+    # What planes 1 and 2 add to red, green and blue.
+    axes: list[list[int]] | None = None
+    curves: list[Array] | None = None
+    block_steps: bool = False
+    perceptual_priors: bool = False
 
 
 @dataclass(frozen=True)
@@ -79,6 +85,11 @@ class Header:
         across, down = self.halving(plane)
         return ceil(self.width, 1 << across), ceil(self.height, 1 << down)
 
+    def step_weights(self, plane: int, across: Matrix, down: Matrix) -> Array:
+        if self.tools.curves:
+            return curve_weights(self.tools.curves[plane], across, down)
+        return block_weights(self.weights[plane], len(across.entries), len(down.entries))
+
     def plane_step(self, plane: int, step: int) -> int:
         return 5 * step // 8 if plane and self.halved else step
 
@@ -101,8 +112,14 @@ def read_tools(version: int, fields: Fields) -> Tools:
     if version == 1:
         return Tools()
     mask = fields.number()
-    require(0 < mask < 2, "the set of tools is unknown")
-    return Tools(bands=fields.small() + 1 if mask & 1 else None)
+    require(0 < mask < 32, "the set of tools is unknown")
+    return Tools(
+        bands=fields.small() + 1 if mask & 1 else None,
+        axes=[[wrap(fields.bits(8), 8) for _ in range(3)] for _ in range(2)] if mask & 2 else None,
+        curves=read_curves(fields) if mask & 4 else None,
+        block_steps=bool(mask & 8),
+        perceptual_priors=bool(mask & 16),
+    )
 
 
 def read_header(version: int, body: bytes) -> Header:
@@ -112,6 +129,7 @@ def read_header(version: int, body: bytes) -> Header:
     require(1 <= width <= 2**18 and 1 <= height <= 2**18, "the size is out of range")
     require((number := fields.bits(3)) < len(Layout), "the layout is unknown")
     layout = Layout(number)
+    require(not tools.axes or layout is Layout.RGB, "only RGB has axes")
     depth = 8 + fields.small()
     require(depth <= 16, "the depth is out of range")
     alpha = fields.flag()
@@ -128,6 +146,7 @@ def read_header(version: int, body: bytes) -> Header:
     block = fields.bits(6)
     sides = (block + 1,) if block else SIDES
     weights = read_weights(fields)
+    require(not tools.curves or weights[0].size == 1, "there are both curves and a table")
     matrices = auto_matrices(coder, sides) if fields.flag() else read_matrices(fields, sides)
     if coder is Coder.FAST:
         require(len(sides) == len(matrices[sides[0]]) == 1, "the fast coder needs one side and one matrix")

@@ -6,6 +6,7 @@ use crate::Result;
 use crate::dsp::transform::Basis;
 use crate::format::Header;
 use crate::format::adaptive::area::{Area, CELL, SIDES, side_class};
+use crate::format::curves::frequencies;
 use crate::matrix::{AutoSet, FixedPoint};
 
 /// Which way the matrices work.
@@ -16,19 +17,25 @@ pub(crate) enum Direction {
 }
 
 impl Direction {
-    fn basis(self, matrix: &FixedPoint) -> Basis {
-        match self {
+    fn member(self, matrix: &FixedPoint) -> Member {
+        let basis = match self {
             Self::Analysis => Basis::analysis(matrix.size, matrix.shift, &matrix.entries),
             Self::Synthesis => Basis::synthesis(matrix.size, matrix.shift, &matrix.entries),
-        }
+        };
+        Member { basis, frequencies: frequencies(matrix) }
     }
+}
+
+pub(crate) struct Member {
+    basis: Basis,
+    frequencies: Vec<u8>,
 }
 
 pub(crate) enum Bases {
     /// The encoder's own set. Generating all of it takes longer than coding a small picture, so
     /// each member is made when a block first uses it, once for the whole process.
     Auto(AutoSet, Direction),
-    Listed([Vec<Basis>; SIDES]),
+    Listed([Vec<Member>; SIDES]),
 }
 
 impl Bases {
@@ -43,11 +50,11 @@ impl Bases {
         }
         let longest =
             header.description.width.max(header.description.height).next_power_of_two().max(2 * CELL);
-        let mut sets: [Vec<Basis>; SIDES] = Default::default();
+        let mut sets: [Vec<Member>; SIDES] = Default::default();
         for side in
             header.block.sides().into_iter().filter(|&side| side <= longest || header.block.get().is_some())
         {
-            sets[side_class(side)] = members(side)?.iter().map(|matrix| direction.basis(matrix)).collect();
+            sets[side_class(side)] = members(side)?.iter().map(|matrix| direction.member(matrix)).collect();
         }
         Ok(Self::Listed(sets))
     }
@@ -55,7 +62,19 @@ impl Bases {
     /// The matrices across and down.
     #[inline]
     pub fn pair(&self, area: &Area, members: [u8; 2]) -> (&Basis, &Basis) {
-        (self.member(area.width, members[0].into()), self.member(area.height, members[1].into()))
+        (
+            &self.member(area.width, members[0].into()).basis,
+            &self.member(area.height, members[1].into()).basis,
+        )
+    }
+
+    /// The frequencies of their rows.
+    #[inline]
+    pub fn frequencies(&self, area: &Area, members: [u8; 2]) -> [&[u8]; 2] {
+        [
+            &self.member(area.width, members[0].into()).frequencies,
+            &self.member(area.height, members[1].into()).frequencies,
+        ]
     }
 
     /// How many members each side has.
@@ -67,8 +86,8 @@ impl Bases {
     }
 
     #[inline]
-    fn member(&self, side: usize, index: usize) -> &Basis {
-        static AUTO: [[OnceLock<[Basis; 2]>; AutoSet::CATALOGUE]; SIDES] =
+    fn member(&self, side: usize, index: usize) -> &Member {
+        static AUTO: [[OnceLock<[Member; 2]>; AutoSet::CATALOGUE]; SIDES] =
             [const { [const { OnceLock::new() }; _] }; _];
         match self {
             Self::Auto(set, direction) => {
@@ -82,9 +101,9 @@ impl Bases {
 
 /// A member of `auto` in both directions. It is orthogonal, so one table serves.
 #[cold]
-fn generate(size: usize, number: usize) -> [Basis; 2] {
+fn generate(size: usize, number: usize) -> [Member; 2] {
     // A test pins every member, so the generator does not fail here.
     let nothing = |_| FixedPoint { size, shift: 0, entries: vec![0; size * size] };
     let matrix = AutoSet::catalogued(size, number).map_or_else(nothing, |matrix| matrix.synthesis());
-    [Direction::Analysis, Direction::Synthesis].map(|direction| direction.basis(&matrix))
+    [Direction::Analysis, Direction::Synthesis].map(|direction| direction.member(&matrix))
 }

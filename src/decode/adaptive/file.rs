@@ -4,6 +4,7 @@ use super::bases::{Bases, Direction};
 use crate::Result;
 use crate::dsp::cpu::Cpu;
 use crate::format::adaptive::area::{Area, CELL, SIDES, UNIT};
+use crate::format::curves::Curve;
 use crate::format::{Header, Toolset};
 use crate::picture::Geometry;
 
@@ -16,7 +17,19 @@ pub(crate) struct FileSetup {
     pub block: Option<usize>,
     pub synthesis: Bases,
     /// For luma and then chroma, by shape. Empty if all weights are one.
-    weights: Vec<Vec<u16>>,
+    tables: Vec<Vec<u16>>,
+    /// By plane, if the weights follow frequency instead.
+    curves: Option<[Curve; 3]>,
+}
+
+/// The weights on the step of one block.
+#[derive(Clone, Copy)]
+pub(crate) enum StepWeights<'a> {
+    Flat,
+    /// Row after row.
+    Table(&'a [u16]),
+    /// With the frequencies across and down.
+    Curve(&'a Curve, [&'a [u8]; 2]),
 }
 
 impl FileSetup {
@@ -31,7 +44,8 @@ impl FileSetup {
             is_video: header.is_video(),
             block: header.block.get(),
             synthesis: Bases::new(header, Direction::Synthesis, |side| header.matrices.synthesis(side))?,
-            weights: if header.quant.is_flat() {
+            curves: header.tools.curves.map(|curves| [0, 1, 2].map(|plane| curves.curve(plane))),
+            tables: if header.quant.is_flat() {
                 Vec::new()
             } else {
                 (0..2 * SIDES * SIDES).map(table).collect()
@@ -39,10 +53,21 @@ impl FileSetup {
         })
     }
 
-    /// The quantiser weights of a block, row after row, unless they are flat.
+    /// The least weight of each plane, or `None` if all are one.
+    pub fn least_weights(&self) -> Option<[u16; 3]> {
+        let least = |weights: &[u16]| weights.iter().copied().filter(|&weight| weight > 0).min().unwrap_or(1);
+        let table = self.tables.iter().map(|table| least(table)).min();
+        self.curves.map(|curves| curves.map(|curve| least(&curve))).or(table.map(|least| [least; 3]))
+    }
+
+    /// The weights of a block with these members of the set.
     #[inline]
-    pub fn weights(&self, plane: usize, area: &Area) -> Option<&[u16]> {
-        self.weights.get(plane.min(1) * SIDES * SIDES + area.shape()).map(Vec::as_slice)
+    pub fn weights(&self, plane: usize, area: &Area, members: [u8; 2]) -> StepWeights<'_> {
+        if let Some(curves) = &self.curves {
+            return StepWeights::Curve(&curves[plane], self.synthesis.frequencies(area, members));
+        }
+        let table = self.tables.get(plane.min(1) * SIDES * SIDES + area.shape());
+        table.map_or(StepWeights::Flat, |table| StepWeights::Table(table))
     }
 
     /// The samples in a row of a plane: whole units, and never a multiple of the size of a cache way.

@@ -1,11 +1,11 @@
 //! From levels to samples: steps, dequantisation and the inverse transform.
 
-use super::file::FileSetup;
+use super::file::{FileSetup, StepWeights};
 use crate::dsp::block::Buffer;
 use crate::dsp::transform::{headroom, inverse};
-use crate::format::UNIT_WEIGHT;
 use crate::format::adaptive::block::{Block, Coefficient};
 use crate::format::adaptive::scan::{Place, Scan};
+use crate::format::{UNIT_WEIGHT, curves};
 
 /// `2^(i / 8)` in 4096ths.
 const EIGHTHS: [u64; 8] = [4096, 4467, 4871, 5312, 5793, 6317, 6889, 7512];
@@ -28,7 +28,7 @@ pub(crate) fn half_step(plane_step: u32, block_step: i8) -> u32 {
 struct Scaling<'a> {
     coded: &'a [Coefficient],
     places: &'a [Place],
-    weights: Option<&'a [u16]>,
+    weights: StepWeights<'a>,
     half_step: u64,
     headroom: u32,
 }
@@ -37,13 +37,32 @@ impl Scaling<'_> {
     /// Writes the coefficients, and returns their sum of squares and how many columns and rows they span.
     #[inline(never)]
     fn fill(&self, coefficients: &mut Buffer<i16>) -> (u64, (usize, usize)) {
+        let weighted = |exact: u64, weight: u16| exact * u64::from(weight) / u64::from(UNIT_WEIGHT);
+        match self.weights {
+            StepWeights::Flat => self.fill_with(coefficients, |exact, _| exact),
+            StepWeights::Table(table) => {
+                self.fill_with(coefficients, |exact, place| weighted(exact, table[usize::from(place.raster)]))
+            }
+            StepWeights::Curve(curve, [across, down]) => self.fill_with(coefficients, |exact, place| {
+                weighted(
+                    exact,
+                    curves::weight(curve, across[usize::from(place.x)], down[usize::from(place.y)]),
+                )
+            }),
+        }
+    }
+
+    #[inline(always)]
+    fn fill_with(
+        &self,
+        coefficients: &mut Buffer<i16>,
+        weigh: impl Fn(u64, Place) -> u64,
+    ) -> (u64, (usize, usize)) {
         let (mut energy, mut extent, shift) = (0, (0, 0), 12 + self.headroom);
         for &Coefficient { index, value } in self.coded {
             let place = self.places[index as usize];
-            let mut exact = u64::from(Coefficient::sixty_fourths(value.unsigned_abs())) * self.half_step;
-            if let Some(weights) = self.weights {
-                exact = exact * u64::from(weights[usize::from(place.raster)]) / u64::from(UNIT_WEIGHT);
-            }
+            let exact =
+                weigh(u64::from(Coefficient::sixty_fourths(value.unsigned_abs())) * self.half_step, place);
             let size = ((exact + (1 << (shift - 1))) >> shift).min(1 << 20);
             energy += size * size;
             extent = (extent.0.max(place.x), extent.1.max(place.y));
@@ -77,14 +96,16 @@ impl Synthesiser {
         coded: &[Coefficient],
     ) -> &[i16] {
         let (area, places) = (&block.area, &Scan::of(&block.area).places);
-        let (half_step, weights) = (u64::from(half_step(plane_step, block.step)), file.weights(plane, area));
+        let members = block.residuals[plane / 2].matrices;
+        let (half_step, weights) =
+            (u64::from(half_step(plane_step, block.step)), file.weights(plane, area, members));
         let mut scaling = Scaling { coded, places, weights, half_step, headroom: 0 };
         let (energy, extent) = scaling.fill(&mut self.coefficients);
         scaling.headroom = headroom(energy);
         if scaling.headroom > 0 {
             scaling.fill(&mut self.coefficients);
         }
-        let (across, down) = file.synthesis.pair(area, block.residuals[plane / 2].matrices);
+        let (across, down) = file.synthesis.pair(area, members);
         inverse(file.cpu, across, down, &self.coefficients.0, scaling.headroom, extent, &mut self.samples.0);
         self.coefficients.0[..extent.1 * area.width].fill(0);
         &self.samples.0

@@ -5,7 +5,7 @@ use crate::dsp::cpu::{Cpu, on_cpu};
 use crate::dsp::strip::StripTransform;
 use crate::format::fast::grid::Grid;
 use crate::format::fast::scan::Scan;
-use crate::format::{Header, Step};
+use crate::format::{Header, Step, curves};
 use crate::matrix::{FixedPoint, Matrix, Spec};
 use crate::picture::SAMPLE_LIMIT;
 
@@ -28,6 +28,8 @@ pub(crate) struct Residual {
     pub cpu: Cpu,
     pub grid: Grid,
     pub key: bool,
+    /// Whether blocks have steps of their own.
+    pub block_steps: bool,
     /// By plane.
     pub scans: Vec<Scan>,
     inverse: StripTransform,
@@ -36,12 +38,20 @@ pub(crate) struct Residual {
 impl Residual {
     pub fn new(header: &Header, synthesis: &FixedPoint, key: bool, step: Step) -> Self {
         let grid = Grid::new(header);
-        let scan = |plane| Scan::new(&grid, &header.quant, step, plane, key);
+        let weights = |plane| match header.tools.curves {
+            Some(curves) => {
+                let frequencies = curves::frequencies(synthesis);
+                curves::block_weights(&curves.curve(plane), &frequencies, &frequencies)
+            }
+            None => header.quant.weights(grid.size, grid.size, plane),
+        };
+        let scan = |plane| Scan::new(&grid, &weights(plane), step, plane, key);
         let scans = (0..grid.geometry.planes()).map(scan).collect();
         Self {
             cpu: Cpu::current(),
             grid,
             key,
+            block_steps: key && header.tools.block_steps,
             scans,
             inverse: StripTransform::inverse(synthesis, grid.headroom(key)),
         }

@@ -9,7 +9,9 @@ use rayon::prelude::*;
 
 use self::pixels::{Sample, load_rgb, load_single, store_rgb, store_single};
 use super::cpu::Cpu;
-use crate::picture::{BandMut, BandSamples, Geometry, Layout, Picture, Plane, Samples, stored_planes};
+use crate::picture::{
+    BandMut, BandSamples, ColourAxes, Geometry, Layout, Picture, Plane, Samples, stored_planes,
+};
 
 /// Rows that one thread stores at a time.
 const BAND_ROWS: usize = 64;
@@ -91,7 +93,8 @@ impl Rows<'_> {
         luma: &mut Plane,
         mut chroma: [&mut Plane; 2],
     ) {
-        let Geometry { width, format, halved, .. } = *self.geometry;
+        let Geometry { width, format, halved, axes, .. } = *self.geometry;
+        let mix = axes.map(ColourAxes::analysis);
         let load = if format.has_alpha() { load_rgb::<T, 4> } else { load_rgb::<T, 3> };
         if !halved {
             let [first, second] = chroma;
@@ -100,6 +103,7 @@ impl Rows<'_> {
                     self.cpu,
                     row(y),
                     format.depth(),
+                    mix,
                     [luma.row_mut(y), first.row_mut(y), second.row_mut(y)],
                 );
             }
@@ -108,7 +112,7 @@ impl Rows<'_> {
         let mut full = [(); 2].map(|()| Plane::new(width.next_multiple_of(2), 2));
         for y in 0..luma.height {
             let [first, second] = full.each_mut().map(|plane| plane.row_mut(y % 2));
-            load(self.cpu, row(y), format.depth(), [luma.row_mut(y), first, second]);
+            load(self.cpu, row(y), format.depth(), mix, [luma.row_mut(y), first, second]);
             for (full, halved) in full.iter_mut().zip(&mut chroma) {
                 full.row_mut(y % 2).copy_within(width - 1..width, (width - 1) | 1);
                 if y % 2 == 1 || y + 1 == luma.height {
@@ -139,10 +143,11 @@ impl Rows<'_> {
         rows: impl Iterator<Item = (usize, &'a mut [T])>,
     ) {
         let format = self.geometry.format;
+        let mix = self.geometry.axes.map(ColourAxes::synthesis);
         let store = if format.has_alpha() { store_rgb::<T, 4> } else { store_rgb::<T, 3> };
         if !self.geometry.halved {
             for (y, target) in rows {
-                store(self.cpu, [0, 1, 2].map(|index| planes[index].row(y)), format.depth(), target);
+                store(self.cpu, [0, 1, 2].map(|index| planes[index].row(y)), format.depth(), mix, target);
             }
             return;
         }
@@ -153,7 +158,7 @@ impl Rows<'_> {
             for (full, halved) in full.iter_mut().zip(&planes[1..]) {
                 resample::double(&halved.row(y / 2)[..width], halved.row(far), full);
             }
-            store(self.cpu, [planes[0].row(y), &full[0], &full[1]], format.depth(), target);
+            store(self.cpu, [planes[0].row(y), &full[0], &full[1]], format.depth(), mix, target);
         }
     }
 }

@@ -1,8 +1,8 @@
 //! One row of stored samples to working samples and back.
 //!
 //! RGB goes through the orthonormal opponent transform `(R + G + B) / sqrt 3`, `(R - B) / sqrt 2`,
-//! `(R - 2G + B) / sqrt 6`, so squared error in the planes is squared error in RGB. Grey and YUV
-//! are only centred and scaled. The loops are shaped for the compiler to vectorise.
+//! `(R - 2G + B) / sqrt 6`, so squared error in the planes is squared error in RGB; or through
+//! the axes that a file states. Grey and YUV are only centred and scaled. The loops are shaped for the compiler to vectorise.
 
 use crate::dsp::cpu::{Cpu, on_cpu};
 use crate::picture::FRACTION_BITS;
@@ -13,6 +13,9 @@ const GAIN_BITS: u32 = 14;
 
 /// The depth at which a stored sample and a working sample have the same unit.
 const WORKING_DEPTH: u32 = 8 + FRACTION_BITS;
+
+/// A matrix of [`ColourAxes`](crate::picture::ColourAxes), or `None` for the orthonormal colours.
+pub(super) type Mix = Option<[[i32; 3]; 3]>;
 
 /// The type of a stored sample.
 pub(super) trait Sample: Copy + Into<i32> {
@@ -85,14 +88,32 @@ pub(super) fn store_single<T: Sample, const C: usize>(cpu: Cpu, plane: &[i16], d
 }
 
 /// The first three of every `C` samples.
-pub(super) fn load_rgb<T: Sample, const C: usize>(cpu: Cpu, row: &[T], depth: u8, planes: [&mut [i16]; 3]) {
-    let [luma, first, second] = planes;
-    on_cpu!(cpu, to_opponent(row.as_chunks::<C>().0, T::depth(depth), luma, first, second));
+pub(super) fn load_rgb<T: Sample, const C: usize>(
+    cpu: Cpu,
+    row: &[T],
+    depth: u8,
+    mix: Mix,
+    planes: [&mut [i16]; 3],
+) {
+    let ([luma, first, second], pixels) = (planes, row.as_chunks::<C>().0);
+    match mix {
+        None => on_cpu!(cpu, to_opponent(pixels, T::depth(depth), luma, first, second)),
+        Some(mix) => on_cpu!(cpu, to_axes(pixels, T::depth(depth), mix, luma, first, second)),
+    }
 }
 
-pub(super) fn store_rgb<T: Sample, const C: usize>(cpu: Cpu, planes: [&[i16]; 3], depth: u8, row: &mut [T]) {
-    let [luma, first, second] = planes;
-    on_cpu!(cpu, from_opponent(luma, first, second, T::depth(depth), row.as_chunks_mut::<C>().0));
+pub(super) fn store_rgb<T: Sample, const C: usize>(
+    cpu: Cpu,
+    planes: [&[i16]; 3],
+    depth: u8,
+    mix: Mix,
+    row: &mut [T],
+) {
+    let ([luma, first, second], pixels) = (planes, row.as_chunks_mut::<C>().0);
+    match mix {
+        None => on_cpu!(cpu, from_opponent(luma, first, second, T::depth(depth), pixels)),
+        Some(mix) => on_cpu!(cpu, from_axes(luma, first, second, T::depth(depth), mix, pixels)),
+    }
 }
 
 #[inline(always)]
@@ -124,5 +145,41 @@ fn from_opponent<T: Sample, const C: usize>(
         pixel[0] = T::restored(y + u + v, depth);
         pixel[1] = T::restored(y - 2 * v, depth);
         pixel[2] = T::restored(y - u + v, depth);
+    }
+}
+
+/// The encoder's axes keep every colour within the range of working samples.
+#[inline(always)]
+fn to_axes<T: Sample, const C: usize>(
+    pixels: &[[T; C]],
+    depth: u32,
+    mix: [[i32; 3]; 3],
+    luma: &mut [i16],
+    first: &mut [i16],
+    second: &mut [i16],
+) {
+    for (((pixel, y), u), v) in pixels.iter().zip(luma).zip(first).zip(second) {
+        let green = pixel[1].centred(depth);
+        let (red, blue) = (pixel[0].centred(depth) - green, pixel[2].centred(depth) - green);
+        *y = working(green * (3 * GAINS[0]) + red * mix[0][0] + blue * mix[0][2], depth);
+        *u = working(red * mix[1][0] + blue * mix[1][2], depth);
+        *v = working(red * mix[2][0] + blue * mix[2][2], depth);
+    }
+}
+
+#[inline(always)]
+fn from_axes<T: Sample, const C: usize>(
+    luma: &[i16],
+    first: &[i16],
+    second: &[i16],
+    depth: u32,
+    mix: [[i32; 3]; 3],
+    pixels: &mut [[T; C]],
+) {
+    for (((pixel, &y), &u), &v) in pixels.iter_mut().zip(luma).zip(first).zip(second) {
+        let (y, u, v) = (i32::from(y) * GAINS[0], i32::from(u), i32::from(v));
+        pixel[0] = T::restored(y + u * mix[1][0] + v * mix[2][0], depth);
+        pixel[1] = T::restored(y + u * mix[1][1] + v * mix[2][1], depth);
+        pixel[2] = T::restored(y + u * mix[1][2] + v * mix[2][2], depth);
     }
 }

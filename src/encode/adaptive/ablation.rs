@@ -32,7 +32,7 @@ pub fn code_without(
     step: Step,
 ) -> Result<(usize, Option<Picture>)> {
     let (mut coder, mut decoded) =
-        (AdaptiveEncoder::new(&encoder.setup(Description::of(picture))?)?, Vec::new());
+        (AdaptiveEncoder::new(&encoder.setup(Description::of(picture))?.at(step))?, Vec::new());
     TOOLS.iter().filter(|(name, _)| *name == tool).for_each(|(_, remove)| remove(&mut coder.settings));
     let payload = coder.encode(std::slice::from_ref(picture), true, step, Some(&mut decoded))?;
     Ok((payload.len(), decoded.pop()))

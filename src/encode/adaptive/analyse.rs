@@ -4,60 +4,22 @@
 //! one at a time for the least BD-rate on the training pictures, which
 //! `codec compare --effort normal --transform auto` measures.
 
+use super::price::{LOG_WEIGHT, Price, SMALL_WEIGHT};
+use super::weighting::Weighting;
 use crate::decode::adaptive::bases::Bases;
 use crate::decode::adaptive::file::FileSetup;
-use crate::decode::adaptive::residual::half_step;
 use crate::dsp::block::{self, Buffer};
-use crate::dsp::estimate::{last_above, log_energy};
+use crate::dsp::estimate::{last_above, log_energy, weigh};
 use crate::dsp::transform::{forward, headroom};
-use crate::format::UNIT_WEIGHT;
 use crate::format::adaptive::area::Area;
-use crate::format::adaptive::block::STEP_RANGE;
 use crate::format::adaptive::scan::Scan;
 
-/// A bit is worth this much squared error, in half steps.
-const LAMBDA: f32 = 0.28;
-/// The estimate counts a small coefficient as this many times its distortion,
-const SMALL_WEIGHT: f32 = 1.35;
-/// a large one as this many bits for each doubling of its square,
-const LOG_WEIGHT: f32 = 0.75;
-/// and the scan as this many bits for each root of a place
+/// The estimate counts the scan as this many bits for each root of a place
 const REACH_WEIGHT: f32 = 0.5;
 /// that it takes to reach all coefficients of this many half steps.
 const LARGE: f32 = 2.0;
 /// A residual that costs less than this uncoded cannot pay for one coefficient.
 pub(super) const NEGLIGIBLE: f32 = 4.0;
-/// A block keeps the expected step within this many quarter octaves of its ideal one.
-const STICKINESS: f32 = 1.5;
-
-/// What errors cost in one block.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Price {
-    /// The block's step, in quarter octaves from its plane's.
-    pub step: i8,
-    /// In working samples.
-    pub half_step: f32,
-    /// The bits that a squared error of one working sample is worth.
-    pub distortion: f32,
-    /// What the estimate multiplies coefficients by.
-    pub scale: f32,
-}
-
-impl Price {
-    /// For a plane with this step, where errors weigh `importance` times as much as usual. A step
-    /// near enough to the `expected` one is not worth coding.
-    pub fn new(plane_step: u32, importance: f32, expected: Option<i8>) -> Self {
-        let range = STEP_RANGE as f32;
-        let ideal = (-2.0 * libm::log2f(importance)).clamp(-range, range);
-        let step = expected
-            .filter(|&step| (ideal - f32::from(step)).abs() < STICKINESS)
-            .unwrap_or(libm::roundf(ideal) as i8);
-        let usual = half_step(plane_step, 0) as f32 / 64.0;
-        let distortion = importance / (LAMBDA * usual * usual);
-        let scale = (distortion * SMALL_WEIGHT / LOG_WEIGHT).sqrt();
-        Self { step, half_step: half_step(plane_step, step) as f32 / 64.0, distortion, scale }
-    }
-}
 
 /// Holds one area's source, one residual of it, and that residual's coefficients.
 pub(super) struct Analyser<'a> {
@@ -65,7 +27,16 @@ pub(super) struct Analyser<'a> {
     bases: &'a Bases,
     area: Area,
     pub price: Price,
-    weights: Option<&'a [u16]>,
+    /// `None` if all weights are one.
+    weighting: Option<&'a Weighting>,
+    /// The first plane of the tree, and the plane of the residual.
+    planes: (usize, usize),
+    /// The matrices that `coefficients` are for, if they are those of the residual.
+    transformed: Option<[u8; 2]>,
+    /// The cost of dropping all of `coefficients`, if they are weighted.
+    weighted: f32,
+    /// The cost of leaving the residual uncoded.
+    uncoded: f32,
     ordinals: &'static [i32],
     sources: [Box<Buffer<i16>>; 2],
     residual: Box<Buffer<i16>>,
@@ -74,14 +45,18 @@ pub(super) struct Analyser<'a> {
 }
 
 impl<'a> Analyser<'a> {
-    pub fn new(file: &'a FileSetup, bases: &'a Bases) -> Self {
+    pub fn new(file: &'a FileSetup, bases: &'a Bases, weighting: Option<&'a Weighting>) -> Self {
         let (area, price, sources) = (Area::default(), Price::default(), [Buffer::new(), Buffer::new()]);
         Self {
             file,
             bases,
             area,
             price,
-            weights: None,
+            weighting,
+            planes: (0, 0),
+            transformed: None,
+            weighted: 0.0,
+            uncoded: 0.0,
             ordinals: &[],
             sources,
             residual: Buffer::new(),
@@ -94,7 +69,7 @@ impl<'a> Analyser<'a> {
     #[inline]
     pub fn load(&mut self, planes: [&[i16]; 2], stride: usize, area: &Area, price: Price) {
         (self.area, self.price, self.ordinals) = (*area, price, &Scan::of(area).ordinals);
-        self.weights = self.file.weights(usize::from(!planes[1].is_empty()), area);
+        self.planes.0 = usize::from(!planes[1].is_empty());
         for (source, plane) in self.sources.iter_mut().zip(planes).filter(|(_, plane)| !plane.is_empty()) {
             block::copy(
                 area.width,
@@ -123,21 +98,45 @@ impl<'a> Analyser<'a> {
         let energy =
             block::subtract(self.file.cpu, source, &prediction.0[..count], &mut self.residual.0[..count]);
         self.headroom = headroom(energy);
-        if self.weights.is_none() {
-            return energy as f32 * self.price.distortion;
+        (self.planes.1, self.transformed) = (self.planes.0 + part, None);
+        let plain = energy as f32 * self.price.distortion;
+        self.uncoded = plain;
+        let Some(weighting) = self.weighting else { return plain };
+        let most = plain * weighting.heaviest[self.planes.1];
+        // So small a residual is not worth a transform to weigh it.
+        if most < NEGLIGIBLE / 4.0 {
+            return most / 2.0;
         }
         self.transform([0; 2]);
-        self.coefficients().iter().map(|&c| c as f32 * c as f32).sum::<f32>() * self.price.distortion
+        self.uncoded = self.weighted;
+        self.weighted
     }
 
     /// Transforms the residual. Quantiser weights are divided out, so that they weigh errors too.
     #[inline]
     pub fn transform(&mut self, matrices: [u8; 2]) {
+        if self.transformed.replace(matrices) == Some(matrices) {
+            return;
+        }
         let (across, down) = self.bases.pair(&self.area, matrices);
         forward(self.file.cpu, across, down, &self.residual.0, self.headroom, &mut self.coefficients.0);
-        for (coefficient, &weight) in self.coefficients.0.iter_mut().zip(self.weights.unwrap_or_default()) {
-            *coefficient = (*coefficient as f32 * f32::from(UNIT_WEIGHT) / f32::from(weight)) as i32;
+        if let Some(weighting) = self.weighting {
+            let factors = weighting.factors(self.file, self.planes.1, &self.area, matrices);
+            self.weighted = weigh(self.file.cpu, &mut self.coefficients.0[..factors.len()], factors)
+                * self.price.distortion;
         }
+    }
+
+    /// What is left of the cost of the uncoded residual, once coefficients take `saving` off it.
+    ///
+    /// A row of a matrix mixes frequencies, so each pair of matrices weighs the same residual a little
+    /// differently. What is left is measured as the first pair would.
+    #[inline]
+    pub fn remainder(&self, saving: f64) -> f64 {
+        if self.weighting.is_none() {
+            return f64::from(self.uncoded) - saving;
+        }
+        (f64::from(self.weighted) - saving) * f64::from((self.uncoded / self.weighted).max(0.5))
     }
 
     /// Transforms the residual. Returns its estimated cost, and how much of the scan it would need.

@@ -11,7 +11,9 @@ use crate::entropy::arithmetic::ArithmeticEncoder;
 use crate::entropy::coder::{BinCoder, Counter, Writer};
 use crate::format::adaptive::filters::Restoration;
 use crate::format::adaptive::payload::{self, CodedFrame, FrameHeader, STEP_OFFSETS};
+use crate::format::curves::Curves;
 use crate::format::{ContainerWriter, Run};
+use crate::picture::ColourAxes;
 use crate::{Description, Encoder, Result, Step};
 
 /// A seeded source of numbers (SplitMix64).
@@ -62,6 +64,16 @@ pub fn invent(
 ) -> Result<Vec<u8>> {
     let (mut header, mut dice) = (encoder.setup(description)?.header, Dice(seed));
     header.tools.bands = bands;
+    // These would otherwise change whenever the encoder's model is fitted again.
+    if header.tools.perceptual_priors {
+        let weights = [0; 3].map(|_| [0; 92].map(|_| libm::exp2f(dice.below(48) as f32 / 8.0 - 2.0)));
+        header.tools.curves =
+            Some(Curves::new(header.geometry().planes(), |plane, distance| weights[plane][distance]));
+        header.tools.axes = header
+            .tools
+            .axes
+            .map(|_| ColourAxes([[0; 3]; 2].map(|axis| axis.map(|_| dice.below(256) as i8))));
+    }
     let (file, mut container) = (FileSetup::new(&header)?, ContainerWriter::new(Vec::new(), &header)?);
     let mut previous = None;
     for &frames in [1].iter().chain(runs) {

@@ -104,6 +104,7 @@ impl BlockSearch {
                 syntax.code_is_coded(counter, site, prediction, &residual_site, coded)
             })
         };
+        let texture = state.fixed.settings.vision.map_or(0.0, |vision| vision.texture);
         let mut best = (uncoded + flag(false), Residual::default());
         for matrices in pairs
             .leaders(state.fixed.settings.limits.pairs, state.fixed.settings.limits.pair_tolerance)
@@ -121,7 +122,8 @@ impl BlockSearch {
             } else {
                 estimate
             };
-            let rest = f64::from(uncoded + bits) - saving(&state.analyser, &site.area, coded);
+            let rest = f64::from(bits)
+                + state.analyser.remainder(saving(&state.analyser, &site.area, coded, texture));
             let cost = flag(true) + naming + rest as f32;
             if cost < best.0 {
                 best = (cost, Residual { matrices, count: coded.len() as u16 });

@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::analyse::Price;
+use super::importance::BandImportance;
+use super::price::Price;
 use super::settings::Settings;
 use super::system::System;
 use crate::Picture;
@@ -16,6 +17,7 @@ use crate::dsp::moments::{Products, correlate};
 use crate::dsp::restore::{CLASSES, Features, TAPS, TILE, WEIGHT_BITS};
 use crate::entropy::coder::Counter;
 use crate::entropy::logistic::Model;
+use crate::format::adaptive::area::{Area, CELL};
 use crate::format::adaptive::filters::{Restoration, code_weight};
 
 /// No filter fits in fewer bits than this.
@@ -27,8 +29,16 @@ const STRIPS_PER_TASK: usize = 4;
 /// In a frame of fewer pixels, a second filter never pays.
 const LEAST_CLASSED: usize = 10_000;
 
+/// The picture, and what its errors weigh.
+type Source<'a> = (&'a Picture, &'a [BandImportance]);
+
 /// The filters for each plane.
-pub(super) fn fit(bands: &Bands, picture: &Picture, model: &Model, settings: &Settings) -> Vec<Restoration> {
+pub(super) fn fit(
+    bands: &Bands,
+    (picture, maps): Source,
+    model: &Model,
+    settings: &Settings,
+) -> Vec<Restoration> {
     let (frame, limits) = (bands.frame, &settings.limits);
     let (geometry, samples) = (&frame.file.geometry, limits.fitted_samples);
     if !settings.ablation.restoration {
@@ -40,15 +50,14 @@ pub(super) fn fit(bands: &Bands, picture: &Picture, model: &Model, settings: &Se
     let tops: Vec<usize> = (0..geometry.height).step_by(STRIP * skip).collect();
     let measured: Vec<Vec<Products>> = tops
         .par_chunks(STRIPS_PER_TASK)
-        .map(|tops| measure(bands, picture, planes, tops, sparseness))
+        .map(|tops| measure(bands, (picture, maps), planes, tops, sparseness))
         .collect();
-    // Where steps vary, most of the error is in busy areas, where it counts for little.
-    let importance = if frame.header.varied_steps { 0.3 } else { 1.0 };
+    // The filters mostly mend high frequencies, which the eye sees least.
+    let importance = settings.vision.map_or(1.0, |vision| libm::exp2f(vision.restoration));
     let is_small = geometry.pixels() < LEAST_CLASSED;
     let choose_for = |plane: usize| {
         let unit = (1 << strip::scale(frame, plane).shift) as f32 / (1 << WEIGHT_BITS) as f32;
-        let bits =
-            Price::new(frame.plane_step(plane), importance, None).distortion * (sparseness * skip) as f32;
+        let bits = Price::new(frame.plane_step(plane), importance).distortion * (sparseness * skip) as f32;
         let plain = plane > 0 && !limits.thorough_chroma;
         let taps = u32::from(limits.taps[plane.min(1)]) | 1 << TAPS;
         let system = |classes: Range<usize>| {
@@ -78,7 +87,7 @@ pub(super) fn fit(bands: &Bands, picture: &Picture, model: &Model, settings: &Se
 /// The products over the strips that start at luma rows `tops`, by plane.
 fn measure(
     bands: &Bands,
-    picture: &Picture,
+    (picture, maps): Source,
     planes: usize,
     tops: &[usize],
     sparseness: usize,
@@ -91,6 +100,7 @@ fn measure(
     for &top in tops {
         load_rows(cpu, geometry, picture, top, &mut source);
         let strip = Strip::new(bands, top);
+        let (band_top, trees) = &maps[maps.partition_point(|&(band_top, _)| band_top <= top) - 1];
         for (plane, products) in products.iter_mut().enumerate() {
             let ((first, _), (width, height)) = (strip.rows(plane), geometry.plane_size(plane));
             let input = strip.input(plane, &mut windows);
@@ -104,7 +114,22 @@ fn measure(
                             (&source[plane].at(x, y + row)[..TILE], &found[row][x..][..TILE]);
                         std::array::from_fn(|column| wanted[column] - found[column])
                     });
-                    correlate(cpu, &features, &errors, (width - x) / 4, sparseness, products);
+                    let importances: [f32; TILE / CELL] = std::array::from_fn(|cell| {
+                        let (x, y) = (
+                            (x + cell * CELL).min(width - 1) / CELL * CELL,
+                            first + y - (band_top >> geometry.shift(plane).1),
+                        );
+                        let area = Area { x, y, width: CELL, height: CELL, ..Area::default() };
+                        trees.get(plane.min(1)).map_or(1.0, |map| map.mean(&area))
+                    });
+                    correlate(
+                        cpu,
+                        &features,
+                        &errors,
+                        &importances[..((width - x) / CELL).min(TILE / CELL)],
+                        sparseness,
+                        products,
+                    );
                 }
             }
         }

@@ -2,12 +2,15 @@
 
 use std::sync::Mutex;
 
+use super::analyse::Analyser;
 use super::harvest::ResidualBlock;
-use super::importance::Importance;
+use super::importance::{BandImportance, Importance};
 use super::restoration;
 use super::search::TreeSearch;
 use super::settings::{Settings, Switches};
 use super::state::{Invariants, State};
+use super::weighting::Weighting;
+use super::{ssim, visibility};
 use crate::decode::adaptive::band::Band;
 use crate::decode::adaptive::bands::Bands;
 use crate::decode::adaptive::bases::{Bases, Direction};
@@ -16,13 +19,15 @@ use crate::decode::adaptive::frame::{FrameSetup, Reference, blank_planes};
 use crate::decode::adaptive::pipeline;
 use crate::decode::adaptive::pyramid::{self, Position};
 use crate::dsp::colour::load_rows;
+use crate::encode::vision::luma_gain;
 use crate::encode::{RunEncoder, Setup};
 use crate::entropy::arithmetic::ArithmeticEncoder;
 use crate::entropy::coder::Writer;
 use crate::format::adaptive::grid::Grid;
 use crate::format::adaptive::payload::{self, CodedFrame, FrameHeader};
 use crate::matrix::Matrix;
-use crate::{Layout, Picture, Result, Step};
+use crate::picture::Plane;
+use crate::{Picture, Result, Step};
 
 /// Steps in eighths of an octave from that of the anchors: for a key frame, and for frames whose
 /// references are 2, 4, 8, 16 and 32 apart. The spacing is that of usual random-access video coding.
@@ -32,6 +37,7 @@ const PYRAMID_OFFSETS: [i8; 5] = [14, 12, 10, 7, 4];
 pub(crate) struct AdaptiveEncoder {
     file: FileSetup,
     analysis: Bases,
+    weighting: Option<Weighting>,
     pub(super) settings: Settings,
     /// The last frame of the run before.
     previous: Option<Reference>,
@@ -48,8 +54,10 @@ struct FrameJob<'a> {
 impl AdaptiveEncoder {
     pub fn new(setup: &Setup) -> Result<Self> {
         let members = |side: usize| Ok(setup.transform.members(side)?.iter().map(Matrix::analysis).collect());
+        let file = FileSetup::new(&setup.header)?;
         Ok(Self {
-            file: FileSetup::new(&setup.header)?,
+            weighting: Weighting::new(&file),
+            file,
             analysis: Bases::new(&setup.header, Direction::Analysis, members)?,
             settings: Settings::new(setup),
             previous: None,
@@ -99,8 +107,9 @@ impl AdaptiveEncoder {
     fn encode_frame(&self, frame: &FrameSetup, job: &mut FrameJob, reconstruct: bool) -> Reference {
         let (settings, mut memory) = (self.settings(frame.references.is_some()), Vec::new());
         let bands = Bands::new(frame, &mut memory);
-        let mut writers = bands.paint_all(|band| self.encode_band(frame, settings, job.picture, band));
-        let filters = restoration::fit(&bands, job.picture, &writers[0].model, &settings);
+        let (mut writers, maps): (Vec<_>, Vec<_>) =
+            bands.paint_all(|band| self.encode_band(frame, settings, job.picture, band)).into_iter().unzip();
+        let filters = restoration::fit(&bands, (job.picture, &maps), &writers[0].model, &settings);
         for (plane, filters) in filters.iter().enumerate() {
             filters.code(&mut writers[0], plane);
         }
@@ -119,18 +128,30 @@ impl AdaptiveEncoder {
         settings: Settings,
         picture: &Picture,
         band: Band,
-    ) -> (Vec<Grid>, Writer) {
+    ) -> (Vec<Grid>, (Writer, BandImportance)) {
         let (mut source, geometry) = (blank_planes(&self.file, band.rows), &self.file.geometry);
         load_rows(self.file.cpu, geometry, picture, band.top, &mut source);
-        let gain = if geometry.format.layout() == Layout::Rgb { 3f32.sqrt() } else { 1.0 };
-        let importance = frame.header.varied_steps.then(|| Importance::new(&source[0], gain));
+        let (top, maps) = (band.top, self.importance(&source, band.rows));
         let mut writer = Writer { model: frame.model(), stream: ArithmeticEncoder::new() };
         let grids = band.paint(frame, |canvas| {
-            let fixed = Invariants::new(canvas, settings, &source, importance.as_ref());
-            TreeSearch::new(State::new(fixed, canvas, &mut writer, &self.analysis))
-                .run(self.harvest.as_ref());
+            let fixed = Invariants::new(canvas, settings, &source, maps.get(canvas.syntax.tree as usize));
+            let analyser = Analyser::new(&self.file, &self.analysis, self.weighting.as_ref());
+            TreeSearch::new(State::new(fixed, canvas, &mut writer, analyser)).run(self.harvest.as_ref());
         });
-        (grids, writer)
+        (grids, (writer, (top, maps)))
+    }
+
+    /// For each tree of a band, or for none if steps do not vary.
+    fn importance(&self, source: &[Plane], rows: usize) -> Vec<Importance> {
+        let geometry = &self.file.geometry;
+        let cells = match &self.settings.vision {
+            Some(vision) => visibility::maps(vision, geometry, source, rows),
+            None if self.settings.switches.varied_steps => {
+                vec![ssim::map(&source[0], luma_gain(geometry.format.layout())); 2]
+            }
+            None => Vec::new(),
+        };
+        cells.iter().enumerate().map(|(tree, cells)| Importance::new(cells, geometry.shift(tree))).collect()
     }
 }
 

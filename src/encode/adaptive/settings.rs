@@ -2,7 +2,10 @@
 //! and which tools to do without.
 
 use super::limits::SearchLimits;
+use super::price::Response;
 use crate::encode::Setup;
+use crate::encode::vision::Vision;
+use crate::format::adaptive::block::Tree;
 use crate::{Effort, Tune};
 
 #[derive(Clone, Copy)]
@@ -10,6 +13,8 @@ pub(super) struct Settings {
     pub limits: SearchLimits,
     pub switches: Switches,
     pub ablation: Ablation,
+    /// For the perceptual tuning.
+    pub vision: Option<Vision>,
 }
 
 /// What the decoder is told.
@@ -41,13 +46,27 @@ impl Settings {
         let halvings = if setup.effort == Effort::Best { 3 } else { 1 };
         Self {
             limits,
-            switches: Switches { halvings, deblocked: true, varied_steps: setup.tune == Tune::Ssim },
+            vision: setup.vision,
+            switches: Switches { halvings, deblocked: true, varied_steps: setup.tune != Tune::Psnr },
             ablation: Ablation { directions: true, from_luma: true, restoration: true, fidelity: 1.0 },
         }
     }
 
+    /// How a tree's steps follow importance, if they vary.
+    pub fn response(&self, tree: Tree) -> Response {
+        let Some(vision) = self.vision else {
+            return Response { pooling: 1.0, fidelity: 1.0, stickiness: 1.5 };
+        };
+        let (fidelity, stickiness) = match tree {
+            Tree::Luma => (vision.luma_fidelity, vision.luma_stickiness),
+            Tree::Chroma => (vision.chroma_fidelity, vision.chroma_stickiness),
+        };
+        Response { pooling: vision.pooling, fidelity: libm::exp2f(fidelity), stickiness }
+    }
+
+    /// The perceptual tuning has fewer levels of chroma to decode, which leaves time to restore it.
     pub fn for_still(self) -> Self {
-        Self { limits: self.limits.for_still(), ..self }
+        if self.vision.is_some() { self } else { Self { limits: self.limits.for_still(), ..self } }
     }
 
     /// For a predicted frame, where no survey narrows the splits down.

@@ -1,11 +1,11 @@
 //! What every stage of the search of one tree in one band works with.
 
-use super::analyse::{Analyser, Price};
+use super::analyse::Analyser;
 use super::importance::Importance;
+use super::price::{Price, Prices};
 use super::settings::Settings;
 use super::shortlist::Shortlist;
 use crate::decode::adaptive::band::Canvas;
-use crate::decode::adaptive::bases::Bases;
 use crate::decode::adaptive::paint::Painter;
 use crate::entropy::coder::Writer;
 use crate::format::adaptive::area::Area;
@@ -23,7 +23,8 @@ pub(super) struct Invariants<'a> {
     pub source: [&'a [i16]; 2],
     /// In a predicted frame, the chroma planes as the luma's motion moves them.
     pub moved: [Vec<i16>; 2],
-    importance: Option<&'a Importance>,
+    /// If steps vary.
+    varied: Option<(&'a Importance, Prices)>,
     usual_price: Price,
 }
 
@@ -42,8 +43,9 @@ impl<'a> Invariants<'a> {
             source: [0, 1]
                 .map(|part| source[tree.planes()].get(part).map_or(&[][..], |plane| &plane.samples)),
             moved: canvas.painted().map(|plane| if moves { plane.to_vec() } else { Vec::new() }),
-            importance,
-            usual_price: Price::new(canvas.step, 1.0, None),
+            varied: importance
+                .map(|importance| (importance, Prices::new(canvas.step, settings.response(tree)))),
+            usual_price: Price::new(canvas.step, 1.0),
         }
     }
 }
@@ -62,10 +64,9 @@ impl<'a, 'b> State<'a, 'b> {
         fixed: Invariants<'a>,
         canvas: &'a mut Canvas<'b>,
         writer: &'a mut Writer,
-        bases: &'a Bases,
+        analyser: Analyser<'a>,
     ) -> Self {
-        let (painter, analyser) = (Painter::new(canvas), Analyser::new(canvas.frame.file, bases));
-        Self { fixed, canvas, writer, painter, analyser }
+        Self { painter: Painter::new(canvas), fixed, canvas, writer, analyser }
     }
 
     /// Whether blocks have motion of their own. Their costs then hang on their neighbours' choices,
@@ -82,11 +83,11 @@ impl<'a, 'b> State<'a, 'b> {
     /// Points the analyser at an area, which would like to keep `step`.
     #[inline]
     pub fn load(&mut self, area: &Area, step: Option<i8>) {
-        let shift = self.canvas.frame.file.geometry.shift(self.canvas.syntax.tree as usize);
         let price = self
             .fixed
-            .importance
-            .map_or(self.fixed.usual_price, |map| Price::new(self.canvas.step, map.mean(area, shift), step));
+            .varied
+            .as_ref()
+            .map_or(self.fixed.usual_price, |(map, prices)| prices.at(map.mean(area), step));
         self.analyser.load(self.fixed.source, self.canvas.stride, area, price);
     }
 

@@ -52,7 +52,11 @@ impl Trellis {
         coded: &mut Vec<Coefficient>,
     ) -> f32 {
         coded.clear();
-        let Some(end) = analyser.reach(self.settings.limits.least_end).checked_sub(1) else { return 0.0 };
+        let texture = self.settings.vision.map_or(0.0, |vision| vision.texture);
+        let Some(end) = analyser.reach(self.settings.limits.least_end / (1.0 + texture)).checked_sub(1)
+        else {
+            return 0.0;
+        };
         let (scan, coefficients, price) =
             (Scan::of(residual_site.area), analyser.coefficients(), analyser.price);
         let (per_half_step, distortion) = (
@@ -67,7 +71,8 @@ impl Trellis {
         let (mut rank, mut end_bits) = (u8::MAX, 0.0);
         let items = &mut self.items[..=end];
         for (item, (index, place)) in items.iter_mut().zip(scan.places[..=end].iter().enumerate().rev()) {
-            let size = (coefficients[usize::from(place.raster)] as f32 * per_half_step).abs();
+            let size =
+                enlarged((coefficients[usize::from(place.raster)] as f32 * per_half_step).abs(), texture);
             let contexts = levels.rows(place).map(|row| (row * LEVEL_FLAGS) as u16);
             *item = Item {
                 contexts,
@@ -116,15 +121,23 @@ impl Trellis {
     }
 }
 
+/// A size in half steps, made larger by the share `texture` if it is small. Levels that would be dropped
+/// then survive more often, and with them the energy of grain and fine texture.
+#[inline]
+fn enlarged(size: f32, texture: f32) -> f32 {
+    size + texture * size.min(3.0 - size).max(0.0)
+}
+
 /// What `coded` takes off the distortion of the analyser's residual, in bits.
-pub(super) fn saving(analyser: &Analyser, area: &Area, coded: &[Coefficient]) -> f64 {
+pub(super) fn saving(analyser: &Analyser, area: &Area, coded: &[Coefficient], texture: f32) -> f64 {
     let (places, price) = (&Scan::of(area).places, analyser.price);
     let saving = |coefficient: &Coefficient| {
         let exact =
-            f64::from(analyser.coefficients()[usize::from(places[coefficient.index as usize].raster)]);
+            analyser.coefficients()[usize::from(places[coefficient.index as usize].raster)].abs() as f32;
+        let exact = f64::from(enlarged(exact / price.half_step, texture) * price.half_step);
         let value = f64::from(Coefficient::sixty_fourths(coefficient.value.unsigned_abs()))
             * f64::from(price.half_step / 64.0);
-        value * (2.0 * exact.abs() - value)
+        value * (2.0 * exact - value)
     };
     coded.iter().map(saving).sum::<f64>() * f64::from(price.distortion)
 }

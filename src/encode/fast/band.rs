@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::masking::Masking;
 use super::quantise::Quantiser;
 use super::spares::Spares;
 use crate::decode::fast::residual::Residual;
@@ -9,6 +10,7 @@ use crate::dsp::colour::load_rows;
 use crate::dsp::cpu::on_cpu;
 use crate::dsp::strip::StripTransform;
 use crate::encode::rows::{ReadRows, read_picture};
+use crate::encode::vision::Vision;
 use crate::format::fast::blocks::Blocks;
 use crate::format::fast::tokens::Tokens;
 use crate::matrix::FixedPoint;
@@ -33,6 +35,7 @@ struct Scratch {
 /// What every band of a run is coded with.
 pub(super) struct BandCoder {
     residual: Residual,
+    vision: Option<Vision>,
     forward: StripTransform,
     quantisers: Vec<Quantiser>,
     scratch: Spares<Scratch>,
@@ -40,12 +43,16 @@ pub(super) struct BandCoder {
 }
 
 impl BandCoder {
-    pub fn new(residual: Residual, analysis: &FixedPoint) -> Self {
+    pub fn new(residual: Residual, analysis: &FixedPoint, vision: Option<Vision>) -> Self {
         let Residual { grid, key, ref scans, .. } = residual;
-        let quantisers = scans.iter().map(|scan| Quantiser::new(scan, grid.size, key)).collect();
+        let quantisers = scans
+            .iter()
+            .map(|scan| Quantiser::new(scan, grid.size, key, vision.map_or(0.0, |vision| vision.texture)))
+            .collect();
         Self {
             forward: StripTransform::forward(analysis, grid.headroom(key)),
             quantisers,
+            vision,
             residual,
             scratch: Spares::new(),
             tokens: Spares::new(),
@@ -67,6 +74,11 @@ impl BandCoder {
         let mut tokens = self.tokens.take().unwrap_or_else(|| Tokens::with_room(expected));
         tokens.clear();
         let mut blocks = Blocks::new(grid, key);
+        let mut masking = self
+            .vision
+            .as_ref()
+            .filter(|_| self.residual.block_steps)
+            .map(|vision| Masking::new(cpu, grid, vision));
         for rows in grid.stripes(band) {
             self.load(source, &rows, &mut scratch)?;
             for strip in grid.strips(&rows) {
@@ -79,6 +91,9 @@ impl BandCoder {
                     on_cpu!(cpu, subtract(samples, prediction));
                 }
                 self.forward.apply(cpu, samples, grid.blocks(plane));
+                if let Some(masking) = &mut masking {
+                    masking.apply(plane, samples, &mut tokens);
+                }
 
                 scratch.masks.resize(grid.blocks(plane) * quantiser.words(), 0);
                 let output = (&mut blocks[plane], &mut tokens);

@@ -2,6 +2,7 @@
 //! A video's frames are each predicted from the one before, and their difference coded likewise.
 
 mod band;
+mod masking;
 mod quantise;
 mod search;
 mod spares;
@@ -10,6 +11,7 @@ use rayon::prelude::*;
 
 use self::band::BandCoder;
 pub(super) use self::band::Source;
+use super::vision::Vision;
 use super::{RunEncoder, Setup};
 use crate::decode::RunDecoder;
 use crate::decode::fast::residual::{self, Residual};
@@ -32,6 +34,7 @@ const RUN_PIXELS: usize = 1 << 23;
 pub(super) struct FastEncoder {
     cpu: Cpu,
     header: Header,
+    vision: Option<Vision>,
     grid: Grid,
     analysis: FixedPoint,
     synthesis: FixedPoint,
@@ -50,7 +53,16 @@ impl FastEncoder {
         let frames = [(); 2].map(|()| if header.is_video() { grid.frame_planes() } else { Vec::new() });
         let (analysis, synthesis, field) =
             (matrix.analysis(), matrix.synthesis(), Field::still(&grid.geometry));
-        Ok(Self { cpu: Cpu::current(), header, grid, analysis, synthesis, frames, field })
+        Ok(Self {
+            cpu: Cpu::current(),
+            header,
+            vision: setup.vision,
+            grid,
+            analysis,
+            synthesis,
+            frames,
+            field,
+        })
     }
 
     /// The payload of a key frame, in pieces. Each section's symbols are let go as soon as it is written.
@@ -80,7 +92,7 @@ impl FastEncoder {
     }
 
     fn band_coder(&self, key: bool, step: Step) -> BandCoder {
-        BandCoder::new(Residual::new(&self.header, &self.synthesis, key, step), &self.analysis)
+        BandCoder::new(Residual::new(&self.header, &self.synthesis, key, step), &self.analysis, self.vision)
     }
 }
 

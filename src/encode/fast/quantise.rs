@@ -34,8 +34,11 @@ pub(super) struct Quantiser {
 }
 
 impl Quantiser {
-    pub fn new(scan: &Scan, size: usize, key: bool) -> Self {
-        let rounding = if key { KEY } else { PREDICTED };
+    /// `texture` narrows the dead zone by that share.
+    pub fn new(scan: &Scan, size: usize, key: bool, texture: f32) -> Self {
+        let mut rounding = if key { KEY } else { PREDICTED };
+        rounding.from_zero =
+            ((rounding.from_zero as f32 / (1.0 + texture)) as u64).max(rounding.from_others + 1);
         let mut zone = DeadZone { size, thresholds: vec![u16::MAX; size * size], scan: zigzag(size) };
         for (position, &(x, y)) in scan.positions.iter().zip(&zone.scan).skip(1) {
             let threshold = (u64::from(position.step) * rounding.from_zero / 100) >> scan.shift;

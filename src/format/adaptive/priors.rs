@@ -9,10 +9,11 @@ use crate::entropy::logistic::Model;
 use crate::format::Toolset;
 
 const VERSION_1: &[u8] = include_bytes!("priors/version-1.bin");
+const PERCEPTUAL: &[u8] = include_bytes!("priors/perceptual.bin");
 
 /// The files for a set of tools, in the order in which they apply.
-fn files(_: Toolset) -> impl Iterator<Item = &'static [u8]> {
-    [VERSION_1].into_iter()
+fn files(tools: Toolset) -> impl Iterator<Item = &'static [u8]> {
+    [VERSION_1].into_iter().chain(tools.perceptual_priors.then_some(PERCEPTUAL))
 }
 
 /// A table that no file names starts at zero.
@@ -36,13 +37,11 @@ fn tables(mut file: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
     })
 }
 
-/// A file of priors from a weight for every context. Tables of zeros are left out.
+/// A file of priors from a weight for every context. Tables that equal those in `base` are left out.
 #[cfg(feature = "internals")]
-pub(crate) fn write(weights: &[i16]) -> Vec<u8> {
+pub(crate) fn write(weights: &[i16], base: &[i16]) -> Vec<u8> {
     let mut file = Vec::new();
-    for (name, place) in
-        ALL.iter().filter(|(_, place)| weights[place.clone()].iter().any(|&weight| weight != 0))
-    {
+    for (name, place) in ALL.iter().filter(|(_, place)| weights[place.clone()] != base[place.clone()]) {
         file.push(name.len() as u8);
         file.extend(name.bytes().chain((place.len() as u16).to_le_bytes()));
         file.extend(weights[place.clone()].iter().flat_map(|weight| weight.to_le_bytes()));
@@ -57,7 +56,7 @@ mod tests {
     #[test]
     fn every_stored_table_has_the_name_and_the_size_of_a_known_one() {
         assert_eq!(tables(VERSION_1).count(), 42);
-        for (name, weights) in tables(VERSION_1) {
+        for (name, weights) in tables(VERSION_1).chain(tables(PERCEPTUAL)) {
             let known = ALL.iter().find(|(known, _)| known.as_bytes() == name);
             assert_eq!(known.map(|(_, place)| 2 * place.len()), Some(weights.len()));
         }

@@ -110,21 +110,30 @@ impl Blocks {
         outcome.ok_or_else(|| damaged("the head of a block is invalid"))
     }
 
-    /// Puts the strip's other coefficients there.
+    /// Puts the strip's other coefficients there. `scale` gives what a block's steps are multiplied by,
+    /// with `scale_bits` of fraction.
     #[inline(always)]
-    pub fn read_levels(&self, part: &mut Part, scan: &Scan, strip: &mut [i16]) -> Result<()> {
+    pub fn read_levels(
+        &self,
+        part: &mut Part,
+        scan: &Scan,
+        (scale, scale_bits): (impl Fn(usize) -> u8, u32),
+        strip: &mut [i16],
+    ) -> Result<()> {
         let invalid = || damaged("a block is invalid");
-        let (mut reader, positions, shift) = (part.reader, scan.positions.as_slice(), scan.shift);
+        let (mut reader, positions, shift) =
+            (part.reader, scan.positions.as_slice(), scan.shift + scale_bits);
         let codes = &part.codes[self.first_context + CLASSES..][..CLASSES];
         let codes: [_; CLASS_OF.len()] = std::array::from_fn(|count| codes[class(count as u32)]);
         for (block, cell) in self.cells.iter().enumerate() {
+            let scale = i32::from(scale(block));
             let (block, mut index, mut remaining) = (&mut strip[block * self.size..], 0, cell.count as usize);
             while remaining > 0 {
                 let code = codes[remaining.min(codes.len() - 1)];
                 let (zeros, level) = code.read_nonzero(&mut reader).ok_or_else(invalid)?;
                 index += zeros as usize + 1;
                 let position = positions.get(index).ok_or_else(invalid)?;
-                block[position.offset as usize] = position.dequantise(level, shift);
+                block[position.offset as usize] = position.dequantise(level * scale, shift);
                 remaining -= 1;
             }
         }

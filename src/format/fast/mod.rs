@@ -11,6 +11,7 @@ pub(crate) mod grid;
 pub(crate) mod scan;
 pub(crate) mod section;
 mod skips;
+pub(crate) mod steps;
 mod symbols;
 pub(crate) mod tokens;
 pub(crate) mod vectors;

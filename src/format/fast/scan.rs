@@ -1,7 +1,7 @@
 //! The order of a block's coefficients, and the step of each.
 
 use super::grid::Grid;
-use crate::format::{Quant, Step, UNIT_WEIGHT};
+use crate::format::{Step, UNIT_WEIGHT};
 
 /// The bits of a step below a working sample's unit.
 pub(crate) const STEP_BITS: u32 = 6;
@@ -37,8 +37,8 @@ pub(crate) struct Position {
 }
 
 impl Scan {
-    pub fn new(grid: &Grid, quant: &Quant, step: Step, plane: usize, key: bool) -> Self {
-        let weights = quant.weights(grid.size, grid.size, plane);
+    /// `weights` are a block's, row after row.
+    pub fn new(grid: &Grid, weights: &[u16], step: Step, plane: usize, key: bool) -> Self {
         let step = u64::from(grid.geometry.plane_step(step.fixed(), plane));
         let position = |(x, y): (u8, u8)| {
             let (x, y) = (usize::from(x), usize::from(y));

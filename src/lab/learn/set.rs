@@ -65,7 +65,8 @@ pub(super) fn fit(job: &Job) -> Result<Vec<Matrix>> {
     let mut members = (0..learner.count).map(start).collect::<Result<Vec<_>>>()?;
     for round in 0..ROUNDS {
         let transform = named("learned", matrices(&members, &sizes)?)?;
-        let encoder = Encoder::new().transform(transform).block(block).effort(Effort::Normal);
+        let encoder =
+            Encoder::new().transform(transform).block(block).effort(Effort::Normal).tune(crate::Tune::Psnr);
         let mut blocks = job.gather(&|index, source, random| {
             let count = (ENCODES / job.inputs.len()).clamp(1, STEPS.len());
             let steps: Vec<f64> = (0..count).map(|at| STEPS[(index + round + at) % STEPS.len()]).collect();

@@ -3,6 +3,7 @@
 import math
 
 from .. import source_tables
+from ..header import Tools
 from ..notation import clamp, wrap
 from ..ranges import RangeDecoder
 from . import contexts as tables
@@ -14,9 +15,10 @@ CHANCES = [
 ]
 
 
-def key_frame_weights() -> list[int]:
+def key_frame_weights(tools: Tools) -> list[int]:
     weights = [0] * tables.TABLES[-1].end
-    for name, stored in source_tables.priors("version-1").items():
+    later = source_tables.priors("perceptual") if tools.perceptual_priors else {}
+    for name, stored in (source_tables.priors("version-1") | later).items():
         table = getattr(tables, name)
         assert len(stored) == table.end - table.start, f"the priors do not fit {name}"
         weights[table.start : table.end] = [weight << 14 for weight in stored]

@@ -49,7 +49,7 @@ def stretch_order(before: int, after: int, latest: int) -> Iterator[tuple[int, i
 
 def decode_frame(frame: Frame, bands: list[Band], latest: Frame | None) -> None:
     header = frame.header
-    weights = latest.weights if latest else key_frame_weights()
+    weights = latest.weights if latest else key_frame_weights(header.tools)
     filters = []
     for rows, data in bands:
         stream = Decisions(data, weights)

@@ -2,7 +2,6 @@
 
 from ..matrices import inverse_transform
 from ..notation import Plane, ceil, clamp, lg, lim, sat, shift, zeros
-from ..weights import block_weights
 from .residuals import Residual
 from .state import Block, Frame, coarser
 
@@ -15,7 +14,7 @@ def reconstruct(
 ) -> Plane:
     if not residual:
         return prediction
-    weights = block_weights(frame.header.weights[plane], block.area.w, block.area.h)
+    weights = frame.header.step_weights(plane, residual.across, residual.down)
     half = coarser(frame.steps[plane], 2 * block.step) * 5 // 8
     exact = {
         (u, v): (64 * abs(value) + OFFSETS[min(abs(value), 7)]) * half * int(weights[v, u]) // 64

@@ -11,7 +11,7 @@ from ..container import Run
 from ..header import Header
 from ..matrices import inverse_transform
 from ..notation import Array, InvalidError, Plane, ceil, clamp, sat, shift, wrap, zeros
-from ..weights import block_weights
+from .steps import BlockSteps
 from .symbols import Line, Part
 
 CLASS_STARTS = (0, 1, 2, 3, 4, 6, 8, 12, 18, 28, 48, 128)
@@ -38,20 +38,21 @@ class StripReader:
     """Reads the strips of one plane of one band, from the top."""
 
     def __init__(self, header: Header, run: Run, part: Part, plane: int) -> None:
-        self.part, self.key = part, run.key
+        self.part, self.key, self.plane = part, run.key, plane
         self.side = side = header.sides[0]
         self.matrix = header.matrices[side][0]
         self.base = 24 if plane else 0
         self.blocks = ceil(header.plane_size(plane)[0], side)
         self.headroom = next(h for h in itertools.count() if (side if run.key else 2 * side) <= 8 << h)
-        weights = block_weights(header.weights[plane], side, side)
+        weights = header.step_weights(plane, self.matrix, self.matrix)
         self.steps = clamp(header.plane_step(plane, run.step) * weights // 64, 256, 2**26)
         self.heads_above: list[Head] = []
 
-    def read_strip(self) -> Plane:
+    def read_strip(self, steps: BlockSteps) -> Plane:
         heads = self.read_heads()
         self.heads_above = heads
-        return np.hstack([self.reconstruct(self.read_levels(head)) for head in heads])
+        scales = (steps.scale(self.plane, block) for block in range(self.blocks))
+        return np.hstack([self.reconstruct(self.read_levels(head), next(scales)) for head in heads])
 
     def read_heads(self) -> list[Head]:
         line = Line(self.part, self.blocks, after_skip=self.base)
@@ -81,6 +82,8 @@ class StripReader:
             levels[y, x] = level
         return levels
 
-    def reconstruct(self, levels: Array) -> Plane:
-        coefficients = sat(shift(levels * self.steps, 6 + self.headroom))
+    def reconstruct(self, levels: Array, scale: int) -> Plane:
+        scaled = levels * scale
+        scaled[0, 0] = levels[0, 0] * 16
+        coefficients = sat(shift(scaled * self.steps, 10 + self.headroom))
         return inverse_transform(coefficients, self.matrix, self.matrix, self.headroom)

@@ -8,6 +8,7 @@ from ..header import Header
 from ..notation import Plane, ceil, lim
 from .blocks import StripReader
 from .motion import predict, read_vectors
+from .steps import BlockSteps
 from .symbols import Part, read_section
 
 
@@ -46,10 +47,13 @@ class FastDecoder:
         strips: list[list[Plane]] = [[] for _ in range(header.planes)]
         for band, part in enumerate(parts):
             readers = [StripReader(header, run, part, plane) for plane in range(header.planes)]
+            steps = BlockSteps(header)
             bottom = min((band + 1) * self.band_rows, header.height)
             for top in range(band * self.band_rows, bottom, self.stripe_rows):
                 luma_strips = ceil(min(self.stripe_rows, bottom - top), header.sides[0])
                 for plane in [0] * luma_strips + list(range(1, header.planes)):
-                    strips[plane].append(readers[plane].read_strip())
+                    if plane == 0 and run.key and header.tools.block_steps:
+                        steps.read(part)
+                    strips[plane].append(readers[plane].read_strip(steps))
         sizes = map(header.plane_size, range(header.planes))
         return [np.vstack(own)[:height, :width] for own, (width, height) in zip(strips, sizes, strict=True)]

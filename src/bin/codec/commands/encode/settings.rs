@@ -24,7 +24,8 @@ pub struct Settings {
     #[arg(long, value_name = "fast|normal|best")]
     effort: Option<Effort>,
 
-    /// Quantiser weights by frequency; FILE is a square table of numbers [default: flat]
+    /// Quantiser weights by frequency; FILE is a square table of numbers [default: flat, or
+    /// the perceptual tuning's own]
     #[arg(long, value_name = "flat|jpeg|FILE")]
     quant: Option<PathBuf>,
 
@@ -32,8 +33,8 @@ pub struct Settings {
     #[arg(long, value_name = "444|420")]
     chroma: Option<Chroma>,
 
-    /// The measure to serve; ssim spares smooth areas and faint texture [default: psnr]
-    #[arg(long, value_name = "psnr|ssim")]
+    /// What to serve: the eye, or one measure [default: psnr with --step and --psnr, else perceptual]
+    #[arg(long, value_name = "perceptual|psnr|ssim")]
     tune: Option<Tune>,
 
     /// The most frames from one key frame of a video to the next [default: 250]
@@ -59,6 +60,10 @@ struct Aim {
     /// Reach this PSNR in decibels
     #[arg(long, value_name = "DB")]
     psnr: Option<f64>,
+
+    /// Reach this SSIMULACRA 2 score in a picture: 70 is high quality, and 90 looks like the original
+    #[arg(long, value_name = "SCORE")]
+    ssimulacra2: Option<f64>,
 
     /// Fit in this many bytes, such as 80k, 1.5M or 64KiB
     #[arg(long, value_name = "BYTES", value_parser = |text: &str| quantity(text, &["B"]))]
@@ -136,6 +141,7 @@ impl Aim {
         (self.quality.map(Target::Quality))
             .or(self.step.map(Target::Step))
             .or(self.psnr.map(Target::Psnr))
+            .or(self.ssimulacra2.map(Target::Ssimulacra2))
             .or(self.size.map(Target::Size))
             .or(self.bitrate.map(Target::Bitrate))
             .or(self.lossless.then_some(Target::Lossless))

@@ -1,0 +1,90 @@
+//! What an error costs in bits, and the step that goes with that.
+
+use crate::decode::adaptive::residual::half_step;
+use crate::format::adaptive::block::STEP_RANGE;
+
+/// A bit is worth this much squared error, in half steps.
+const LAMBDA: f32 = 0.28;
+/// The estimate of a residual counts a small coefficient as this many times its distortion,
+pub(super) const SMALL_WEIGHT: f32 = 1.35;
+/// and a large one as this many bits for each doubling of its square.
+pub(super) const LOG_WEIGHT: f32 = 0.75;
+
+/// Importances are told apart by their exponent and this many bits more,
+const FINENESS: u32 = 3;
+/// from the least to the most.
+const LEAST: f32 = 1.0 / 256.0;
+const MOST: f32 = 64.0;
+
+/// What errors cost in one block.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Price {
+    /// The block's step, in quarter octaves from its plane's.
+    pub step: i8,
+    /// In working samples.
+    pub half_step: f32,
+    /// The bits that a squared error of one working sample is worth.
+    pub distortion: f32,
+    /// What the estimate multiplies coefficients by.
+    pub scale: f32,
+}
+
+impl Price {
+    /// For a block with its plane's step, where errors weigh `importance` times as much as usual.
+    pub fn new(plane_step: u32, importance: f32) -> Self {
+        let half_step = half_step(plane_step, 0) as f32 / 64.0;
+        let distortion = importance / (LAMBDA * half_step * half_step);
+        Self { step: 0, half_step, distortion, scale: (distortion * SMALL_WEIGHT / LOG_WEIGHT).sqrt() }
+    }
+}
+
+/// How steps follow importance.
+#[derive(Clone, Copy)]
+pub(super) struct Response {
+    /// The power of a block's mean importance.
+    pub pooling: f32,
+    /// How many times more an error costs than its step suggests.
+    pub fidelity: f32,
+    /// A block keeps the expected step within this many quarter octaves of its ideal one.
+    pub stickiness: f32,
+}
+
+/// The price at every importance, in a plane whose blocks have steps of their own.
+pub(super) struct Prices {
+    plane_step: u32,
+    stickiness: f32,
+    /// With the ideal step.
+    prices: Vec<(Price, f32)>,
+}
+
+impl Prices {
+    pub fn new(plane_step: u32, response: Response) -> Self {
+        let price = |class: u32| {
+            let middle = f32::from_bits((2 * class + 1) << (22 - FINENESS));
+            let (octaves, range) = (response.pooling * libm::log2f(middle), STEP_RANGE as f32);
+            let price = Price::new(plane_step, response.fidelity * libm::exp2f(octaves));
+            let ideal = (-2.0 * octaves).clamp(-range, range);
+            (Price { step: libm::roundf(ideal) as i8, ..price }, ideal)
+        };
+        Self {
+            plane_step,
+            stickiness: response.stickiness,
+            prices: (class(LEAST)..=class(MOST)).map(price).collect(),
+        }
+    }
+
+    /// A step near enough to the `expected` one is not worth coding.
+    #[inline]
+    pub fn at(&self, importance: f32, expected: Option<i8>) -> Price {
+        let (price, ideal) =
+            self.prices[(class(importance).clamp(class(LEAST), class(MOST)) - class(LEAST)) as usize];
+        let step =
+            expected.filter(|&step| (ideal - f32::from(step)).abs() < self.stickiness).unwrap_or(price.step);
+        Price { step, half_step: half_step(self.plane_step, step) as f32 / 64.0, ..price }
+    }
+}
+
+#[inline]
+fn class(importance: f32) -> u32 {
+    importance.to_bits() >> (23 - FINENESS)
+}
