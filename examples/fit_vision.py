@@ -111,7 +111,7 @@ def cut_crops(folders: Sequence[Path], count: int, side: int, seed: int, scratch
     for path in sorted(path for folder in folders for path in folder.glob("*.png")):
         with Image.open(path) as picture:
             places += [path] * max(1, picture.width * picture.height // 500_000)
-    crops = []
+    crops: list[Path] = []
     for number, path in enumerate(chance.sample(places, min(2 * count, len(places)))):
         colour = Image.open(path).convert("RGB")
         x, y = (chance.randrange(length - side + 1) for length in colour.size)
