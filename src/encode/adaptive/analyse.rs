@@ -35,11 +35,10 @@ pub(super) struct Analyser<'a> {
     transformed: Option<[u8; 2]>,
     /// The cost of dropping all of `coefficients`, if they are weighted.
     weighted: f32,
-    /// The cost of leaving the residual uncoded.
-    uncoded: f32,
     ordinals: &'static [i32],
     sources: [Box<Buffer<i16>>; 2],
     residual: Box<Buffer<i16>>,
+    error: Box<Buffer<i16>>,
     headroom: u32,
     coefficients: Box<Buffer<i32>>,
 }
@@ -56,10 +55,10 @@ impl<'a> Analyser<'a> {
             planes: (0, 0),
             transformed: None,
             weighted: 0.0,
-            uncoded: 0.0,
             ordinals: &[],
             sources,
             residual: Buffer::new(),
+            error: Buffer::new(),
             headroom: 0,
             coefficients: Buffer::new(),
         }
@@ -100,7 +99,6 @@ impl<'a> Analyser<'a> {
         self.headroom = headroom(energy);
         (self.planes.1, self.transformed) = (self.planes.0 + part, None);
         let plain = energy as f32 * self.price.distortion;
-        self.uncoded = plain;
         let Some(weighting) = self.weighting else { return plain };
         let most = plain * weighting.heaviest[self.planes.1];
         // So small a residual is not worth a transform to weigh it.
@@ -108,7 +106,6 @@ impl<'a> Analyser<'a> {
             return most / 2.0;
         }
         self.transform([0; 2]);
-        self.uncoded = self.weighted;
         self.weighted
     }
 
@@ -127,16 +124,23 @@ impl<'a> Analyser<'a> {
         }
     }
 
-    /// What is left of the cost of the uncoded residual, once coefficients take `saving` off it.
-    ///
-    /// A row of a matrix mixes frequencies, so each pair of matrices weighs the same residual a little
-    /// differently. What is left is measured as the first pair would.
-    #[inline]
-    pub fn remainder(&self, saving: f64) -> f64 {
-        if self.weighting.is_none() {
-            return f64::from(self.uncoded) - saving;
+    /// The cost of the error that a rebuilt residual leaves, as the first pair of matrices weighs it.
+    /// This overwrites the coefficients.
+    pub fn error(&mut self, rebuilt: &[i16]) -> f32 {
+        let (count, cpu) = (self.area.samples(), self.file.cpu);
+        let mut energy = 0;
+        for ((error, &residual), &rebuilt) in
+            self.error.0[..count].iter_mut().zip(&self.residual.0).zip(rebuilt)
+        {
+            *error = residual.saturating_sub(rebuilt);
+            energy += u64::from(i32::from(*error).pow(2).cast_unsigned());
         }
-        (f64::from(self.weighted) - saving) * f64::from((self.uncoded / self.weighted).max(0.5))
+        let Some(weighting) = self.weighting else { return energy as f32 * self.price.distortion };
+        let (across, down) = self.bases.pair(&self.area, [0; 2]);
+        self.transformed = None;
+        forward(cpu, across, down, &self.error.0, headroom(energy), &mut self.coefficients.0);
+        let factors = weighting.factors(self.file, self.planes.1, &self.area, [0; 2]);
+        weigh(cpu, &mut self.coefficients.0[..count], factors) * self.price.distortion
     }
 
     /// Transforms the residual. Returns its estimated cost, and how much of the scan it would need.

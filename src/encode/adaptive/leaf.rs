@@ -7,6 +7,7 @@ use super::shortlist::Shortlist;
 use super::state::State;
 use super::survey::Survey;
 use super::trellis::{Trellis, saving};
+use crate::decode::adaptive::residual::Synthesiser;
 use crate::entropy::coder::Counter;
 use crate::format::adaptive::area::side_class;
 use crate::format::adaptive::block::{Block, Coefficient, Plan, Prediction, Residual, Tree};
@@ -19,6 +20,7 @@ const LEAST_CHOICE: f32 = 20.0;
 pub(super) struct BlockSearch {
     pub trellis: Trellis,
     motion: MotionSearch,
+    synthesiser: Synthesiser,
     /// The coefficients of the last trial.
     latest: Vec<Coefficient>,
     /// For the prediction on trial, by plane.
@@ -32,6 +34,7 @@ impl BlockSearch {
         Self {
             trellis: Trellis::new(state.canvas.frame.file.cpu, &state.fixed.settings),
             motion,
+            synthesiser: Synthesiser::new(),
             latest,
             planes,
             best,
@@ -104,7 +107,8 @@ impl BlockSearch {
                 syntax.code_is_coded(counter, site, prediction, &residual_site, coded)
             })
         };
-        let texture = state.fixed.settings.vision.map_or(0.0, |vision| vision.texture);
+        let vision = state.fixed.settings.vision.as_ref();
+        let texture = vision.map_or(0.0, |vision| vision.texture);
         let mut best = (uncoded + flag(false), Residual::default());
         for matrices in pairs
             .leaders(state.fixed.settings.limits.pairs, state.fixed.settings.limits.pair_tolerance)
@@ -122,11 +126,29 @@ impl BlockSearch {
             } else {
                 estimate
             };
-            let rest = f64::from(bits)
-                + state.analyser.remainder(saving(&state.analyser, &site.area, coded, texture));
+            let saved = saving(&state.analyser, &site.area, coded, texture);
+            let residual = Residual { matrices, count: coded.len() as u16 };
+            // A row that is no cosine mixes frequencies, and its error shows at those below its own too.
+            // Judged by its own weights, such a matrix would seem better than it is.
+            let rest = if vision.is_some() && matrices != [0; 2] {
+                let bonus = saved - saving(&state.analyser, &site.area, coded, 0.0);
+                let (area, step, plane) =
+                    (site.area, state.analyser.price.step, syntax.tree.planes().start + part);
+                let block = Block { area, prediction: *prediction, step, residuals: [residual; 2] };
+                let rebuilt = self.synthesiser.residual(
+                    state.canvas.frame.file,
+                    &block,
+                    plane,
+                    state.canvas.step,
+                    coded,
+                );
+                f64::from(state.analyser.error(rebuilt) + bits) - bonus
+            } else {
+                f64::from(uncoded + bits) - saved
+            };
             let cost = flag(true) + naming + rest as f32;
             if cost < best.0 {
-                best = (cost, Residual { matrices, count: coded.len() as u16 });
+                best = (cost, residual);
                 std::mem::swap(coded, &mut own[0]);
             }
         }
@@ -172,6 +194,10 @@ fn shortlist_matrices(
             matrices[axis] = member;
             pairs.offer(state.analyser.estimate(matrices).0 + bits(matrices), matrices);
         }
+    }
+    if state.fixed.settings.vision.is_some() {
+        // The estimates flatter the others, so the first pair is always really tried.
+        pairs.promote([0; 2]);
     }
     pairs
 }

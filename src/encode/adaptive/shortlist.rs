@@ -20,6 +20,16 @@ impl<T: Copy + Default> Shortlist<T> {
         }
     }
 
+    /// Puts an option in front, as cheap as the cheapest.
+    pub fn promote(&mut self, option: T)
+    where
+        T: PartialEq,
+    {
+        let place = self.entries.iter().position(|entry| entry.1 == option).unwrap_or(self.entries.len() - 1);
+        self.entries[place] = (self.entries[0].0, option);
+        self.entries[..=place].rotate_right(1);
+    }
+
     pub fn best(&self) -> (f32, T) {
         self.entries[0]
     }
