@@ -75,7 +75,7 @@ pub(super) fn evened(step: Step, picture: &Picture, header: &Header) -> Result<S
     let (trial, description) = (Step::nearest(TRIAL_STEP / gain(header)), Description::of(picture));
     let encoder = Encoder::new().effort(Effort::Fast).tune(Tune::Perceptual).target(Target::Step(trial));
     let pieces = FastEncoder::new(&encoder.setup(description)?.at(trial))?
-        .encode_key(Source::Picture(picture), trial)?;
+        .encode_key(Source::Picture(&picture.with_hidden_smoothed()), trial)?;
     let bits = 8.0 * pieces.iter().map(Vec::len).sum::<usize>() as f64 / header.geometry().pixels() as f64;
     Ok(Step::nearest(step.get() * libm::pow((bits / USUAL_BITS).clamp(0.4, 3.0), POWER)))
 }
