@@ -22,17 +22,17 @@ fn main() -> Result<(), Box<dyn Error>> {
     let plain = || encoder(Effort::Normal, 8.0);
     let set = plain().transform("dct+dst7+haar".parse()?).block(BlockSize::AUTO);
     let halved = plain().chroma(Chroma::Half).quant(Quant::jpeg());
-    add("a", &plain(), (Layout::Rgb, 8), (70, 67), (None, &[]))?;
-    add("b", &set, (Layout::Grey, 12), (67, 131), (None, &[]))?;
-    add("video-c", &halved, (Layout::Rgb, 8), (21, 199), (None, &[3]))?;
-    add("video-d", &plain(), (Layout::Yuv420, 10), (35, 19), (None, &[7, 2]))?;
-    add("video-e", &plain().block(BlockSize::new(16)?), (Layout::Yuv422, 8), (41, 75), (None, &[4]))?;
+    add("a", &plain(), (Layout::Rgb, 8), (70, 67), (None, false, &[]))?;
+    add("b", &set, (Layout::Grey, 12), (67, 131), (None, false, &[]))?;
+    add("video-c", &halved, (Layout::Rgb, 8), (21, 199), (None, false, &[3]))?;
+    add("video-d", &plain(), (Layout::Yuv420, 10), (35, 19), (None, false, &[7, 2]))?;
+    add("video-e", &plain().block(BlockSize::new(16)?), (Layout::Yuv422, 8), (41, 75), (None, false, &[4]))?;
     let eye = plain().tune(Tune::Perceptual);
-    add("perceptual-h", &eye, (Layout::Rgb, 16), (70, 67), (None, &[]))?;
-    add("perceptual-i", &set.tune(Tune::Perceptual), (Layout::Grey, 8), (67, 40), (None, &[]))?;
-    add("perceptual-video-j", &eye, (Layout::Yuv420, 8), (45, 35), (None, &[4]))?;
-    add("bands-f", &plain(), (Layout::Rgb, 8), (13, 450), (Some(7), &[]))?;
-    add("bands-video-g", &plain(), (Layout::Yuv420, 8), (9, 391), (Some(3), &[3]))
+    add("perceptual-h", &eye, (Layout::Rgb, 16), (70, 67), (None, false, &[]))?;
+    add("perceptual-i", &set.tune(Tune::Perceptual), (Layout::Grey, 8), (67, 40), (None, false, &[]))?;
+    add("perceptual-video-j", &eye, (Layout::Yuv420, 8), (45, 35), (None, false, &[4]))?;
+    add("bands-f", &plain(), (Layout::Rgb, 8), (13, 450), (Some(7), false, &[]))?;
+    add("bands-video-g", &plain(), (Layout::Yuv420, 8), (9, 391), (Some(3), false, &[3]))
 }
 
 fn add(
@@ -40,11 +40,16 @@ fn add(
     encoder: &Encoder,
     (layout, depth): (Layout, u8),
     (width, height): (usize, usize),
-    (bands, runs): (Option<usize>, &[usize]),
+    (bands, screens, runs): (Option<usize>, bool, &[usize]),
 ) -> Result<(), Box<dyn Error>> {
     let still = Description::new(width, height, format(layout, depth));
     let description = if runs.is_empty() { still } else { still.with_frame_rate(25, 1) };
-    let file = forced::invent(encoder, description, (bands, runs), crc32fast::hash(name.as_bytes()).into())?;
+    let file = forced::invent(
+        encoder,
+        description,
+        (bands, screens, runs),
+        crc32fast::hash(name.as_bytes()).into(),
+    )?;
     let case = format!("forced-{name}.");
     let mut files = fs::read_dir(FOLDER)?.flatten();
     match files.find(|stored| stored.file_name().to_string_lossy().starts_with(&case)) {

@@ -1,8 +1,9 @@
 //! Fits the initial probabilities of efforts `normal` and `best` to a folder of RGB pictures.
 //!
-//!     cargo run --release --features internals --example fit_weights -- psnr|perceptual PICTURES OUTPUT
+//!     cargo run --release --features internals --example fit_weights -- psnr|perceptual|screen PICTURES OUTPUT
 //!
-//! The encoder's choices depend on the weights, so run it twice. The result belongs in
+//! The encoder's choices depend on the weights, so run it twice. For `screen`, the pictures are the
+//! first 30 of `draw_screens.py`. The result belongs in
 //! `src/format/adaptive/priors`, beside the released files, with a coding tool that selects it.
 
 use std::error::Error;
@@ -22,8 +23,12 @@ fn main() -> Result<(), Box<dyn Error>> {
     let [tune, folder, output] = &arguments[..] else {
         return Err("usage: fit_weights TUNE PICTURES OUTPUT".into());
     };
-    let is_perceptual = tune.to_string_lossy().parse::<Tune>()? == Tune::Perceptual;
-    let files = if is_perceptual { perceptual_files } else { files };
+    let (files, is_overlay): (fn(&[Picture], usize) -> _, _) = match tune.to_str() {
+        Some("psnr") => (files, false),
+        Some("perceptual") => (perceptual_files, true),
+        Some("screen") => (screen_files, true),
+        _ => return Err("the kinds of priors are psnr, perceptual and screen".into()),
+    };
     let mut paths = folder.read_dir()?.map(|entry| Ok(entry?.path())).collect::<std::io::Result<Vec<_>>>()?;
     paths.retain(|path| path.extension().is_some_and(|extension| extension == "png"));
     paths.sort();
@@ -32,7 +37,7 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     let files = (0..pictures.len()).into_par_iter().map(|index| files(&pictures, index));
     let files = files.collect::<Result<Vec<_>, _>>()?.concat();
-    std::fs::write(output, fit_initial_weights(&files, is_perceptual)?)?;
+    std::fs::write(output, fit_initial_weights(&files, is_overlay)?)?;
     println!("fitted to {} files of {} bytes", files.len(), files.iter().map(Vec::len).sum::<usize>());
     Ok(())
 }
@@ -45,6 +50,18 @@ fn perceptual_files(pictures: &[Picture], index: usize) -> orthocodec::Result<Ve
     };
     let fine = encode(if index.is_multiple_of(12) { 1.0 } else { 3.3 }, Effort::Normal)?;
     Ok(vec![fine, encode(4.3, if index.is_multiple_of(3) { Effort::Best } else { Effort::Normal })?])
+}
+
+/// One screenshot in both tunings.
+fn screen_files(pictures: &[Picture], index: usize) -> orthocodec::Result<Vec<Vec<u8>>> {
+    let encode = |tune: Tune, octaves: f64| {
+        let step = Target::Step(Step::new((octaves + (index % 7) as f64 / 3.5).exp2())?);
+        orthocodec::lab::initial_weights::encode_lossy(
+            Encoder::new().tune(tune).target(step),
+            &pictures[index],
+        )
+    };
+    Ok(vec![encode(Tune::Psnr, 4.5)?, encode(Tune::Perceptual, 4.0)?])
 }
 
 /// One picture's share of the settings, and for every third a clip made from it.

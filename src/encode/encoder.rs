@@ -38,12 +38,24 @@ pub struct Encoder {
     chroma: Chroma,
     tune: Option<Tune>,
     pub(super) keyint: usize,
+    /// Whether the transform is used even where a lossless file would be smaller.
+    always_lossy: bool,
 }
 
 impl Default for Encoder {
     fn default() -> Self {
         let (transform, target, quant, chroma, tune) = Default::default();
-        Self { transform, block: None, effort: None, target, quant, chroma, tune, keyint: 250 }
+        Self {
+            transform,
+            block: None,
+            effort: None,
+            target,
+            quant,
+            chroma,
+            tune,
+            keyint: 250,
+            always_lossy: false,
+        }
     }
 }
 
@@ -101,6 +113,16 @@ impl Encoder {
     #[must_use]
     pub fn keyint(self, keyint: usize) -> Self {
         Self { keyint, ..self }
+    }
+
+    /// For measuring the transform, which a lossless file says nothing of.
+    pub(crate) fn always_lossy(self) -> Self {
+        Self { always_lossy: true, ..self }
+    }
+
+    /// Whether a lossless file may stand in for a larger lossy one.
+    pub(super) fn may_be_lossless(&self, setup: &Setup) -> bool {
+        !self.always_lossy && setup.transform.is_auto()
     }
 
     /// Checks that the settings go together, as encoding would, without needing a picture.

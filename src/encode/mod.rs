@@ -9,6 +9,7 @@ mod distortion;
 mod drift;
 mod encoder;
 mod fast;
+mod glance;
 mod lossless;
 mod quality;
 mod range;

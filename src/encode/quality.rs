@@ -2,6 +2,8 @@
 
 use super::Setup;
 use super::fast::{FastEncoder, Source};
+use super::range;
+use super::vision::luma_gain;
 use crate::format::{Header, UNIT_WEIGHT};
 use crate::{Description, Effort, Encoder, Layout, Picture, Result, Step, Target, Tune};
 
@@ -66,9 +68,23 @@ pub(super) fn step_for_quality(quality: u8, setup: &Setup) -> Step {
     Step::nearest(step / gain(header) / typical_weight(header))
 }
 
-/// A quality's step for one picture. Masking spares each busy place a little, and a picture that is busy
+/// A quality's step for one picture, or `None` if only a lossless file would do.
+pub(super) fn step_for_picture(quality: u8, setup: &Setup, picture: &Picture) -> Result<Option<Step>> {
+    let step = step_for_quality(quality, setup);
+    Ok(match range::unused_bits(picture) {
+        unused if unused > range::MOST_UNUSED && setup.transform.is_auto() => None,
+        // Such a picture would seem blank to the trial that evens steps out.
+        unused @ 1.. => Some(range::narrowed(step, unused)),
+        _ if setup.vision.is_some() && setup.effort != Effort::Fast => {
+            Some(evened(step, picture, &setup.header)?)
+        }
+        _ => Some(step),
+    })
+}
+
+/// Masking spares each busy place a little, and a picture that is busy
 /// all over would look worse than its number. What it takes at effort `fast` says how busy it is.
-pub(super) fn evened(step: Step, picture: &Picture, header: &Header) -> Result<Step> {
+fn evened(step: Step, picture: &Picture, header: &Header) -> Result<Step> {
     const TRIAL_STEP: f64 = 12.0;
     const USUAL_BITS: f64 = 1.32;
     const POWER: f64 = -0.45;
@@ -80,9 +96,9 @@ pub(super) fn evened(step: Step, picture: &Picture, header: &Header) -> Result<S
     Ok(Step::nearest(step.get() * libm::pow((bits / USUAL_BITS).clamp(0.4, 3.0), POWER)))
 }
 
-/// The luma of RGB is the root of three times that of grey or YUV.
+/// How many times smaller a step is than it would be for RGB.
 fn gain(header: &Header) -> f64 {
-    if header.description.format.layout() == Layout::Rgb { 1.0 } else { 3f64.sqrt() }
+    f64::from(luma_gain(Layout::Rgb) / luma_gain(header.description.format.layout()))
 }
 
 /// The geometric mean of the quantiser's weights, in which low frequencies count for more.

@@ -1,7 +1,8 @@
 //! What each coder's encoder is told, and what it offers.
 
+use super::adaptive::SCREEN_BAND_PIXELS;
 use super::vision::Vision;
-use crate::format::Header;
+use crate::format::{Coder, Header};
 use crate::matrix::Transform;
 use crate::{Effort, Picture, Result, Step, Tune};
 
@@ -17,6 +18,18 @@ pub(crate) struct Setup {
 }
 
 impl Setup {
+    /// For a file that may show something drawn. Copies and palettes belong to the adaptive coder with `auto`.
+    pub fn for_screens(mut self) -> Self {
+        if self.header.coder == Coder::Adaptive && self.transform.is_auto() {
+            let (pixels, tools) = (self.header.geometry().pixels(), &mut self.header.tools);
+            tools.screens = true;
+            if pixels >= SCREEN_BAND_PIXELS && self.header.description.frame_rate.is_none() {
+                tools.bands = Some((pixels / SCREEN_BAND_PIXELS + 1).min(64));
+            }
+        }
+        self
+    }
+
     /// For a file whose steps are about this one. The weights that suit the eye depend on that.
     pub fn at(&self, step: Step) -> Self {
         let (mut setup, geometry) = (self.clone(), self.header.geometry());

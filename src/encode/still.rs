@@ -7,17 +7,20 @@ use super::aim::{Goal, aim};
 use super::channels::ChannelEncoders;
 use super::distortion::Distortion;
 use super::fast::{FastEncoder, Source};
-use super::quality::{evened, step_for_quality};
-use super::range;
+use super::glance::Glance;
+use super::quality::step_for_picture;
 use super::rows::read_whole;
 use crate::dsp::ssimulacra2::{self, LEAST_SIDE};
 use crate::format::{Coder, ContainerWriter, Run};
-use crate::{Description, Effort, Encoder, Error, Picture, Remedy, Result, Step, Target};
+use crate::{Description, Encoder, Error, Picture, Remedy, Result, Step, Target};
 
 impl Encoder {
     /// Compresses a picture, with its metadata. Alpha is always kept exactly.
+    ///
+    /// With the transform `auto` and a quality or a step, the file is lossless where that is smaller.
     pub fn encode(&self, picture: &Picture) -> Result<Vec<u8>> {
-        let setup = self.setup(Description::of(picture))?;
+        let (setup, glance) = (self.setup(Description::of(picture))?, Glance::at(picture));
+        let setup = if glance.is_partly_drawn() { setup.for_screens() } else { setup };
         let goal = match self.target {
             Target::Psnr(db) => Goal::Psnr(db),
             Target::Ssimulacra2(_)
@@ -35,18 +38,14 @@ impl Encoder {
                 return Err(Error::parameter("a bitrate is for video, not for a picture")
                     .with_remedy(Remedy::SizeOrQuality));
             }
-            Target::Quality(_) if let unused @ 1.. = range::unused_bits(picture) => {
-                if unused > range::MOST_UNUSED && setup.transform.is_auto() {
-                    return self.clone().target(Target::Lossless).encode(picture);
-                }
-                let step = range::narrowed(self.fixed_step(&setup).unwrap_or(Step::MIN), unused);
-                return write_picture(&setup, picture, step, None);
+            Target::Lossless => return write_picture(&setup, picture, Step::MIN, None),
+            Target::Quality(quality) => {
+                let Some(step) = step_for_picture(quality, &setup, picture)? else {
+                    return self.exactly(picture);
+                };
+                return self.at_step(&setup, picture, step, &glance);
             }
-            Target::Quality(quality) if setup.vision.is_some() && setup.effort != Effort::Fast => {
-                let step = evened(step_for_quality(quality, &setup), picture, &setup.header)?;
-                return write_picture(&setup, picture, step, None);
-            }
-            _ => return write_picture(&setup, picture, self.fixed_step(&setup).unwrap_or(Step::MIN), None),
+            Target::Step(step) => return self.at_step(&setup, picture, step, &glance),
         };
         let geometry = setup.header.geometry();
         let first = goal.guess((geometry.pixels() * geometry.planes()) as f64);
@@ -67,6 +66,27 @@ impl Encoder {
             Ok((distortion.psnr(), file))
         };
         aim(goal, first, trial).map(|(_, file)| file)
+    }
+
+    /// The lossy file or, where that may be and is smaller, the lossless one.
+    fn at_step(&self, setup: &Setup, picture: &Picture, step: Step, glance: &Glance) -> Result<Vec<u8>> {
+        let (lossy, exact) = (|| write_picture(setup, picture, step, None), || self.exactly(picture));
+        let (lossy, exact) = if !self.may_be_lossless(setup) {
+            return lossy();
+        } else if glance.is_partly_drawn() {
+            rayon::join(lossy, exact)
+        } else {
+            let file = lossy()?;
+            if !glance.may_be_within(file.len(), &setup.header.geometry()) {
+                return Ok(file);
+            }
+            (Ok(file), exact())
+        };
+        Ok(std::cmp::min_by_key(exact?, lossy?, Vec::len))
+    }
+
+    fn exactly(&self, picture: &Picture) -> Result<Vec<u8>> {
+        self.clone().target(Target::Lossless).encode(picture)
     }
 
     /// As [`encode`](Self::encode), for an 8-bit grey or RGB picture that is not in memory.
@@ -98,18 +118,32 @@ impl Encoder {
             return Err(Error::parameter("only a still 8-bit grey or RGB picture can be read as rows"));
         }
         let setup = self.setup(description.clone())?;
-        let streams = setup.header.coder == Coder::Fast && !format.has_alpha();
-        let Some(step) = self.fixed_step(&setup).filter(|_| streams) else {
-            let picture = read_whole(&read, &setup.header.geometry())?;
-            output.write_all(&self.encode(&picture.with_metadata(description.metadata.clone()))?)?;
-            output.flush()?;
-            return Ok(output);
-        };
-        let setup = setup.at(step);
-        let pieces = FastEncoder::new(&setup)?.encode_key(Source::Rows(&read), step)?;
-        let mut container = ContainerWriter::new(output, &setup.header)?;
-        container.write_continued(&Run { key: true, frames: 1, step, payload: &[] }, None, &pieces)?;
-        container.finish()
+        let (geometry, streams) =
+            (setup.header.geometry(), setup.header.coder == Coder::Fast && !format.has_alpha());
+        if let Some(step) = self.fixed_step(&setup).filter(|_| streams) {
+            let glance =
+                self.may_be_lossless(&setup).then(|| Glance::at_rows(&read, &geometry)).transpose()?;
+            let may_be_within =
+                |bytes| glance.as_ref().is_some_and(|glance| glance.may_be_within(bytes, &geometry));
+            if !may_be_within(0) {
+                let setup = setup.at(step);
+                let pieces = FastEncoder::new(&setup)?.encode_key(Source::Rows(&read), step)?;
+                // The header counts too in a tiny file.
+                if !may_be_within(pieces.iter().map(Vec::len).sum::<usize>() + 1024) {
+                    let mut container = ContainerWriter::new(output, &setup.header)?;
+                    container.write_continued(
+                        &Run { key: true, frames: 1, step, payload: &[] },
+                        None,
+                        &pieces,
+                    )?;
+                    return container.finish();
+                }
+            }
+        }
+        let picture = read_whole(&read, &geometry)?;
+        output.write_all(&self.encode(&picture.with_metadata(description.metadata.clone()))?)?;
+        output.flush()?;
+        Ok(output)
     }
 }
 

@@ -101,7 +101,7 @@ impl Encoder {
         if let Target::Ssimulacra2(_) = self.target {
             return Err(Error::parameter("SSIMULACRA 2 is a target for pictures, not for video"));
         }
-        self.setup(description)
+        self.setup(description).map(Setup::for_screens)
     }
 }
 

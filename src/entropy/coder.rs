@@ -76,6 +76,13 @@ pub(crate) trait BinCoder {
         if length == 0 { 0 } else { (1 << length) + self.bits(length, (value + 1) % (1 << length)) - 1 }
     }
 
+    /// A place in a list of `count` things, the likelier first: a [`magnitude`](Self::magnitude) with six
+    /// weights, or the last place if that is beyond it.
+    #[inline(always)]
+    fn rank<const N: usize>(&mut self, contexts: [usize; N], count: usize, value: usize) -> usize {
+        (self.magnitude(contexts, count.ilog2().min(6) as usize, value as u32) as usize).min(count - 1)
+    }
+
     /// A [`magnitude`](Self::magnitude), then its sign unless it is zero.
     #[inline(always)]
     fn signed<const N: usize>(&mut self, contexts: [usize; N], most: usize, value: i32) -> i32 {

@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::arithmetic::PROBABILITY_BITS;
 
 /// How many weights a [`Model`] has room for: a power of two, up to 2^16. No file depends on it.
-pub(crate) const CONTEXTS: usize = 1 << 14;
+pub(crate) const CONTEXTS: usize = 1 << 15;
 
 /// Weights are natural logarithms of odds, with this many fraction bits.
 pub(crate) const WEIGHT_BITS: u32 = 20;

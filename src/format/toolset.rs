@@ -26,11 +26,19 @@ pub(crate) struct Toolset {
     pub block_steps: bool,
     /// The adaptive coder starts from probabilities that suit weighted and varied steps.
     pub perceptual_priors: bool,
+    /// The adaptive coder's runs may use copies and palettes.
+    pub screens: bool,
 }
 
 impl Toolset {
-    pub const VERSION_1: Self =
-        Self { bands: None, axes: None, curves: None, block_steps: false, perceptual_priors: false };
+    pub const VERSION_1: Self = Self {
+        bands: None,
+        axes: None,
+        curves: None,
+        block_steps: false,
+        perceptual_priors: false,
+        screens: false,
+    };
 
     /// The earliest version that can name this set, so that as many decoders as possible read the file.
     pub fn version(self) -> u8 {
@@ -43,13 +51,14 @@ impl Toolset {
     }
 
     /// Whether each tool is used, in the order of their bits.
-    fn used(self) -> [bool; 5] {
+    fn used(self) -> [bool; 6] {
         [
             self.bands.is_some(),
             self.axes.is_some(),
             self.curves.is_some(),
             self.block_steps,
             self.perceptual_priors,
+            self.screens,
         ]
     }
 
@@ -88,6 +97,7 @@ impl Toolset {
             curves: uses(2).then(|| Curves::read(fields)).transpose()?,
             block_steps: uses(3),
             perceptual_priors: uses(4),
+            screens: uses(5),
         })
     }
 }

@@ -60,7 +60,8 @@ pub(super) struct Trip {
 impl Candidate {
     /// This codec. Without a block size it takes the one that [`Encoder`] would.
     pub fn new(transform: &Transform, block: Option<BlockSize>, effort: Effort) -> Result<Self> {
-        let mut encoder = Encoder::new().transform(transform.clone()).effort(effort).tune(Tune::Psnr);
+        let mut encoder =
+            Encoder::new().transform(transform.clone()).effort(effort).tune(Tune::Psnr).always_lossy();
         if let Some(block) = block {
             encoder = encoder.block(block);
         }

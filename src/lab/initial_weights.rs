@@ -12,7 +12,7 @@ use crate::entropy::logistic::{Model, STORED_BITS, WEIGHT_BITS};
 use crate::format::adaptive::contexts::USED;
 use crate::format::adaptive::priors;
 use crate::format::{ContainerReader, Item, Toolset};
-use crate::{Limits, Result};
+use crate::{Encoder, Limits, Picture, Result};
 
 /// One over the variance of a weight before any data.
 const PRIOR: f64 = 3.0;
@@ -29,7 +29,7 @@ pub fn fit_initial_weights(files: &[Vec<u8>], overlay: bool) -> Result<Vec<u8>> 
         contexts.iter().for_each(|&context| cases_of[context].push(case));
     }
     let counts: Vec<[f64; 2]> = outcomes.values().map(|counts| counts.map(|count| count as f64)).collect();
-    let base = if overlay { priors::initial_model(Toolset::VERSION_1) } else { Model::even() };
+    let base = if overlay { priors::initial_model(Toolset::VERSION_1, false) } else { Model::even() };
     let base: Vec<f64> = base.weights()[..USED]
         .iter()
         .map(|&weight| f64::from(weight) / f64::from(1 << WEIGHT_BITS))
@@ -56,6 +56,11 @@ pub fn fit_initial_weights(files: &[Vec<u8>], overlay: bool) -> Result<Vec<u8>> 
     let stored = |weight: &f64| (weight * f64::from(1 << STORED_BITS)).round() as i16;
     let [weights, base] = [weights, base].map(|all| all.iter().map(stored).collect::<Vec<_>>());
     Ok(priors::write(&weights, &base))
+}
+
+/// A file to fit to, even where a lossless one would be smaller.
+pub fn encode_lossy(encoder: Encoder, picture: &Picture) -> Result<Vec<u8>> {
+    encoder.always_lossy().encode(picture)
 }
 
 fn outcomes(file: &[u8]) -> Result<Outcomes> {

@@ -9,7 +9,8 @@ use crate::dsp::cpu::Cpu;
 use crate::format::adaptive::area::{CELL, Partition, UNIT};
 use crate::format::adaptive::block::Tree;
 use crate::format::adaptive::grid::Grid;
-use crate::format::adaptive::syntax::Syntax;
+use crate::format::adaptive::recent::Recent;
+use crate::format::adaptive::syntax::{Painted, Syntax};
 use crate::picture::Plane;
 
 /// A band's share of each plane.
@@ -90,11 +91,14 @@ impl<'a> Canvas<'a> {
         };
         let syntax = Syntax {
             tree,
-            grid: Grid::new(partition, has_motion),
+            grid: Grid::new(partition, has_motion, tree == Tree::Luma && frame.header.screen),
             luma: None,
             timing: frame.timing(top),
             members: file.synthesis.counts(),
             varied_steps: frame.header.varied_steps,
+            screen: frame.header.screen,
+            recent: Recent::default(),
+            palettes: Vec::new(),
         };
         Self {
             frame,
@@ -108,8 +112,18 @@ impl<'a> Canvas<'a> {
     }
 
     #[inline]
-    pub fn painted(&self) -> [&[i16]; 2] {
-        [self.planes[0], self.planes[1]]
+    pub fn painted(&self) -> Painted<'_> {
+        let Partition { width, height, .. } = self.syntax.grid.partition;
+        let planes = [&*self.planes[0], &*self.planes[1]];
+        Painted { planes, luma: self.luma, stride: self.stride, size: (width, height) }
+    }
+
+    /// The syntax, to code with, and the samples that it reads.
+    #[inline]
+    pub fn parted(&mut self) -> (&mut Syntax<'a>, Painted<'_>) {
+        let Partition { width, height, .. } = self.syntax.grid.partition;
+        let planes = [&*self.planes[0], &*self.planes[1]];
+        (&mut self.syntax, Painted { planes, luma: self.luma, stride: self.stride, size: (width, height) })
     }
 }
 

@@ -8,8 +8,7 @@ use super::residual::coarser;
 use crate::dsp::cpu::Cpu;
 use crate::dsp::deblock::{self, LINES, Strength, Stretch, Stretches};
 use crate::format::adaptive::area::{CELL, UNIT};
-use crate::format::adaptive::block::STEP_RANGE;
-use crate::format::adaptive::block::Tree;
+use crate::format::adaptive::block::{STEP_RANGE, Source, Tree};
 use crate::format::adaptive::grid::{Cell, Grid};
 use crate::format::adaptive::vector::Motion;
 
@@ -124,12 +123,14 @@ impl Edges {
     }
 
     /// The first line's cells speak for all eight. Nothing is added where both blocks are the same
-    /// frames, moved alike, without a residual.
+    /// frames, moved alike, without a residual, nor beside a copy or a palette.
     #[inline(always)]
     fn add(&mut self, before: (&Row, usize), after: (&Row, usize), at: usize, depth: usize) {
         let (a, b) = (before.0.cells[before.1], after.0.cells[after.1]);
         let plain = |cell: Cell| cell.is_inter() && cell.density == 0;
-        if plain(a) && plain(b) && before.0.motion.get(before.1) == after.0.motion.get(after.1) {
+        let exact = |cell: Cell| matches!(cell.source(), Source::Copy | Source::Palette);
+        let alike = || before.0.motion.get(before.1) == after.0.motion.get(after.1);
+        if exact(a) || exact(b) || (plain(a) && plain(b) && alike()) {
             return;
         }
         let strength = self.strengths[(i32::from(a.step.midpoint(b.step)) + STEP_RANGE) as usize];

@@ -41,7 +41,10 @@ impl FrameSetup<'_> {
 
     /// The weights that each band starts with: those of the reference that was coded last.
     pub fn model(&self) -> Model {
-        self.latest().map_or_else(|| initial_model(self.file.tools), |reference| reference.model.clone())
+        self.latest().map_or_else(
+            || initial_model(self.file.tools, self.header.screen),
+            |reference| reference.model.clone(),
+        )
     }
 
     pub(super) fn timing(&self, top: usize) -> Option<Timing<'_>> {

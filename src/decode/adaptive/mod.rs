@@ -8,6 +8,7 @@ pub(crate) mod band;
 pub(crate) mod bands;
 pub(crate) mod bases;
 pub(crate) mod compensate;
+pub(crate) mod copy;
 mod deblock;
 pub(crate) mod file;
 pub(crate) mod frame;

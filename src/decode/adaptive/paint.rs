@@ -2,6 +2,7 @@
 
 use super::band::Canvas;
 use super::compensate::Compensator;
+use super::copy;
 use super::predict::Predictor;
 use super::residual::Synthesiser;
 use crate::dsp::block::{self, Buffer};
@@ -34,7 +35,7 @@ impl<'a> Painter<'a> {
     /// Takes an area's edges from the canvas.
     #[inline]
     pub fn gather(&mut self, canvas: &Canvas, area: &Area) {
-        self.predictor.gather(canvas.painted(), canvas.stride, &canvas.syntax.grid.partition, area);
+        self.predictor.gather(canvas.painted().planes, canvas.stride, &canvas.syntax.grid.partition, area);
     }
 
     /// Paints a block. Once trials have painted over a predicted frame's chroma, `moved` must hold
@@ -85,6 +86,18 @@ impl<'a> Painter<'a> {
                 (&moved[area.y * canvas.stride + area.x..], canvas.stride),
                 (block, area.width),
             ),
+            Prediction::Copy(offset) => copy::luma(
+                (canvas.planes[0], canvas.stride),
+                &canvas.syntax.grid.partition,
+                area,
+                offset,
+                block,
+            ),
+            Prediction::CopiedLikeLuma => {
+                self.predictor.luma_scaled(luma, None, part, block);
+                copy::chroma(canvas, canvas.planes[part], area, block);
+            }
+            Prediction::Palette(place) => canvas.syntax.palettes[place as usize].paint(part, block),
             Prediction::Inter { motion, .. } => {
                 if let Some(compensator) = &mut self.compensator {
                     compensator.predict(0, area, motion, block);

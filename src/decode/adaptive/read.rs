@@ -9,11 +9,11 @@ use crate::entropy::audit::Auditor;
 use crate::entropy::coder::Reader;
 use crate::entropy::logistic::Model;
 use crate::format::adaptive::area::{Area, Partition, UNIT};
-use crate::format::adaptive::block::{Block, Mark, Plan, Tree};
+use crate::format::adaptive::block::{Block, Tree};
 use crate::format::adaptive::filters::Restoration;
 use crate::format::adaptive::grid::Grid;
-use crate::format::adaptive::residual::Neighbourhood;
-use crate::format::adaptive::syntax::Syntax;
+use crate::format::adaptive::syntax::{Painted, Syntax};
+use crate::format::adaptive::unit::Walk;
 
 /// What a band's stream gives beside its samples and grids.
 pub(super) struct ReadBand {
@@ -34,13 +34,15 @@ pub(super) fn read_band(
     let (mut model, is_first) = (frame.model(), band.number == 0);
     let reader = &mut Reader::new(&mut model, streams[band.number]);
     let top = band.top;
-    let grids = paint_band(frame, band, &mut |syntax, unit, plan, sums| {
+    let grids = paint_band(frame, band, &mut |syntax, walk, painted| {
         let Some(Findings { accounts, blocks }) = &mut findings else {
-            return syntax.code_unit(reader, unit, plan, sums);
+            return syntax.code_blocks(reader, walk, painted);
         };
-        syntax.code_unit(&mut Auditor { reader, accounts, element: "" }, unit, plan, sums);
+        syntax.code_blocks(&mut Auditor { reader, accounts, element: "" }, walk, painted);
         let placed = |block: &Block| Block { area: Area { y: top + block.area.y, ..block.area }, ..*block };
-        blocks.extend(plan.blocks.iter().filter(|_| syntax.tree == Tree::Luma).map(placed));
+        blocks.extend(
+            walk.plan.blocks.iter().filter(|_| walk.is_done() && syntax.tree == Tree::Luma).map(placed),
+        );
     });
     let filter = |plane: usize| match &mut findings {
         Some(Findings { accounts, .. }) => {
@@ -52,25 +54,31 @@ pub(super) fn read_band(
     (grids, ReadBand { filters, model, findings })
 }
 
-/// Fills the empty plan of a unit.
-type ReadUnit<'a> = &'a mut dyn FnMut(&mut Syntax, &Area, &mut Plan, &mut Neighbourhood);
+/// Adds one block or more to the plan of a walk.
+type ReadBlocks<'a> = &'a mut dyn FnMut(&mut Syntax, &mut Walk, &Painted);
 
 /// Paints a band from the plans that `read` gives.
-pub(crate) fn paint_band(frame: &FrameSetup, band: Band, read: ReadUnit) -> Vec<Grid> {
+pub(crate) fn paint_band(frame: &FrameSetup, band: Band, read: ReadBlocks) -> Vec<Grid> {
     band.paint(frame, |canvas| paint_tree(canvas, read))
 }
 
-fn paint_tree(canvas: &mut Canvas, read: ReadUnit) {
-    let (mut plan, mut sums, mut painter) = (Plan::default(), Neighbourhood::default(), Painter::new(canvas));
+fn paint_tree(canvas: &mut Canvas, read: ReadBlocks) {
+    let (mut walk, mut painter) = (Walk::default(), Painter::new(canvas));
     let Partition { width, height, .. } = canvas.syntax.grid.partition;
     for unit in Area::units(width, height) {
-        plan.clear();
+        walk.plan.clear();
+        walk.start(&unit);
+        canvas.syntax.palettes.clear();
         for plane in &canvas.planes[..canvas.syntax.tree.planes().len()] {
             let samples = &plane[unit.y * canvas.stride + unit.x..];
             prefetch::square(canvas.frame.file.cpu, (samples, canvas.stride), UNIT);
         }
-        read(&mut canvas.syntax, &unit, &mut plan, &mut sums);
-        plan.iter_from(Mark::default())
-            .for_each(|(block, coefficients)| painter.paint(canvas, block, coefficients, None));
+        while !walk.is_done() {
+            let (start, (syntax, painted)) = (walk.plan.end(), canvas.parted());
+            read(syntax, &mut walk, &painted);
+            for (block, coefficients) in walk.plan.iter_from(start) {
+                painter.paint(canvas, block, coefficients, None);
+            }
+        }
     }
 }

@@ -160,6 +160,13 @@ impl<'a> Analyser<'a> {
         if uncoded < NEGLIGIBLE { uncoded * SMALL_WEIGHT } else { self.estimate([0; 2]).0 }
     }
 
+    /// The same for a copy or a palette, which as a rule is left uncoded.
+    #[inline]
+    pub fn estimate_exact(&mut self, part: usize, prediction: &Buffer<i16>) -> f32 {
+        let uncoded = self.subtract(part, prediction);
+        if uncoded < 3.0 * NEGLIGIBLE { uncoded } else { uncoded.min(self.estimate([0; 2]).0) }
+    }
+
     /// How much of the scan it takes to reach every coefficient of more than so many half steps.
     #[inline]
     pub fn reach(&self, half_steps: f32) -> usize {

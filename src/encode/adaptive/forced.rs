@@ -54,16 +54,16 @@ impl BinCoder for Inventor {
     }
 }
 
-/// A file with the header that `encoder` would write, but for a stated number of `bands`. After the key
+/// A file with the header that `encoder` would write, but for a stated number of `bands` and the use of `screens`. After the key
 /// frame comes a predicted run of each length in `runs`.
 pub fn invent(
     encoder: &Encoder,
     description: Description,
-    (bands, runs): (Option<usize>, &[usize]),
+    (bands, screens, runs): (Option<usize>, bool, &[usize]),
     seed: u64,
 ) -> Result<Vec<u8>> {
     let (mut header, mut dice) = (encoder.setup(description)?.header, Dice(seed));
-    header.tools.bands = bands;
+    (header.tools.bands, header.tools.screens) = (bands, screens);
     // These would otherwise change whenever the encoder's model is fitted again.
     if header.tools.perceptual_priors {
         let weights = [0; 3].map(|_| [0; 92].map(|_| libm::exp2f(dice.below(48) as f32 / 8.0 - 2.0)));
@@ -79,13 +79,14 @@ pub fn invent(
     for &frames in [1].iter().chain(runs) {
         let step = Step::nearest(libm::exp2(dice.below(64) as f64 / 8.0 - 1.0));
         let (halvings, deblocked, key) = (dice.below(4) as u8, dice.below(4) > 0, previous.is_none());
+        let screen = file.tools.screens && (key || dice.below(4) > 0);
         let mut jobs: Vec<_> = (0..frames).map(|_| (Dice(dice.below(u64::MAX)), None)).collect();
         previous = pyramid::code_run(previous.as_ref(), &mut jobs, &|(dice, coded), position| {
             let step_offset = STEP_OFFSETS.start() + dice.below(32) as i8;
             let (parted, varied_steps) = (dice.below(4) > 0, dice.flip());
             let frame = FrameSetup {
                 file: &file,
-                header: FrameHeader { step_offset, parted, varied_steps, halvings, deblocked },
+                header: FrameHeader { step_offset, parted, varied_steps, halvings, deblocked, screen },
                 run_step: step.fixed(),
                 references: position.references,
                 distances: position.distances,
@@ -107,8 +108,8 @@ fn invent_frame(frame: &FrameSetup, dice: Dice) -> (Reference, Vec<Vec<u8>>) {
         let mut dice = Dice(dice.0 ^ band.number as u64);
         let writer = Writer { model: frame.model(), stream: ArithmeticEncoder::new() };
         let mut inventor = Inventor { writer, tossed: 4 << dice.below(4), dice };
-        let grids = paint_band(frame, band, &mut |syntax, unit, plan, sums| {
-            syntax.code_unit(&mut inventor, unit, plan, sums);
+        let grids = paint_band(frame, band, &mut |syntax, walk, painted| {
+            syntax.code_blocks(&mut inventor, walk, painted);
         });
         (grids, inventor)
     });

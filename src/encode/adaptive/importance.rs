@@ -12,6 +12,17 @@ pub(super) struct Cells {
     pub values: Vec<f32>,
 }
 
+impl Cells {
+    /// By those of another map, which may have fewer columns.
+    pub fn multiply(&mut self, factors: &Self) {
+        let rows =
+            self.values.chunks_exact_mut(self.columns).zip(factors.values.chunks_exact(factors.columns));
+        for (values, factors) in rows {
+            values.iter_mut().zip(factors).for_each(|(value, factor)| *value *= factor);
+        }
+    }
+}
+
 /// A band's first row of luma, and the importance in each of its trees if that varies.
 pub(super) type BandImportance = (usize, Vec<Importance>);
 

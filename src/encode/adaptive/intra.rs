@@ -5,7 +5,7 @@ use super::state::{Offer, State};
 use crate::dsp::intra::Mode;
 use crate::dsp::moments::covariances;
 use crate::entropy::coder::Counter;
-use crate::format::adaptive::block::{Prediction, Tree};
+use crate::format::adaptive::block::{Prediction, Source, Tree};
 use crate::format::adaptive::modes::{self, LumaModes, STEEPEST};
 use crate::format::adaptive::syntax::Site;
 
@@ -20,10 +20,10 @@ pub(super) fn offer_luma(
     offers: &mut Shortlist<Offer>,
 ) {
     state.painter.gather(state.canvas, &site.area);
-    let (limits, modes) = (state.fixed.settings.limits, LumaModes::new(&site.area, site.neighbours));
+    let (limits, modes) = (state.limits, LumaModes::new(&site.area, site.neighbours));
     let surveyed = surveyed.unwrap_or_else(|| modes.likely()[0]);
     let flag = Counter::measure(&state.writer.model, |counter| {
-        state.canvas.syntax.code_is_inter(counter, site, false)
+        state.canvas.syntax.code_source(counter, site, Source::Near)
     });
     let directions = state.fixed.settings.ablation.directions;
     let mut costs = [None; Mode::COUNT];
@@ -64,22 +64,22 @@ pub(super) fn offer_luma(
 /// What was chosen for this area before, and what its present neighbours make cheapest.
 pub(super) fn offer_again(state: &mut State, site: &Site, chosen: Prediction, offers: &mut Shortlist<Offer>) {
     state.painter.gather(state.canvas, &site.area);
-    offer_named(state, site, chosen, offers);
+    state.offer_named(site, chosen, offers);
     if state.canvas.syntax.tree == Tree::Luma && state.fixed.settings.ablation.directions {
         let [first, second, ..] = LumaModes::new(&site.area, site.neighbours).likely();
         for other in [first, second].map(Prediction::Intra).into_iter().filter(|&other| other != chosen) {
-            offer_named(state, site, other, offers);
+            state.offer_named(site, other, offers);
         }
     }
 }
 
 pub(super) fn offer_chroma(state: &mut State, site: &Site, offers: &mut Shortlist<Offer>) {
     let moves = !state.fixed.moved[0].is_empty();
-    if moves && offer_named(state, site, Prediction::Moved, offers) < GOOD_ENOUGH {
+    if moves && state.offer_named(site, Prediction::Moved, offers) < GOOD_ENOUGH {
         return;
     }
     state.painter.gather(state.canvas, &site.area);
-    let count = match state.fixed.settings.limits.thorough_chroma {
+    let count = match state.limits.thorough_chroma {
         true => 7,
         false if moves && site.luma.is_inter() => 1,
         false => 3,
@@ -95,15 +95,8 @@ pub(super) fn offer_chroma(state: &mut State, site: &Site, offers: &mut Shortlis
         } else {
             prediction
         };
-        offer_named(state, site, prediction, offers);
+        state.offer_named(site, prediction, offers);
     }
-}
-
-fn offer_named(state: &mut State, site: &Site, prediction: Prediction, offers: &mut Shortlist<Offer>) -> f32 {
-    let bits = Counter::measure(&state.writer.model, |counter| {
-        state.canvas.syntax.code_prediction(counter, site, prediction)
-    });
-    state.offer(site, (prediction, bits), offers)
 }
 
 /// The least-squares scale of luma for a chroma plane, in sixteenths. The residual's first

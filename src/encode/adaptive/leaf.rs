@@ -3,6 +3,7 @@
 use super::analyse::NEGLIGIBLE;
 use super::intra;
 use super::motion::MotionSearch;
+use super::screen;
 use super::shortlist::Shortlist;
 use super::state::State;
 use super::survey::Survey;
@@ -10,7 +11,7 @@ use super::trellis::{Trellis, saving};
 use crate::decode::adaptive::residual::Synthesiser;
 use crate::entropy::coder::Counter;
 use crate::format::adaptive::area::side_class;
-use crate::format::adaptive::block::{Block, Coefficient, Plan, Prediction, Residual, Tree};
+use crate::format::adaptive::block::{Block, Coefficient, Plan, Prediction, Residual, Source, Tree};
 use crate::format::adaptive::syntax::Site;
 
 /// No other matrix pays for its name where a residual costs less than this uncoded.
@@ -45,7 +46,8 @@ impl BlockSearch {
     pub fn decide(&mut self, state: &mut State, survey: &mut Survey, site: &Site, plan: &mut Plan) -> f32 {
         state.load(&site.area, Some(site.step));
         let mut offers = Shortlist::new();
-        let chosen = survey.chosen(&site.area).filter(|_| !state.has_motion());
+        let chosen =
+            survey.chosen(&site.area).filter(|chosen| !state.has_motion() && chosen.source() == Source::Near);
         match state.canvas.syntax.tree {
             _ if let Some(chosen) = chosen => intra::offer_again(state, site, chosen, &mut offers),
             Tree::Luma if state.has_motion() => self.motion.offer_inter(state, site, &mut offers),
@@ -54,10 +56,13 @@ impl BlockSearch {
             }
             Tree::Chroma => intra::offer_chroma(state, site, &mut offers),
         }
+        if state.limits.is_drawn() {
+            screen::offer(state, &survey.sketch, site, &mut offers);
+        }
         let (mut best, mut block) = (f32::INFINITY, Block::default());
         for (prediction, bits) in offers.leaders(
-            if chosen.is_some() { 1 } else { state.fixed.settings.limits.predictions },
-            state.fixed.settings.limits.prediction_tolerance,
+            if chosen.is_some() && !state.limits.is_drawn() { 1 } else { state.limits.predictions },
+            state.limits.prediction_tolerance,
         ) {
             let (cost, trial) = self.try_prediction(state, site, prediction);
             if bits + cost < best {
@@ -110,9 +115,8 @@ impl BlockSearch {
         let vision = state.fixed.settings.vision.as_ref();
         let texture = vision.map_or(0.0, |vision| vision.texture);
         let mut best = (uncoded + flag(false), Residual::default());
-        for matrices in pairs
-            .leaders(state.fixed.settings.limits.pairs, state.fixed.settings.limits.pair_tolerance)
-            .filter(|_| uncoded > NEGLIGIBLE)
+        for matrices in
+            pairs.leaders(state.limits.pairs, state.limits.pair_tolerance).filter(|_| uncoded > NEGLIGIBLE)
         {
             let coded = &mut self.latest;
             state.analyser.transform(matrices);
@@ -121,11 +125,8 @@ impl BlockSearch {
             let naming = Counter::measure(model, |counter| {
                 syntax.code_matrices(counter, &site.area, prediction, last.index as usize, matrices)
             });
-            let bits = if state.fixed.settings.limits.exact {
-                self.trellis.count(model, &residual_site, coded)
-            } else {
-                estimate
-            };
+            let bits =
+                if state.limits.exact { self.trellis.count(model, &residual_site, coded) } else { estimate };
             let saved = saving(&state.analyser, &site.area, coded, texture);
             let residual = Residual { matrices, count: coded.len() as u16 };
             // A row that is no cosine mixes frequencies, and its error shows at those below its own too.
@@ -165,14 +166,13 @@ fn shortlist_matrices(
 ) -> Shortlist<[u8; 2]> {
     let (syntax, area) = (&state.canvas.syntax, &site.area);
     let tried = |side: usize| {
-        state.fixed.settings.limits.members[side_class(side)]
-            & u8::MAX >> (8 - syntax.members[side_class(side)])
+        state.limits.members[side_class(side)] & u8::MAX >> (8 - syntax.members[side_class(side)])
     };
     let members = [tried(area.width), tried(area.height)];
     let mut pairs = Shortlist::new();
     if members == [1; 2]
         || uncoded < LEAST_CHOICE
-        || !(syntax.tree == Tree::Luma || state.fixed.settings.limits.thorough_chroma)
+        || !(syntax.tree == Tree::Luma || state.limits.thorough_chroma)
     {
         pairs.offer(0.0, [0; 2]);
         return pairs;

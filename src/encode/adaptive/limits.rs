@@ -9,6 +9,8 @@ pub(super) struct SearchLimits {
     /// A split is really tried if the survey's cost of it is within this many square roots of the
     /// best one's.
     pub split_tolerance: f32,
+    /// How many times it halves an area, if the format allows as many.
+    pub halvings: u8,
     /// The survey does not split an area that costs less than this.
     pub least_split: f32,
     /// Nor one whose large coefficients are within this much of the scan, if it costs less than
@@ -36,6 +38,9 @@ pub(super) struct SearchLimits {
     /// Whether chroma tries more than the first matrix, the commonest predictions and one filter, and
     /// has a filter in a still picture too.
     pub thorough_chroma: bool,
+    /// How many places that share a window with a block are compared with it. With none, neither
+    /// copies nor palettes are tried.
+    pub copies: usize,
     /// How many rounds refine each of two vectors against the other.
     pub joint_rounds: usize,
     /// A block that is merged and has no residual is left whole below this cost per root of its samples.
@@ -54,6 +59,7 @@ pub(super) struct SearchLimits {
 impl SearchLimits {
     const NORMAL: Self = Self {
         split_tolerance: 0.25,
+        halvings: 1,
         least_split: 35.0,
         quiet_reach: 3,
         quiet_cost: 60.0,
@@ -69,6 +75,7 @@ impl SearchLimits {
         pairs: 2,
         pair_tolerance: 1.0,
         thorough_chroma: false,
+        copies: 0,
         joint_rounds: 1,
         settled: 1.0,
         fitted_samples: 50_000,
@@ -80,6 +87,7 @@ impl SearchLimits {
 
     const BEST: Self = Self {
         split_tolerance: 1.5,
+        halvings: 3,
         least_split: 25.0,
         quiet_reach: 1,
         quiet_cost: 20.0,
@@ -94,6 +102,7 @@ impl SearchLimits {
         pairs: 4,
         pair_tolerance: 2.0,
         thorough_chroma: true,
+        copies: 0,
         joint_rounds: 2,
         settled: 0.7,
         fitted_samples: 2_000_000,
@@ -111,6 +120,24 @@ impl SearchLimits {
     /// time that decoding takes.
     pub fn for_still(self) -> Self {
         Self { taps: [self.taps[0], if self.thorough_chroma { self.taps[1] } else { 0 }], ..self }
+    }
+
+    /// For a unit that looks drawn. The survey knows less of copies and palettes, and so decides less.
+    pub fn for_screen(self) -> Self {
+        Self {
+            split_tolerance: self.split_tolerance + 1.0,
+            halvings: self.halvings.max(2),
+            least_split: Self::BEST.least_split,
+            predictions: self.predictions.max(2),
+            prediction_tolerance: 1.5,
+            copies: 24 * self.predictions,
+            block_penalty: 0.0,
+            ..self
+        }
+    }
+
+    pub fn is_drawn(&self) -> bool {
+        self.copies > 0
     }
 
     /// For a predicted frame, where no survey narrows the splits down.

@@ -21,6 +21,7 @@ mod motion;
 mod price;
 mod restoration;
 mod run;
+mod screen;
 mod search;
 mod settings;
 mod shortlist;
@@ -33,4 +34,4 @@ mod visibility;
 mod weighting;
 
 pub(crate) use harvest::ResidualBlock;
-pub(crate) use run::AdaptiveEncoder;
+pub(crate) use run::{AdaptiveEncoder, SCREEN_BAND_PIXELS};

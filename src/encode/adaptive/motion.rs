@@ -6,7 +6,7 @@ use super::state::{Offer, State};
 use crate::dsp::block::{Buffer, distance};
 use crate::entropy::coder::Counter;
 use crate::format::adaptive::area::{Area, UNIT};
-use crate::format::adaptive::block::Prediction;
+use crate::format::adaptive::block::{Prediction, Source};
 use crate::format::adaptive::motion::{self, CANDIDATES};
 use crate::format::adaptive::syntax::Site;
 use crate::format::adaptive::vector::{LONGEST, Motion, Vector};
@@ -59,7 +59,7 @@ impl MotionSearch {
         let (area, distances) = (&site.area, timing.distances);
         let candidates = motion::candidates(&state.canvas.syntax.grid, &timing, area);
         let flag = Counter::measure(&state.writer.model, |counter| {
-            state.canvas.syntax.code_is_inter(counter, site, true)
+            state.canvas.syntax.code_source(counter, site, Source::OtherFrames)
         });
         let name = |state: &State, candidate: usize, motion: Motion| {
             let named = (candidate as u8, motion);
@@ -101,7 +101,7 @@ impl MotionSearch {
         self.vectors[area.size_class()] = vectors;
         let better = usize::from(second.0 < first.0);
         offer_new(state, [0, 1].map(|list| (list == better).then_some(vectors[list])));
-        for round in 0..state.fixed.settings.limits.joint_rounds {
+        for round in 0..state.limits.joint_rounds {
             let list = (better + 1 + round) % 2;
             vectors[list] = self.refine_jointly(state, area, list, vectors, expected[list]);
         }

@@ -1,11 +1,15 @@
 //! Coding runs: each frame's settings, its bands, and its filters.
 
+use std::cell::LazyCell;
+use std::ops::Deref;
 use std::sync::Mutex;
 
 use super::analyse::Analyser;
 use super::harvest::ResidualBlock;
 use super::importance::{BandImportance, Importance};
 use super::restoration;
+use super::screen::Repeats;
+use super::screen::reuse;
 use super::search::TreeSearch;
 use super::settings::{Settings, Switches};
 use super::state::{Invariants, State};
@@ -19,6 +23,7 @@ use crate::decode::adaptive::frame::{FrameSetup, Reference, blank_planes};
 use crate::decode::adaptive::pipeline;
 use crate::decode::adaptive::pyramid::{self, Position};
 use crate::dsp::colour::load_rows;
+use crate::encode::glance::Glance;
 use crate::encode::vision::luma_gain;
 use crate::encode::{RunEncoder, Setup};
 use crate::entropy::arithmetic::ArithmeticEncoder;
@@ -27,12 +32,15 @@ use crate::format::adaptive::grid::Grid;
 use crate::format::adaptive::payload::{self, CodedFrame, FrameHeader};
 use crate::matrix::Matrix;
 use crate::picture::Plane;
-use crate::{Picture, Result, Step};
+use crate::{Picture, Result, Step, Tune};
 
 /// Steps in eighths of an octave from that of the anchors: for a key frame, and for frames whose
 /// references are 2, 4, 8, 16 and 32 apart. The spacing is that of usual random-access video coding.
 const KEY_OFFSET: i8 = -5;
 const PYRAMID_OFFSETS: [i8; 5] = [14, 12, 10, 7, 4];
+
+/// A frame that looks drawn is cut into bands only from this size on.
+pub(crate) const SCREEN_BAND_PIXELS: usize = 4_500_000;
 
 pub(crate) struct AdaptiveEncoder {
     file: FileSetup,
@@ -41,6 +49,8 @@ pub(crate) struct AdaptiveEncoder {
     pub(super) settings: Settings,
     /// The last frame of the run before.
     previous: Option<Reference>,
+    /// Whether the run at hand looks drawn.
+    screen: bool,
     harvest: Option<Mutex<Vec<ResidualBlock>>>,
 }
 
@@ -61,6 +71,7 @@ impl AdaptiveEncoder {
             analysis: Bases::new(&setup.header, Direction::Analysis, members)?,
             settings: Settings::new(setup),
             previous: None,
+            screen: false,
             harvest: None,
         })
     }
@@ -81,11 +92,12 @@ impl AdaptiveEncoder {
     }
 
     fn settings(&self, predicted: bool) -> Settings {
-        match (predicted, self.file.is_video) {
+        let settings = match (predicted, self.file.is_video) {
             (true, _) => self.settings.for_motion(),
             (false, true) => self.settings,
             (false, false) => self.settings.for_still(),
-        }
+        };
+        if self.screen { settings.for_screen(!predicted) } else { settings }
     }
 
     /// A frame's settings. The more frames are predicted from it, the finer its step.
@@ -98,10 +110,16 @@ impl AdaptiveEncoder {
         };
         // A frame high in the pyramid has no other to run beside it.
         let alone = future < 0 || future - past > 16;
-        let parted = self.file.geometry.pixels() >= if alone { 40_000 } else { 1_500_000 };
-        let Switches { halvings, deblocked, varied_steps } =
+        let Switches { halvings, deblocked, varied_steps, screen } =
             self.settings(position.references.is_some()).switches;
-        FrameHeader { step_offset, parted, varied_steps, halvings, deblocked }
+        let least = match (screen, alone) {
+            // Copies do not cross from one band to another.
+            (true, _) => SCREEN_BAND_PIXELS,
+            (false, true) => 40_000,
+            (false, false) => 1_500_000,
+        };
+        let parted = self.file.geometry.pixels() >= least;
+        FrameHeader { step_offset, parted, varied_steps, halvings, deblocked, screen }
     }
 
     fn encode_frame(&self, frame: &FrameSetup, job: &mut FrameJob, reconstruct: bool) -> Reference {
@@ -131,10 +149,14 @@ impl AdaptiveEncoder {
     ) -> (Vec<Grid>, (Writer, BandImportance)) {
         let (mut source, geometry) = (blank_planes(&self.file, band.rows), &self.file.geometry);
         load_rows(self.file.cpu, geometry, picture, band.top, &mut source);
-        let (top, maps) = (band.top, self.importance(&source, band.rows));
+        let size = (geometry.width, band.rows);
+        let repeats = LazyCell::new(|| Repeats::new((&source[0].samples, self.file.stride(0)), size));
+        let is_reused = frame.header.screen && frame.references.is_none();
+        let (top, maps) = (band.top, self.importance(&source, band.rows, is_reused.then_some(&repeats)));
         let mut writer = Writer { model: frame.model(), stream: ArithmeticEncoder::new() };
         let grids = band.paint(frame, |canvas| {
-            let fixed = Invariants::new(canvas, settings, &source, maps.get(canvas.syntax.tree as usize));
+            let fixed =
+                Invariants::new(canvas, settings, &source, maps.get(canvas.syntax.tree as usize), &repeats);
             let analyser = Analyser::new(&self.file, &self.analysis, self.weighting.as_ref());
             TreeSearch::new(State::new(fixed, canvas, &mut writer, analyser)).run(self.harvest.as_ref());
         });
@@ -142,15 +164,26 @@ impl AdaptiveEncoder {
     }
 
     /// For each tree of a band, or for none if steps do not vary.
-    fn importance(&self, source: &[Plane], rows: usize) -> Vec<Importance> {
+    fn importance(
+        &self,
+        source: &[Plane],
+        rows: usize,
+        repeats: Option<&dyn Deref<Target = Repeats>>,
+    ) -> Vec<Importance> {
         let geometry = &self.file.geometry;
-        let cells = match &self.settings.vision {
+        let mut cells = match &self.settings.vision {
             Some(vision) => visibility::maps(vision, geometry, source, rows),
-            None if self.settings.switches.varied_steps => {
+            None if self.settings.tune == Tune::Ssim => {
                 vec![ssim::map(&source[0], luma_gain(geometry.format.layout())); 2]
             }
             None => Vec::new(),
         };
+        if let Some(reused) = repeats.map(|repeats| reuse::map(repeats, (geometry.width, rows))) {
+            cells.iter_mut().for_each(|cells| cells.multiply(&reused));
+            if cells.is_empty() {
+                cells = vec![reused; 2];
+            }
+        }
         cells.iter().enumerate().map(|(tree, cells)| Importance::new(cells, geometry.shift(tree))).collect()
     }
 }
@@ -167,6 +200,8 @@ impl RunEncoder for AdaptiveEncoder {
         step: Step,
         reconstruction: Option<&mut Vec<Picture>>,
     ) -> Result<Vec<u8>> {
+        let is_drawn = |frame: &Picture| Glance::at(frame).is_partly_drawn();
+        self.screen = self.file.tools.screens && frames.iter().step_by(8).any(is_drawn);
         let mut jobs: Vec<FrameJob> =
             frames.iter().map(|picture| FrameJob { picture, coded: None, reconstruction: None }).collect();
         let (previous, reconstruct) = (self.previous.take().filter(|_| !key), reconstruction.is_some());

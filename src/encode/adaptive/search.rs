@@ -8,8 +8,10 @@ use super::state::State;
 use super::survey::Survey;
 use crate::entropy::coder::Counter;
 use crate::format::adaptive::area::{Area, Partition, Split};
-use crate::format::adaptive::block::{Mark, Plan};
+use crate::format::adaptive::block::Mark;
+use crate::format::adaptive::recent::Recent;
 use crate::format::adaptive::syntax::Site;
+use crate::format::adaptive::unit::Walk;
 
 /// No split of a block with motion pays where it costs less than this whole.
 const LEAST_SPLIT: f32 = 20.0;
@@ -18,30 +20,30 @@ pub(super) struct TreeSearch<'a, 'b> {
     state: State<'a, 'b>,
     survey: Survey,
     blocks: BlockSearch,
-    /// The best decisions so far, followed by those on trial.
-    plan: Plan,
+    /// Its plan holds the best decisions so far, followed by those on trial.
+    walk: Walk,
 }
 
 impl<'a, 'b> TreeSearch<'a, 'b> {
     pub fn new(state: State<'a, 'b>) -> Self {
-        Self { survey: Survey::default(), blocks: BlockSearch::new(&state), plan: Plan::default(), state }
+        Self { survey: Survey::default(), blocks: BlockSearch::new(&state), walk: Walk::default(), state }
     }
 
     /// Decides, paints and writes every unit, and adds its residuals to `harvest`.
     pub fn run(mut self, harvest: Option<&Mutex<Vec<ResidualBlock>>>) {
         let Partition { width, height, .. } = self.state.canvas.syntax.grid.partition;
         for unit in Area::units(width, height) {
-            self.plan.clear();
-            self.survey.start(&self.state, &unit);
+            self.walk.plan.clear();
+            self.survey.start(&mut self.state, &unit);
+            self.state.canvas.syntax.palettes.clear();
+            let recent = self.recent();
             self.decide(&unit, f32::INFINITY);
-            self.state.canvas.syntax.code_unit(
-                self.state.writer,
-                &unit,
-                &mut self.plan,
-                &mut self.blocks.trellis.sums,
-            );
+            self.forget_since(&recent);
+            self.walk.start(&unit);
+            let (syntax, painted) = self.state.canvas.parted();
+            syntax.code_blocks(self.state.writer, &mut self.walk, &painted);
             if let Some(Ok(mut harvest)) = harvest.map(Mutex::lock) {
-                harvest.extend(harvest::residuals(&mut self.state, &self.plan));
+                harvest.extend(harvest::residuals(&mut self.state, &self.walk.plan));
             }
         }
     }
@@ -49,11 +51,11 @@ impl<'a, 'b> TreeSearch<'a, 'b> {
     /// Adds the best way to code an area to the plan, paints it, and returns its cost. Once that is
     /// sure to exceed `limit`, the plan and the canvas may be left unfinished.
     fn decide(&mut self, area: &Area, limit: f32) -> f32 {
-        let (site, start) = (self.state.canvas.syntax.site(area), self.plan.end());
+        let (site, start) = (self.state.canvas.syntax.site(area), self.walk.plan.end());
         let choices = self.state.canvas.syntax.grid.partition.choices(area);
         let surveyed = (!self.state.has_motion()).then(|| self.survey.splits(&mut self.state, area));
         let (mut best, mut winner, mut painted) = (f32::INFINITY, Split::None, false);
-        let mut whole = f32::INFINITY;
+        let (mut whole, recent) = (f32::INFINITY, self.recent());
         for split in Split::ALL.into_iter().filter(|&split| choices.allow(split)) {
             let wanted = match surveyed {
                 Some(splits) => splits[split as usize],
@@ -62,33 +64,48 @@ impl<'a, 'b> TreeSearch<'a, 'b> {
             if !wanted {
                 continue;
             }
-            let trial = self.plan.end();
+            self.forget_since(&recent);
+            let trial = self.walk.plan.end();
             let cost = self.try_split(&site, split, best.min(limit));
             if split == Split::None {
                 whole = cost;
             }
             if cost < best {
-                self.plan.remove(start, trial);
+                self.walk.plan.remove(start, trial);
                 (best, winner) = (cost, split);
             } else {
-                self.plan.remove(trial, self.plan.end());
+                self.walk.plan.remove(trial, self.walk.plan.end());
             }
             painted = winner == split && split != Split::None;
         }
         if !painted && best <= limit {
+            self.forget_since(&recent);
             self.paint_from(start);
         }
         best
     }
 
+    /// What the syntax remembers now, if trials can change that.
+    #[inline]
+    fn recent(&self) -> Option<Recent> {
+        self.state.canvas.syntax.screen.then(|| self.state.canvas.syntax.recent)
+    }
+
+    #[inline]
+    fn forget_since(&mut self, recent: &Option<Recent>) {
+        if let Some(recent) = recent {
+            self.state.canvas.syntax.recent = *recent;
+        }
+    }
+
     fn try_split(&mut self, site: &Site, split: Split, limit: f32) -> f32 {
-        self.plan.splits.push(split);
+        self.walk.plan.splits.push(split);
         let mut cost = Counter::measure(&self.state.writer.model, |counter| {
             self.state.canvas.syntax.code_split(counter, site, split)
         });
         if split == Split::None {
-            let block = self.blocks.decide(&mut self.state, &mut self.survey, site, &mut self.plan);
-            return cost + self.state.fixed.settings.limits.block_penalty + block;
+            let block = self.blocks.decide(&mut self.state, &mut self.survey, site, &mut self.walk.plan);
+            return cost + self.state.limits.block_penalty + block;
         }
         for part in self.state.canvas.syntax.grid.partition.parts(&site.area, split) {
             let part_limit = limit - cost;
@@ -103,21 +120,17 @@ impl<'a, 'b> TreeSearch<'a, 'b> {
 
     /// For an area with motion, given its cost as one block and the best decision so far at `best`.
     fn is_worth_splitting(&self, area: &Area, whole: f32, best: Mark) -> bool {
-        let blocks = &self.plan.blocks[best.blocks..];
+        let blocks = &self.walk.plan.blocks[best.blocks..];
         let settled = blocks.len() == 1 && blocks[0].count() == 0;
-        let least = if settled {
-            self.state.fixed.settings.limits.settled * (area.samples() as f32).sqrt()
-        } else {
-            0.0
-        };
+        let least = if settled { self.state.limits.settled * (area.samples() as f32).sqrt() } else { 0.0 };
         whole > least + LEAST_SPLIT
     }
 
     /// Paints the plan's blocks from a mark on.
     fn paint_from(&mut self, start: Mark) {
-        for (block, coefficients) in self.plan.iter_from(start) {
+        for (block, coefficients) in self.walk.plan.iter_from(start) {
             self.state.painter.paint(self.state.canvas, block, coefficients, Some(&self.state.fixed.moved));
-            self.state.canvas.syntax.grid.record(block, coefficients);
+            self.state.canvas.syntax.record(block, coefficients);
         }
     }
 }

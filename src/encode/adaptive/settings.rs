@@ -3,16 +3,17 @@
 
 use super::limits::SearchLimits;
 use super::price::Response;
+use crate::Tune;
 use crate::encode::Setup;
 use crate::encode::vision::Vision;
 use crate::format::adaptive::block::Tree;
-use crate::{Effort, Tune};
 
 #[derive(Clone, Copy)]
 pub(super) struct Settings {
     pub limits: SearchLimits,
     pub switches: Switches,
     pub ablation: Ablation,
+    pub tune: Tune,
     /// For the perceptual tuning.
     pub vision: Option<Vision>,
 }
@@ -24,6 +25,7 @@ pub(super) struct Switches {
     pub halvings: u8,
     pub deblocked: bool,
     pub varied_steps: bool,
+    pub screen: bool,
 }
 
 /// Changed only to measure what a tool is worth.
@@ -43,11 +45,17 @@ impl Settings {
             // Every matrix that the user names gets its chance.
             limits.members.fill(u8::MAX);
         }
-        let halvings = if setup.effort == Effort::Best { 3 } else { 1 };
+        let halvings = limits.halvings;
         Self {
             limits,
+            tune: setup.tune,
             vision: setup.vision,
-            switches: Switches { halvings, deblocked: true, varied_steps: setup.tune != Tune::Psnr },
+            switches: Switches {
+                halvings,
+                deblocked: true,
+                varied_steps: setup.tune != Tune::Psnr,
+                screen: false,
+            },
             ablation: Ablation { directions: true, from_luma: true, restoration: true, fidelity: 1.0 },
         }
     }
@@ -67,6 +75,15 @@ impl Settings {
     /// The perceptual tuning has fewer levels of chroma to decode, which leaves time to restore it.
     pub fn for_still(self) -> Self {
         if self.vision.is_some() { self } else { Self { limits: self.limits.for_still(), ..self } }
+    }
+
+    /// For a frame that looks drawn. A key frame's steps follow how often each part is copied.
+    pub fn for_screen(self, is_key: bool) -> Self {
+        let mut switches = Switches { screen: true, ..self.switches };
+        if is_key {
+            (switches.halvings, switches.varied_steps) = (self.limits.for_screen().halvings, true);
+        }
+        Self { switches, ..self }
     }
 
     /// For a predicted frame, where no survey narrows the splits down.

@@ -34,6 +34,14 @@ impl<T: Copy + Default> Shortlist<T> {
         self.entries[0]
     }
 
+    pub fn has(&self, is_wanted: impl Fn(&T) -> bool) -> bool {
+        self.entries.iter().any(|entry| entry.0.is_finite() && is_wanted(&entry.1))
+    }
+
+    pub fn all(self) -> impl Iterator<Item = T> {
+        self.entries.into_iter().take_while(|entry| entry.0.is_finite()).map(|entry| entry.1)
+    }
+
     /// Up to `count` options, within `tolerance` square roots of the cheapest.
     pub fn leaders(self, count: usize, tolerance: f32) -> impl Iterator<Item = T> {
         let limit = self.entries[0].0 + tolerance * self.entries[0].0.sqrt();

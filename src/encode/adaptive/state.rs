@@ -1,15 +1,19 @@
 //! What every stage of the search of one tree in one band works with.
 
+use std::ops::Deref;
+
 use super::analyse::Analyser;
 use super::importance::Importance;
+use super::limits::SearchLimits;
 use super::price::{Price, Prices};
+use super::screen::Repeats;
 use super::settings::Settings;
 use super::shortlist::Shortlist;
 use crate::decode::adaptive::band::Canvas;
 use crate::decode::adaptive::paint::Painter;
-use crate::entropy::coder::Writer;
+use crate::entropy::coder::{Counter, Writer};
 use crate::format::adaptive::area::Area;
-use crate::format::adaptive::block::{Prediction, Tree};
+use crate::format::adaptive::block::{Prediction, Source, Tree};
 use crate::format::adaptive::syntax::Site;
 use crate::picture::Plane;
 
@@ -25,7 +29,9 @@ pub(super) struct Invariants<'a> {
     pub moved: [Vec<i16>; 2],
     /// If steps vary.
     varied: Option<(&'a Importance, Prices)>,
-    usual_price: Price,
+    pub usual_price: Price,
+    /// Found on demand, since many a predicted frame never asks.
+    pub repeats: &'a dyn Deref<Target = Repeats>,
 }
 
 impl<'a> Invariants<'a> {
@@ -35,6 +41,7 @@ impl<'a> Invariants<'a> {
         settings: Settings,
         source: &'a [Plane],
         importance: Option<&'a Importance>,
+        repeats: &'a dyn Deref<Target = Repeats>,
     ) -> Self {
         let tree = canvas.syntax.tree;
         let moves = tree == Tree::Chroma && canvas.frame.references.is_some();
@@ -42,10 +49,11 @@ impl<'a> Invariants<'a> {
             settings,
             source: [0, 1]
                 .map(|part| source[tree.planes()].get(part).map_or(&[][..], |plane| &plane.samples)),
-            moved: canvas.painted().map(|plane| if moves { plane.to_vec() } else { Vec::new() }),
+            moved: canvas.painted().planes.map(|plane| if moves { plane.to_vec() } else { Vec::new() }),
             varied: importance
                 .map(|importance| (importance, Prices::new(canvas.step, settings.response(tree)))),
             usual_price: Price::new(canvas.step, 1.0),
+            repeats,
         }
     }
 }
@@ -53,6 +61,8 @@ impl<'a> Invariants<'a> {
 /// The tree as far as it is decided, and room for trying one prediction.
 pub(super) struct State<'a, 'b> {
     pub fixed: Invariants<'a>,
+    /// Those for the unit at hand.
+    pub limits: SearchLimits,
     pub canvas: &'a mut Canvas<'b>,
     pub writer: &'a mut Writer,
     pub painter: Painter<'b>,
@@ -66,7 +76,7 @@ impl<'a, 'b> State<'a, 'b> {
         writer: &'a mut Writer,
         analyser: Analyser<'a>,
     ) -> Self {
-        Self { painter: Painter::new(canvas), fixed, canvas, writer, analyser }
+        Self { painter: Painter::new(canvas), limits: fixed.settings.limits, fixed, canvas, writer, analyser }
     }
 
     /// Whether blocks have motion of their own. Their costs then hang on their neighbours' choices,
@@ -103,9 +113,28 @@ impl<'a, 'b> State<'a, 'b> {
         let mut cost = bits;
         for part in 0..self.parts() {
             self.predict(&site.area, prediction, part);
-            cost += self.analyser.estimate_prediction(part, &self.painter.block);
+            cost += match prediction.source() {
+                Source::Copy | Source::Palette => self.analyser.estimate_exact(part, &self.painter.block),
+                _ => self.analyser.estimate_prediction(part, &self.painter.block),
+            };
         }
         offers.offer(cost, (prediction, bits));
         cost
+    }
+
+    /// The same, with the bits that name it still to be counted.
+    pub fn offer_named(&mut self, site: &Site, prediction: Prediction, offers: &mut Shortlist<Offer>) -> f32 {
+        let syntax = &self.canvas.syntax;
+        let bits = Counter::measure(&self.writer.model, |counter| {
+            if let Prediction::Palette(place) = syntax.code_prediction(counter, site, prediction) {
+                syntax.palettes[place as usize].code(
+                    counter,
+                    &self.canvas.painted(),
+                    &syntax.recent,
+                    &site.area,
+                );
+            }
+        });
+        self.offer(site, (prediction, bits), offers)
     }
 }

@@ -3,6 +3,7 @@
 //! The survey predicts from the source instead of from decoded samples. A rectangle then has one
 //! cost however it is reached, and the best tree follows by dynamic programming.
 
+use super::screen::{self, Sketch};
 use super::state::State;
 use crate::dsp::intra::Mode;
 use crate::dsp::moments::{Gradients, gradients};
@@ -48,11 +49,18 @@ pub(super) struct Survey {
     entries: Vec<Entry>,
     /// The unit's gradients, summed over all cells above and to the left of each corner.
     sums: Box<[[[i64; 3]; CELLS + 1]; CELLS + 1]>,
+    /// With screen tools.
+    pub sketch: Sketch,
 }
 
 impl Default for Survey {
     fn default() -> Self {
-        Self { unit: 0, entries: vec![Entry::default(); 4 * CELLS * CELLS], sums: Box::default() }
+        Self {
+            unit: 0,
+            entries: vec![Entry::default(); 4 * CELLS * CELLS],
+            sums: Box::default(),
+            sketch: Sketch::default(),
+        }
     }
 }
 
@@ -90,8 +98,11 @@ impl Survey {
         if xx >= yy { Mode::VERTICAL.turned(places) } else { Mode::HORIZONTAL.turned(-places) }
     }
 
-    pub fn start(&mut self, state: &State, unit: &Area) {
+    pub fn start(&mut self, state: &mut State, unit: &Area) {
         self.unit += 1;
+        if state.canvas.syntax.screen {
+            screen::start(state, &mut self.sketch, unit);
+        }
         if state.canvas.syntax.tree == Tree::Luma && !state.has_motion() {
             let source =
                 (&state.fixed.source[0][unit.y * state.canvas.stride + unit.x..], state.canvas.stride);
@@ -116,7 +127,7 @@ impl Survey {
         }
         let costs = self.split_costs(state, area);
         let best = costs.into_iter().fold(f32::INFINITY, f32::min);
-        costs.map(|cost| cost <= best + state.fixed.settings.limits.split_tolerance * best.sqrt())
+        costs.map(|cost| cost <= best + state.limits.split_tolerance * best.sqrt())
     }
 
     fn tree_cost(&mut self, state: &mut State, area: &Area) -> f32 {
@@ -131,10 +142,7 @@ impl Survey {
     fn split_costs(&mut self, state: &mut State, area: &Area) -> [f32; 4] {
         let partition = state.canvas.syntax.grid.partition;
         let (choices, mut costs) = (partition.choices(area), [f32::INFINITY; 4]);
-        if state.fixed.settings.limits.quarters_first
-            && area.samples() == UNIT * UNIT
-            && choices.allow(Split::Quarters)
-        {
+        if state.limits.quarters_first && area.samples() == UNIT * UNIT && choices.allow(Split::Quarters) {
             // The largest transform is the dearest, and hopeless where its quarters would rather split.
             costs[1] = partition.parts(area, Split::Quarters).map(|part| self.tree_cost(state, &part)).sum();
             let whole: f32 =
@@ -145,12 +153,17 @@ impl Survey {
         }
         if choices.allow(Split::None) {
             let leaf = self.leaf(state, area);
-            costs[0] = leaf.cost + state.fixed.settings.limits.block_penalty;
-            if leaf.quiet || leaf.cost < state.fixed.settings.limits.least_split {
+            costs[0] = leaf.cost + state.limits.block_penalty;
+            if leaf.quiet || leaf.cost < state.limits.least_split {
                 return costs;
             }
         }
-        for split in Split::ALL.into_iter().skip(1).filter(|&split| choices.allow(split)) {
+        let may_halve = area.halvings < state.limits.halvings || choices.forced().is_some();
+        for split in Split::ALL
+            .into_iter()
+            .skip(1)
+            .filter(|&split| choices.allow(split) && (may_halve || split == Split::Quarters))
+        {
             costs[split as usize] = SPLIT_BITS
                 + partition.parts(area, split).map(|part| self.tree_cost(state, &part)).sum::<f32>();
         }
@@ -159,9 +172,7 @@ impl Survey {
 
     /// As one block, if it was looked at as one.
     fn leaf_cost(&mut self, state: &State, area: &Area) -> f32 {
-        self.entry(area)
-            .leaf
-            .map_or(f32::MAX / 8.0, |leaf| leaf.cost + state.fixed.settings.limits.block_penalty)
+        self.entry(area).leaf.map_or(f32::MAX / 8.0, |leaf| leaf.cost + state.limits.block_penalty)
     }
 
     fn leaf(&mut self, state: &mut State, area: &Area) -> Leaf {
@@ -175,11 +186,14 @@ impl Survey {
             &state.canvas.syntax.grid.partition,
             area,
         );
-        let leaf = if state.canvas.syntax.tree == Tree::Luma {
+        let mut leaf = if state.canvas.syntax.tree == Tree::Luma {
             self.luma_leaf(state, area)
         } else {
             chroma_leaf(state, area)
         };
+        if state.limits.is_drawn() && leaf.cost > LEAST_TRANSFORMED {
+            leaf.cost = leaf.cost.min(screen::estimate(state, &self.sketch, area));
+        }
         *self.entry(area).leaf.insert(leaf)
     }
 
@@ -230,9 +244,8 @@ fn estimate(state: &mut State, area: &Area, prediction: Prediction) -> (f32, boo
         } else {
             let (estimate, reach) = state.analyser.estimate([0; 2]);
             cost += estimate;
-            quiet &= reach <= state.fixed.settings.limits.quiet_reach
-                && (uncoded < state.fixed.settings.limits.quiet_cost
-                    || state.analyser.reach(state.fixed.settings.limits.quiet_size) <= 3);
+            quiet &= reach <= state.limits.quiet_reach
+                && (uncoded < state.limits.quiet_cost || state.analyser.reach(state.limits.quiet_size) <= 3);
         }
     }
     (cost, quiet)

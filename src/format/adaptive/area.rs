@@ -121,7 +121,7 @@ impl Partition {
 
     /// The parts of an area that touch the band, in coding order. For [`Split::None`], the area.
     #[inline]
-    pub fn parts(&self, area: &Area, split: Split) -> impl Iterator<Item = Area> + use<> {
+    pub fn parts(&self, area: &Area, split: Split) -> impl DoubleEndedIterator<Item = Area> + use<> {
         let (columns, rows) = match split {
             Split::None => (0, 0),
             Split::Quarters => (1, 1),
@@ -145,6 +145,12 @@ impl Partition {
             }
         };
         (0..1 << (columns + rows)).map(part).filter(move |part| part.x < band.0 && part.y < band.1)
+    }
+
+    /// The width and height of the part of an area that lies within the band.
+    #[inline]
+    pub fn shown(&self, area: &Area) -> (usize, usize) {
+        (area.width.min(self.width - area.x), area.height.min(self.height - area.y))
     }
 
     #[inline]

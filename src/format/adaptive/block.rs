@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::area::{Area, Split};
+use super::copy::Offset;
 use super::vector::Motion;
 use crate::dsp::intra::Mode;
 use crate::dsp::viterbi::OUTWARDS;
@@ -45,6 +46,22 @@ pub(crate) enum Prediction {
     FittedLuma,
     /// Chroma only: the luma's detail times these sixteenths.
     ScaledLuma([i8; 2]),
+    /// Luma only: another part of the band.
+    Copy(Offset),
+    /// Chroma only: other parts of the band, wherever the luma was copied.
+    CopiedLikeLuma,
+    /// The palette at this place in the syntax's list.
+    Palette(u32),
+}
+
+/// The kinds of prediction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Source {
+    /// The block's edges or, for chroma, the luma.
+    Near,
+    Copy,
+    Palette,
+    OtherFrames,
 }
 
 impl Default for Prediction {
@@ -62,6 +79,16 @@ impl Prediction {
     #[inline]
     pub fn is_inter(&self) -> bool {
         matches!(self, Self::Inter { .. } | Self::Moved)
+    }
+
+    #[inline]
+    pub fn source(&self) -> Source {
+        match self {
+            Self::Intra(_) | Self::FittedLuma | Self::ScaledLuma(_) => Source::Near,
+            Self::Copy(_) | Self::CopiedLikeLuma => Source::Copy,
+            Self::Palette(_) => Source::Palette,
+            Self::Inter { .. } | Self::Moved => Source::OtherFrames,
+        }
     }
 }
 

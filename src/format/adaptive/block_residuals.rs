@@ -1,7 +1,7 @@
 //! What a block says around its levels: whether each plane has any, its matrices, and its step.
 
 use super::area::{Area, side_class};
-use super::block::{Block, Coefficient, Prediction, STEP_RANGE, Tree};
+use super::block::{Block, Coefficient, Prediction, STEP_RANGE, Source, Tree};
 use super::contexts as context;
 use super::residual::{self, Channel, Neighbourhood, ResidualSite};
 use super::scan;
@@ -97,7 +97,7 @@ impl Syntax<'_> {
     ) -> ResidualSite<'b> {
         let area = &site.area;
         let channel = match self.tree {
-            Tree::Luma if prediction.is_inter() => Channel::InterLuma,
+            Tree::Luma if prediction.source() != Source::Near => Channel::InterLuma,
             Tree::Luma => Channel::IntraLuma,
             Tree::Chroma if part == 0 => Channel::FirstChroma,
             Tree::Chroma => Channel::SecondChroma,
@@ -138,9 +138,9 @@ impl Syntax<'_> {
             Prediction::Intra(mode) if mode.is_directional() => Predicted::Directional as usize,
             Prediction::Intra(_) => Predicted::Smooth as usize,
             Prediction::Inter { candidate, .. } => usize::from(candidate).min(Predicted::Moved as usize),
-            Prediction::Moved => Predicted::Moved as usize,
+            Prediction::Moved | Prediction::Copy(_) | Prediction::CopiedLikeLuma => Predicted::Moved as usize,
             Prediction::FittedLuma => Predicted::FittedLuma as usize,
-            Prediction::ScaledLuma(_) => Predicted::ScaledLuma as usize,
+            Prediction::ScaledLuma(_) | Prediction::Palette(_) => Predicted::ScaledLuma as usize,
         };
         let guide = match residual_site.channel {
             Channel::SecondChroma => {
@@ -169,7 +169,7 @@ impl Syntax<'_> {
     ) -> [u8; 2] {
         coder.element("matrices");
         let kind = match self.tree {
-            Tree::Luma if prediction.is_inter() => MatrixUser::InterLuma,
+            Tree::Luma if prediction.source() != Source::Near => MatrixUser::InterLuma,
             Tree::Luma => MatrixUser::IntraLuma,
             Tree::Chroma => MatrixUser::Chroma,
         } as usize;
@@ -177,8 +177,8 @@ impl Syntax<'_> {
             Prediction::Intra(mode) if mode.is_directional() => (mode.direction() + 5) / 8,
             Prediction::Intra(Mode::FLAT) => MatrixMode::Flat as usize,
             Prediction::Intra(_) => MatrixMode::Planar as usize,
-            Prediction::Inter { .. } | Prediction::Moved => MatrixMode::Inter as usize,
             Prediction::FittedLuma | Prediction::ScaledLuma(_) => MatrixMode::FromLuma as usize,
+            _ => MatrixMode::Inter as usize,
         };
         let reach = usize::from(end > 0) + usize::from(end > 9);
         let (mut coded, mut other) = ([0; 2], NO_MEMBER);

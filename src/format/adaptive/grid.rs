@@ -2,7 +2,8 @@
 //! guide of the deblocking filter.
 
 use super::area::{Area, CELL, Partition, UNIT, side_class};
-use super::block::{Block, Coefficient, Prediction};
+use super::block::{Block, Coefficient, Prediction, Source};
+use super::copy::{NO_OFFSET, Offset};
 use super::scan;
 use super::vector::Motion;
 use crate::dsp::intra::Mode;
@@ -10,6 +11,8 @@ use crate::dsp::intra::Mode;
 const INTER: u8 = 0x80;
 const FITTED_LUMA: u8 = 0x81;
 const SCALED_LUMA: u8 = 0x82;
+const COPY: u8 = 0x83;
+const PALETTE: u8 = 0x84;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(align(4))]
@@ -33,6 +36,8 @@ impl Cell {
                 Prediction::Inter { .. } | Prediction::Moved => INTER,
                 Prediction::FittedLuma => FITTED_LUMA,
                 Prediction::ScaledLuma(_) => SCALED_LUMA,
+                Prediction::Copy(_) | Prediction::CopiedLikeLuma => COPY,
+                Prediction::Palette(_) => PALETTE,
             },
             density: end.map_or(0, |end| 1 + scan::rank(end as usize) + scan::missing_ranks(area)) as u8,
             step: block.step,
@@ -59,14 +64,24 @@ impl Cell {
         self.prediction == INTER
     }
 
-    /// Planar, flat, directional, inter, fitted luma or scaled luma, as 0 to 5.
+    #[inline]
+    pub fn source(self) -> Source {
+        match self.prediction {
+            INTER => Source::OtherFrames,
+            COPY => Source::Copy,
+            PALETTE => Source::Palette,
+            _ => Source::Near,
+        }
+    }
+
+    /// Planar, flat, directional, inter or copy, fitted luma, and scaled luma or palette, as 0 to 5.
     #[inline]
     pub fn kind(self) -> usize {
         match self.mode() {
             Some(Mode::PLANAR) => 0,
             Some(Mode::FLAT) => 1,
             Some(_) => 2,
-            None => 3 + usize::from(self.prediction - INTER),
+            None => [3, 4, 5, 3, 5][usize::from(self.prediction - INTER)],
         }
     }
 }
@@ -79,14 +94,17 @@ pub(crate) struct Grid {
     pub cells: Vec<Cell>,
     /// Laid out like `cells`. Empty but for the luma of a predicted frame.
     pub motion: Vec<Motion>,
+    /// Likewise. Empty but for the luma of a frame with screen tools.
+    pub offsets: Vec<Offset>,
 }
 
 impl Grid {
-    pub fn new(partition: Partition, has_motion: bool) -> Self {
+    pub fn new(partition: Partition, has_motion: bool, has_copies: bool) -> Self {
         let stride = partition.width.next_multiple_of(UNIT) / CELL;
         let count = stride * partition.height.next_multiple_of(UNIT) / CELL;
         let motion = vec![Motion::NONE; if has_motion { count } else { 0 }];
-        Self { partition, stride, cells: vec![Cell::default(); count], motion }
+        let offsets = vec![NO_OFFSET; if has_copies { count } else { 0 }];
+        Self { partition, stride, cells: vec![Cell::default(); count], motion, offsets }
     }
 
     /// Where the cell of a sample is.
@@ -120,6 +138,10 @@ impl Grid {
             let motion =
                 if let Prediction::Inter { motion, .. } = block.prediction { motion } else { Motion::NONE };
             fill(&mut self.motion[start..], self.stride, &block.area, motion);
+        }
+        if !self.offsets.is_empty() {
+            let offset = if let Prediction::Copy(offset) = block.prediction { offset } else { NO_OFFSET };
+            fill(&mut self.offsets[start..], self.stride, &block.area, offset);
         }
     }
 }

@@ -30,6 +30,8 @@ pub(crate) struct FrameHeader {
     pub halvings: u8,
     /// Whether the edges between blocks are smoothed. Also the same throughout a run.
     pub deblocked: bool,
+    /// Whether blocks may be copies and palettes. Also the same throughout a run.
+    pub screen: bool,
 }
 
 impl FrameHeader {
@@ -56,8 +58,10 @@ pub(crate) struct CodedFrame<T> {
 
 /// The run's last stream has no length: it takes what is left.
 pub(crate) fn write(frames: &[CodedFrame<Vec<u8>>]) -> Vec<u8> {
-    let mut bytes =
-        vec![frames.first().map_or(0, |frame| frame.header.halvings | u8::from(frame.header.deblocked) << 2)];
+    let shared = |header: FrameHeader| {
+        header.halvings | u8::from(header.deblocked) << 2 | u8::from(header.screen) << 3
+    };
+    let mut bytes = vec![frames.first().map_or(0, |frame| shared(frame.header))];
     let mut streams_left: usize = frames.iter().map(|frame| frame.streams.len()).sum();
     for CodedFrame { header, streams } in frames {
         let offset = (header.step_offset - STEP_OFFSETS.start()) as u8;
@@ -82,8 +86,8 @@ pub(crate) fn read<'a>(
     let short = || damaged("a run is shorter than its frames");
     let next = |bytes: &mut &[u8]| bytes.split_off_first().copied().ok_or_else(short);
     let shared = next(&mut bytes)?;
-    let (halvings, deblocked) = (shared % 4, shared & 4 != 0);
-    if shared >= 8 {
+    let (halvings, deblocked, screen) = (shared % 4, shared & 4 != 0, shared & 8 != 0);
+    if shared >= if tools.screens { 16 } else { 8 } {
         return Err(damaged("a run has unknown settings"));
     }
     let frame = |frame: usize| {
@@ -95,6 +99,7 @@ pub(crate) fn read<'a>(
             varied_steps: settings >= 128,
             halvings,
             deblocked,
+            screen,
         };
         let bands = header.borders(geometry, tools).len() - 1;
         let stream = |band: usize| {

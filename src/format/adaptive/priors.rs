@@ -10,16 +10,20 @@ use crate::format::Toolset;
 
 const VERSION_1: &[u8] = include_bytes!("priors/version-1.bin");
 const PERCEPTUAL: &[u8] = include_bytes!("priors/perceptual.bin");
+const SCREEN: &[u8] = include_bytes!("priors/screen.bin");
 
-/// The files for a set of tools, in the order in which they apply.
-fn files(tools: Toolset) -> impl Iterator<Item = &'static [u8]> {
-    [VERSION_1].into_iter().chain(tools.perceptual_priors.then_some(PERCEPTUAL))
+/// The files for a set of tools and a frame with or without screen tools, in the order in which they apply.
+fn files(tools: Toolset, screen: bool) -> impl Iterator<Item = &'static [u8]> {
+    [VERSION_1]
+        .into_iter()
+        .chain(tools.perceptual_priors.then_some(PERCEPTUAL))
+        .chain(screen.then_some(SCREEN))
 }
 
 /// A table that no file names starts at zero.
-pub(crate) fn initial_model(tools: Toolset) -> Model {
+pub(crate) fn initial_model(tools: Toolset, screen: bool) -> Model {
     let mut model = Model::even();
-    for (name, weights) in files(tools).flat_map(tables) {
+    for (name, weights) in files(tools, screen).flat_map(tables) {
         if let Some((_, place)) = ALL.iter().find(|(known, _)| known.as_bytes() == name) {
             model.load(place.clone(), weights);
         }
@@ -56,7 +60,7 @@ mod tests {
     #[test]
     fn every_stored_table_has_the_name_and_the_size_of_a_known_one() {
         assert_eq!(tables(VERSION_1).count(), 42);
-        for (name, weights) in tables(VERSION_1).chain(tables(PERCEPTUAL)) {
+        for (name, weights) in tables(VERSION_1).chain(tables(PERCEPTUAL)).chain(tables(SCREEN)) {
             let known = ALL.iter().find(|(known, _)| known.as_bytes() == name);
             assert_eq!(known.map(|(_, place)| 2 * place.len()), Some(weights.len()));
         }

@@ -1,9 +1,11 @@
 //! What the syntax of a tree depends on. `unit` and `block_residuals` code its elements.
 
 use super::area::{Area, SIDES};
-use super::block::Tree;
+use super::block::{Block, Coefficient, Prediction, Tree};
 use super::grid::{Cell, Grid};
 use super::motion::Timing;
+use super::palette::{Colour, Palette};
+use super::recent::Recent;
 
 /// What the syntax of one tree in one band depends on.
 pub(crate) struct Syntax<'a> {
@@ -16,6 +18,34 @@ pub(crate) struct Syntax<'a> {
     /// How many matrices there are for each side.
     pub members: [u8; SIDES],
     pub varied_steps: bool,
+    /// Whether blocks may be copies and palettes.
+    pub screen: bool,
+    pub recent: Recent,
+    /// Those that the unit's blocks refer to.
+    pub palettes: Vec<Palette>,
+}
+
+/// The samples of a tree so far, which are the contexts of palettes.
+pub(crate) struct Painted<'a> {
+    /// The second is empty for luma.
+    pub planes: [&'a [i16]; 2],
+    /// For chroma, the finished luma at its resolution.
+    pub luma: &'a [i16],
+    pub stride: usize,
+    /// The band's width and height.
+    pub size: (usize, usize),
+}
+
+impl Painted<'_> {
+    #[inline]
+    pub fn tree(&self) -> Tree {
+        if self.planes[1].is_empty() { Tree::Luma } else { Tree::Chroma }
+    }
+
+    #[inline]
+    pub fn colour(&self, x: usize, y: usize) -> Colour {
+        self.planes.map(|plane| plane.get(y * self.stride + x).copied().unwrap_or(0))
+    }
 }
 
 /// An area with the cells around it.
@@ -40,5 +70,22 @@ impl Syntax<'_> {
         let step =
             if self.luma.is_some() { luma.step } else { neighbours[0].step.midpoint(neighbours[1].step) };
         Site { area: *area, neighbours, luma, step }
+    }
+
+    /// Notes a block for those that follow.
+    #[inline]
+    pub fn record(&mut self, block: &Block, coefficients: [&[Coefficient]; 2]) {
+        self.grid.record(block, coefficients);
+        match block.prediction {
+            Prediction::Copy(offset) => self.recent.offsets.promote(offset),
+            Prediction::Palette(place) => {
+                let palette = &self.palettes[place as usize];
+                palette.colours.all().iter().rev().for_each(|&colour| self.recent.colours.promote(colour));
+                if palette.ramp > 0 {
+                    self.recent.ramp = palette.ramp;
+                }
+            }
+            _ => {}
+        }
     }
 }

@@ -1,58 +1,76 @@
 //! A unit's tree: its splits and its blocks' predictions. The same functions read, write and count.
 
 use super::area::{Area, Split, side_class};
-use super::block::{Block, Mark, Plan, Prediction, Tree};
+use super::block::{Block, Mark, Plan, Prediction, Source, Tree};
 use super::contexts as context;
+use super::copy::{NO_OFFSET, Suggestions};
+use super::grid::Cell;
 use super::modes::{self, LumaModes};
 use super::motion;
+use super::palette::Palette;
 use super::residual::Neighbourhood;
-use super::syntax::{Site, Syntax};
+use super::syntax::{Painted, Site, Syntax};
 use super::vector::Motion;
 use crate::dsp::intra::Mode;
 use crate::entropy::coder::BinCoder;
 
-impl Syntax<'_> {
-    /// A whole unit. A reader fills the empty `plan`; a writer codes it.
-    pub fn code_unit<C: BinCoder>(
-        &mut self,
-        coder: &mut C,
-        unit: &Area,
-        plan: &mut Plan,
-        sums: &mut Neighbourhood,
-    ) {
-        self.code_area(coder, unit, plan, &mut Mark::default(), sums);
+/// A way through one unit after another.
+#[derive(Default)]
+pub(crate) struct Walk {
+    /// A reader fills it; a writer codes it.
+    pub plan: Plan,
+    pub sums: Neighbourhood,
+    /// The areas still to come, the next one last.
+    pending: Vec<Area>,
+    at: Mark,
+}
+
+impl Walk {
+    pub fn start(&mut self, unit: &Area) {
+        self.pending.push(*unit);
+        self.at = Mark::default();
     }
 
-    fn code_area<C: BinCoder>(
-        &mut self,
-        coder: &mut C,
-        area: &Area,
-        plan: &mut Plan,
-        at: &mut Mark,
-        sums: &mut Neighbourhood,
-    ) {
-        let site = self.site(area);
-        let split = self.code_split(coder, &site, plan.splits.get(at.splits).copied().unwrap_or_default());
-        at.splits += 1;
-        if split != Split::None {
-            return self
-                .grid
-                .partition
-                .parts(area, split)
-                .for_each(|part| self.code_area(coder, &part, plan, at, sums));
+    pub fn is_done(&self) -> bool {
+        self.pending.is_empty()
+    }
+}
+
+impl Syntax<'_> {
+    /// The rest of a unit. With screen tools a reader stops after each block, which must be painted
+    /// before the next is read.
+    pub fn code_blocks<C: BinCoder>(&mut self, coder: &mut C, walk: &mut Walk, painted: &Painted) {
+        let Walk { plan, sums, pending, at } = walk;
+        while let Some(area) = pending.pop() {
+            let site = self.site(&area);
+            let split =
+                self.code_split(coder, &site, plan.splits.get(at.splits).copied().unwrap_or_default());
+            at.splits += 1;
+            if split != Split::None {
+                pending.extend(self.grid.partition.parts(&area, split).rev());
+                continue;
+            }
+            let mut block = plan.blocks.get(at.blocks).copied().unwrap_or(Block { area, ..Block::default() });
+            block.prediction = self.code_prediction(coder, &site, block.prediction);
+            if let Prediction::Palette(place) = block.prediction {
+                if C::READS {
+                    self.palettes.push(Palette::default().code(coder, painted, &self.recent, &area));
+                } else {
+                    self.palettes[place as usize].code(coder, painted, &self.recent, &area);
+                }
+            }
+            self.code_residuals(coder, &site, &mut block, &mut plan.coefficients, at.coefficients, sums);
+            let own = &plan.coefficients[at.coefficients..][..block.count()];
+            self.record(&block, own.split_at(block.residuals[0].count.into()).into());
+            at.blocks += 1;
+            at.coefficients += block.count();
+            if C::READS {
+                plan.blocks.push(block);
+                if self.screen {
+                    return;
+                }
+            }
         }
-        let mut block =
-            plan.blocks.get(at.blocks).copied().unwrap_or(Block { area: *area, ..Block::default() });
-        block.prediction = self.code_prediction(coder, &site, block.prediction);
-        self.code_residuals(coder, &site, &mut block, &mut plan.coefficients, at.coefficients, sums);
-        let lists =
-            plan.coefficients[at.coefficients..][..block.count()].split_at(block.residuals[0].count.into());
-        self.grid.record(&block, lists.into());
-        if C::READS {
-            plan.blocks.push(block);
-        }
-        at.blocks += 1;
-        at.coefficients += block.count();
     }
 
     /// Split or not; then quarters or halves; then which halves.
@@ -104,9 +122,35 @@ impl Syntax<'_> {
         }
     }
 
-    /// Whether a block of a predicted frame comes from other frames.
+    /// From other frames or not; then, with screen tools, a copy or not, and a palette or not.
     #[inline]
-    pub fn code_is_inter<C: BinCoder>(&self, coder: &mut C, site: &Site, inter: bool) -> bool {
+    pub fn code_source<C: BinCoder>(&self, coder: &mut C, site: &Site, source: Source) -> Source {
+        if self.code_is_inter(coder, site, source == Source::OtherFrames) {
+            return Source::OtherFrames;
+        }
+        if !self.screen {
+            return Source::Near;
+        }
+        coder.element("screen flags");
+        let tree = self.tree as usize;
+        let kind = |cell: Cell| cell.source() as usize % Source::OtherFrames as usize;
+        let ([left, above], is_predicted) = (site.neighbours, usize::from(self.timing.is_some()));
+        let density = usize::from(left.density.max(above.density)).div_ceil(4);
+        for (question, asked) in [Source::Copy, Source::Palette].into_iter().enumerate() {
+            let contexts = [
+                context::SOURCE_BY_NEIGHBOURS.at([tree, kind(left), kind(above), question]),
+                context::SOURCE_BY_SIZE.at([tree, site.area.size_class(), question]),
+                context::SOURCE_BY_GUIDE.at([tree, is_predicted, kind(site.luma), density, question]),
+            ];
+            if coder.decision(contexts, source == asked) {
+                return asked;
+            }
+        }
+        Source::Near
+    }
+
+    #[inline]
+    fn code_is_inter<C: BinCoder>(&self, coder: &mut C, site: &Site, inter: bool) -> bool {
         if self.timing.is_none() {
             return false;
         }
@@ -119,6 +163,7 @@ impl Syntax<'_> {
         coder.decision([context::INTER.at(contexts)], inter)
     }
 
+    /// All of it but a palette's own colours and indices.
     #[inline]
     pub fn code_prediction<C: BinCoder>(
         &self,
@@ -126,8 +171,15 @@ impl Syntax<'_> {
         site: &Site,
         prediction: Prediction,
     ) -> Prediction {
-        let inter = self.code_is_inter(coder, site, prediction.is_inter());
-        match (self.tree, self.timing.as_ref().filter(|_| inter)) {
+        let source = self.code_source(coder, site, prediction.source());
+        match (self.tree, self.timing.as_ref().filter(|_| source == Source::OtherFrames)) {
+            _ if source == Source::Palette && C::READS => Prediction::Palette(self.palettes.len() as u32),
+            _ if source == Source::Palette => prediction,
+            (Tree::Chroma, _) if source == Source::Copy => Prediction::CopiedLikeLuma,
+            (Tree::Luma, _) if source == Source::Copy => {
+                let offset = if let Prediction::Copy(offset) = prediction { offset } else { NO_OFFSET };
+                Prediction::Copy(Suggestions::new(&self.grid, &self.recent, &site.area).code(coder, offset))
+            }
             (Tree::Luma, None) => {
                 let mode = if let Prediction::Intra(mode) = prediction { mode } else { Mode::PLANAR };
                 Prediction::Intra(LumaModes::new(&site.area, site.neighbours).code(coder, mode))
