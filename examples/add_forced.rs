@@ -31,6 +31,10 @@ fn main() -> Result<(), Box<dyn Error>> {
     add("perceptual-h", &eye, (Layout::Rgb, 16), (70, 67), (None, false, &[]))?;
     add("perceptual-i", &set.tune(Tune::Perceptual), (Layout::Grey, 8), (67, 40), (None, false, &[]))?;
     add("perceptual-video-j", &eye, (Layout::Yuv420, 8), (45, 35), (None, false, &[4]))?;
+    add("screen-k", &plain(), (Layout::Rgb, 8), (135, 70), (None, true, &[]))?;
+    add("screen-l", &eye, (Layout::Grey, 16), (77, 139), (Some(2), true, &[]))?;
+    add("screen-m", &halved, (Layout::Rgb, 8), (141, 75), (None, true, &[]))?;
+    add("screen-video-n", &plain(), (Layout::Yuv422, 10), (75, 43), (None, true, &[3, 2]))?;
     add("bands-f", &plain(), (Layout::Rgb, 8), (13, 450), (Some(7), false, &[]))?;
     add("bands-video-g", &plain(), (Layout::Yuv420, 8), (9, 391), (Some(3), false, &[3]))
 }

@@ -19,7 +19,7 @@ use orthocodec::{
     Target, Tune,
 };
 
-use self::scenes::{LAYOUTS, checksum, encode_clip, encoder, format, pan, picture, view};
+use self::scenes::{LAYOUTS, checksum, encode_clip, encoder, format, page, pan, picture, view};
 
 const FOLDER: &str = "tests/golden";
 
@@ -40,7 +40,17 @@ fn main() -> Outcome {
         add_detail(&cases, effort)?;
         add_perceptual(&cases, effort)?;
     }
-    Ok(())
+    add_screens()
+}
+
+/// Copies and palettes, beside blocks of a photograph.
+fn add_screens() -> Outcome {
+    let cases = Cases { prefix: "screen".to_owned(), encoder: encoder(Effort::Normal, 20.0) };
+    cases.add("rgb-8", &cases.encoder, &[page(141, 75, PixelFormat::RGB8, 0)])?;
+    let eye = encoder(Effort::Best, 20.0).tune(Tune::Perceptual).chroma(Chroma::Half);
+    cases.add("perceptual-halved", &eye, &[page(141, 45, PixelFormat::RGB8, 0)])?;
+    let frames = [0, 3, 20].map(|scroll| page(99, 45, format(Layout::Yuv420, 8), scroll));
+    cases.add("video", &cases.encoder, &frames)
 }
 
 /// Every layout and depth, alpha, metadata, and video.

@@ -29,6 +29,22 @@ fn clip(description: &Description, frames: usize) -> Vec<Picture> {
     (0..frames).map(frame).collect()
 }
 
+/// Smooth marks on plain paper, which come again and again, and scroll.
+fn drawn_clip(description: &Description, frames: usize) -> Vec<Picture> {
+    let Description { width, height, format, .. } = *description;
+    let (marks, channels) = (noise(7, 1000, 127), if format.layout() == Layout::Rgb { 3 } else { 1 });
+    let frame = |index: usize| {
+        let sample = |i: usize| {
+            let (x, y) = (i / channels % width, i / channels / width + 5 * index);
+            let mark = marks[(x / 9 + y / 13 * 3) % 7 * 117 + y % 13 / 2 * 9 + x % 9 / 2];
+            if mark < 40 { 200 } else { (mark * (1 + (i % channels + x / 30) as i16 % 2)) as u8 }
+        };
+        let samples = (0..format.sample_count(width, height).unwrap()).map(sample).collect();
+        Picture::new(width, height, format, Samples::U8(samples)).unwrap()
+    };
+    (0..frames).map(frame).collect()
+}
+
 /// Codes one key frame and then only predicted ones.
 fn assert_decoder_sees_what_encoder_does(
     encoder: &Encoder,
@@ -36,8 +52,12 @@ fn assert_decoder_sees_what_encoder_does(
     frames: usize,
     step: f64,
 ) {
-    let (frames, step, mut rebuilt) = (clip(description, frames), Step::nearest(step), Vec::new());
-    let setup = encoder.setup(description.clone().with_frame_rate(25, 1)).unwrap().at(step);
+    assert_no_drift(encoder, &clip(description, frames), step);
+}
+
+fn assert_no_drift(encoder: &Encoder, frames: &[Picture], step: f64) {
+    let (description, step, mut rebuilt) = (Description::of(&frames[0]), Step::nearest(step), Vec::new());
+    let setup = encoder.setup(description.with_frame_rate(25, 1)).unwrap().for_screens().at(step);
     let mut coders = ChannelEncoders::new(&setup, Vec::new()).unwrap();
     coders.write(&frames[..1], true, step, Some(&mut rebuilt)).unwrap();
     for run in frames[1..].chunks(coders.run_length) {
@@ -145,5 +165,18 @@ proptest! {
         let encoder = encoder.chroma(if halved { Chroma::Half } else { Chroma::Full });
         let description = Description::new(width, height, PixelFormat::new(layout, 8).unwrap());
         assert_decoder_sees_what_encoder_does(&encoder, &description, 4, octave.exp2());
+    }
+
+    #[test]
+    fn the_decoder_rebuilds_copies_and_palettes_at_any_size(
+        (width, height) in (8..140usize, 8..80usize),
+        layout in prop::sample::select(&[Layout::Grey, Layout::Rgb, Layout::Yuv420, Layout::Yuv422][..]),
+        tune in prop::sample::select(&[Tune::Psnr, Tune::Perceptual][..]),
+        halved in any::<bool>(),
+        octave in 0.0..8.0f64,
+    ) {
+        let encoder = Encoder::new().tune(tune).chroma(if halved { Chroma::Half } else { Chroma::Full });
+        let description = Description::new(width, height, PixelFormat::new(layout, 8).unwrap());
+        assert_no_drift(&encoder, &drawn_clip(&description, 2), octave.exp2());
     }
 }

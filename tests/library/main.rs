@@ -13,6 +13,7 @@ mod perceptual;
 mod picture_files;
 mod pictures;
 mod scenes;
+mod screens;
 mod targets;
 mod tiff_files;
 mod unseen;

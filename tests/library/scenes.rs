@@ -30,7 +30,36 @@ fn shade(scene: usize, channel: usize, x: usize, y: usize) -> usize {
 
 /// The view of a scene from `shift` pixels to the right and half as many down.
 pub fn view(width: usize, height: usize, format: PixelFormat, scene: usize, shift: usize) -> Picture {
-    let sample = |channel, x, y| shade(scene, channel, x + shift, y + shift / 2) >> (16 - format.depth());
+    sampled(width, height, format, |channel, x, y| shade(scene, channel, x + shift, y + shift / 2))
+}
+
+/// A page that is scrolled down by so many pixels: lines of eight smooth letters in three inks, with a
+/// scene to their left.
+pub fn page(width: usize, height: usize, format: PixelFormat, scroll: usize) -> Picture {
+    const PAPER: [usize; 4] = [60_000, 58_000, 50_000, 65_535];
+    const INKS: [[usize; 4]; 3] = [[0; 4], [50_000, 9_000, 4_000, 65_535], [3_000, 20_000, 61_000, 30_000]];
+    sampled(width, height, format, |channel, x, y| {
+        let y = y + scroll;
+        if x < width / 5 {
+            return shade(0, channel, x, y);
+        }
+        let (letter, ink) = (Chance((x / 9 * 999 + y / 15) as u64).below(8), INKS[(x / 45 + y / 15) % 3]);
+        let is_inked = |x: usize, y: usize| {
+            x < 6 && y < 10 && Chance((letter << 8 | (y / 2) << 4 | (x / 2)) as u64).below(2) == 0
+        };
+        let cover = 2 * usize::from(is_inked(x % 9, y % 15)) + usize::from(is_inked((x + 8) % 9, y % 15));
+        (cover * ink[channel] + (3 - cover) * PAPER[channel]) / 3
+    })
+}
+
+/// From a 16-bit sample for each channel, column and row.
+fn sampled(
+    width: usize,
+    height: usize,
+    format: PixelFormat,
+    at: impl Fn(usize, usize, usize) -> usize,
+) -> Picture {
+    let sample = |channel, x, y| at(channel, x, y) >> (16 - format.depth());
     let pixels = |across: usize, down: usize| {
         (0..height).step_by(down).flat_map(move |y| (0..width).step_by(across).map(move |x| (x, y)))
     };
