@@ -42,6 +42,7 @@ class Tools:
     curves: list[Array] | None = None
     block_steps: bool = False
     perceptual_priors: bool = False
+    screens: bool = False
 
 
 @dataclass(frozen=True)
@@ -98,6 +99,7 @@ class Header:
 class RunSwitches:
     halving_limit: int
     deblocking: bool
+    screen: bool
 
 
 @dataclass(frozen=True)
@@ -112,13 +114,14 @@ def read_tools(version: int, fields: Fields) -> Tools:
     if version == 1:
         return Tools()
     mask = fields.number()
-    require(0 < mask < 32, "the set of tools is unknown")
+    require(0 < mask < 64, "the set of tools is unknown")
     return Tools(
         bands=fields.small() + 1 if mask & 1 else None,
         axes=[[wrap(fields.bits(8), 8) for _ in range(3)] for _ in range(2)] if mask & 2 else None,
         curves=read_curves(fields) if mask & 4 else None,
         block_steps=bool(mask & 8),
         perceptual_priors=bool(mask & 16),
+        screens=bool(mask & 32),
     )
 
 
@@ -156,9 +159,9 @@ def read_header(version: int, body: bytes) -> Header:
     return Header(tools, width, height, layout, depth, alpha, rate, coder, halved, sides, weights, matrices)
 
 
-def read_run_switches(fields: Fields) -> RunSwitches:
-    switches = RunSwitches(halving_limit=fields.bits(2), deblocking=fields.flag())
-    require(fields.bits(5) == 0, "a payload has an unknown switch")
+def read_run_switches(fields: Fields, tools: Tools) -> RunSwitches:
+    switches = RunSwitches(halving_limit=fields.bits(2), deblocking=fields.flag(), screen=fields.flag())
+    require(fields.bits(4) == 0 and (tools.screens or not switches.screen), "a payload has an unknown switch")
     return switches
 
 

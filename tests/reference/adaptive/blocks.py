@@ -8,6 +8,7 @@ from .partitions import block_areas
 from .prediction import Predictor
 from .reconstruction import reconstruct
 from .residuals import density, read_residuals
+from .screen import read_screen_mode
 from .state import Area, Block, Kind, Mode, Neighbours, Tree
 
 
@@ -15,7 +16,7 @@ def read_tree(tree: Tree) -> None:
     predictor = Predictor(tree)
     for area in block_areas(tree):
         near = tree.neighbours(area)
-        block = Block(area, read_mode(tree, area, near))
+        block = Block(area, read_mode(tree, area, near, predictor))
         residuals = read_residuals(tree, block, near)
         block.density = density(area, residuals)
         block.step = read_step(tree, near, coded=any(residuals))
@@ -26,12 +27,16 @@ def read_tree(tree: Tree) -> None:
         tree.add(block, samples)
 
 
-def read_mode(tree: Tree, area: Area, near: Neighbours) -> Mode:
+def read_mode(tree: Tree, area: Area, near: Neighbours, predictor: Predictor) -> Mode:
     if tree.latest:
         inter_left, inter_above, inter_luma = (block.mode.kind is Kind.INTER for block in near)
         size = area.size // 3 + 3 * inter_luma if tree.luma else area.size
         if tree.stream.flag(INTER(tree.index, inter_left + inter_above, size)):
             return Mode(Kind.INTER) if tree.luma else read_motion(tree, area)
+    if tree.frame.run_switches.screen:
+        guide = predictor.guide if tree.luma else None
+        if mode := read_screen_mode(tree, area, near, guide):
+            return mode
     return (read_chroma_mode if tree.luma else read_luma_mode)(tree.stream, area, near)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..notation import Array, Plane, lg, lim, mid, shift, window
-from .state import Block, Frame, Kind, coarser
+from .state import SCREEN_KINDS, Block, Frame, Kind, coarser
 
 STRETCH = 8
 RAMPS = np.array(
@@ -33,7 +33,8 @@ def deblock(frame: Frame) -> None:
 def is_passed_over(p: Block, q: Block) -> bool:
     # Chroma blocks have no motion of their own, so theirs never differs.
     bare = all(block.mode.kind is Kind.INTER and block.density == 0 for block in (p, q))
-    return p is q or (bare and p.mode.motion == q.mode.motion)
+    screen = any(block.mode.kind in SCREEN_KINDS for block in (p, q))
+    return p is q or screen or (bare and p.mode.motion == q.mode.motion)
 
 
 def filter_edges(frame: Frame, plane: int, vertical: bool) -> None:

@@ -4,7 +4,7 @@ import math
 
 from .. import source_tables
 from ..header import Tools
-from ..notation import clamp, wrap
+from ..notation import clamp, lg, wrap
 from ..ranges import RangeDecoder
 from . import contexts as tables
 
@@ -15,9 +15,11 @@ CHANCES = [
 ]
 
 
-def key_frame_weights(tools: Tools) -> list[int]:
+def key_frame_weights(tools: Tools, screen: bool) -> list[int]:
     weights = [0] * tables.TABLES[-1].end
     later = source_tables.priors("perceptual") if tools.perceptual_priors else {}
+    if screen:
+        later = later | source_tables.priors("screen")
     for name, stored in (source_tables.priors("version-1") | later).items():
         table = getattr(tables, name)
         assert len(stored) == table.end - table.start, f"the priors do not fit {name}"
@@ -53,6 +55,9 @@ class Decisions(RangeDecoder):
     def magnitude(self, most: int, *contexts: int) -> int:
         width = self.unary(most, *contexts)
         return (1 << width) + self.bits(width) - 1
+
+    def place(self, length: int, *contexts: int) -> int:
+        return min(self.magnitude(lg(length), *contexts), length - 1)
 
     def signed(self, most: int, *contexts: int) -> int:
         magnitude = self.magnitude(most, *contexts)

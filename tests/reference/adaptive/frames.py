@@ -28,7 +28,7 @@ def band_rows(header: Header, parted: bool) -> list[range]:
 def split_payload(header: Header, run: Run) -> Iterator[tuple[Frame, list[Band]]]:
     """Each frame, still empty, in display order."""
     fields = Fields(run.payload)
-    run_switches = read_run_switches(fields)
+    run_switches = read_run_switches(fields, header.tools)
     for number in range(run.frames):
         switches = read_frame_switches(fields)
         bands = []
@@ -49,7 +49,7 @@ def stretch_order(before: int, after: int, latest: int) -> Iterator[tuple[int, i
 
 def decode_frame(frame: Frame, bands: list[Band], latest: Frame | None) -> None:
     header = frame.header
-    weights = latest.weights if latest else key_frame_weights(header.tools)
+    weights = latest.weights if latest else key_frame_weights(header.tools, frame.run_switches.screen)
     filters = []
     for rows, data in bands:
         stream = Decisions(data, weights)

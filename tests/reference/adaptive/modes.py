@@ -2,7 +2,7 @@
 
 from . import contexts as ctx
 from .decisions import Decisions
-from .state import Area, Kind, Mode, Neighbours
+from .state import SCREEN_KINDS, Area, Kind, Mode, Neighbours
 
 HORIZONTAL, DIAGONAL, VERTICAL = 15, 31, 47
 
@@ -23,7 +23,7 @@ def likely_directions(area: Area, near: Neighbours) -> tuple[int, list[int]]:
 
 
 def read_luma_mode(stream: Decisions, area: Area, near: Neighbours) -> Mode:
-    kinds = near.left.mode.kind, near.above.mode.kind
+    kinds = near.left.mode.kind.number, near.above.mode.kind.number
     if not stream.flag(ctx.DIRECTIONAL(*kinds), ctx.DIRECTIONAL_BY_SIZE(area.size)):
         return Mode(Kind.FLAT if stream.flag(ctx.FLAT(*kinds), ctx.FLAT_BY_SIZE(area.size)) else Kind.PLANAR)
     agreement, likely = likely_directions(area, near)
@@ -36,8 +36,15 @@ def read_luma_mode(stream: Decisions, area: Area, near: Neighbours) -> Mode:
     return Mode(Kind.DIRECTIONAL, direction)
 
 
+def context_by_luma(kind: Kind, area: Area) -> int:
+    if kind is Kind.PALETTE:
+        # The three tables that stand in lie end to end.
+        return ctx.MERGE_BY_SIZE.start + 12 + 6 * (area.size // 2)
+    return ctx.CHROMA_MODE_BY_LUMA(kind.number, area.size // 2)
+
+
 def read_chroma_mode(stream: Decisions, area: Area, near: Neighbours) -> Mode:
-    inherited = Mode(Kind.PLANAR) if near.luma.mode.kind is Kind.INTER else near.luma.mode
+    inherited = Mode(Kind.PLANAR) if near.luma.mode.kind in (Kind.INTER, *SCREEN_KINDS) else near.luma.mode
     plain = [
         Mode(Kind.PLANAR),
         Mode(Kind.FLAT),
@@ -47,8 +54,8 @@ def read_chroma_mode(stream: Decisions, area: Area, near: Neighbours) -> Mode:
     modes = [Mode(Kind.FITTED_LUMA), Mode(Kind.SCALED_LUMA), inherited]
     modes += [Mode(Kind.DIRECTIONAL, DIAGONAL) if mode == inherited else mode for mode in plain]
     contexts = (
-        ctx.CHROMA_MODE(near.left.mode.kind, near.above.mode.kind),
-        ctx.CHROMA_MODE_BY_LUMA(near.luma.mode.kind, area.size // 2),
+        ctx.CHROMA_MODE(near.left.mode.kind.number, near.above.mode.kind.number),
+        context_by_luma(near.luma.mode.kind, area),
     )
     mode = modes[stream.unary(6, *contexts)]
     if mode.kind is not Kind.SCALED_LUMA:

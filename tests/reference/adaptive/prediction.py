@@ -3,7 +3,7 @@
 from functools import cached_property
 
 from ..notation import Plane, window
-from . import from_luma, inter, intra
+from . import copies, from_luma, inter, intra
 from .state import Block, Kind, Tree
 
 
@@ -29,7 +29,14 @@ class Predictor:
             return inter.predict(tree, plane, area, mode.motion)
         if mode.kind is Kind.INTER:
             return window(self.moved_chroma[plane], area.x, area.y, area.w, area.h)
+        if mode.samples is not None:
+            return mode.samples[tree.planes.index(plane), :, :]
+        if mode.kind is Kind.COPY and not tree.luma:
+            return copies.predict_luma(tree, area, mode.offset)
         edges = intra.edges_of(tree.samples(plane), area)
+        if mode.kind is Kind.COPY:
+            fitted = from_luma.predict(self.guide, edges, area, slope=None)
+            return copies.predict_chroma(tree, plane, area, fitted)
         if mode.kind is Kind.FITTED_LUMA:
             return from_luma.predict(self.guide, edges, area, slope=None)
         if mode.kind is Kind.SCALED_LUMA:

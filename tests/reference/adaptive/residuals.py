@@ -9,7 +9,7 @@ from ..matrices import Matrix
 from ..notation import ceil, lg
 from . import contexts as ctx
 from .decisions import Decisions
-from .state import Area, Block, Kind, Neighbours, Tree, side
+from .state import SCREEN_KINDS, Area, Block, Kind, Neighbours, Tree, side
 
 TEMPLATE_WEIGHTS = ((0, 7, 4, 2), (7, 4, 2, 1), (4, 2, 1, 1), (2, 1, 1, 0))
 TEMPLATE_THRESHOLDS = (
@@ -18,9 +18,12 @@ TEMPLATE_THRESHOLDS = (
 # The page's `p` and `m`, where the kind settles them.
 CODED_CLASSES = {
     Kind.PLANAR: 0, Kind.FLAT: 0, Kind.DIRECTIONAL: 1, Kind.INTER: 2,
-    Kind.FITTED_LUMA: 3, Kind.SCALED_LUMA: 4,
+    Kind.FITTED_LUMA: 3, Kind.SCALED_LUMA: 4, Kind.COPY: 2, Kind.PALETTE: 4,
 }  # fmt: skip
-MATRIX_CLASSES = {Kind.PLANAR: 9, Kind.FLAT: 10, Kind.INTER: 11, Kind.FITTED_LUMA: 12, Kind.SCALED_LUMA: 12}
+MATRIX_CLASSES = {
+    Kind.PLANAR: 9, Kind.FLAT: 10, Kind.INTER: 11,
+    Kind.FITTED_LUMA: 12, Kind.SCALED_LUMA: 12, Kind.COPY: 11, Kind.PALETTE: 11,
+}  # fmt: skip
 
 Frequency = tuple[int, int]
 
@@ -51,7 +54,7 @@ def density(area: Area, residuals: list[Residual | None]) -> int:
 def read_residuals(tree: Tree, block: Block, near: Neighbours) -> list[Residual | None]:
     """One for each of the tree's planes."""
     if not tree.luma:
-        return [read_residual(tree, block, near, int(block.mode.kind is Kind.INTER), None)]
+        return [read_residual(tree, block, near, int(block.mode.kind in (Kind.INTER, *SCREEN_KINDS)), None)]
     first = read_residual(tree, block, near, 2, None)
     return [first, read_residual(tree, block, near, 3, first)]
 
@@ -70,7 +73,7 @@ def read_residual(
 def read_coded(
     stream: Decisions, block: Block, near: Neighbours, channel: int, first: Residual | None
 ) -> bool:
-    mode_class = min(block.mode.candidate, 2) if channel == 1 else CODED_CLASSES[block.mode.kind]
+    mode_class = min(block.mode.candidate, 2) if block.mode.motion else CODED_CLASSES[block.mode.kind]
     guide = near.luma.density if channel == 2 else 1 + rank(first.end) if first else 0
     return stream.flag(
         ctx.CODED_BY_SIZE(channel, block.area.size, mode_class),

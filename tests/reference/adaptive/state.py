@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from ..header import FrameSwitches, Header, RunSwitches
-from ..notation import Plane, ceil, clamp, lg, zeros
+from ..notation import Array, Plane, ceil, clamp, lg, zeros
 from .decisions import Decisions
 
 UNIT = 64
@@ -17,6 +17,10 @@ Vector = tuple[int, int]
 # A vector, or None, for each of the two references.
 Motion = tuple[Vector | None, Vector | None]
 STILL: Motion = ((0, 0), (0, 0))
+NO_OFFSET: Vector = (0, 0)
+# A sample for each plane of a tree.
+Colour = tuple[int, ...]
+Entry = TypeVar("Entry", Vector, Colour)
 
 
 def side(length: int) -> int:
@@ -34,6 +38,16 @@ class Kind(IntEnum):
     INTER = 3
     FITTED_LUMA = 4
     SCALED_LUMA = 5
+    COPY = 6
+    PALETTE = 7
+
+    @property
+    def number(self) -> int:
+        """The page's `kind`, which a copy and a palette share with others."""
+        return {Kind.COPY: 3, Kind.PALETTE: 5}.get(self, self.value)
+
+
+SCREEN_KINDS = Kind.COPY, Kind.PALETTE
 
 
 @dataclass(frozen=True)
@@ -46,6 +60,10 @@ class Mode:
     # Only for inter luma, with the number of the candidate that it came from.
     motion: Motion | None = None
     candidate: int = 0
+    # Only for a luma copy.
+    offset: Vector = NO_OFFSET
+    # Only for a palette: the prediction of each of the tree's planes.
+    samples: Array | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -115,6 +133,18 @@ class References:
 
 
 @dataclass
+class Recent:
+    offsets: list[Vector] = field(default_factory=list)
+    colours: list[Colour] = field(default_factory=list)
+    # The page's `last`.
+    ramp: int = 0
+
+
+def in_front(new: list[Entry], recent: list[Entry]) -> list[Entry]:
+    return list(dict.fromkeys(new + recent))[:48]
+
+
+@dataclass
 class Tree:
     """The luma or the chroma of one band."""
 
@@ -127,6 +157,7 @@ class Tree:
     # The band's luma tree, if this is its chroma tree.
     luma: "Tree | None" = None
     blocks: list[Block] = field(default_factory=list)
+    recent: Recent = field(default_factory=Recent)
 
     @property
     def index(self) -> int:
