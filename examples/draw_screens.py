@@ -21,7 +21,15 @@ from PIL import Image
 
 ROOT = Path(__file__).resolve().parents[1]
 WIDTH, HEIGHT = 1024, 768
-PROSE = ("DejaVu Sans", "Liberation Sans", "Liberation Serif", "Noto Sans", "Noto Serif", "Roboto", "Open Sans")
+PROSE = (
+    "DejaVu Sans",
+    "Liberation Sans",
+    "Liberation Serif",
+    "Noto Sans",
+    "Noto Serif",
+    "Roboto",
+    "Open Sans",
+)
 MONO = ("DejaVu Sans Mono", "Liberation Mono", "Fira Code")
 # Paper, ink and panel.
 THEMES = (
@@ -46,7 +54,9 @@ class Page:
         self.words = re.findall(r"[\w,.']+", self.random.choice(sorted(ROOT.glob("docs/*.md"))).read_text())
 
     def colour(self) -> str:
-        return f"hsl({self.random.randrange(360)} {self.random.randint(45, 95)}% {self.random.randint(38, 62)}%)"
+        return (
+            f"hsl({self.random.randrange(360)} {self.random.randint(45, 95)}% {self.random.randint(38, 62)}%)"
+        )
 
     def text(self, least: int, most: int) -> str:
         start = self.random.randrange(len(self.words) - most)
@@ -96,13 +106,20 @@ class Page:
         for i in range(11):
             x, y = 50 + 55 * i, 20 + 36 * i
             marks.append(f'<path d="M{x} 20V380M50 {y}H600" stroke="#8885"/>')
-            marks.append(f'<text x="{x - 8}" y="398">{i * 25}</text><text x="14" y="{y + 4}">{90 - 7.5 * i}</text>')
+            marks.append(
+                f'<text x="{x - 8}" y="398">{i * 25}</text><text x="14" y="{y + 4}">{90 - 7.5 * i}</text>'
+            )
         for series in range(self.random.randint(2, 6)):
             colour, bend, noise = self.colour(), self.random.uniform(1, 9), self.random.choice((0, 3, 25))
-            heights = [60 + 20 * series + 200 * math.exp(-i / bend) + self.random.gauss(0, noise) for i in range(22)]
+            heights = [
+                60 + 20 * series + 200 * math.exp(-i / bend) + self.random.gauss(0, noise) for i in range(22)
+            ]
             points = " ".join(f"{55 + 25 * i},{y:.1f}" for i, y in enumerate(heights))
             marks.append(f'<polyline points="{points}" fill="none" stroke="{colour}" stroke-width="2"/>')
-            marks += [f'<circle cx="{55 + 25 * i}" cy="{y:.1f}" r="3" fill="{colour}"/>' for i, y in enumerate(heights)]
+            marks += [
+                f'<circle cx="{55 + 25 * i}" cy="{y:.1f}" r="3" fill="{colour}"/>'
+                for i, y in enumerate(heights)
+            ]
             marks.append(f'<text x="440" y="{300 + 15 * series}" fill="{colour}">{self.text(1, 3)}</text>')
         return f'<h3>{self.text(3, 8)}</h3><svg viewBox="0 0 620 410" font-size="10" fill="{self.ink}">{"".join(marks)}'
 
@@ -136,7 +153,13 @@ class Page:
         return f'<div style="height:100vh;background:{desktop}">{"".join(window() for _ in range(7))}</div>'
 
 
-KINDS: tuple[Callable[[Page], str], ...] = (Page.documentation, Page.terminal, Page.chart, Page.chat, Page.form)
+KINDS: tuple[Callable[[Page], str], ...] = (
+    Page.documentation,
+    Page.terminal,
+    Page.chart,
+    Page.chat,
+    Page.form,
+)
 
 
 def render(seed: int, folder: Path, photographs: list[Path]) -> None:
@@ -151,11 +174,26 @@ def render(seed: int, folder: Path, photographs: list[Path]) -> None:
         source.write_text(f'<!doctype html><meta charset="utf-8"><body style="{style}">{kind(page)}')
         rule = f'<match target="font">{SMOOTHING[smoothing]}</match>'
         fonts.write_text(f"<fontconfig><include>/etc/fonts/fonts.conf</include>{rule}</fontconfig>")
-        command = ["chromium", "--headless", "--disable-gpu", "--disable-background-networking", "--hide-scrollbars"]
+        command = [
+            "chromium",
+            "--headless",
+            "--disable-gpu",
+            "--disable-background-networking",
+            "--hide-scrollbars",
+        ]
         command += ["--no-sandbox"] if os.geteuid() == 0 else []
-        command += [f"--user-data-dir={scratch}", f"--force-device-scale-factor={density}", f"--screenshot={target}"]
-        command += [f"--window-size={round(WIDTH / density)},{round(HEIGHT / density) + 150}", source.as_uri()]
-        subprocess.run(command, env={**os.environ, "FONTCONFIG_FILE": str(fonts)}, capture_output=True, check=True)
+        command += [
+            f"--user-data-dir={scratch}",
+            f"--force-device-scale-factor={density}",
+            f"--screenshot={target}",
+        ]
+        command += [
+            f"--window-size={round(WIDTH / density)},{round(HEIGHT / density) + 150}",
+            source.as_uri(),
+        ]
+        subprocess.run(
+            command, env={**os.environ, "FONTCONFIG_FILE": str(fonts)}, capture_output=True, check=True
+        )
     Image.open(target).convert("RGB").crop((0, 0, WIDTH - 2, HEIGHT)).save(target)
 
 
