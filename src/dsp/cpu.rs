@@ -77,6 +77,8 @@ macro_rules! on_cpu {
     }};
     ($cpu:expr, $scalar:expr, $simd:pat => $wide:expr) => {
         match $cpu {
+            // WebAssembly has no environment to choose this path by, and is downloaded.
+            $crate::dsp::cpu::Cpu::Scalar if cfg!(all(target_os = "unknown", not(test))) => unreachable!(),
             $crate::dsp::cpu::Cpu::Scalar => $scalar,
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
             $crate::dsp::cpu::Cpu::Sse4(token) => $crate::dsp::cpu::on_cpu!(@with token, $simd => $wide),

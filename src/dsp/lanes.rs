@@ -62,7 +62,7 @@ impl Lanes for i16 {
     }
 }
 
-/// `scaled` is one instruction on x86, which `fearless_simd` does not wrap. Where a level has none
+/// `scaled` is one instruction on x86 and in WebAssembly, which `fearless_simd` does not wrap. Where a level has none
 /// of this width, `$otherwise` does the work.
 macro_rules! lanes {
     ($vector:ident, $count:literal, $level:ident, $has:ident, $intrinsic:ident, $otherwise:expr) => {
@@ -117,12 +117,19 @@ macro_rules! lanes {
         }
     };
 }
-lanes!(i16x8, 8, Sse4_2, as_sse4_2, _mm_mulhrs_epi16, by_widening);
+lanes!(i16x8, 8, Sse4_2, as_sse4_2, _mm_mulhrs_epi16, by_eights);
 lanes!(i16x16, 16, Avx2, as_avx2, _mm256_mulhrs_epi16, by_halves);
 lanes!(i16x32, 32, Avx512, as_avx512, _mm512_mulhrs_epi16, by_halves);
 
+#[cfg(target_feature = "simd128")]
 #[inline(always)]
-fn by_widening<S: Simd>(a: i16x8<S>, b: i16x8<S>) -> i16x8<S> {
+fn by_eights<S: Simd>(a: i16x8<S>, b: i16x8<S>) -> i16x8<S> {
+    i16x8::simd_from(a.simd, std::arch::wasm32::i16x8_q15mulr_sat(a.into(), b.into()))
+}
+
+#[cfg(not(target_feature = "simd128"))]
+#[inline(always)]
+fn by_eights<S: Simd>(a: i16x8<S>, b: i16x8<S>) -> i16x8<S> {
     let (low, high) = a.widening_mul(b);
     ((low + (1 << 14)) >> 15).narrow((high + (1 << 14)) >> 15)
 }

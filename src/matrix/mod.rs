@@ -37,6 +37,7 @@ mod transform;
 mod vector;
 
 pub(crate) use auto::AutoSet;
+pub(crate) use family::Family;
 pub(crate) use fixed_point::FixedPoint;
 pub use merits::Merits;
 pub(crate) use nodes::Nodes;

@@ -6,12 +6,12 @@ use crate::dsp::strip::StripTransform;
 use crate::format::fast::grid::Grid;
 use crate::format::fast::scan::Scan;
 use crate::format::{Header, Step, curves};
-use crate::matrix::{FixedPoint, Matrix, Spec};
+use crate::matrix::{Family, FixedPoint, Matrix};
 use crate::picture::SAMPLE_LIMIT;
 
 /// The matrix that `auto` stands for at this effort.
 pub(crate) fn default_matrix(size: usize) -> Result<Matrix> {
-    "dct".parse::<Spec>()?.matrix(size)
+    Family::Dct.matrix(size)
 }
 
 /// The matrix that rebuilds a file's blocks.

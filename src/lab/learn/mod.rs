@@ -216,7 +216,7 @@ impl Job<'_> {
     }
 
     fn gather(&self, sample: Sampler) -> Result<Vec<Block>> {
-        let seed = Random(self.learner.seed).below(1 << 52) as u64;
+        let seed = (Random(self.learner.seed).uniform() * (1_u64 << 52) as f64) as u64;
         let from = |(index, path): (usize, &PathBuf)| {
             let blocks =
                 (self.open)(path).map(|source| sample(index, &source, &mut Random(seed + index as u64)));
