@@ -53,6 +53,11 @@ impl Metric {
         }
     }
 
+    /// Where a comparison lies on a curve in this metric, if that was measured.
+    pub fn score(self, quality: &Quality) -> Option<f64> {
+        self.of(quality).map(|value| self.on_curve(value))
+    }
+
     pub(super) fn on_curve(self, value: f64) -> f64 {
         match self {
             Self::Psnr | Self::Ssimulacra2 => value,

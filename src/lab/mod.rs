@@ -31,7 +31,7 @@ pub use learn::{Learned, Learner, Space};
 pub use metric::Metric;
 pub use quality::Quality;
 pub use ranking::Ranking;
-pub use report::{basis_picture, polynomial_plot};
+pub use report::{basis_picture, block_map, curve_plots, info_text, polynomial_plot};
 pub use source::Source;
 pub use study::Study;
 pub use sweep::Sweep;

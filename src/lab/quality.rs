@@ -76,6 +76,13 @@ impl Quality {
         Ok(Self { ssimulacra2, ..totals.quality() })
     }
 
+    /// The PSNR that [`between`](Self::between) gives, in a small share of its time.
+    pub fn psnr_between(a: &Picture, b: &Picture) -> Result<f64> {
+        let mut totals = Totals { is_psnr_only: true, ..Totals::default() };
+        totals.add(a, b)?;
+        Ok(totals.quality().psnr)
+    }
+
     /// Compares two videos of one length, frame by frame. Errors are pooled over the frames.
     pub fn between_videos(
         a: impl IntoIterator<Item = Result<Picture>>,
@@ -184,6 +191,7 @@ impl Scores {
 struct Totals {
     frames: u64,
     is_yuv: bool,
+    is_psnr_only: bool,
     /// For each channel, the squared errors of its samples, as shares of the squared peak.
     errors: [Mean; 3],
     /// These two are over frames and channels.
@@ -224,7 +232,7 @@ impl Totals {
                 error as f64 / (f64::from(peak) * f64::from(peak)),
                 (a.samples.len() - hidden).max(1) as f64,
             );
-            if index == 0 || !self.is_yuv {
+            if !self.is_psnr_only && (index == 0 || !self.is_yuv) {
                 self.add_similarity(a.centred(), b.centred(), a.width);
             }
         }

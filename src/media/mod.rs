@@ -59,7 +59,7 @@ pub use pnm::plain_pnm;
 pub(crate) use program::Program;
 pub use raw::{RawFormat, RawReader};
 pub use read::{open, read, read_with_programs};
-pub use rgb::to_rgb;
+pub use rgb::{to_rgb, to_rgba8};
 pub(crate) use scratch::Scratch;
 pub use tags::{strip, stripped};
 pub use video_format::VideoFormat;

@@ -44,4 +44,20 @@ impl Description {
         let (frames, seconds) = self.frame_rate.filter(|&(frames, seconds)| frames > 0 && seconds > 0)?;
         Some(f64::from(frames) / f64::from(seconds))
     }
+
+    /// The rate of a file of `bytes` that holds this many such frames.
+    pub fn bits_per_pixel(&self, bytes: u64, frames: u64) -> f64 {
+        8.0 * bytes as f64 / (self.width as f64 * self.height as f64 * frames.max(1) as f64)
+    }
+
+    /// Its rate in time, if the frame rate is known.
+    pub fn kilobits_per_second(&self, bytes: u64, frames: u64) -> Option<f64> {
+        Some(0.008 * bytes as f64 * self.frames_per_second()? / frames.max(1) as f64)
+    }
+
+    /// Both of its rates, in words.
+    pub fn rates(&self, bytes: u64, frames: u64) -> String {
+        let per_second = self.kilobits_per_second(bytes, frames).map(|rate| format!(", {rate:.1} kbit/s"));
+        format!("{:.4} bits per pixel{}", self.bits_per_pixel(bytes, frames), per_second.unwrap_or_default())
+    }
 }

@@ -39,7 +39,7 @@ impl Summary {
     }
 
     pub fn kilobits_per_second(&self) -> Option<f64> {
-        kilobits_per_second(self.bytes, &self.description, self.frames)
+        self.description.kilobits_per_second(self.bytes, self.frames)
     }
 
     pub fn line(&self, time: Duration) -> String {
@@ -48,28 +48,9 @@ impl Summary {
         let is_video = self.description.frame_rate.is_some();
         parts.extend(is_video.then(|| messages::count(self.frames, "frame")));
         parts.push(format!("{} bytes", self.bytes));
-        parts.extend(self.is_compressed.then(|| rates(self.bytes, &self.description, self.frames)));
+        parts.extend(self.is_compressed.then(|| self.description.rates(self.bytes, self.frames)));
         parts.push(messages::duration(time));
         parts.extend(is_video.then(|| format!("{:.1} frames/s", self.frames as f64 / time.as_secs_f64())));
         format!("{}: {}", self.name, parts.join(", "))
     }
-}
-
-pub fn bits_per_pixel(bytes: u64, description: &Description, frames: u64) -> f64 {
-    8.0 * bytes as f64 / (description.width as f64 * description.height as f64 * frames.max(1) as f64)
-}
-
-pub fn kilobits_per_second(bytes: u64, description: &Description, frames: u64) -> Option<f64> {
-    Some(0.008 * bytes as f64 * description.frames_per_second()? / frames.max(1) as f64)
-}
-
-/// Bits per pixel and, for a video, per second.
-pub fn rates(bytes: u64, description: &Description, frames: u64) -> String {
-    let per_second =
-        kilobits_per_second(bytes, description, frames).map(|rate| format!(", {rate:.1} kbit/s"));
-    format!(
-        "{:.4} bits per pixel{}",
-        bits_per_pixel(bytes, description, frames),
-        per_second.unwrap_or_default()
-    )
 }

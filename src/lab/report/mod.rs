@@ -1,7 +1,9 @@
 //! Results as text, JSON, plots and a page.
 
 mod basis;
+mod block_map;
 mod chart;
+mod info;
 mod json;
 mod markup;
 mod page;
@@ -12,6 +14,9 @@ mod viewer;
 mod zonal;
 
 pub use basis::{basis_picture, polynomial_plot};
+pub use block_map::block_map;
+pub use info::info_text;
+pub use plot::curve_plots;
 
 use super::ranking::Entry;
 use crate::matrix::Matrix;

@@ -43,8 +43,8 @@ impl Study {
         Ok(format!(
             include_str!("page.html"),
             version = env!("CARGO_PKG_VERSION"),
-            style = include_str!("page.css"),
-            script = include_str!("page.js"),
+            style = concat!(include_str!("shared.css"), include_str!("page.css")),
+            script = script(),
             heading = escape(&main.heading()),
             noun = main.noun(),
             switch = rankings.iter().map(button).collect::<String>(),
@@ -55,6 +55,18 @@ impl Study {
             scenes = scenes,
         ))
     }
+}
+
+/// The page's modules as one, in which none has to import another.
+fn script() -> String {
+    let modules = [
+        include_str!("elements.js"),
+        include_str!("hover.js"),
+        include_str!("wipe.js"),
+        include_str!("page.js"),
+    ];
+    let lines = modules.into_iter().flat_map(|module| module.split_inclusive('\n'));
+    lines.filter(|line| !line.starts_with("import ")).collect()
 }
 
 fn ranking_table(ranking: &Ranking) -> String {

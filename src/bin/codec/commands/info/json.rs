@@ -3,8 +3,6 @@
 use orthocodec::Info;
 use serde_json::{Map, Value, json};
 
-use crate::summary;
-
 pub fn figures(info: &Info) -> Value {
     let (description, statistics) = (&info.description, &info.statistics);
     let metadata = description
@@ -25,8 +23,8 @@ pub fn figures(info: &Info) -> Value {
         "frame_rate": description.frame_rate,
         "metadata": metadata.collect::<Map<_, _>>(),
         "bytes": info.bytes,
-        "bpp": summary::bits_per_pixel(info.bytes, description, info.frames),
-        "kbps": summary::kilobits_per_second(info.bytes, description, info.frames),
+        "bpp": description.bits_per_pixel(info.bytes, info.frames),
+        "kbps": description.kilobits_per_second(info.bytes, info.frames),
         "coder": info.coder,
         "transform": info.steps.map(|_| &info.transform),
         "block": info.steps.map(|_| info.block.get().map_or(json!("auto"), |size| json!(size))),

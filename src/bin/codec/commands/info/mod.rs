@@ -1,14 +1,12 @@
 //! `codec info`: a compressed file's header and matrices, and where its bits went.
 
 mod json;
-mod map;
-mod text;
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use orthocodec::media::{self, FileFormat};
-use orthocodec::{Decoder, Info, Limits};
+use orthocodec::{Decoder, Info, Limits, lab};
 
 use crate::failure::{About, Failure, Outcome};
 use crate::input::{Input, PixelLimit};
@@ -58,7 +56,7 @@ pub fn run(arguments: Arguments) -> Outcome {
     if is_printed(&arguments.json) || is_printed(&arguments.map) {
         return Ok(());
     }
-    output::print(text::report(&info, arguments.map.is_some()))
+    output::print(lab::info_text(&info, arguments.map.is_some()))
 }
 
 fn inspect(source: &mut dyn Read, limits: Limits) -> orthocodec::Result<Info> {
@@ -78,7 +76,7 @@ fn inspect_and_draw(
     let Some(picture) = first.about(&input)?.filter(|_| !info.statistics.map.is_empty()) else {
         return Err(Failure::failed("it has no transform blocks to draw")).about(input);
     };
-    media::write(&map::draw(&picture, &info.statistics.map)?, format, &mut output).about(&output)?;
+    media::write(&lab::block_map(&picture, &info.statistics.map)?, format, &mut output).about(&output)?;
     output.finish()?;
     Ok(info)
 }

@@ -1,6 +1,6 @@
 //! The block map: each block's outline, and its matrices as tints over the picture.
 
-use orthocodec::{MappedBlock, Picture, PixelFormat, Samples};
+use crate::{MappedBlock, Picture, PixelFormat, Result, Samples};
 
 /// Tints by matrix, in the order of the file's set. The first seven suit colour-blind readers too.
 const COLOURS: [(&str, [u8; 3]); 12] = [
@@ -18,12 +18,14 @@ const COLOURS: [(&str, [u8; 3]); 12] = [
     ("grey", [110, 110, 110]),
 ];
 
-pub fn colour_name(matrix: usize) -> &'static str {
+pub(super) fn colour_name(matrix: usize) -> &'static str {
     COLOURS[matrix % COLOURS.len()].0
 }
 
+/// Draws [`Statistics::map`](crate::Statistics::map) over its picture.
+///
 /// Above a block's diagonal is the tint of the matrix along its rows; below it, along its columns.
-pub fn draw(picture: &Picture, blocks: &[MappedBlock]) -> orthocodec::Result<Picture> {
+pub fn block_map(picture: &Picture, blocks: &[MappedBlock]) -> Result<Picture> {
     let (width, height) = (picture.width(), picture.height());
     let mut samples = vec![0; width * height * 3];
     for block in blocks {
@@ -51,6 +53,5 @@ fn brightness(picture: &Picture, pixel: usize) -> u8 {
     match picture.samples() {
         Samples::U8(samples) => samples[index],
         Samples::U16(samples) => (samples[index] >> (format.depth() - 8)) as u8,
-        _ => u8::MAX / 2,
     }
 }

@@ -1,18 +1,17 @@
-//! What `info` prints.
+//! What `codec info` prints of a compressed file.
 
-use orthocodec::{Info, Layout};
+use super::{block_map, counted};
+use crate::{Info, Layout};
 
-use super::map;
-use crate::{messages, summary};
-
-/// The header, then a table each for bits, matrices and block sizes.
-pub fn report(info: &Info, with_colours: bool) -> String {
+/// A file's header, then a table each for bits, matrices and block sizes. `with_colours` names the
+/// tint that each matrix has in the [`block_map`](super::block_map()).
+pub fn info_text(info: &Info, with_colours: bool) -> String {
     let statistics = &info.statistics;
     let mut text: String = header(info).iter().map(|(name, value)| format!("{name:<11}{value}\n")).collect();
     let bits = statistics.bits.iter().map(|(name, &bits)| (name.to_string(), bits));
     text += &table("Syntax element", "Bits", bits.collect());
     let label = |name: &String| match statistics.matrix_names.iter().position(|known| known == name) {
-        Some(index) if with_colours => format!("{name} ({})", map::colour_name(index)),
+        Some(index) if with_colours => format!("{name} ({})", block_map::colour_name(index)),
         _ => name.clone(),
     };
     let matrices = statistics.matrices.iter().map(|(name, &count)| (label(name), count as f64));
@@ -32,13 +31,10 @@ fn header(info: &Info) -> Vec<(&'static str, String)> {
         let pace = description.frames_per_second().map(|rate| {
             format!(", {} per second, {:.2} s", (rate * 1e3).round() / 1e3, info.frames as f64 / rate)
         });
-        let keys = messages::count(info.key_frames, "key frame");
+        let keys = counted(info.key_frames as usize, "key frame");
         lines.push(("Frames", format!("{}, with {keys}{}", info.frames, pace.unwrap_or_default())));
     }
-    lines.push((
-        "Size",
-        format!("{} bytes, {}", info.bytes, summary::rates(info.bytes, description, info.frames)),
-    ));
+    lines.push(("Size", format!("{} bytes, {}", info.bytes, description.rates(info.bytes, info.frames))));
     lines.push(("Coder", format!("{}, format version {}", info.coder, info.version)));
     if let Some((least, most)) = info.steps {
         lines.push(("Transform", info.transform.clone()));
