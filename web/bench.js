@@ -1,0 +1,104 @@
+// Measures the figures of docs/web.md. Usage: CODEC=../target/release/codec node bench.js PICTURE...
+//
+// Give pictures of 768 x 512 to repeat them. The redraw is timed on the first.
+
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { chromium } from "@playwright/test";
+import { decode } from "./dist/orthocodec-decoder.js";
+import { CODEC, chromiumOptions, codec, PAGE } from "./tests/programs.js";
+
+const RUNS = 15;
+const MOVES = 60;
+
+/** @param {() => unknown} work */
+async function milliseconds(work) {
+  const start = performance.now();
+  await work();
+  return performance.now() - start;
+}
+
+/**
+ * The best times of the module and of the command, summed over the pictures. They take turns, so that both
+ * meet the same noise. The command's time to start and to decode one pixel is taken off.
+ * @type {(pictures: string[], flags: string[], folder: string) => Promise<[number, number]>}
+ */
+async function timeDecoding(pictures, flags, folder) {
+  const [path, dot] = [join(folder, "picture.ortho"), join(folder, "dot.ortho")];
+  execFileSync(CODEC, ["encode", "--quiet", "--lossless", "-", dot], { input: "P3 1 1 255 0 0 0\n" });
+  /** @param {string} file */
+  const command = (file) =>
+    execFileSync(CODEC, ["decode", "--threads=1", "--format=ppm", file, "-"], { stdio: "ignore" });
+  let [module, native] = [0, 0];
+  for (const picture of pictures) {
+    codec("encode", ...flags, picture, path);
+    const file = readFileSync(path);
+    let [ours, theirs, start] = [Infinity, Infinity, Infinity];
+    for (let run = 0; run < RUNS; run++) {
+      ours = Math.min(ours, await milliseconds(() => decode(file)));
+      theirs = Math.min(theirs, await milliseconds(() => command(path)));
+      start = Math.min(start, await milliseconds(() => command(dot)));
+    }
+    [module, native] = [module + ours, native + theirs - start];
+  }
+  return [module / pictures.length, native / pictures.length];
+}
+
+/** Runs in the page: the time from the next move of the pointer until the right side has its new pixels. */
+function nextRedraw() {
+  const put = CanvasRenderingContext2D.prototype.putImageData;
+  let moved = 0;
+  addEventListener("pointermove", (event) => (moved = event.timeStamp), { once: true, capture: true });
+  const time = new Promise((resolve) => {
+    /** @type {(this: CanvasRenderingContext2D, image: ImageData) => void} */
+    CanvasRenderingContext2D.prototype.putImageData = function (image) {
+      Reflect.apply(put, this, [image, 0, 0]);
+      if (this.canvas.id !== "right-picture") return;
+      CanvasRenderingContext2D.prototype.putImageData = put;
+      resolve(performance.now() - moved);
+    };
+  });
+  return { time };
+}
+
+/** @type {(page: import("@playwright/test").Page, picture: string, hash: string) => Promise<number[]>} */
+async function timeRedraws(page, picture, hash) {
+  await page.goto("about:blank");
+  await page.goto(PAGE + hash);
+  await page.waitForSelector("#status:not(:empty)");
+  await page.setInputFiles("#chooser", picture);
+  await page.waitForSelector('#status:not(:has-text("assets/sample.png"))');
+  await page.waitForSelector('#curves[aria-busy="false"]');
+  const { x = 0, y = 0 } = (await page.getByRole("slider", { name: "Value 3" }).boundingBox()) ?? {};
+  await page.mouse.move(x + 12, y + 12);
+  await page.mouse.down();
+  const times = [];
+  for (let move = 1; move <= MOVES; move++) {
+    const redraw = await page.evaluateHandle(nextRedraw);
+    await page.mouse.move(x + 12 + move, y + 12);
+    times.push(await redraw.evaluate(({ time }) => time));
+  }
+  return times.sort((a, b) => a - b);
+}
+
+const pictures = process.argv.slice(2);
+if (!pictures[0]) throw new Error("name some pictures");
+const folder = mkdtempSync(join(tmpdir(), "orthocodec-"));
+for (const flag of ["--effort=fast", "--effort=normal", "--lossless"]) {
+  const [module, native] = await timeDecoding(pictures, [flag], folder);
+  console.log(
+    `decoding ${flag}: ${module.toFixed(1)} ms against ${native.toFixed(1)} ms, ${(module / native).toFixed(2)} times`,
+  );
+}
+rmSync(folder, { recursive: true });
+
+const browser = await chromium.launch(chromiumOptions());
+const page = await browser.newPage({ viewport: { width: 1280, height: 900 } });
+for (const hash of ["#", "#quality=75", "#tune=perceptual", "#tune=perceptual&quality=75"]) {
+  const times = await timeRedraws(page, pictures[0], hash);
+  const [median, most] = [0.5, 0.95].map((share) => times[Math.floor(share * MOVES)]?.toFixed(0));
+  console.log(`redrawing ${hash}: median ${median} ms, 95th percentile ${most} ms`);
+}
+await browser.close();

@@ -1,0 +1,43 @@
+// What the module takes and gives.
+
+/** A file's contents. Node's `Buffer` is one. */
+export type Bytes = ArrayBuffer | ArrayBufferView;
+
+/** Red, green, blue and alpha, a byte each, in rows from the top. `ImageData` is one. */
+export interface Pixels {
+  width: number;
+  height: number;
+  data: Uint8ClampedArray<ArrayBuffer>;
+}
+
+export interface Frame extends Pixels {
+  /** How long a video's frame is shown, in seconds. A still picture has none. */
+  duration?: number;
+}
+
+export interface DecodeOptions {
+  /** The most pixels in a picture or a frame: 2^26 by default, and 2^28 at most. */
+  maxPixels?: number;
+}
+
+/** The flags of `codec encode`, with their defaults. Give one at most from `quality` on. */
+export interface EncodeOptions {
+  /** A SPEC, such as `dct`, `custom:1,3,6,10` or `dct+dst7`. */
+  transform?: string;
+  /** From 2 to 64. */
+  block?: number | "auto";
+  effort?: "fast" | "normal" | "best";
+  tune?: "perceptual" | "psnr" | "ssim";
+  chroma?: "444" | "420";
+  /** From 1 to 100: about as good to look at as the same JPEG number. */
+  quality?: number;
+  /** The most bytes. */
+  size?: number;
+  /** The luma quantiser step, from 0.25 to 512. */
+  step?: number;
+  /** The least PSNR, in dB. */
+  psnr?: number;
+  /** The least SSIMULACRA 2 score. */
+  ssimulacra2?: number;
+  lossless?: boolean;
+}

@@ -1,0 +1,22 @@
+//! The library as JavaScript sees it. Only numbers, text and bytes cross; `module` and `page` give
+//! them shape. Every failure becomes an `Error` with the library's message.
+
+#[cfg(feature = "full")]
+mod curves;
+mod frames;
+#[cfg(feature = "full")]
+mod matrices;
+#[cfg(feature = "full")]
+mod pictures;
+
+use orthocodec::Limits;
+use wasm_bindgen::JsError;
+
+type Result<T> = std::result::Result<T, JsError>;
+
+/// The library's own limit on pixels is also the most whose samples 32 bits can count.
+fn limits(max_pixels: f64) -> Limits {
+    let mut limits = Limits::default();
+    limits.pixels = limits.pixels.min(max_pixels as u64);
+    limits
+}

@@ -1,0 +1,149 @@
+//! Pictures that stay on this side between calls: read, encoded, inspected and measured.
+
+use orthocodec::lab::{self, Metric, Quality};
+use orthocodec::{Decoder, Encoder, PixelFormat, Samples, Step, Target, media};
+use wasm_bindgen::prelude::*;
+
+use crate::{Result, limits};
+
+/// Whether a file that starts so is one of this codec's.
+#[wasm_bindgen(js_name = isCompressed)]
+pub fn is_compressed(start: &[u8]) -> bool {
+    media::Content::of(start) == media::Content::Compressed
+}
+
+/// An encoder, set up by the names and values of the flags of `codec encode`.
+#[wasm_bindgen]
+#[derive(Default)]
+pub struct Settings(Encoder);
+
+#[wasm_bindgen]
+impl Settings {
+    #[wasm_bindgen(constructor)]
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    pub fn set(&mut self, name: &str, value: &str) -> Result<()> {
+        let encoder = self.0.clone();
+        let wrong = |kind: &str| JsError::new(&format!("the {name} must be {kind}, not '{value}'"));
+        let number = || value.parse::<f64>().map_err(|_| wrong("a number"));
+        self.0 = match name {
+            "transform" => encoder.transform(value.parse()?),
+            "block" => encoder.block(value.parse()?),
+            "effort" => encoder.effort(value.parse()?),
+            "tune" => encoder.tune(value.parse()?),
+            "chroma" => encoder.chroma(value.parse()?),
+            "quality" => encoder
+                .target(Target::Quality(value.parse().map_err(|_| wrong("a whole number from 1 to 100"))?)),
+            "size" => encoder.target(Target::Size(value.parse().map_err(|_| wrong("a count of bytes"))?)),
+            "step" => encoder.target(Target::Step(Step::new(number()?)?)),
+            "psnr" => encoder.target(Target::Psnr(number()?)),
+            "ssimulacra2" => encoder.target(Target::Ssimulacra2(number()?)),
+            "lossless" if value == "true" => encoder.target(Target::Lossless),
+            "lossless" => return Err(wrong("true or false")),
+            _ => return Err(JsError::new(&format!("there is no option '{name}'"))),
+        };
+        Ok(())
+    }
+}
+
+#[wasm_bindgen]
+pub struct Picture {
+    picture: orthocodec::Picture,
+    warnings: Vec<String>,
+}
+
+impl From<orthocodec::Picture> for Picture {
+    fn from(picture: orthocodec::Picture) -> Self {
+        Self { picture, warnings: Vec::new() }
+    }
+}
+
+#[wasm_bindgen]
+impl Picture {
+    /// A PNG, a JPEG or another picture file, as `codec encode` reads it.
+    pub fn read(file: &[u8], max_pixels: f64) -> Result<Self> {
+        let loaded = media::read(file, &limits(max_pixels))?;
+        Ok(Self { picture: loaded.picture, warnings: loaded.warnings })
+    }
+
+    /// A compressed picture, or a video's first frame.
+    pub fn decode(file: &[u8], max_pixels: f64) -> Result<Self> {
+        let frame = Decoder::with_limits(file, &limits(max_pixels))?.next_frame()?;
+        frame.map(Self::from).ok_or_else(|| JsError::new("the video has no frames"))
+    }
+
+    /// Alpha is left out if it is opaque everywhere, as a canvas's often is.
+    #[wasm_bindgen(js_name = fromRgba)]
+    pub fn from_rgba(width: usize, height: usize, rgba: Vec<u8>) -> Result<Self> {
+        let with_alpha = PixelFormat::RGB8.with_alpha()?;
+        let pixels = rgba.as_chunks::<4>().0;
+        let is_whole = with_alpha.sample_count(width, height) == Some(rgba.len());
+        let (format, samples) = match is_whole && pixels.iter().all(|pixel| pixel[3] == u8::MAX) {
+            true => (PixelFormat::RGB8, pixels.iter().flat_map(|&[r, g, b, _]| [r, g, b]).collect()),
+            false => (with_alpha, rgba),
+        };
+        Ok(orthocodec::Picture::new(width, height, format, Samples::U8(samples))?.into())
+    }
+
+    #[wasm_bindgen(getter)]
+    pub fn width(&self) -> usize {
+        self.picture.width()
+    }
+
+    #[wasm_bindgen(getter)]
+    pub fn height(&self) -> usize {
+        self.picture.height()
+    }
+
+    /// The ways in which this shows less than its file.
+    #[wasm_bindgen(getter)]
+    pub fn warnings(&self) -> Vec<String> {
+        self.warnings.clone()
+    }
+
+    pub fn rgba(&self) -> Result<Vec<u8>> {
+        Ok(media::to_rgba8(&self.picture)?)
+    }
+
+    pub fn encode(&self, settings: &Settings) -> Result<Vec<u8>> {
+        Ok(settings.0.encode(&self.picture)?)
+    }
+
+    /// How near another picture is to this one, unless they are too small for the metric.
+    pub fn score(&self, other: &Self, metric: &str) -> Result<Option<f64>> {
+        Ok(match metric.parse()? {
+            Metric::Psnr => Some(Quality::psnr_between(&self.picture, &other.picture)?),
+            metric => metric.score(&Quality::measure(&self.picture, &other.picture, metric)?),
+        })
+    }
+}
+
+/// What `codec info` finds in a compressed file.
+#[wasm_bindgen]
+pub struct Info(orthocodec::Info);
+
+#[wasm_bindgen]
+impl Info {
+    #[wasm_bindgen(constructor)]
+    pub fn new(file: &[u8], max_pixels: f64) -> Result<Self> {
+        Ok(Self(Decoder::with_limits(file, &limits(max_pixels))?.inspect()?))
+    }
+
+    /// The finest step of a lossy file.
+    pub fn step(&self) -> Option<f64> {
+        self.0.steps.map(|(finest, _)| finest.get())
+    }
+
+    pub fn text(&self, with_colours: bool) -> String {
+        lab::info_text(&self.0, with_colours)
+    }
+
+    /// The blocks, drawn over the decoded picture. A lossless file has none.
+    #[wasm_bindgen(js_name = blockMap)]
+    pub fn block_map(&self, decoded: &Picture) -> Result<Option<Picture>> {
+        let blocks = Some(&self.0.statistics.map).filter(|blocks| !blocks.is_empty());
+        Ok(blocks.map(|blocks| lab::block_map(&decoded.picture, blocks)).transpose()?.map(Picture::from))
+    }
+}

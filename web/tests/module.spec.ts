@@ -1,0 +1,140 @@
+// The two modules in Node, against the command.
+
+import { execFileSync } from "node:child_process";
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { gzipSync } from "node:zlib";
+import { expect, test } from "@playwright/test";
+import type { EncodeOptions } from "../dist/orthocodec.js";
+import * as whole from "../dist/orthocodec.js";
+import * as small from "../dist/orthocodec-decoder.js";
+import { codec, fromBmp, inRepository, SAMPLE } from "./programs.js";
+
+const GOLDEN = inRepository("tests/golden");
+const golden = (start: string) =>
+  readFileSync(join(GOLDEN, readdirSync(GOLDEN).find((name) => name.startsWith(`${start}.`)) ?? start));
+const sample = () => whole.decode(codec("encode", "--lossless", "--effort=fast", SAMPLE, "-"));
+
+test("both modules give the command's samples for every frame of every golden file", async () => {
+  const names = readdirSync(GOLDEN).filter((name) => name.endsWith(".ortho"));
+  expect(names.length).toBeGreaterThan(100);
+  for (const name of names) {
+    const folder = test.info().outputPath(name);
+    mkdirSync(folder);
+    codec("decode", join(GOLDEN, name), join(folder, "%04d.bmp"));
+    const expected = readdirSync(folder)
+      .sort()
+      .map((frame) => fromBmp(readFileSync(join(folder, frame))));
+    for (const module of [whole, small]) {
+      const same: boolean[] = [];
+      for await (const { width, height, data } of module.frames(readFileSync(join(GOLDEN, name)))) {
+        const frame = expected[same.length];
+        same.push(frame?.width === width && frame.height === height && frame.data.equals(Buffer.from(data)));
+      }
+      expect(same, name).toEqual(expected.map(() => true));
+    }
+  }
+});
+
+test("encode gives the command's bytes", async () => {
+  const pixels = await sample();
+  const cases: EncodeOptions[] = [
+    {},
+    { effort: "fast", quality: 40 },
+    { transform: "custom:1,3,6", size: 9000 },
+    { transform: "dct+dst7", block: 16, tune: "ssim", chroma: "420", step: 30 },
+    { transform: "hahn:1,2", effort: "fast", psnr: 33 },
+    { effort: "fast", ssimulacra2: 60 },
+    { effort: "best", quality: 10 },
+    { lossless: true },
+  ];
+  for (const options of cases) {
+    const flags = Object.entries(options).map(([name, value]) =>
+      value === true ? `--${name}` : `--${name}=${value}`,
+    );
+    const expected = codec("encode", "--strip", ...flags, SAMPLE, "-");
+    expect(expected.equals(await whole.encode(pixels, options)), flags.join(" ")).toBe(true);
+  }
+});
+
+test("alpha comes back, from a view into a larger buffer", async () => {
+  const data = Uint8Array.from({ length: 4 + 4 * 15 }, (_, at) => (37 * at) % 256).subarray(4);
+  const file = await whole.encode({ width: 5, height: 3, data }, { lossless: true });
+  const padded = Buffer.concat([Buffer.alloc(3), file]).subarray(3);
+  for (const bytes of [padded, file.buffer]) {
+    expect(await small.decode(bytes)).toEqual({ width: 5, height: 3, data: new Uint8ClampedArray(data) });
+  }
+});
+
+test("bad input gets a plain message", async () => {
+  const file = golden("normal-sample");
+  const dot = { width: 1, height: 1, data: new Uint8Array(4) };
+  await expect(small.decode(file.subarray(0, 900))).rejects.toThrow("cut short");
+  await expect(small.decode(file.with(900, ~file.readUInt8(900)))).rejects.toThrow("damaged");
+  await expect(small.decode(file, { maxPixels: 1000 })).rejects.toThrow("more than the limit of 1000 pixels");
+  await expect(small.decode("photo.ortho" as never)).rejects.toThrow("Uint8Array or an ArrayBuffer");
+  await expect(whole.encode({ ...dot, width: 2 })).rejects.toThrow("of 8 bytes");
+  await expect(whole.encode({ ...dot, height: -1 })).rejects.toThrow("cannot be 1 x -1");
+  await expect(whole.encode(dot, { transform: "custom:1,1" })).rejects.toThrow("1 appears twice");
+  await expect(whole.encode(dot, { quality: 300 })).rejects.toThrow("from 1 to 100");
+  await expect(whole.encode(dot, { quality: 50, size: 99 })).rejects.toThrow("only one of quality and size");
+  await expect(whole.encode(dot, { qualty: 50 } as never)).rejects.toThrow("no option 'qualty'");
+  expect((await small.decode(file)).width).toBe(480);
+});
+
+test("running out of memory is an error, and the module works again after it", () => {
+  const path = test.info().outputPath("large.ortho");
+  writeFileSync(`${path}.pgm`, Buffer.concat([Buffer.from("P5 4000 4000 255\n"), Buffer.alloc(4000 * 4000)]));
+  codec("encode", "--effort=fast", "--step=99", `${path}.pgm`, path);
+  const script = `
+    import { readFileSync } from "node:fs";
+    import { decode } from "orthocodec/decoder";
+    await decode(readFileSync(process.argv[1])).catch((error) => console.log(error.message));
+    console.log(String((await decode(readFileSync(0))).width));`;
+  const words = ["--wasm-max-mem-pages=512", "--input-type=module", "--eval", script, path];
+  const printed = execFileSync("node", words, { cwd: inRepository("web"), input: golden("fast-sample") });
+  expect(`${printed}`).toMatch(/lack of memory.*\n480\n$/);
+});
+
+test("the decoder is at most 300 kB gzipped", () => {
+  expect(gzipSync(readFileSync(inRepository("web/dist/orthocodec-decoder.js"))).length).toBeLessThanOrEqual(
+    300_000,
+  );
+});
+
+test("the packed module installs, type-checks and runs outside the checkout", () => {
+  const cwd = mkdtempSync(join(tmpdir(), "orthocodec-"));
+  const run = (program: string, ...words: string[]) =>
+    `${execFileSync(program, words, { cwd, stdio: "pipe" })}`.trim();
+  try {
+    writeFileSync(join(cwd, "package.json"), '{ "type": "module" }');
+    run(
+      "npm",
+      "install",
+      "--offline",
+      "--no-audit",
+      `./${run("npm", "pack", "--silent", inRepository("web"))}`,
+    );
+    const program = `
+      import { encode } from "orthocodec";
+      import { decode } from "orthocodec/decoder";
+      const file = await encode({ width: 1, height: 1, data: Uint8Array.of(9, 8, 7, 6) }, { lossless: true });
+      console.log((await decode(file)).data.join());
+      // @ts-expect-error
+      () => encode(file);`;
+    writeFileSync(join(cwd, "use.ts"), program);
+    run(
+      inRepository("web/node_modules/.bin/tsc"),
+      "--strict",
+      "--module",
+      "nodenext",
+      "--target",
+      "es2022",
+      "use.ts",
+    );
+    expect(run("node", "use.js")).toBe("9,8,7,6");
+  } finally {
+    rmSync(cwd, { recursive: true });
+  }
+});

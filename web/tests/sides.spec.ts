@@ -1,0 +1,120 @@
+// The two sides: their sizes, views, curves and links.
+
+import { readFileSync } from "node:fs";
+import { expect } from "@playwright/test";
+import { centreOf, digest, samplesOf, test } from "./playground.js";
+import { codec, fromBmp, SAMPLE } from "./programs.js";
+
+test("the sides are of one size, and a link brings them back", async ({ page, playground }) => {
+  await playground.open();
+  const share = (await playground.bytes("right")) / (await playground.bytes("left"));
+  expect(share > 0.97 && share <= 1, `${share}`).toBe(true);
+
+  await page.selectOption("#aim", "size");
+  await page.fill("#bpp", "0.25");
+  await page.selectOption("#effort", "normal");
+  await page.selectOption("#tune", "perceptual");
+  await playground.type("dct+dst7");
+  await page.selectOption("#block", "16");
+  await page.fill("#zoom", "2");
+  await playground.idle();
+  for (const side of ["left", "right"]) {
+    const command = "--block 16 --effort normal --tune perceptual --size 4800 ";
+    await expect(page.locator(`#${side}-command`)).toContainText(command);
+  }
+  await expect(page).toHaveURL(
+    /#matrix=dct\+dst7&aim=size&bpp=0.25&block=16&effort=normal&tune=perceptual&zoom=2$/,
+  );
+  const [link, shown] = [new URL(page.url()).hash, await playground.shown("right-picture")];
+  await page.goto("about:blank");
+  await playground.open(link);
+  expect(await playground.shown("right-picture")).toBe(shown);
+  await expect(page.locator("#right-picture")).toHaveAttribute("style", /scale\(4\)/);
+});
+
+test("slow work that is stale is dropped with its worker", async ({ page, playground }) => {
+  await playground.open("#left=original&aim=size&bpp=4");
+  const shown = await playground.shown("right-picture");
+  // This worker never answers again, as if its job took for ever.
+  for (const worker of page.workers()) await worker.evaluate("self.onmessage = null");
+  await page.selectOption("#effort", "best");
+  await page.selectOption("#effort", "fast");
+  await playground.idle();
+  expect(await playground.shown("right-picture")).toBe(shown);
+});
+
+test("the wipe, the zoom, the difference and the block map", async ({ page, playground }) => {
+  await playground.open("#left=original&right=auto&effort=normal&block=auto");
+  const { x, y } = await centreOf(page.locator("#divider"));
+  await page.mouse.move(x, y);
+  await page.mouse.down();
+  await page.mouse.move(x - 200, y);
+  await page.mouse.up();
+  await expect(page).toHaveURL(/wipe=2\d/);
+  await page.fill("#zoom", "1");
+  await page.press("#stage", "ArrowRight");
+  await expect(page.locator("#left-picture")).toHaveAttribute("style", /translate\(-60%, -50%\) scale\(2\)/);
+
+  const [original, decoded] = [
+    await samplesOf(page.locator("#left-picture")),
+    await samplesOf(page.locator("#right-picture")),
+  ];
+  const amplified = Uint8ClampedArray.from(decoded, (level, at) =>
+    at % 4 === 3 ? 255 : 128 + 8 * (level - original.readUInt8(at)),
+  );
+  await page.selectOption("#view", "difference");
+  expect(await playground.shown("right-picture")).toBe(digest(new Uint8Array(amplified)));
+
+  await page.selectOption("#view", "map");
+  await playground.idle();
+  const map = test.info().outputPath("map.bmp");
+  const text = codec("info", `--map=${map}`, await playground.save("right-save-file"));
+  expect(await playground.shown("right-picture")).toBe(digest(fromBmp(readFileSync(map)).data));
+  expect(await page.textContent("#right-info")).toBe(`${text}`);
+});
+
+test("the browser's JPEG and WebP can be either side", async ({ page, playground }) => {
+  for (const [left, right] of [
+    ["jpeg", "webp"],
+    ["webp", "jpeg"],
+  ]) {
+    await page.goto("about:blank");
+    await playground.open(`#left=${left}&right=${right}&quality=60`);
+    const share = (await playground.bytes("right")) / (await playground.bytes("left"));
+    expect(share > 0.93 && share <= 1, `${share}`).toBe(true);
+    const path = await playground.save("right-save-file");
+    expect(readFileSync(path).includes("acsp"), "it has a profile").toBe(false);
+    const psnr = Number(`${codec("metrics", SAMPLE, path)}`.match(/PSNR +([\d.]+)/)?.[1]);
+    expect(Number((await page.innerText("#right-caption")).match(/([\d.]+)\sdB/)?.[1])).toBeCloseTo(psnr, 0);
+  }
+  await expect(page.locator("#bd-rates dd:visible")).toHaveText([/^.\d+\.\d%$/, /^.\d+\.\d%$/]);
+});
+
+test("the curves fill in, to the BD-rate that `codec compare` gives", async ({ page, playground }) => {
+  await playground.open();
+  for (const metric of ["psnr", "ms-ssim"]) {
+    await page.selectOption("#metric", metric);
+    const table = codec(
+      "compare",
+      SAMPLE,
+      "--transform=dct",
+      "--transform=custom:1,3,6,10",
+      `--metric=${metric}`,
+    );
+    const expected = Number(`${table}`.match(/custom:1,3,6,10 +(\S+)%/)?.[1]);
+    await expect(page.locator("#curves")).toHaveAttribute("aria-busy", "false");
+    expect(Math.abs(Number.parseFloat(await page.innerText("#bd-rates dd:visible")) - expected)).toBeLessThan(
+      0.06,
+    );
+  }
+  const marks = page.locator("#plots > svg").first().locator(".mark");
+  await expect(marks).toHaveCount(12);
+  const { x, y } = await centreOf(marks.first());
+  // A late scroll event hides the tip.
+  await expect(async () => {
+    await page.mouse.move(x, y, { steps: 2 });
+    expect(await page.locator("#tip:visible").allInnerTexts()).toEqual([
+      expect.stringMatching(/^Your matrix: .* bpp/),
+    ]);
+  }).toPass();
+});

@@ -1,0 +1,129 @@
+// Editing the matrix, and what follows it.
+
+import { readFileSync } from "node:fs";
+import { expect } from "@playwright/test";
+import { centreOf, digest, test } from "./playground.js";
+import { codec, decodedByCommand, SAMPLE } from "./programs.js";
+
+const gainOf = (spec: string) =>
+  JSON.parse(`${codec("matrix", spec, "--analyze", "--format=json")}`).matrices[0].coding_gain.toFixed(3);
+
+test("everything follows a value while it is dragged", async ({ page, playground }) => {
+  await playground.open();
+  const drawn = async () => [
+    await playground.shown("right-picture"),
+    await playground.shown("basis"),
+    await page.innerHTML("#polynomials"),
+    await page.innerText("#gain"),
+  ];
+  const [before, left] = [await drawn(), await playground.shown("left-picture")];
+  const { x, y } = await centreOf(page.getByRole("slider", { name: "Value 3" }));
+  await page.mouse.move(x, y);
+  await page.mouse.down();
+  await page.mouse.move(x + 70, y, { steps: 20 });
+  await expect(page.locator("#spec")).toHaveValue(/^custom:1,3,8\.\d+,10$/);
+  await playground.idle();
+  expect((await drawn()).map((part, index) => part === before[index])).toEqual([false, false, false, false]);
+  await page.mouse.up();
+
+  // What is left on the page is of the last value, and of none on the way.
+  const [spec, file] = [await page.inputValue("#spec"), test.info().outputPath("expected.ortho")];
+  codec(
+    "encode",
+    `--transform=${spec}`,
+    "--effort=fast",
+    "--tune=psnr",
+    `--size=${await playground.bytes("left")}`,
+    SAMPLE,
+    file,
+  );
+  expect(await playground.shown("right-picture")).toBe(digest(decodedByCommand(file).data));
+  expect(await playground.shown("left-picture")).toBe(left);
+  await expect(page.locator("#gain")).toHaveText(`${gainOf(spec)} dB`);
+});
+
+test("values are added, removed, typed and moved by keyboard", async ({ page, playground }) => {
+  await playground.open("#effort=normal");
+  const spec = page.locator("#spec");
+  await page.getByRole("button", { name: "Add a value" }).press("Enter");
+  await expect(spec).toHaveValue("custom:1,3,6,8,10");
+  await expect(page.locator("#block")).toHaveValue("10");
+  await expect(page.locator("#effort")).toHaveValue("fast");
+  await page.getByRole("button", { name: "Remove the chosen value" }).click();
+  await expect(spec).toHaveValue("custom:1,3,6,10");
+
+  await page.getByRole("slider", { name: "Value 1" }).focus();
+  for (const key of ["Tab", "ArrowRight"]) await page.keyboard.press(key);
+  await expect(spec).toHaveValue("custom:1,3.12,6,10");
+  await page.keyboard.press("Delete");
+  await expect(spec).toHaveValue("custom:1,6,10");
+
+  await playground.type("7 2");
+  await expect(page.locator("#line").getByRole("slider")).toHaveCount(2);
+  await expect(page.locator("#left-command")).toContainText("--block 4 ");
+  await page.selectOption("#block", "8");
+  await expect(spec).toHaveValue("custom:0.8571,2.714,4.857,7");
+  const saved = playground.idle().then(() => playground.save("save-matrix"));
+  expect(readFileSync(await saved, "utf8")).toBe(
+    `${codec("matrix", await spec.inputValue(), "--format=json")}`,
+  );
+});
+
+test("every family can be started from, and a weighted one keeps its weights", async ({
+  page,
+  playground,
+}) => {
+  await playground.open();
+  for (const family of await page.locator("#family optgroup option").allTextContents()) {
+    await page.selectOption("#family", family);
+    await playground.idle();
+    await expect(page.locator("#gain")).toHaveText(`${gainOf(family)} dB`);
+    await expect(page.locator("#right-command")).toContainText(`--transform ${family} `);
+  }
+  await page.selectOption("#family", "krawtchouk");
+  await playground.idle();
+  await page.getByRole("slider", { name: "Value 8" }).press("ArrowLeft");
+  await expect(page.locator("#spec")).toHaveValue(/^nodes:-7,-5,-3,-1,1,3,5,6\.\d+\/0\.02857,0\.2,0\.6,1,/);
+});
+
+test("bad values and bad addresses get a plain message", async ({ page, playground }) => {
+  await playground.open("#effort=<b>slow</b>&right=<b>x</b>&quality=900");
+  await expect(page.locator("#problem")).toContainText("effort=<b>slow</b>");
+  await expect(page.locator("#right-caption")).toContainText("<b>x</b>: no such matrix");
+  await expect(page.locator("#bd-rates")).toContainText("no such matrix");
+  await expect(page.locator("#quality")).toHaveValue("100");
+  await playground.type("1, 1, 2");
+  await expect(page.locator("#spec-problem")).toContainText("1 appears twice");
+  await expect(page.locator("b")).toHaveCount(0);
+  await playground.type("1, 2");
+  await expect(page.locator("#spec-problem")).toBeHidden();
+});
+
+test.describe("on a phone in the dark", () => {
+  test.use({ viewport: { width: 360, height: 740 }, hasTouch: true, isMobile: true, colorScheme: "dark" });
+
+  test("a finger drags a value and the wipe, and nothing scrolls sideways", async ({ page, playground }) => {
+    await playground.open();
+    const session = await page.context().newCDPSession(page);
+    const swipe = async ({ x, y }: { x: number; y: number }, across: number) => {
+      await session.send("Input.dispatchTouchEvent", { type: "touchStart", touchPoints: [{ x, y }] });
+      for (const share of [0.5, 1]) {
+        await session.send("Input.dispatchTouchEvent", {
+          type: "touchMove",
+          touchPoints: [{ x: x + share * across, y }],
+        });
+      }
+      await session.send("Input.dispatchTouchEvent", { type: "touchEnd", touchPoints: [] });
+    };
+    await swipe(await centreOf(page.getByRole("slider", { name: "Value 3" })), -40);
+    await expect(page.locator("#spec")).toHaveValue(/^custom:1,3,4\.\d+,10$/);
+    await expect(page.locator("#stage")).toBeInViewport({ ratio: 1 });
+    await swipe(await centreOf(page.locator("#divider")), 82);
+    await expect(page.locator("#wipe")).toHaveValue("75");
+
+    await page.selectOption("#view", "map");
+    await expect(page.locator("#right-info")).toContainText("Syntax element");
+    expect(await page.evaluate("document.documentElement.scrollWidth")).toBe(360);
+    await expect(page.locator("body")).toHaveCSS("background-color", "rgb(22, 24, 28)");
+  });
+});

@@ -1,0 +1,27 @@
+// A compressed file that was brought to the page.
+
+import { Info, Picture } from "#native";
+import { call } from "../module/calls.js";
+import { MAX_PIXELS, readFrames } from "../module/reader.js";
+import type { Frame } from "../module/types.js";
+import { pixelsOf } from "./original.js";
+
+let open: Generator<Frame, void> | undefined;
+
+export function openFrames(file: Uint8Array): void {
+  open?.return();
+  open = readFrames(file);
+}
+
+export function nextFrame(): Frame | undefined {
+  return open?.next().value ?? undefined;
+}
+
+/** What `codec info` prints, and the map that it draws. */
+export function inspect(file: Uint8Array) {
+  return call((own) => {
+    const info = own(new Info(file, MAX_PIXELS));
+    const map = own(info.blockMap(own(Picture.decode(file, MAX_PIXELS))));
+    return { text: info.text(false), textWithColours: info.text(true), map: map && pixelsOf(map) };
+  });
+}
