@@ -19,7 +19,7 @@ use orthocodec::{
     Target, Tune,
 };
 
-use self::scenes::{LAYOUTS, checksum, encode_clip, encoder, format, page, pan, picture, view};
+use self::scenes::{Chance, LAYOUTS, checksum, encode_clip, encoder, format, page, pan, picture, text, view};
 
 const FOLDER: &str = "tests/golden";
 
@@ -27,7 +27,10 @@ type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 
 fn main() -> Outcome {
     let lossless = Encoder::new().target(Target::Lossless);
-    let lossless = Cases { prefix: "lossless".to_owned(), encoder: lossless };
+    for effort in [Effort::Normal, Effort::Best] {
+        add_mixing(&Cases { prefix: format!("mixing-{effort}"), encoder: lossless.clone().effort(effort) })?;
+    }
+    let lossless = Cases { prefix: "lossless".to_owned(), encoder: lossless.effort(Effort::Fast) };
     add_formats(&lossless)?;
     lossless.add("drawing", &lossless.encoder, &[drawing()?])?;
     // In these, the rows around a part's only row count, and so does chroma as wide as its luma.
@@ -40,6 +43,8 @@ fn main() -> Outcome {
         add_detail(&cases, effort)?;
         add_perceptual(&cases, effort)?;
     }
+    let best = Cases { prefix: "mixing".to_owned(), encoder: encoder(Effort::Best, 14.0) };
+    best.add("lossy-alpha", &best.encoder, &[view(21, 13, PixelFormat::RGB8.with_alpha()?, 0, 14)])?;
     add_screens()
 }
 
@@ -141,6 +146,26 @@ fn add_perceptual(cases: &Cases, effort: Effort) -> Outcome {
         &[media::open("assets/sample.png")?],
     )?;
     cases.add("perceptual-video", &eye, &pan(45, 29, 5))
+}
+
+/// Photographs, text, and both in motion. They are small, because the second decoder is slow at these.
+fn add_mixing(cases: &Cases) -> Outcome {
+    let plain = &cases.encoder;
+    cases.add("rgb-8", plain, &[picture(45, 29, PixelFormat::RGB8)])?;
+    cases.add("alpha-grey-16", plain, &[view(21, 13, format(Layout::Grey, 16).with_alpha()?, 0, 14)])?;
+    cases.add("one-row", plain, &[picture(90, 1, format(Layout::Yuv444, 12))])?;
+    cases.add("one-column", plain, &[picture(1, 90, format(Layout::Yuv422, 8))])?;
+    cases.add("video-yuv420-8", &plain.clone().keyint(3), &pan(35, 18, 4))?;
+    cases.add("video-page", plain, &[0, 0, 12].map(|top| text(70, 48, top)))?;
+    let speck = |at: usize| Chance((3 * Chance(at as u64 / 3).below(40) + at % 3) as u64).below(256) as u8;
+    let dithered =
+        Picture::new(48, 40, PixelFormat::RGB8, Samples::U8((0..48 * 40 * 3).map(speck).collect()))?;
+    cases.add("dithered", plain, &[dithered])?;
+    // Two parts with different levels, and runs long enough to be sure of.
+    let sample = |at: usize| if at % 4100 % 1500 < 1490 { 900 } else { (at % 5 * 11_000 + at / 4100) as u16 };
+    let wide =
+        Picture::new(4100, 5, format(Layout::Grey, 16), Samples::U16((0..4100 * 5).map(sample).collect()))?;
+    cases.add("wide", plain, &[wide])
 }
 
 /// Few levels, rows that repeat, and one flat channel, over more than one band and part.

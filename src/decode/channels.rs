@@ -17,7 +17,7 @@ pub(super) struct ChannelDecoders {
 impl ChannelDecoders {
     pub fn new(header: &Header) -> Result<Self> {
         let lossless = |geometry| -> Box<dyn RunDecoder> {
-            Box::new(LosslessDecoder::new(Cpu::current(), geometry, header.is_video()))
+            Box::new(LosslessDecoder::new(Cpu::current(), geometry, header.tools.mixing, header.is_video()))
         };
         let colour: Box<dyn RunDecoder> = match header.coder {
             Coder::Fast => Box::new(FastDecoder::new(header)?),

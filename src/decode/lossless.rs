@@ -8,32 +8,41 @@ use crate::entropy::arithmetic::ArithmeticDecoder;
 use crate::entropy::fields::FieldReader;
 use crate::error::damaged;
 use crate::format::Run;
-use crate::format::lossless::{self, BandModel, ChannelModel, Levels, Part, Plan, Preamble};
+use crate::format::lossless::{BandModel, ChannelModel, Cut, Levels, Part, Plan, Preamble, Strength};
 use crate::picture::{BandMut, Geometry};
 use crate::{Picture, Result, Statistics};
 
 pub(crate) struct LosslessDecoder {
     cpu: Cpu,
-    geometry: Geometry,
+    mixing: Option<Strength>,
+    cut: Cut,
     models: Vec<BandModel>,
     previous: Option<Picture>,
     is_video: bool,
 }
 
 impl LosslessDecoder {
-    pub fn new(cpu: Cpu, geometry: Geometry, is_video: bool) -> Self {
-        Self { cpu, geometry, models: Vec::new(), previous: None, is_video }
+    pub fn new(cpu: Cpu, geometry: Geometry, mixing: Option<Strength>, is_video: bool) -> Self {
+        Self { cpu, mixing, cut: Cut::version_1(geometry), models: Vec::new(), previous: None, is_video }
     }
 
     fn decode_frame(&mut self, payload: &mut FieldReader) -> Result<Picture> {
         let streams = self.models.iter().map(|_| payload.bytes()).collect::<Result<Vec<_>>>()?;
-        let mut frame = Picture::blank(&self.geometry);
-        let bands = frame.bands_mut(lossless::band_rows(&self.geometry));
+        let mut frame = Picture::blank(&self.cut.geometry);
+        let bands = frame.bands_mut(self.cut.band_rows);
         let jobs = bands.into_par_iter().zip(&mut self.models).zip(streams).enumerate();
         let outcomes = jobs.map(|(index, ((mut band, model), streams))| {
             let mut streams = FieldReader::new(streams);
-            for part in Part::of_band(self.geometry, index) {
-                decode_part(self.cpu, part, self.previous.as_ref(), model, &mut streams, &mut band)?;
+            for part in self.cut.parts(index) {
+                decode_part(
+                    self.cpu,
+                    self.mixing,
+                    part,
+                    self.previous.as_ref(),
+                    model,
+                    &mut streams,
+                    &mut band,
+                )?;
             }
             if !self.is_video {
                 *model = BandModel::default();
@@ -48,22 +57,25 @@ impl LosslessDecoder {
 
 impl RunDecoder for LosslessDecoder {
     fn decode(&mut self, run: &Run, statistics: Option<&mut Statistics>) -> Result<Vec<Picture>> {
+        let mut payload = FieldReader::new(run.payload);
         if run.key {
-            (self.models, self.previous) =
-                (vec![BandModel::default(); lossless::bands(&self.geometry)], None);
+            if self.mixing.is_some() {
+                self.cut = Cut::mixed(self.cut.geometry, payload.bits(3)?);
+            }
+            (self.models, self.previous) = (vec![BandModel::default(); self.cut.bands()], None);
         } else if self.previous.is_none() {
             return Err(damaged("a frame has none to be predicted from"));
         }
         if let Some(statistics) = statistics {
             statistics.add_bits("lossless samples", 8.0 * run.payload.len() as f64);
         }
-        let mut payload = FieldReader::new(run.payload);
         (0..run.frames).map(|_| self.decode_frame(&mut payload)).collect()
     }
 }
 
 fn decode_part(
     cpu: Cpu,
+    mixing: Option<Strength>,
     part: Part,
     previous: Option<&Picture>,
     model: &mut BandModel,
@@ -71,12 +83,19 @@ fn decode_part(
     band: &mut BandMut,
 ) -> Result<()> {
     let mut preamble = Preamble { part, previous, levels: Levels::default(), motion: Vec::new() };
-    preamble.code(&mut ArithmeticDecoder::new(streams.bytes()?));
-    let sheets = preamble.code_channels(|channel| {
-        let mut coder = ArithmeticDecoder::new(streams.bytes()?);
-        let model = model[channel.index].get_or_insert_with(ChannelModel::new);
-        Ok(channel.code(cpu, &mut coder, model, Plan::default(), part.blank(channel.index)))
-    })?;
+    let mut coder = ArithmeticDecoder::new(streams.bytes()?);
+    preamble.code(&mut coder);
+    let sheets = if let Some(strength) = mixing {
+        let mut sheets: Vec<_> = part.channels().map(|channel| part.blank(channel)).collect();
+        preamble.code_layers(cpu, &mut coder, strength, model, &mut sheets);
+        sheets
+    } else {
+        preamble.code_channels(|channel| {
+            let mut coder = ArithmeticDecoder::new(streams.bytes()?);
+            let model = model.channels[channel.index].get_or_insert_with(ChannelModel::new);
+            Ok(channel.code(cpu, &mut coder, model, Plan::default(), part.blank(channel.index)))
+        })?
+    };
     for (channel, mut sheet) in sheets.into_iter().enumerate() {
         preamble.levels.restore(&mut sheet);
         part.store(&sheet, channel, band);

@@ -11,6 +11,7 @@ pub(crate) mod from_luma;
 pub(crate) mod interpolate;
 pub(crate) mod intra;
 mod lanes;
+pub(crate) mod least_squares;
 pub(crate) mod moments;
 pub(crate) mod pages;
 pub(crate) mod prefetch;

@@ -25,7 +25,7 @@ impl<W: Write> ChannelEncoders<W> {
     pub fn new(setup: &Setup, output: W) -> Result<Self> {
         let header = &setup.header;
         let lossless = |geometry| -> Box<dyn RunEncoder> {
-            Box::new(LosslessEncoder::new(Cpu::current(), geometry, header.is_video()))
+            Box::new(LosslessEncoder::new(Cpu::current(), geometry, header.tools.mixing, header.is_video()))
         };
         let colour: Box<dyn RunEncoder> = match header.coder {
             Coder::Fast => Box::new(FastEncoder::new(setup)?),

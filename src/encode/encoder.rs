@@ -3,6 +3,7 @@
 use super::Setup;
 use super::quality::step_for_quality;
 use super::vision::Vision;
+use crate::format::lossless::Strength;
 use crate::format::{Coder, Header, Matrices, Toolset};
 use crate::matrix::Transform;
 use crate::{
@@ -84,7 +85,7 @@ impl Encoder {
         Self { effort: Some(effort), ..self }
     }
 
-    /// How much may be lost. [`Target::Lossless`] leaves no part for the other settings.
+    /// How much may be lost. [`Target::Lossless`] leaves a part only for the effort and key frames.
     #[must_use]
     pub fn target(self, target: Target) -> Self {
         Self { target, ..self }
@@ -149,8 +150,9 @@ impl Encoder {
         let transform = self.transform.clone();
         if self.target == Target::Lossless {
             let effort = self.effort.unwrap_or(DEFAULT_EFFORT);
+            let tools = Toolset { mixing: super::lossless::strength(effort), ..Toolset::VERSION_1 };
             return Ok(Setup {
-                header: Header::lossless(description),
+                header: Header { tools, ..Header::lossless(description) },
                 transform,
                 effort,
                 tune,
@@ -166,8 +168,10 @@ impl Encoder {
             perceptual_priors: effort != Effort::Fast,
             ..Toolset::VERSION_1
         });
+        // Mixing can take longer than decoding the colours does.
+        let mixes_alpha = effort == Effort::Best && description.format.has_alpha();
         let header = Header {
-            tools,
+            tools: Toolset { mixing: mixes_alpha.then_some(Strength::Normal), ..tools },
             coder: if effort == Effort::Fast { Coder::Fast } else { Coder::Adaptive },
             halved: self.chroma == Chroma::Half && description.format.layout() == Layout::Rgb,
             description,

@@ -6,5 +6,6 @@ pub(crate) mod bits;
 pub(crate) mod coder;
 pub(crate) mod fields;
 pub(crate) mod logistic;
+pub(crate) mod mixer;
 pub(crate) mod prefix;
 pub(crate) mod symbols;

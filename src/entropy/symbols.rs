@@ -103,6 +103,9 @@ impl Distribution {
 /// Reads or writes. Each method takes the value to write and returns the value coded; a reader
 /// ignores the value that it is given.
 pub(crate) trait SymbolCoder {
+    /// A decision that is true with this probability, in the coder's units.
+    fn decide(&mut self, chance: u32, outcome: bool) -> bool;
+
     fn flag(&mut self, odds: &mut Odds, flag: bool) -> bool;
 
     fn symbol(&mut self, distribution: &mut Distribution, symbol: usize) -> usize;
@@ -112,6 +115,12 @@ pub(crate) trait SymbolCoder {
 }
 
 impl SymbolCoder for ArithmeticEncoder {
+    #[inline(always)]
+    fn decide(&mut self, chance: u32, outcome: bool) -> bool {
+        self.encode(outcome, chance);
+        outcome
+    }
+
     #[inline(always)]
     fn flag(&mut self, odds: &mut Odds, flag: bool) -> bool {
         self.encode(flag, odds.chance());
@@ -135,6 +144,11 @@ impl SymbolCoder for ArithmeticEncoder {
 }
 
 impl SymbolCoder for ArithmeticDecoder<'_> {
+    #[inline(always)]
+    fn decide(&mut self, chance: u32, _: bool) -> bool {
+        self.decode(chance, drop)
+    }
+
     #[inline(always)]
     fn flag(&mut self, odds: &mut Odds, _: bool) -> bool {
         let flag = self.decode(odds.chance(), drop);

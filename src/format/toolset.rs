@@ -4,6 +4,7 @@
 //! or a block is there only if the file names it, so nothing that older files hold ever moves.
 
 use super::curves::Curves;
+use super::lossless::Strength;
 use crate::entropy::fields::{FieldReader, FieldWriter};
 use crate::error::made_by_newer;
 use crate::matrix::AutoSet;
@@ -28,6 +29,8 @@ pub(crate) struct Toolset {
     pub perceptual_priors: bool,
     /// The adaptive coder's runs may use copies and palettes.
     pub screens: bool,
+    /// Lossless frames and alpha are coded by mixing, with one bit for each strength.
+    pub mixing: Option<Strength>,
 }
 
 impl Toolset {
@@ -38,6 +41,7 @@ impl Toolset {
         block_steps: false,
         perceptual_priors: false,
         screens: false,
+        mixing: None,
     };
 
     /// The earliest version that can name this set, so that as many decoders as possible read the file.
@@ -51,7 +55,7 @@ impl Toolset {
     }
 
     /// Whether each tool is used, in the order of their bits.
-    fn used(self) -> [bool; 6] {
+    fn used(self) -> [bool; 8] {
         [
             self.bands.is_some(),
             self.axes.is_some(),
@@ -59,6 +63,8 @@ impl Toolset {
             self.block_steps,
             self.perceptual_priors,
             self.screens,
+            self.mixing == Some(Strength::Normal),
+            self.mixing == Some(Strength::Best),
         ]
     }
 
@@ -98,6 +104,7 @@ impl Toolset {
             block_steps: uses(3),
             perceptual_priors: uses(4),
             screens: uses(5),
+            mixing: if uses(7) { Some(Strength::Best) } else { uses(6).then_some(Strength::Normal) },
         })
     }
 }

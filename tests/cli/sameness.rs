@@ -99,7 +99,14 @@ fn best_files_are_the_same_everywhere() {
 
 #[test]
 fn lossless_files_of_several_bands_are_the_same_everywhere() {
-    assert_coder_is_the_same_everywhere("--lossless", (260, 270));
+    assert_coder_is_the_same_everywhere("--lossless --effort fast", (260, 270));
+}
+
+#[test]
+fn mixed_lossless_files_are_the_same_everywhere() {
+    for effort in ["normal", "best"] {
+        assert_coder_is_the_same_everywhere(&format!("--lossless --effort {effort}"), (45, 23));
+    }
 }
 
 #[test]

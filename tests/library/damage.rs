@@ -3,10 +3,13 @@
 use std::ops::Range;
 
 use orthocodec::{
-    BlockSize, Chroma, Decoder, Effort, ErrorKind, Limits, Metadata, PixelFormat, Quant, Tag, Tune, decode,
+    BlockSize, Chroma, Decoder, Effort, ErrorKind, Layout, Limits, Metadata, PixelFormat, Quant, Tag, Target,
+    Tune, decode,
 };
 
-use crate::scenes::{Chance, EFFORTS, decode_clip, encode_clip, encoder, pan, picture, remaining_frames};
+use crate::scenes::{
+    Chance, EFFORTS, decode_clip, encode_clip, encoder, format, pan, picture, remaining_frames, text,
+};
 
 /// The magic and the version.
 const START: usize = 5;
@@ -117,12 +120,34 @@ fn mutations_behind_repaired_checksums_never_panic() {
     let eye = |effort| encoder(effort, 9.0).tune(Tune::Perceptual);
     let unusual = [custom, weighted, eye(Effort::Fast), eye(Effort::Normal)]
         .map(|encoder| encoder.encode(&picture(19, 13, PixelFormat::RGB8)).unwrap());
+    let decoded =
+        decode_mutants(EFFORTS.into_iter().flat_map(picture_and_video).chain(unusual), 400, 1 << 14);
+    assert!(decoded > 100, "only {decoded} mutants got past the parser");
+}
+
+#[test]
+fn mutations_of_lossless_files_never_panic() {
+    let files = EFFORTS.into_iter().flat_map(|effort| {
+        let lossless = encoder(effort, 1.0).target(Target::Lossless);
+        let deep = lossless.encode(&picture(13, 9, format(Layout::Rgb, 16))).unwrap();
+        [
+            deep,
+            encode_clip(&lossless, &pan(10, 8, 2)),
+            encode_clip(&lossless, &[text(16, 9, 0), text(16, 9, 2)]),
+        ]
+    });
+    let decoded = decode_mutants(files, 60, 1 << 10);
+    assert!(decoded > 100, "only {decoded} mutants got past the parser");
+}
+
+/// How many of so many mutants of each file decode, within a limit on pixels.
+fn decode_mutants(files: impl Iterator<Item = Vec<u8>>, trials: usize, pixels: u64) -> usize {
     let mut limits = Limits::default();
-    limits.pixels = 1 << 14;
+    limits.pixels = pixels;
     let (mut chance, mut decoded) = (Chance(1), 0);
-    for file in EFFORTS.into_iter().flat_map(picture_and_video).chain(unusual) {
+    for file in files {
         let chunks = chunks(&file);
-        for trial in 0..400 {
+        for trial in 0..trials {
             let (mut mutant, (chunk, body)) = (file.clone(), chunks[chance.below(chunks.len())].clone());
             for _ in 0..=chance.below(3) {
                 mutant[body + chance.below(chunk.end - body)] ^= 1 << chance.below(8);
@@ -133,5 +158,5 @@ fn mutations_behind_repaired_checksums_never_panic() {
             decoded += usize::from(remaining_frames(&mut decoder).is_ok());
         }
     }
-    assert!(decoded > 100, "only {decoded} mutants got past the parser");
+    decoded
 }

@@ -142,3 +142,20 @@ pub fn checksum(file: &[u8]) -> String {
     }
     format!("{:08x}", hasher.finalize())
 }
+
+/// Lines of shaded letters from a small alphabet, in two colours, scrolled by `top` rows.
+pub fn text(width: usize, height: usize, top: usize) -> Picture {
+    let pixel = |at: usize| {
+        let (x, y) = (at % width, at / width + top);
+        let letter = Chance((y / 12 * 1000 + x / 7) as u64).below(14);
+        let is_blank = letter > 11 || x % 7 > 4 || y % 12 > 7;
+        let ink = if is_blank {
+            0
+        } else {
+            Chance((letter * 100 + y % 12 * 7 + x % 7) as u64).below(9).saturating_sub(3)
+        };
+        [[45, 45, 45], [48, 30, 5]][y / 36 % 2].map(|step| (250 - ink * step) as u8)
+    };
+    let samples = Samples::U8((0..width * height).flat_map(pixel).collect());
+    Picture::new(width, height, PixelFormat::RGB8, samples).unwrap()
+}

@@ -43,6 +43,8 @@ class Tools:
     block_steps: bool = False
     perceptual_priors: bool = False
     screens: bool = False
+    mixing: bool = False
+    best_mixing: bool = False
 
 
 @dataclass(frozen=True)
@@ -114,7 +116,7 @@ def read_tools(version: int, fields: Fields) -> Tools:
     if version == 1:
         return Tools()
     mask = fields.number()
-    require(0 < mask < 64, "the set of tools is unknown")
+    require(0 < mask < 256, "the set of tools is unknown")
     return Tools(
         bands=fields.small() + 1 if mask & 1 else None,
         axes=[[wrap(fields.bits(8), 8) for _ in range(3)] for _ in range(2)] if mask & 2 else None,
@@ -122,6 +124,8 @@ def read_tools(version: int, fields: Fields) -> Tools:
         block_steps=bool(mask & 8),
         perceptual_priors=bool(mask & 16),
         screens=bool(mask & 32),
+        mixing=bool(mask & 192),
+        best_mixing=bool(mask & 128),
     )
 
 

@@ -1,4 +1,5 @@
-//! The lossless encoder: it fits weights, finds motion, and tries patterns where they may pay.
+//! The lossless encoder: it finds levels and motion. Without mixing, it also fits weights, and tries patterns
+//! where they may pay.
 
 mod fit;
 mod survey;
@@ -9,21 +10,33 @@ use super::RunEncoder;
 use crate::dsp::cpu::Cpu;
 use crate::entropy::arithmetic::ArithmeticEncoder;
 use crate::entropy::fields::FieldWriter;
-use crate::format::lossless::{self, BandModel, Channel, ChannelModel, Coded, Part, Plan, Preamble, Sheet};
+use crate::format::lossless::{
+    BandModel, Channel, ChannelModel, Coded, Cut, Part, Plan, Preamble, Sheet, Strength,
+};
 use crate::picture::Geometry;
-use crate::{Picture, Result, Step};
+use crate::{Effort, Picture, Result, Step};
+
+/// How an effort mixes, if it does.
+pub(super) fn strength(effort: Effort) -> Option<Strength> {
+    match effort {
+        Effort::Fast => None,
+        Effort::Normal => Some(Strength::Normal),
+        Effort::Best => Some(Strength::Best),
+    }
+}
 
 pub(crate) struct LosslessEncoder {
     cpu: Cpu,
-    geometry: Geometry,
+    mixing: Option<Strength>,
+    cut: Cut,
     models: Vec<BandModel>,
     previous: Option<Picture>,
     is_video: bool,
 }
 
 impl LosslessEncoder {
-    pub fn new(cpu: Cpu, geometry: Geometry, is_video: bool) -> Self {
-        Self { cpu, geometry, models: Vec::new(), previous: None, is_video }
+    pub fn new(cpu: Cpu, geometry: Geometry, mixing: Option<Strength>, is_video: bool) -> Self {
+        Self { cpu, mixing, cut: Cut::version_1(geometry), models: Vec::new(), previous: None, is_video }
     }
 }
 
@@ -39,17 +52,29 @@ impl RunEncoder for LosslessEncoder {
         _: Step,
         reconstruction: Option<&mut Vec<Picture>>,
     ) -> Result<Vec<u8>> {
-        if key {
-            (self.models, self.previous) =
-                (vec![BandModel::default(); lossless::bands(&self.geometry)], None);
-        }
         let mut payload = FieldWriter::default();
+        if key {
+            if let (Some(strength), Some(frame)) = (self.mixing, frames.first()) {
+                let size = survey::band_size(self.cut.geometry, frame, strength);
+                payload.bits(size, 3);
+                self.cut = Cut::mixed(self.cut.geometry, size);
+            }
+            (self.models, self.previous) = (vec![BandModel::default(); self.cut.bands()], None);
+        }
         let mut previous = self.previous.as_ref();
         for frame in frames {
             let bands = self.models.par_iter_mut().enumerate().map(|(band, model)| {
                 let mut streams = FieldWriter::default();
-                for part in Part::of_band(self.geometry, band) {
-                    encode_part(self.cpu, part, frame, previous, model, &mut streams)?;
+                for part in self.cut.parts(band) {
+                    encode_part(
+                        self.cpu,
+                        (self.mixing, self.is_video),
+                        part,
+                        frame,
+                        previous,
+                        model,
+                        &mut streams,
+                    )?;
                 }
                 if !self.is_video {
                     *model = BandModel::default();
@@ -69,6 +94,7 @@ impl RunEncoder for LosslessEncoder {
 
 fn encode_part(
     cpu: Cpu,
+    (mixing, is_video): (Option<Strength>, bool),
     part: Part,
     frame: &Picture,
     previous: Option<&Picture>,
@@ -78,15 +104,28 @@ fn encode_part(
     let mut sheets: Vec<Sheet> = part.channels().map(|channel| part.load(frame, channel)).collect();
     let motion = previous.map(|previous| survey::motion(&part, &sheets[0], previous)).unwrap_or_default();
     let mut preamble = Preamble { part, previous, levels: survey::levels(&sheets, part.peak()), motion };
+    // Ranks change from frame to frame, which would spoil what mixing remembers. It learns small gaps itself.
+    if mixing.is_some() && is_video && part.peak() == 255 && preamble.levels.0.len() > 1 {
+        preamble.levels.0.clear();
+    }
+    sheets.iter_mut().for_each(|sheet| preamble.levels.rank(sheet));
     let mut coder = ArithmeticEncoder::new();
     preamble.code(&mut coder);
+    if let Some(strength) = mixing {
+        preamble.code_layers(cpu, &mut coder, strength, model, &mut sheets);
+        streams.bytes(&coder.finish());
+        return Ok(());
+    }
     streams.bytes(&coder.finish());
     preamble.code_channels(|channel| {
         let mut sheet = sheets.remove(0);
-        preamble.levels.rank(&mut sheet);
         sheet.close();
-        let (stream, coded) =
-            encode_channel(cpu, channel, model[channel.index].get_or_insert_with(ChannelModel::new), sheet);
+        let (stream, coded) = encode_channel(
+            cpu,
+            channel,
+            model.channels[channel.index].get_or_insert_with(ChannelModel::new),
+            sheet,
+        );
         streams.bytes(&stream);
         Ok(coded)
     })?;
@@ -119,19 +158,21 @@ mod tests {
     use crate::{Layout, PixelFormat, Samples};
 
     #[test]
-    fn every_cpu_path_fits_the_same_weights() {
+    fn every_cpu_path_writes_the_same_bytes() {
         let format = PixelFormat::new(Layout::Rgb, 16).unwrap();
         let frames = [1, 2].map(|seed| {
-            let wander = noise(seed, 150 * 70 * 3, 90).into_iter().scan(30_000u16, |level, step| {
+            let wander = noise(seed, 90 * 36 * 3, 90).into_iter().scan(30_000u16, |level, step| {
                 *level = level.saturating_add_signed(step);
                 Some(*level)
             });
-            Picture::new(150, 70, format, Samples::U16(wander.collect())).unwrap()
+            Picture::new(90, 36, format, Samples::U16(wander.collect())).unwrap()
         });
-        assert_paths_agree(|cpu| {
-            let (mut encoder, step) =
-                (LosslessEncoder::new(cpu, frames[0].geometry(), true), Step::nearest(1.0));
-            [0, 1].map(|frame| encoder.encode(&frames[frame..=frame], frame == 0, step, None).unwrap())
-        });
+        for mixing in [None, Some(Strength::Normal), Some(Strength::Best)] {
+            assert_paths_agree(|cpu| {
+                let (mut encoder, step) =
+                    (LosslessEncoder::new(cpu, frames[0].geometry(), mixing, true), Step::nearest(1.0));
+                [0, 1].map(|frame| encoder.encode(&frames[frame..=frame], frame == 0, step, None).unwrap())
+            });
+        }
     }
 }

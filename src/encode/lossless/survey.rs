@@ -3,7 +3,26 @@
 use std::collections::BTreeSet;
 
 use crate::Picture;
-use crate::format::lossless::{Levels, MOTION_LIMIT, Motion, NORTH, Part, Sheet, TILE_HEIGHT, TILE_WIDTH};
+use crate::format::lossless::{
+    Cut, Levels, MOTION_LIMIT, Motion, NORTH, Part, Sheet, Strength, TILE_HEIGHT, TILE_WIDTH,
+};
+use crate::picture::Geometry;
+
+/// The size of bands for [`Cut::mixed`]. Nothing is matched across bands, so a drawing gets large ones. A
+/// photograph is slow to code and has little to match, so it gets enough of them to keep cores busy.
+pub(super) fn band_size(geometry: Geometry, frame: &Picture, strength: Strength) -> usize {
+    let (mut flat, mut all) = (0, 0);
+    let cut = Cut::version_1(geometry);
+    for part in (0..cut.bands()).flat_map(|band| cut.parts(band)) {
+        let mut row = vec![0; part.size(0).0];
+        for y in (0..part.size(0).1).step_by(16) {
+            part.fetch(frame, 0, (0, y), (0, 0), &mut row);
+            flat += row.chunks(16).filter(|run| run.iter().all(|&sample| sample == run[0])).count();
+            all += row.len().div_ceil(16);
+        }
+    }
+    4 * usize::from(4 * flat > all) + 2 * usize::from(strength == Strength::Best)
+}
 
 /// The values in use, if they leave out a good share of their range and each is used often.
 pub(super) fn levels(sheets: &[Sheet], peak: i32) -> Levels {
@@ -44,7 +63,7 @@ pub(super) fn may_be_drawn(sheet: &Sheet, guides: &[&Sheet]) -> bool {
 
 /// For each tile of the first channel, where it was in the previous frame.
 pub(super) fn motion(part: &Part, sheet: &Sheet, previous: &Picture) -> Vec<Motion> {
-    let mut found = (0, 0);
+    let (mut found, may_scroll) = ((0, 0), may_be_drawn(sheet, &[]));
     let search = |(left, top): (usize, usize)| {
         let mut fetched = [0; TILE_WIDTH];
         let fetched = &mut fetched[..TILE_WIDTH.min(sheet.width - left)];
@@ -58,6 +77,13 @@ pub(super) fn motion(part: &Part, sheet: &Sheet, previous: &Picture) -> Vec<Moti
             (distance, motion)
         };
         let mut best = std::cmp::min_by_key(measure(found), measure((0, 0)), |&(distance, _)| distance);
+        if may_scroll && best.0 > 0 {
+            let nearest = scrolls(part, sheet, previous, (left, top))
+                .take(16)
+                .map(&mut measure)
+                .min_by_key(|&(distance, _)| distance);
+            best = nearest.filter(|nearest| nearest.0 < best.0).unwrap_or(best);
+        }
         for stride in [8, 8, 4, 2, 1, 1] {
             let (x, y) = best.1;
             for motion in [(x + stride, y), (x - stride, y), (x, y + stride), (x, y - stride)] {
@@ -70,4 +96,26 @@ pub(super) fn motion(part: &Part, sheet: &Sheet, previous: &Picture) -> Vec<Moti
         found
     };
     sheet.tiles().map(search).collect()
+}
+
+/// The motions straight up, down or across, shortest first, that bring a tile's busiest few samples
+/// exactly. Text gives a search no slope to follow.
+fn scrolls(
+    part: &Part,
+    sheet: &Sheet,
+    previous: &Picture,
+    (left, top): (usize, usize),
+) -> impl Iterator<Item = Motion> {
+    const PROBE: usize = 16;
+    const FARTHEST: i32 = 256;
+    let probe = move |(x, y): (usize, usize)| &sheet.row(y)[x..sheet.width.min(x + PROBE)];
+    let lefts = (left..sheet.width.min(left + TILE_WIDTH)).step_by(PROBE);
+    let places = (top..sheet.height.min(top + TILE_HEIGHT)).flat_map(|y| lefts.clone().map(move |x| (x, y)));
+    let changes = |&place: &(usize, usize)| probe(place).windows(2).filter(|pair| pair[0] != pair[1]).count();
+    let place = places.max_by_key(changes).unwrap_or((left, top));
+    (1..=FARTHEST).flat_map(|far| [(0, far), (0, -far), (far, 0), (-far, 0)]).filter(move |&motion| {
+        let fetched = &mut [0; PROBE][..probe(place).len()];
+        part.fetch(previous, 0, place, motion, fetched);
+        fetched == probe(place)
+    })
 }

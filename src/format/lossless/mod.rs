@@ -5,10 +5,13 @@
 //! in up to two guides: the previous frame and earlier channels. The weights change from [`Tile`] to
 //! tile. In drawings, samples are first guessed from patterns that came before.
 //!
+//! That is version 1, and effort `fast`. The other efforts code a part's channels as [`mixed`] says.
+//!
 //! Reading and writing share all of it, over a [`SymbolCoder`](crate::entropy::symbols::SymbolCoder).
 
 mod channel;
 mod levels;
+mod mixed;
 mod numbers;
 mod part;
 mod patterns;
@@ -19,12 +22,17 @@ mod sheet;
 
 pub(crate) use channel::{Channel, ChannelModel, Coded, Plan};
 pub(crate) use levels::Levels;
-pub(crate) use part::{Part, band_rows, bands};
+pub(crate) use mixed::Strength;
+pub(crate) use part::{Cut, Part};
 pub(crate) use preamble::{MOTION_LIMIT, Motion, Preamble};
 pub(crate) use predictor::{
     MOST_TAPS, NORTH, TILE_HEIGHT, TILE_WIDTH, Tile, WEIGHT_BITS, WEIGHT_LIMIT, taps,
 };
 pub(crate) use sheet::Sheet;
 
-/// What a band has learnt about each of its channels. It lasts until the next key frame.
-pub(crate) type BandModel = [Option<ChannelModel>; 3];
+/// What a band has learnt. It lasts until the next key frame.
+#[derive(Clone, Default)]
+pub(crate) struct BandModel {
+    pub channels: [Option<ChannelModel>; 3],
+    layers: [Option<mixed::LayerModel>; 2],
+}

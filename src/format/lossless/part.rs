@@ -12,16 +12,47 @@ const BAND_ROWS: usize = 256;
 const LEAST_BAND_PIXELS: usize = 1 << 15;
 /// The width of a part, which bounds a thread's memory.
 const PART_WIDTH: usize = 1024;
+/// With mixing, parts are wider, so that few pictures have a seam.
+const MIXED_PART_WIDTH: usize = 4096;
 
-/// The rows in each band but the last. It is even, for the sake of halved chroma.
-pub(crate) fn band_rows(geometry: &Geometry) -> usize {
-    let most = geometry.pixels() / LEAST_BAND_PIXELS;
-    let count = geometry.height.div_ceil(BAND_ROWS).next_multiple_of(2).min(most).max(1);
-    geometry.height.div_ceil(count).next_multiple_of(2)
+/// How a frame is cut.
+#[derive(Clone, Copy)]
+pub(crate) struct Cut {
+    pub geometry: Geometry,
+    /// The rows in each band but the last. It is even, for the sake of halved chroma.
+    pub band_rows: usize,
+    part_width: usize,
 }
 
-pub(crate) fn bands(geometry: &Geometry) -> usize {
-    geometry.height.div_ceil(band_rows(geometry))
+impl Cut {
+    pub fn version_1(geometry: Geometry) -> Self {
+        let most = geometry.pixels() / LEAST_BAND_PIXELS;
+        let bands = geometry.height.div_ceil(BAND_ROWS).next_multiple_of(2).min(most).max(1);
+        Self::new(geometry, bands, PART_WIDTH)
+    }
+
+    /// Bands of up to about `2^(18 + size)` pixels, for a size from 0 to 7.
+    pub fn mixed(geometry: Geometry, size: usize) -> Self {
+        Self::new(geometry, geometry.pixels().div_ceil(1 << (18 + size)), MIXED_PART_WIDTH)
+    }
+
+    fn new(geometry: Geometry, bands: usize, part_width: usize) -> Self {
+        Self { geometry, band_rows: geometry.height.div_ceil(bands).next_multiple_of(2), part_width }
+    }
+
+    pub fn bands(self) -> usize {
+        self.geometry.height.div_ceil(self.band_rows)
+    }
+
+    /// The parts of a band, from the left.
+    pub fn parts(self, band: usize) -> impl Iterator<Item = Part> {
+        let Self { geometry, band_rows, part_width } = self;
+        let top = band * band_rows;
+        let height = band_rows.min(geometry.height - top);
+        let part =
+            move |left| Part { geometry, left, top, width: part_width.min(geometry.width - left), height };
+        (0..geometry.width).step_by(part_width).map(part)
+    }
 }
 
 /// A rectangle of a frame, placed in pixels.
@@ -35,15 +66,6 @@ pub(crate) struct Part {
 }
 
 impl Part {
-    /// The parts of a band, from the left.
-    pub fn of_band(geometry: Geometry, band: usize) -> impl Iterator<Item = Self> {
-        let top = band * band_rows(&geometry);
-        let height = band_rows(&geometry).min(geometry.height - top);
-        let part =
-            move |left| Self { geometry, left, top, width: PART_WIDTH.min(geometry.width - left), height };
-        (0..geometry.width).step_by(PART_WIDTH).map(part)
-    }
-
     /// Green, red and blue; or Y, U and V; or grey.
     pub fn channels(&self) -> Range<usize> {
         0..self.geometry.planes()

@@ -1,10 +1,12 @@
 //! What a part's channels share, and how each channel finds its guides.
 
+use super::mixed::{Layer, LayerModel};
 use super::numbers::{code_signed, distribution};
 use super::predictor::MOST_GUIDES;
-use super::{Channel, Coded, Levels, Part, Sheet, TILE_HEIGHT, TILE_WIDTH};
+use super::{BandModel, Channel, Coded, Levels, Part, Sheet, Strength, TILE_HEIGHT, TILE_WIDTH};
+use crate::dsp::cpu::Cpu;
 use crate::entropy::symbols::SymbolCoder;
-use crate::{Picture, Result};
+use crate::{Layout, Picture, Result};
 
 /// Where a tile was in the previous frame, relative to its own place: (across, down), in whole pixels.
 pub(crate) type Motion = (i32, i32);
@@ -59,6 +61,29 @@ impl Preamble<'_> {
             errors = Some(coded.errors);
         }
         Ok(sheets)
+    }
+
+    /// With mixing: writes the channels' sheets, or reads into blank ones. Halved chroma is a layer of its own.
+    pub fn code_layers(
+        &self,
+        cpu: Cpu,
+        coder: &mut impl SymbolCoder,
+        strength: Strength,
+        model: &mut BandModel,
+        sheets: &mut [Sheet],
+    ) {
+        let (geometry, peak) = (self.part.geometry, self.levels.peak(self.part.peak()));
+        let split = if geometry.shift(1) == (0, 0) { sheets.len() } else { 1 };
+        for (channels, model) in [0..split, split..sheets.len()].into_iter().zip(&mut model.layers) {
+            if peak > 0 && !channels.is_empty() {
+                let moved = |previous| channels.clone().map(move |channel| self.moved(previous, channel));
+                let guides: Vec<_> = self.previous.into_iter().flat_map(moved).collect();
+                let pixels = geometry.plane_size(channels.start).0 * self.part.size(channels.start).1;
+                let model = model.get_or_insert_with(|| LayerModel::new(cpu, strength, pixels));
+                let layer = Layer { guides: &guides, is_rgb: geometry.format.layout() == Layout::Rgb, peak };
+                layer.code(cpu, coder, model, &mut sheets[channels]);
+            }
+        }
     }
 
     /// A channel of the previous frame, with each tile fetched from where it was.

@@ -1,17 +1,19 @@
 """Bands, parts and their guides: "Layout" and "Preamble"."""
 
+from collections import defaultdict
+
 import numpy as np
 
 from ..container import Run
 from ..fields import Fields
 from ..header import Header, Layout
+from ..mixing.layers import Layer, LayerModel
+from ..mixing.window import Window
 from ..notation import Array, Plane, ceil, clamp, pick, zeros
 from .channels import Channel, ChannelModel
 from .margins import Margined
 from .prediction import TILE_HEIGHT, TILE_WIDTH
 from .symbols import Distribution, Stream
-
-PART_WIDTH = 1024
 
 
 def read_levels(stream: Stream, depth: int) -> Array:
@@ -37,24 +39,28 @@ def read_vectors(stream: Stream, width: int, height: int) -> Array:
 class LosslessDecoder:
     def __init__(self, header: Header) -> None:
         self.header = header
-        count = max(min(2 * ceil(header.height, 512), header.width * header.height // 32768), 1)
-        self.band_rows = 2 * ceil(ceil(header.height, count), 2)
+        self.band_rows, self.part_width = 0, 4096 if header.tools.mixing else 1024
         self.order = (1, 0, 2) if header.layout is Layout.RGB else range(header.planes)
-        # By the band's first row, then by channel.
-        self.models: dict[int, list[ChannelModel]] = {}
+        # By the band's first row, and the plane or the layer's first plane.
+        self.models: dict[tuple[int, int], ChannelModel] = {}
+        self.layer_models: dict[tuple[int, int], LayerModel] = {}
         self.previous: list[Plane] = []
 
     def decode(self, run: Run) -> list[list[Plane]]:
         header, fields, frames = self.header, Fields(run.payload), []
         if run.key:
-            tops = range(0, header.height, self.band_rows)
-            self.models = {top: [ChannelModel() for _ in self.order] for top in tops}
-            self.previous = []
+            pixels = header.width * header.height
+            if header.tools.mixing:
+                count = ceil(pixels, 1 << 18 + fields.bits(3))
+            else:
+                count = max(min(2 * ceil(header.height, 512), pixels // 32768), 1)
+            self.band_rows = 2 * ceil(ceil(header.height, count), 2)
+            self.models, self.layer_models, self.previous = defaultdict(ChannelModel), {}, []
         for _ in range(run.frames):
             frame = [zeros(*header.plane_size(index)) for index in range(header.planes)]
-            for top in self.models:
+            for top in range(0, header.height, self.band_rows):
                 band = Fields(fields.string())
-                for left in range(0, header.width, PART_WIDTH):
+                for left in range(0, header.width, self.part_width):
                     self.read_part(band, frame, left, top)
             frames.append(frame)
             self.previous = frame
@@ -62,27 +68,56 @@ class LosslessDecoder:
 
     def read_part(self, band: Fields, frame: list[Plane], left: int, top: int) -> None:
         header, preamble = self.header, Stream(band.string())
-        width, height = min(PART_WIDTH, header.width - left), min(self.band_rows, header.height - top)
+        width, height = min(self.part_width, header.width - left), min(self.band_rows, header.height - top)
         levels = read_levels(preamble, header.depth)
         vectors = read_vectors(preamble, width, height) if self.previous else None
-        peak = len(levels) - 1
 
-        earlier: list[Channel] = []
+        # Each plane's ranks, where they go, and those of the previous frame.
+        ranks, places, moved = {}, {}, {}
         for index in self.order:
             across, down = header.halving(index)
             x, y = np.arange(ceil(width, 1 << across)), np.arange(ceil(height, 1 << down))[:, None]
             frame_x, frame_y = (left >> across) + x, (top >> down) + y
-            if peak == 0:
-                frame[index][frame_y, frame_x] = levels[0]
-                continue
-            earlier = [other for other in earlier if other.samples.inside().shape == (len(y), len(x))]
-            guides = [other.samples for other in earlier]
+            ranks[index], places[index] = zeros(len(x), len(y)), (frame_y, frame_x)
             if vectors is not None:
                 own = vectors[(y << down) // TILE_HEIGHT, (x << across) // TILE_WIDTH]
                 from_x, from_y = frame_x + (own[..., 0] >> across), frame_y + (own[..., 1] >> down)
-                ranks = np.searchsorted(levels, pick(self.previous[index], from_x, from_y))
-                guides.insert(0, Margined.around(np.minimum(ranks, peak)))
-            channel = Channel(self.models[top][index], Stream(band.string()), len(x), len(y), peak)
+                found = np.searchsorted(levels, pick(self.previous[index], from_x, from_y))
+                moved[index] = np.minimum(found, len(levels) - 1)
+        if len(levels) > 1 and header.tools.mixing:
+            self.read_layers(preamble, top, len(levels) - 1, moved, ranks)
+        elif len(levels) > 1:
+            self.read_channels(band, top, len(levels) - 1, moved, ranks)
+        for index, place in places.items():
+            frame[index][place] = levels[ranks[index]]
+
+    def read_channels(
+        self, band: Fields, top: int, peak: int, moved: dict[int, Plane], ranks: dict[int, Plane]
+    ) -> None:
+        earlier: list[Channel] = []
+        for index in self.order:
+            height, width = ranks[index].shape
+            earlier = [other for other in earlier if other.samples.inside().shape == (height, width)]
+            guides = ([Margined.around(moved[index])] if moved else []) + [other.samples for other in earlier]
+            channel = Channel(self.models[top, index], Stream(band.string()), width, height, peak)
             channel.read(guides[:2], earlier[-1].errors if earlier else None)
-            frame[index][frame_y, frame_x] = levels[channel.samples.inside()]
+            ranks[index] = channel.samples.inside()
             earlier.append(channel)
+
+    def read_layers(
+        self, stream: Stream, top: int, peak: int, moved: dict[int, Plane], ranks: dict[int, Plane]
+    ) -> None:
+        header = self.header
+        for planes in (
+            ([0], [1, 2]) if header.layout in (Layout.YUV420, Layout.YUV422) else (list(self.order),)
+        ):
+            height, width = ranks[planes[0]].shape
+            fresh = LayerModel(header.tools.best_mixing, header.plane_size(planes[0])[0] * height)
+            model = self.layer_models.setdefault((top, planes[0]), fresh)
+            guide = (
+                np.sum([moved[index] << 16 * at for at, index in enumerate(planes)], 0).tolist()
+                if moved
+                else []
+            )
+            layer = Layer(model, stream, len(planes), peak, Window(width, header.layout is Layout.RGB, guide))
+            ranks.update(zip(planes, layer.read(height), strict=True))

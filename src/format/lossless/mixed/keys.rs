@@ -1,0 +1,82 @@
+//! Hashes of what surrounds a pixel, from two pixels to more than a hundred.
+//!
+//! The large ones roll: each step shifts a hash left and adds one more pixel or column, so that the oldest
+//! drops out at the top. A shift of `s` bits thus covers `64 / s` of them.
+
+use super::window::{NORTH, NORTH_EAST, NORTH_WEST, WEST, Window};
+use super::{Colour, hash};
+
+pub(super) const KEYS: usize = 7;
+
+/// For the large area and the small: the shifts for a column's rows, for the columns above and for the
+/// pixels to the left; and how far to the right the columns reach.
+const AREAS: [(u32, u32, u32, usize); 2] = [(8, 6, 6, 5), (22, 11, 16, 2)];
+
+pub(super) struct Keys {
+    columns: Vec<[u64; 2]>,
+    aboves: [u64; 2],
+    lefts: [u64; 2],
+}
+
+impl Keys {
+    pub fn new(width: usize) -> Self {
+        Self { columns: vec![[0; 2]; width + 8], aboves: [0; 2], lefts: [0; 2] }
+    }
+
+    /// Moves on to a pixel, and gives the key of the large area.
+    #[inline(always)]
+    pub fn advance(&mut self, x: usize, west: Colour) -> u64 {
+        let west = hash(0, west);
+        for (area, (_, above, left, reach)) in AREAS.into_iter().enumerate() {
+            self.aboves[area] =
+                (self.aboves[area] << above).wrapping_add(hash(0, self.columns[x + reach][area]));
+            self.lefts[area] = (self.lefts[area] << left).wrapping_add(west);
+        }
+        hash(self.aboves[0], self.lefts[0])
+    }
+
+    pub fn finish_row(&mut self, window: &Window, width: usize) {
+        for (x, column) in self.columns[..width].iter_mut().enumerate() {
+            let colour = hash(0, window.colour(x, (0, 0)));
+            for (column, (shift, ..)) in column.iter_mut().zip(AREAS) {
+                *column = (*column << shift).wrapping_add(colour);
+            }
+        }
+        (self.aboves, self.lefts) = ([0; 2], [0; 2]);
+    }
+
+    #[inline(always)]
+    pub fn small_area(&self) -> u64 {
+        hash(self.aboves[1], self.lefts[1])
+    }
+
+    /// The keys for a whole pixel, from the one that says most to the one that is most often known.
+    #[inline(always)]
+    pub fn whole(&self, window: &Window, x: usize) -> [u64; KEYS] {
+        let at = |offset| window.colour(x, offset);
+        let two = hash(hash(1, at(WEST)), at(NORTH));
+        let four = hash(hash(two, at(NORTH_WEST)), at(NORTH_EAST));
+        [
+            hash(self.aboves[0], self.lefts[0]),
+            self.small_area(),
+            hash(2, self.columns[x][0]),
+            hash(3, self.lefts[1]),
+            four,
+            two,
+            hash(4, at(WEST)),
+        ]
+    }
+}
+
+/// The key of the samples that are `known` before a channel.
+#[inline(always)]
+pub(super) fn for_known(channel: usize, known: Colour) -> u64 {
+    hash(4 + channel as u64, known)
+}
+
+/// The keys for what is left of a pixel.
+#[inline(always)]
+pub(super) fn for_rest(channel: usize, known: Colour, west: Colour, north: Colour) -> [u64; 4] {
+    let known = for_known(channel, known);
+    [hash(hash(known, west), north), hash(known, west), hash(!known, north), known]
+}

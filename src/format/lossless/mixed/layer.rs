@@ -1,0 +1,193 @@
+//! A layer: which of its tiles are as in the frame before, and then its other pixels, row by row.
+
+use super::super::{Sheet, TILE_HEIGHT, TILE_WIDTH};
+use super::guesses::{Guesses, Setting};
+use super::keys::{self, Keys};
+use super::predictor::Predictor;
+use super::sample::SampleModel;
+use super::scale::Scale;
+use super::window::{MEAN, MISSED, NORTH, NORTH_EAST, NORTH_WEST, WEST, Window};
+use super::{Colour, Pixel, Strength, before, sample_of};
+use crate::dsp::cpu::Cpu;
+use crate::entropy::symbols::{Odds, SymbolCoder};
+
+/// From here on, the running mean of missed pixels marks a photograph.
+const PHOTOGRAPH: i32 = 450;
+
+/// What a band has learnt about a layer. It lasts until the next key frame.
+#[derive(Clone)]
+pub(crate) struct LayerModel {
+    pub(super) strength: Strength,
+    /// That a tile is kept, by whether the one before it was.
+    kept: [Odds; 2],
+    pub(super) guesses: Guesses,
+    pub(super) samples: SampleModel,
+    pub(super) scales: [Scale; 3],
+}
+
+impl LayerModel {
+    /// The tables grow with the band's `pixels`, up to 40 MiB.
+    pub fn new(cpu: Cpu, strength: Strength, pixels: usize) -> Self {
+        let bits = (pixels.ilog2() + 1).clamp(12, 21);
+        Self {
+            strength,
+            kept: [Odds::EVEN; 2],
+            guesses: Guesses::new(cpu, bits),
+            samples: SampleModel::new(cpu, bits + 2),
+            scales: [(); 3].map(|()| Scale::new()),
+        }
+    }
+}
+
+/// What is known of a layer before it is coded.
+pub(crate) struct Layer<'a> {
+    /// Each channel of the frame before, moved; or none.
+    pub guides: &'a [Sheet],
+    pub is_rgb: bool,
+    pub peak: i32,
+}
+
+/// The state of one pass over a layer.
+pub(super) struct Pass<'a> {
+    pub cpu: Cpu,
+    pub layer: &'a Layer<'a>,
+    pub channels: usize,
+    pub model: &'a mut LayerModel,
+    pub window: Window,
+    pub predictor: Predictor,
+    keys: Keys,
+    /// The samples of this channel that refused guesses had.
+    pub refused: Vec<i32>,
+}
+
+impl Layer<'_> {
+    /// Writes the samples, or reads them into blank sheets.
+    pub fn code(&self, cpu: Cpu, coder: &mut impl SymbolCoder, model: &mut LayerModel, sheets: &mut [Sheet]) {
+        let (width, height, channels) = (sheets[0].width, sheets[0].height, sheets.len());
+        let kept = self.code_kept(coder, model, sheets);
+        if !kept.contains(&false) {
+            return sheets.clone_from_slice(self.guides);
+        }
+        let predictor = Predictor::new(cpu, model.strength, channels, !self.guides.is_empty(), width);
+        let (window, keys) = (Window::new(width), Keys::new(width));
+        let mut pass =
+            Pass { cpu, layer: self, channels, model, window, predictor, keys, refused: Vec::new() };
+        let (mut row, mut guide_row) = (vec![0; width], vec![0; width]);
+        for y in 0..height {
+            pass.window.start_row(y);
+            pass.predictor.start_row(&pass.window);
+            // The rows above the first are filled along with it.
+            for down in (if y == 0 { -1 } else { 1 }..=1).filter(|_| !self.guides.is_empty()) {
+                pack(self.guides, y.saturating_add_signed(down).min(height - 1), &mut guide_row);
+                pass.window.set_guide(down, |x| self.own(guide_row[x]));
+            }
+            pack(self.guides, y, &mut guide_row);
+            pack(sheets, y, &mut row);
+            let kept = &kept[y / TILE_HEIGHT * width.div_ceil(TILE_WIDTH)..];
+            for (x, colour) in row.iter_mut().enumerate() {
+                let key = pass.keys.advance(x, pass.window.colour(x, WEST));
+                let found = if kept[x / TILE_WIDTH] {
+                    Some(guide_row[x])
+                } else {
+                    pass.model.guesses.code_sure(coder, key, *colour)
+                };
+                let errors;
+                (*colour, errors) = found.map_or_else(
+                    || pass.code_pixel(coder, (x, y), &guide_row, *colour),
+                    |found| (found, [0; MEAN]),
+                );
+                pass.window.set(x, *colour, self.own(*colour), errors);
+            }
+            pass.keys.finish_row(&pass.window, width);
+            for (channel, sheet) in sheets.iter_mut().enumerate() {
+                // A guess can come from a part that had more levels.
+                let samples = row.iter().map(|&colour| sample_of(colour, channel).min(self.peak));
+                sheet.row_mut(y).iter_mut().zip(samples).for_each(|(to, from)| *to = from);
+            }
+        }
+    }
+
+    /// For each tile, whether it equals the guides.
+    fn code_kept(&self, coder: &mut impl SymbolCoder, model: &mut LayerModel, sheets: &[Sheet]) -> Vec<bool> {
+        let mut kept = false;
+        let code = |(left, top): (usize, usize)| {
+            let is_same = |(sheet, guide): (&Sheet, &Sheet)| {
+                let across = left..sheet.width.min(left + TILE_WIDTH);
+                (top..sheet.height.min(top + TILE_HEIGHT))
+                    .all(|y| sheet.row(y)[across.clone()] == guide.row(y)[across.clone()])
+            };
+            kept = !self.guides.is_empty()
+                && coder
+                    .flag(&mut model.kept[usize::from(kept)], sheets.iter().zip(self.guides).all(is_same));
+            kept
+        };
+        sheets[0].tiles().map(code).collect()
+    }
+
+    /// The values that are predicted: red and blue are taken less green.
+    #[inline(always)]
+    fn own(&self, colour: Colour) -> Pixel {
+        let level = if self.is_rgb { sample_of(colour, 0) } else { 0 };
+        [sample_of(colour, 0), sample_of(colour, 1) - level, sample_of(colour, 2) - level]
+    }
+}
+
+fn pack(sheets: &[Sheet], y: usize, colours: &mut [Colour]) {
+    colours.fill(0);
+    for (channel, sheet) in sheets.iter().enumerate() {
+        colours
+            .iter_mut()
+            .zip(sheet.row(y))
+            .for_each(|(colour, &sample)| *colour |= (sample as u64) << (16 * channel));
+    }
+}
+
+impl Pass<'_> {
+    /// Gives the pixel's colour, and the errors for its cell.
+    #[inline(never)]
+    fn code_pixel(
+        &mut self,
+        coder: &mut impl SymbolCoder,
+        (x, y): (usize, usize),
+        guides: &[Colour],
+        colour: Colour,
+    ) -> (Colour, [i32; MEAN]) {
+        let window = &self.window;
+        let [w, n, nw, ne] = [WEST, NORTH, NORTH_WEST, NORTH_EAST].map(|offset| window.colour(x, offset));
+        let bits = |flags: [bool; 4]| flags.into_iter().fold(0, |bits, flag| 2 * bits + usize::from(flag));
+        let (third, is_like) = if self.layer.guides.is_empty() {
+            (ne, w == window.colour(x, (-2, 0)))
+        } else {
+            (guides[x], w == guides[x.saturating_sub(1)])
+        };
+        // From 0 where all was guessed to 512 where nothing was.
+        let missed = window.cell(x, WEST)[MISSED + MEAN] + window.cell(x, NORTH_EAST)[MISSED + MEAN];
+        let setting = Setting {
+            near: [w, n, third],
+            misses: bits(
+                [WEST, NORTH, NORTH_WEST, NORTH_EAST].map(|offset| window.cell(x, offset)[MISSED] > 0),
+            ),
+            likenesses: bits([w == nw, n == nw, n == ne, is_like]),
+            least_chance: 1000 + 20 * missed as u32,
+        };
+        // In a photograph, guesses would only waste time, unless it has been seen before.
+        let guesses = &mut self.model.guesses;
+        let may_guess = missed < PHOTOGRAPH || guesses.note(self.keys.small_area());
+        let may_guess_rest = may_guess || guesses.has_palette();
+        let guessed =
+            may_guess.then(|| guesses.code(coder, &setting, &self.keys.whole(window, x), (0, 0), colour));
+        let (colour, errors) = match guessed.flatten() {
+            Some(colour) => (colour, [0; MEAN]),
+            None => {
+                let (colour, [a, b, c]) =
+                    self.code_samples(coder, (x, y), (&setting, may_guess_rest), colour);
+                if !may_guess && self.channels > 1 {
+                    self.model.guesses.watch_palette(keys::for_known(1, before(colour, 1)), colour);
+                }
+                (colour, [a, b, c, 256])
+            }
+        };
+        self.model.guesses.learn(colour);
+        (colour, errors)
+    }
+}

@@ -1,0 +1,92 @@
+//! A pixel that has not been guessed whole, channel by channel.
+
+use super::curve::Curve;
+use super::guesses::Setting;
+use super::layer::Pass;
+use super::sample::Outlook;
+use super::scale::Clues;
+use super::window::{NORTH, OWN, WEST};
+use super::{Colour, FRACTION_BITS, Pixel, Strength, before, hash, keys, sample_of};
+use crate::entropy::symbols::SymbolCoder;
+
+impl Pass<'_> {
+    /// Gives the pixel's colour and errors. If it `may_guess`, the rest of the pixel is guessed again
+    /// before each further channel.
+    pub fn code_samples(
+        &mut self,
+        coder: &mut impl SymbolCoder,
+        (x, y): (usize, usize),
+        (setting, may_guess): (&Setting, bool),
+        colour: Colour,
+    ) -> (Colour, Pixel) {
+        let Self { cpu, layer, model, window, predictor, refused, .. } = self;
+        let [west, north, _] = setting.near;
+        let (mut known, mut guessed, mut errors, mut scales) = (0, None, [0; 3], 0);
+        predictor.start_pixel(window, x, y);
+        for channel in 0..self.channels {
+            if may_guess && channel > 0 && guessed.is_none() {
+                let keys = keys::for_rest(channel, known, west, north);
+                guessed = model.guesses.code(coder, setting, &keys, (channel, known), colour);
+            }
+            let first = sample_of(known, 0);
+            let level = if layer.is_rgb { first } else { 0 };
+            let neighbours = [WEST, NORTH].map(|offset| window.cell(x, offset)[OWN + channel] + level);
+            let stages = predictor.predict(channel, (neighbours[0] + neighbours[1]) << (FRACTION_BITS - 1));
+            let [_, early, late, mean] = stages.map(|stage| stage.min(layer.peak << FRACTION_BITS).max(0));
+            let dissent = (mean - early).abs();
+            let clues =
+                Clues::new(window, x, channel, errors, first, mean - (level << FRACTION_BITS), dissent);
+            let scale = model.scales[channel].estimate(*cpu, &clues);
+
+            let sample = if let Some(colour) = guessed {
+                sample_of(colour, channel)
+            } else {
+                refused.clear();
+                let alike = model.guesses.refused.iter().filter(|&&guess| before(guess, channel) == known);
+                refused.extend(alike.map(|&guess| sample_of(guess, channel)));
+                let tally = |index: u64, context| hash(8 * channel as u64 + index, context) as usize;
+                let second = if channel == 2 { sample_of(known, 1) - level } else { 0 };
+                let [a, b, c] = [
+                    tally(0, if channel == 0 { hash(west, north) } else { known }),
+                    tally(1, u64::from(second as u32)).wrapping_sub(level as usize),
+                    tally(2, hash(west, known)),
+                ];
+                let (main, wide) = (Curve::new(mean, scale), (scale + clues.wide()) / 2);
+                let (peak, texture, sample) = (layer.peak, setting.misses, sample_of(colour, channel));
+                if model.strength == Strength::Normal {
+                    let (curves, tallies) = ([main, Curve::new(mean, wide)], [a, b, c]);
+                    let outlook =
+                        Outlook { channel, peak, scale, curves, tallies, refused, neighbours, texture };
+                    model.samples.code(coder, &outlook, sample)
+                } else {
+                    let curves = [
+                        main,
+                        Curve::new(early, wide),
+                        Curve::new(late, scale * 5 / 8),
+                        Curve::new(mean, (clues.near() + scale) / 4),
+                    ];
+                    let tallies = [
+                        a,
+                        b,
+                        c,
+                        tally(3, if channel == 0 { west >> 16 } else { before(known, channel - 1) }),
+                        tally(4, hash(north, known)),
+                        tally(5, (mean >> FRACTION_BITS) as u64),
+                    ];
+                    let outlook =
+                        Outlook { channel, peak, scale, curves, tallies, refused, neighbours, texture };
+                    model.samples.code(coder, &outlook, sample)
+                }
+            };
+            known |= (sample as u64) << (16 * channel);
+            errors[channel] = ((sample << FRACTION_BITS) - mean).abs();
+            if guessed.is_none() {
+                model.scales[channel].learn(*cpu, &clues, scale, errors[channel]);
+            }
+            predictor.learn(channel, stages, sample);
+            scales += scale;
+        }
+        predictor.finish_pixel(scales);
+        (known, errors)
+    }
+}

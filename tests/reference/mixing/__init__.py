@@ -1,0 +1,1 @@
+"""Lossless frames with the tool `mixing`: format-mixing.md."""
