@@ -34,7 +34,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     add("screen-k", &plain(), (Layout::Rgb, 8), (135, 70), (None, true, &[]))?;
     add("screen-l", &eye, (Layout::Grey, 16), (77, 139), (Some(2), true, &[]))?;
     add("screen-m", &halved, (Layout::Rgb, 8), (141, 75), (None, true, &[]))?;
-    add("screen-video-n", &plain(), (Layout::Yuv422, 10), (75, 43), (None, true, &[3, 2]))?;
+    add("screen-video-n", &plain(), (Layout::Yuv422, 10), (139, 67), (None, true, &[3, 2]))?;
     add("bands-f", &plain(), (Layout::Rgb, 8), (13, 450), (Some(7), false, &[]))?;
     add("bands-video-g", &plain(), (Layout::Yuv420, 8), (9, 391), (Some(3), false, &[3]))
 }

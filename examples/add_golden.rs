@@ -145,6 +145,10 @@ fn add_perceptual(cases: &Cases, effort: Effort) -> Outcome {
         &encoder(effort, 60.0).tune(Tune::Perceptual),
         &[media::open("assets/sample.png")?],
     )?;
+    if effort == Effort::Normal {
+        cases.add("video-priors", &cases.encoder, &pan(45, 29, 5))?;
+        cases.add("perceptual-video-low-delay", &eye.clone().low_delay(true), &pan(29, 21, 6))?;
+    }
     cases.add("perceptual-video", &eye, &pan(45, 29, 5))
 }
 

@@ -1,17 +1,19 @@
 //! Fits the initial probabilities of efforts `normal` and `best` to a folder of RGB pictures.
 //!
-//!     cargo run --release --features internals --example fit_weights -- psnr|perceptual|screen PICTURES OUTPUT
+//!     cargo run --release --features internals --example fit_weights -- psnr|perceptual|screen|video FOLDER OUTPUT
 //!
 //! The encoder's choices depend on the weights, so run it twice. For `screen`, the pictures are the
-//! first 30 of `draw_screens.py`. The result belongs in
+//! first 30 of `draw_screens.py`; for `video`, the folder holds the clips of `cut_clips.py`. The result belongs in
 //! `src/format/adaptive/priors`, beside the released files, with a coding tool that selects it.
 
 use std::error::Error;
+use std::fs::File;
+use std::io::BufReader;
 use std::path::PathBuf;
 
 use orthocodec::lab::initial_weights::fit_initial_weights;
 use orthocodec::{
-    Description, Effort, Encoder, Layout, Picture, PixelFormat, Samples, Step, Target, Tune, media,
+    Description, Effort, Encoder, Layout, Limits, Picture, PixelFormat, Samples, Step, Target, Tune, media,
 };
 use rayon::prelude::*;
 
@@ -20,30 +22,45 @@ const CLIP_FRAMES: usize = 33;
 
 fn main() -> Result<(), Box<dyn Error>> {
     let arguments: Vec<PathBuf> = std::env::args_os().skip(1).map(PathBuf::from).collect();
-    let [tune, folder, output] = &arguments[..] else {
-        return Err("usage: fit_weights TUNE PICTURES OUTPUT".into());
-    };
-    let (files, is_overlay): (fn(&[Picture], usize) -> _, _) = match tune.to_str() {
-        Some("psnr") => (files, false),
-        Some("perceptual") => (perceptual_files, true),
-        Some("screen") => (screen_files, true),
-        _ => return Err("the kinds of priors are psnr, perceptual and screen".into()),
+    let [kind, folder, output] = &arguments[..] else {
+        return Err("usage: fit_weights KIND FOLDER OUTPUT".into());
     };
     let mut paths = folder.read_dir()?.map(|entry| Ok(entry?.path())).collect::<std::io::Result<Vec<_>>>()?;
-    paths.retain(|path| path.extension().is_some_and(|extension| extension == "png"));
     paths.sort();
-    let mut pictures = paths.par_iter().map(media::open).collect::<Result<Vec<_>, _>>()?;
-    pictures.retain(|picture| picture.format() == PixelFormat::RGB8);
-
-    let files = (0..pictures.len()).into_par_iter().map(|index| files(&pictures, index));
-    let files = files.collect::<Result<Vec<_>, _>>()?.concat();
-    std::fs::write(output, fit_initial_weights(&files, is_overlay)?)?;
+    let files = match kind.to_str() {
+        Some("psnr") => from_pictures(paths, files)?,
+        Some("perceptual") => from_pictures(paths, perceptual_files)?,
+        Some("screen") => from_pictures(paths, screen_files)?,
+        Some("video") => paths.par_iter().enumerate().map(video_file).collect::<Result<_, _>>()?,
+        _ => return Err("the kinds of priors are psnr, perceptual, screen and video".into()),
+    };
+    std::fs::write(output, fit_initial_weights(&files, kind != "psnr")?)?;
     println!("fitted to {} files of {} bytes", files.len(), files.iter().map(Vec::len).sum::<usize>());
     Ok(())
 }
 
+type Files = orthocodec::Result<Vec<Vec<u8>>>;
+
+fn from_pictures(mut paths: Vec<PathBuf>, files: fn(&[Picture], usize) -> Files) -> Files {
+    paths.retain(|path| path.extension().is_some_and(|extension| extension == "png"));
+    let mut pictures = paths.par_iter().map(media::open).collect::<Result<Vec<_>, _>>()?;
+    pictures.retain(|picture| picture.format() == PixelFormat::RGB8);
+    let files = (0..pictures.len()).into_par_iter().map(|index| files(&pictures, index));
+    Ok(files.collect::<Result<Vec<_>, _>>()?.concat())
+}
+
+/// One clip, at its share of the steps and tunings.
+fn video_file((index, path): (usize, &PathBuf)) -> orthocodec::Result<Vec<u8>> {
+    let frames = media::Y4mReader::new(BufReader::new(File::open(path)?), &Limits::default())?;
+    let tune = if index % 3 == 2 { Tune::Perceptual } else { Tune::Psnr };
+    let step = Target::Step(Step::new((2.2 + (index * 3 % 7) as f64 / 3.5).exp2())?);
+    let mut video = Encoder::new().tune(tune).target(step).video(frames.description().clone(), Vec::new())?;
+    frames.into_iter().try_for_each(|frame| video.push(frame?))?;
+    video.finish()
+}
+
 /// One picture at two steps. Predicted frames keep the priors of version 1.
-fn perceptual_files(pictures: &[Picture], index: usize) -> orthocodec::Result<Vec<Vec<u8>>> {
+fn perceptual_files(pictures: &[Picture], index: usize) -> Files {
     let encode = |octaves: f64, effort: Effort| {
         let step = Target::Step(Step::new((octaves + (index % 7) as f64 / 7.0).exp2())?);
         Encoder::new().tune(Tune::Perceptual).effort(effort).target(step).encode(&pictures[index])
@@ -53,7 +70,7 @@ fn perceptual_files(pictures: &[Picture], index: usize) -> orthocodec::Result<Ve
 }
 
 /// One screenshot in both tunings.
-fn screen_files(pictures: &[Picture], index: usize) -> orthocodec::Result<Vec<Vec<u8>>> {
+fn screen_files(pictures: &[Picture], index: usize) -> Files {
     let encode = |tune: Tune, octaves: f64| {
         let step = Target::Step(Step::new((octaves + (index % 7) as f64 / 3.5).exp2())?);
         orthocodec::lab::initial_weights::encode_lossy(
@@ -65,7 +82,7 @@ fn screen_files(pictures: &[Picture], index: usize) -> orthocodec::Result<Vec<Ve
 }
 
 /// One picture's share of the settings, and for every third a clip made from it.
-fn files(pictures: &[Picture], index: usize) -> orthocodec::Result<Vec<Vec<u8>>> {
+fn files(pictures: &[Picture], index: usize) -> Files {
     let encoder = |octaves: f64, effort: Effort| {
         let step = Step::new((octaves + (index % 7) as f64 / 7.0).exp2())?;
         Ok::<_, orthocodec::Error>(Encoder::new().effort(effort).target(Target::Step(step)))

@@ -28,7 +28,8 @@ fn encoder(options: &Options) -> PyResult<Encoder> {
     let encoder = given(encoder, options.word("effort")?, Encoder::effort);
     let encoder = given(encoder, options.word("chroma")?, Encoder::chroma);
     let encoder = given(encoder, options.word("tune")?, Encoder::tune);
-    let encoder = given(encoder, options.get("keyint")?, Encoder::keyint);
+    let encoder =
+        given(encoder, options.get("keyint")?, Encoder::keyint).low_delay(options.get("low_delay")?);
     Ok(given(encoder, target(options)?, Encoder::target))
 }
 

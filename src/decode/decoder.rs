@@ -115,6 +115,11 @@ impl<R: Read> Decoder<R> {
         }
     }
 
+    /// How many frames are decoded already, so that [`next_frame`](Self::next_frame) gives them without reading.
+    pub fn frames_ready(&self) -> usize {
+        self.ready.iter().filter(|&&(number, _)| number >= self.wanted).count()
+    }
+
     /// Moves forward so that `frame` is the next. Only the frames since the key frame before it are
     /// decoded. It is an error if there is no such frame, or if it has been passed.
     pub fn skip_to(&mut self, frame: u64) -> Result<()> {

@@ -1,6 +1,7 @@
 //! Kernels, each as plain scalar code and as SIMD, with equal results on every CPU.
 
 pub(crate) mod bilinear;
+pub(crate) mod blend;
 pub(crate) mod block;
 pub(crate) mod colour;
 pub(crate) mod cpu;

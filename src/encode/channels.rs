@@ -1,5 +1,6 @@
 //! Hands each run to the coder that the header names, and its alpha to the lossless one.
 
+use std::borrow::Cow;
 use std::io::Write;
 
 use super::adaptive::AdaptiveEncoder;
@@ -18,6 +19,8 @@ pub(super) struct ChannelEncoders<W> {
     smooths_hidden: bool,
     pub container: ContainerWriter<W>,
     pub run_length: usize,
+    /// How many frames after a run are worth waiting for.
+    pub reach: usize,
 }
 
 impl<W: Write> ChannelEncoders<W> {
@@ -33,7 +36,11 @@ impl<W: Write> ChannelEncoders<W> {
             Coder::Lossless => lossless(header.geometry()),
         };
         let alpha = header.geometry().alpha().map(lossless);
-        let run_length = colour.run_length().min(header.longest_run());
+        let (run_length, reach) = if setup.low_delay {
+            (1, 0)
+        } else {
+            (colour.run_length().min(header.longest_run()), colour.reach())
+        };
         let smooths_hidden = alpha.is_some() && header.coder != Coder::Lossless;
         Ok(Self {
             colour,
@@ -41,10 +48,21 @@ impl<W: Write> ChannelEncoders<W> {
             smooths_hidden,
             container: ContainerWriter::new(output, header)?,
             run_length,
+            reach,
         })
     }
 
-    /// Codes a run and writes it. The reconstruction has no alpha.
+    /// In a video, shows the coder the run that it is given next, and the frames after that.
+    pub fn foresee(&mut self, frames: &[Picture], after: &[Picture], key: bool, step: Step) {
+        self.colour.foresee(frames, after, key, step);
+    }
+
+    /// What to code for a frame: nobody sees the colour under clear pixels.
+    pub fn prepared<'a>(&self, frame: &'a Picture) -> Cow<'a, Picture> {
+        if self.smooths_hidden { frame.with_hidden_smoothed() } else { Cow::Borrowed(frame) }
+    }
+
+    /// Codes a run of [`prepared`](Self::prepared) frames and writes it. The reconstruction has no alpha.
     pub fn write(
         &mut self,
         frames: &[Picture],
@@ -52,9 +70,7 @@ impl<W: Write> ChannelEncoders<W> {
         step: Step,
         reconstruction: Option<&mut Vec<Picture>>,
     ) -> Result<()> {
-        let smoothed = |frame: &Picture| frame.with_hidden_smoothed().into_owned();
-        let smoothed = self.smooths_hidden.then(|| frames.iter().map(smoothed).collect::<Vec<_>>());
-        let payload = self.colour.encode(smoothed.as_deref().unwrap_or(frames), key, step, reconstruction)?;
+        let payload = self.colour.encode(frames, key, step, reconstruction)?;
         let channels = || frames.iter().map(Picture::alpha).collect::<Vec<_>>();
         let alpha =
             self.alpha.as_mut().map(|coder| coder.encode(&channels(), key, step, None)).transpose()?;

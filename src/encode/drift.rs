@@ -59,8 +59,10 @@ fn assert_no_drift(encoder: &Encoder, frames: &[Picture], step: f64) {
     let (description, step, mut rebuilt) = (Description::of(&frames[0]), Step::nearest(step), Vec::new());
     let setup = encoder.setup(description.with_frame_rate(25, 1)).unwrap().for_screens().at(step);
     let mut coders = ChannelEncoders::new(&setup, Vec::new()).unwrap();
+    coders.foresee(&frames[..1], &frames[1..frames.len().min(3)], true, step);
     coders.write(&frames[..1], true, step, Some(&mut rebuilt)).unwrap();
     for run in frames[1..].chunks(coders.run_length) {
+        coders.foresee(run, &[], false, step);
         coders.write(run, false, step, Some(&mut rebuilt)).unwrap();
     }
     let file = coders.container.finish().unwrap();

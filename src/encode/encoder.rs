@@ -39,6 +39,7 @@ pub struct Encoder {
     chroma: Chroma,
     tune: Option<Tune>,
     pub(super) keyint: usize,
+    low_delay: bool,
     /// Whether the transform is used even where a lossless file would be smaller.
     always_lossy: bool,
 }
@@ -55,6 +56,7 @@ impl Default for Encoder {
             chroma,
             tune,
             keyint: 250,
+            low_delay: false,
             always_lossy: false,
         }
     }
@@ -116,6 +118,13 @@ impl Encoder {
         Self { keyint, ..self }
     }
 
+    /// Whether each frame of a video is coded and written as it arrives, for live use. That makes files larger.
+    /// The default is to wait for up to 47 more frames.
+    #[must_use]
+    pub fn low_delay(self, low_delay: bool) -> Self {
+        Self { low_delay, ..self }
+    }
+
     /// For measuring the transform, which a lossless file says nothing of.
     pub(crate) fn always_lossy(self) -> Self {
         Self { always_lossy: true, ..self }
@@ -157,6 +166,7 @@ impl Encoder {
                 effort,
                 tune,
                 vision: None,
+                low_delay: self.low_delay,
             });
         }
         let (effort, block) = self.effort_and_block()?;
@@ -190,7 +200,7 @@ impl Encoder {
             ))
             .with_remedy(Remedy::HigherEffort));
         }
-        Ok(Setup { header, transform, effort, tune, vision })
+        Ok(Setup { header, transform, effort, tune, vision, low_delay: self.low_delay })
     }
 
     fn effort_and_block(&self) -> Result<(Effort, BlockSize)> {

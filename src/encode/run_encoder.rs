@@ -15,6 +15,8 @@ pub(crate) struct Setup {
     pub tune: Tune,
     /// For the perceptual tuning.
     pub vision: Option<Vision>,
+    /// Whether a video's runs are single frames, with none in sight after them.
+    pub low_delay: bool,
 }
 
 impl Setup {
@@ -45,6 +47,15 @@ impl Setup {
 pub(crate) trait RunEncoder: Send {
     /// How many frames it would like in a predicted run. It may be given fewer.
     fn run_length(&self) -> usize;
+
+    /// How many frames after a run it would like to see.
+    fn reach(&self) -> usize {
+        0
+    }
+
+    /// In a video, shows it the frames that it is given next, and up to [`reach`](Self::reach) of those that
+    /// will be predicted `after` them.
+    fn foresee(&mut self, _frames: &[Picture], _after: &[Picture], _key: bool, _step: Step) {}
 
     /// The payload for `frames`, in display order; a key run is one frame. The frames that the
     /// decoder will make are added to `reconstruction`. Alpha is ignored.

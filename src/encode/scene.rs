@@ -17,7 +17,7 @@ const NOTHING: f64 = 6.0;
 pub(super) struct SceneCuts {
     before: Option<Plane>,
     /// The error of the last frame's prediction.
-    error: f64,
+    pub error: f64,
 }
 
 impl SceneCuts {

@@ -154,6 +154,6 @@ fn write_picture(
     rebuilt: Option<&mut Vec<Picture>>,
 ) -> Result<Vec<u8>> {
     let mut coders = ChannelEncoders::new(&setup.at(step), Vec::new())?;
-    coders.write(std::slice::from_ref(picture), true, step, rebuilt)?;
+    coders.write(std::slice::from_ref(&coders.prepared(picture)), true, step, rebuilt)?;
     coders.container.finish()
 }

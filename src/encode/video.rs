@@ -1,5 +1,6 @@
 //! Video: gathers frames into runs, places key frames, and sets each run's step.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::io::{self, Seek, Write};
 
@@ -9,6 +10,7 @@ use super::bitrate::RateControl;
 use super::channels::ChannelEncoders;
 use super::distortion::Distortion;
 use super::scene::SceneCuts;
+use crate::format::Coder;
 use crate::picture::Geometry;
 use crate::{Description, Encoder, Error, Picture, Remedy, Result, Step, Target};
 
@@ -78,7 +80,7 @@ impl Encoder {
             let mut video = VideoEncoder::new(&setup, self.keyint, Pace::Fixed(step), spool)?;
             video.distortion = matches!(goal, Goal::Psnr(_)).then(Distortion::default);
             open()?.into_iter().try_for_each(|frame| video.push(frame?))?;
-            video.flush()?;
+            video.write_rest()?;
             let (psnr, frames) = (video.distortion.as_ref().map(Distortion::psnr), video.frames);
             let mut spool = video.finish()?.into_inner().map_err(io::IntoInnerError::into_error)?;
             let bytes = spool.stream_position()? as f64;
@@ -101,7 +103,9 @@ impl Encoder {
         if let Target::Ssimulacra2(_) = self.target {
             return Err(Error::parameter("SSIMULACRA 2 is a target for pictures, not for video"));
         }
-        self.setup(description).map(Setup::for_screens)
+        let mut setup = self.setup(description)?.for_screens();
+        setup.header.tools.video_priors = setup.header.coder == Coder::Adaptive;
+        Ok(setup)
     }
 }
 
@@ -135,16 +139,18 @@ impl Pace {
     }
 }
 
-/// A video that is being written, from [`Encoder::video`]. It holds at most 32 frames, however
+/// A video that is being written, from [`Encoder::video`]. It holds at most 48 frames, however
 /// long the video is. Without [`finish`](Self::finish), the file reads as cut short.
 pub struct VideoEncoder<W> {
     coders: ChannelEncoders<W>,
-    geometry: Geometry,
+    setup: Setup,
     keyint: usize,
     pace: Pace,
     scenes: SceneCuts,
-    /// The predicted frames that wait for their run to fill.
+    /// The frames that wait for their run to fill, and for those after it.
     pending: Vec<Picture>,
+    /// Whether the first of them is a key frame.
+    is_key_pending: bool,
     frames: u64,
     last_key: u64,
     /// The error so far, if it is being measured.
@@ -159,13 +165,15 @@ impl<W> fmt::Debug for VideoEncoder<W> {
 
 impl<W: Write> VideoEncoder<W> {
     fn new(setup: &Setup, keyint: usize, pace: Pace, output: W) -> Result<Self> {
+        let setup = setup.at(pace.step());
         Ok(Self {
-            coders: ChannelEncoders::new(&setup.at(pace.step()), output)?,
-            geometry: setup.header.geometry(),
+            coders: ChannelEncoders::new(&setup, output)?,
+            setup,
             keyint,
             pace,
             scenes: SceneCuts::default(),
             pending: Vec::new(),
+            is_key_pending: false,
             frames: 0,
             last_key: 0,
             distortion: None,
@@ -175,7 +183,7 @@ impl<W: Write> VideoEncoder<W> {
     /// Adds the next frame, which must match the description. Its own metadata is not kept.
     /// Once writing has failed, the file cannot be continued.
     pub fn push(&mut self, frame: Picture) -> Result<()> {
-        let Geometry { width, height, format, .. } = self.geometry;
+        let Geometry { width, height, format, .. } = self.setup.header.geometry();
         if frame.geometry() != Geometry::new(width, height, format) {
             let found = format!("{} x {} in {}", frame.width(), frame.height(), frame.format());
             let message = format!("it is {found}, but the video is {width} x {height} in {format}");
@@ -184,14 +192,19 @@ impl<W: Write> VideoEncoder<W> {
         let is_key_due = self.frames == 0 || self.frames - self.last_key >= self.keyint as u64;
         // The search for cuts comes first, because it must see every frame.
         if self.scenes.is_cut(&frame) || is_key_due {
-            self.flush()?;
-            self.last_key = self.frames;
-            self.write(&[frame], true)?;
-        } else {
-            self.pending.push(frame);
-            if self.pending.len() >= self.coders.run_length {
-                self.flush()?;
+            while !self.pending.is_empty() {
+                self.write_run(false)?;
             }
+            (self.last_key, self.is_key_pending) = (self.frames, true);
+        }
+        if let Pace::Controlled(control) = &mut self.pace {
+            control.see(self.scenes.error);
+        }
+        let smoothed =
+            if let Cow::Owned(smoothed) = self.coders.prepared(&frame) { Some(smoothed) } else { None };
+        self.pending.push(smoothed.unwrap_or(frame));
+        if self.pending.len() >= self.next_length() + self.coders.reach {
+            self.write_run(false)?;
         }
         self.frames += 1;
         Ok(())
@@ -203,25 +216,55 @@ impl<W: Write> VideoEncoder<W> {
         if self.frames == 0 {
             return Err(Error::format("the video has no frames"));
         }
-        self.flush()?;
+        self.write_rest()?;
         self.coders.container.finish()
     }
 
-    fn flush(&mut self) -> Result<()> {
-        let frames = std::mem::take(&mut self.pending);
-        if frames.is_empty() { Ok(()) } else { self.write(&frames, false) }
+    fn write_rest(&mut self) -> Result<()> {
+        while !self.pending.is_empty() {
+            self.write_run(true)?;
+        }
+        Ok(())
     }
 
-    fn write(&mut self, frames: &[Picture], key: bool) -> Result<()> {
-        let step = self.pace.step();
-        let mut rebuilt = Vec::new();
-        self.coders.write(frames, key, step, self.distortion.is_some().then_some(&mut rebuilt))?;
+    /// How many frames the next run should have.
+    fn next_length(&self) -> usize {
+        if self.is_key_pending { 1 } else { self.coders.run_length }
+    }
+
+    /// `is_ending` if no more frames will come.
+    fn write_run(&mut self, is_ending: bool) -> Result<()> {
+        if let Pace::Controlled(control) = &mut self.pace {
+            if !control.is_calibrated() && self.pending.len() > 1 {
+                let frames = &self.pending[..self.pending.len().min(1 + self.coders.run_length)];
+                control.calibrate(trial(&self.setup, frames, control.step())?, frames.len() - 1);
+            }
+            control.plan(is_ending.then_some(self.pending.len()), self.is_key_pending);
+        }
+        let frames: Vec<Picture> = self.pending.drain(..self.next_length().min(self.pending.len())).collect();
+        let (key, step, mut rebuilt) =
+            (std::mem::take(&mut self.is_key_pending), self.pace.step(), Vec::new());
+        self.coders.foresee(&frames, &self.pending, key, step);
+        self.coders.write(&frames, key, step, self.distortion.is_some().then_some(&mut rebuilt))?;
         if let Some(distortion) = &mut self.distortion {
             frames.iter().zip(&rebuilt).for_each(|(frame, rebuilt)| distortion.add(frame, rebuilt));
         }
         if let Pace::Controlled(control) = &mut self.pace {
             control.record(frames.len(), key, self.coders.container.bytes());
         }
-        Ok(())
+        if self.setup.low_delay { self.coders.container.flush() } else { Ok(()) }
     }
+}
+
+/// The bytes of the first frame, and those of the others as one run.
+fn trial(setup: &Setup, frames: &[Picture], step: Step) -> Result<[u64; 2]> {
+    let (mut coders, mut sizes) = (ChannelEncoders::new(setup, io::sink())?, [0; 2]);
+    let (key, rest) = frames.split_at(1);
+    for (run, after, size) in [(key, rest, 0), (rest, &[][..], 1)] {
+        let before = coders.container.bytes();
+        coders.foresee(run, after, size == 0, step);
+        coders.write(run, size == 0, step, None)?;
+        sizes[size] = coders.container.bytes() - before;
+    }
+    Ok(sizes)
 }

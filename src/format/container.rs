@@ -80,6 +80,10 @@ impl<W: Write> ContainerWriter<W> {
         Ok(())
     }
 
+    pub fn flush(&mut self) -> Result<()> {
+        Ok(self.output.flush()?)
+    }
+
     /// The bytes written so far.
     pub fn bytes(&self) -> u64 {
         self.bytes

@@ -31,6 +31,8 @@ pub(crate) struct Toolset {
     pub screens: bool,
     /// Lossless frames and alpha are coded by mixing, with one bit for each strength.
     pub mixing: Option<Strength>,
+    /// The adaptive coder starts from probabilities that suit video.
+    pub video_priors: bool,
 }
 
 impl Toolset {
@@ -42,6 +44,7 @@ impl Toolset {
         perceptual_priors: false,
         screens: false,
         mixing: None,
+        video_priors: false,
     };
 
     /// The earliest version that can name this set, so that as many decoders as possible read the file.
@@ -55,7 +58,7 @@ impl Toolset {
     }
 
     /// Whether each tool is used, in the order of their bits.
-    fn used(self) -> [bool; 8] {
+    fn used(self) -> [bool; 9] {
         [
             self.bands.is_some(),
             self.axes.is_some(),
@@ -65,6 +68,7 @@ impl Toolset {
             self.screens,
             self.mixing == Some(Strength::Normal),
             self.mixing == Some(Strength::Best),
+            self.video_priors,
         ]
     }
 
@@ -105,6 +109,7 @@ impl Toolset {
             perceptual_priors: uses(4),
             screens: uses(5),
             mixing: if uses(7) { Some(Strength::Best) } else { uses(6).then_some(Strength::Normal) },
+            video_priors: uses(8),
         })
     }
 }

@@ -105,8 +105,8 @@ impl Candidate {
         })
     }
 
-    /// Another codec, at settings of its own: `jpeg`, `webp`, `jxl` or `avif` for pictures, `x264` or
-    /// `x265` for video. It is run as a program from the PATH, and this fails if that is not there.
+    /// Another codec, at settings of its own: `jpeg`, `webp`, `jxl` or `avif` for pictures, `x264`, `x265` or
+    /// `svt-av1` for video. It is run as a program from the PATH, and this fails if that is not there.
     pub fn peer(name: &str) -> Result<Self> {
         Self::of_peer(Peer::named(name)?)
     }

@@ -39,7 +39,7 @@ const X264: Tool = Tool {
     extremes: (1.0, 51.0),
 };
 
-pub(super) static TOOLS: [Tool; 6] = [
+pub(super) static TOOLS: [Tool; 7] = [
     Tool {
         name: "jpeg",
         packages: ["libjpeg-turbo-progs", "jpeg-turbo"],
@@ -93,6 +93,15 @@ pub(super) static TOOLS: [Tool; 6] = [
         name: "x265",
         encode: "ffmpeg -v error -i in.y4m -c:v libx265 -preset medium TUNE -crf Q \
                  -x265-params info=0:log-level=error:pools=none:frame-threads=1 -f hevc packed",
+        ..X264
+    },
+    Tool {
+        name: "svt-av1",
+        encode: "ffmpeg -v error -i in.y4m -c:v libsvtav1 -preset 6 -crf Q -g 250 TUNE -f obu packed",
+        tunes: &["-svtav1-params lp=1:tune=1", "-svtav1-params lp=1:tune=0"],
+        decode: "ffmpeg -v error -threads 1 -f obu -i packed ONCE -strict -1 out.y4m",
+        settings: &[12.0, 22.0, 32.0, 42.0, 52.0, 61.0],
+        extremes: (1.0, 63.0),
         ..X264
     },
 ];

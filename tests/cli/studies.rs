@@ -178,8 +178,9 @@ fn video_is_measured_by_plane() {
 #[ignore = "needs ffmpeg"]
 fn video_peers_are_ranked_with_their_flags() {
     let scratch = Scratch::with(&[("clip.y4m", SAMPLE_CLIP)]);
-    let summary = json(&scratch, "compare clip.y4m --frames 4 --transform dct --peer x264,x265 --json -");
-    for (curve, library) in [(1, "libx264"), (2, "libx265")] {
+    let summary =
+        json(&scratch, "compare clip.y4m --frames 4 --transform dct --peer x264,x265,svt-av1 --json -");
+    for (curve, library) in [(1, "libx264"), (2, "libx265"), (3, "libsvtav1")] {
         assert_holds(summary["curves"][curve]["tool"].as_str().unwrap(), &[library, "ffmpeg version"]);
         assert!(summary["curves"][curve]["bd_rate"].is_f64());
     }

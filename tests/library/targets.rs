@@ -72,5 +72,5 @@ fn a_long_pipe_settles_near_its_bitrate_and_refuses_a_size() {
     let mut video = aiming(Effort::Fast, Target::Bitrate(60_000)).video(description, Vec::new()).unwrap();
     clip.into_iter().for_each(|frame| video.push(frame).unwrap());
     let rate = 8 * video.finish().unwrap().len() / 12;
-    assert!((54_000..=66_000).contains(&rate), "{rate}");
+    assert!((57_000..=63_000).contains(&rate), "{rate}");
 }

@@ -1,10 +1,13 @@
 //! Video through the encoder and back: prediction, key frames, seeking and salvage.
 
+use std::cell::RefCell;
+use std::io::{self, BufWriter, Write};
+
 use orthocodec::{BlockSize, Decoder, Description, Effort, Encoder, Layout, Picture, PixelFormat, Samples};
 
 use crate::scenes::{
-    EFFORTS, LAYOUTS, decode_clip, encode_clip, encoder, format, pan, picture, psnr, psnr_of_step,
-    remaining_frames, view,
+    Chance, EFFORTS, LAYOUTS, decode_clip, encode_clip, encoder, format, pan, picture, psnr, psnr_of_step,
+    remaining_frames, values, view,
 };
 
 fn key_frames(file: &[u8]) -> u64 {
@@ -117,4 +120,48 @@ fn a_frame_of_another_size_and_a_video_without_frames_are_refused() {
     let mut video = Encoder::new().video(description, Vec::new()).unwrap();
     assert!(video.push(picture(9, 8, PixelFormat::GREY8)).unwrap_err().to_string().starts_with("frame 0: "));
     assert!(video.finish().is_err());
+}
+
+/// A still scene under grain that is new in every frame, and that scene.
+fn grainy(frames: usize) -> (Vec<Picture>, Picture) {
+    let (clean, mut chance) = (picture(64, 48, PixelFormat::GREY8), Chance(3));
+    let mut frame = |_| {
+        let grain = |value: u16| (usize::from(value) + chance.below(13)).saturating_sub(6).min(255) as u8;
+        Picture::new(64, 48, PixelFormat::GREY8, Samples::U8(values(&clean).into_iter().map(grain).collect()))
+            .unwrap()
+    };
+    ((0..frames).map(&mut frame).collect(), clean)
+}
+
+#[test]
+fn a_key_frame_keeps_what_later_frames_share_and_not_its_own_grain() {
+    let (clip, clean) = grainy(12);
+    let decoded = decode_clip(&encode_clip(&encoder(Effort::Normal, 6.0), &clip)).unwrap();
+    assert!(psnr(&clean, &decoded[0]) > psnr(&clean, &clip[0]) + 1.0);
+}
+
+#[test]
+fn with_low_delay_each_frame_can_be_decoded_as_soon_as_it_is_pushed() {
+    struct Shared<'a>(&'a RefCell<Vec<u8>>);
+    impl Write for Shared<'_> {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            self.0.borrow_mut().write(bytes)
+        }
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+    for effort in [Effort::Fast, Effort::Normal] {
+        let (clip, file) = (pan(32, 24, 6), RefCell::default());
+        let description = Description::of(&clip[0]).with_frame_rate(25, 1);
+        let mut video =
+            encoder(effort, 4.0).low_delay(true).video(description, BufWriter::new(Shared(&file))).unwrap();
+        for (number, frame) in clip.iter().enumerate() {
+            video.push(frame.clone()).unwrap();
+            let so_far = file.borrow();
+            let mut decoder = Decoder::new(so_far.as_slice()).unwrap();
+            let last = (0..=number).map(|_| decoder.next_frame().unwrap().unwrap()).last().unwrap();
+            assert!(psnr(frame, &last) > psnr_of_step(10.0));
+        }
+    }
 }

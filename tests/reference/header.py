@@ -45,6 +45,7 @@ class Tools:
     screens: bool = False
     mixing: bool = False
     best_mixing: bool = False
+    video_priors: bool = False
 
 
 @dataclass(frozen=True)
@@ -116,7 +117,7 @@ def read_tools(version: int, fields: Fields) -> Tools:
     if version == 1:
         return Tools()
     mask = fields.number()
-    require(0 < mask < 256, "the set of tools is unknown")
+    require(0 < mask < 512, "the set of tools is unknown")
     return Tools(
         bands=fields.small() + 1 if mask & 1 else None,
         axes=[[wrap(fields.bits(8), 8) for _ in range(3)] for _ in range(2)] if mask & 2 else None,
@@ -126,6 +127,7 @@ def read_tools(version: int, fields: Fields) -> Tools:
         screens=bool(mask & 32),
         mixing=bool(mask & 192),
         best_mixing=bool(mask & 128),
+        video_priors=bool(mask & 256),
     )
 
 

@@ -29,12 +29,18 @@ pub(crate) fn code_run<T: Send>(
     Some(last)
 }
 
+/// The frame between two finished ones that is coded first, if there is any.
+pub(crate) fn middle(start: usize, end: usize) -> Option<usize> {
+    (end > start + 1).then(|| (start + end).div_ceil(2))
+}
+
 fn code_between<T: Send>(
     ends: [&Reference; 2],
     frames: &mut [T],
     code: &(impl Fn(&mut T, Position) -> Reference + Sync),
 ) {
-    let (before, rest) = frames.split_at_mut(frames.len() / 2);
+    let Some(first) = middle(0, frames.len() + 1) else { return };
+    let (before, rest) = frames.split_at_mut(first - 1);
     let Some((middle, after)) = rest.split_first_mut() else { return };
     let distances = [-(before.len() as i32) - 1, after.len() as i32 + 1];
     let middle = code(middle, Position { references: Some(ends), distances });

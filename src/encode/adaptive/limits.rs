@@ -1,5 +1,5 @@
 //! How hard each effort searches. The limits for pictures were chosen on 73 pictures of CID22 for size
-//! against time. Those for motion are conventional values, not fitted ones.
+//! against time. Those for motion at `normal` were chosen on the clips of `examples/cut_clips.py`.
 
 use crate::Effort;
 use crate::format::adaptive::area::SIDES;
@@ -41,6 +41,12 @@ pub(super) struct SearchLimits {
     /// How many places that share a window with a block are compared with it. With none, neither
     /// copies nor palettes are tried.
     pub copies: usize,
+    /// How many of a block's candidates for motion are estimated: those with the least differences.
+    pub merges: usize,
+    /// A block with motion is not halved if its quarters cost this many square roots more than it does.
+    pub quarter_tolerance: f32,
+    /// Whether a frame that none is predicted from has restoration filters.
+    pub restores_leaves: bool,
     /// How many rounds refine each of two vectors against the other.
     pub joint_rounds: usize,
     /// A block that is merged and has no residual is left whole below this cost per root of its samples.
@@ -76,6 +82,9 @@ impl SearchLimits {
         pair_tolerance: 1.0,
         thorough_chroma: false,
         copies: 0,
+        merges: 2,
+        quarter_tolerance: 0.7,
+        restores_leaves: false,
         joint_rounds: 1,
         settled: 1.0,
         fitted_samples: 50_000,
@@ -103,6 +112,9 @@ impl SearchLimits {
         pair_tolerance: 2.0,
         thorough_chroma: true,
         copies: 0,
+        merges: 4,
+        quarter_tolerance: 3.0,
+        restores_leaves: true,
         joint_rounds: 2,
         settled: 0.7,
         fitted_samples: 2_000_000,
@@ -142,6 +154,11 @@ impl SearchLimits {
 
     /// For a predicted frame, where no survey narrows the splits down.
     pub fn for_motion(self) -> Self {
-        Self { predictions: self.predictions.min(2), pairs: self.pairs / 2, ..self }
+        Self {
+            predictions: self.predictions.min(2),
+            pairs: self.pairs / 2,
+            fitted_samples: self.fitted_samples / 2,
+            ..self
+        }
     }
 }

@@ -9,6 +9,7 @@
 
 #[cfg(feature = "internals")]
 pub mod ablation;
+mod ahead;
 mod analyse;
 #[cfg(feature = "internals")]
 pub mod forced;
@@ -18,6 +19,7 @@ mod intra;
 mod leaf;
 mod limits;
 mod motion;
+mod phases;
 mod price;
 mod restoration;
 mod run;

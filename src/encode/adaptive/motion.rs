@@ -5,7 +5,7 @@ use super::shortlist::Shortlist;
 use super::state::{Offer, State};
 use crate::dsp::block::{Buffer, distance};
 use crate::entropy::coder::Counter;
-use crate::format::adaptive::area::{Area, UNIT};
+use crate::format::adaptive::area::Area;
 use crate::format::adaptive::block::{Prediction, Source};
 use crate::format::adaptive::motion::{self, CANDIDATES};
 use crate::format::adaptive::syntax::Site;
@@ -16,7 +16,7 @@ const CROSS: [Vector; 4] = [[-1, 0], [1, 0], [0, -1], [0, 1]];
 
 /// No new vector can save much on a candidate that costs less than this many bits, and this many
 /// for each root of a sample.
-const GOOD_ENOUGH: (f32, f32) = (12.0, 0.3);
+const GOOD_ENOUGH: (f32, f32) = (12.0, 1.0);
 /// Larger blocks of a predicted frame are not tried as intra.
 const LARGEST_INTRA: usize = 32 * 32;
 
@@ -53,7 +53,7 @@ impl VectorSearch {
 }
 
 impl MotionSearch {
-    /// The candidates as they are; then, unless one is good enough, new vectors and intra modes.
+    /// The nearest candidates as they are; then, unless one is good enough, new vectors and intra modes.
     pub fn offer_inter(&mut self, state: &mut State, site: &Site, offers: &mut Shortlist<Offer>) {
         let Some(timing) = state.canvas.syntax.timing else { return };
         let (area, distances) = (&site.area, timing.distances);
@@ -69,8 +69,16 @@ impl MotionSearch {
             (Prediction::Inter { candidate: named.0, motion }, flag + bits)
         };
         let distinct = (0..CANDIDATES).filter(|&i| !candidates[..i].contains(&candidates[i]));
+        let (mut nearest, bit) = (Shortlist::new(), state.analyser.price.distortion.sqrt().recip());
         for candidate in distinct.clone() {
-            state.offer(site, name(state, candidate, candidates[candidate]), offers);
+            let named = name(state, candidate, candidates[candidate]);
+            state.predict(area, named.0, 0);
+            let moved = (&state.painter.block.0[..], area.width);
+            let sum = distance(state.canvas.frame.file.cpu, area.width, state.analyser.source(0), moved);
+            nearest.offer(sum as f32 / bit + named.1, named);
+        }
+        for named in nearest.all().take(state.limits.merges) {
+            state.offer(site, named, offers);
         }
         let (merged, (Prediction::Inter { motion: base, .. }, _)) = offers.best() else { return };
         if merged < GOOD_ENOUGH.0 + GOOD_ENOUGH.1 * (area.samples() as f32).sqrt() {
@@ -124,22 +132,18 @@ impl MotionSearch {
         let mut search = VectorSearch::new(state, area, list, expected, 1.0);
         let larger = [0, 1, 2].map(|up| self.vectors[(area.size_class() + up).min(8)]);
         let whole = |vector: Vector| vector.map(|component| (component + 2) & !3);
-        let mut tried = [[i16::MIN; 2]; CANDIDATES + 3];
-        for (i, start) in starts.iter().chain(&larger).map(|vectors| whole(vectors[list])).enumerate() {
+        let mut tried = [[i16::MIN; 2]; CANDIDATES + 4];
+        for (i, start) in starts
+            .iter()
+            .chain(&larger)
+            .chain(&[state.foreseen(area)])
+            .map(|vectors| whole(vectors[list]))
+            .enumerate()
+        {
             if !tried[..i].contains(&start) {
                 self.probe(state, &mut search, start);
             }
             tried[i] = start;
-        }
-        if area.width == area.height && area.width >= UNIT / 2 {
-            // A grid finds motion that no neighbour has. It widens with the time between the frames.
-            let frames = state.canvas.frame.distances[list].unsigned_abs() as i16;
-            let (centre, spacing) = (search.best.1, if frames > 4 && area.width == UNIT { 32 } else { 16 });
-            let reach = (1 + frames).min(if area.width == UNIT { 8 } else { 4 });
-            for (x, y) in (-reach..=reach).flat_map(|y| (-reach..=reach).map(move |x| (x, y))) {
-                self.probe(state, &mut search, [centre[0] + x * spacing, centre[1] + y * spacing]);
-            }
-            self.descend(state, &mut search, 8, 4);
         }
         self.descend(state, &mut search, 4, 16);
         self.probe(state, &mut search, expected);
@@ -197,23 +201,16 @@ impl MotionSearch {
 
     #[inline]
     fn probe(&self, state: &mut State, search: &mut VectorSearch, vector: Vector) -> f32 {
-        let Some(compensator) = &state.painter.compensator else { return f32::MAX };
+        let (Some((phases, _)), Some(from)) = (&mut state.phases, &state.painter.compensator) else {
+            return f32::MAX;
+        };
         let bits =
             |axis: usize| 2 * (2 * u32::from(vector[axis].abs_diff(search.expected[axis])) + 1).ilog2();
         let (area, mut cost) = (search.area, search.bit * (bits(0) + bits(1)) as f32);
         if cost >= search.best.0 || vector.iter().any(|&component| i32::from(component).abs() > LONGEST) {
             return f32::MAX;
         }
-        let (surface, (x, y)) = (compensator.surface(search.list, 0), compensator.position(0, &area, vector));
-        let whole = (x % 8 == 0 && y % 8 == 0).then_some((x / 8, y / 8));
-        let moved = if let Some(samples) =
-            whole.and_then(|corner| surface.inside(corner, (area.width, area.height)))
-        {
-            (samples, surface.stride)
-        } else {
-            predict_from(state, &area, search.list, vector);
-            (&state.painter.block.0[..], area.width)
-        };
+        let moved = phases.moved(from, search.list, &area, vector);
         cost +=
             distance(state.canvas.frame.file.cpu, area.width, &self.target.0[..area.samples()], moved) as f32;
         if cost < search.best.0 {

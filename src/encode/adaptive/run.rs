@@ -1,12 +1,12 @@
 //! Coding runs: each frame's settings, its bands, and its filters.
 
 use std::cell::LazyCell;
-use std::ops::Deref;
 use std::sync::Mutex;
 
+use super::ahead::{self, Forecast, LEAF_OFFSET};
 use super::analyse::Analyser;
 use super::harvest::ResidualBlock;
-use super::importance::{BandImportance, Importance};
+use super::importance::{BandImportance, Cells, Importance};
 use super::restoration;
 use super::screen::Repeats;
 use super::screen::reuse;
@@ -34,11 +34,6 @@ use crate::matrix::Matrix;
 use crate::picture::Plane;
 use crate::{Picture, Result, Step, Tune};
 
-/// Steps in eighths of an octave from that of the anchors: for a key frame, and for frames whose
-/// references are 2, 4, 8, 16 and 32 apart. The spacing is that of usual random-access video coding.
-const KEY_OFFSET: i8 = -5;
-const PYRAMID_OFFSETS: [i8; 5] = [14, 12, 10, 7, 4];
-
 /// A frame that looks drawn is cut into bands only from this size on.
 pub(crate) const SCREEN_BAND_PIXELS: usize = 4_500_000;
 
@@ -49,6 +44,12 @@ pub(crate) struct AdaptiveEncoder {
     pub(super) settings: Settings,
     /// The last frame of the run before.
     previous: Option<Reference>,
+    /// That frame's source.
+    before: Option<Picture>,
+    /// With low delay, how many frames there have been since the key frame.
+    live: Option<usize>,
+    /// For the frames of the run at hand.
+    forecasts: Vec<Forecast>,
     /// Whether the run at hand looks drawn.
     screen: bool,
     harvest: Option<Mutex<Vec<ResidualBlock>>>,
@@ -57,6 +58,7 @@ pub(crate) struct AdaptiveEncoder {
 /// A frame on its way from a picture to streams.
 struct FrameJob<'a> {
     picture: &'a Picture,
+    forecast: Forecast,
     coded: Option<CodedFrame<Vec<u8>>>,
     reconstruction: Option<Picture>,
 }
@@ -71,6 +73,9 @@ impl AdaptiveEncoder {
             analysis: Bases::new(&setup.header, Direction::Analysis, members)?,
             settings: Settings::new(setup),
             previous: None,
+            before: None,
+            live: setup.low_delay.then_some(0),
+            forecasts: Vec::new(),
             screen: false,
             harvest: None,
         })
@@ -82,9 +87,12 @@ impl AdaptiveEncoder {
         let mut encoder = Self { harvest: Some(Mutex::default()), ..Self::new(setup)? };
         encoder.file.is_video = frames.len() > 1;
         let (key, rest) = frames.split_at(frames.len().min(1));
-        encoder.encode(key, true, step, None)?;
-        for run in rest.chunks(encoder.run_length()) {
-            encoder.encode(run, false, step, None)?;
+        let mut done = 0;
+        for run in [key].into_iter().chain(rest.chunks(encoder.run_length())) {
+            let after = &frames[done + run.len()..];
+            encoder.foresee(run, &after[..after.len().min(ahead::REACH)], done == 0, step);
+            encoder.encode(run, done == 0, step, None)?;
+            done += run.len();
         }
         let mut blocks = encoder.harvest.and_then(|blocks| blocks.into_inner().ok()).unwrap_or_default();
         blocks.sort_unstable();
@@ -101,13 +109,9 @@ impl AdaptiveEncoder {
     }
 
     /// A frame's settings. The more frames are predicted from it, the finer its step.
-    fn header(&self, position: &Position) -> FrameHeader {
+    fn header(&self, position: &Position, forecast: &Forecast) -> FrameHeader {
         let [past, future] = position.distances;
-        let step_offset = match position.references {
-            None if self.file.is_video => KEY_OFFSET,
-            Some(_) if future > 0 => PYRAMID_OFFSETS[((future - past - 1).ilog2() as usize).min(4)],
-            _ => 0,
-        };
+        let step_offset = if self.file.is_video { LEAF_OFFSET - forecast.finer } else { 0 };
         // A frame high in the pyramid has no other to run beside it.
         let alone = future < 0 || future - past > 16;
         let Switches { halvings, deblocked, varied_steps, screen } =
@@ -119,15 +123,21 @@ impl AdaptiveEncoder {
             (false, false) => 1_500_000,
         };
         let parted = self.file.geometry.pixels() >= least;
+        let varied_steps = varied_steps || forecast.is_varied();
         FrameHeader { step_offset, parted, varied_steps, halvings, deblocked, screen }
     }
 
     fn encode_frame(&self, frame: &FrameSetup, job: &mut FrameJob, reconstruct: bool) -> Reference {
         let (settings, mut memory) = (self.settings(frame.references.is_some()), Vec::new());
-        let bands = Bands::new(frame, &mut memory);
-        let (mut writers, maps): (Vec<_>, Vec<_>) =
-            bands.paint_all(|band| self.encode_band(frame, settings, job.picture, band)).into_iter().unzip();
-        let filters = restoration::fit(&bands, (job.picture, &maps), &writers[0].model, &settings);
+        let (bands, forecast) = (Bands::new(frame, &mut memory), std::mem::take(&mut job.forecast));
+        let settings =
+            if frame.references.is_some() && forecast.finer == 0 { settings.for_leaf() } else { settings };
+        let picture = forecast.filtered.as_ref().unwrap_or(job.picture);
+        let (mut writers, maps): (Vec<_>, Vec<_>) = bands
+            .paint_all(|band| self.encode_band(frame, settings, (picture, &forecast), band))
+            .into_iter()
+            .unzip();
+        let filters = restoration::fit(&bands, (picture, &maps), &writers[0].model, &settings);
         for (plane, filters) in filters.iter().enumerate() {
             filters.code(&mut writers[0], plane);
         }
@@ -144,7 +154,7 @@ impl AdaptiveEncoder {
         &self,
         frame: &FrameSetup,
         settings: Settings,
-        picture: &Picture,
+        (picture, forecast): (&Picture, &Forecast),
         band: Band,
     ) -> (Vec<Grid>, (Writer, BandImportance)) {
         let (mut source, geometry) = (blank_planes(&self.file, band.rows), &self.file.geometry);
@@ -152,11 +162,19 @@ impl AdaptiveEncoder {
         let size = (geometry.width, band.rows);
         let repeats = LazyCell::new(|| Repeats::new((&source[0].samples, self.file.stride(0)), size));
         let is_reused = frame.header.screen && frame.references.is_none();
-        let (top, maps) = (band.top, self.importance(&source, band.rows, is_reused.then_some(&repeats)));
+        let reused = is_reused.then(|| reuse::map(&repeats, size));
+        let factors = [reused, forecast.importance(band.top, band.rows)].into_iter().flatten();
+        let (top, maps) = (band.top, self.importance(&source, band.rows, factors));
         let mut writer = Writer { model: frame.model(), stream: ArithmeticEncoder::new() };
         let grids = band.paint(frame, |canvas| {
-            let fixed =
-                Invariants::new(canvas, settings, &source, maps.get(canvas.syntax.tree as usize), &repeats);
+            let fixed = Invariants::new(
+                canvas,
+                settings,
+                &source,
+                maps.get(canvas.syntax.tree as usize),
+                &repeats,
+                &forecast.flows,
+            );
             let analyser = Analyser::new(&self.file, &self.analysis, self.weighting.as_ref());
             TreeSearch::new(State::new(fixed, canvas, &mut writer, analyser)).run(self.harvest.as_ref());
         });
@@ -168,7 +186,7 @@ impl AdaptiveEncoder {
         &self,
         source: &[Plane],
         rows: usize,
-        repeats: Option<&dyn Deref<Target = Repeats>>,
+        factors: impl Iterator<Item = Cells>,
     ) -> Vec<Importance> {
         let geometry = &self.file.geometry;
         let mut cells = match &self.settings.vision {
@@ -178,10 +196,10 @@ impl AdaptiveEncoder {
             }
             None => Vec::new(),
         };
-        if let Some(reused) = repeats.map(|repeats| reuse::map(repeats, (geometry.width, rows))) {
-            cells.iter_mut().for_each(|cells| cells.multiply(&reused));
+        for factors in factors {
+            cells.iter_mut().for_each(|cells| cells.multiply(&factors));
             if cells.is_empty() {
-                cells = vec![reused; 2];
+                cells = vec![factors; 2];
             }
         }
         cells.iter().enumerate().map(|(tree, cells)| Importance::new(cells, geometry.shift(tree))).collect()
@@ -193,6 +211,19 @@ impl RunEncoder for AdaptiveEncoder {
         32
     }
 
+    fn reach(&self) -> usize {
+        ahead::REACH
+    }
+
+    fn foresee(&mut self, frames: &[Picture], after: &[Picture], key: bool, step: Step) {
+        let before = std::mem::replace(&mut self.before, frames.last().cloned()).filter(|_| !key);
+        self.forecasts = ahead::forecast(&self.file, step.fixed(), (before.as_ref(), frames, after));
+        if let (Some(since), [forecast]) = (&mut self.live, &mut self.forecasts[..]) {
+            *since = if key { 0 } else { *since + 1 };
+            forecast.finer = ahead::unseen(*since);
+        }
+    }
+
     fn encode(
         &mut self,
         frames: &[Picture],
@@ -202,15 +233,21 @@ impl RunEncoder for AdaptiveEncoder {
     ) -> Result<Vec<u8>> {
         let is_drawn = |frame: &Picture| Glance::at(frame).is_partly_drawn();
         self.screen = self.file.tools.screens && frames.iter().step_by(8).any(is_drawn);
-        let mut jobs: Vec<FrameJob> =
-            frames.iter().map(|picture| FrameJob { picture, coded: None, reconstruction: None }).collect();
+        let mut forecasts = std::mem::take(&mut self.forecasts).into_iter();
+        let job = |picture| FrameJob {
+            picture,
+            forecast: forecasts.next().unwrap_or_default(),
+            coded: None,
+            reconstruction: None,
+        };
+        let mut jobs: Vec<FrameJob> = frames.iter().map(job).collect();
         let (previous, reconstruct) = (self.previous.take().filter(|_| !key), reconstruction.is_some());
         self.previous =
             pyramid::code_run(previous.as_ref(), &mut jobs, &|job: &mut FrameJob, position: Position| {
                 let Position { references, distances } = position;
                 let frame = FrameSetup {
                     file: &self.file,
-                    header: self.header(&position),
+                    header: self.header(&position, &job.forecast),
                     run_step: step.fixed(),
                     references,
                     distances,

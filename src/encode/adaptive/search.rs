@@ -34,6 +34,7 @@ impl<'a, 'b> TreeSearch<'a, 'b> {
         let Partition { width, height, .. } = self.state.canvas.syntax.grid.partition;
         for unit in Area::units(width, height) {
             self.walk.plan.clear();
+            self.state.start(&unit);
             self.survey.start(&mut self.state, &unit);
             self.state.canvas.syntax.palettes.clear();
             let recent = self.recent();
@@ -55,18 +56,23 @@ impl<'a, 'b> TreeSearch<'a, 'b> {
         let choices = self.state.canvas.syntax.grid.partition.choices(area);
         let surveyed = (!self.state.has_motion()).then(|| self.survey.splits(&mut self.state, area));
         let (mut best, mut winner, mut painted) = (f32::INFINITY, Split::None, false);
-        let (mut whole, recent) = (f32::INFINITY, self.recent());
+        let (mut whole, mut is_promising, recent) = (f32::INFINITY, true, self.recent());
         for split in Split::ALL.into_iter().filter(|&split| choices.allow(split)) {
             let wanted = match surveyed {
                 Some(splits) => splits[split as usize],
-                None => best.is_infinite() || self.is_worth_splitting(area, whole, start),
+                None if best.is_infinite() => true,
+                None => is_promising && self.is_worth_splitting(area, whole, start),
             };
             if !wanted {
                 continue;
             }
             self.forget_since(&recent);
             let trial = self.walk.plan.end();
-            let cost = self.try_split(&site, split, best.min(limit));
+            // Quarters that lose narrowly leave hope for halves.
+            let is_guide = split == Split::Quarters && surveyed.is_none();
+            let slack = if is_guide { self.state.limits.quarter_tolerance * whole.sqrt() } else { 0.0 };
+            let cost = self.try_split(&site, split, best.min(limit) + slack);
+            is_promising &= !is_guide || cost < f32::MAX;
             if split == Split::None {
                 whole = cost;
             }

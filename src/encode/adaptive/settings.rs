@@ -8,12 +8,17 @@ use crate::encode::Setup;
 use crate::encode::vision::Vision;
 use crate::format::adaptive::block::Tree;
 
+/// How many times more an error in the chroma of a video costs. The PSNR of YUV is a mean of decibels, in
+/// which the small errors of chroma count for much.
+const VIDEO_CHROMA: f32 = 1.5;
+
 #[derive(Clone, Copy)]
 pub(super) struct Settings {
     pub limits: SearchLimits,
     pub switches: Switches,
     pub ablation: Ablation,
     pub tune: Tune,
+    is_yuv_video: bool,
     /// For the perceptual tuning.
     pub vision: Option<Vision>,
 }
@@ -49,6 +54,7 @@ impl Settings {
         Self {
             limits,
             tune: setup.tune,
+            is_yuv_video: setup.header.is_video() && setup.header.description.format.layout().is_yuv(),
             vision: setup.vision,
             switches: Switches {
                 halvings,
@@ -63,7 +69,12 @@ impl Settings {
     /// How a tree's steps follow importance, if they vary.
     pub fn response(&self, tree: Tree) -> Response {
         let Some(vision) = self.vision else {
-            return Response { pooling: 1.0, fidelity: 1.0, stickiness: 1.5 };
+            let fidelity = if self.is_yuv_video && tree == Tree::Chroma { VIDEO_CHROMA } else { 1.0 };
+            return Response {
+                pooling: 1.0,
+                fidelity,
+                stickiness: if self.tune == Tune::Psnr { 3.0 } else { 1.5 },
+            };
         };
         let (fidelity, stickiness) = match tree {
             Tree::Luma => (vision.luma_fidelity, vision.luma_stickiness),
@@ -84,6 +95,13 @@ impl Settings {
             (switches.halvings, switches.varied_steps) = (self.limits.for_screen().halvings, true);
         }
         Self { switches, ..self }
+    }
+
+    /// For a predicted frame that none is predicted from. Fitting its filters would take a sixth of the
+    /// time of effort `normal`, for 0.3%.
+    pub fn for_leaf(self) -> Self {
+        let restoration = self.ablation.restoration && self.limits.restores_leaves;
+        Self { ablation: Ablation { restoration, ..self.ablation }, ..self }
     }
 
     /// For a predicted frame, where no survey narrows the splits down.

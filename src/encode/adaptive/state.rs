@@ -2,19 +2,23 @@
 
 use std::ops::Deref;
 
+use super::ahead::Flow;
 use super::analyse::Analyser;
 use super::importance::Importance;
 use super::limits::SearchLimits;
+use super::phases::Phases;
 use super::price::{Price, Prices};
 use super::screen::Repeats;
 use super::settings::Settings;
 use super::shortlist::Shortlist;
 use crate::decode::adaptive::band::Canvas;
 use crate::decode::adaptive::paint::Painter;
+use crate::dsp::block::Buffer;
 use crate::entropy::coder::{Counter, Writer};
 use crate::format::adaptive::area::Area;
 use crate::format::adaptive::block::{Prediction, Source, Tree};
 use crate::format::adaptive::syntax::Site;
+use crate::format::adaptive::vector::Vector;
 use crate::picture::Plane;
 
 /// A prediction, and the bits that name it.
@@ -32,6 +36,8 @@ pub(super) struct Invariants<'a> {
     pub usual_price: Price,
     /// Found on demand, since many a predicted frame never asks.
     pub repeats: &'a dyn Deref<Target = Repeats>,
+    /// About the frame's motion to each reference.
+    pub flows: &'a [Option<Flow>; 2],
 }
 
 impl<'a> Invariants<'a> {
@@ -42,6 +48,7 @@ impl<'a> Invariants<'a> {
         source: &'a [Plane],
         importance: Option<&'a Importance>,
         repeats: &'a dyn Deref<Target = Repeats>,
+        flows: &'a [Option<Flow>; 2],
     ) -> Self {
         let tree = canvas.syntax.tree;
         let moves = tree == Tree::Chroma && canvas.frame.references.is_some();
@@ -54,6 +61,7 @@ impl<'a> Invariants<'a> {
                 .map(|importance| (importance, Prices::new(canvas.step, settings.response(tree)))),
             usual_price: Price::new(canvas.step, 1.0),
             repeats,
+            flows,
         }
     }
 }
@@ -67,6 +75,8 @@ pub(super) struct State<'a, 'b> {
     pub writer: &'a mut Writer,
     pub painter: Painter<'b>,
     pub analyser: Analyser<'a>,
+    /// Where blocks have motion of their own.
+    pub phases: Option<(Phases, Box<Buffer<i16>>)>,
 }
 
 impl<'a, 'b> State<'a, 'b> {
@@ -76,18 +86,44 @@ impl<'a, 'b> State<'a, 'b> {
         writer: &'a mut Writer,
         analyser: Analyser<'a>,
     ) -> Self {
-        Self { painter: Painter::new(canvas), limits: fixed.settings.limits, fixed, canvas, writer, analyser }
+        let has_motion = !canvas.syntax.grid.motion.is_empty();
+        let phases = has_motion.then(|| (Phases::new(canvas.frame.file.cpu), Buffer::new()));
+        Self {
+            phases,
+            painter: Painter::new(canvas),
+            limits: fixed.settings.limits,
+            fixed,
+            canvas,
+            writer,
+            analyser,
+        }
     }
 
     /// Whether blocks have motion of their own. Their costs then hang on their neighbours' choices,
     /// which a survey cannot know.
     pub fn has_motion(&self) -> bool {
-        !self.canvas.syntax.grid.motion.is_empty()
+        self.phases.is_some()
     }
 
     #[inline]
     pub fn parts(&self) -> usize {
         self.canvas.syntax.tree.planes().len()
+    }
+
+    /// About where an area is in each reference.
+    #[inline]
+    pub fn foreseen(&self, area: &Area) -> [Vector; 2] {
+        let [past, future] =
+            self.fixed.flows.each_ref().map(|flow| Some(flow.as_ref()?.at(self.canvas.top, area)));
+        [past.unwrap_or_default(), future.or(past).unwrap_or_default()]
+    }
+
+    /// Moves to a unit.
+    pub fn start(&mut self, unit: &Area) {
+        let vectors = self.foreseen(unit);
+        if let (Some((phases, _)), Some(from)) = (&mut self.phases, &self.painter.compensator) {
+            phases.centre(from, unit, vectors);
+        }
     }
 
     /// Points the analyser at an area, which would like to keep `step`.
@@ -104,7 +140,18 @@ impl<'a, 'b> State<'a, 'b> {
     /// Predicts one plane of the analyser's area into the painter's block.
     #[inline]
     pub fn predict(&mut self, area: &Area, prediction: Prediction, part: usize) {
-        self.painter.predict(self.canvas, &self.fixed.moved[part], area, prediction, part);
+        match (prediction, &mut self.phases, &self.painter.compensator) {
+            (Prediction::Inter { motion, .. }, Some((phases, second)), Some(from)) => {
+                phases.predict(
+                    from,
+                    area,
+                    motion,
+                    &mut self.painter.block.0[..area.samples()],
+                    &mut second.0,
+                );
+            }
+            _ => self.painter.predict(self.canvas, &self.fixed.moved[part], area, prediction, part),
+        }
     }
 
     /// Puts a prediction on the shortlist at its estimated cost, and returns that.

@@ -74,14 +74,14 @@ impl Cell {
         }
     }
 
-    /// Planar, flat, directional, inter or copy, fitted luma, and scaled luma or palette, as 0 to 5.
+    /// Planar, flat or palette, directional, inter or copy, fitted luma or scaled luma, as 0 to 5.
     #[inline]
     pub fn kind(self) -> usize {
         match self.mode() {
             Some(Mode::PLANAR) => 0,
             Some(Mode::FLAT) => 1,
             Some(_) => 2,
-            None => [3, 4, 5, 3, 5][usize::from(self.prediction - INTER)],
+            None => [3, 4, 5, 3, 1][usize::from(self.prediction - INTER)],
         }
     }
 }

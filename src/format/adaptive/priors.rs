@@ -10,14 +10,18 @@ use crate::format::Toolset;
 
 const VERSION_1: &[u8] = include_bytes!("priors/version-1.bin");
 const PERCEPTUAL: &[u8] = include_bytes!("priors/perceptual.bin");
+const VIDEO: &[u8] = include_bytes!("priors/video.bin");
 const SCREEN: &[u8] = include_bytes!("priors/screen.bin");
 
 /// The files for a set of tools and a frame with or without screen tools, in the order in which they apply.
 fn files(tools: Toolset, screen: bool) -> impl Iterator<Item = &'static [u8]> {
-    [VERSION_1]
-        .into_iter()
-        .chain(tools.perceptual_priors.then_some(PERCEPTUAL))
-        .chain(screen.then_some(SCREEN))
+    let all = [
+        (VERSION_1, true),
+        (PERCEPTUAL, tools.perceptual_priors),
+        (VIDEO, tools.video_priors),
+        (SCREEN, screen),
+    ];
+    all.into_iter().filter_map(|(file, is_used)| is_used.then_some(file))
 }
 
 /// A table that no file names starts at zero.
@@ -60,7 +64,7 @@ mod tests {
     #[test]
     fn every_stored_table_has_the_name_and_the_size_of_a_known_one() {
         assert_eq!(tables(VERSION_1).count(), 42);
-        for (name, weights) in tables(VERSION_1).chain(tables(PERCEPTUAL)).chain(tables(SCREEN)) {
+        for (name, weights) in [VERSION_1, PERCEPTUAL, VIDEO, SCREEN].into_iter().flat_map(tables) {
             let known = ALL.iter().find(|(known, _)| known.as_bytes() == name);
             assert_eq!(known.map(|(_, place)| 2 * place.len()), Some(weights.len()));
         }

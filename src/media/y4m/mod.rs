@@ -179,11 +179,13 @@ impl<W: Write> Y4mWriter<W> {
             return Err(Error::parameter("a frame differs in size or format from the header"));
         }
         self.sink.write_all(FRAME)?;
-        Ok(convert::write_words(
+        convert::write_words(
             convert::to_depth(frame, self.stored_depth)?.samples(),
             u16::to_le,
             &mut self.sink,
-        )?)
+        )?;
+        // A player at the other end of a pipe wants the whole frame now.
+        Ok(self.sink.flush()?)
     }
 
     /// Flushes the stream and gives it back.

@@ -18,6 +18,8 @@ CHANCES = [
 def key_frame_weights(tools: Tools, screen: bool) -> list[int]:
     weights = [0] * tables.TABLES[-1].end
     later = source_tables.priors("perceptual") if tools.perceptual_priors else {}
+    if tools.video_priors:
+        later = later | source_tables.priors("video")
     if screen:
         later = later | source_tables.priors("screen")
     for name, stored in (source_tables.priors("version-1") | later).items():

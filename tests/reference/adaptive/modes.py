@@ -36,13 +36,6 @@ def read_luma_mode(stream: Decisions, area: Area, near: Neighbours) -> Mode:
     return Mode(Kind.DIRECTIONAL, direction)
 
 
-def context_by_luma(kind: Kind, area: Area) -> int:
-    if kind is Kind.PALETTE:
-        # The three tables that stand in lie end to end.
-        return ctx.MERGE_BY_SIZE.start + 12 + 6 * (area.size // 2)
-    return ctx.CHROMA_MODE_BY_LUMA(kind.number, area.size // 2)
-
-
 def read_chroma_mode(stream: Decisions, area: Area, near: Neighbours) -> Mode:
     inherited = Mode(Kind.PLANAR) if near.luma.mode.kind in (Kind.INTER, *SCREEN_KINDS) else near.luma.mode
     plain = [
@@ -55,7 +48,7 @@ def read_chroma_mode(stream: Decisions, area: Area, near: Neighbours) -> Mode:
     modes += [Mode(Kind.DIRECTIONAL, DIAGONAL) if mode == inherited else mode for mode in plain]
     contexts = (
         ctx.CHROMA_MODE(near.left.mode.kind.number, near.above.mode.kind.number),
-        context_by_luma(near.luma.mode.kind, area),
+        ctx.CHROMA_MODE_BY_LUMA(near.luma.mode.kind.number, area.size // 2),
     )
     mode = modes[stream.unary(6, *contexts)]
     if mode.kind is not Kind.SCALED_LUMA:

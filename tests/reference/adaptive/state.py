@@ -44,7 +44,7 @@ class Kind(IntEnum):
     @property
     def number(self) -> int:
         """The page's `kind`, which a copy and a palette share with others."""
-        return {Kind.COPY: 3, Kind.PALETTE: 5}.get(self, self.value)
+        return {Kind.COPY: 3, Kind.PALETTE: 1}.get(self, self.value)
 
 
 SCREEN_KINDS = Kind.COPY, Kind.PALETTE

@@ -68,7 +68,7 @@ struct Curves {
     #[arg(long, value_name = "psnr|ssim,...", value_delimiter = ',', default_value = "psnr")]
     tune: Vec<Tune>,
 
-    /// Other codecs on the PATH: jpeg, webp, jxl or avif; for video, x264 or x265
+    /// Other codecs on the PATH: jpeg, webp, jxl or avif; for video, x264, x265 or svt-av1
     #[arg(long, value_name = "CODEC,...", value_delimiter = ',')]
     peer: Vec<String>,
 

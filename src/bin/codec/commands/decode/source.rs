@@ -50,25 +50,27 @@ impl Source {
     }
 
     /// Gives `write` each frame from `--start` on, `wanted` at most, with its number. Returns their count.
+    /// Each run is written while the next is decoded.
     pub fn each_frame(
         &mut self,
         wanted: Option<u64>,
         mut write: impl FnMut(Picture, u64) -> Outcome,
     ) -> Outcome<u64> {
         let bar = messages::progress(wanted.or(self.expected_frames(1)), "frames");
-        let mut number = self.start;
-        while Some(bar.position()) != wanted
-            && let Some(frame) = self.next_frame()?
-        {
-            for lost in self.decoder.lost().iter().filter(|lost| lost.end < u64::MAX) {
-                number = if lost.contains(&number) { lost.end } else { number };
-            }
-            write(frame, number)?;
-            number += 1;
-            if let Some(frames) = self.expected_frames(bar.position() + 1).filter(|_| wanted.is_none()) {
+        let (mut number, mut left) = (self.start, wanted.unwrap_or(u64::MAX));
+        let mut run = self.next_run(&mut number, &mut left)?;
+        while !run.is_empty() {
+            if let Some(frames) =
+                self.expected_frames(bar.position() + run.len() as u64).filter(|_| wanted.is_none())
+            {
                 bar.set_length(frames);
             }
-            bar.inc(1);
+            let mut next = Ok(Vec::new());
+            rayon::in_place_scope(|scope| {
+                scope.spawn(|_| next = self.next_run(&mut number, &mut left));
+                run.into_iter().try_for_each(|(frame, number)| write(frame, number).inspect(|()| bar.inc(1)))
+            })?;
+            run = next?;
         }
         let frames = bar.position();
         if frames == 0 && (self.start > 0 || !self.decoder.lost().is_empty()) {
@@ -82,6 +84,22 @@ impl Source {
             ));
         }
         Ok(frames)
+    }
+
+    /// The frames that are decoded together, up to as many as are `left`, with their numbers from `number` on.
+    fn next_run(&mut self, number: &mut u64, left: &mut u64) -> Outcome<Vec<(Picture, u64)>> {
+        let mut run = Vec::new();
+        while *left > 0
+            && (run.is_empty() || self.decoder.frames_ready() > 0)
+            && let Some(frame) = self.next_frame()?
+        {
+            for lost in self.decoder.lost().iter().filter(|lost| lost.end < u64::MAX) {
+                *number = if lost.contains(number) { lost.end } else { *number };
+            }
+            run.push((frame, *number));
+            (*number, *left) = (*number + 1, *left - 1);
+        }
+        Ok(run)
     }
 
     pub fn warn_of_lost_frames(&self) {

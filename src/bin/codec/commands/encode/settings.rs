@@ -41,6 +41,10 @@ pub struct Settings {
     #[arg(long, value_name = "N")]
     keyint: Option<usize>,
 
+    /// Code and write each frame of a video as it arrives, for live use; files are larger
+    #[arg(long)]
+    low_delay: bool,
+
     #[command(flatten)]
     aim: Aim,
 }
@@ -90,7 +94,7 @@ impl Settings {
         let encoder = given(encoder, self.effort, Encoder::effort);
         let encoder = given(encoder, self.chroma, Encoder::chroma);
         let encoder = given(encoder, self.tune, Encoder::tune);
-        let encoder = given(encoder, self.keyint, Encoder::keyint);
+        let encoder = given(encoder, self.keyint, Encoder::keyint).low_delay(self.low_delay);
         let encoder = given(encoder, self.aim.target(), Encoder::target);
         encoder.validate()?;
         Ok(encoder)

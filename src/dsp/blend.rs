@@ -1,0 +1,96 @@
+//! The arithmetic of the temporal filter, on blocks that are 16 samples wide, or 8 in halved chroma.
+
+use super::cpu::{Cpu, on_cpu};
+
+/// The side of a block of luma.
+pub(crate) const SIDE: usize = 16;
+const HALF: usize = SIDE / 2;
+
+/// Takes part of a plane, given with its stride, from a block.
+pub(crate) fn subtract(cpu: Cpu, width: usize, block: &mut [i16], plane: (&[i16], usize)) {
+    #[inline(always)]
+    fn rows<const W: usize>(block: &mut [i16], (plane, stride): (&[i16], usize)) {
+        for (y, row) in block.as_chunks_mut::<W>().0.iter_mut().enumerate() {
+            row.iter_mut().zip(&plane[y * stride..][..W]).for_each(|(sample, own)| *sample -= own);
+        }
+    }
+    on_cpu!(cpu, if width == SIDE { rows::<SIDE>(block, plane) } else { rows::<HALF>(block, plane) });
+}
+
+/// The mean and the mean square in each quarter of a block of luma.
+pub(crate) fn moments(cpu: Cpu, block: &[i16]) -> [[f32; 2]; 4] {
+    #[inline(always)]
+    fn plain(block: &[i16]) -> [[f32; 2]; 4] {
+        let mut moments = [[0.0; 2]; 4];
+        for (half, moments) in block.chunks_exact(SIDE * HALF).zip(moments.as_chunks_mut::<2>().0) {
+            let (mut sums, mut squares) = ([0i32; SIDE], [0i32; SIDE]);
+            for row in half.as_chunks::<SIDE>().0 {
+                for x in 0..SIDE {
+                    (sums[x], squares[x]) =
+                        (sums[x] + i32::from(row[x]), squares[x] + i32::from(row[x]).pow(2));
+                }
+            }
+            for (side, moments) in moments.iter_mut().enumerate() {
+                let total = |terms: &[i32]| {
+                    terms[side * HALF..][..HALF].iter().map(|&term| i64::from(term)).sum::<i64>()
+                };
+                *moments = [total(&sums), total(&squares)].map(|total| total as f32 / (HALF * HALF) as f32);
+            }
+        }
+        moments
+    }
+    on_cpu!(cpu, plain(block))
+}
+
+/// Adds a block, with a weight for each quarter, to part of a plane that is given with its stride.
+pub(crate) fn accumulate(
+    cpu: Cpu,
+    width: usize,
+    block: &[i16],
+    weights: [f32; 4],
+    sums: (&mut [f32], usize),
+) {
+    #[inline(always)]
+    fn rows<const W: usize>(block: &[i16], weights: [f32; 4], (sums, stride): (&mut [f32], usize)) {
+        let rows = block.as_chunks::<W>().0;
+        for (half, own) in rows.chunks_exact(rows.len() / 2).enumerate() {
+            let weights: [f32; W] = std::array::from_fn(|x| weights[2 * half + 2 * x / W]);
+            for (y, row) in (half * own.len()..).zip(own) {
+                for ((sum, &sample), weight) in sums[y * stride..][..W].iter_mut().zip(row).zip(weights) {
+                    *sum += weight * f32::from(sample);
+                }
+            }
+        }
+    }
+    on_cpu!(
+        cpu,
+        if width == SIDE { rows::<SIDE>(block, weights, sums) } else { rows::<HALF>(block, weights, sums) }
+    );
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dsp::cpu::{assert_paths_agree, noise};
+
+    #[test]
+    fn each_quarter_has_its_own_moments_and_weight() {
+        let block: Vec<i16> = (0..256).map(|i| [[1, -2], [3, 0]][i / 128][i % 16 / 8]).collect();
+        assert_eq!(moments(Cpu::Scalar, &block), [[1.0, 1.0], [-2.0, 4.0], [3.0, 9.0], [0.0, 0.0]]);
+        let mut sums = vec![0.0; 320];
+        accumulate(Cpu::Scalar, SIDE, &block, [0.5, 2.0, 3.0, 4.0], (&mut sums, 20));
+        assert_eq!([sums[0], sums[15], sums[16], sums[300]], [0.5, -4.0, 0.0, 9.0]);
+    }
+
+    #[test]
+    fn every_path_gives_the_same() {
+        for width in [HALF, SIDE] {
+            assert_paths_agree(|cpu| {
+                let (mut block, mut sums) = (noise(1, SIDE * SIDE, 4095), vec![0.1; 400]);
+                subtract(cpu, width, &mut block[..width * SIDE], (&noise(2, 400, 4095), 21));
+                accumulate(cpu, width, &block[..width * SIDE], [0.3, 0.7, 1.1, 0.01], (&mut sums, 21));
+                (moments(cpu, &block), sums)
+            });
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! What a frame hands down to its heirs: the frames that are predicted from it.
+//!
+//! An heir of importance `w`, whose mean squared difference from the frame is `d`, codes a residual that
+//! costs about `log(1 + w d)`. An error in the frame adds to `d`, and so matters `1 / (1 / w + d)` more. The
+//! least sum of these errors is at the mean of the frame and its moved heirs with the same weights, which
+//! is a temporal filter: it takes out the noise that no heir shares.
+
+use super::flow::{BLOCK, Flow, Source, surface};
+use crate::Picture;
+use crate::dsp::blend;
+use crate::dsp::colour::store_picture;
+use crate::dsp::cpu::Cpu;
+use crate::dsp::interpolate::Interpolator;
+use crate::picture::Geometry;
+
+/// The side of the squares that have a weight of their own.
+pub(super) const PATCH: usize = BLOCK / 2;
+
+/// A mean squared difference of one step, times this, is `d`.
+const DIFFERENCE: f32 = 4.0;
+/// How much of a patch's difference is that of its whole block.
+const BLOCK_SHARE: f32 = 0.3;
+/// Blocks match less well than the coder's will. So the filter trusts an heir less than the formula does,
+/// the less the farther it is, and minds its difference more.
+const TRUST: f32 = 0.5;
+const WARINESS: f32 = 3.0;
+
+pub(super) struct Heirs<'a> {
+    cpu: Cpu,
+    geometry: &'a Geometry,
+    own: &'a Source,
+    /// What a squared difference of working samples is multiplied by.
+    scale: f32,
+    /// For each patch and side, the importance that is handed down so far.
+    handed: Vec<[f32; 2]>,
+    /// For each patch, the last heir's difference.
+    differences: Vec<f32>,
+    /// For each patch the filter's sum of weights, and for each plane its weighted sum of differences.
+    weights: Vec<f32>,
+    sums: Vec<Vec<f32>>,
+}
+
+impl<'a> Heirs<'a> {
+    /// `step` is that of the frames without heirs, in working samples.
+    pub fn new(cpu: Cpu, geometry: &'a Geometry, own: &'a Source, step: f32) -> Self {
+        let patches = own.planes[0].samples.len() / (PATCH * PATCH);
+        Self {
+            cpu,
+            geometry,
+            own,
+            scale: DIFFERENCE / (step * step),
+            handed: vec![[0.0; 2]; patches],
+            differences: vec![0.0; patches],
+            weights: vec![1.0; patches],
+            sums: own.planes.iter().map(|plane| vec![0.0; plane.samples.len()]).collect(),
+        }
+    }
+
+    /// Adds the next heir on one side, from near to far. It has heirs like the nearer ones on both its own sides.
+    pub fn add(&mut self, side: usize, heir: &Source, flow: &Flow, frames: usize) {
+        let (mut room, mut moved) = (Interpolator::default(), [0; BLOCK * BLOCK]);
+        let trust = TRUST / (2.0 + frames as f32);
+        for (at, shift) in flow.shifts.iter().enumerate() {
+            let (column, row) = (at % flow.columns, at / flow.columns);
+            let mut weights = [0.0; 4];
+            for (plane, own) in self.own.planes.iter().enumerate() {
+                let (across, down) = self.geometry.shift(plane);
+                let (width, height) = (BLOCK >> across, BLOCK >> down);
+                let (x, y, moved) = (column * width, row * height, &mut moved[..width * height]);
+                let place = (8 * x as isize + (shift[0] >> across), 8 * y as isize + (shift[1] >> down));
+                room.fetch(self.cpu, &surface(&heir.planes[plane]), place, width, moved);
+                let sums = &mut self.sums[plane][y * own.width + x..];
+                blend::subtract(self.cpu, width, moved, (own.at(x, y), own.width));
+                if plane == 0 {
+                    let moments = blend::moments(self.cpu, moved);
+                    let whole = moments.iter().map(|moments| moments[1]).sum::<f32>() / 4.0;
+                    for (i, [mean, square]) in moments.into_iter().enumerate() {
+                        let patch = (2 * row + i / 2) * 2 * flow.columns + 2 * column + i % 2;
+                        let square = square + BLOCK_SHARE * (whole - square);
+                        // A change of brightness is cheap to code, but must not be averaged away.
+                        let difference = self.scale * (square - 0.8 * mean * mean).max(0.0);
+                        // An heir is predicted half from this frame.
+                        let light = 1.0 / (1.0 + 2.0 * self.handed[patch][side]);
+                        self.handed[patch][side] += 0.5 / (light + difference);
+                        weights[i] = trust / (light + WARINESS * self.scale * square);
+                        self.weights[patch] += weights[i];
+                        self.differences[patch] = difference;
+                    }
+                }
+                blend::accumulate(self.cpu, width, moved, weights, (sums, own.width));
+            }
+        }
+    }
+
+    /// Adds an heir after the last one, which is predicted from this frame alone: the end of the next run.
+    /// It is twice as far, and has heirs on both sides.
+    pub fn add_successor(&mut self) {
+        for (handed, difference) in self.handed.iter_mut().zip(&self.differences) {
+            handed[1] += 1.0 / (1.0 / (1.0 + 2.0 * handed[1]) + 1.6 * difference);
+        }
+    }
+
+    /// The importance of each patch, and the filtered frame.
+    pub fn finish(self) -> (Vec<f32>, Picture) {
+        let (mut planes, columns) = (self.own.planes.clone(), self.own.planes[0].width / PATCH);
+        for (index, (plane, sums)) in planes.iter_mut().zip(&self.sums).enumerate() {
+            let (across, down) = self.geometry.shift(index);
+            let rows = plane.samples.chunks_exact_mut(plane.width).zip(sums.chunks_exact(plane.width));
+            for (y, (samples, sums)) in rows.enumerate() {
+                let patches =
+                    samples.chunks_exact_mut(PATCH >> across).zip(sums.chunks_exact(PATCH >> across));
+                for ((samples, sums), weight) in patches.zip(&self.weights[(y << down) / PATCH * columns..]) {
+                    let share = weight.recip();
+                    samples.iter_mut().zip(sums).for_each(|(sample, sum)| *sample += (sum * share) as i16);
+                }
+            }
+        }
+        let importance = self.handed.iter().map(|[past, future]| 1.0 + past + future).collect();
+        (importance, store_picture(self.cpu, self.geometry, &planes))
+    }
+}
