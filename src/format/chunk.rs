@@ -37,12 +37,24 @@ pub(super) fn read_varint(mut next: impl FnMut() -> Result<u8>) -> Result<u64> {
     Err(damaged("a number is too long"))
 }
 
+#[cfg(not(target_os = "unknown"))]
+fn new_checksum() -> crc32fast::Hasher {
+    crc32fast::Hasher::new()
+}
+
+/// The same CRC-32 from one table. `crc32fast` has sixteen, which add 15 kB to a download of WebAssembly.
+#[cfg(target_os = "unknown")]
+fn new_checksum() -> crc::Digest<'static, u32> {
+    static CRC: crc::Crc<u32> = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC);
+    CRC.digest()
+}
+
 /// Writes a chunk whose body is `parts`, one after the other, and returns its size.
 pub(super) fn write_chunk(output: &mut dyn Write, tag: &[u8], parts: &[&[u8]]) -> io::Result<u64> {
     let length: u64 = parts.iter().map(|part| part.len() as u64).sum();
     let mut start = tag.to_vec();
     write_varint(&mut start, length);
-    let mut checksum = crc32fast::Hasher::new();
+    let mut checksum = new_checksum();
     for part in [start.as_slice()].iter().chain(parts) {
         checksum.update(part);
         output.write_all(part)?;
@@ -109,7 +121,9 @@ impl<R: Read> ChunkReader<R> {
         let body_start = self.current.len();
         self.fetch_exactly(length + 4)?;
         let (checked, checksum) = self.current.split_at(self.current.len() - 4);
-        if crc32fast::hash(checked).to_le_bytes() != checksum {
+        let mut found = new_checksum();
+        found.update(checked);
+        if found.finalize().to_le_bytes() != checksum {
             return Err(damaged("a checksum does not match"));
         }
         Ok(Chunk { bytes: std::mem::take(&mut self.current), body_start })
