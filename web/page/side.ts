@@ -25,6 +25,11 @@ function difference(decoded: Pixels, original: Pixels): Pixels {
   return { ...decoded, data };
 }
 
+function adviceOf(error: unknown): string {
+  const message = messageOf(error);
+  return message.includes("out of reach") ? `${message}; raise the quality or the size` : message;
+}
+
 export class Side {
   #lane: Lane;
   #asked: string | undefined;
@@ -70,7 +75,7 @@ export class Side {
         this.#take(await ask("code", sketch, view === "map").catch(messageOf));
         await rest(REST);
       }
-      this.#take(await (recipe && ask("code", recipe, view === "map").catch(messageOf)));
+      this.#take(await (recipe && ask("code", recipe, view === "map").catch(adviceOf)));
       this.#isPending = asked !== this.#asked;
       this.coded();
     });

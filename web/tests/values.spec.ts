@@ -97,6 +97,8 @@ test("bad values and bad addresses get a plain message", async ({ page, playgrou
   await expect(page.locator("b")).toHaveCount(0);
   await playground.type("1, 2");
   await expect(page.locator("#spec-problem")).toBeHidden();
+  await playground.open("#aim=size&bpp=0.05&block=64&matrix=hahn:1,2");
+  await expect(page.locator("#right-caption")).toHaveText(/^960 bytes is out of reach.*raise/);
 });
 
 test.describe("on a phone in the dark", () => {
