@@ -1,4 +1,4 @@
-// Measures the figures of docs/web.md. Usage: CODEC=../target/release/codec node bench.js PICTURE...
+// Measures the figures of docs/web.md. Usage: CODEC=target/release/codec node web/bench.js PICTURE...
 //
 // Give pictures of 768 x 512 to repeat them. The redraw is timed on the first.
 
@@ -8,38 +8,58 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { chromium } from "@playwright/test";
 import { decode } from "./dist/orthocodec-decoder.js";
-import { CODEC, chromiumOptions, codec, PAGE } from "./tests/programs.js";
+import { CODEC, chromiumOptions, codec, decodedByCommand, PAGE } from "./tests/programs.js";
 
-const RUNS = 15;
+const [ROUNDS, RUNS] = [3, 8];
 const MOVES = 60;
 
-/** @param {() => unknown} work */
-async function milliseconds(work) {
-  const start = performance.now();
-  await work();
-  return performance.now() - start;
+/**
+ * Milliseconds of CPU for one decoding by the module.
+ * @param {Uint8Array} file
+ */
+async function moduleTime(file) {
+  const before = process.cpuUsage();
+  for (let run = 0; run < RUNS; run++) await decode(file);
+  const { user, system } = process.cpuUsage(before);
+  return (user + system) / 1e3 / RUNS;
 }
 
 /**
- * The best times of the module and of the command, summed over the pictures. They take turns, so that both
+ * The same by the command. Node cannot ask for a child's CPU time, and bash can.
+ * @param {string} path
+ */
+function commandTime(path) {
+  const runs = `for _ in {1..${RUNS}}; do "$0" decode --quiet --threads=1 --format=ppm "$1" - &>/dev/null || exit; done`;
+  const seconds = execFileSync("bash", [
+    "-c",
+    `LC_ALL=C TIMEFORMAT='%3U %3S'; { time ${runs}; } 2>&1`,
+    CODEC,
+    path,
+  ]);
+  return (1e3 * `${seconds}`.split(" ").reduce((sum, part) => sum + Number(part), 0)) / RUNS;
+}
+
+/**
+ * The best times of the module and of the command, as means over the pictures. They take turns, so that both
  * meet the same noise. The command's time to start and to decode one pixel is taken off.
  * @type {(pictures: string[], flags: string[], folder: string) => Promise<[number, number]>}
  */
 async function timeDecoding(pictures, flags, folder) {
   const [path, dot] = [join(folder, "picture.ortho"), join(folder, "dot.ortho")];
-  execFileSync(CODEC, ["encode", "--quiet", "--lossless", "-", dot], { input: "P3 1 1 255 0 0 0\n" });
-  /** @param {string} file */
-  const command = (file) =>
-    execFileSync(CODEC, ["decode", "--threads=1", "--format=ppm", file, "-"], { stdio: "ignore" });
+  execFileSync(CODEC, ["encode", "--quiet", "--lossless", "--effort=fast", "-", dot], {
+    input: "P3 1 1 255 0 0 0\n",
+  });
   let [module, native] = [0, 0];
   for (const picture of pictures) {
     codec("encode", ...flags, picture, path);
-    const file = readFileSync(path);
+    const { data } = await decode(readFileSync(path));
+    if (!decodedByCommand(path).data.equals(Buffer.from(data)))
+      throw new Error("the two builds are of different sources");
     let [ours, theirs, start] = [Infinity, Infinity, Infinity];
-    for (let run = 0; run < RUNS; run++) {
-      ours = Math.min(ours, await milliseconds(() => decode(file)));
-      theirs = Math.min(theirs, await milliseconds(() => command(path)));
-      start = Math.min(start, await milliseconds(() => command(dot)));
+    for (let round = 0; round < ROUNDS; round++) {
+      ours = Math.min(ours, await moduleTime(readFileSync(path)));
+      theirs = Math.min(theirs, commandTime(path));
+      start = Math.min(start, commandTime(dot));
     }
     [module, native] = [module + ours, native + theirs - start];
   }
@@ -98,7 +118,7 @@ const browser = await chromium.launch(chromiumOptions());
 const page = await browser.newPage({ viewport: { width: 1280, height: 900 } });
 for (const hash of ["#", "#quality=75", "#tune=perceptual", "#tune=perceptual&quality=75"]) {
   const times = await timeRedraws(page, pictures[0], hash);
-  const [median, most] = [0.5, 0.95].map((share) => times[Math.floor(share * MOVES)]?.toFixed(0));
-  console.log(`redrawing ${hash}: median ${median} ms, 95th percentile ${most} ms`);
+  const [least, median, most] = [0, 0.5, 0.95].map((share) => times[Math.floor(share * MOVES)]?.toFixed(0));
+  console.log(`redrawing ${hash}: best ${least} ms, median ${median} ms, 95th percentile ${most} ms`);
 }
 await browser.close();
