@@ -26,3 +26,22 @@ pub(crate) fn square(cpu: Cpu, (samples, stride): (&[i16], usize), side: usize) 
 
 #[cfg(not(target_arch = "x86_64"))]
 pub(crate) fn square(_: Cpu, _: (&[i16], usize), _: usize) {}
+
+/// Draws the cache line of a byte towards the CPU.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub(crate) fn line(cpu: Cpu, byte: &u8) {
+    use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+
+    fearless_simd::kernel!(
+        fn fetch(token: Sse4_2, byte: &u8) {
+            _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(byte).cast());
+        }
+    );
+    if let Some(token) = cpu.as_sse4() {
+        fetch(token, byte);
+    }
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+pub(crate) fn line(_: Cpu, _: &u8) {}

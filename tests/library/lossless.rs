@@ -125,6 +125,13 @@ fn colours_that_never_occur_cost_little() {
 }
 
 #[test]
+fn a_gradient_is_nearly_free() {
+    let ramp =
+        |at: usize| [at / 3 % 200 * 255 / 200, at / 600 * 7 / 3, (at / 3 % 200 + at / 600) / 4][at % 3];
+    assert!(bits_at(Effort::Normal, &painted(200, 100, PixelFormat::RGB8, ramp)) < 0.05);
+}
+
+#[test]
 fn a_scrolling_page_costs_only_its_new_rows() {
     let frames: Vec<_> = (0..4).map(|frame| text(128, 192, 29 * frame)).collect();
     let clip = encode_clip(&lossless(), &frames);

@@ -20,7 +20,7 @@ GUIDE_PAIRS = (
 )
 # fmt: on
 # Size, span, memory, ridge and sweeps.
-NORMAL = ((32, 8, 3, 4000, 1),)
+NORMAL = ((32, 16, 3, 4000, 1),)
 BEST = ((48, 16, 4, 2000, 2), (32, 4, 3, 20000, 2), (16, 2, 2, 20000, 2))
 
 

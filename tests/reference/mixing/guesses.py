@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..lossless.symbols import Odds, Stream
 from ..notation import lg
@@ -36,6 +36,8 @@ class Areas:
     def keys(self, window: Window) -> list[int]:
         w, n, nw, ne = (window[offset].colour for offset in (W, N, NW, NE))
         lines = [scramble(2, self.columns[window.x][0]), scramble(3, self.left[1])]
+        slopes = [(window[at].colour - n) % 2**64 for at in (W, NW, NE, (-2, 0), (0, -2), (2, -1))]
+        lines.append(scramble(7, *slopes))
         return [
             self.key(0),
             self.key(1),
@@ -52,6 +54,12 @@ class Slot:
     colours: tuple[int, int] = (0, 0)
     counts: tuple[int, int] = (0, 0)
     run: int = 0
+    origin: int = 0
+
+    def around(self, origin: int) -> "Slot":
+        """The same with its colours counted from another origin."""
+        first, second = ((colour - self.origin + origin) % 2**48 for colour in self.colours)
+        return replace(self, colours=(first, second), origin=origin)
 
     def held(self) -> list[int]:
         return [colour for colour, count in zip(self.colours, self.counts, strict=True) if count]
@@ -59,8 +67,12 @@ class Slot:
     def after(self, key: int, colour: int) -> "Slot":
         (first, second), (most, other) = self.colours, self.counts
         if most and colour == first:
-            return Slot(key % 256, self.colours, (min(most + 1, 15), other), min(self.run + 1, 255))
-        return Slot(key % 256, (colour, first), (min(other + 1, 15) if colour == second else 1, most), 1)
+            return Slot(
+                key % 256, self.colours, (min(most + 1, 15), other), min(self.run + 1, 255), self.origin
+            )
+        return Slot(
+            key % 256, (colour, first), (min(other + 1, 15) if colour == second else 1, most), 1, self.origin
+        )
 
 
 def rank(count: int) -> int:
@@ -108,7 +120,7 @@ class Guesses:
     def read_round(
         self, stream: Stream, setting: Setting, keys: list[int], channel: int, known: int
     ) -> int | None:
-        slots = [self.slot(key) for key in keys]
+        slots = [self.slot(key).around(setting.near[1] * (index == 4)) for index, key in enumerate(keys)]
         self.noted += zip(keys, slots, strict=True)
         offered = dict.fromkeys([colour for slot in slots for colour in slot.held()] + list(setting.near))
         guesses = [
@@ -155,7 +167,7 @@ class Guesses:
 
     def finish_pixel(self, colour: int) -> None:
         for key, slot in self.noted:
-            self.slots[(key >> 8) % self.size] = slot.after(key, colour)
+            self.slots[(key >> 8) % self.size] = slot.after(key, colour).around(0)
         for guess, decision, odds in self.watched:
             self.judge(decision, odds, guess == colour)
         self.noted, self.watched, self.refused = [], [], []

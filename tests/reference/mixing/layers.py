@@ -48,7 +48,9 @@ class Layer:
     def read_pixel(self, kept: bool) -> int:
         window, guesses = self.window, self.model.guesses
         self.areas.advance(window)
-        colour = window.guide_colour((0, 0)) if kept else guesses.read_sure(self.stream, self.areas.key(0))
+        colour = window.guide_colour((0, 0)) if kept else None
+        if not kept and window[W].errors[3] == 0:
+            colour = guesses.read_sure(self.stream, self.areas.key(0))
         errors: tuple[int, ...] = GUESSED
         if colour is None:
             w, n, nw, ne = (window[offset].colour for offset in (W, N, NW, NE))
@@ -71,6 +73,8 @@ class Layer:
                 colour, errors = self.read_channels(setting, may_guess or guesses.telling > 2800)
                 if not may_guess and self.channels > 1:
                     guesses.watch_palette(colour)
+                if abs(sample_of(w, 0) - sample_of(n, 0)) > 8 and (colour, nw) in ((n, w), (w, n)):
+                    errors = (*errors[:3], 0)
             guesses.finish_pixel(colour)
         window.finish_pixel(colour, errors)
         return colour

@@ -1,6 +1,6 @@
 //! Whole pixels, guessed from what followed the same surroundings before, however far away that was.
 
-use super::keys::KEYS;
+use super::keys::{KEYS, SLOPES};
 use super::slots::{Slot, Slots};
 use super::{Colour, before, hash};
 use crate::dsp::cpu::Cpu;
@@ -15,6 +15,9 @@ const AGREEMENTS: usize = (KEYS + 1) << KEYS;
 const STATES: usize = KEYS * SLOT_STATES + AGREEMENTS + 8 * 16 * 16;
 /// All groups share these, for pairs of a key and a colour.
 const PAIRS: usize = 1 << 16;
+/// A group's sets of weights: by the first slot that agrees and how many are live, and by the neighbours.
+const LEADS: usize = (KEYS + 1) * (KEYS + 1);
+const SETS: usize = LEADS + 8 * 16;
 const MOST_GUESSES: usize = 5;
 const SURE_RUN: u8 = 32;
 
@@ -62,7 +65,7 @@ impl Guesses {
             sure: Odds::EVEN,
             telling: 0,
             odds: vec![Odds::EVEN; PAIRS + GROUPS * STATES],
-            mixer: Mixer::new(cpu, GROUPS * (1 + 64 + 128), GROUPS, weights, 80, 150),
+            mixer: Mixer::new(cpu, GROUPS * (1 + SETS), GROUPS, weights, 80, 150),
             looked_up: Vec::new(),
             watched: Vec::new(),
             refused: Vec::new(),
@@ -72,7 +75,7 @@ impl Guesses {
     /// Tries a colour that has followed a key for so long that nothing else need be looked at.
     #[inline(always)]
     pub fn code_sure(&mut self, coder: &mut impl SymbolCoder, key: u64, colour: Colour) -> Option<Colour> {
-        let Slot { colours: [guess, _], run, .. } = self.slots.get(key);
+        let Slot { colours: [guess, _], run, .. } = self.slots.get(key, 0);
         if run >= SURE_RUN {
             if coder.flag(&mut self.sure, colour == guess) {
                 return Some(guess);
@@ -85,7 +88,7 @@ impl Guesses {
     /// Looks a key up only to learn what follows it, and tells whether it is known.
     #[inline(always)]
     pub fn note(&mut self, key: u64) -> bool {
-        let slot = self.slots.get(key);
+        let slot = self.slots.get(key, 0);
         if slot.run == 0 {
             self.looked_up.push((key, slot));
         }
@@ -100,7 +103,7 @@ impl Guesses {
     /// Sees whether the key of a colour's first sample would have told the rest.
     #[inline(always)]
     pub fn watch_palette(&mut self, key: u64, colour: Colour) {
-        let slot = self.slots.get(key);
+        let slot = self.slots.get(key, 0);
         self.telling += (4096 * i32::from(slot.colours.contains(&colour)) - self.telling) >> 7;
         self.looked_up.push((key, slot));
     }
@@ -117,7 +120,11 @@ impl Guesses {
     ) -> Option<Colour> {
         let (first, watched) = (self.looked_up.len(), self.watched.len());
         let refusals = if channel == 0 { 0 } else { self.refused.len() };
-        self.looked_up.extend(keys.iter().map(|&key| (key, self.slots.get(key))));
+        self.looked_up.extend(
+            keys.iter()
+                .enumerate()
+                .map(|(i, &key)| (key, self.slots.get(key, if i == SLOPES { setting.near[1] } else { 0 }))),
+        );
         let mut left = MOST_GUESSES;
         for place in 0..2 * keys.len() + setting.near.len() {
             let guess = match self.looked_up.get(first + place / 2) {
@@ -173,9 +180,9 @@ impl Guesses {
         for key in [0, slots[slots.len() - 1].0, slots[slots.len() - 3].0] {
             consult(hash(key ^ group as u64, guess) as usize % PAIRS);
         }
-        let (sets, leader) = (GROUPS + group * (64 + 128), (agreed | 1 << KEYS).trailing_zeros() as usize);
+        let (sets, leader) = (GROUPS + group * SETS, (agreed | 1 << KEYS).trailing_zeros() as usize);
         trial.decision.set(INPUTS - 1, 2, 1);
-        trial.decision.sets = [group, sets + 8 * leader + live, sets + 64 + place];
+        trial.decision.sets = [group, sets + (KEYS + 1) * leader + live, sets + LEADS + place];
         self.mixer.mix(&mut trial.decision);
     }
 

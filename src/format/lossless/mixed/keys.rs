@@ -6,7 +6,9 @@
 use super::window::{NORTH, NORTH_EAST, NORTH_WEST, WEST, Window};
 use super::{Colour, hash};
 
-pub(super) const KEYS: usize = 7;
+pub(super) const KEYS: usize = 8;
+/// The key of slopes. Its slot holds differences from the colour above, and so follows gradients.
+pub(super) const SLOPES: usize = 4;
 
 /// For the large area and the small: the shifts for a column's rows, for the columns above and for the
 /// pixels to the left; and how far to the right the columns reach.
@@ -55,12 +57,14 @@ impl Keys {
     pub fn whole(&self, window: &Window, x: usize) -> [u64; KEYS] {
         let at = |offset| window.colour(x, offset);
         let two = hash(hash(1, at(WEST)), at(NORTH));
+        let slope = |key, offset| hash(key, at(offset).wrapping_sub(at(NORTH)));
         let four = hash(hash(two, at(NORTH_WEST)), at(NORTH_EAST));
         [
             hash(self.aboves[0], self.lefts[0]),
             self.small_area(),
             hash(2, self.columns[x][0]),
             hash(3, self.lefts[1]),
+            [WEST, NORTH_WEST, NORTH_EAST, (-2, 0), (0, -2), (2, -1)].into_iter().fold(7, slope),
             four,
             two,
             hash(4, at(WEST)),

@@ -1,18 +1,15 @@
 //! A layer: which of its tiles are as in the frame before, and then its other pixels, row by row.
 
 use super::super::{Sheet, TILE_HEIGHT, TILE_WIDTH};
-use super::guesses::{Guesses, Setting};
-use super::keys::{self, Keys};
+use super::guesses::Guesses;
+use super::keys::Keys;
 use super::predictor::Predictor;
 use super::sample::SampleModel;
 use super::scale::Scale;
-use super::window::{MEAN, MISSED, NORTH, NORTH_EAST, NORTH_WEST, WEST, Window};
-use super::{Colour, Pixel, Strength, before, sample_of};
+use super::window::{MEAN, MISSED, WEST, Window};
+use super::{Colour, Pixel, Strength, sample_of};
 use crate::dsp::cpu::Cpu;
 use crate::entropy::symbols::{Odds, SymbolCoder};
-
-/// From here on, the running mean of missed pixels marks a photograph.
-const PHOTOGRAPH: i32 = 450;
 
 /// What a band has learnt about a layer. It lasts until the next key frame.
 #[derive(Clone)]
@@ -55,7 +52,7 @@ pub(super) struct Pass<'a> {
     pub model: &'a mut LayerModel,
     pub window: Window,
     pub predictor: Predictor,
-    keys: Keys,
+    pub keys: Keys,
     /// The samples of this channel that refused guesses had.
     pub refused: Vec<i32>,
 }
@@ -76,7 +73,7 @@ impl Layer<'_> {
         for y in 0..height {
             pass.window.start_row(y);
             pass.predictor.start_row(&pass.window);
-            // The rows above the first are filled along with it.
+            // The guide is read one row ahead.
             for down in (if y == 0 { -1 } else { 1 }..=1).filter(|_| !self.guides.is_empty()) {
                 pack(self.guides, y.saturating_add_signed(down).min(height - 1), &mut guide_row);
                 pass.window.set_guide(down, |x| self.own(guide_row[x]));
@@ -88,8 +85,10 @@ impl Layer<'_> {
                 let key = pass.keys.advance(x, pass.window.colour(x, WEST));
                 let found = if kept[x / TILE_WIDTH] {
                     Some(guide_row[x])
-                } else {
+                } else if pass.window.cell(x, WEST)[MISSED] == 0 {
                     pass.model.guesses.code_sure(coder, key, *colour)
+                } else {
+                    None
                 };
                 let errors;
                 (*colour, errors) = found.map_or_else(
@@ -100,7 +99,7 @@ impl Layer<'_> {
             }
             pass.keys.finish_row(&pass.window, width);
             for (channel, sheet) in sheets.iter_mut().enumerate() {
-                // A guess can come from a part that had more levels.
+                // In a damaged file, a guess can be any colour.
                 let samples = row.iter().map(|&colour| sample_of(colour, channel).min(self.peak));
                 sheet.row_mut(y).iter_mut().zip(samples).for_each(|(to, from)| *to = from);
             }
@@ -139,55 +138,5 @@ fn pack(sheets: &[Sheet], y: usize, colours: &mut [Colour]) {
             .iter_mut()
             .zip(sheet.row(y))
             .for_each(|(colour, &sample)| *colour |= (sample as u64) << (16 * channel));
-    }
-}
-
-impl Pass<'_> {
-    /// Gives the pixel's colour, and the errors for its cell.
-    #[inline(never)]
-    fn code_pixel(
-        &mut self,
-        coder: &mut impl SymbolCoder,
-        (x, y): (usize, usize),
-        guides: &[Colour],
-        colour: Colour,
-    ) -> (Colour, [i32; MEAN]) {
-        let window = &self.window;
-        let [w, n, nw, ne] = [WEST, NORTH, NORTH_WEST, NORTH_EAST].map(|offset| window.colour(x, offset));
-        let bits = |flags: [bool; 4]| flags.into_iter().fold(0, |bits, flag| 2 * bits + usize::from(flag));
-        let (third, is_like) = if self.layer.guides.is_empty() {
-            (ne, w == window.colour(x, (-2, 0)))
-        } else {
-            (guides[x], w == guides[x.saturating_sub(1)])
-        };
-        // From 0 where all was guessed to 512 where nothing was.
-        let missed = window.cell(x, WEST)[MISSED + MEAN] + window.cell(x, NORTH_EAST)[MISSED + MEAN];
-        let setting = Setting {
-            near: [w, n, third],
-            misses: bits(
-                [WEST, NORTH, NORTH_WEST, NORTH_EAST].map(|offset| window.cell(x, offset)[MISSED] > 0),
-            ),
-            likenesses: bits([w == nw, n == nw, n == ne, is_like]),
-            least_chance: 1000 + 20 * missed as u32,
-        };
-        // In a photograph, guesses would only waste time, unless it has been seen before.
-        let guesses = &mut self.model.guesses;
-        let may_guess = missed < PHOTOGRAPH || guesses.note(self.keys.small_area());
-        let may_guess_rest = may_guess || guesses.has_palette();
-        let guessed =
-            may_guess.then(|| guesses.code(coder, &setting, &self.keys.whole(window, x), (0, 0), colour));
-        let (colour, errors) = match guessed.flatten() {
-            Some(colour) => (colour, [0; MEAN]),
-            None => {
-                let (colour, [a, b, c]) =
-                    self.code_samples(coder, (x, y), (&setting, may_guess_rest), colour);
-                if !may_guess && self.channels > 1 {
-                    self.model.guesses.watch_palette(keys::for_known(1, before(colour, 1)), colour);
-                }
-                (colour, [a, b, c, 256])
-            }
-        };
-        self.model.guesses.learn(colour);
-        (colour, errors)
     }
 }

@@ -28,7 +28,7 @@ const GUIDE_PAIRS: [(Offset, Offset); 8] = [
 ];
 
 /// The one fit at strength `Normal`, and the three at `Best`.
-const ALONE: Shape = Shape { span_bits: 3, memory: 3, ridge: 4000, sweeps: 1 };
+const ALONE: Shape = Shape { span_bits: 4, memory: 3, ridge: 4000, sweeps: 1 };
 const WIDE: Shape = Shape { span_bits: 4, memory: 4, ridge: 2000, sweeps: 2 };
 const MIDDLE: Shape = Shape { span_bits: 2, memory: 3, ridge: 20_000, sweeps: 2 };
 const NEAR: Shape = Shape { span_bits: 1, memory: 2, ridge: 20_000, sweeps: 2 };

@@ -8,6 +8,7 @@
 use super::FRACTION_BITS;
 use super::curve::{Curve, MASS};
 use crate::dsp::cpu::Cpu;
+use crate::dsp::prefetch;
 use crate::entropy::mixer::{Decision, INPUTS, Mixer, WHOLE, log};
 use crate::entropy::symbols::SymbolCoder;
 
@@ -48,6 +49,14 @@ impl SampleModel {
         (weights[0], weights[1], weights[12]) = (WHOLE * 3 / 4, WHOLE / 4, WHOLE);
         let mixer = Mixer::new(cpu, 3 + 3 * KINDS * (CLASSES + TEXTURES), 3, weights, 24, 200);
         Self { mixer, tallies: vec![0; (1 << bits) + (1 << 16) + LOOK], mask: (1 << bits) - 1 }
+    }
+
+    /// Asks for a row's tallies around a value. They are seldom in the cache.
+    #[inline(always)]
+    pub fn prefetch(&self, cpu: Cpu, row: usize, value: i32) {
+        for value in [value - LOOK as i32 / 2, value + LOOK as i32] {
+            prefetch::line(cpu, &self.tallies[(row & self.mask) + value.clamp(0, 1 << 16) as usize]);
+        }
     }
 
     #[inline(always)]

@@ -2,7 +2,7 @@
 
 use super::Colour;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Slot {
     /// The latest first.
     pub colours: [Colour; 2],
@@ -10,6 +10,8 @@ pub(super) struct Slot {
     pub counts: [u8; 2],
     /// How often the first has come in a row.
     pub run: u8,
+    /// What the stored colours are differences from.
+    origin: Colour,
 }
 
 impl Slot {
@@ -30,6 +32,7 @@ impl Slot {
 const CLASSES: [u8; 33] =
     [0, 1, 2, 3, 4, 4, 4, 4, 5, 5, 5, 5, 5, 5, 5, 5, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 7];
 
+/// Above the first colour are the run and the key's low byte, and above the second the counts.
 #[derive(Clone)]
 pub(super) struct Slots(Vec<[u64; 2]>);
 
@@ -47,22 +50,28 @@ impl Slots {
 
     /// Empty if the slot belongs to another key.
     #[inline(always)]
-    pub fn get(&self, key: u64) -> Slot {
+    pub fn get(&self, key: u64, origin: Colour) -> Slot {
         let [a, b] = self.0[self.index(key)];
         let [a, b] = if (a >> 56) as u8 == key as u8 { [a, b] } else { [0; 2] };
         let counts = (b >> 56) as u8;
-        Slot { colours: [a & COLOUR, b & COLOUR], counts: [counts >> 4, counts & 15], run: (a >> 48) as u8 }
+        Slot {
+            colours: [a, b].map(|stored| stored.wrapping_add(origin) & COLOUR),
+            origin,
+            counts: [counts >> 4, counts & 15],
+            run: (a >> 48) as u8,
+        }
     }
 
     #[inline(always)]
     pub fn learn(&mut self, key: u64, slot: &Slot, colour: Colour) {
-        let Slot { colours: [first, second], counts: [most, other], run } = *slot;
+        let Slot { colours: [first, second], counts: [most, other], run, origin } = *slot;
         let (second, counts, run) = if colour == first && most > 0 {
             (second, [most + 1, other], run.saturating_add(1))
         } else {
             (first, [if colour == second { other + 1 } else { 1 }, most], 1)
         };
         let counts = counts[0].min(15) << 4 | counts[1];
+        let [colour, second] = [colour, second].map(|colour| colour.wrapping_sub(origin) & COLOUR);
         let index = self.index(key);
         self.0[index] = [colour | u64::from(run) << 48 | key << 56, second | u64::from(counts) << 56];
     }
