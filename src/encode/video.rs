@@ -191,7 +191,10 @@ impl<W: Write> VideoEncoder<W> {
         }
         let is_key_due = self.frames == 0 || self.frames - self.last_key >= self.keyint as u64;
         // The search for cuts comes first, because it must see every frame.
-        if self.scenes.is_cut(&frame) || is_key_due {
+        let is_cut = self.scenes.is_cut(&frame);
+        // Mixing would only forget what it has learnt, and a page that jumps looks like a cut.
+        let is_mixed = self.setup.header.coder == Coder::Lossless && self.setup.header.tools.mixing.is_some();
+        if is_cut && !is_mixed || is_key_due {
             while !self.pending.is_empty() {
                 self.write_run(false)?;
             }

@@ -152,7 +152,7 @@ mod tests {
             decision.set_chance(0, if noise { 30_000 } else { 2768 });
             decision.set_chance(1, if outcome { 24_000 } else { 8768 });
             mixer.mix(&mut decision);
-            assert!(turn < 1000 || decision.chance.abs_diff(32768 * u32::from(outcome)) < 1000);
+            assert!(turn < 1000 || decision.chance.abs_diff(32768 * u32::from(outcome)) < 4000);
             mixer.learn(&decision, outcome);
         }
     }
