@@ -8,7 +8,7 @@ use crate::{Description, Encoder, Picture, Result, Step};
 /// Takes a tool out of the settings.
 type Removal = fn(&mut Settings);
 
-const TOOLS: [(&str, Removal); 7] = [
+const TOOLS: [(&str, Removal); 10] = [
     ("Rectangular blocks", |settings| settings.switches.halvings = 0),
     ("Directional prediction", |settings| settings.ablation.directions = false),
     ("Chroma from luma", |settings| settings.ablation.from_luma = false),
@@ -16,6 +16,9 @@ const TOOLS: [(&str, Removal); 7] = [
     ("Weighing rate in the quantiser", |settings| settings.ablation.fidelity = 8.0),
     ("Deblocking", |settings| settings.switches.deblocked = false),
     ("Restoration filter", |settings| settings.ablation.restoration = false),
+    ("Copies", |settings| (settings.ablation.copies, settings.ablation.reuse) = (false, false)),
+    ("Palettes", |settings| settings.ablation.palettes = false),
+    ("Finer steps for what is copied", |settings| settings.ablation.reuse = false),
 ];
 
 /// The names of the tools that can be left out.
@@ -32,7 +35,7 @@ pub fn code_without(
     step: Step,
 ) -> Result<(usize, Option<Picture>)> {
     let (mut coder, mut decoded) =
-        (AdaptiveEncoder::new(&encoder.setup(Description::of(picture))?.at(step))?, Vec::new());
+        (AdaptiveEncoder::new(&encoder.setup(Description::of(picture))?.for_screens().at(step))?, Vec::new());
     TOOLS.iter().filter(|(name, _)| *name == tool).for_each(|(_, remove)| remove(&mut coder.settings));
     let payload = coder.encode(std::slice::from_ref(picture), true, step, Some(&mut decoded))?;
     Ok((payload.len(), decoded.pop()))

@@ -170,7 +170,10 @@ fn shortlist_matrices(
     };
     let members = [tried(area.width), tried(area.height)];
     let mut pairs = Shortlist::new();
+    // With curves the estimates flatter other members, so the first pair is always really tried.
+    let is_weighted = state.fixed.settings.vision.is_some();
     if members == [1; 2]
+        || (is_weighted && state.limits.pairs == 1)
         || uncoded < LEAST_CHOICE
         || !(syntax.tree == Tree::Luma || state.limits.thorough_chroma)
     {
@@ -195,8 +198,7 @@ fn shortlist_matrices(
             pairs.offer(state.analyser.estimate(matrices).0 + bits(matrices), matrices);
         }
     }
-    if state.fixed.settings.vision.is_some() {
-        // The estimates flatter the others, so the first pair is always really tried.
+    if is_weighted {
         pairs.promote([0; 2]);
     }
     pairs

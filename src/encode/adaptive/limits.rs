@@ -152,6 +152,20 @@ impl SearchLimits {
         self.copies > 0
     }
 
+    /// For one of the few frames of a video that many others live on.
+    pub fn for_lasting(self) -> Self {
+        Self {
+            split_tolerance: self.split_tolerance.max(1.0),
+            exact: true,
+            members: Self::BEST.members,
+            likely: self.likely.max(4),
+            predictions: self.predictions.max(2),
+            pairs: self.pairs.max(2),
+            fitted_samples: self.fitted_samples.max(100_000),
+            ..self
+        }
+    }
+
     /// For a predicted frame, where no survey narrows the splits down.
     pub fn for_motion(self) -> Self {
         Self {

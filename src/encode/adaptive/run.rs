@@ -34,6 +34,9 @@ use crate::matrix::Matrix;
 use crate::picture::Plane;
 use crate::{Picture, Result, Step, Tune};
 
+/// A frame whose step is this many eighths of an octave finer than a leaf's is seen eight times or more.
+const LASTING: i8 = 12;
+
 /// A frame that looks drawn is cut into bands only from this size on.
 pub(crate) const SCREEN_BAND_PIXELS: usize = 4_500_000;
 
@@ -128,10 +131,15 @@ impl AdaptiveEncoder {
     }
 
     fn encode_frame(&self, frame: &FrameSetup, job: &mut FrameJob, reconstruct: bool) -> Reference {
-        let (settings, mut memory) = (self.settings(frame.references.is_some()), Vec::new());
-        let (bands, forecast) = (Bands::new(frame, &mut memory), std::mem::take(&mut job.forecast));
-        let settings =
-            if frame.references.is_some() && forecast.finer == 0 { settings.for_leaf() } else { settings };
+        let (mut memory, forecast) = (Vec::new(), std::mem::take(&mut job.forecast));
+        let (bands, settings) = (Bands::new(frame, &mut memory), self.settings(frame.references.is_some()));
+        let settings = match forecast.finer {
+            0 if frame.references.is_some() => settings.for_leaf(),
+            LASTING.. if self.live.is_none() => {
+                Settings { limits: settings.limits.for_lasting(), ..settings }
+            }
+            _ => settings,
+        };
         let picture = forecast.filtered.as_ref().unwrap_or(job.picture);
         let (mut writers, maps): (Vec<_>, Vec<_>) = bands
             .paint_all(|band| self.encode_band(frame, settings, (picture, &forecast), band))
@@ -161,7 +169,7 @@ impl AdaptiveEncoder {
         load_rows(self.file.cpu, geometry, picture, band.top, &mut source);
         let size = (geometry.width, band.rows);
         let repeats = LazyCell::new(|| Repeats::new((&source[0].samples, self.file.stride(0)), size));
-        let is_reused = frame.header.screen && frame.references.is_none();
+        let is_reused = frame.header.screen && frame.references.is_none() && settings.ablation.reuse;
         let reused = is_reused.then(|| reuse::map(&repeats, size));
         let factors = [reused, forecast.importance(band.top, band.rows)].into_iter().flatten();
         let (top, maps) = (band.top, self.importance(&source, band.rows, factors));

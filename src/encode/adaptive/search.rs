@@ -94,7 +94,8 @@ impl<'a, 'b> TreeSearch<'a, 'b> {
     /// What the syntax remembers now, if trials can change that.
     #[inline]
     fn recent(&self) -> Option<Recent> {
-        self.state.canvas.syntax.screen.then(|| self.state.canvas.syntax.recent)
+        let syntax = &self.state.canvas.syntax;
+        syntax.screen.then_some(&syntax.recent).copied()
     }
 
     #[inline]

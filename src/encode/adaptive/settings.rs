@@ -18,7 +18,7 @@ pub(super) struct Settings {
     pub switches: Switches,
     pub ablation: Ablation,
     pub tune: Tune,
-    is_yuv_video: bool,
+    pub is_yuv_video: bool,
     /// For the perceptual tuning.
     pub vision: Option<Vision>,
 }
@@ -39,6 +39,10 @@ pub(super) struct Ablation {
     pub directions: bool,
     pub from_luma: bool,
     pub restoration: bool,
+    pub copies: bool,
+    pub palettes: bool,
+    /// Finer steps for what is copied.
+    pub reuse: bool,
     /// How many times its usual weight the quantiser gives to distortion.
     pub fidelity: f32,
 }
@@ -62,7 +66,15 @@ impl Settings {
                 varied_steps: setup.tune != Tune::Psnr,
                 screen: false,
             },
-            ablation: Ablation { directions: true, from_luma: true, restoration: true, fidelity: 1.0 },
+            ablation: Ablation {
+                directions: true,
+                from_luma: true,
+                restoration: true,
+                copies: true,
+                palettes: true,
+                reuse: true,
+                fidelity: 1.0,
+            },
         }
     }
 

@@ -109,7 +109,7 @@ impl<'a> Map<'a> {
 
     #[inline]
     fn luma_class(&self, x: usize, y: usize) -> usize {
-        (self.painted.luma[y * self.painted.stride + x] + 4096) as usize % 8192 >> LUMA_SHIFT
+        ((self.painted.luma[y * self.painted.stride + x] + 4096) as usize % 8192) >> LUMA_SHIFT
     }
 
     #[inline]

@@ -171,6 +171,7 @@ impl Flow {
                 };
                 search.probe([0, 1].map(|axis| centre[axis] + tip(sums[axis]).clamp(-4, 4)));
                 search.descend(2, 1);
+                search.descend(1, 1);
             }
             shifts.push(search.best.1);
         }

@@ -28,7 +28,11 @@ pub(in crate::encode::adaptive) fn start(state: &mut State, sketch: &mut Sketch,
 
 /// For the survey: about what an area would cost as a palette or as a copy of the source.
 pub(in crate::encode::adaptive) fn estimate(state: &mut State, sketch: &Sketch, area: &Area) -> f32 {
-    let palette = sketch.estimate(area, state.analyser.price);
+    let ablation = state.fixed.settings.ablation;
+    let palette = if ablation.palettes { sketch.estimate(area, state.analyser.price) } else { f32::MAX };
+    if !ablation.copies {
+        return palette;
+    }
     if state.canvas.syntax.tree == Tree::Luma {
         return copy::estimate(state, area).map_or(palette, |copy| copy.min(palette));
     }
@@ -52,13 +56,18 @@ pub(in crate::encode::adaptive) fn offer(
     if offers.best().0 < CHEAP {
         return;
     }
-    if state.canvas.syntax.tree == Tree::Luma {
-        copy::offer(state, site, offers);
-    } else {
-        state.painter.gather(state.canvas, &site.area);
-        state.offer_named(site, Prediction::CopiedLikeLuma, offers);
+    let ablation = state.fixed.settings.ablation;
+    match state.canvas.syntax.tree {
+        _ if !ablation.copies => {}
+        Tree::Luma => copy::offer(state, site, offers),
+        Tree::Chroma => {
+            state.painter.gather(state.canvas, &site.area);
+            state.offer_named(site, Prediction::CopiedLikeLuma, offers);
+        }
     }
-    if sketch.estimate(&site.area, state.analyser.price) < PALETTE_TOLERANCE * offers.best().0 {
+    if ablation.palettes
+        && sketch.estimate(&site.area, state.analyser.price) < PALETTE_TOLERANCE * offers.best().0
+    {
         palette::offer(state, site, offers);
     }
 }
