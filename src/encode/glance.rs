@@ -3,6 +3,8 @@
 
 use std::io;
 
+use bitvec::BitArr;
+
 use super::rows::ReadRows;
 use crate::picture::Geometry;
 use crate::{Picture, Samples};
@@ -18,13 +20,15 @@ const SHARP: u32 = 24;
 /// What the tiles so far were like.
 #[derive(Default)]
 pub(super) struct Glance {
-    /// Tiles that are not quite flat.
-    busy: usize,
+    /// Tiles with a sharp edge.
+    sharp: usize,
     /// Those that are in part quite flat, with sharp edges both across and down.
     drawn: usize,
     /// The pixels that were predicted, and about the bits that they left.
     pixels: usize,
     bits: usize,
+    /// A bit for each hash of their colours.
+    colours: BitArr!(for 1024, in u64),
 }
 
 impl Glance {
@@ -71,7 +75,7 @@ impl Glance {
                 flat += usize::from(own == west && own == north);
                 (across, down) = (across.max(own.abs_diff(west)), down.max(own.abs_diff(north)));
             }
-            self.busy += usize::from(across.max(down) > 0);
+            self.sharp += usize::from(across.max(down) >= SHARP << (depth - 8));
             self.drawn += usize::from(flat >= 12 && across.min(down) >= SHARP << (depth - 8));
             for i in 1..TILE {
                 let errors = (0..colours)
@@ -81,20 +85,27 @@ impl Glance {
                     let size = error.unsigned_abs().min(error.abs_diff(before));
                     (self.bits, before) = (self.bits + (2 * size + 1).ilog2() as usize, error);
                 }
+                let colour = (0..colours)
+                    .fold(0u32, |hash, channel| (hash ^ at(i, i, channel) as u32).wrapping_mul(0x9e37_79b1));
+                self.colours.set(colour as usize >> 22, true);
                 self.pixels += 1;
             }
         }
     }
 
-    /// Whether copies and palettes are worth their time. Of 218 pictures of CID22 and CLIC, this finds the
-    /// graphics and a few photographs on plain backgrounds.
+    /// Whether copies and palettes are worth their time. In CID22, at least a sixth of a graphic's sharp tiles
+    /// are drawn, and as a rule under a twelfth of a photograph's.
     pub fn is_partly_drawn(&self) -> bool {
-        self.drawn * 32 > self.busy
+        12 * self.drawn > self.sharp + 12
     }
 
-    /// Whether the picture may well take fewer than so many bytes without loss.
+    /// Whether the picture may well take fewer than so many bytes without loss: half of the guess would.
     pub fn may_be_within(&self, bytes: usize, geometry: &Geometry) -> bool {
-        let guess = self.bits as f64 / self.pixels.max(1) as f64 * geometry.pixels() as f64 / 8.0;
-        self.is_partly_drawn() || 2.0 * bytes as f64 >= guess
+        let mut bits = self.bits as f64 / self.pixels.max(1) as f64;
+        // A dithered picture is rough, but has only a few colours to name.
+        if let few @ ..=256 = self.colours.count_ones() {
+            bits = bits.min(0.6 * f64::from(few.max(1).ilog2()));
+        }
+        self.is_partly_drawn() || 16.0 * bytes as f64 >= bits * geometry.pixels() as f64
     }
 }
