@@ -165,3 +165,10 @@ fn with_low_delay_each_frame_can_be_decoded_as_soon_as_it_is_pushed() {
         }
     }
 }
+
+#[test]
+fn a_video_of_only_key_frames_has_the_step_that_was_asked_for() {
+    let clip = pan(64, 48, 2);
+    let decoded = decode_clip(&encode_clip(&encoder(Effort::Normal, 4.0).keyint(1), &clip)).unwrap();
+    assert!(psnr(&clip[1], &decoded[1]) > psnr_of_step(4.0) - 2.0);
+}

@@ -1,69 +1,41 @@
-//! Coding runs: each frame's settings, its bands, and its filters.
+//! Coding runs: what is known of their frames beforehand, and each frame's settings.
 
-use std::cell::LazyCell;
 use std::sync::Mutex;
 
 use super::ahead::{self, Forecast, LEAF_OFFSET};
-use super::analyse::Analyser;
+use super::frame::FrameJob;
 use super::harvest::ResidualBlock;
-use super::importance::{BandImportance, Cells, Importance};
-use super::restoration;
-use super::screen::Repeats;
-use super::screen::reuse;
-use super::search::TreeSearch;
 use super::settings::{Settings, Switches};
-use super::state::{Invariants, State};
 use super::weighting::Weighting;
-use super::{ssim, visibility};
-use crate::decode::adaptive::band::Band;
-use crate::decode::adaptive::bands::Bands;
 use crate::decode::adaptive::bases::{Bases, Direction};
 use crate::decode::adaptive::file::FileSetup;
-use crate::decode::adaptive::frame::{FrameSetup, Reference, blank_planes};
-use crate::decode::adaptive::pipeline;
+use crate::decode::adaptive::frame::{FrameSetup, Reference};
 use crate::decode::adaptive::pyramid::{self, Position};
-use crate::dsp::colour::load_rows;
 use crate::encode::glance::Glance;
-use crate::encode::vision::luma_gain;
 use crate::encode::{RunEncoder, Setup};
-use crate::entropy::arithmetic::ArithmeticEncoder;
-use crate::entropy::coder::Writer;
-use crate::format::adaptive::grid::Grid;
-use crate::format::adaptive::payload::{self, CodedFrame, FrameHeader};
+use crate::format::adaptive::payload::{self, FrameHeader};
 use crate::matrix::Matrix;
-use crate::picture::Plane;
-use crate::{Picture, Result, Step, Tune};
-
-/// A frame whose step is this many eighths of an octave finer than a leaf's is seen eight times or more.
-const LASTING: i8 = 12;
+use crate::{Picture, Result, Step};
 
 /// A frame that looks drawn is cut into bands only from this size on.
 pub(crate) const SCREEN_BAND_PIXELS: usize = 4_500_000;
 
 pub(crate) struct AdaptiveEncoder {
-    file: FileSetup,
-    analysis: Bases,
-    weighting: Option<Weighting>,
+    pub(super) file: FileSetup,
+    pub(super) analysis: Bases,
+    pub(super) weighting: Option<Weighting>,
     pub(super) settings: Settings,
     /// The last frame of the run before.
     previous: Option<Reference>,
     /// That frame's source.
     before: Option<Picture>,
     /// With low delay, how many frames there have been since the key frame.
-    live: Option<usize>,
+    pub(super) live: Option<usize>,
     /// For the frames of the run at hand.
     forecasts: Vec<Forecast>,
     /// Whether the run at hand looks drawn.
     screen: bool,
-    harvest: Option<Mutex<Vec<ResidualBlock>>>,
-}
-
-/// A frame on its way from a picture to streams.
-struct FrameJob<'a> {
-    picture: &'a Picture,
-    forecast: Forecast,
-    coded: Option<CodedFrame<Vec<u8>>>,
-    reconstruction: Option<Picture>,
+    pub(super) harvest: Option<Mutex<Vec<ResidualBlock>>>,
 }
 
 impl AdaptiveEncoder {
@@ -102,7 +74,7 @@ impl AdaptiveEncoder {
         Ok(blocks)
     }
 
-    fn settings(&self, predicted: bool) -> Settings {
+    pub(super) fn settings(&self, predicted: bool) -> Settings {
         let settings = match (predicted, self.file.is_video) {
             (true, _) => self.settings.for_motion(),
             (false, true) => self.settings,
@@ -128,89 +100,6 @@ impl AdaptiveEncoder {
         let parted = self.file.geometry.pixels() >= least;
         let varied_steps = varied_steps || forecast.is_varied();
         FrameHeader { step_offset, parted, varied_steps, halvings, deblocked, screen }
-    }
-
-    fn encode_frame(&self, frame: &FrameSetup, job: &mut FrameJob, reconstruct: bool) -> Reference {
-        let (mut memory, forecast) = (Vec::new(), std::mem::take(&mut job.forecast));
-        let (bands, settings) = (Bands::new(frame, &mut memory), self.settings(frame.references.is_some()));
-        let settings = match forecast.finer {
-            0 if frame.references.is_some() => settings.for_leaf(),
-            LASTING.. if self.live.is_none() => {
-                Settings { limits: settings.limits.for_lasting(), ..settings }
-            }
-            _ => settings,
-        };
-        let picture = forecast.filtered.as_ref().unwrap_or(job.picture);
-        let (mut writers, maps): (Vec<_>, Vec<_>) = bands
-            .paint_all(|band| self.encode_band(frame, settings, (picture, &forecast), band))
-            .into_iter()
-            .unzip();
-        let filters = restoration::fit(&bands, (picture, &maps), &writers[0].model, &settings);
-        for (plane, filters) in filters.iter().enumerate() {
-            filters.code(&mut writers[0], plane);
-        }
-        let (mut models, streams): (Vec<_>, _) =
-            writers.into_iter().map(|writer| (writer.model, writer.stream.finish())).unzip();
-        let (reference, reconstruction) =
-            pipeline::finish(&bands, (&filters, models.swap_remove(0)), reconstruct);
-        (job.coded, job.reconstruction) =
-            (Some(CodedFrame { header: frame.header, streams }), reconstruction);
-        reference
-    }
-
-    fn encode_band(
-        &self,
-        frame: &FrameSetup,
-        settings: Settings,
-        (picture, forecast): (&Picture, &Forecast),
-        band: Band,
-    ) -> (Vec<Grid>, (Writer, BandImportance)) {
-        let (mut source, geometry) = (blank_planes(&self.file, band.rows), &self.file.geometry);
-        load_rows(self.file.cpu, geometry, picture, band.top, &mut source);
-        let size = (geometry.width, band.rows);
-        let repeats = LazyCell::new(|| Repeats::new((&source[0].samples, self.file.stride(0)), size));
-        let is_reused = frame.header.screen && frame.references.is_none() && settings.ablation.reuse;
-        let reused = is_reused.then(|| reuse::map(&repeats, size));
-        let factors = [reused, forecast.importance(band.top, band.rows)].into_iter().flatten();
-        let (top, maps) = (band.top, self.importance(&source, band.rows, factors));
-        let mut writer = Writer { model: frame.model(), stream: ArithmeticEncoder::new() };
-        let grids = band.paint(frame, |canvas| {
-            let fixed = Invariants::new(
-                canvas,
-                settings,
-                &source,
-                maps.get(canvas.syntax.tree as usize),
-                &repeats,
-                &forecast.flows,
-            );
-            let analyser = Analyser::new(&self.file, &self.analysis, self.weighting.as_ref());
-            TreeSearch::new(State::new(fixed, canvas, &mut writer, analyser)).run(self.harvest.as_ref());
-        });
-        (grids, (writer, (top, maps)))
-    }
-
-    /// For each tree of a band, or for none if steps do not vary.
-    fn importance(
-        &self,
-        source: &[Plane],
-        rows: usize,
-        factors: impl Iterator<Item = Cells>,
-    ) -> Vec<Importance> {
-        let geometry = &self.file.geometry;
-        let mut cells = match &self.settings.vision {
-            Some(vision) => visibility::maps(vision, geometry, source, rows),
-            None if self.settings.tune == Tune::Ssim => {
-                vec![ssim::map(&source[0], luma_gain(geometry.format.layout())); 2]
-            }
-            None => Vec::new(),
-        };
-        for factors in factors {
-            cells.iter_mut().for_each(|cells| cells.multiply(&factors));
-            if cells.is_empty() {
-                cells = vec![factors; 2];
-            }
-        }
-        cells.iter().enumerate().map(|(tree, cells)| Importance::new(cells, geometry.shift(tree))).collect()
     }
 }
 

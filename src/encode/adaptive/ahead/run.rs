@@ -130,6 +130,10 @@ pub(in crate::encode::adaptive) fn forecast(
             forecasts[heir - 1].flows[reference] = Some(flow);
         }
     }
+    if before.is_none() && !goes_on {
+        // With few heirs or none, a key frame is much like a picture, and gets the step that was asked for.
+        forecasts[0].finer = forecasts[0].finer.max(LEAF_OFFSET);
+    }
     forecasts
 }
 
