@@ -20,7 +20,10 @@ const SHARP: u32 = 24;
 /// What the tiles so far were like.
 #[derive(Default)]
 pub(super) struct Glance {
-    /// Tiles with a sharp edge.
+    tiles: usize,
+    /// Those that are flat all over.
+    blank: usize,
+    /// Those with a sharp edge.
     sharp: usize,
     /// Those that are in part quite flat, with sharp edges both across and down.
     drawn: usize,
@@ -75,6 +78,7 @@ impl Glance {
                 flat += usize::from(own == west && own == north);
                 (across, down) = (across.max(own.abs_diff(west)), down.max(own.abs_diff(north)));
             }
+            (self.tiles, self.blank) = (self.tiles + 1, self.blank + usize::from(across.max(down) == 0));
             self.sharp += usize::from(across.max(down) >= SHARP << (depth - 8));
             self.drawn += usize::from(flat >= 12 && across.min(down) >= SHARP << (depth - 8));
             for i in 1..TILE {
@@ -94,9 +98,10 @@ impl Glance {
     }
 
     /// Whether copies and palettes are worth their time. In CID22, at least a sixth of a graphic's sharp tiles
-    /// are drawn, and as a rule under a twelfth of a photograph's.
+    /// are drawn, and as a rule under a twelfth of a photograph's. On a page that is mostly blank, the sample
+    /// may miss the text.
     pub fn is_partly_drawn(&self) -> bool {
-        12 * self.drawn > self.sharp + 12
+        12 * self.drawn > self.sharp + 12 || 2 * self.blank > self.tiles
     }
 
     /// Whether the picture may well take fewer than so many bytes without loss: half of the guess would.
