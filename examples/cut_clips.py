@@ -31,7 +31,9 @@ CUTS = (
 
 def cut(target: Path, source: list[str], filters: str, noise: int) -> None:
     filters += f",format=yuv420p,noise=c0s={noise}:c1s={noise // 2}:c2s={noise // 2}:allf=t"
-    subprocess.run(["ffmpeg", "-v", "error", "-y", *source, "-vf", filters, "-frames:v", "60", target], check=True)
+    subprocess.run(
+        ["ffmpeg", "-v", "error", "-y", *source, "-vf", filters, "-frames:v", "60", target], check=True
+    )
 
 
 def main() -> None:
@@ -44,10 +46,18 @@ def main() -> None:
         cut(folder / f"{number:02}-{name}.y4m", source, "scale=-2:216,crop=352:216", noise)
     for number, photograph in enumerate(sys.argv[3:]):
         left, top = f"20+in*{0.3 + number % 3}+4*sin(in/5)", f"40+9*sin(in/{7 + number})"
-        right, bottom = f"{left}+W*(0.62-in/{1500 + 900 * number})", f"{top}+H*(0.42-in/{2200 + 1300 * number})"
+        right, bottom = (
+            f"{left}+W*(0.62-in/{1500 + 900 * number})",
+            f"{top}+H*(0.42-in/{2200 + 1300 * number})",
+        )
         corners = f"'{left}':'{top}':'{right}':'{top}':'{left}':'{bottom}':'{right}':'{bottom}+in/20'"
         filters = f"format=yuv444p,scale=800:800,perspective={corners}:cubic:eval=frame,scale=352:216"
-        cut(folder / f"{len(CUTS) + number:02}-still.y4m", ["-loop", "1", "-i", photograph], filters, 3 + number % 3)
+        cut(
+            folder / f"{len(CUTS) + number:02}-still.y4m",
+            ["-loop", "1", "-i", photograph],
+            filters,
+            3 + number % 3,
+        )
 
 
 if __name__ == "__main__":
