@@ -31,7 +31,7 @@ pub(super) struct Glance {
     pixels: usize,
     bits: usize,
     /// A bit for each hash of their colours.
-    colours: BitArr!(for 1024, in u64),
+    colours: BitArr!(for 1024, in u32),
 }
 
 impl Glance {
