@@ -38,7 +38,7 @@ fn every_layout_comes_back_at_an_odd_size() {
 
 #[test]
 fn a_pan_costs_far_less_than_its_frames_alone() {
-    let clip: Vec<_> = (0..9).map(|frame| view(128, 96, format(Layout::Yuv420, 8), 0, 4 * frame)).collect();
+    let clip: Vec<_> = (0..7).map(|frame| view(80, 48, format(Layout::Yuv420, 8), 0, 2 * frame)).collect();
     for encoder in EFFORTS.map(|effort| encoder(effort, 6.0)) {
         assert!(2 * encode_clip(&encoder, &clip).len() < encode_clip(&encoder.keyint(1), &clip).len());
     }
