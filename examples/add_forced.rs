@@ -35,6 +35,14 @@ fn main() -> Result<(), Box<dyn Error>> {
     add("screen-l", &eye, (Layout::Grey, 16), (77, 139), (Some(2), true, &[]))?;
     add("screen-m", &halved, (Layout::Rgb, 8), (141, 75), (None, true, &[]))?;
     add("screen-video-n", &plain(), (Layout::Yuv422, 10), (139, 67), (None, true, &[3, 2]))?;
+    let best = encoder(Effort::Best, 8.0);
+    let (best_eye, best_set) =
+        (best.clone().tune(Tune::Perceptual), best.clone().transform("dtt+identity".parse()?));
+    add("learned-o", &best, (Layout::Rgb, 8), (69, 23), (None, false, &[]))?;
+    add("learned-p", &best_eye, (Layout::Yuv422, 16), (19, 133), (Some(2), false, &[]))?;
+    add("learned-q", &best_set.quant(Quant::jpeg()), (Layout::Grey, 8), (37, 41), (None, false, &[]))?;
+    add("learned-screen-r", &best, (Layout::Rgb, 8), (67, 27), (None, true, &[]))?;
+    add("learned-video-s", &best_eye, (Layout::Yuv420, 8), (29, 21), (None, false, &[2]))?;
     add("bands-f", &plain(), (Layout::Rgb, 8), (13, 450), (Some(7), false, &[]))?;
     add("bands-video-g", &plain(), (Layout::Yuv420, 8), (9, 391), (Some(3), false, &[3]))
 }

@@ -45,7 +45,23 @@ fn main() -> Outcome {
     }
     let best = Cases { prefix: "mixing".to_owned(), encoder: encoder(Effort::Best, 14.0) };
     best.add("lossy-alpha", &best.encoder, &[view(21, 13, PixelFormat::RGB8.with_alpha()?, 0, 14)])?;
-    add_screens()
+    add_screens()?;
+    add_learned()
+}
+
+/// The learned filter and advised coding. The cases named `best-` are from before them.
+fn add_learned() -> Outcome {
+    let cases = Cases { prefix: "learned".to_owned(), encoder: encoder(Effort::Best, 30.0) };
+    let (plain, source) = (&cases.encoder, [picture(71, 45, PixelFormat::RGB8)]);
+    cases.add("rgb-8", plain, &source)?;
+    cases.add("perceptual-halved", &plain.clone().tune(Tune::Perceptual).chroma(Chroma::Half), &source)?;
+    cases.add(
+        "matrices",
+        &plain.clone().transform("dct+dst7+haar".parse()?).quant(Quant::jpeg()),
+        &source,
+    )?;
+    cases.add("fine-grey-16", &encoder(Effort::Best, 3.0), &[picture(45, 29, format(Layout::Grey, 16))])?;
+    cases.add("video", plain, &pan(45, 29, 3))
 }
 
 /// Copies and palettes, beside blocks of a photograph.

@@ -50,7 +50,7 @@ pub use decode::{Decoder, Info, decode};
 pub use dsp::workloads;
 #[cfg(feature = "internals")]
 #[doc(hidden)]
-pub use encode::adaptive::{ablation, forced};
+pub use encode::adaptive::{ablation, forced, lessons};
 pub use encode::{Effort, Encoder, Target, Tune, VideoEncoder};
 pub use error::{Error, ErrorKind, Remedy, Result};
 pub use format::{BlockSize, Chroma, MappedBlock, Quant, Statistics, Step};

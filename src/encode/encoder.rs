@@ -181,7 +181,12 @@ impl Encoder {
         // Mixing can take longer than decoding the colours does.
         let mixes_alpha = effort == Effort::Best && description.format.has_alpha();
         let header = Header {
-            tools: Toolset { mixing: mixes_alpha.then_some(Strength::Normal), ..tools },
+            tools: Toolset {
+                mixing: mixes_alpha.then_some(Strength::Normal),
+                learned_filter: effort == Effort::Best,
+                advised: effort == Effort::Best,
+                ..tools
+            },
             coder: if effort == Effort::Fast { Coder::Fast } else { Coder::Adaptive },
             halved: self.chroma == Chroma::Half && description.format.layout() == Layout::Rgb,
             description,

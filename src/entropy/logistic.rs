@@ -96,7 +96,7 @@ pub(super) fn chance<const N: usize>(weights: [i32; N]) -> u32 {
 
 /// The bits that an outcome of it takes.
 #[inline(always)]
-pub(super) fn cost<const N: usize>(weights: [i32; N], outcome: bool) -> f32 {
+pub(crate) fn cost<const N: usize>(weights: [i32; N], outcome: bool) -> f32 {
     COSTS[if outcome { step(weights) } else { STEPS - 1 - step(weights) }]
 }
 
@@ -113,6 +113,12 @@ fn step<const N: usize>(weights: [i32; N]) -> usize {
 #[inline(always)]
 pub(super) fn change(chance: u32, outcome: bool) -> i32 {
     (if outcome { ONE - LEAST } else { LEAST }) - chance as i32
+}
+
+/// What an outcome adds to weights whose sum is this logit: its error, in 32768ths.
+#[inline(always)]
+pub(crate) fn error(logit: i32, outcome: bool) -> i32 {
+    change(chance([logit]), outcome)
 }
 
 #[cfg(test)]

@@ -33,6 +33,10 @@ pub(crate) struct Toolset {
     pub mixing: Option<Strength>,
     /// The adaptive coder starts from probabilities that suit video.
     pub video_priors: bool,
+    /// The bands of the adaptive coder's key frames may pass the learned filter.
+    pub learned_filter: bool,
+    /// The adaptive coder's key frames without screen tools take their probabilities from networks.
+    pub advised: bool,
 }
 
 impl Toolset {
@@ -45,6 +49,8 @@ impl Toolset {
         screens: false,
         mixing: None,
         video_priors: false,
+        learned_filter: false,
+        advised: false,
     };
 
     /// The earliest version that can name this set, so that as many decoders as possible read the file.
@@ -58,7 +64,7 @@ impl Toolset {
     }
 
     /// Whether each tool is used, in the order of their bits.
-    fn used(self) -> [bool; 9] {
+    fn used(self) -> [bool; 11] {
         [
             self.bands.is_some(),
             self.axes.is_some(),
@@ -69,6 +75,8 @@ impl Toolset {
             self.mixing == Some(Strength::Normal),
             self.mixing == Some(Strength::Best),
             self.video_priors,
+            self.learned_filter,
+            self.advised,
         ]
     }
 
@@ -110,6 +118,8 @@ impl Toolset {
             screens: uses(5),
             mixing: if uses(7) { Some(Strength::Best) } else { uses(6).then_some(Strength::Normal) },
             video_priors: uses(8),
+            learned_filter: uses(9),
+            advised: uses(10),
         })
     }
 }

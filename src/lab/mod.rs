@@ -16,6 +16,10 @@ mod metric;
 mod peer;
 mod peer_tools;
 mod quality;
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod random;
+#[cfg(not(feature = "internals"))]
 mod random;
 mod ranking;
 mod report;

@@ -1,6 +1,7 @@
 //! Seeded random numbers that are the same on every platform and in every release (SplitMix64).
 
-pub(super) struct Random(pub u64);
+/// From its seed.
+pub struct Random(pub u64);
 
 impl Random {
     /// From 0 up to, but not including, 1.
@@ -11,6 +12,7 @@ impl Random {
         ((mixed ^ (mixed >> 31)) >> 11) as f64 / (1_u64 << 53) as f64
     }
 
+    /// From 0 up to, but not including, the bound.
     pub fn below(&mut self, bound: usize) -> usize {
         (self.uniform() * bound as f64) as usize
     }

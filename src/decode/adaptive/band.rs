@@ -40,8 +40,9 @@ pub(crate) struct Canvas<'a> {
 
 impl Band<'_> {
     /// Has `paint` fill in each tree, deblocks them, and returns their grids.
-    pub fn paint(self, frame: &FrameSetup, mut paint: impl FnMut(&mut Canvas)) -> Vec<Grid> {
-        let Self { top, rows, planes: [luma, first, second], .. } = self;
+    pub fn paint(&mut self, frame: &FrameSetup, mut paint: impl FnMut(&mut Canvas)) -> Vec<Grid> {
+        let (top, rows) = (self.top, self.rows);
+        let [luma, first, second] = self.planes.each_mut().map(|plane| &mut **plane);
         let (file, shift) = (frame.file, frame.file.geometry.shift(1));
         let mut canvas = Canvas::new(frame, Tree::Luma, (top, rows), [&mut *luma, &mut []]);
         paint(&mut canvas);

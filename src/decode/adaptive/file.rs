@@ -4,8 +4,9 @@ use super::bases::{Bases, Direction};
 use crate::Result;
 use crate::dsp::cpu::Cpu;
 use crate::format::adaptive::area::{Area, CELL, SIDES, UNIT};
-use crate::format::curves::Curve;
-use crate::format::{Header, Toolset};
+use crate::format::adaptive::scan::Place;
+use crate::format::curves::{self, Curve};
+use crate::format::{Header, Toolset, UNIT_WEIGHT};
 use crate::picture::Geometry;
 
 pub(crate) struct FileSetup {
@@ -16,6 +17,8 @@ pub(crate) struct FileSetup {
     /// The side of every block, if they are all alike.
     pub block: Option<usize>,
     pub synthesis: Bases,
+    /// The same matrices, turned to give spectra. Only for advised coding.
+    guiding: Option<Bases>,
     /// For luma and then chroma, by shape. Empty if all weights are one.
     tables: Vec<Vec<u16>>,
     /// By plane, if the weights follow frequency instead.
@@ -32,18 +35,33 @@ pub(crate) enum StepWeights<'a> {
     Curve(&'a Curve, [&'a [u8]; 2]),
 }
 
+impl StepWeights<'_> {
+    #[inline]
+    pub fn at(self, place: &Place) -> u16 {
+        match self {
+            Self::Flat => UNIT_WEIGHT,
+            Self::Table(table) => table[usize::from(place.raster)],
+            Self::Curve(curve, [across, down]) => {
+                curves::weight(curve, across[usize::from(place.x)], down[usize::from(place.y)])
+            }
+        }
+    }
+}
+
 impl FileSetup {
     pub fn new(header: &Header) -> Result<Self> {
         let table = |i: usize| {
             header.quant.weights(CELL << (i / SIDES % SIDES), CELL << (i % SIDES), i / (SIDES * SIDES))
         };
+        let bases = |direction| Bases::new(header, direction, |side| header.matrices.synthesis(side));
         Ok(Self {
             cpu: Cpu::current(),
             tools: header.tools,
             geometry: header.geometry(),
             is_video: header.is_video(),
             block: header.block.get(),
-            synthesis: Bases::new(header, Direction::Synthesis, |side| header.matrices.synthesis(side))?,
+            synthesis: bases(Direction::Synthesis)?,
+            guiding: header.tools.advised.then(|| bases(Direction::Analysis)).transpose()?,
             curves: header.tools.curves.map(|curves| [0, 1, 2].map(|plane| curves.curve(plane))),
             tables: if header.quant.is_flat() {
                 Vec::new()
@@ -53,11 +71,24 @@ impl FileSetup {
         })
     }
 
+    pub fn guiding(&self) -> &Bases {
+        self.guiding.as_ref().unwrap_or(&self.synthesis)
+    }
+
+    pub fn has_auto(&self) -> bool {
+        matches!(self.synthesis, Bases::Auto(..))
+    }
+
     /// The least weight of each plane, or `None` if all are one.
     pub fn least_weights(&self) -> Option<[u16; 3]> {
         let least = |weights: &[u16]| weights.iter().copied().filter(|&weight| weight > 0).min().unwrap_or(1);
         let table = self.tables.iter().map(|table| least(table)).min();
         self.curves.map(|curves| curves.map(|curve| least(&curve))).or(table.map(|least| [least; 3]))
+    }
+
+    /// The weight on a plane's curve, or one if there are no curves.
+    pub fn weight_at(&self, plane: usize, distance: usize) -> u16 {
+        self.curves.as_ref().map_or(UNIT_WEIGHT, |curves| curves[plane][distance])
     }
 
     /// The weights of a block with these members of the set.

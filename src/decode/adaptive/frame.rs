@@ -39,6 +39,15 @@ impl FrameSetup<'_> {
         self.file.geometry.plane_step(coarser(self.run_step, self.header.step_offset.into()), plane)
     }
 
+    /// Whether its trees are in advised coding.
+    pub fn is_advised(&self) -> bool {
+        self.file.tools.advised && self.references.is_none() && !self.header.screen
+    }
+
+    pub fn has_learned_filter(&self) -> bool {
+        self.file.tools.learned_filter && self.references.is_none()
+    }
+
     /// The weights that each band starts with: those of the reference that was coded last.
     pub fn model(&self) -> Model {
         self.latest().map_or_else(

@@ -1,9 +1,10 @@
 //! Reconstruction for efforts `normal` and `best`.
 //!
 //! A frame's bands are rebuilt side by side, luma and then chroma, block by block from a
-//! prediction and a residual. They are deblocked, and the `pipeline` takes them through the other
-//! filters to wherever they go.
+//! prediction and a residual. They are deblocked, may pass the `learned` filter, and the `pipeline` takes
+//! them through the other filters to wherever they go.
 
+pub(crate) mod advised;
 pub(crate) mod band;
 pub(crate) mod bands;
 pub(crate) mod bases;
@@ -12,6 +13,7 @@ pub(crate) mod copy;
 mod deblock;
 pub(crate) mod file;
 pub(crate) mod frame;
+pub(crate) mod learned;
 pub(crate) mod paint;
 pub(crate) mod pipeline;
 mod predict;

@@ -4,13 +4,14 @@ use super::band::{Band, Canvas};
 use super::frame::FrameSetup;
 use super::paint::Painter;
 use super::statistics::Findings;
+use super::{advised, learned};
 use crate::dsp::prefetch;
 use crate::entropy::audit::Auditor;
 use crate::entropy::coder::Reader;
 use crate::entropy::logistic::Model;
 use crate::format::adaptive::area::{Area, Partition, UNIT};
 use crate::format::adaptive::block::{Block, Tree};
-use crate::format::adaptive::filters::Restoration;
+use crate::format::adaptive::filters::{Gains, Restoration};
 use crate::format::adaptive::grid::Grid;
 use crate::format::adaptive::syntax::{Painted, Syntax};
 use crate::format::adaptive::unit::Walk;
@@ -27,23 +28,23 @@ pub(super) struct ReadBand {
 /// Paints a band from its own one of the frame's streams, and audits it if there are `findings` to add to.
 pub(super) fn read_band(
     frame: &FrameSetup,
-    band: Band,
+    mut band: Band,
     streams: &[&[u8]],
     mut findings: Option<Findings>,
 ) -> (Vec<Grid>, ReadBand) {
     let (mut model, is_first) = (frame.model(), band.number == 0);
     let reader = &mut Reader::new(&mut model, streams[band.number]);
-    let top = band.top;
-    let grids = paint_band(frame, band, &mut |syntax, walk, painted| {
-        let Some(Findings { accounts, blocks }) = &mut findings else {
-            return syntax.code_blocks(reader, walk, painted);
+    let grids = read_trees(frame, &mut band, reader, findings.as_mut());
+    if frame.has_learned_filter() {
+        let planes = frame.file.geometry.planes();
+        let gains = match &mut findings {
+            Some(Findings { accounts, .. }) => {
+                Gains::default().code(&mut Auditor { reader, accounts, element: "" }, planes)
+            }
+            None => Gains::default().code(reader, planes),
         };
-        syntax.code_blocks(&mut Auditor { reader, accounts, element: "" }, walk, painted);
-        let placed = |block: &Block| Block { area: Area { y: top + block.area.y, ..block.area }, ..*block };
-        blocks.extend(
-            walk.plan.blocks.iter().filter(|_| walk.is_done() && syntax.tree == Tree::Luma).map(placed),
-        );
-    });
+        learned::filter(frame, &grids, &mut band.planes, gains);
+    }
     let filter = |plane: usize| match &mut findings {
         Some(Findings { accounts, .. }) => {
             Restoration::default().code(&mut Auditor { reader, accounts, element: "" }, plane)
@@ -54,11 +55,37 @@ pub(super) fn read_band(
     (grids, ReadBand { filters, model, findings })
 }
 
+fn read_trees(
+    frame: &FrameSetup,
+    band: &mut Band,
+    reader: &mut Reader,
+    findings: Option<&mut Findings>,
+) -> Vec<Grid> {
+    let Some(Findings { accounts, blocks }) = findings else {
+        if frame.is_advised() {
+            return advised::paint_band(frame, band, reader, &mut |_| ());
+        }
+        return paint_band(frame, band, &mut |syntax, walk, painted| {
+            syntax.code_blocks(reader, walk, painted)
+        });
+    };
+    let (auditor, top) = (&mut Auditor { reader, accounts, element: "" }, band.top);
+    let mut found =
+        |block: &Block| blocks.push(Block { area: Area { y: top + block.area.y, ..block.area }, ..*block });
+    if frame.is_advised() {
+        return advised::paint_band(frame, band, auditor, &mut found);
+    }
+    paint_band(frame, band, &mut |syntax, walk, painted| {
+        syntax.code_blocks(auditor, walk, painted);
+        walk.plan.blocks.iter().filter(|_| walk.is_done() && syntax.tree == Tree::Luma).for_each(&mut found);
+    })
+}
+
 /// Adds one block or more to the plan of a walk.
 type ReadBlocks<'a> = &'a mut dyn FnMut(&mut Syntax, &mut Walk, &Painted);
 
 /// Paints a band from the plans that `read` gives.
-pub(crate) fn paint_band(frame: &FrameSetup, band: Band, read: ReadBlocks) -> Vec<Grid> {
+pub(crate) fn paint_band(frame: &FrameSetup, band: &mut Band, read: ReadBlocks) -> Vec<Grid> {
     band.paint(frame, |canvas| paint_tree(canvas, read))
 }
 

@@ -8,22 +8,26 @@ use crate::{Description, Encoder, Picture, Result, Step};
 /// Takes a tool out of the settings.
 type Removal = fn(&mut Settings);
 
-const TOOLS: [(&str, Removal); 10] = [
+const TOOLS: [(&str, Removal); 11] = [
     ("Rectangular blocks", |settings| settings.switches.halvings = 0),
     ("Directional prediction", |settings| settings.ablation.directions = false),
     ("Chroma from luma", |settings| settings.ablation.from_luma = false),
     ("A matrix per block and direction", |settings| settings.limits.members.fill(1)),
     ("Weighing rate in the quantiser", |settings| settings.ablation.fidelity = 8.0),
     ("Deblocking", |settings| settings.switches.deblocked = false),
+    ("Learned filter", |settings| settings.ablation.learned_filter = false),
     ("Restoration filter", |settings| settings.ablation.restoration = false),
     ("Copies", |settings| (settings.ablation.copies, settings.ablation.reuse) = (false, false)),
     ("Palettes", |settings| settings.ablation.palettes = false),
     ("Finer steps for what is copied", |settings| settings.ablation.reuse = false),
 ];
 
+/// This one is taken out of the header.
+const ADVISED: &str = "Advised coding";
+
 /// The names of the tools that can be left out.
 pub fn tools() -> impl Iterator<Item = &'static str> {
-    TOOLS.iter().map(|&(name, _)| name)
+    TOOLS.iter().map(|&(name, _)| name).chain([ADVISED])
 }
 
 /// The size of the payload and the decoded picture, at effort `normal` or `best`, without the tool
@@ -34,8 +38,9 @@ pub fn code_without(
     picture: &Picture,
     step: Step,
 ) -> Result<(usize, Option<Picture>)> {
-    let (mut coder, mut decoded) =
-        (AdaptiveEncoder::new(&encoder.setup(Description::of(picture))?.for_screens().at(step))?, Vec::new());
+    let mut setup = encoder.setup(Description::of(picture))?.for_screens().at(step);
+    setup.header.tools.advised &= tool != ADVISED;
+    let (mut coder, mut decoded) = (AdaptiveEncoder::new(&setup)?, Vec::new());
     TOOLS.iter().filter(|(name, _)| *name == tool).for_each(|(_, remove)| remove(&mut coder.settings));
     let payload = coder.encode(std::slice::from_ref(picture), true, step, Some(&mut decoded))?;
     Ok((payload.len(), decoded.pop()))

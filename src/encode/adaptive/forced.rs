@@ -6,10 +6,12 @@ use crate::decode::adaptive::bands::Bands;
 use crate::decode::adaptive::file::FileSetup;
 use crate::decode::adaptive::frame::{FrameSetup, Reference};
 use crate::decode::adaptive::read::paint_band;
-use crate::decode::adaptive::{pipeline, pyramid};
+use crate::decode::adaptive::{advised, learned, pipeline, pyramid};
+use crate::entropy::advice::Advisable;
 use crate::entropy::arithmetic::ArithmeticEncoder;
 use crate::entropy::coder::{BinCoder, Counter, Writer};
-use crate::format::adaptive::filters::Restoration;
+use crate::entropy::logistic::cost;
+use crate::format::adaptive::filters::{Gains, Restoration};
 use crate::format::adaptive::payload::{self, CodedFrame, FrameHeader, STEP_OFFSETS};
 use crate::format::curves::Curves;
 use crate::format::{ContainerWriter, Run};
@@ -40,13 +42,40 @@ struct Inventor {
     tossed: u64,
 }
 
+impl Inventor {
+    /// A decision that would take so many bits if it were true.
+    fn draw(&mut self, bits: f32) -> bool {
+        let chance = if self.dice.below(self.tossed) == 0 { 0.5 } else { libm::exp2f(-bits) };
+        (self.dice.below(1 << 16) as f32) < chance * 65536.0
+    }
+}
+
+impl Advisable for Inventor {
+    fn reads(&self) -> bool {
+        true
+    }
+
+    fn logit(&self, contexts: &[usize]) -> i32 {
+        self.writer.logit(contexts)
+    }
+
+    fn advised(&mut self, contexts: &[usize], logits: [i32; 2], _: bool) -> bool {
+        let value = self.draw(cost([logits[1]], true));
+        self.writer.advised(contexts, logits, value)
+    }
+
+    fn plain_bits(&mut self, count: u32, value: u32) -> u32 {
+        self.bits(count, value)
+    }
+}
+
 impl BinCoder for Inventor {
     const READS: bool = true;
 
     fn decision<const N: usize>(&mut self, contexts: [usize; N], _: bool) -> bool {
         let bits = Counter::measure(&self.writer.model, |counter| counter.decision(contexts, true));
-        let chance = if self.dice.below(self.tossed) == 0 { 0.5 } else { libm::exp2f(-bits) };
-        self.writer.decision(contexts, (self.dice.below(1 << 16) as f32) < chance * 65536.0)
+        let value = self.draw(bits);
+        self.writer.decision(contexts, value)
     }
 
     fn bits(&mut self, count: u32, _: u32) -> u32 {
@@ -104,13 +133,21 @@ pub fn invent(
 fn invent_frame(frame: &FrameSetup, dice: Dice) -> (Reference, Vec<Vec<u8>>) {
     let mut memory = Vec::new();
     let bands = Bands::new(frame, &mut memory);
-    let mut inventors = bands.paint_all(|band| {
+    let mut inventors = bands.paint_all(|mut band| {
         let mut dice = Dice(dice.0 ^ band.number as u64);
         let writer = Writer { model: frame.model(), stream: ArithmeticEncoder::new() };
         let mut inventor = Inventor { writer, tossed: 4 << dice.below(4), dice };
-        let grids = paint_band(frame, band, &mut |syntax, walk, painted| {
-            syntax.code_blocks(&mut inventor, walk, painted);
-        });
+        let grids = if frame.is_advised() {
+            advised::paint_band(frame, &mut band, &mut inventor, &mut |_| ())
+        } else {
+            paint_band(frame, &mut band, &mut |syntax, walk, painted| {
+                syntax.code_blocks(&mut inventor, walk, painted)
+            })
+        };
+        if frame.has_learned_filter() {
+            let gains = Gains::default().code(&mut inventor, frame.file.geometry.planes());
+            learned::filter(frame, &grids, &mut band.planes, gains);
+        }
         (grids, inventor)
     });
     inventors[0].tossed = 1;

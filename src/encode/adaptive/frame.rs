@@ -10,7 +10,7 @@ use super::screen::{Repeats, reuse};
 use super::search::TreeSearch;
 use super::settings::Settings;
 use super::state::{Invariants, State};
-use super::{restoration, ssim, visibility};
+use super::{gains, restoration, ssim, visibility};
 use crate::decode::adaptive::band::Band;
 use crate::decode::adaptive::bands::Bands;
 use crate::decode::adaptive::frame::{FrameSetup, Reference, blank_planes};
@@ -74,7 +74,7 @@ impl AdaptiveEncoder {
         frame: &FrameSetup,
         settings: Settings,
         (picture, forecast): (&Picture, &Forecast),
-        band: Band,
+        mut band: Band,
     ) -> (Vec<Grid>, (Writer, BandImportance)) {
         let (mut source, geometry) = (blank_planes(&self.file, band.rows), &self.file.geometry);
         load_rows(self.file.cpu, geometry, picture, band.top, &mut source);
@@ -97,6 +97,17 @@ impl AdaptiveEncoder {
             let analyser = Analyser::new(&self.file, &self.analysis, self.weighting.as_ref());
             TreeSearch::new(State::new(fixed, canvas, &mut writer, analyser)).run(self.harvest.as_ref());
         });
+        #[cfg(feature = "internals")]
+        if let Some(Ok(mut lesson)) = self.lesson.as_ref().map(std::sync::Mutex::lock) {
+            *lesson = Some(super::lessons::Lesson::new(frame, &grids, &source, &band.planes));
+        }
+        if frame.has_learned_filter() {
+            let gains = settings
+                .ablation
+                .learned_filter
+                .then(|| gains::fit(frame, &grids, &source, &mut band.planes));
+            gains.unwrap_or_default().code(&mut writer, geometry.planes());
+        }
         (grids, (writer, (top, maps)))
     }
 

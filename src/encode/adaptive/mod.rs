@@ -2,8 +2,9 @@
 //!
 //! For each unit, a `survey` estimates every way to split it; the `search` really codes the
 //! promising ones, block by block (`leaf`), choosing predictions (`intra`, `motion`), matrices and
-//! levels (`trellis`). The finished frame then gets its `restoration` filters. Before all that, a video's
-//! frames are compared with those `ahead`; a picture that looks drawn also gets the `screen` tools.
+//! levels (`trellis`). A band then gets the `gains` of its learned filter, and the frame its `restoration`
+//! filters. Before all that, a video's frames are compared with those `ahead`; a picture that looks
+//! drawn also gets the `screen` tools.
 //!
 //! `settings` say what is asked, and `state` holds what is fixed for a tree and what is decided so far.
 //! Each stage owns its working room.
@@ -15,10 +16,13 @@ mod analyse;
 #[cfg(feature = "internals")]
 pub mod forced;
 mod frame;
+mod gains;
 mod harvest;
 mod importance;
 mod intra;
 mod leaf;
+#[cfg(feature = "internals")]
+pub mod lessons;
 mod limits;
 mod motion;
 mod phases;

@@ -36,6 +36,8 @@ pub(crate) struct AdaptiveEncoder {
     /// Whether the run at hand looks drawn.
     screen: bool,
     pub(super) harvest: Option<Mutex<Vec<ResidualBlock>>>,
+    #[cfg(feature = "internals")]
+    pub(super) lesson: Option<Mutex<Option<super::lessons::Lesson>>>,
 }
 
 impl AdaptiveEncoder {
@@ -53,6 +55,8 @@ impl AdaptiveEncoder {
             forecasts: Vec::new(),
             screen: false,
             harvest: None,
+            #[cfg(feature = "internals")]
+            lesson: None,
         })
     }
 

@@ -39,6 +39,7 @@ pub(super) struct Ablation {
     pub directions: bool,
     pub from_luma: bool,
     pub restoration: bool,
+    pub learned_filter: bool,
     pub copies: bool,
     pub palettes: bool,
     /// Finer steps for what is copied.
@@ -70,6 +71,7 @@ impl Settings {
                 directions: true,
                 from_luma: true,
                 restoration: true,
+                learned_filter: true,
                 copies: true,
                 palettes: true,
                 reuse: true,

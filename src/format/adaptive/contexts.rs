@@ -20,7 +20,18 @@ pub(crate) struct Table<const N: usize> {
     sizes: [usize; N],
 }
 
+/// Where a table lies among the weights.
+#[derive(Clone, Copy)]
+pub(crate) struct Span {
+    pub start: usize,
+    pub length: usize,
+}
+
 impl<const N: usize> Table<N> {
+    pub const fn span(&self) -> Span {
+        Span { start: self.start, length: product(&self.sizes) }
+    }
+
     #[inline(always)]
     pub fn at(&self, indices: [usize; N]) -> usize {
         debug_assert!(indices.iter().zip(&self.sizes).all(|(index, size)| index < size), "{indices:?}");
@@ -104,6 +115,7 @@ tables! {
     LEVEL_BY_NEAREST [CHANNELS, 8, 16, LEVEL_FLAGS],
     EXCESS [TEMPLATES, 16],
     EXCESS_BY_RANK [4, 16],
+    SIGN [3],
 
     FILTER_FLAG [3, 2],
     FILTER_OF_CLASS [3],

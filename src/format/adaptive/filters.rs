@@ -1,4 +1,4 @@
-//! The weights of a frame's restoration filters.
+//! The weights of a frame's restoration filters, and the gains of a band's learned filter.
 
 use super::contexts as context;
 use crate::dsp::restore::{CLASSES, HEAVIEST, TAPS, Weights};
@@ -53,4 +53,24 @@ pub(crate) fn code_weight<C: BinCoder>(coder: &mut C, plane: usize, tap: usize, 
     let contexts = context::FILTER_TAP.at([plane.min(1), tap, 0]);
     let size = coder.magnitude([contexts + 1], 6, weight.unsigned_abs().into()).min(HEAVIEST as u32) as i8;
     if size != 0 && coder.decision([contexts], weight < 0) { -size } else { size }
+}
+
+/// For each plane, the eighths of the learned filter's corrections that are applied to means and to details.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Gains(pub [[u8; 2]; 3]);
+
+impl Gains {
+    pub const MOST: u8 = 15;
+
+    /// Whether there are any, and then four bits for each.
+    pub fn code<C: BinCoder>(self, coder: &mut C, planes: usize) -> Self {
+        coder.element("filters");
+        let mut coded = Self::default();
+        if coder.bits(1, (self != coded).into()) == 1 {
+            for (coded, &gain) in coded.0[..planes].as_flattened_mut().iter_mut().zip(self.0.as_flattened()) {
+                *coded = coder.bits(4, gain.into()) as u8;
+            }
+        }
+        coded
+    }
 }

@@ -1,0 +1,68 @@
+//! The training pictures, cut into tiles, each with settings drawn at random.
+
+use std::error::Error;
+use std::path::PathBuf;
+
+use orthocodec::lab::random::Random;
+use orthocodec::{Chroma, Effort, Encoder, Layout, Picture, PixelFormat, Samples, Step, Tune, media};
+use rayon::prelude::*;
+
+const SIDE: usize = 256;
+
+pub struct Tile {
+    pub picture: Picture,
+    pub encoder: Encoder,
+    pub step: Step,
+}
+
+/// Each tile of every RGB picture, so many times. One in `rarity` has effort `best`, and the others `normal`.
+pub fn cut(folders: &[PathBuf], times: usize, rarity: usize) -> Result<Vec<Tile>, Box<dyn Error>> {
+    let mut paths = Vec::new();
+    for folder in folders {
+        for entry in folder.read_dir()? {
+            paths.push(entry?.path());
+        }
+    }
+    paths.retain(|path| path.extension().is_some_and(|extension| extension == "png"));
+    paths.sort_by(|a, b| a.file_name().cmp(&b.file_name()));
+    let pictures = paths.par_iter().map(media::open).collect::<Result<Vec<_>, _>>()?;
+    let (mut tiles, mut random) = (Vec::new(), Random(1));
+    for picture in pictures.iter().filter(|picture| picture.format() == PixelFormat::RGB8) {
+        let (across, down) = (picture.width() / SIDE, picture.height() / SIDE);
+        for i in 0..across * down * times {
+            tiles.push(tile(picture, (i % across * SIDE, i / across % down * SIDE), rarity, &mut random)?);
+        }
+    }
+    if tiles.is_empty() {
+        return Err(format!("there is no 8-bit RGB PNG of {SIDE} x {SIDE} or more to train on").into());
+    }
+    Ok(tiles)
+}
+
+fn tile(
+    picture: &Picture,
+    (left, top): (usize, usize),
+    rarity: usize,
+    random: &mut Random,
+) -> orthocodec::Result<Tile> {
+    let (turn, is_grey) = (random.below(8), random.below(24) == 0);
+    let samples = if let Samples::U8(samples) = picture.samples() { &samples[..] } else { &[] };
+    let pixel = |i: usize| {
+        let mirrored = |place: usize, bit: usize| if turn & bit == 0 { place } else { SIDE - 1 - place };
+        let (x, y) = (mirrored(i % SIDE, 1), mirrored(i / SIDE, 2));
+        // Most pictures are upright.
+        let (x, y) = if turn == 7 || turn == 6 { (y, x) } else { (x, y) };
+        let start = 3 * ((top + y) * picture.width() + left + x);
+        &samples[if is_grey { start + 1..start + 2 } else { start..start + 3 }]
+    };
+    let format = if is_grey { PixelFormat::new(Layout::Grey, 8)? } else { PixelFormat::RGB8 };
+    let picture =
+        Picture::new(SIDE, SIDE, format, Samples::U8((0..SIDE * SIDE).flat_map(pixel).copied().collect()))?;
+    let (tune, finest, octaves) =
+        if random.below(2) == 0 { (Tune::Psnr, 2.2, 4.8) } else { (Tune::Perceptual, 2.6, 3.4) };
+    let encoder = Encoder::new()
+        .tune(tune)
+        .effort(if random.below(rarity) == 0 { Effort::Best } else { Effort::Normal })
+        .chroma(if random.below(10) == 0 { Chroma::Half } else { Chroma::Full });
+    Ok(Tile { picture, encoder, step: Step::new((finest + octaves * random.uniform()).exp2())? })
+}
