@@ -46,6 +46,8 @@ class Tools:
     mixing: bool = False
     best_mixing: bool = False
     video_priors: bool = False
+    learned_filter: bool = False
+    advised: bool = False
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,8 @@ class Header:
     weights: list[Array]
     # By side.
     matrices: dict[int, list[Matrix]]
+    # Whether they are the set `auto`.
+    auto: bool = False
 
     @property
     def video(self) -> bool:
@@ -117,7 +121,7 @@ def read_tools(version: int, fields: Fields) -> Tools:
     if version == 1:
         return Tools()
     mask = fields.number()
-    require(0 < mask < 512, "the set of tools is unknown")
+    require(0 < mask < 2048, "the set of tools is unknown")
     return Tools(
         bands=fields.small() + 1 if mask & 1 else None,
         axes=[[wrap(fields.bits(8), 8) for _ in range(3)] for _ in range(2)] if mask & 2 else None,
@@ -128,6 +132,8 @@ def read_tools(version: int, fields: Fields) -> Tools:
         mixing=bool(mask & 192),
         best_mixing=bool(mask & 128),
         video_priors=bool(mask & 256),
+        learned_filter=bool(mask & 512),
+        advised=bool(mask & 1024),
     )
 
 
@@ -156,13 +162,16 @@ def read_header(version: int, body: bytes) -> Header:
     sides = (block + 1,) if block else SIDES
     weights = read_weights(fields)
     require(not tools.curves or weights[0].size == 1, "there are both curves and a table")
-    matrices = auto_matrices(coder, sides) if fields.flag() else read_matrices(fields, sides)
+    auto = fields.flag()
+    matrices = auto_matrices(coder, sides) if auto else read_matrices(fields, sides)
     if coder is Coder.FAST:
         require(len(sides) == len(matrices[sides[0]]) == 1, "the fast coder needs one side and one matrix")
     else:
         require(set(sides) <= set(SIDES), "the adaptive coder lacks that side")
     skip_metadata(fields)
-    return Header(tools, width, height, layout, depth, alpha, rate, coder, halved, sides, weights, matrices)
+    return Header(
+        tools, width, height, layout, depth, alpha, rate, coder, halved, sides, weights, matrices, auto
+    )
 
 
 def read_run_switches(fields: Fields, tools: Tools) -> RunSwitches:

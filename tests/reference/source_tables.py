@@ -1,4 +1,4 @@
-"""The two tables that format-adaptive.md leaves in the source. No other module knows where they are."""
+"""The tables that the format pages leave in the source. No other module knows where they are."""
 
 import re
 import struct
@@ -19,6 +19,14 @@ def priors(name: str) -> dict[str, tuple[int, ...]]:
         (count,) = struct.unpack_from("<H", data)
         tables[table], data = struct.unpack_from(f"<{count}h", data, 2), data[2 + 2 * count :]
     return tables
+
+
+def filter_weights() -> bytes:
+    return (SOURCE / "decode/adaptive/learned/weights.bin").read_bytes()
+
+
+def adviser_weights() -> bytes:
+    return (SOURCE / "decode/adaptive/advised/weights.bin").read_bytes()
 
 
 @cache

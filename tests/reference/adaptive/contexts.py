@@ -97,3 +97,6 @@ INDEX_BY_LUMA = table(3, 4, 3, 4, 4)
 RAMP_BY_NEAREST = table(4, 8, 8)
 RAMP_BY_CORNERS = table(4, 8, 8)
 RAMP_BY_TREND = table(4, 8, 8)
+
+# That of format-learned.md.
+SIGN = table(3)

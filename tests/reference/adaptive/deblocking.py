@@ -1,9 +1,11 @@
 """The filter across the edges between blocks: "Deblocking"."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from ..notation import Array, Plane, lg, lim, mid, shift, window
-from .state import SCREEN_KINDS, Block, Frame, Kind, coarser
+from .state import SCREEN_KINDS, Block, Frame, Kind, Tree, coarser
 
 STRETCH = 8
 RAMPS = np.array(
@@ -24,10 +26,19 @@ def fill_luma_margin(frame: Frame) -> None:
     frame.canvases[0][:] = window(frame.planes[0], 0, 0, width, height)
 
 
-def deblock(frame: Frame) -> None:
-    for plane in range(frame.header.planes):
-        filter_edges(frame, plane, vertical=True)
-        filter_edges(frame, plane, vertical=False)
+def deblock_within(tree: Tree) -> None:
+    """The edges inside a band, which all come before its borders."""
+    rows = tree.rows
+    for plane in tree.planes:
+        filter_edges(tree.frame, plane, range(STRETCH, tree.width, STRETCH), rows, vertical=True)
+        edges = range(rows.start + STRETCH, rows.stop, STRETCH)
+        filter_edges(tree.frame, plane, edges, range(tree.width), vertical=False)
+
+
+def deblock_border(tree: Tree) -> None:
+    """The edge between a band and the one above it."""
+    for plane in tree.planes:
+        filter_edges(tree.frame, plane, [tree.rows.start], range(tree.width), vertical=False)
 
 
 def is_passed_over(p: Block, q: Block) -> bool:
@@ -37,13 +48,12 @@ def is_passed_over(p: Block, q: Block) -> bool:
     return p is q or screen or (bare and p.mode.motion == q.mode.motion)
 
 
-def filter_edges(frame: Frame, plane: int, vertical: bool) -> None:
+def filter_edges(frame: Frame, plane: int, edges: Iterable[int], lines: range, vertical: bool) -> None:
     tree = min(plane, 1)
     # Either way, a line is a row of `canvas`.
     canvas = frame.canvases[plane] if vertical else frame.canvases[plane].T
-    lines, length = frame.planes[plane].shape if vertical else frame.planes[plane].T.shape
-    for edge in range(STRETCH, length, STRETCH):
-        for line in range(0, lines, STRETCH):
+    for edge in edges:
+        for line in lines[::STRETCH]:
             if vertical:
                 p, q = frame.block_at(tree, edge - 1, line), frame.block_at(tree, edge, line)
             else:

@@ -1,6 +1,7 @@
 """Flags, and the numbers that are made of them: "Decisions"."""
 
 import math
+from collections.abc import Callable
 
 from .. import source_tables
 from ..header import Tools
@@ -13,6 +14,14 @@ CHANCES = [
     clamp(round(32768 / (1 + math.exp((2047.5 - i) / 64))), LEAST_CHANCE, GREATEST_CHANCE)
     for i in range(4096)
 ]
+
+
+def chance(total: int) -> int:
+    return CHANCES[((total >> 14) + 2048) % 4096]
+
+
+def target(value: bool) -> int:
+    return GREATEST_CHANCE if value else LEAST_CHANCE
 
 
 def key_frame_weights(tools: Tools, screen: bool) -> list[int]:
@@ -33,13 +42,18 @@ class Decisions(RangeDecoder):
     def __init__(self, data: bytes, weights: list[int]) -> None:
         super().__init__(data)
         self.weights = weights.copy()
+        # While flags are advised, this reads them, given their contexts' sum and their contexts.
+        self.adviser: Callable[[int, list[int]], bool] | None = None
 
     def flag(self, *contexts: int, index: int = 0) -> bool:
         total = wrap(sum(self.weights[context + index] for context in contexts), 32)
-        chance = CHANCES[((total >> 14) + 2048) % 4096]
-        value = self.decide(chance)
+        if self.adviser:
+            value = self.adviser(total, [context + index for context in contexts])
+        else:
+            value = self.decide(chance(total))
+        error = target(value) - chance(total)
         for context in contexts:
-            self.weights[context + index] += (GREATEST_CHANCE if value else LEAST_CHANCE) - chance
+            self.weights[context + index] += error
         return value
 
     def unary(self, most: int, *contexts: int) -> int:

@@ -6,9 +6,11 @@ from ..container import Run
 from ..fields import Fields
 from ..header import Header, read_frame_switches, read_run_switches
 from ..notation import Plane, ceil
+from .advised.blocks import read_advised_tree
 from .blocks import read_tree
-from .deblocking import deblock, fill_luma_margin
+from .deblocking import deblock_border, deblock_within, fill_luma_margin
 from .decisions import Decisions, key_frame_weights
+from .learned_filter import Gains, correct, read_gains
 from .restoration import read_filters, restore
 from .state import UNIT, Frame, References, Tree
 
@@ -47,26 +49,48 @@ def stretch_order(before: int, after: int, latest: int) -> Iterator[tuple[int, i
         yield from stretch_order(number, after, number)
 
 
+def read_trees(frame: Frame, latest: Frame | None, stream: Decisions, rows: range) -> list[Tree]:
+    header = frame.header
+    trees = [Tree(frame, latest, stream, rows)]
+    if header.planes > 1:
+        down = header.halving(1)[1]
+        trees.append(
+            Tree(frame, latest, stream, range(rows.start >> down, ceil(rows.stop, 1 << down)), trees[0])
+        )
+    advised = header.tools.advised and not latest and not frame.run_switches.screen
+    for tree in trees:
+        (read_advised_tree if advised else read_tree)(tree)
+    return trees
+
+
 def decode_frame(frame: Frame, bands: list[Band], latest: Frame | None) -> None:
     header = frame.header
     weights = latest.weights if latest else key_frame_weights(header.tools, frame.run_switches.screen)
-    filters = []
+    decoded, filters = [], []
     for rows, data in bands:
         stream = Decisions(data, weights)
-        luma = Tree(frame, latest, stream, rows)
-        read_tree(luma)
-        if header.planes > 1:
-            down = header.halving(1)[1]
-            read_tree(
-                Tree(frame, latest, stream, range(rows.start >> down, ceil(rows.stop, 1 << down)), luma)
-            )
+        trees = read_trees(frame, latest, stream, rows)
+        gains = read_gains(stream, header.planes) if header.tools.learned_filter and not latest else None
+        decoded.append((trees, gains))
         if rows.start == 0:
             filters = [read_filters(stream, plane) for plane in range(header.planes)]
             frame.weights = stream.weights
     fill_luma_margin(frame)
-    if frame.run_switches.deblocking:
-        deblock(frame)
+    for trees, gains in decoded:
+        filter_band(trees, gains, frame.run_switches.deblocking)
     restore(frame, filters)
+
+
+def filter_band(trees: list[Tree], gains: list[Gains] | None, deblocking: bool) -> None:
+    """The bands above must have been filtered."""
+    if deblocking:
+        for tree in trees:
+            deblock_within(tree)
+    if gains:
+        correct(trees, gains)
+    if deblocking and trees[0].rows.start:
+        for tree in trees:
+            deblock_border(tree)
 
 
 class AdaptiveDecoder:
