@@ -42,7 +42,11 @@ fn main() -> Result<(), Box<dyn Error>> {
     add("learned-p", &best_eye, (Layout::Yuv422, 16), (19, 133), (Some(2), false, &[]))?;
     add("learned-q", &best_set.quant(Quant::jpeg()), (Layout::Grey, 8), (37, 41), (None, false, &[]))?;
     add("learned-screen-r", &best, (Layout::Rgb, 8), (67, 27), (None, true, &[]))?;
+    add("learned-t", &best, (Layout::Rgb, 8), (11, 200), (Some(3), false, &[]))?;
+    add("learned-u", &best_eye, (Layout::Yuv420, 8), (13, 140), (Some(2), false, &[]))?;
     add("learned-video-s", &best_eye, (Layout::Yuv420, 8), (29, 21), (None, false, &[2]))?;
+    add("secondary-v", &plain(), (Layout::Rgb, 8), (131, 67), (None, false, &[]))?;
+    add("secondary-video-w", &halved, (Layout::Rgb, 16), (67, 35), (None, false, &[4]))?;
     add("bands-f", &plain(), (Layout::Rgb, 8), (13, 450), (Some(7), false, &[]))?;
     add("bands-video-g", &plain(), (Layout::Yuv420, 8), (9, 391), (Some(3), false, &[3]))
 }
@@ -56,12 +60,10 @@ fn add(
 ) -> Result<(), Box<dyn Error>> {
     let still = Description::new(width, height, format(layout, depth));
     let description = if runs.is_empty() { still } else { still.with_frame_rate(25, 1) };
-    let file = forced::invent(
-        encoder,
-        description,
-        (bands, screens, runs),
-        crc32fast::hash(name.as_bytes()).into(),
-    )?;
+    // The other cases prove files without secondary transforms, which `auto` would bring.
+    let secondary = ["secondary", "perceptual", "screen", "learned"].iter().any(|tool| name.contains(tool));
+    let (tools, seed) = (forced::Tools { bands, screens, secondary }, crc32fast::hash(name.as_bytes()));
+    let file = forced::invent(encoder, description, (tools, runs), seed.into())?;
     let case = format!("forced-{name}.");
     let mut files = fs::read_dir(FOLDER)?.flatten();
     match files.find(|stored| stored.file_name().to_string_lossy().starts_with(&case)) {

@@ -46,10 +46,20 @@ fn main() -> Outcome {
     let best = Cases { prefix: "mixing".to_owned(), encoder: encoder(Effort::Best, 14.0) };
     best.add("lossy-alpha", &best.encoder, &[view(21, 13, PixelFormat::RGB8.with_alpha()?, 0, 14)])?;
     add_screens()?;
+    add_secondary()?;
     add_learned()
 }
 
-/// The learned filter and advised coding. The cases named `best-` are from before them.
+/// Secondary transforms and turned axes. Those cases named `normal-` that are tuned for PSNR are from before them.
+fn add_secondary() -> Outcome {
+    let cases = Cases { prefix: "secondary".to_owned(), encoder: encoder(Effort::Normal, 14.0) };
+    let (plain, source) = (&cases.encoder, [picture(70, 45, PixelFormat::RGB8)]);
+    cases.add("sample", &encoder(Effort::Normal, 48.0), &[media::open("assets/sample.png")?])?;
+    cases.add("finest", &encoder(Effort::Normal, 0.25), &[picture(33, 17, format(Layout::Rgb, 16))])?;
+    cases.add("dtt-jpeg", &plain.clone().transform("dtt+secondary".parse()?).quant(Quant::jpeg()), &source)
+}
+
+/// The learned filter. Likewise, the cases named `best-` may be from before it.
 fn add_learned() -> Outcome {
     let cases = Cases { prefix: "learned".to_owned(), encoder: encoder(Effort::Best, 30.0) };
     let (plain, source) = (&cases.encoder, [picture(71, 45, PixelFormat::RGB8)]);

@@ -12,13 +12,8 @@ use std::io::BufReader;
 use std::path::PathBuf;
 
 use orthocodec::lab::initial_weights::fit_initial_weights;
-use orthocodec::{
-    Description, Effort, Encoder, Layout, Limits, Picture, PixelFormat, Samples, Step, Target, Tune, media,
-};
+use orthocodec::{Effort, Encoder, Limits, Picture, PixelFormat, Step, Target, Tune, media};
 use rayon::prelude::*;
-
-const CLIP_SIZE: (usize, usize) = (256, 192);
-const CLIP_FRAMES: usize = 33;
 
 fn main() -> Result<(), Box<dyn Error>> {
     let arguments: Vec<PathBuf> = std::env::args_os().skip(1).map(PathBuf::from).collect();
@@ -34,7 +29,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         Some("video") => paths.par_iter().enumerate().map(video_file).collect::<Result<_, _>>()?,
         _ => return Err("the kinds of priors are psnr, perceptual, screen and video".into()),
     };
-    std::fs::write(output, fit_initial_weights(&files, kind != "psnr")?)?;
+    std::fs::write(output, fit_initial_weights(&files)?)?;
     println!("fitted to {} files of {} bytes", files.len(), files.iter().map(Vec::len).sum::<usize>());
     Ok(())
 }
@@ -59,14 +54,14 @@ fn video_file((index, path): (usize, &PathBuf)) -> orthocodec::Result<Vec<u8>> {
     video.finish()
 }
 
-/// One picture at two steps. Predicted frames keep the priors of version 1.
+/// One picture at two steps.
 fn perceptual_files(pictures: &[Picture], index: usize) -> Files {
     let encode = |octaves: f64, effort: Effort| {
         let step = Target::Step(Step::new((octaves + (index % 7) as f64 / 7.0).exp2())?);
         Encoder::new().tune(Tune::Perceptual).effort(effort).target(step).encode(&pictures[index])
     };
     let fine = encode(if index.is_multiple_of(12) { 1.0 } else { 3.3 }, Effort::Normal)?;
-    Ok(vec![fine, encode(4.3, if index.is_multiple_of(3) { Effort::Best } else { Effort::Normal })?])
+    Ok(vec![fine, encode(4.3, coarse_effort(index))?])
 }
 
 /// One screenshot in both tunings.
@@ -81,82 +76,17 @@ fn screen_files(pictures: &[Picture], index: usize) -> Files {
     Ok(vec![encode(Tune::Psnr, 4.5)?, encode(Tune::Perceptual, 4.0)?])
 }
 
-/// One picture's share of the settings, and for every third a clip made from it.
+/// One picture at two steps, which are now and then very fine or tuned for SSIM.
 fn files(pictures: &[Picture], index: usize) -> Files {
-    let encoder = |octaves: f64, effort: Effort| {
-        let step = Step::new((octaves + (index % 7) as f64 / 7.0).exp2())?;
-        Ok::<_, orthocodec::Error>(Encoder::new().effort(effort).target(Target::Step(step)))
+    let encode = |octaves: f64, tune: Tune, effort: Effort| {
+        let step = Target::Step(Step::new((octaves + (index % 7) as f64 / 4.7).exp2())?);
+        Encoder::new().tune(tune).effort(effort).target(step).encode(&pictures[index])
     };
     let tune = if index.is_multiple_of(8) { Tune::Ssim } else { Tune::Psnr };
-    let mut files = vec![
-        encoder(if index.is_multiple_of(12) { 0.5 } else { 3.0 }, Effort::Normal)?
-            .encode(&pictures[index])?,
-        encoder(4.0, Effort::Normal)?.tune(tune).encode(&pictures[index])?,
-        encoder(5.0, if index.is_multiple_of(2) { Effort::Best } else { Effort::Normal })?
-            .encode(&pictures[index])?,
-    ];
-    if index.is_multiple_of(3) {
-        let format = PixelFormat::new(Layout::Yuv420, 8)?;
-        let description = Description::new(CLIP_SIZE.0, CLIP_SIZE.1, format).with_frame_rate(30, 1);
-        let mut video = encoder(2.5 + (index % 2) as f64, Effort::Normal)?.video(description, Vec::new())?;
-        let layers = [index, (index + 31) % pictures.len()].map(|index| &pictures[index]);
-        for time in 0..CLIP_FRAMES {
-            video.push(Picture::new(
-                CLIP_SIZE.0,
-                CLIP_SIZE.1,
-                format,
-                Samples::U8(frame(layers, index as f32, time as f32)),
-            )?)?;
-        }
-        files.push(video.finish()?);
-    }
-    Ok(files)
+    let fine = encode(if index.is_multiple_of(24) { 0.5 } else { 3.2 }, tune, Effort::Normal)?;
+    Ok(vec![fine, encode(4.7, Tune::Psnr, coarse_effort(index))?])
 }
 
-/// An unsteady camera pans and zooms over one picture while a wobbling patch of another crosses it.
-fn frame([back, front]: [&Picture; 2], seed: f32, time: f32) -> Vec<u8> {
-    let (width, height) = CLIP_SIZE;
-    let pace = (seed * 0.7).sin().abs();
-    let colour = |x: f32, y: f32| {
-        let (across, down) = (x - 70.0 - 3.0 * time, y - 96.0 - 25.0 * (0.15 * time + seed).sin());
-        if across * across + 0.6 * down * down < 2500.0 {
-            let wobble = |place: f32| 3.0 * (0.3 * time + 0.04 * place).sin();
-            return sample(front, 256.0 + across + wobble(down), 256.0 + down + wobble(across));
-        }
-        let zoom = 1.3 + 0.004 * pace * time;
-        sample(
-            back,
-            20.0 + zoom * x + pace * (2.3 * time + (0.9 * time).sin()),
-            90.0 + zoom * y + pace * 6.0 * (0.2 * time).cos(),
-        )
-    };
-    let grain = |i: usize| {
-        ((i as u32).wrapping_add(time as u32 * 99_991).wrapping_pow(3).wrapping_mul(2_654_435_761) >> 24)
-            as f32
-            / 64.0
-            - 2.0
-    };
-    let luma = (0..width * height).map(|i| colour((i % width) as f32, (i / width) as f32)[0] + grain(i));
-    let chroma = |plane: usize| {
-        (0..width * height / 4)
-            .map(move |i| colour((2 * i % width) as f32 + 0.5, (2 * i / width * 2) as f32 + 0.5)[plane])
-    };
-    luma.chain(chroma(1)).chain(chroma(2)).map(|value| value.round() as u8).collect()
-}
-
-/// Y, U and V between the pixels of an RGB picture.
-fn sample(picture: &Picture, x: f32, y: f32) -> [f32; 3] {
-    let Samples::U8(samples) = picture.samples() else { return [0.0; 3] };
-    let [red, green, blue] = [0, 1, 2].map(|channel| {
-        let at = |x: f32, y: f32| {
-            f32::from(
-                samples[3 * (y as usize % picture.height() * picture.width() + x as usize % picture.width())
-                    + channel],
-            )
-        };
-        let row = |y: f32| at(x, y) + x.fract() * (at(x + 1.0, y) - at(x, y));
-        row(y) + y.fract() * (row(y + 1.0) - row(y))
-    });
-    let luma = 0.299 * red + 0.587 * green + 0.114 * blue;
-    [16.0 + 0.859 * luma, 128.0 + 0.496 * (blue - luma), 128.0 + 0.627 * (red - luma)]
+fn coarse_effort(index: usize) -> Effort {
+    if index % 12 == 5 { Effort::Best } else { Effort::Normal }
 }

@@ -1,15 +1,17 @@
-//! Trains the networks of effort `best` on folders of RGB pictures.
+//! Trains the secondary kernels or the learned filter, on folders of RGB pictures.
 //!
-//!     cargo run --release --features internals --example train -- filter|advisers OUTPUT FOLDER...
+//!     cargo run --release --features internals --example train -- kernels|filter OUTPUT FOLDER...
 //!
-//! The results are the two files `weights.bin` under `src/decode/adaptive`. On 88 megapixels and two cores,
-//! each takes a quarter of an hour or so, and 4 GB. Everything is seeded, but the advisers' cases are drawn by
-//! the sizes of files, which depend on the weights in place. New weights need a new coding tool, once the
-//! old ones are released.
+//! The results are `src/matrix/secondary.bin` and `src/decode/adaptive/learned/weights.bin`. The kernels also
+//! need the clips of `cut_clips.py` in one of the folders, and `fit_weights` after them. On 88 megapixels and
+//! two cores they take three minutes, and the filter twenty minutes and 4 GB.
+//!
+//! Everything is seeded. But the cases come from the encoder as it is, so after a change to that, or to the
+//! kernels, the numbers are similar and not the same. New ones need a new coding tool, once the old are released.
 
-mod advisers;
 mod descent;
 mod filter;
+mod kernels;
 mod layer;
 mod products;
 mod tiles;
@@ -20,15 +22,14 @@ use std::path::PathBuf;
 fn main() -> Result<(), Box<dyn Error>> {
     let arguments: Vec<PathBuf> = std::env::args_os().skip(1).map(PathBuf::from).collect();
     let [kind, output, folders @ ..] = &arguments[..] else {
-        return Err("usage: train filter|advisers OUTPUT FOLDER...".into());
+        return Err("usage: train kernels|filter OUTPUT FOLDER...".into());
     };
     let weights = match kind.to_str() {
-        Some("filter") => filter::train(&filter::lessons(&tiles::cut(folders, 2, 10)?)?, (36_000, 0.015)),
-        Some("advisers") => {
-            let cases = advisers::cases(&advisers::files(&tiles::cut(folders, 1, 1)?)?)?;
-            advisers::train(&cases, [2500, 5000, 7000, 20_000, 6000], 0.012)
+        Some("kernels") => {
+            kernels::train(&kernels::corners(&tiles::cut(folders, 2, 50)?, &tiles::clips(folders)?)?)?
         }
-        _ => return Err("the kinds of network are filter and advisers".into()),
+        Some("filter") => filter::train(&filter::lessons(&tiles::cut(folders, 2, 10)?)?, (36_000, 0.015)),
+        _ => return Err("the kinds are kernels and filter".into()),
     };
     Ok(std::fs::write(output, weights)?)
 }

@@ -1,10 +1,12 @@
 //! The training pictures, cut into tiles, each with settings drawn at random.
 
 use std::error::Error;
+use std::fs::File;
+use std::io::BufReader;
 use std::path::PathBuf;
 
 use orthocodec::lab::random::Random;
-use orthocodec::{Chroma, Effort, Encoder, Layout, Picture, PixelFormat, Samples, Step, Tune, media};
+use orthocodec::{Chroma, Effort, Encoder, Layout, Limits, Picture, PixelFormat, Samples, Step, Tune, media};
 use rayon::prelude::*;
 
 const SIDE: usize = 256;
@@ -17,15 +19,7 @@ pub struct Tile {
 
 /// Each tile of every RGB picture, so many times. One in `rarity` has effort `best`, and the others `normal`.
 pub fn cut(folders: &[PathBuf], times: usize, rarity: usize) -> Result<Vec<Tile>, Box<dyn Error>> {
-    let mut paths = Vec::new();
-    for folder in folders {
-        for entry in folder.read_dir()? {
-            paths.push(entry?.path());
-        }
-    }
-    paths.retain(|path| path.extension().is_some_and(|extension| extension == "png"));
-    paths.sort_by(|a, b| a.file_name().cmp(&b.file_name()));
-    let pictures = paths.par_iter().map(media::open).collect::<Result<Vec<_>, _>>()?;
+    let pictures = paths(folders, "png")?.par_iter().map(media::open).collect::<Result<Vec<_>, _>>()?;
     let (mut tiles, mut random) = (Vec::new(), Random(1));
     for picture in pictures.iter().filter(|picture| picture.format() == PixelFormat::RGB8) {
         let (across, down) = (picture.width() / SIDE, picture.height() / SIDE);
@@ -37,6 +31,26 @@ pub fn cut(folders: &[PathBuf], times: usize, rarity: usize) -> Result<Vec<Tile>
         return Err(format!("there is no 8-bit RGB PNG of {SIDE} x {SIDE} or more to train on").into());
     }
     Ok(tiles)
+}
+
+/// The frames of every clip.
+pub fn clips(folders: &[PathBuf]) -> Result<Vec<Vec<Picture>>, Box<dyn Error>> {
+    let frames = |path: &PathBuf| -> orthocodec::Result<_> {
+        media::Y4mReader::new(BufReader::new(File::open(path)?), &Limits::default())?.collect()
+    };
+    Ok(paths(folders, "y4m")?.iter().map(frames).collect::<Result<_, _>>()?)
+}
+
+fn paths(folders: &[PathBuf], extension: &str) -> std::io::Result<Vec<PathBuf>> {
+    let mut paths = Vec::new();
+    for folder in folders {
+        for entry in folder.read_dir()? {
+            paths.push(entry?.path());
+        }
+    }
+    paths.retain(|path| path.extension().is_some_and(|own| own == extension));
+    paths.sort_by(|a, b| a.file_name().cmp(&b.file_name()));
+    Ok(paths)
 }
 
 fn tile(

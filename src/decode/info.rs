@@ -1,6 +1,7 @@
 //! What can be said about a compressed file.
 
 use crate::format::{Coder, Header, Run};
+use crate::matrix::Transform;
 use crate::{BlockSize, Chroma, Description, Statistics, Step};
 
 /// How a file was coded, from [`Decoder::inspect`](crate::Decoder::inspect).
@@ -36,6 +37,7 @@ pub struct Info {
 
 impl Info {
     pub(super) fn new(header: &Header) -> Self {
+        let is_added = header.tools.secondary && !header.matrices.is_auto();
         Self {
             description: header.description.clone(),
             version: header.tools.version(),
@@ -43,7 +45,7 @@ impl Info {
             frames: 0,
             key_frames: 0,
             coder: header.coder.name(),
-            transform: header.matrices.name().to_owned(),
+            transform: header.matrices.name().to_owned() + if is_added { Transform::SECONDARY } else { "" },
             block: header.block,
             quant: if header.tools.curves.is_some() {
                 "perceptual".to_owned()

@@ -5,50 +5,6 @@ use fearless_simd::{f32x16, i32x16};
 
 use super::cpu::{Cpu, on_cpu};
 
-/// The low bits of a float that are dropped, so that 4096 logarithms sum within 32 bits.
-const DROPPED: u32 = 12;
-
-/// `sum of log2(1 + (scale * c)^2)`, with the logarithm straight between powers of two. A small
-/// coefficient then counts as the distortion of dropping it, and a large one as the bits to code it.
-/// With it comes [`last_above`].
-pub(crate) fn log_energy(
-    cpu: Cpu,
-    coefficients: &[i32],
-    scale: f32,
-    ordinals: &[i32],
-    threshold: i32,
-) -> (f32, usize) {
-    fn plain(coefficients: &[i32], scale: f32) -> i32 {
-        let logarithm = |scaled: f32| ((scaled * scaled + 1.0).to_bits() >> DROPPED) as i32;
-        coefficients.iter().map(|&c| logarithm(c as f32 * scale)).fold(0, i32::wrapping_add)
-    }
-    #[inline(always)]
-    fn wide<S: Simd>(
-        simd: S,
-        coefficients: &[i32],
-        scale: f32,
-        ordinals: &[i32],
-        threshold: i32,
-    ) -> (i32, usize) {
-        let (mut sums, mut last) = (i32x16::splat(simd, 0), i32x16::splat(simd, 0));
-        for (values, ordinals) in coefficients.as_chunks().0.iter().zip(ordinals.as_chunks().0) {
-            let values = i32x16::load_array_ref(simd, values);
-            let scaled = values.to_float::<f32x16<S>>() * scale;
-            sums += (scaled * scaled + 1.0).bitcast::<i32x16<S>>() >> DROPPED;
-            last = last
-                .max(values.abs().simd_gt(threshold).to_vector() & i32x16::load_array_ref(simd, ordinals));
-        }
-        (sums.reduce_sum(), last.reduce_max() as usize)
-    }
-    let (sum, last) = on_cpu!(
-        cpu,
-        (plain(coefficients, scale), last_above(cpu, coefficients, ordinals, threshold)),
-        simd => wide(simd, coefficients, scale, ordinals, threshold)
-    );
-    let ones = ((1f32.to_bits() >> DROPPED) as i32).wrapping_mul(coefficients.len() as i32);
-    (sum.wrapping_sub(ones) as f32 / (1 << (23 - DROPPED)) as f32, last)
-}
-
 /// Exact at powers of two, and straight between them.
 #[inline(always)]
 pub(crate) fn rough_log2(value: f32) -> f32 {
@@ -120,22 +76,10 @@ mod tests {
     use crate::dsp::cpu::{assert_paths_agree, noise};
 
     #[test]
-    fn log_energy_is_near_its_formula_on_every_path() {
-        for (count, range) in [(16, 30), (4096, i16::MAX)] {
-            let coefficients: Vec<i32> = noise(1, count, range).into_iter().map(i32::from).collect();
-            let ordinals: Vec<i32> = (1..=count as i32).rev().collect();
-            let exact: f32 = coefficients.iter().map(|&c| (1.0 + (c as f32 * 0.5).powi(2)).log2()).sum();
-            assert!(
-                (log_energy(Cpu::current(), &coefficients, 0.5, &ordinals, 25).0 - exact).abs()
-                    < 0.09 * count as f32
-            );
-            assert_paths_agree(|cpu| {
-                (
-                    log_energy(cpu, &coefficients, 0.5, &ordinals, 25),
-                    last_above(cpu, &coefficients, &ordinals, 25),
-                )
-            });
-        }
+    fn the_last_large_coefficient_is_found_on_every_path() {
+        let (mut coefficients, ordinals) = ([3; 64], Vec::from_iter((1..=64).rev()));
+        (coefficients[20], coefficients[40]) = (-9, 9);
+        assert_paths_agree(|cpu| assert_eq!(last_above(cpu, &coefficients, &ordinals, 8), 44));
     }
 
     #[test]

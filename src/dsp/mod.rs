@@ -16,15 +16,16 @@ pub(crate) mod least_squares;
 pub(crate) mod moments;
 pub(crate) mod network;
 pub(crate) mod pages;
-pub(crate) mod perceptron;
 pub(crate) mod prefetch;
 pub(crate) mod restore;
+pub(crate) mod rotate;
 pub(crate) mod significance;
 pub(crate) mod sparsity;
 pub(crate) mod ssim;
 pub(crate) mod ssimulacra2;
 pub(crate) mod strip;
 pub(crate) mod surface;
+pub(crate) mod template;
 pub(crate) mod transform;
 pub(crate) mod viterbi;
 #[cfg(feature = "internals")]

@@ -3,7 +3,7 @@
 //! Values count 256ths and weights 4096ths. Sums wrap and results saturate, alike on every path.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{i16x16, i32x8};
+use fearless_simd::{i16x16, i16x32, i32x16};
 
 use super::cpu::{Cpu, on_cpu};
 
@@ -15,7 +15,7 @@ pub const GROUP: usize = 8;
 pub(crate) const LANES: usize = 16;
 /// The places that are worked out together.
 pub(crate) const BATCH: usize = 4;
-pub(super) const WEIGHT_BITS: u32 = 12;
+const WEIGHT_BITS: u32 = 12;
 
 pub(crate) type Channels = [i16; CHANNELS];
 /// Three rows, and where each starts.
@@ -50,7 +50,7 @@ pub(crate) fn stored_outputs(file: &mut &[u8], outputs: usize, inputs: usize) ->
 }
 
 /// What a sum starts from: the bias, and a half for rounding.
-pub(super) fn start(bias: i16) -> i32 {
+fn start(bias: i16) -> i32 {
     (2 * i32::from(bias) + 1) << (WEIGHT_BITS - 1)
 }
 
@@ -82,7 +82,12 @@ impl Layer {
     /// Fills `output`, which is whole batches long, with the layer's results plus any `addend`. Each of the
     /// `rows` has one more place at either end.
     pub fn apply(&self, cpu: Cpu, rows: Rows, addend: Option<&[Channels]>, output: &mut [Channels]) {
-        on_cpu!(cpu, self.plain(rows, addend, output), simd => self.wide(simd, rows, addend, output));
+        // Only the widest vectors leave registers for two parts at once.
+        on_cpu!(cpu, self.plain(rows, addend, output), simd => if is_widest(simd) && self.parts.len() == 2 {
+            self.wide::<_, 2>(simd, rows, addend, output)
+        } else {
+            self.wide::<_, 1>(simd, rows, addend, output)
+        });
     }
 
     fn plain(&self, rows: Rows, addend: Option<&[Channels]>, output: &mut [Channels]) {
@@ -104,44 +109,68 @@ impl Layer {
         }
     }
 
+    /// Works on `P` parts at a time.
     #[inline(always)]
-    fn wide<S: Simd>(&self, simd: S, rows: Rows, addend: Option<&[Channels]>, output: &mut [Channels]) {
-        const HALF: usize = LANES / 2;
+    fn wide<S: Simd, const P: usize>(
+        &self,
+        simd: S,
+        rows: Rows,
+        addend: Option<&[Channels]>,
+        output: &mut [Channels],
+    ) {
         const GROUPS: usize = CHANNELS / GROUP;
         let groups = rows.0.as_flattened().as_chunks::<2>().0.as_chunks::<{ GROUP / 2 }>().0;
         let offsets: Vec<usize> =
             self.taps.iter().map(|tap| (rows.1[tap.row] + tap.column) * GROUPS + tap.group).collect();
         for (batch, output) in output.as_chunks_mut::<BATCH>().0.iter_mut().enumerate() {
             let x = batch * BATCH;
-            for (first, (starts, all)) in (0..CHANNELS).step_by(LANES).zip(&self.parts) {
-                let mut low = [i32x8::from_slice(simd, &starts[..HALF]); BATCH];
-                let mut high = [i32x8::from_slice(simd, &starts[HALF..]); BATCH];
-                for (offset, weights) in offsets.iter().zip(all.as_chunks::<{ GROUP / 2 }>().0) {
+            for (first, parts) in (0..CHANNELS).step_by(P * LANES).zip(self.parts.as_chunks::<P>().0) {
+                let mut sums = [[i32x16::splat(simd, 0); BATCH]; P];
+                let mut all: [&[[PairWeights; GROUP / 2]]; P] = [&[]; P];
+                for part in 0..P {
+                    sums[part] = [i32x16::load_array(simd, parts[part].0); BATCH];
+                    all[part] = &parts[part].1.as_chunks().0[..offsets.len()];
+                }
+                for (tap, offset) in offsets.iter().enumerate() {
                     let inputs = &groups[offset + x * GROUPS..][..=(BATCH - 1) * GROUPS];
-                    for (pair, PairWeights(weights)) in weights.iter().enumerate() {
-                        let first_half = i16x16::from_slice(simd, weights[..HALF].as_flattened());
-                        let second_half = i16x16::from_slice(simd, weights[HALF..].as_flattened());
-                        for place in 0..BATCH {
-                            let inputs = bytemuck::cast(inputs[place * GROUPS][pair]);
-                            let inputs = i32x8::splat(simd, inputs).bitcast::<i16x16<S>>();
-                            low[place] += first_half.pairwise_dot_product(inputs);
-                            high[place] += second_half.pairwise_dot_product(inputs);
+                    for pair in 0..GROUP / 2 {
+                        for (sums, all) in sums.iter_mut().zip(all) {
+                            let weights = i16x32::from_slice(simd, all[tap][pair].0.as_flattened());
+                            for (place, sum) in sums.iter_mut().enumerate() {
+                                let inputs =
+                                    i32x16::splat(simd, bytemuck::cast(inputs[place * GROUPS][pair]));
+                                *sum += weights.pairwise_dot_product(inputs.bitcast::<i16x32<S>>());
+                            }
                         }
                     }
                 }
-                for (place, channels) in output.iter_mut().enumerate() {
-                    let results: i16x16<S> =
-                        (low[place] >> WEIGHT_BITS).saturating_narrow(high[place] >> WEIGHT_BITS);
-                    let mut results = results.max(self.floor);
-                    if let Some(addend) = addend {
-                        results = results
-                            .saturating_add(i16x16::from_slice(simd, &addend[x + place][first..][..LANES]));
+                for (first, sums) in (first..).step_by(LANES).zip(sums) {
+                    for (place, (channels, sum)) in output.iter_mut().zip(sums).enumerate() {
+                        let mut results = narrowed(sum).max(self.floor);
+                        if let Some(addend) = addend {
+                            results = results.saturating_add(i16x16::from_slice(
+                                simd,
+                                &addend[x + place][first..][..LANES],
+                            ));
+                        }
+                        results.store_slice(&mut channels[first..][..LANES]);
                     }
-                    results.store_slice(&mut channels[first..][..LANES]);
                 }
             }
         }
     }
+}
+
+#[inline(always)]
+fn is_widest<S: Simd>(_: S) -> bool {
+    S::i32s::LEN == LANES
+}
+
+/// Sums as values.
+#[inline(always)]
+fn narrowed<S: Simd>(sums: i32x16<S>) -> i16x16<S> {
+    let (low, high) = (sums >> WEIGHT_BITS).split();
+    low.saturating_narrow(high)
 }
 
 #[cfg(test)]

@@ -41,13 +41,6 @@ impl Basis {
         self.padded
     }
 
-    /// The weights of an even input and of the next in each output, with so many fraction bits, rounded down.
-    #[inline]
-    pub fn columns(&self, input: usize, bits: u32) -> impl Iterator<Item = [i32; 2]> {
-        let pairs = &self.pairs()[input / 2 * self.padded..][..self.padded];
-        pairs.iter().map(move |pair| pair.map(|weight| (i32::from(weight) << bits) >> self.shift))
-    }
-
     fn new(size: usize, shift: u32, weight: impl Fn(usize, usize) -> i16) -> Self {
         debug_assert!(size <= MAX_SIZE && shift <= 15);
         let padded = size.next_power_of_two().max(4);

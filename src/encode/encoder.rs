@@ -184,7 +184,7 @@ impl Encoder {
             tools: Toolset {
                 mixing: mixes_alpha.then_some(Strength::Normal),
                 learned_filter: effort == Effort::Best,
-                advised: effort == Effort::Best,
+                secondary: effort != Effort::Fast && transform.has_secondary(),
                 ..tools
             },
             coder: if effort == Effort::Fast { Coder::Fast } else { Coder::Adaptive },
@@ -196,6 +196,8 @@ impl Encoder {
         };
         let needs_adaptive = if header.matrices.most_members() > 1 {
             Some("a set of matrices")
+        } else if transform.has_secondary() && !transform.is_auto() {
+            Some("a secondary transform")
         } else {
             (tune == Tune::Ssim).then_some("the tuning ssim")
         };

@@ -2,6 +2,7 @@
 
 pub(crate) mod adaptive;
 mod aim;
+mod axes;
 mod bitrate;
 mod channels;
 mod distortion;

@@ -32,6 +32,14 @@ impl Setup {
         self
     }
 
+    /// For a still picture. With PSNR as the measure, the adaptive coder turns the chroma axes to suit it.
+    pub fn for_picture(mut self, picture: &Picture) -> Self {
+        if self.header.coder == Coder::Adaptive && self.tune == Tune::Psnr {
+            self.header.tools.axes = super::axes::fit(picture);
+        }
+        self
+    }
+
     /// For a file whose steps are about this one. The weights that suit the eye depend on that.
     pub fn at(&self, step: Step) -> Self {
         let (mut setup, geometry) = (self.clone(), self.header.geometry());

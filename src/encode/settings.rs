@@ -11,7 +11,7 @@ pub enum Effort {
     Fast,
     /// Blocks of 4 to 64, prediction, a matrix chosen for each block, and arithmetic coding.
     Normal,
-    /// `Normal`, searched much harder, with small networks for probabilities and as a filter. Slower to decode.
+    /// `Normal`, searched much harder, and filtered by a small network. Slower to decode.
     Best,
 }
 

@@ -2,9 +2,8 @@
 
 use std::cell::Cell;
 
-use super::advice::Advisable;
 use super::arithmetic::{ArithmeticDecoder, ArithmeticEncoder};
-use super::logistic::{CONTEXTS, Model, chance, change, cost, error};
+use super::logistic::{CONTEXTS, Model, chance, change, cost};
 
 /// How many "greater than" flags a level has. Their weights lie side by side, in a row.
 pub(crate) const LEVEL_FLAGS: usize = 4;
@@ -117,29 +116,6 @@ impl BinCoder for Writer {
     }
 }
 
-impl Advisable for Writer {
-    fn reads(&self) -> bool {
-        false
-    }
-
-    fn logit(&self, contexts: &[usize]) -> i32 {
-        contexts.iter().fold(0, |sum, context| sum.wrapping_add(self.model.0[context % CONTEXTS]))
-    }
-
-    fn advised(&mut self, contexts: &[usize], [plain, logit]: [i32; 2], value: bool) -> bool {
-        self.stream.encode(value, chance([logit]));
-        for context in contexts {
-            let weight = &mut self.model.0[context % CONTEXTS];
-            *weight = weight.wrapping_add(error(plain, value));
-        }
-        value
-    }
-
-    fn plain_bits(&mut self, count: u32, value: u32) -> u32 {
-        self.bits(count, value)
-    }
-}
-
 /// Reads decisions and learns from them.
 #[derive(Clone, Copy)]
 pub(crate) struct Reader<'a> {
@@ -210,28 +186,6 @@ impl BinCoder for Reader<'_> {
     #[inline(always)]
     fn bit(&mut self, _: bool) -> bool {
         self.stream.decode_bit()
-    }
-}
-
-impl Advisable for Reader<'_> {
-    fn reads(&self) -> bool {
-        true
-    }
-
-    fn logit(&self, contexts: &[usize]) -> i32 {
-        contexts.iter().fold(0, |sum, context| sum.wrapping_add(self.weights[context % CONTEXTS].get()))
-    }
-
-    fn advised(&mut self, contexts: &[usize], [plain, logit]: [i32; 2], _: bool) -> bool {
-        let outcome = self.stream.decode(chance([logit]), |_| ());
-        for context in contexts {
-            self.weights[context % CONTEXTS].update(|weight| weight.wrapping_add(error(plain, outcome)));
-        }
-        outcome
-    }
-
-    fn plain_bits(&mut self, count: u32, value: u32) -> u32 {
-        self.bits(count, value)
     }
 }
 

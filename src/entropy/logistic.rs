@@ -67,10 +67,11 @@ impl Model {
         Self(bytemuck::zeroed_box())
     }
 
-    /// Sets some weights from little-endian 16-bit numbers with [`STORED_BITS`] fraction bits.
-    pub fn load(&mut self, contexts: Range<usize>, stored: &[u8]) {
-        for (weight, &stored) in self.0[contexts].iter_mut().zip(stored.as_chunks().0) {
-            *weight = i32::from(i16::from_le_bytes(stored)) << (WEIGHT_BITS - STORED_BITS);
+    /// Adds numbers with so many fraction bits to some weights.
+    #[inline]
+    pub fn add(&mut self, contexts: Range<usize>, numbers: impl Iterator<Item = i16>, bits: u32) {
+        for (weight, number) in self.0[contexts].iter_mut().zip(numbers) {
+            *weight += i32::from(number) << (WEIGHT_BITS - bits);
         }
     }
 
@@ -96,7 +97,7 @@ pub(super) fn chance<const N: usize>(weights: [i32; N]) -> u32 {
 
 /// The bits that an outcome of it takes.
 #[inline(always)]
-pub(crate) fn cost<const N: usize>(weights: [i32; N], outcome: bool) -> f32 {
+pub(super) fn cost<const N: usize>(weights: [i32; N], outcome: bool) -> f32 {
     COSTS[if outcome { step(weights) } else { STEPS - 1 - step(weights) }]
 }
 
@@ -113,12 +114,6 @@ fn step<const N: usize>(weights: [i32; N]) -> usize {
 #[inline(always)]
 pub(super) fn change(chance: u32, outcome: bool) -> i32 {
     (if outcome { ONE - LEAST } else { LEAST }) - chance as i32
-}
-
-/// What an outcome adds to weights whose sum is this logit: its error, in 32768ths.
-#[inline(always)]
-pub(crate) fn error(logit: i32, outcome: bool) -> i32 {
-    change(chance([logit]), outcome)
 }
 
 #[cfg(test)]

@@ -1,6 +1,5 @@
 //! Prefix codes and the arithmetic coder.
 
-pub(crate) mod advice;
 pub(crate) mod arithmetic;
 pub(crate) mod audit;
 pub(crate) mod bits;

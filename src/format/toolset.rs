@@ -35,8 +35,8 @@ pub(crate) struct Toolset {
     pub video_priors: bool,
     /// The bands of the adaptive coder's key frames may pass the learned filter.
     pub learned_filter: bool,
-    /// The adaptive coder's key frames without screen tools take their probabilities from networks.
-    pub advised: bool,
+    /// The adaptive coder's residuals may have a secondary transform.
+    pub secondary: bool,
 }
 
 impl Toolset {
@@ -50,7 +50,7 @@ impl Toolset {
         mixing: None,
         video_priors: false,
         learned_filter: false,
-        advised: false,
+        secondary: false,
     };
 
     /// The earliest version that can name this set, so that as many decoders as possible read the file.
@@ -76,7 +76,7 @@ impl Toolset {
             self.mixing == Some(Strength::Best),
             self.video_priors,
             self.learned_filter,
-            self.advised,
+            self.secondary,
         ]
     }
 
@@ -119,7 +119,7 @@ impl Toolset {
             mixing: if uses(7) { Some(Strength::Best) } else { uses(6).then_some(Strength::Normal) },
             video_priors: uses(8),
             learned_filter: uses(9),
-            advised: uses(10),
+            secondary: uses(10),
         })
     }
 }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use crate::decode::adaptive::AdaptiveDecoder;
 use crate::decode::adaptive::statistics::Findings;
 use crate::entropy::audit::{Accounts, Outcomes};
-use crate::entropy::logistic::{Model, STORED_BITS, WEIGHT_BITS};
+use crate::entropy::logistic::WEIGHT_BITS;
 use crate::format::adaptive::contexts::USED;
 use crate::format::adaptive::priors;
 use crate::format::{ContainerReader, Item, Toolset};
@@ -18,9 +18,9 @@ use crate::{Encoder, Limits, Picture, Result};
 const PRIOR: f64 = 3.0;
 const ROUNDS: usize = 60;
 
-/// The contents of a file of priors that best suit these files of effort `normal` or `best`.
-/// An `overlay` is for use after the priors of version 1, and keeps to them where the files say little.
-pub fn fit_initial_weights(files: &[Vec<u8>], overlay: bool) -> Result<Vec<u8>> {
+/// The contents of a file of priors that best suit these files of effort `normal` or `best`. It keeps to
+/// version 1's where they say little.
+pub fn fit_initial_weights(files: &[Vec<u8>]) -> Result<Vec<u8>> {
     let outcomes =
         files.par_iter().map(|file| outcomes(file)).try_reduce(Outcomes::new, |a, b| Ok(merged(a, b)))?;
     let outcomes: BTreeMap<_, _> = outcomes.into_iter().collect();
@@ -29,7 +29,7 @@ pub fn fit_initial_weights(files: &[Vec<u8>], overlay: bool) -> Result<Vec<u8>> 
         contexts.iter().for_each(|&context| cases_of[context].push(case));
     }
     let counts: Vec<[f64; 2]> = outcomes.values().map(|counts| counts.map(|count| count as f64)).collect();
-    let base = if overlay { priors::initial_model(Toolset::VERSION_1, false) } else { Model::even() };
+    let base = priors::initial_model(Toolset::VERSION_1, false);
     let base: Vec<f64> = base.weights()[..USED]
         .iter()
         .map(|&weight| f64::from(weight) / f64::from(1 << WEIGHT_BITS))
@@ -53,9 +53,9 @@ pub fn fit_initial_weights(files: &[Vec<u8>], overlay: bool) -> Result<Vec<u8>> 
             cases.iter().for_each(|&case| odds[case] *= factor);
         }
     }
-    let stored = |weight: &f64| (weight * f64::from(1 << STORED_BITS)).round() as i16;
-    let [weights, base] = [weights, base].map(|all| all.iter().map(stored).collect::<Vec<_>>());
-    Ok(priors::write(&weights, &base))
+    let change =
+        |(weight, base): (&f64, f64)| ((weight - base) * f64::from(1 << priors::CHANGE_BITS)).round() as i8;
+    Ok(priors::write(&weights.iter().zip(base).map(change).collect::<Vec<_>>()))
 }
 
 /// A file to fit to, even where a lossless one would be smaller.

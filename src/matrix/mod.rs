@@ -28,6 +28,7 @@ mod polynomials;
 mod program;
 mod published;
 mod recipe;
+pub(crate) mod secondary;
 mod shape;
 mod spec;
 mod square;

@@ -10,7 +10,8 @@ use super::spec::{Spec, file_path, starts_with_name};
 use super::square::Matrix;
 use crate::{Error, Limits, Result};
 
-/// What `--transform` names: `auto`, one [`Spec`], or a set of up to 8 joined by `+`.
+/// What `--transform` names: `auto`, one [`Spec`], or a set of up to 8 joined by `+`. A last part
+/// `+secondary` adds the secondary transforms that `auto` has, which follow the first member.
 ///
 /// ```
 /// use orthocodec::matrix::Transform;
@@ -24,18 +25,22 @@ use crate::{Error, Limits, Result};
 pub struct Transform {
     /// Empty for `auto`.
     specs: Vec<Spec>,
+    /// Whether they are followed by [`SECONDARY`](Self::SECONDARY).
+    secondary: bool,
 }
 
 impl Transform {
     /// The most matrices of one size in a set.
     pub(crate) const MAX_MEMBERS: usize = collection::MAX_MEMBERS;
+    pub(crate) const SECONDARY: &str = "+secondary";
 
     /// Parses as [`FromStr`] does, within other limits than the default ones.
     pub fn with_limits(text: &str, limits: &Limits) -> Result<Self> {
+        let bare = text.trim_end().strip_suffix(Self::SECONDARY);
+        let (mut set, text) = (Self { specs: Vec::new(), secondary: bare.is_some() }, bare.unwrap_or(text));
         if text.trim().eq_ignore_ascii_case("auto") {
             return Ok(Self::default());
         }
-        let mut set = Self::default();
         for part in split_set(text) {
             set.specs.push(Spec::with_limits(part, limits)?);
             if set.specs.iter().map(Spec::count).sum::<usize>() > Self::MAX_MEMBERS {
@@ -53,6 +58,11 @@ impl Transform {
     /// Whether this is the encoder's own set, whose first member is the DCT.
     pub fn is_auto(&self) -> bool {
         self.specs.is_empty()
+    }
+
+    /// Whether efforts `normal` and `best` may follow the first member with a secondary transform.
+    pub fn has_secondary(&self) -> bool {
+        self.secondary || self.is_auto()
     }
 
     /// Its parts, as they were joined by `+`. `auto` has none.
@@ -106,7 +116,7 @@ impl Transform {
 
 impl From<Spec> for Transform {
     fn from(spec: Spec) -> Self {
-        Self { specs: vec![spec] }
+        Self { specs: vec![spec], secondary: false }
     }
 }
 
@@ -121,7 +131,8 @@ impl FromStr for Transform {
 impl fmt::Display for Transform {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let names: Vec<String> = self.specs.iter().map(Spec::to_string).collect();
-        if self.is_auto() { f.pad("auto") } else { f.pad(&names.join("+")) }
+        let last = if self.secondary { Self::SECONDARY } else { "" };
+        if self.is_auto() { f.pad("auto") } else { f.pad(&(names.join("+") + last)) }
     }
 }
 

@@ -47,7 +47,7 @@ class Tools:
     best_mixing: bool = False
     video_priors: bool = False
     learned_filter: bool = False
-    advised: bool = False
+    secondary: bool = False
 
 
 @dataclass(frozen=True)
@@ -68,8 +68,6 @@ class Header:
     weights: list[Array]
     # By side.
     matrices: dict[int, list[Matrix]]
-    # Whether they are the set `auto`.
-    auto: bool = False
 
     @property
     def video(self) -> bool:
@@ -133,7 +131,7 @@ def read_tools(version: int, fields: Fields) -> Tools:
         best_mixing=bool(mask & 128),
         video_priors=bool(mask & 256),
         learned_filter=bool(mask & 512),
-        advised=bool(mask & 1024),
+        secondary=bool(mask & 1024),
     )
 
 
@@ -162,16 +160,13 @@ def read_header(version: int, body: bytes) -> Header:
     sides = (block + 1,) if block else SIDES
     weights = read_weights(fields)
     require(not tools.curves or weights[0].size == 1, "there are both curves and a table")
-    auto = fields.flag()
-    matrices = auto_matrices(coder, sides) if auto else read_matrices(fields, sides)
+    matrices = auto_matrices(coder, sides) if fields.flag() else read_matrices(fields, sides)
     if coder is Coder.FAST:
         require(len(sides) == len(matrices[sides[0]]) == 1, "the fast coder needs one side and one matrix")
     else:
         require(set(sides) <= set(SIDES), "the adaptive coder lacks that side")
     skip_metadata(fields)
-    return Header(
-        tools, width, height, layout, depth, alpha, rate, coder, halved, sides, weights, matrices, auto
-    )
+    return Header(tools, width, height, layout, depth, alpha, rate, coder, halved, sides, weights, matrices)
 
 
 def read_run_switches(fields: Fields, tools: Tools) -> RunSwitches:

@@ -24,15 +24,14 @@ class Matrix:
     entries: Array
 
 
-def finish(sums: Array, bits: int) -> Array:
-    """`shift`, where the sums and the half that it adds wrap at 32 bits."""
-    return wrap(sums + (1 << bits >> 1), 32) >> bits
-
-
 def inverse_transform(coefficients: Array, across: Matrix, down: Matrix, headroom: int) -> Plane:
     """The samples of coefficients that were divided by `2^headroom`. Both lossy coders end with this."""
-    between = sat(finish(coefficients @ across.entries, across.scale))
-    return sat(finish(down.entries.T @ between, max(down.scale - headroom, 0)))
+
+    def finish(sums: Array, bits: int) -> Array:
+        return sat(wrap(sums + (1 << bits >> 1), 32) >> bits)
+
+    between = finish(coefficients @ across.entries, across.scale)
+    return finish(down.entries.T @ between, max(down.scale - headroom, 0))
 
 
 @cache

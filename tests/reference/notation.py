@@ -56,10 +56,6 @@ def mul(a: Array, b: Array | int) -> Array:
     return shift(a * b, 15)
 
 
-def sign(a: int) -> int:
-    return (a > 0) - (a < 0)
-
-
 def towards_zero(a: int, b: int) -> int:
     """The quotient by a positive `b`."""
     return a // b if a >= 0 else -(-a // b)

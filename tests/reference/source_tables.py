@@ -17,7 +17,8 @@ def priors(name: str) -> dict[str, tuple[int, ...]]:
     while data:
         table, data = data[1 : 1 + data[0]].decode(), data[1 + data[0] :]
         (count,) = struct.unpack_from("<H", data)
-        tables[table], data = struct.unpack_from(f"<{count}h", data, 2), data[2 + 2 * count :]
+        numbers = struct.Struct(f"<{count}{'h' if name == 'version-1' else 'b'}")
+        tables[table], data = numbers.unpack_from(data, 2), data[2 + numbers.size :]
     return tables
 
 
@@ -25,8 +26,8 @@ def filter_weights() -> bytes:
     return (SOURCE / "decode/adaptive/learned/weights.bin").read_bytes()
 
 
-def adviser_weights() -> bytes:
-    return (SOURCE / "decode/adaptive/advised/weights.bin").read_bytes()
+def rotations() -> bytes:
+    return (SOURCE / "matrix/secondary.bin").read_bytes()
 
 
 @cache

@@ -96,6 +96,7 @@ impl<'a> Canvas<'a> {
             luma: None,
             timing: frame.timing(top),
             members: file.synthesis.counts(),
+            secondary: file.tools.secondary,
             varied_steps: frame.header.varied_steps,
             screen: frame.header.screen,
             recent: Recent::default(),

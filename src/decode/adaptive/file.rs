@@ -4,7 +4,6 @@ use super::bases::{Bases, Direction};
 use crate::Result;
 use crate::dsp::cpu::Cpu;
 use crate::format::adaptive::area::{Area, CELL, SIDES, UNIT};
-use crate::format::adaptive::scan::Place;
 use crate::format::curves::{self, Curve};
 use crate::format::{Header, Toolset, UNIT_WEIGHT};
 use crate::picture::Geometry;
@@ -17,8 +16,6 @@ pub(crate) struct FileSetup {
     /// The side of every block, if they are all alike.
     pub block: Option<usize>,
     pub synthesis: Bases,
-    /// The same matrices, turned to give spectra. Only for advised coding.
-    guiding: Option<Bases>,
     /// For luma and then chroma, by shape. Empty if all weights are one.
     tables: Vec<Vec<u16>>,
     /// By plane, if the weights follow frequency instead.
@@ -29,21 +26,19 @@ pub(crate) struct FileSetup {
 #[derive(Clone, Copy)]
 pub(crate) enum StepWeights<'a> {
     Flat,
-    /// Row after row.
-    Table(&'a [u16]),
+    /// Row after row, with the block's width.
+    Table(&'a [u16], usize),
     /// With the frequencies across and down.
     Curve(&'a Curve, [&'a [u8]; 2]),
 }
 
 impl StepWeights<'_> {
     #[inline]
-    pub fn at(self, place: &Place) -> u16 {
+    pub fn at(self, x: usize, y: usize) -> u16 {
         match self {
             Self::Flat => UNIT_WEIGHT,
-            Self::Table(table) => table[usize::from(place.raster)],
-            Self::Curve(curve, [across, down]) => {
-                curves::weight(curve, across[usize::from(place.x)], down[usize::from(place.y)])
-            }
+            Self::Table(table, width) => table[y * width + x],
+            Self::Curve(curve, [across, down]) => curves::weight(curve, across[x], down[y]),
         }
     }
 }
@@ -53,15 +48,13 @@ impl FileSetup {
         let table = |i: usize| {
             header.quant.weights(CELL << (i / SIDES % SIDES), CELL << (i % SIDES), i / (SIDES * SIDES))
         };
-        let bases = |direction| Bases::new(header, direction, |side| header.matrices.synthesis(side));
         Ok(Self {
             cpu: Cpu::current(),
             tools: header.tools,
             geometry: header.geometry(),
             is_video: header.is_video(),
             block: header.block.get(),
-            synthesis: bases(Direction::Synthesis)?,
-            guiding: header.tools.advised.then(|| bases(Direction::Analysis)).transpose()?,
+            synthesis: Bases::new(header, Direction::Synthesis, |side| header.matrices.synthesis(side))?,
             curves: header.tools.curves.map(|curves| [0, 1, 2].map(|plane| curves.curve(plane))),
             tables: if header.quant.is_flat() {
                 Vec::new()
@@ -69,14 +62,6 @@ impl FileSetup {
                 (0..2 * SIDES * SIDES).map(table).collect()
             },
         })
-    }
-
-    pub fn guiding(&self) -> &Bases {
-        self.guiding.as_ref().unwrap_or(&self.synthesis)
-    }
-
-    pub fn has_auto(&self) -> bool {
-        matches!(self.synthesis, Bases::Auto(..))
     }
 
     /// The least weight of each plane, or `None` if all are one.
@@ -98,7 +83,7 @@ impl FileSetup {
             return StepWeights::Curve(&curves[plane], self.synthesis.frequencies(area, members));
         }
         let table = self.tables.get(plane.min(1) * SIDES * SIDES + area.shape());
-        table.map_or(StepWeights::Flat, |table| StepWeights::Table(table))
+        table.map_or(StepWeights::Flat, |table| StepWeights::Table(table, area.width))
     }
 
     /// The samples in a row of a plane: whole units, and never a multiple of the size of a cache way.

@@ -39,11 +39,6 @@ impl FrameSetup<'_> {
         self.file.geometry.plane_step(coarser(self.run_step, self.header.step_offset.into()), plane)
     }
 
-    /// Whether its trees are in advised coding.
-    pub fn is_advised(&self) -> bool {
-        self.file.tools.advised && self.references.is_none() && !self.header.screen
-    }
-
     pub fn has_learned_filter(&self) -> bool {
         self.file.tools.learned_filter && self.references.is_none()
     }

@@ -4,12 +4,12 @@
 //! prediction and a residual. They are deblocked, may pass the `learned` filter, and the `pipeline` takes
 //! them through the other filters to wherever they go.
 
-pub(crate) mod advised;
 pub(crate) mod band;
 pub(crate) mod bands;
 pub(crate) mod bases;
 pub(crate) mod compensate;
 pub(crate) mod copy;
+mod corner;
 mod deblock;
 pub(crate) mod file;
 pub(crate) mod frame;

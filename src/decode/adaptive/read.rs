@@ -2,9 +2,9 @@
 
 use super::band::{Band, Canvas};
 use super::frame::FrameSetup;
+use super::learned;
 use super::paint::Painter;
 use super::statistics::Findings;
-use super::{advised, learned};
 use crate::dsp::prefetch;
 use crate::entropy::audit::Auditor;
 use crate::entropy::coder::Reader;
@@ -62,9 +62,6 @@ fn read_trees(
     findings: Option<&mut Findings>,
 ) -> Vec<Grid> {
     let Some(Findings { accounts, blocks }) = findings else {
-        if frame.is_advised() {
-            return advised::paint_band(frame, band, reader, &mut |_| ());
-        }
         return paint_band(frame, band, &mut |syntax, walk, painted| {
             syntax.code_blocks(reader, walk, painted)
         });
@@ -72,9 +69,6 @@ fn read_trees(
     let (auditor, top) = (&mut Auditor { reader, accounts, element: "" }, band.top);
     let mut found =
         |block: &Block| blocks.push(Block { area: Area { y: top + block.area.y, ..block.area }, ..*block });
-    if frame.is_advised() {
-        return advised::paint_band(frame, band, auditor, &mut found);
-    }
     paint_band(frame, band, &mut |syntax, walk, painted| {
         syntax.code_blocks(auditor, walk, painted);
         walk.plan.blocks.iter().filter(|_| walk.is_done() && syntax.tree == Tree::Luma).for_each(&mut found);

@@ -8,11 +8,12 @@ use crate::{Description, Encoder, Picture, Result, Step};
 /// Takes a tool out of the settings.
 type Removal = fn(&mut Settings);
 
-const TOOLS: [(&str, Removal); 11] = [
+const TOOLS: [(&str, Removal); 12] = [
     ("Rectangular blocks", |settings| settings.switches.halvings = 0),
     ("Directional prediction", |settings| settings.ablation.directions = false),
     ("Chroma from luma", |settings| settings.ablation.from_luma = false),
     ("A matrix per block and direction", |settings| settings.limits.members.fill(1)),
+    ("Secondary transforms", |settings| settings.limits.kernels = 0),
     ("Weighing rate in the quantiser", |settings| settings.ablation.fidelity = 8.0),
     ("Deblocking", |settings| settings.switches.deblocked = false),
     ("Learned filter", |settings| settings.ablation.learned_filter = false),
@@ -22,12 +23,9 @@ const TOOLS: [(&str, Removal); 11] = [
     ("Finer steps for what is copied", |settings| settings.ablation.reuse = false),
 ];
 
-/// This one is taken out of the header.
-const ADVISED: &str = "Advised coding";
-
 /// The names of the tools that can be left out.
 pub fn tools() -> impl Iterator<Item = &'static str> {
-    TOOLS.iter().map(|&(name, _)| name).chain([ADVISED])
+    TOOLS.iter().map(|&(name, _)| name)
 }
 
 /// The size of the payload and the decoded picture, at effort `normal` or `best`, without the tool
@@ -38,8 +36,7 @@ pub fn code_without(
     picture: &Picture,
     step: Step,
 ) -> Result<(usize, Option<Picture>)> {
-    let mut setup = encoder.setup(Description::of(picture))?.for_screens().at(step);
-    setup.header.tools.advised &= tool != ADVISED;
+    let setup = encoder.setup(Description::of(picture))?.for_screens().for_picture(picture).at(step);
     let (mut coder, mut decoded) = (AdaptiveEncoder::new(&setup)?, Vec::new());
     TOOLS.iter().filter(|(name, _)| *name == tool).for_each(|(_, remove)| remove(&mut coder.settings));
     let payload = coder.encode(std::slice::from_ref(picture), true, step, Some(&mut decoded))?;

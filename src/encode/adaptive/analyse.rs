@@ -4,19 +4,22 @@
 //! one at a time for the least BD-rate on the training pictures, which
 //! `codec compare --effort normal --transform auto` measures.
 
-use super::price::{LOG_WEIGHT, Price, SMALL_WEIGHT};
+use super::kernels::Corners;
+use super::price::{Price, SMALL_WEIGHT};
 use super::weighting::Weighting;
 use crate::decode::adaptive::bases::Bases;
 use crate::decode::adaptive::file::FileSetup;
 use crate::dsp::block::{self, Buffer};
-use crate::dsp::estimate::{last_above, log_energy, weigh};
+use crate::dsp::estimate::{last_above, weigh};
+use crate::dsp::template::{SEEN, Spectrum};
 use crate::dsp::transform::{forward, headroom};
 use crate::format::adaptive::area::Area;
+use crate::format::adaptive::block::Residual;
 use crate::format::adaptive::scan::Scan;
+use crate::format::adaptive::secondary::Class;
+use crate::matrix::secondary::KERNELS;
 
-/// The estimate counts the scan as this many bits for each root of a place
-const REACH_WEIGHT: f32 = 0.5;
-/// that it takes to reach all coefficients of this many half steps.
+/// The estimate takes a scan to reach all coefficients of this many half steps.
 const LARGE: f32 = 2.0;
 /// A residual that costs less than this uncoded cannot pay for one coefficient.
 pub(super) const NEGLIGIBLE: f32 = 4.0;
@@ -31,8 +34,10 @@ pub(super) struct Analyser<'a> {
     weighting: Option<&'a Weighting>,
     /// The first plane of the tree, and the plane of the residual.
     planes: (usize, usize),
-    /// The matrices that `coefficients` are for, if they are those of the residual.
+    /// The matrices that `coefficients` are for, if they are those of the residual, and the kernel after them.
     transformed: Option<[u8; 2]>,
+    kernel: Option<u8>,
+    corners: Corners,
     /// The cost of dropping all of `coefficients`, if they are weighted.
     weighted: f32,
     ordinals: &'static [i32],
@@ -54,6 +59,8 @@ impl<'a> Analyser<'a> {
             weighting,
             planes: (0, 0),
             transformed: None,
+            kernel: None,
+            corners: Corners::new(),
             weighted: 0.0,
             ordinals: &[],
             sources,
@@ -116,11 +123,30 @@ impl<'a> Analyser<'a> {
             return;
         }
         let (across, down) = self.bases.pair(&self.area, matrices);
+        self.kernel = None;
         forward(self.file.cpu, across, down, &self.residual.0, self.headroom, &mut self.coefficients.0);
         if let Some(weighting) = self.weighting {
             let factors = weighting.factors(self.file, self.planes.1, &self.area, matrices);
             self.weighted = weigh(self.file.cpu, &mut self.coefficients.0[..factors.len()], factors)
                 * self.price.distortion;
+        }
+    }
+
+    /// How many bits more than the first pair of matrices each kernel would cost. That pair was the last
+    /// to be estimated.
+    #[inline]
+    pub fn estimate_kernels(&mut self, class: Class) -> [f32; KERNELS] {
+        let spectrum =
+            Spectrum { coefficients: &self.coefficients.0, width: self.area.width, scale: self.price.scale };
+        self.corners.turn(self.file.cpu, class, spectrum)
+    }
+
+    /// Transforms the residual as `choice` says. Kernels have been estimated, if it has one.
+    #[inline]
+    pub fn choose(&mut self, choice: Residual) {
+        self.transform(choice.matrices);
+        if std::mem::replace(&mut self.kernel, choice.kernel) != choice.kernel {
+            self.corners.put(choice.kernel, &mut self.coefficients.0, self.area.width);
         }
     }
 
@@ -147,10 +173,9 @@ impl<'a> Analyser<'a> {
     #[inline]
     pub fn estimate(&mut self, matrices: [u8; 2]) -> (f32, usize) {
         self.transform(matrices);
-        let threshold = (LARGE * self.price.half_step) as i32;
-        let (logarithms, reach) =
-            log_energy(self.file.cpu, self.coefficients(), self.price.scale, self.ordinals, threshold);
-        (LOG_WEIGHT * logarithms + REACH_WEIGHT * (reach as f32).sqrt(), reach)
+        let Price { half_step, scale, .. } = self.price;
+        let spectrum = Spectrum { coefficients: self.coefficients(), width: self.area.width, scale };
+        spectrum.cost(self.file.cpu, self.ordinals, (LARGE * half_step * scale).max(SEEN))
     }
 
     /// The estimated cost of a prediction's residual, with the first matrix or left uncoded.

@@ -6,11 +6,9 @@ use crate::decode::adaptive::bands::Bands;
 use crate::decode::adaptive::file::FileSetup;
 use crate::decode::adaptive::frame::{FrameSetup, Reference};
 use crate::decode::adaptive::read::paint_band;
-use crate::decode::adaptive::{advised, learned, pipeline, pyramid};
-use crate::entropy::advice::Advisable;
+use crate::decode::adaptive::{learned, pipeline, pyramid};
 use crate::entropy::arithmetic::ArithmeticEncoder;
 use crate::entropy::coder::{BinCoder, Counter, Writer};
-use crate::entropy::logistic::cost;
 use crate::format::adaptive::filters::{Gains, Restoration};
 use crate::format::adaptive::payload::{self, CodedFrame, FrameHeader, STEP_OFFSETS};
 use crate::format::curves::Curves;
@@ -42,40 +40,13 @@ struct Inventor {
     tossed: u64,
 }
 
-impl Inventor {
-    /// A decision that would take so many bits if it were true.
-    fn draw(&mut self, bits: f32) -> bool {
-        let chance = if self.dice.below(self.tossed) == 0 { 0.5 } else { libm::exp2f(-bits) };
-        (self.dice.below(1 << 16) as f32) < chance * 65536.0
-    }
-}
-
-impl Advisable for Inventor {
-    fn reads(&self) -> bool {
-        true
-    }
-
-    fn logit(&self, contexts: &[usize]) -> i32 {
-        self.writer.logit(contexts)
-    }
-
-    fn advised(&mut self, contexts: &[usize], logits: [i32; 2], _: bool) -> bool {
-        let value = self.draw(cost([logits[1]], true));
-        self.writer.advised(contexts, logits, value)
-    }
-
-    fn plain_bits(&mut self, count: u32, value: u32) -> u32 {
-        self.bits(count, value)
-    }
-}
-
 impl BinCoder for Inventor {
     const READS: bool = true;
 
     fn decision<const N: usize>(&mut self, contexts: [usize; N], _: bool) -> bool {
         let bits = Counter::measure(&self.writer.model, |counter| counter.decision(contexts, true));
-        let value = self.draw(bits);
-        self.writer.decision(contexts, value)
+        let chance = if self.dice.below(self.tossed) == 0 { 0.5 } else { libm::exp2f(-bits) };
+        self.writer.decision(contexts, (self.dice.below(1 << 16) as f32) < chance * 65536.0)
     }
 
     fn bits(&mut self, count: u32, _: u32) -> u32 {
@@ -83,16 +54,27 @@ impl BinCoder for Inventor {
     }
 }
 
-/// A file with the header that `encoder` would write, but for a stated number of `bands` and the use of `screens`. After the key
-/// frame comes a predicted run of each length in `runs`.
+/// What a file's header says, whatever the encoder's would.
+pub struct Tools {
+    /// How many bands there are, if that is stated.
+    pub bands: Option<usize>,
+    /// Whether there are copies and palettes.
+    pub screens: bool,
+    /// Whether secondary transforms are kept.
+    pub secondary: bool,
+}
+
+/// A file with the header that `encoder` would write, but for some `tools`. After the key frame comes a
+/// predicted run of each length in `runs`.
 pub fn invent(
     encoder: &Encoder,
     description: Description,
-    (bands, screens, runs): (Option<usize>, bool, &[usize]),
+    (tools, runs): (Tools, &[usize]),
     seed: u64,
 ) -> Result<Vec<u8>> {
     let (mut header, mut dice) = (encoder.setup(description)?.header, Dice(seed));
-    (header.tools.bands, header.tools.screens) = (bands, screens);
+    (header.tools.bands, header.tools.screens) = (tools.bands, tools.screens);
+    header.tools.secondary &= tools.secondary;
     // These would otherwise change whenever the encoder's model is fitted again.
     if header.tools.perceptual_priors {
         let weights = [0; 3].map(|_| [0; 92].map(|_| libm::exp2f(dice.below(48) as f32 / 8.0 - 2.0)));
@@ -137,15 +119,15 @@ fn invent_frame(frame: &FrameSetup, dice: Dice) -> (Reference, Vec<Vec<u8>>) {
         let mut dice = Dice(dice.0 ^ band.number as u64);
         let writer = Writer { model: frame.model(), stream: ArithmeticEncoder::new() };
         let mut inventor = Inventor { writer, tossed: 4 << dice.below(4), dice };
-        let grids = if frame.is_advised() {
-            advised::paint_band(frame, &mut band, &mut inventor, &mut |_| ())
-        } else {
-            paint_band(frame, &mut band, &mut |syntax, walk, painted| {
-                syntax.code_blocks(&mut inventor, walk, painted)
-            })
-        };
+        let grids = paint_band(frame, &mut band, &mut |syntax, walk, painted| {
+            syntax.code_blocks(&mut inventor, walk, painted);
+        });
         if frame.has_learned_filter() {
-            let gains = Gains::default().code(&mut inventor, frame.file.geometry.planes());
+            let planes = frame.file.geometry.planes();
+            let drawn =
+                Gains([[0; 2]; 3].map(|gains| gains.map(|_| dice.below(u64::from(Gains::MOST) + 1) as u8)));
+            let gains =
+                if band.number == 1 { Gains::default() } else { drawn }.code(&mut inventor.writer, planes);
             learned::filter(frame, &grids, &mut band.planes, gains);
         }
         (grids, inventor)

@@ -16,8 +16,25 @@ pub(crate) struct ResidualBlock {
     pub samples: Vec<i16>,
 }
 
-/// The finished unit's luma blocks that have coefficients.
-pub(super) fn residuals(state: &mut State, plan: &Plan) -> Vec<ResidualBlock> {
+/// What is collected from the units as they are finished.
+pub(super) enum Harvest {
+    Residuals(Vec<ResidualBlock>),
+    #[cfg(feature = "internals")]
+    Corners(Vec<super::lessons::Corner>),
+}
+
+impl Harvest {
+    pub fn gather(&mut self, state: &mut State, plan: &Plan) {
+        match self {
+            Self::Residuals(blocks) => blocks.extend(residuals(state, plan)),
+            #[cfg(feature = "internals")]
+            Self::Corners(corners) => corners.extend(super::lessons::Corner::all(state, plan)),
+        }
+    }
+}
+
+/// A unit's luma blocks that have coefficients.
+fn residuals(state: &mut State, plan: &Plan) -> Vec<ResidualBlock> {
     let is_luma = state.canvas.syntax.tree == Tree::Luma;
     let blocks: Vec<_> = plan.blocks.iter().filter(|block| is_luma && block.count() > 0).copied().collect();
     let residual = |block: Block| {

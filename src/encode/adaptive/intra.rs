@@ -45,7 +45,7 @@ pub(super) fn offer_luma(
     for mode in modes.likely()[..limits.likely].iter().copied().chain(spread) {
         best = if cost(mode) < best.0 { (cost(mode), mode) } else { best };
     }
-    if best.0 > smooth + 1.5 * smooth.sqrt() {
+    if best.0 > smooth + limits.direction_tolerance * smooth.sqrt() {
         return;
     }
     for places in [2, 1] {

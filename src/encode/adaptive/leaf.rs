@@ -7,15 +7,12 @@ use super::screen;
 use super::shortlist::Shortlist;
 use super::state::State;
 use super::survey::Survey;
+use super::transforms;
 use super::trellis::{Trellis, saving};
 use crate::decode::adaptive::residual::Synthesiser;
 use crate::entropy::coder::Counter;
-use crate::format::adaptive::area::side_class;
 use crate::format::adaptive::block::{Block, Coefficient, Plan, Prediction, Residual, Source, Tree};
 use crate::format::adaptive::syntax::Site;
-
-/// No other matrix pays for its name where a residual costs less than this uncoded.
-const LEAST_CHOICE: f32 = 20.0;
 
 /// Working room for deciding blocks.
 pub(super) struct BlockSearch {
@@ -102,7 +99,7 @@ impl BlockSearch {
         part: usize,
     ) -> (f32, Residual) {
         let uncoded = state.analyser.subtract(part, &state.painter.block);
-        let pairs = shortlist_matrices(state, site, prediction, uncoded);
+        let choices = transforms::shortlist(state, site, prediction, uncoded);
         let (syntax, model) = (&state.canvas.syntax, &state.writer.model);
         let (earlier, own) = self.planes.split_at_mut(part);
         let residual_site =
@@ -115,23 +112,23 @@ impl BlockSearch {
         let vision = state.fixed.settings.vision.as_ref();
         let texture = vision.map_or(0.0, |vision| vision.texture);
         let mut best = (uncoded + flag(false), Residual::default());
-        for matrices in
-            pairs.leaders(state.limits.pairs, state.limits.pair_tolerance).filter(|_| uncoded > NEGLIGIBLE)
+        for choice in
+            choices.leaders(state.limits.pairs, state.limits.pair_tolerance).filter(|_| uncoded > NEGLIGIBLE)
         {
             let coded = &mut self.latest;
-            state.analyser.transform(matrices);
+            state.analyser.choose(choice);
             let estimate = self.trellis.quantise(model, &state.analyser, &residual_site, coded);
             let Some(last) = coded.first() else { continue };
             let naming = Counter::measure(model, |counter| {
-                syntax.code_matrices(counter, &site.area, prediction, last.index as usize, matrices)
+                syntax.code_transform(counter, &site.area, prediction, last.index as usize, choice)
             });
             let bits =
                 if state.limits.exact { self.trellis.count(model, &residual_site, coded) } else { estimate };
             let saved = saving(&state.analyser, &site.area, coded, texture);
-            let residual = Residual { matrices, count: coded.len() as u16 };
+            let residual = Residual { count: coded.len() as u16, ..choice };
             // A row that is no cosine mixes frequencies, and its error shows at those below its own too.
             // Judged by its own weights, such a matrix would seem better than it is.
-            let rest = if vision.is_some() && matrices != [0; 2] {
+            let rest = if vision.is_some() && choice.matrices != [0; 2] {
                 let bonus = saved - saving(&state.analyser, &site.area, coded, 0.0);
                 let (area, step, plane) =
                     (site.area, state.analyser.price.step, syntax.tree.planes().start + part);
@@ -155,51 +152,4 @@ impl BlockSearch {
         }
         best
     }
-}
-
-/// Tries each member across, then each member down with the best of those.
-fn shortlist_matrices(
-    state: &mut State,
-    site: &Site,
-    prediction: &Prediction,
-    uncoded: f32,
-) -> Shortlist<[u8; 2]> {
-    let (syntax, area) = (&state.canvas.syntax, &site.area);
-    let tried = |side: usize| {
-        state.limits.members[side_class(side)] & u8::MAX >> (8 - syntax.members[side_class(side)])
-    };
-    let members = [tried(area.width), tried(area.height)];
-    let mut pairs = Shortlist::new();
-    // With curves the estimates flatter other members, so the first pair is always really tried.
-    let is_weighted = state.fixed.settings.vision.is_some();
-    if members == [1; 2]
-        || (is_weighted && state.limits.pairs == 1)
-        || uncoded < LEAST_CHOICE
-        || !(syntax.tree == Tree::Luma || state.limits.thorough_chroma)
-    {
-        pairs.offer(0.0, [0; 2]);
-        return pairs;
-    }
-    let (first, reach) = state.analyser.estimate([0; 2]);
-    let end = reach.saturating_sub(1);
-    let bits = |matrices: [u8; 2]| {
-        Counter::measure(&state.writer.model, |counter| {
-            syntax.code_matrices(counter, area, prediction, end, matrices)
-        })
-    };
-    pairs.offer(first + bits([0; 2]), [0; 2]);
-    if prediction.is_inter() && reach == 0 {
-        return pairs;
-    }
-    for axis in 0..2 {
-        let mut matrices = pairs.best().1;
-        for member in (1..8).filter(|member| members[axis] >> member & 1 == 1) {
-            matrices[axis] = member;
-            pairs.offer(state.analyser.estimate(matrices).0 + bits(matrices), matrices);
-        }
-    }
-    if is_weighted {
-        pairs.promote([0; 2]);
-    }
-    pairs
 }

@@ -1,22 +1,22 @@
-//! What the learned filter and the advisers are trained on, and the shapes of their networks.
+//! What the learned filter and the secondary kernels are trained on, and their shapes.
 
 use std::sync::Mutex;
 
+use super::harvest::Harvest;
+use super::state::State;
 use super::{AdaptiveEncoder, gains};
-use crate::decode::adaptive::AdaptiveDecoder;
-pub use crate::decode::adaptive::advised::network::{FEATURES, HIDDEN, INPUTS, row_counts};
 use crate::decode::adaptive::frame::FrameSetup;
 pub use crate::decode::adaptive::learned::network::{AROUND, OUTPUTS, OWN, STAGES};
 use crate::decode::adaptive::learned::quads::Quads;
-use crate::decode::adaptive::statistics::Findings;
 pub use crate::dsp::network::{CHANNELS, GROUP, Tap};
+use crate::dsp::rotate::CORNER;
+pub use crate::dsp::template::{NEIGHBOURS, OWN as OWN_BITS, SCALE, SEEN, SPREAD};
 use crate::encode::RunEncoder;
-use crate::entropy::audit::Accounts;
-pub use crate::entropy::audit::Consultation;
+use crate::format::adaptive::block::Plan;
 use crate::format::adaptive::grid::Grid;
-use crate::format::{ContainerReader, Item};
+pub use crate::matrix::secondary::{CLASSES, KERNELS, TURN, places};
 use crate::picture::Plane;
-use crate::{Description, Encoder, Limits, Picture, Result, Step};
+use crate::{Description, Encoder, Picture, Result, Step};
 
 /// A coded band, quad by quad and row after row. Values count 256ths.
 pub struct Lesson {
@@ -55,24 +55,54 @@ impl Lesson {
 
 /// Codes a picture as one band, at effort `normal` or `best`.
 pub fn lesson(encoder: &Encoder, picture: &Picture, step: Step) -> Result<Option<Lesson>> {
-    let mut setup = encoder.setup(Description::of(picture))?.at(step);
+    let mut setup = encoder.setup(Description::of(picture))?.for_picture(picture).at(step);
     (setup.header.tools.bands, setup.header.tools.learned_filter) = (Some(1), false);
-    setup.header.tools.advised = false;
     let mut coder = AdaptiveEncoder::new(&setup)?;
     coder.lesson = Some(Mutex::default());
     coder.encode(std::slice::from_ref(picture), true, step, None)?;
     Ok(coder.lesson.and_then(|lesson| lesson.into_inner().ok()?))
 }
 
-/// All that the advisers are asked as a still picture is decoded. It does not depend on what they answer.
-pub fn consultations(file: &[u8]) -> Result<Vec<Consultation>> {
-    let mut container = ContainerReader::new(file, &Limits::default())?;
-    let mut decoder = AdaptiveDecoder::new(container.header())?;
-    let Item::Run(run) = container.next()? else { return Ok(Vec::new()) };
-    let start = || {
-        let accounts = Accounts { consultations: Some(Vec::new()), ..Accounts::default() };
-        Some(Findings { accounts, ..Findings::default() })
-    };
-    let bands = decoder.audit(&run.colour(), start)?.into_iter().flat_map(|(_, bands)| bands);
-    Ok(bands.filter_map(|band| band.accounts.consultations).flatten().collect())
+/// The lowest coefficients of one residual, as its kernels would be given them.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub struct Corner {
+    /// The number of its class.
+    pub class: usize,
+    /// In 64ths. The search takes a value `v` to cost about `log2(1 + v^2)`.
+    pub values: [i16; CORNER],
+}
+
+impl Corner {
+    /// Those of a unit's residuals that have coefficients.
+    pub(super) fn all(state: &mut State, plan: &Plan) -> Vec<Self> {
+        let mut corners = Vec::new();
+        for block in &plan.blocks {
+            let Some(class) = state.canvas.syntax.class(&block.area, &block.prediction) else { continue };
+            let ((columns, rows), area) = (class.extent(), &block.area);
+            for part in (0..2).filter(|&part| block.residuals[part].count > 0) {
+                state.load(area, Some(block.step));
+                state.painter.gather(state.canvas, area);
+                state.predict(area, block.prediction, part);
+                state.analyser.subtract(part, &state.painter.block);
+                state.analyser.transform([0; 2]);
+                let (mut values, scale) = ([0; CORNER], 64.0 * state.analyser.price.scale);
+                for (x, y) in (0..columns * rows).map(|i| (i % columns, i / columns)) {
+                    let value = state.analyser.coefficients()[y * area.width + x];
+                    values[class.place(x, y)] = (value as f32 * scale).round() as i16;
+                }
+                corners.push(Self { class: class.number, values });
+            }
+        }
+        corners
+    }
+}
+
+/// The corners of a picture, or of a key frame and the frames after it, in an order that does not depend on threads.
+pub fn corners(encoder: &Encoder, frames: &[Picture], step: Step) -> Result<Vec<Corner>> {
+    let mut setup = encoder.setup(Description::of(&frames[0]))?.for_picture(&frames[0]).at(step);
+    setup.header.tools.learned_filter = false;
+    let harvest = AdaptiveEncoder::harvest(&setup, frames, step, Harvest::Corners(Vec::new()))?;
+    let Some(Harvest::Corners(mut corners)) = harvest else { return Ok(Vec::new()) };
+    corners.sort_unstable();
+    Ok(corners)
 }

@@ -1,4 +1,4 @@
-//! How hard each effort searches. The limits for pictures were chosen on 73 pictures of CID22 for size
+//! How hard each effort searches. The limits for pictures were chosen on pictures of CID22 for size
 //! against time. Those for motion at `normal` were chosen on the clips of `examples/cut_clips.py`.
 
 use crate::Effort;
@@ -24,18 +24,22 @@ pub(super) struct SearchLimits {
     pub exact: bool,
     /// Which members of the set are tried, as one bit each, for each side.
     pub members: [u8; SIDES],
+    /// How many of the secondary kernels may join them on the shortlist.
+    pub kernels: usize,
     /// Every this many directions are estimated, beside the suggested ones.
     pub direction_stride: Option<usize>,
     /// How many of the neighbours' directions are estimated.
     pub likely: usize,
+    /// Nearby ones follow, if the best so far is within this many square roots of planar or flat.
+    pub direction_tolerance: f32,
     /// How many predictions of a block are really coded, if their estimates are within
     /// `prediction_tolerance` square roots of the best.
     pub predictions: usize,
     pub prediction_tolerance: f32,
-    /// How many pairs of matrices are really coded for each, likewise.
+    /// How many transforms are really coded for each, likewise.
     pub pairs: usize,
     pub pair_tolerance: f32,
-    /// Whether chroma tries more than the first matrix, the commonest predictions and one filter, and
+    /// Whether chroma tries more than the first matrix without a kernel, the commonest predictions and one filter, and
     /// has a filter in a still picture too.
     pub thorough_chroma: bool,
     /// How many places that share a window with a block are compared with it. With none, neither
@@ -66,20 +70,22 @@ impl SearchLimits {
     const NORMAL: Self = Self {
         split_tolerance: 0.25,
         halvings: 1,
-        least_split: 35.0,
-        quiet_reach: 3,
-        quiet_cost: 60.0,
+        least_split: 70.0,
+        quiet_reach: 6,
+        quiet_cost: 80.0,
         quiet_size: 1.2,
         quarters_first: true,
         exact: false,
         // The DCT, the two most used of the learned matrices, and the identity for graphics.
         members: [0b10_0111, 0b10_0111, 0b10_0111, 0b11, 0b1],
+        kernels: 1,
         direction_stride: None,
-        likely: 2,
+        likely: 1,
+        direction_tolerance: 0.5,
         predictions: 1,
         prediction_tolerance: 0.5,
         pairs: 2,
-        pair_tolerance: 1.0,
+        pair_tolerance: 0.3,
         thorough_chroma: false,
         copies: 0,
         merges: 2,
@@ -90,12 +96,12 @@ impl SearchLimits {
         fitted_samples: 50_000,
         taps: [0b1100_0011_1111_0011, 0b0011_0000_1100_0011],
         least_end: 1.3,
-        block_penalty: 2.0,
+        block_penalty: 3.0,
         place_penalty: 0.12,
     };
 
     const BEST: Self = Self {
-        split_tolerance: 1.5,
+        split_tolerance: 2.0,
         halvings: 3,
         least_split: 25.0,
         quiet_reach: 1,
@@ -104,8 +110,10 @@ impl SearchLimits {
         quarters_first: false,
         exact: true,
         members: [u8::MAX; SIDES],
+        kernels: 3,
         direction_stride: Some(8),
         likely: 7,
+        direction_tolerance: 1.5,
         predictions: 3,
         prediction_tolerance: 1.0,
         pairs: 4,
@@ -137,9 +145,12 @@ impl SearchLimits {
     /// For a unit that looks drawn. The survey knows less of copies and palettes, and so decides less.
     pub fn for_screen(self) -> Self {
         Self {
-            split_tolerance: self.split_tolerance + 1.0,
+            split_tolerance: (self.split_tolerance + 1.0).min(2.5),
             halvings: self.halvings.max(2),
             least_split: Self::BEST.least_split,
+            quiet_reach: self.quiet_reach.min(3),
+            quiet_cost: self.quiet_cost.min(60.0),
+            pair_tolerance: self.pair_tolerance.max(1.0),
             predictions: self.predictions.max(2),
             prediction_tolerance: 1.5,
             copies: 24 * self.predictions,
@@ -161,6 +172,8 @@ impl SearchLimits {
             likely: self.likely.max(4),
             predictions: self.predictions.max(2),
             pairs: self.pairs.max(2),
+            pair_tolerance: self.pair_tolerance.max(1.0),
+            kernels: self.kernels.max(2),
             fitted_samples: self.fitted_samples.max(100_000),
             ..self
         }

@@ -1,7 +1,7 @@
 //! The encoder of efforts `normal` and `best`.
 //!
 //! For each unit, a `survey` estimates every way to split it; the `search` really codes the
-//! promising ones, block by block (`leaf`), choosing predictions (`intra`, `motion`), matrices and
+//! promising ones, block by block (`leaf`), choosing predictions (`intra`, `motion`), `transforms` and
 //! levels (`trellis`). A band then gets the `gains` of its learned filter, and the frame its `restoration`
 //! filters. Before all that, a video's frames are compared with those `ahead`; a picture that looks
 //! drawn also gets the `screen` tools.
@@ -20,6 +20,7 @@ mod gains;
 mod harvest;
 mod importance;
 mod intra;
+mod kernels;
 mod leaf;
 #[cfg(feature = "internals")]
 pub mod lessons;
@@ -37,6 +38,7 @@ mod ssim;
 mod state;
 mod survey;
 mod system;
+mod transforms;
 mod trellis;
 mod visibility;
 mod weighting;

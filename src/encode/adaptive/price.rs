@@ -5,10 +5,10 @@ use crate::format::adaptive::block::STEP_RANGE;
 
 /// A bit is worth this much squared error, in half steps.
 const LAMBDA: f32 = 0.28;
-/// The estimate of a residual counts a small coefficient as this many times its distortion,
+/// The estimate of a residual counts a small coefficient as about this many times its distortion,
 pub(super) const SMALL_WEIGHT: f32 = 1.35;
-/// and a large one as this many bits for each doubling of its square.
-pub(super) const LOG_WEIGHT: f32 = 0.75;
+/// and takes values whose squares are this many times that.
+const SQUARE_WEIGHT: f32 = 1.8;
 
 /// Importances are told apart by their exponent and this many bits more,
 const FINENESS: u32 = 3;
@@ -34,7 +34,7 @@ impl Price {
     pub fn new(plane_step: u32, importance: f32) -> Self {
         let half_step = half_step(plane_step, 0) as f32 / 64.0;
         let distortion = importance / (LAMBDA * half_step * half_step);
-        Self { step: 0, half_step, distortion, scale: (distortion * SMALL_WEIGHT / LOG_WEIGHT).sqrt() }
+        Self { step: 0, half_step, distortion, scale: (distortion * SQUARE_WEIGHT).sqrt() }
     }
 }
 

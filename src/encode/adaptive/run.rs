@@ -4,7 +4,7 @@ use std::sync::Mutex;
 
 use super::ahead::{self, Forecast, LEAF_OFFSET};
 use super::frame::FrameJob;
-use super::harvest::ResidualBlock;
+use super::harvest::{Harvest, ResidualBlock};
 use super::settings::{Settings, Switches};
 use super::weighting::Weighting;
 use crate::decode::adaptive::bases::{Bases, Direction};
@@ -35,7 +35,7 @@ pub(crate) struct AdaptiveEncoder {
     forecasts: Vec<Forecast>,
     /// Whether the run at hand looks drawn.
     screen: bool,
-    pub(super) harvest: Option<Mutex<Vec<ResidualBlock>>>,
+    pub(super) harvest: Option<Mutex<Harvest>>,
     #[cfg(feature = "internals")]
     pub(super) lesson: Option<Mutex<Option<super::lessons::Lesson>>>,
 }
@@ -63,7 +63,19 @@ impl AdaptiveEncoder {
     /// Codes a picture, or a video's key frame and the frames after it, and returns the residuals of
     /// the luma blocks that have coefficients, in an order that does not depend on threads.
     pub fn residuals(setup: &Setup, frames: &[Picture], step: Step) -> Result<Vec<ResidualBlock>> {
-        let mut encoder = Self { harvest: Some(Mutex::default()), ..Self::new(setup)? };
+        let harvest = Self::harvest(setup, frames, step, Harvest::Residuals(Vec::new()))?;
+        let Some(Harvest::Residuals(mut blocks)) = harvest else { return Ok(Vec::new()) };
+        blocks.sort_unstable();
+        Ok(blocks)
+    }
+
+    pub(super) fn harvest(
+        setup: &Setup,
+        frames: &[Picture],
+        step: Step,
+        start: Harvest,
+    ) -> Result<Option<Harvest>> {
+        let mut encoder = Self { harvest: Some(Mutex::new(start)), ..Self::new(setup)? };
         encoder.file.is_video = frames.len() > 1;
         let (key, rest) = frames.split_at(frames.len().min(1));
         let mut done = 0;
@@ -73,9 +85,7 @@ impl AdaptiveEncoder {
             encoder.encode(run, done == 0, step, None)?;
             done += run.len();
         }
-        let mut blocks = encoder.harvest.and_then(|blocks| blocks.into_inner().ok()).unwrap_or_default();
-        blocks.sort_unstable();
-        Ok(blocks)
+        Ok(encoder.harvest.and_then(|harvest| harvest.into_inner().ok()))
     }
 
     pub(super) fn settings(&self, predicted: bool) -> Settings {

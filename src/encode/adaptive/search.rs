@@ -2,11 +2,10 @@
 
 use std::sync::Mutex;
 
-use super::harvest::{self, ResidualBlock};
+use super::harvest::Harvest;
 use super::leaf::BlockSearch;
 use super::state::State;
 use super::survey::Survey;
-use crate::decode::adaptive::advised::AdvisedTree;
 use crate::entropy::coder::Counter;
 use crate::format::adaptive::area::{Area, Partition, Split};
 use crate::format::adaptive::block::Mark;
@@ -31,9 +30,8 @@ impl<'a, 'b> TreeSearch<'a, 'b> {
     }
 
     /// Decides, paints and writes every unit, and adds its residuals to `harvest`.
-    pub fn run(mut self, harvest: Option<&Mutex<Vec<ResidualBlock>>>) {
+    pub fn run(mut self, harvest: Option<&Mutex<Harvest>>) {
         let Partition { width, height, .. } = self.state.canvas.syntax.grid.partition;
-        let mut advised = self.state.canvas.frame.is_advised().then(|| AdvisedTree::new(self.state.canvas));
         for unit in Area::units(width, height) {
             self.walk.plan.clear();
             self.state.start(&unit);
@@ -42,20 +40,11 @@ impl<'a, 'b> TreeSearch<'a, 'b> {
             let recent = self.recent();
             self.decide(&unit, f32::INFINITY);
             self.forget_since(&recent);
-            if let Some(advised) = &mut advised {
-                advised.code_unit(
-                    self.state.canvas,
-                    self.state.writer,
-                    (&unit, &self.walk.plan),
-                    &mut |_, _| (),
-                );
-            } else {
-                self.walk.start(&unit);
-                let (syntax, painted) = self.state.canvas.parted();
-                syntax.code_blocks(self.state.writer, &mut self.walk, &painted);
-            }
+            self.walk.start(&unit);
+            let (syntax, painted) = self.state.canvas.parted();
+            syntax.code_blocks(self.state.writer, &mut self.walk, &painted);
             if let Some(Ok(mut harvest)) = harvest.map(Mutex::lock) {
-                harvest.extend(harvest::residuals(&mut self.state, &self.walk.plan));
+                harvest.gather(&mut self.state, &self.walk.plan);
             }
         }
     }

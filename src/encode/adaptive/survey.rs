@@ -10,12 +10,12 @@ use crate::dsp::moments::{Gradients, gradients};
 use crate::format::adaptive::area::{Area, CELL, Split, UNIT};
 use crate::format::adaptive::block::{Prediction, Tree};
 
-/// What the survey charges for a split and for each prediction. These are more than the true
+/// What the survey charges for a split and for each prediction. Together these are more than the true
 /// bits, since source samples predict small blocks better than decoded ones will.
-const SPLIT_BITS: f32 = 1.5;
-const PLANAR_BITS: f32 = 5.5;
-const DIRECTION_BITS: f32 = 12.0;
-const CHROMA_BITS: f32 = 5.7;
+const SPLIT_BITS: f32 = 3.5;
+const PLANAR_BITS: f32 = 3.0;
+const DIRECTION_BITS: f32 = 9.0;
+const CHROMA_BITS: f32 = 3.7;
 const MOVED_BITS: f32 = 1.0;
 /// No direction can pay for itself where planar prediction leaves less than this.
 const LEAST_DIRECTIONAL: f32 = 16.0;

@@ -71,8 +71,8 @@ impl Trellis {
         let (mut rank, mut end_bits) = (u8::MAX, 0.0);
         let items = &mut self.items[..=end];
         for (item, (index, place)) in items.iter_mut().zip(scan.places[..=end].iter().enumerate().rev()) {
-            let size =
-                enlarged((coefficients[usize::from(place.raster)] as f32 * per_half_step).abs(), texture);
+            let size = (coefficients[usize::from(place.raster)] as f32 * per_half_step).abs();
+            let size = if texture == 0.0 { size } else { enlarged(size, texture) };
             let contexts = levels.rows(place).map(|row| (row * LEVEL_FLAGS) as u16);
             *item = Item {
                 contexts,

@@ -34,7 +34,7 @@ impl Weighting {
             .get_or_init(|| {
                 let weights = match file.weights(plane, area, members) {
                     StepWeights::Flat => vec![UNIT_WEIGHT; area.samples()],
-                    StepWeights::Table(table) => table.to_vec(),
+                    StepWeights::Table(table, _) => table.to_vec(),
                     StepWeights::Curve(curve, [across, down]) => curves::block_weights(curve, across, down),
                 };
                 weights.into_iter().map(factor).collect()

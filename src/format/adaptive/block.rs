@@ -25,6 +25,11 @@ impl Tree {
     }
 
     #[inline]
+    pub fn of(plane: usize) -> Self {
+        if plane == 0 { Self::Luma } else { Self::Chroma }
+    }
+
+    #[inline]
     pub fn planes(self) -> Range<usize> {
         match self {
             Self::Luma => 0..1,
@@ -114,6 +119,8 @@ impl Coefficient {
 pub(crate) struct Residual {
     /// The members of the matrix set that transform across and down.
     pub matrices: [u8; 2],
+    /// The secondary transform that follows them. With one, both are the first member.
+    pub kernel: Option<u8>,
     /// How many coefficients are not zero.
     pub count: u16,
 }

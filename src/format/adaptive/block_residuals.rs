@@ -1,10 +1,11 @@
 //! What a block says around its levels: whether each plane has any, its matrices, and its step.
 
 use super::area::{Area, side_class};
-use super::block::{Block, Coefficient, Prediction, STEP_RANGE, Source, Tree};
+use super::block::{Block, Coefficient, Prediction, Residual, STEP_RANGE, Source, Tree};
 use super::contexts as context;
 use super::residual::{self, Channel, Neighbourhood, ResidualSite};
 use super::scan;
+use super::secondary::Class;
 use super::syntax::{Site, Syntax};
 use crate::dsp::intra::Mode;
 use crate::entropy::coder::BinCoder;
@@ -80,8 +81,7 @@ impl Syntax<'_> {
             }
             partner = partner.end..partner.end + usize::from(residual.count);
             let end = coefficients[partner.start].index as usize;
-            residual.matrices =
-                self.code_matrices(coder, &block.area, &block.prediction, end, residual.matrices);
+            *residual = self.code_transform(coder, &block.area, &block.prediction, end, *residual);
         }
         block.step = self.code_step(coder, site, block.count() > 0, block.step);
     }
@@ -157,9 +157,36 @@ impl Syntax<'_> {
         coder.decision(contexts, coded)
     }
 
-    /// The member of the set for each direction, given where the scan ends.
+    /// The secondary kernels that a block may use.
     #[inline]
-    pub fn code_matrices<C: BinCoder>(
+    pub fn class(&self, area: &Area, prediction: &Prediction) -> Option<Class> {
+        if self.secondary { Class::of(self.tree, area, prediction) } else { None }
+    }
+
+    /// A residual's kernel or else its matrices, given where the scan ends.
+    #[inline]
+    pub fn code_transform<C: BinCoder>(
+        &self,
+        coder: &mut C,
+        area: &Area,
+        prediction: &Prediction,
+        end: usize,
+        residual: Residual,
+    ) -> Residual {
+        coder.element("matrices");
+        let class = self.class(area, prediction);
+        let kernel = class.and_then(|class| class.code(coder, (self.tree, area), end, residual.kernel));
+        let matrices = if kernel.is_some() {
+            [0; 2]
+        } else {
+            self.code_matrices(coder, area, prediction, end, residual.matrices)
+        };
+        Residual { matrices, kernel, ..residual }
+    }
+
+    /// The member of the set for each direction.
+    #[inline]
+    fn code_matrices<C: BinCoder>(
         &self,
         coder: &mut C,
         area: &Area,
@@ -167,7 +194,6 @@ impl Syntax<'_> {
         end: usize,
         matrices: [u8; 2],
     ) -> [u8; 2] {
-        coder.element("matrices");
         let kind = match self.tree {
             Tree::Luma if prediction.source() != Source::Near => MatrixUser::InterLuma,
             Tree::Luma => MatrixUser::IntraLuma,

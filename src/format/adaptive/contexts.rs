@@ -8,6 +8,7 @@ use std::ops::Range;
 use super::scan::RANKS;
 use crate::entropy::coder::LEVEL_FLAGS;
 use crate::entropy::logistic::CONTEXTS;
+use crate::matrix::secondary::{CLASSES, KERNELS};
 
 /// Intra luma, inter luma, the first chroma plane and the second.
 const CHANNELS: usize = 4;
@@ -20,18 +21,7 @@ pub(crate) struct Table<const N: usize> {
     sizes: [usize; N],
 }
 
-/// Where a table lies among the weights.
-#[derive(Clone, Copy)]
-pub(crate) struct Span {
-    pub start: usize,
-    pub length: usize,
-}
-
 impl<const N: usize> Table<N> {
-    pub const fn span(&self) -> Span {
-        Span { start: self.start, length: product(&self.sizes) }
-    }
-
     #[inline(always)]
     pub fn at(&self, indices: [usize; N]) -> usize {
         debug_assert!(indices.iter().zip(&self.sizes).all(|(index, size)| index < size), "{indices:?}");
@@ -115,7 +105,6 @@ tables! {
     LEVEL_BY_NEAREST [CHANNELS, 8, 16, LEVEL_FLAGS],
     EXCESS [TEMPLATES, 16],
     EXCESS_BY_RANK [4, 16],
-    SIGN [3],
 
     FILTER_FLAG [3, 2],
     FILTER_OF_CLASS [3],
@@ -148,6 +137,10 @@ tables! {
     RAMP_BY_NEAREST [4, 8, 8],
     RAMP_BY_CORNERS [4, 8, 8],
     RAMP_BY_TREND [4, 8, 8],
+
+    SECONDARY_BY_CLASS [2, CLASSES.len()],
+    SECONDARY_BY_END [2, 9, RANKS],
+    KERNEL [CLASSES.len(), 3, KERNELS],
 }
 
 const _: () = assert!(USED <= CONTEXTS, "double CONTEXTS");

@@ -16,6 +16,7 @@ pub(crate) mod priors;
 pub(crate) mod recent;
 pub(crate) mod residual;
 pub(crate) mod scan;
+pub(crate) mod secondary;
 pub(crate) mod syntax;
 pub(crate) mod unit;
 pub(crate) mod vector;

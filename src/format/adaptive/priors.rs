@@ -1,58 +1,68 @@
 //! The weights that a frame without a reference starts from.
 //!
-//! A file of priors is a series of tables: a byte of length, the table's name, a 16-bit count, and
-//! that many 16-bit weights, lowest byte first. `examples/fit_weights.rs` writes such files. A released
-//! one never changes; a tool brings another, whose tables replace those of the same names.
+//! A file of priors is a series of tables: a byte of length, the table's name, a 16-bit count, and that many
+//! numbers. Version 1's are 16-bit weights, lowest byte first. A tool brings another file, of signed bytes that
+//! are changes to those weights. `examples/fit_weights.rs` writes such files, and a released one never changes.
+
+use std::ops::Range;
 
 use super::contexts::ALL;
-use crate::entropy::logistic::Model;
+use crate::entropy::logistic::{Model, STORED_BITS};
 use crate::format::Toolset;
 
 const VERSION_1: &[u8] = include_bytes!("priors/version-1.bin");
+const SECONDARY: &[u8] = include_bytes!("priors/secondary.bin");
 const PERCEPTUAL: &[u8] = include_bytes!("priors/perceptual.bin");
 const VIDEO: &[u8] = include_bytes!("priors/video.bin");
 const SCREEN: &[u8] = include_bytes!("priors/screen.bin");
 
-/// The files for a set of tools and a frame with or without screen tools, in the order in which they apply.
-fn files(tools: Toolset, screen: bool) -> impl Iterator<Item = &'static [u8]> {
+/// A change has this many fraction bits. More would gain nothing, and the browser's decoder would be larger.
+pub(crate) const CHANGE_BITS: u32 = 3;
+
+/// The file of changes for a set of tools, and a frame with or without screen tools.
+fn changes(tools: Toolset, screen: bool) -> &'static [u8] {
     let all = [
-        (VERSION_1, true),
-        (PERCEPTUAL, tools.perceptual_priors),
-        (VIDEO, tools.video_priors),
         (SCREEN, screen),
+        (VIDEO, tools.video_priors),
+        (PERCEPTUAL, tools.perceptual_priors),
+        (SECONDARY, tools.secondary),
     ];
-    all.into_iter().filter_map(|(file, is_used)| is_used.then_some(file))
+    all.into_iter().find_map(|(file, is_used)| is_used.then_some(file)).unwrap_or_default()
 }
 
 /// A table that no file names starts at zero.
 pub(crate) fn initial_model(tools: Toolset, screen: bool) -> Model {
     let mut model = Model::even();
-    for (name, weights) in files(tools, screen).flat_map(tables) {
-        if let Some((_, place)) = ALL.iter().find(|(known, _)| known.as_bytes() == name) {
-            model.load(place.clone(), weights);
-        }
+    for (place, weights) in tables(VERSION_1, 2) {
+        model.add(place, weights.as_chunks().0.iter().map(|&weight| i16::from_le_bytes(weight)), STORED_BITS);
+    }
+    for (place, changes) in tables(changes(tools, screen), 1) {
+        model.add(place, changes.iter().map(|change| change.cast_signed().into()), CHANGE_BITS);
     }
     model
 }
 
-/// Each table's name and weights.
-fn tables(mut file: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
+/// Each table's place among the weights, and its numbers, of so many bytes each.
+fn tables(mut file: &[u8], bytes: usize) -> impl Iterator<Item = (Range<usize>, &[u8])> {
     std::iter::from_fn(move || {
         let length = *file.split_off_first()?;
         let name = file.split_off(..length.into())?;
         let count = u16::from_le_bytes(*file.split_off(..2)?.first_chunk()?);
-        Some((name, file.split_off(..2 * usize::from(count))?))
+        let (_, place) = ALL.iter().find(|(known, _)| known.as_bytes() == name)?;
+        Some((place.clone(), file.split_off(..bytes * usize::from(count))?))
     })
 }
 
-/// A file of priors from a weight for every context. Tables that equal those in `base` are left out.
+/// A file from a change for every context. Tables without any are left out.
 #[cfg(feature = "internals")]
-pub(crate) fn write(weights: &[i16], base: &[i16]) -> Vec<u8> {
+pub(crate) fn write(changes: &[i8]) -> Vec<u8> {
     let mut file = Vec::new();
-    for (name, place) in ALL.iter().filter(|(_, place)| weights[place.clone()] != base[place.clone()]) {
+    for (name, place) in
+        ALL.iter().filter(|(_, place)| changes[place.clone()].iter().any(|&change| change != 0))
+    {
         file.push(name.len() as u8);
         file.extend(name.bytes().chain((place.len() as u16).to_le_bytes()));
-        file.extend(weights[place.clone()].iter().flat_map(|weight| weight.to_le_bytes()));
+        file.extend(changes[place.clone()].iter().map(|change| change.cast_unsigned()));
     }
     file
 }
@@ -63,10 +73,13 @@ mod tests {
 
     #[test]
     fn every_stored_table_has_the_name_and_the_size_of_a_known_one() {
-        assert_eq!(tables(VERSION_1).count(), 42);
-        for (name, weights) in [VERSION_1, PERCEPTUAL, VIDEO, SCREEN].into_iter().flat_map(tables) {
-            let known = ALL.iter().find(|(known, _)| known.as_bytes() == name);
-            assert_eq!(known.map(|(_, place)| 2 * place.len()), Some(weights.len()));
+        for (file, bytes) in [(VERSION_1, 2), (SECONDARY, 1), (PERCEPTUAL, 1), (VIDEO, 1), (SCREEN, 1)] {
+            let mut length = 0;
+            for (place, numbers) in tables(file, bytes) {
+                assert_eq!(numbers.len(), bytes * place.len());
+                length += 3 + ALL.iter().find(|(_, known)| *known == place).unwrap().0.len() + numbers.len();
+            }
+            assert_eq!(length, file.len());
         }
     }
 

@@ -90,9 +90,6 @@ static TEMPLATE: [u8; 4096] = {
     table
 };
 
-/// State 0, where runs of zeros rest, has weights of its own; then odd states and even ones.
-const STATE_ROWS: [u8; 8] = [0, 1, 2, 1, 2, 1, 2, 1];
-
 /// Places are taken modulo this power of two, which saves checking them.
 const PLACES: usize = 8192;
 /// Where the first coefficient's sum is.
@@ -167,6 +164,8 @@ impl Levels<'_> {
         mut given: &[Coefficient],
         found: &mut [Coefficient],
     ) -> usize {
+        /// State 0, where runs of zeros rest, has weights of its own; then odd states and even ones.
+        const STATE_ROWS: [u8; 8] = [0, 1, 2, 1, 2, 1, 2, 1];
         let mut value_at = |index: usize| match given {
             [next, rest @ ..] if !C::READS && next.index as usize == index => {
                 given = rest;
@@ -212,28 +211,6 @@ impl Levels<'_> {
                 }
             }
         }
-    }
-
-    /// The level of one place, in a state of the quantiser. That of the scan's last place is not zero.
-    #[inline]
-    pub fn code_one<C: BinCoder>(
-        &mut self,
-        coder: &mut C,
-        place: &Place,
-        (state, is_last): (usize, bool),
-        wanted: u32,
-    ) -> u32 {
-        coder.element("levels");
-        let mut rows = self.rows(place);
-        rows[0] += usize::from(STATE_ROWS[state % 8]);
-        let mut level = coder.level_flags(rows, is_last.into(), wanted as usize) as u32;
-        if level == LEVEL_FLAGS as u32 {
-            level += self.code_excess(coder, place, wanted.saturating_sub(level));
-        }
-        if level > 0 {
-            self.spread(place, level);
-        }
-        level
     }
 
     /// Lets the places still to come know of a level that is not zero.

@@ -17,6 +17,8 @@ pub(crate) struct Syntax<'a> {
     pub timing: Option<Timing<'a>>,
     /// How many matrices there are for each side.
     pub members: [u8; SIDES],
+    /// Whether residuals may have a secondary transform.
+    pub secondary: bool,
     pub varied_steps: bool,
     /// Whether blocks may be copies and palettes.
     pub screen: bool,

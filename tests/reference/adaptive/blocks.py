@@ -4,7 +4,7 @@ from ..notation import clamp, mid
 from .contexts import INTER, STEP
 from .modes import read_chroma_mode, read_luma_mode
 from .motion import read_motion
-from .partitions import block_areas, read_split
+from .partitions import block_areas
 from .prediction import Predictor
 from .reconstruction import reconstruct
 from .residuals import density, read_residuals
@@ -14,7 +14,7 @@ from .state import Area, Block, Kind, Mode, Neighbours, Tree
 
 def read_tree(tree: Tree) -> None:
     predictor = Predictor(tree)
-    for area in block_areas(tree, read_split):
+    for area in block_areas(tree):
         near = tree.neighbours(area)
         block = Block(area, read_mode(tree, area, near, predictor))
         residuals = read_residuals(tree, block, near)
@@ -40,12 +40,8 @@ def read_mode(tree: Tree, area: Area, near: Neighbours, predictor: Predictor) ->
     return (read_chroma_mode if tree.luma else read_luma_mode)(tree.stream, area, near)
 
 
-def expected_step(tree: Tree, near: Neighbours) -> int:
-    return near.luma.step if tree.luma else mid(near.left.step, near.above.step)
-
-
 def read_step(tree: Tree, near: Neighbours, coded: bool) -> int:
-    step = expected_step(tree, near)
+    step = near.luma.step if tree.luma else mid(near.left.step, near.above.step)
     if coded and tree.frame.switches.varied_steps:
         context = STEP(2 if tree.luma else near.left.step == near.above.step)
         return clamp(step + tree.stream.signed(5, context), -12, 12)

@@ -98,5 +98,7 @@ RAMP_BY_NEAREST = table(4, 8, 8)
 RAMP_BY_CORNERS = table(4, 8, 8)
 RAMP_BY_TREND = table(4, 8, 8)
 
-# That of format-learned.md.
-SIGN = table(3)
+# Those of format-secondary.md.
+SECONDARY_BY_CLASS = table(2, 19)
+SECONDARY_BY_END = table(2, 9, 24)
+KERNEL = table(19, 3, 16)

@@ -1,7 +1,6 @@
 """Flags, and the numbers that are made of them: "Decisions"."""
 
 import math
-from collections.abc import Callable
 
 from .. import source_tables
 from ..header import Tools
@@ -16,25 +15,21 @@ CHANCES = [
 ]
 
 
-def chance(total: int) -> int:
-    return CHANCES[((total >> 14) + 2048) % 4096]
-
-
-def target(value: bool) -> int:
-    return GREATEST_CHANCE if value else LEAST_CHANCE
-
-
 def key_frame_weights(tools: Tools, screen: bool) -> list[int]:
     weights = [0] * tables.TABLES[-1].end
-    later = source_tables.priors("perceptual") if tools.perceptual_priors else {}
-    if tools.video_priors:
-        later = later | source_tables.priors("video")
-    if screen:
-        later = later | source_tables.priors("screen")
-    for name, stored in (source_tables.priors("version-1") | later).items():
-        table = getattr(tables, name)
-        assert len(stored) == table.end - table.start, f"the priors do not fit {name}"
-        weights[table.start : table.end] = [weight << 14 for weight in stored]
+    wanted = {
+        "screen": screen,
+        "video": tools.video_priors,
+        "perceptual": tools.perceptual_priors,
+        "secondary": tools.secondary,
+    }
+    changes = [(file, 17) for file, is_wanted in wanted.items() if is_wanted][:1]
+    for file, bits in [("version-1", 14), *changes]:
+        for name, stored in source_tables.priors(file).items():
+            table = getattr(tables, name)
+            assert len(stored) == table.end - table.start, f"the priors do not fit {name}"
+            for context, number in enumerate(stored, table.start):
+                weights[context] += number << bits
     return weights
 
 
@@ -42,18 +37,13 @@ class Decisions(RangeDecoder):
     def __init__(self, data: bytes, weights: list[int]) -> None:
         super().__init__(data)
         self.weights = weights.copy()
-        # While flags are advised, this reads them, given their contexts' sum and their contexts.
-        self.adviser: Callable[[int, list[int]], bool] | None = None
 
     def flag(self, *contexts: int, index: int = 0) -> bool:
         total = wrap(sum(self.weights[context + index] for context in contexts), 32)
-        if self.adviser:
-            value = self.adviser(total, [context + index for context in contexts])
-        else:
-            value = self.decide(chance(total))
-        error = target(value) - chance(total)
+        chance = CHANCES[((total >> 14) + 2048) % 4096]
+        value = self.decide(chance)
         for context in contexts:
-            self.weights[context + index] += error
+            self.weights[context + index] += (GREATEST_CHANCE if value else LEAST_CHANCE) - chance
         return value
 
     def unary(self, most: int, *contexts: int) -> int:

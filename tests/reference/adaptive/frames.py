@@ -6,7 +6,6 @@ from ..container import Run
 from ..fields import Fields
 from ..header import Header, read_frame_switches, read_run_switches
 from ..notation import Plane, ceil
-from .advised.blocks import read_advised_tree
 from .blocks import read_tree
 from .deblocking import deblock_border, deblock_within, fill_luma_margin
 from .decisions import Decisions, key_frame_weights
@@ -57,9 +56,8 @@ def read_trees(frame: Frame, latest: Frame | None, stream: Decisions, rows: rang
         trees.append(
             Tree(frame, latest, stream, range(rows.start >> down, ceil(rows.stop, 1 << down)), trees[0])
         )
-    advised = header.tools.advised and not latest and not frame.run_switches.screen
     for tree in trees:
-        (read_advised_tree if advised else read_tree)(tree)
+        read_tree(tree)
     return trees
 
 

@@ -9,6 +9,7 @@ from ..matrices import Matrix
 from ..notation import ceil, lg
 from . import contexts as ctx
 from .decisions import Decisions
+from .secondary import Class, class_of
 from .state import SCREEN_KINDS, Area, Block, Kind, Neighbours, Tree, side
 
 TEMPLATE_WEIGHTS = ((0, 7, 4, 2), (7, 4, 2, 1), (4, 2, 1, 1), (2, 1, 1, 0))
@@ -35,8 +36,7 @@ class Residual:
     values: dict[Frequency, int]
     across: Matrix
     down: Matrix
-    # Their places in their sides' lists.
-    members: tuple[int, int]
+    kernel: tuple[Class, int] | None = None
 
 
 @cache
@@ -68,10 +68,10 @@ def read_residual(
     if not read_coded(tree.stream, block, near, channel, first):
         return None
     end = read_end(tree, block, near, channel, first)
-    levels, values = LevelReader(tree.stream, block.area, channel, end, first), {}
-    for i in range(end, -1, -1):
-        if magnitude := levels.read_magnitude(i):
-            values[levels.scan[i]] = -magnitude if tree.stream.bits(1) else magnitude
+    values = read_values(tree.stream, block.area, channel, end, first)
+    if kernel := read_kernel(tree, block, end):
+        matrices = tree.frame.header.matrices
+        return Residual(end, values, matrices[block.area.w][0], matrices[block.area.h][0], kernel)
     return Residual(end, values, *read_matrices(tree, block, channel, end))
 
 
@@ -113,52 +113,55 @@ def template_at(levels: list[list[int]], u: int, v: int) -> int:
     return bisect.bisect_right(TEMPLATE_THRESHOLDS, total)
 
 
-class LevelReader:
-    """For one residual, whose places must be read from `end` down."""
-
-    def __init__(self, stream: Decisions, area: Area, channel: int, end: int, first: Residual | None) -> None:
-        self.stream, self.area, self.channel, self.end, self.first = stream, area, channel, end, first
-        self.scan = scan(area.w, area.h)
-        # The template reaches three past the block.
-        self.levels = [[0] * (area.w + 3) for _ in range(area.h + 3)]
-        self.state = 0
-
-    def read_magnitude(self, i: int) -> int:
-        """That of the value at this place. Its sign is left to the caller."""
-        stream, channel, levels, state = self.stream, self.channel, self.levels, self.state
-        u, v = self.scan[i]
+def read_values(
+    stream: Decisions, area: Area, channel: int, end: int, first: Residual | None
+) -> dict[Frequency, int]:
+    # The template reaches three past the block.
+    levels = [[0] * (area.w + 3) for _ in range(area.h + 3)]
+    values, state = {}, 0
+    for i in range(end, -1, -1):
+        u, v = scan(area.w, area.h)[i]
         template = template_at(levels, u, v)
         nearest = min(levels[v][u + 1], 3) + min(levels[v + 1][u], 3)
-        if self.first and (u, v) in self.first.values:
+        if first and (u, v) in first.values:
             nearest += 8
         contexts = (
             ctx.LEVEL_BY_TEMPLATE(channel, template, 0 if state == 0 else 1 if state % 2 else 2),
-            ctx.LEVEL_BY_ZONE(channel, self.area.size // 2, 2 * rank(i) + (u == 0 or v == 0)),
-            ctx.LEVEL_BY_NEAREST(channel, min(rank(self.end) - rank(i), 7), nearest),
+            ctx.LEVEL_BY_ZONE(channel, area.size // 2, 2 * rank(i) + (u == 0 or v == 0)),
+            ctx.LEVEL_BY_NEAREST(channel, min(rank(end) - rank(i), 7), nearest),
         )
-        least = int(i == self.end)
+        least = int(i == end)
         level = least + stream.unary(4 - least, *(context + least for context in contexts))
         if level == 4:
             level += stream.magnitude(16, ctx.EXCESS(template), ctx.EXCESS_BY_RANK(lg(min(rank(i) + 1, 7))))
-        levels[v][u] = level
-        self.state = (state >> 1) ^ (5 * (state % 2)) ^ (2 * (level % 2))
-        return 2 * level - state % 2 if level else 0
+        if level:
+            levels[v][u] = level
+            values[u, v] = (2 * level - state % 2) * (-1 if stream.bits(1) else 1)
+        state = (state >> 1) ^ (5 * (state % 2)) ^ (2 * (level % 2))
+    return values
 
 
-def read_matrices(tree: Tree, block: Block, channel: int, end: int) -> tuple[Matrix, Matrix, tuple[int, int]]:
-    """Those across and down, and which members they are."""
+def read_kernel(tree: Tree, block: Block, end: int) -> tuple[Class, int] | None:
+    own = class_of(block, chroma=bool(tree.luma)) if tree.frame.header.tools.secondary else None
+    if own and tree.stream.flag(
+        ctx.SECONDARY_BY_CLASS(tree.index, own.number),
+        ctx.SECONDARY_BY_END(tree.index, block.area.size, rank(end)),
+    ):
+        return own, tree.stream.binary(4, ctx.KERNEL(own.number, (end > 0) + (end > 9)))
+    return None
+
+
+def read_matrices(tree: Tree, block: Block, channel: int, end: int) -> tuple[Matrix, Matrix]:
     mode, group = block.mode, min(channel, 2)
     mode_class = MATRIX_CLASSES[mode.kind] if mode.direction is None else (mode.direction + 5) // 8
-    matrices = tree.frame.header.matrices
-
-    def read_member(axis: int, length: int, other: int) -> int:
-        return tree.stream.unary(
-            len(matrices[length]) - 1,
+    chosen, member = [], 8
+    for axis, length in enumerate((block.area.w, block.area.h)):
+        members = tree.frame.header.matrices[length]
+        member = tree.stream.unary(
+            len(members) - 1,
             ctx.MATRIX_BY_SIDE(group, side(length), (end > 0) + (end > 9)),
             ctx.MATRIX_BY_MODE(axis, mode_class),
-            ctx.MATRIX_BY_OTHER(group, other),
+            ctx.MATRIX_BY_OTHER(group, member),
         )
-
-    across = read_member(0, block.area.w, 8)
-    down = read_member(1, block.area.h, across)
-    return matrices[block.area.w][across], matrices[block.area.h][down], (across, down)
+        chosen.append(members[member])
+    return chosen[0], chosen[1]

@@ -77,8 +77,6 @@ class Area:
     # The page's `ar` and `bl`.
     above_right: int = 0
     below_left: int = 0
-    # Those that were read on the way to it.
-    halvings: int = 0
 
     @property
     def size(self) -> int:

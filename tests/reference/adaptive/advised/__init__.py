@@ -1,1 +1,0 @@
-"""Trees whose flags take their chances from networks: format-learned.md, "Advised coding"."""
