@@ -101,3 +101,21 @@ fn black_against_white_survives_the_finest_step_in_the_largest_blocks() {
     let file = encoder(Effort::Normal, 0.25).block(BlockSize::new(64).unwrap()).encode(&source).unwrap();
     assert!(psnr(&source, &decode(&file).unwrap()) > psnr_of_step(1.0));
 }
+
+#[test]
+fn secondary_transforms_shrink_slanted_lines_and_are_named_in_the_file() {
+    let wave = |i: usize| {
+        let (x, y) = ((i % 96) as f64, (i / 96) as f64);
+        (128.0 + 90.0 * (0.45 * x + 0.004 * y * y + 2.0 * (0.09 * (x - y)).sin()).sin().powi(5)) as u8
+    };
+    let source =
+        Picture::new(96, 96, PixelFormat::GREY8, Samples::U8((0..96 * 96).map(wave).collect())).unwrap();
+    let [plain, turned] = ["dct", "dct+secondary"].map(|spec| {
+        let encoder = encoder(Effort::Normal, 20.0).transform(spec.parse().unwrap());
+        let info = Decoder::new(encoder.encode(&source).unwrap().as_slice()).unwrap().inspect().unwrap();
+        assert_eq!(info.transform, spec);
+        curve(&encoder, &source, |quality| quality.psnr)
+    });
+    let rate = turned.bd_rate(&plain).unwrap();
+    assert!(rate < -4.0, "{rate}");
+}

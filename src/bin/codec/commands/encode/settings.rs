@@ -12,7 +12,8 @@ use crate::{input, messages};
 #[command(next_help_heading = "Coding")]
 pub struct Settings {
     /// The matrix for every block, or a set to choose from: dct, dtt, custom:1,3,6,10, file:PATH,
-    /// dct+dst7 and more (see `codec matrix --help`) [default: auto, the encoder's own set]
+    /// dct+dst7 and more (see `codec matrix --help`). A last +secondary adds the secondary transforms
+    /// of auto [default: auto, the encoder's own set]
     #[arg(long, value_name = "SPEC")]
     transform: Option<String>,
 
