@@ -2,9 +2,9 @@
 //!
 //!     cargo run --release --features internals --example fit_weights -- psnr|perceptual|screen|video FOLDER OUTPUT
 //!
-//! The encoder's choices depend on the weights, so run it twice. For `screen`, the pictures are the
-//! first 30 of `draw_screens.py`; for `video`, the folder holds the clips of `cut_clips.py`. The result belongs in
-//! `src/format/adaptive/priors`, beside the released files, with a coding tool that selects it.
+//! The encoder's choices depend on the weights, so run it twice. For `screen`, the pictures are the first 30 of
+//! `draw_screens.py`; for `video`, the folder holds the clips of `cut_clips.py`. The result belongs in
+//! `src/format/adaptive/priors`, with a coding tool that selects it. That of `psnr` is `secondary.bin`.
 
 use std::error::Error;
 use std::fs::File;

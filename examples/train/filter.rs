@@ -44,11 +44,7 @@ pub fn train(lessons: &[Lesson], schedule: (usize, f32)) -> Vec<u8> {
         (0..PATCHES).map(patch).sum::<f32>() / PATCHES as f32
     });
     let outputs = |index: usize| if index == 2 * STAGES + 1 { OUTPUTS } else { CHANNELS };
-    layers
-        .iter()
-        .enumerate()
-        .flat_map(|(index, layer)| layer.stored(outputs(index), layer.of_output(0).len()))
-        .collect()
+    layers.iter().enumerate().flat_map(|(index, layer)| layer.stored(outputs(index))).collect()
 }
 
 /// Adds the gradient of one patch, and returns the change in its loss.

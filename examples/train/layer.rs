@@ -58,13 +58,8 @@ impl Layer {
         add_transposed_product(&mut self.weights, inputs, slopes, self.biases.len());
     }
 
-    pub fn of_output(&self, output: usize) -> &[f32] {
-        let inputs = self.weights.len() / self.biases.len();
-        &self.backwards[output * inputs..][..inputs]
-    }
-
-    /// The first outputs and inputs as the decoder reads them.
-    pub fn stored(&self, outputs: usize, inputs: usize) -> Vec<u8> {
+    /// The first outputs, as the decoder reads them.
+    pub fn stored(&self, outputs: usize) -> Vec<u8> {
         let output = |(weights, bias): (&[f32], &f32)| {
             let largest = weights.iter().fold(0.0, |most: f32, weight| most.max(weight.abs()));
             // Six bits and a sign lose next to nothing, and the browser's decoder has less to fetch.
@@ -78,7 +73,8 @@ impl Layer {
                 .chain(bytes)
                 .collect::<Vec<_>>()
         };
-        (0..outputs).map(|row| &self.of_output(row)[..inputs]).zip(&self.biases).flat_map(output).collect()
+        let inputs = self.weights.len() / self.biases.len();
+        self.backwards.chunks(inputs).take(outputs).zip(&self.biases).flat_map(output).collect()
     }
 }
 

@@ -26,9 +26,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     };
     let weights = match kind.to_str() {
         Some("kernels") => {
-            kernels::train(&kernels::corners(&tiles::cut(folders, 2, 50)?, &tiles::clips(folders)?)?)?
+            kernels::train(&kernels::corners(&tiles::cut(folders, 50)?, &tiles::clips(folders)?)?)?
         }
-        Some("filter") => filter::train(&filter::lessons(&tiles::cut(folders, 2, 10)?)?, (36_000, 0.015)),
+        Some("filter") => filter::train(&filter::lessons(&tiles::cut(folders, 10)?)?, (36_000, 0.015)),
         _ => return Err("the kinds are kernels and filter".into()),
     };
     Ok(std::fs::write(output, weights)?)

@@ -17,13 +17,13 @@ pub struct Tile {
     pub step: Step,
 }
 
-/// Each tile of every RGB picture, so many times. One in `rarity` has effort `best`, and the others `normal`.
-pub fn cut(folders: &[PathBuf], times: usize, rarity: usize) -> Result<Vec<Tile>, Box<dyn Error>> {
+/// Each tile of every RGB picture, twice. One in `rarity` has effort `best`, and the others `normal`.
+pub fn cut(folders: &[PathBuf], rarity: usize) -> Result<Vec<Tile>, Box<dyn Error>> {
     let pictures = paths(folders, "png")?.par_iter().map(media::open).collect::<Result<Vec<_>, _>>()?;
     let (mut tiles, mut random) = (Vec::new(), Random(1));
     for picture in pictures.iter().filter(|picture| picture.format() == PixelFormat::RGB8) {
         let (across, down) = (picture.width() / SIDE, picture.height() / SIDE);
-        for i in 0..across * down * times {
+        for i in 0..2 * across * down {
             tiles.push(tile(picture, (i % across * SIDE, i / across % down * SIDE), rarity, &mut random)?);
         }
     }

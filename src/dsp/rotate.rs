@@ -63,6 +63,7 @@ impl Bank {
 }
 
 #[inline(always)]
+#[expect(clippy::needless_range_loop, reason = "the index serves two rows of one array")]
 fn turn_rows<const N: usize>(
     cpu: Cpu,
     steps: impl Iterator<Item = ([usize; 2], [Row; 2])>,

@@ -5,8 +5,8 @@
 //! distribution. A small value then counts as the distortion of dropping it, and a large one as the bits to code
 //! it. Logarithms are straight between the powers of two.
 //!
-//! The numbers were fitted by least squares to the true costs of trials in blocks of up to 8 x 8, on training
-//! pictures at steps of 14 to 64.
+//! To fit the numbers again, note each trial's coefficients and true cost in `encode/adaptive/leaf.rs`, and use
+//! least squares. These are from blocks of up to 8 x 8 in training pictures, at steps of 14 to 64.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, i32x16};

@@ -55,9 +55,9 @@ pub(super) fn shortlist(
         }
     }
     let fair = choices.best().1;
-    for axis in 0..2 {
+    for (axis, members) in members.into_iter().enumerate() {
         let mut choice = best.1;
-        for member in (1..8).filter(|member| members[axis] >> member & 1 == 1) {
+        for member in (1..8).filter(|member| members >> member & 1 == 1) {
             choice.matrices[axis] = member;
             let cost = state.analyser.estimate(choice.matrices).0 + bits(choice);
             choices.offer(cost, choice);
