@@ -1,7 +1,9 @@
 //! Measures what each tool of effort `normal` or `best` is worth: how much larger files of equal
 //! PSNR are without it. The initial probabilities are not fitted again, which flatters each a little.
 //!
-//!     cargo run --release --features internals --example tool_worth -- EFFORT PICTURE...
+//!     cargo run --release --features internals --example tool_worth -- EFFORT[:TOOL] PICTURE...
+//!
+//! `TOOL` is the start of a name, to measure only that one.
 
 use std::error::Error;
 
@@ -16,12 +18,13 @@ type Outcome<T> = Result<T, Box<dyn Error + Send + Sync>>;
 
 fn main() -> Outcome<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
-    let (effort, paths) = arguments.split_first().ok_or("usage: tool_worth EFFORT PICTURE...")?;
+    let (effort, paths) = arguments.split_first().ok_or("usage: tool_worth EFFORT[:TOOL] PICTURE...")?;
+    let (effort, only) = effort.split_once(':').unwrap_or((effort, ""));
     let encoder = Encoder::new().effort(effort.parse()?).tune(Tune::Psnr);
     let pictures = paths.par_iter().map(media::open).collect::<Result<Vec<_>, _>>()?;
     let whole = curve("", &encoder, &pictures)?;
     println!("| Tool | Larger without it |\n|---|---|");
-    for tool in tools() {
+    for tool in tools().filter(|tool| tool.starts_with(only)) {
         let rate = curve(tool, &encoder, &pictures)?.bd_rate(&whole).ok_or("the curves do not overlap")?;
         println!("| {tool} | {rate:.1}% |");
     }
