@@ -47,6 +47,22 @@ fn main() -> Result<(), Box<dyn Error>> {
     add("learned-video-s", &best_eye, (Layout::Yuv420, 8), (29, 21), (None, false, &[2]))?;
     add("secondary-v", &plain(), (Layout::Rgb, 8), (131, 67), (None, false, &[]))?;
     add("secondary-video-w", &halved, (Layout::Rgb, 16), (67, 35), (None, false, &[4]))?;
+    add("motion-video-x", &plain(), (Layout::Yuv420, 8), (99, 69), (None, false, &[3]))?;
+    add("motion-video-y", &best_eye, (Layout::Yuv422, 12), (41, 83), (Some(2), true, &[2]))?;
+    add(
+        "motion-video-z",
+        &plain().block(BlockSize::new(16)?),
+        (Layout::Rgb, 16),
+        (47, 35),
+        (None, false, &[4]),
+    )?;
+    add(
+        "motion-video-4",
+        &plain().block(BlockSize::new(4)?),
+        (Layout::Grey, 8),
+        (13, 9),
+        (None, false, &[2]),
+    )?;
     add("bands-f", &plain(), (Layout::Rgb, 8), (13, 450), (Some(7), false, &[]))?;
     add("bands-video-g", &plain(), (Layout::Yuv420, 8), (9, 391), (Some(3), false, &[3]))
 }
@@ -62,7 +78,9 @@ fn add(
     let description = if runs.is_empty() { still } else { still.with_frame_rate(25, 1) };
     // The other cases prove files without secondary transforms, which `auto` would bring.
     let secondary = ["secondary", "perceptual", "screen", "learned"].iter().any(|tool| name.contains(tool));
-    let (tools, seed) = (forced::Tools { bands, screens, secondary }, crc32fast::hash(name.as_bytes()));
+    let leading = if name.starts_with("motion") { 5 } else { 0 };
+    let (tools, seed) =
+        (forced::Tools { bands, screens, secondary, leading }, crc32fast::hash(name.as_bytes()));
     let file = forced::invent(encoder, description, (tools, runs), seed.into())?;
     let case = format!("forced-{name}.");
     let mut files = fs::read_dir(FOLDER)?.flatten();

@@ -19,7 +19,9 @@ use orthocodec::{
     Target, Tune,
 };
 
-use self::scenes::{Chance, LAYOUTS, checksum, encode_clip, encoder, format, page, pan, picture, text, view};
+use self::scenes::{
+    Chance, LAYOUTS, checksum, encode_clip, encoder, format, page, pan, picture, spiral, text, view,
+};
 
 const FOLDER: &str = "tests/golden";
 
@@ -47,7 +49,17 @@ fn main() -> Outcome {
     best.add("lossy-alpha", &best.encoder, &[view(21, 13, PixelFormat::RGB8.with_alpha()?, 0, 14)])?;
     add_screens()?;
     add_secondary()?;
-    add_learned()
+    add_learned()?;
+    add_motion()
+}
+
+/// Leading frames, optical flow and warps. The other cases of video may be from before them.
+fn add_motion() -> Outcome {
+    let cases = Cases { prefix: "motion".to_owned(), encoder: encoder(Effort::Best, 14.0) };
+    cases.add("video-spiral", &cases.encoder, &spiral(80, 48, 11))?;
+    let alpha = format(Layout::Rgb, 8).with_alpha()?;
+    let frames: Vec<Picture> = (0..7).map(|frame| view(21, 13, alpha, 0, frame)).collect();
+    cases.add("video-alpha", &encoder(Effort::Normal, 14.0).keyint(5), &frames)
 }
 
 /// Secondary transforms and turned axes. Those cases named `normal-` that are tuned for PSNR are from before them.

@@ -27,6 +27,32 @@ CUTS = (
     ("tears-of-steel", 61.0, 5),
     ("tears-of-steel", 66.0, 0),
 )
+# Likewise, and filmed again by a camera in the hand.
+SHAKEN = (
+    ("tears-of-steel", 14.0, 4),
+    ("flower", 2.0, 3),
+    ("tears-of-steel", 22.0, 5),
+    ("one-by-one-person-detection", 31.0, 4),
+)
+
+
+def shaken(seed: int) -> str:
+    """Filters that sway, turn and zoom a movie."""
+
+    def sway(size: float, period: float) -> str:
+        return f"{size}*(sin(in/{period}+{seed})+sin(in/{period / 2.7:.2f}+{2 * seed})/4)"
+
+    across, down, turn, zoom = sway(7, 6), sway(4, 4.3), sway(0.008, 5.1), sway(0.012, 11)
+    corners = ":".join(
+        f"'W/2+{across}+{x}*(1+{zoom})-{y}*{turn}':'H/2+{down}+{y}*(1+{zoom})+{x}*{turn}'"
+        for x, y in (
+            ("(-W*0.44)", "(-H*0.44)"),
+            ("W*0.44", "(-H*0.44)"),
+            ("(-W*0.44)", "H*0.44"),
+            ("W*0.44", "H*0.44"),
+        )
+    )
+    return f"format=yuv444p,perspective={corners}:cubic:eval=frame,scale=-2:240,crop=352:240"
 
 
 def cut(target: Path, source: list[str], filters: str, noise: int) -> None:
@@ -58,6 +84,9 @@ def main() -> None:
             filters,
             3 + number % 3,
         )
+    for number, (name, start, noise) in enumerate(SHAKEN):
+        source = ["-ss", str(start), "-i", str(next(movies.glob(f"{name}.*")))]
+        cut(folder / f"shaken-{number}-{name}.y4m", source, shaken(number), noise)
 
 
 if __name__ == "__main__":

@@ -44,12 +44,17 @@ fn from_pictures(mut paths: Vec<PathBuf>, files: fn(&[Picture], usize) -> Files)
     Ok(files.collect::<Result<Vec<_>, _>>()?.concat())
 }
 
-/// One clip, at its share of the steps and tunings.
+/// One clip, at its share of the steps, tunings and efforts.
 fn video_file((index, path): (usize, &PathBuf)) -> orthocodec::Result<Vec<u8>> {
     let frames = media::Y4mReader::new(BufReader::new(File::open(path)?), &Limits::default())?;
     let tune = if index % 3 == 2 { Tune::Perceptual } else { Tune::Psnr };
     let step = Target::Step(Step::new((2.2 + (index * 3 % 7) as f64 / 3.5).exp2())?);
-    let mut video = Encoder::new().tune(tune).target(step).video(frames.description().clone(), Vec::new())?;
+    let effort = if index % 4 == 1 { Effort::Best } else { Effort::Normal };
+    let mut video = Encoder::new()
+        .tune(tune)
+        .effort(effort)
+        .target(step)
+        .video(frames.description().clone(), Vec::new())?;
     frames.into_iter().try_for_each(|frame| video.push(frame?))?;
     video.finish()
 }

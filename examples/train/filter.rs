@@ -1,7 +1,7 @@
 //! Training the learned filter. Its loss is the share of a tile's weighted squared error that is left.
 
 use orthocodec::lab::random::Random;
-use orthocodec::lessons::{AROUND, CHANNELS, GROUP, Lesson, OUTPUTS, STAGES, lesson};
+use orthocodec::lessons::{self, AROUND, CHANNELS, GROUP, Lesson, OUTPUTS, STAGES};
 use rayon::prelude::*;
 
 use crate::descent::descend;
@@ -13,14 +13,13 @@ const SIDE: usize = 32;
 const PATCHES: usize = 4;
 const ROW: usize = SIDE * CHANNELS;
 const GATHERED: usize = AROUND.len() * GROUP;
-const PADDED_OUTPUTS: usize = OUTPUTS.next_multiple_of(16);
+const PADDED_OUTPUTS: usize = OUTPUTS.next_multiple_of(32);
 /// No tile counts as having less error than this, for each quad. Flat ones would otherwise be all that counts.
 const LEAST_ERROR: f32 = 6.0;
 
 pub fn lessons(tiles: &[Tile]) -> orthocodec::Result<Vec<Lesson>> {
-    let coded =
-        tiles.par_iter().filter_map(|tile| lesson(&tile.encoder, &tile.picture, tile.step).transpose());
-    let mut lessons = coded.collect::<Result<Vec<_>, _>>()?;
+    let coded = tiles.par_iter().map(|tile| lessons::lessons(&tile.encoder, &tile.frames, tile.step));
+    let mut lessons: Vec<Lesson> = coded.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect();
     lessons.par_iter_mut().for_each(|lesson| {
         let terms = lesson.wanted.iter().flat_map(|wanted| wanted.iter().zip(lesson.weights));
         let error: f32 = terms.map(|(&wanted, weight)| weight * (f32::from(wanted) / 256.0).powi(2)).sum();
@@ -49,7 +48,8 @@ pub fn train(lessons: &[Lesson], schedule: (usize, f32)) -> Vec<u8> {
 
 /// Adds the gradient of one patch, and returns the change in its loss.
 fn learn(layers: &[Layer], gradient: &mut [Layer], lesson: &Lesson, random: &mut Random) -> f32 {
-    let [left, top] = [0; 2].map(|_| random.below(lesson.width - SIDE + 1));
+    let [left, top] =
+        [lesson.width, lesson.inputs.len() / lesson.width].map(|side| random.below(side - SIDE + 1));
     let places = || (0..SIDE).map(|y| (top + y) * lesson.width + left).map(|start| start..start + SIDE);
     let mut inputs = Vec::with_capacity(SIDE * ROW);
     for row in places() {

@@ -6,7 +6,6 @@
 
 use std::array::from_fn;
 use std::f32::consts::TAU;
-use std::slice::from_ref;
 
 use orthocodec::lab::random::Random;
 use orthocodec::lessons::{self, CLASSES, Corner, KERNELS, NEIGHBOURS, OWN_BITS, SCALE, SEEN, SPREAD, TURN};
@@ -51,8 +50,7 @@ impl Rotation {
 
 /// Those of the tiles, and of each clip at two steps.
 pub fn corners(tiles: &[Tile], clips: &[Vec<Picture>]) -> orthocodec::Result<Vec<Corner>> {
-    let still =
-        tiles.par_iter().map(|tile| lessons::corners(&tile.encoder, from_ref(&tile.picture), tile.step));
+    let still = tiles.par_iter().map(|tile| lessons::corners(&tile.encoder, &tile.frames, tile.step));
     let moving = (0..2 * clips.len()).into_par_iter().map(|index| {
         let encoder = Encoder::new().tune(if index % 3 == 2 { Tune::Perceptual } else { Tune::Psnr });
         lessons::corners(&encoder, &clips[index / 2], Step::new((1.8 + (index * 3 % 7) as f64 / 3.5).exp2())?)

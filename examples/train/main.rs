@@ -1,10 +1,10 @@
-//! Trains the secondary kernels or the learned filter, on folders of RGB pictures.
+//! Trains the secondary kernels or the learned filter, on folders of RGB pictures and of clips.
 //!
 //!     cargo run --release --features internals --example train -- kernels|filter OUTPUT FOLDER...
 //!
-//! The results are `src/matrix/secondary.bin` and `src/decode/adaptive/learned/weights.bin`. The kernels also
-//! need the clips of `cut_clips.py` in one of the folders, and `fit_weights` after them. On 88 megapixels and
-//! two cores they take three minutes, and the filter twenty minutes and 4 GB.
+//! The results are `src/matrix/secondary.bin` and `src/decode/adaptive/learned/weights.bin`. The clips are those
+//! of `cut_clips.py`. New kernels need `fit_weights` after them. On 88 megapixels and two cores with AVX-512
+//! they take three minutes, and the filter twenty minutes and 6 GB.
 //!
 //! Everything is seeded. But the cases come from the encoder as it is, so after a change to that, or to the
 //! kernels, the numbers are similar and not the same. New ones need a new coding tool, once the old are released.
@@ -28,7 +28,11 @@ fn main() -> Result<(), Box<dyn Error>> {
         Some("kernels") => {
             kernels::train(&kernels::corners(&tiles::cut(folders, 50)?, &tiles::clips(folders)?)?)?
         }
-        Some("filter") => filter::train(&filter::lessons(&tiles::cut(folders, 10)?)?, (36_000, 0.015)),
+        Some("filter") => {
+            let mut tiles = tiles::cut(folders, 10)?;
+            tiles.extend(tiles::of_clips(tiles::clips(folders)?)?);
+            filter::train(&filter::lessons(&tiles)?, (90_000, 0.008))
+        }
         _ => return Err("the kinds are kernels and filter".into()),
     };
     Ok(std::fs::write(output, weights)?)

@@ -1,9 +1,12 @@
-//! Products of matrices that are stored row after row. Rows come in fours, and columns in sixteens.
+//! Products of matrices that are stored row after row. Rows come in eights, and columns in 32s.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f32x8};
+use fearless_simd::{Level, dispatch, f32x16};
 
-type Tile<S> = [[f32x8<S>; 2]; 4];
+/// The part of a sum that stays in registers, where those are 512 bits wide.
+const ROWS: usize = 8;
+const COLUMNS: usize = 32;
+type Tile<S> = [[f32x16<S>; 2]; ROWS];
 
 /// `sum += a * b`, where `b` and `sum` have so many columns.
 pub fn add_product(sum: &mut [f32], a: &[f32], b: &[f32], columns: usize) {
@@ -22,13 +25,12 @@ pub fn transposed(matrix: &[f32], columns: usize) -> Vec<f32> {
 #[inline(always)]
 fn product<S: Simd>(simd: S, sum: &mut [f32], a: &[f32], b: &[f32], columns: usize) {
     let inner = b.len() / columns;
-    for (sum, a) in sum.chunks_exact_mut(4 * columns).zip(a.chunks_exact(4 * inner)) {
-        let row = |row: usize| &a[row * inner..][..inner];
-        for column in (0..=columns - 16).step_by(16) {
-            let mut tile = [[f32x8::splat(simd, 0.0); 2]; 4];
-            let factors = row(0).iter().zip(row(1)).zip(row(2)).zip(row(3));
-            for ((((&p, &q), &r), &s), b) in factors.zip(b.chunks_exact(columns)) {
-                accumulate(simd, &mut tile, [p, q, r, s], &b[column..column + 16]);
+    for (sum, a) in sum.chunks_exact_mut(ROWS * columns).zip(a.chunks_exact(ROWS * inner)) {
+        let rows: [&[f32]; ROWS] = std::array::from_fn(|row| &a[row * inner..][..inner]);
+        for column in (0..columns).step_by(COLUMNS) {
+            let mut tile = [[f32x16::splat(simd, 0.0); 2]; ROWS];
+            for (i, b) in (0..inner).zip(b.chunks_exact(columns)) {
+                accumulate(simd, &mut tile, |row| rows[row][i], &b[column..column + COLUMNS]);
             }
             add_tile(simd, tile, &mut sum[column..], columns);
         }
@@ -38,11 +40,12 @@ fn product<S: Simd>(simd: S, sum: &mut [f32], a: &[f32], b: &[f32], columns: usi
 #[inline(always)]
 fn transposed_product<S: Simd>(simd: S, sum: &mut [f32], a: &[f32], b: &[f32], columns: usize) {
     let rows = sum.len() / columns;
-    for (four, sum) in sum.chunks_exact_mut(4 * columns).enumerate() {
-        for column in (0..=columns - 16).step_by(16) {
-            let mut tile = [[f32x8::splat(simd, 0.0); 2]; 4];
+    for (group, sum) in sum.chunks_exact_mut(ROWS * columns).enumerate() {
+        for column in (0..columns).step_by(COLUMNS) {
+            let mut tile = [[f32x16::splat(simd, 0.0); 2]; ROWS];
             for (a, b) in a.chunks_exact(rows).zip(b.chunks_exact(columns)) {
-                accumulate(simd, &mut tile, a.as_chunks().0[four], &b[column..column + 16]);
+                let factors = &a.as_chunks::<ROWS>().0[group];
+                accumulate(simd, &mut tile, |row| factors[row], &b[column..column + COLUMNS]);
             }
             add_tile(simd, tile, &mut sum[column..], columns);
         }
@@ -50,11 +53,11 @@ fn transposed_product<S: Simd>(simd: S, sum: &mut [f32], a: &[f32], b: &[f32], c
 }
 
 #[inline(always)]
-fn accumulate<S: Simd>(simd: S, tile: &mut Tile<S>, factors: [f32; 4], values: &[f32]) {
-    let (low, high) = (f32x8::from_slice(simd, &values[..8]), f32x8::from_slice(simd, &values[8..]));
-    for (row, factor) in tile.iter_mut().zip(factors) {
-        let factor = f32x8::splat(simd, factor);
-        *row = [low.mul_add(factor, row[0]), high.mul_add(factor, row[1])];
+fn accumulate<S: Simd>(simd: S, tile: &mut Tile<S>, factor: impl Fn(usize) -> f32, values: &[f32]) {
+    let (low, high) = (f32x16::from_slice(simd, &values[..16]), f32x16::from_slice(simd, &values[16..]));
+    for (row, sums) in tile.iter_mut().enumerate() {
+        let factor = f32x16::splat(simd, factor(row));
+        *sums = [low.mul_add(factor, sums[0]), high.mul_add(factor, sums[1])];
     }
 }
 
@@ -62,8 +65,8 @@ fn accumulate<S: Simd>(simd: S, tile: &mut Tile<S>, factors: [f32; 4], values: &
 fn add_tile<S: Simd>(simd: S, tile: Tile<S>, sum: &mut [f32], columns: usize) {
     for (row, halves) in tile.into_iter().enumerate() {
         for (half, values) in halves.into_iter().enumerate() {
-            let sum = &mut sum[row * columns + 8 * half..][..8];
-            (f32x8::from_slice(simd, sum) + values).store_slice(sum);
+            let sum = &mut sum[row * columns + 16 * half..][..16];
+            (f32x16::from_slice(simd, sum) + values).store_slice(sum);
         }
     }
 }

@@ -1,4 +1,4 @@
-//! The training pictures, cut into tiles, each with settings drawn at random.
+//! The training pictures, cut into tiles, and the clips, each with settings drawn at random.
 
 use std::error::Error;
 use std::fs::File;
@@ -12,7 +12,8 @@ use rayon::prelude::*;
 const SIDE: usize = 256;
 
 pub struct Tile {
-    pub picture: Picture,
+    /// One, or a clip.
+    pub frames: Vec<Picture>,
     pub encoder: Encoder,
     pub step: Step,
 }
@@ -29,6 +30,18 @@ pub fn cut(folders: &[PathBuf], rarity: usize) -> Result<Vec<Tile>, Box<dyn Erro
     }
     if tiles.is_empty() {
         return Err(format!("there is no 8-bit RGB PNG of {SIDE} x {SIDE} or more to train on").into());
+    }
+    Ok(tiles)
+}
+
+/// Each clip, once for each tuning.
+pub fn of_clips(clips: Vec<Vec<Picture>>) -> orthocodec::Result<Vec<Tile>> {
+    let (mut tiles, mut random) = (Vec::new(), Random(3));
+    for frames in clips {
+        for tune in [Tune::Psnr, Tune::Perceptual] {
+            let step = Step::new((2.0 + 2.6 * random.uniform()).exp2())?;
+            tiles.push(Tile { frames: frames.clone(), encoder: Encoder::new().tune(tune), step });
+        }
     }
     Ok(tiles)
 }
@@ -78,5 +91,9 @@ fn tile(
         .tune(tune)
         .effort(if random.below(rarity) == 0 { Effort::Best } else { Effort::Normal })
         .chroma(if random.below(10) == 0 { Chroma::Half } else { Chroma::Full });
-    Ok(Tile { picture, encoder, step: Step::new((finest + octaves * random.uniform()).exp2())? })
+    Ok(Tile {
+        frames: vec![picture],
+        encoder,
+        step: Step::new((finest + octaves * random.uniform()).exp2())?,
+    })
 }

@@ -16,9 +16,9 @@ pub struct Info {
     pub bytes: u64,
     /// The number of frames: 1 for a still picture.
     pub frames: u64,
-    /// How many of the frames can be decoded alone.
+    /// How many of the frames are coded without any other.
     pub key_frames: u64,
-    /// `fast`, `adaptive` for efforts `normal` and `best`, or `lossless`. The settings that follow
+    /// `fast`, `adaptive` for the efforts above `fast`, or `lossless`. The settings that follow
     /// mean nothing for a lossless file.
     pub coder: &'static str,
     /// The SPEC of the matrices.

@@ -15,6 +15,7 @@ mod lanes;
 pub(crate) mod least_squares;
 pub(crate) mod moments;
 pub(crate) mod network;
+pub(crate) mod optical_flow;
 pub(crate) mod pages;
 pub(crate) mod prefetch;
 pub(crate) mod restore;

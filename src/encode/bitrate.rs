@@ -104,14 +104,21 @@ impl RateControl {
 
     /// Learns from a run, after which the file has `bytes` in all.
     pub fn record(&mut self, frames: usize, key: bool, bytes: u64) {
-        let (size, activity) = (self.scaled(bytes - self.bytes), self.waiting.drain(..frames).sum::<f64>());
+        let (mut size, predicted) = (self.scaled(bytes - self.bytes), frames - usize::from(key));
+        let activity: f64 = self.waiting.drain(..frames).skip(frames - predicted).sum();
         if key {
-            self.key = size;
-        } else {
-            let kept = libm::exp2(-(frames as f64) / HALF_LIFE);
-            (self.complexity, self.weight) = (self.complexity * kept + size, self.weight * kept + activity);
-            self.count = self.count * kept + frames as f64;
+            // Its leading frames are taken to have had the share that was expected of them.
+            let relative = if self.weight > 0.0 && self.is_calibrated() {
+                activity * self.complexity / self.weight / self.key
+            } else {
+                predicted as f64 / KEY_COST
+            };
+            self.key = size / (1.0 + relative);
+            size -= self.key;
         }
+        let kept = libm::exp2(-(predicted as f64) / HALF_LIFE);
+        (self.complexity, self.weight) = (self.complexity * kept + size, self.weight * kept + activity);
+        self.count = self.count * kept + predicted as f64;
         (self.frames, self.bytes) = (self.frames + frames as u64, bytes);
     }
 

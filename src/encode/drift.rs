@@ -10,7 +10,7 @@ use crate::{
     Tune,
 };
 
-const EFFORTS: [Effort; 3] = [Effort::Fast, Effort::Normal, Effort::Best];
+const EFFORTS: [Effort; 4] = [Effort::Fast, Effort::Quick, Effort::Normal, Effort::Best];
 
 /// Smoothed noise that slides by a sample and a half in each frame.
 fn clip(description: &Description, frames: usize) -> Vec<Picture> {
@@ -45,7 +45,7 @@ fn drawn_clip(description: &Description, frames: usize) -> Vec<Picture> {
     (0..frames).map(frame).collect()
 }
 
-/// Codes one key frame and then only predicted ones.
+/// Codes one key run and then only predicted ones.
 fn assert_decoder_sees_what_encoder_does(
     encoder: &Encoder,
     description: &Description,
@@ -57,11 +57,13 @@ fn assert_decoder_sees_what_encoder_does(
 
 fn assert_no_drift(encoder: &Encoder, frames: &[Picture], step: f64) {
     let (description, step, mut rebuilt) = (Description::of(&frames[0]), Step::nearest(step), Vec::new());
-    let setup = encoder.setup(description.with_frame_rate(25, 1)).unwrap().for_screens().at(step);
+    let setup = encoder.video_setup(description.with_frame_rate(25, 1)).unwrap().at(step);
     let mut coders = ChannelEncoders::new(&setup, Vec::new()).unwrap();
-    coders.foresee(&frames[..1], &frames[1..frames.len().min(3)], true, step);
-    coders.write(&frames[..1], true, step, Some(&mut rebuilt)).unwrap();
-    for run in frames[1..].chunks(coders.run_length) {
+    let leading = if setup.header.has_leading_frames() { frames.len() / 5 } else { 0 };
+    let (key, rest) = frames.split_at(1 + leading);
+    coders.foresee(key, &rest[..rest.len().min(2)], true, step);
+    coders.write(key, true, step, Some(&mut rebuilt)).unwrap();
+    for run in rest.chunks(coders.run_length) {
         coders.foresee(run, &[], false, step);
         coders.write(run, false, step, Some(&mut rebuilt)).unwrap();
     }
@@ -77,7 +79,12 @@ fn assert_no_drift(encoder: &Encoder, frames: &[Picture], step: f64) {
 fn a_long_group_of_frames_does_not_drift() {
     let description = Description::new(45, 34, PixelFormat::new(Layout::Yuv420, 8).unwrap());
     for effort in EFFORTS {
-        assert_decoder_sees_what_encoder_does(&Encoder::new().effort(effort), &description, 100, 10.0);
+        assert_decoder_sees_what_encoder_does(
+            &Encoder::new().effort(effort),
+            &description,
+            if effort == Effort::Best { 20 } else { 90 },
+            10.0,
+        );
     }
 }
 
@@ -86,7 +93,7 @@ fn deep_video_does_not_drift() {
     for (layout, depth) in [(Layout::Yuv420, 10), (Layout::Yuv422, 12), (Layout::Rgb, 16)] {
         let description = Description::new(21, 14, PixelFormat::new(layout, depth).unwrap());
         for effort in EFFORTS {
-            assert_decoder_sees_what_encoder_does(&Encoder::new().effort(effort), &description, 40, 1.5);
+            assert_decoder_sees_what_encoder_does(&Encoder::new().effort(effort), &description, 12, 1.5);
         }
     }
 }

@@ -14,7 +14,7 @@ use crate::{
 /// The effort where nothing rules it out.
 const DEFAULT_EFFORT: Effort = Effort::Normal;
 
-/// The block sizes of efforts `normal` and `best`, for messages.
+/// The block sizes of the efforts above `fast`, for messages.
 const SIDES: &str = "4, 8, 16, 32 or 64";
 
 /// Compresses pictures and video. The same settings and samples give the same bytes on every

@@ -65,8 +65,8 @@ pub(crate) trait RunEncoder: Send {
     /// will be predicted `after` them.
     fn foresee(&mut self, _frames: &[Picture], _after: &[Picture], _key: bool, _step: Step) {}
 
-    /// The payload for `frames`, in display order; a key run is one frame. The frames that the
-    /// decoder will make are added to `reconstruction`. Alpha is ignored.
+    /// The payload for `frames`, in display order. The frames that the decoder
+    /// will make are added to `reconstruction`. Alpha is ignored.
     fn encode(
         &mut self,
         frames: &[Picture],

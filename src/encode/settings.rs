@@ -1,10 +1,12 @@
 //! What an encoder can be asked for.
 
+use std::cmp::Ordering;
+
 use crate::Step;
 use crate::format::named;
 
-/// How hard the encoder works.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+/// How hard the encoder works. A harder effort compares as greater.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Effort {
     /// The textbook pipeline: one matrix, equal blocks of any size, and prefix codes.
@@ -13,9 +15,27 @@ pub enum Effort {
     Normal,
     /// `Normal`, searched much harder, and filtered by a small network. Slower to decode.
     Best,
+    /// Between `Fast` and `Normal`: the latter's coder, with almost no search.
+    Quick,
 }
 
-named!(Effort, "the effort", Fast => "fast", Normal => "normal", Best => "best");
+named!(Effort, "the effort", Fast => "fast", Quick => "quick", Normal => "normal", Best => "best");
+
+// The variants keep the numbers that they were released with, and so are not in order.
+impl Ord for Effort {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let rank = |effort: &Self| {
+            [Self::Fast, Self::Quick, Self::Normal, Self::Best].iter().position(|own| own == effort)
+        };
+        rank(self).cmp(&rank(other))
+    }
+}
+
+impl PartialOrd for Effort {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
 
 /// The measure that the encoder spends its bits on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -5,6 +5,7 @@ use std::fmt;
 use std::io::{self, Seek, Write};
 
 use super::Setup;
+use super::adaptive::closing_length;
 use super::aim::{Goal, aim};
 use super::bitrate::RateControl;
 use super::channels::ChannelEncoders;
@@ -12,7 +13,7 @@ use super::distortion::Distortion;
 use super::scene::SceneCuts;
 use crate::format::Coder;
 use crate::picture::Geometry;
-use crate::{Description, Encoder, Error, Picture, Remedy, Result, Step, Target};
+use crate::{Description, Effort, Encoder, Error, Picture, Remedy, Result, Step, Target};
 
 /// A trial encode moves from memory to a temporary file at this size.
 const SPOOL_BYTES: usize = 256 << 10;
@@ -80,8 +81,7 @@ impl Encoder {
             let mut video = VideoEncoder::new(&setup, self.keyint, Pace::Fixed(step), spool)?;
             video.distortion = matches!(goal, Goal::Psnr(_)).then(Distortion::default);
             open()?.into_iter().try_for_each(|frame| video.push(frame?))?;
-            video.write_rest()?;
-            let (psnr, frames) = (video.distortion.as_ref().map(Distortion::psnr), video.frames);
+            let (psnr, frames) = (video.psnr()?, video.frames);
             let mut spool = video.finish()?.into_inner().map_err(io::IntoInnerError::into_error)?;
             let bytes = spool.stream_position()? as f64;
             let measured = match goal {
@@ -96,7 +96,7 @@ impl Encoder {
         Ok(output)
     }
 
-    fn video_setup(&self, description: Description) -> Result<Setup> {
+    pub(super) fn video_setup(&self, description: Description) -> Result<Setup> {
         if description.frame_rate.is_none() {
             return Err(Error::parameter("the description of a video needs a frame rate"));
         }
@@ -104,7 +104,11 @@ impl Encoder {
             return Err(Error::parameter("SSIMULACRA 2 is a target for pictures, not for video"));
         }
         let mut setup = self.setup(description)?.for_screens();
-        setup.header.tools.video_priors = setup.header.coder == Coder::Adaptive;
+        if setup.header.coder == Coder::Adaptive {
+            let (tools, is_best) = (&mut setup.header.tools, setup.effort == Effort::Best);
+            (tools.video_priors, tools.leading_frames) = (true, !setup.low_delay);
+            (tools.optical_flow, tools.warps) = (is_best && !setup.low_delay, is_best);
+        }
         Ok(setup)
     }
 }
@@ -139,6 +143,14 @@ impl Pace {
     }
 }
 
+/// What follows the frames that are waiting.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Horizon {
+    Open,
+    KeyRun,
+    End,
+}
+
 /// A video that is being written, from [`Encoder::video`]. It holds at most 48 frames, however
 /// long the video is. Without [`finish`](Self::finish), the file reads as cut short.
 pub struct VideoEncoder<W> {
@@ -149,7 +161,7 @@ pub struct VideoEncoder<W> {
     scenes: SceneCuts,
     /// The frames that wait for their run to fill, and for those after it.
     pending: Vec<Picture>,
-    /// Whether the first of them is a key frame.
+    /// Whether the first of them starts a key run.
     is_key_pending: bool,
     frames: u64,
     last_key: u64,
@@ -180,6 +192,21 @@ impl<W: Write> VideoEncoder<W> {
         })
     }
 
+    /// One that keeps count of its error.
+    #[cfg(feature = "internals")]
+    pub(super) fn measured(setup: &Setup, keyint: usize, step: Step, output: W) -> Result<Self> {
+        Ok(Self {
+            distortion: Some(Distortion::default()),
+            ..Self::new(setup, keyint, Pace::Fixed(step), output)?
+        })
+    }
+
+    /// Codes the frames that are left, and gives the PSNR of all if that is being measured.
+    pub(super) fn psnr(&mut self) -> Result<Option<f64>> {
+        self.write_rest()?;
+        Ok(self.distortion.as_ref().map(Distortion::psnr))
+    }
+
     /// Adds the next frame, which must match the description. Its own metadata is not kept.
     /// Once writing has failed, the file cannot be continued.
     pub fn push(&mut self, frame: Picture) -> Result<()> {
@@ -196,7 +223,7 @@ impl<W: Write> VideoEncoder<W> {
         let is_mixed = self.setup.header.coder == Coder::Lossless && self.setup.header.tools.mixing.is_some();
         if is_cut && !is_mixed || is_key_due {
             while !self.pending.is_empty() {
-                self.write_run(false)?;
+                self.write_run(Horizon::KeyRun)?;
             }
             (self.last_key, self.is_key_pending) = (self.frames, true);
         }
@@ -206,8 +233,8 @@ impl<W: Write> VideoEncoder<W> {
         let smoothed =
             if let Cow::Owned(smoothed) = self.coders.prepared(&frame) { Some(smoothed) } else { None };
         self.pending.push(smoothed.unwrap_or(frame));
-        if self.pending.len() >= self.next_length() + self.coders.reach {
-            self.write_run(false)?;
+        if self.pending.len() >= self.longest_run() + self.coders.reach {
+            self.write_run(Horizon::Open)?;
         }
         self.frames += 1;
         Ok(())
@@ -225,26 +252,40 @@ impl<W: Write> VideoEncoder<W> {
 
     fn write_rest(&mut self) -> Result<()> {
         while !self.pending.is_empty() {
-            self.write_run(true)?;
+            self.write_run(Horizon::End)?;
         }
         Ok(())
     }
 
-    /// How many frames the next run should have.
-    fn next_length(&self) -> usize {
-        if self.is_key_pending { 1 } else { self.coders.run_length }
+    /// The most frames that the next run may have.
+    fn longest_run(&self) -> usize {
+        if self.is_key_pending && !self.setup.header.has_leading_frames() {
+            1
+        } else {
+            self.coders.run_length
+        }
     }
 
-    /// `is_ending` if no more frames will come.
-    fn write_run(&mut self, is_ending: bool) -> Result<()> {
+    /// How many frames the next run has. A frame with a fine step pays best if it has others on both sides.
+    fn next_length(&self, horizon: Horizon) -> usize {
+        let waiting = self.pending.len();
+        let wanted = match horizon {
+            _ if self.is_key_pending => waiting.div_ceil(2),
+            Horizon::KeyRun | Horizon::End if self.coders.reach > 0 => closing_length(waiting),
+            _ => waiting,
+        };
+        wanted.min(self.longest_run())
+    }
+
+    fn write_run(&mut self, horizon: Horizon) -> Result<()> {
         if let Pace::Controlled(control) = &mut self.pace {
             if !control.is_calibrated() && self.pending.len() > 1 {
                 let frames = &self.pending[..self.pending.len().min(1 + self.coders.run_length)];
                 control.calibrate(trial(&self.setup, frames, control.step())?, frames.len() - 1);
             }
-            control.plan(is_ending.then_some(self.pending.len()), self.is_key_pending);
+            control.plan((horizon == Horizon::End).then_some(self.pending.len()), self.is_key_pending);
         }
-        let frames: Vec<Picture> = self.pending.drain(..self.next_length().min(self.pending.len())).collect();
+        let frames: Vec<Picture> = self.pending.drain(..self.next_length(horizon)).collect();
         let (key, step, mut rebuilt) =
             (std::mem::take(&mut self.is_key_pending), self.pace.step(), Vec::new());
         self.coders.foresee(&frames, &self.pending, key, step);

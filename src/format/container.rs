@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::chunk::{Chunk, ChunkReader, END_TAG, KEY_TAG, read_varint, write_chunk, write_varint};
 use super::header::MAX_FIELD_BYTES;
 use super::toolset::LATEST_VERSION;
-use super::{Header, Step};
+use super::{Coder, Header, Step};
 use crate::error::{cut_short, damaged, made_by_newer};
 use crate::{Error, Limits, Result};
 
@@ -21,7 +21,7 @@ const END: u8 = END_TAG[0];
 /// Consecutive frames that are coded together.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Run<'a> {
-    /// A key run is one frame that stands alone. Any other follows from the frame before it.
+    /// A key run stands alone. Any other follows from the frame before it.
     pub key: bool,
     pub frames: usize,
     pub step: Step,
@@ -33,11 +33,17 @@ impl Header {
     pub fn longest_run(&self) -> usize {
         ((1 << 28) / self.geometry().pixels()).clamp(1, 32)
     }
+
+    /// Whether a key run may have more than one frame.
+    pub fn has_leading_frames(&self) -> bool {
+        self.tools.leading_frames && self.is_video() && self.coder == Coder::Adaptive
+    }
 }
 
 pub(crate) struct ContainerWriter<W> {
     output: W,
     video: bool,
+    has_leading_frames: bool,
     frames: u64,
     bytes: u64,
 }
@@ -47,7 +53,8 @@ impl<W: Write> ContainerWriter<W> {
         output.write_all(&MAGIC)?;
         output.write_all(&[header.tools.version()])?;
         let bytes = MAGIC.len() as u64 + 1 + write_chunk(&mut output, &[HEADER], &[&header.write()])?;
-        Ok(Self { output, video: header.is_video(), frames: 0, bytes })
+        let (video, has_leading_frames) = (header.is_video(), header.has_leading_frames());
+        Ok(Self { output, video, has_leading_frames, frames: 0, bytes })
     }
 
     /// `alpha` is the payload of that channel, where the header says that it is separate.
@@ -61,7 +68,7 @@ impl<W: Write> ContainerWriter<W> {
         if self.video {
             write_varint(&mut fields, self.frames);
         }
-        if !run.key {
+        if !run.key || self.has_leading_frames {
             write_varint(&mut fields, run.frames as u64);
         }
         write_varint(&mut fields, run.step.code().into());
@@ -214,7 +221,7 @@ impl<R: Read> ContainerReader<R> {
     fn parse_run(&self, chunk: Chunk) -> Result<StoredRun> {
         let (mut rest, key) = (chunk.body(), chunk.kind() != PREDICTED);
         let first = if self.header.is_video() { take_varint(&mut rest)? } else { 0 };
-        let frames = if key { 1 } else { take_varint(&mut rest)? };
+        let frames = if key && !self.header.has_leading_frames() { 1 } else { take_varint(&mut rest)? };
         let step = u16::try_from(take_varint(&mut rest)?).ok().and_then(Step::from_code);
         let alpha = if self.header.geometry().alpha().is_some() { take_varint(&mut rest)? } else { 0 };
         let valid = (1..=self.header.longest_run() as u64).contains(&frames) && alpha <= rest.len() as u64;

@@ -21,7 +21,7 @@ const CODERS: [Coder; 3] = [Coder::Fast, Coder::Adaptive, Coder::Lossless];
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Coder {
     Fast,
-    /// Efforts `normal` and `best`.
+    /// The efforts above `fast`.
     Adaptive,
     Lossless,
 }

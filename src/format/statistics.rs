@@ -12,7 +12,7 @@ pub struct Statistics {
     pub matrices: BTreeMap<String, u64>,
     /// The number of luma blocks of each width and height.
     pub sizes: BTreeMap<(usize, usize), u64>,
-    /// The luma blocks of the first frame. Those at the edges may reach outside it.
+    /// The luma blocks of the first key frame. Those at the edges may reach outside it.
     pub map: Vec<MappedBlock>,
     /// The matrices that [`map`](Self::map) refers to.
     pub matrix_names: Vec<String>,

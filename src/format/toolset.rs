@@ -33,10 +33,16 @@ pub(crate) struct Toolset {
     pub mixing: Option<Strength>,
     /// The adaptive coder starts from probabilities that suit video.
     pub video_priors: bool,
-    /// The bands of the adaptive coder's key frames may pass the learned filter.
+    /// The adaptive coder's bands may pass the learned filter.
     pub learned_filter: bool,
     /// The adaptive coder's residuals may have a secondary transform.
     pub secondary: bool,
+    /// The adaptive coder's key runs may have frames before their key frame.
+    pub leading_frames: bool,
+    /// The adaptive coder refines what it predicts from both sides, by the optical flow between the two.
+    pub optical_flow: bool,
+    /// The adaptive coder's motion may zoom and turn.
+    pub warps: bool,
 }
 
 impl Toolset {
@@ -51,6 +57,9 @@ impl Toolset {
         video_priors: false,
         learned_filter: false,
         secondary: false,
+        leading_frames: false,
+        optical_flow: false,
+        warps: false,
     };
 
     /// The earliest version that can name this set, so that as many decoders as possible read the file.
@@ -64,7 +73,7 @@ impl Toolset {
     }
 
     /// Whether each tool is used, in the order of their bits.
-    fn used(self) -> [bool; 11] {
+    fn used(self) -> [bool; 14] {
         [
             self.bands.is_some(),
             self.axes.is_some(),
@@ -77,6 +86,9 @@ impl Toolset {
             self.video_priors,
             self.learned_filter,
             self.secondary,
+            self.leading_frames,
+            self.optical_flow,
+            self.warps,
         ]
     }
 
@@ -120,6 +132,9 @@ impl Toolset {
             video_priors: uses(8),
             learned_filter: uses(9),
             secondary: uses(10),
+            leading_frames: uses(11),
+            optical_flow: uses(12),
+            warps: uses(13),
         })
     }
 }

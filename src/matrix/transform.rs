@@ -60,7 +60,7 @@ impl Transform {
         self.specs.is_empty()
     }
 
-    /// Whether efforts `normal` and `best` may follow the first member with a secondary transform.
+    /// Whether the efforts above `fast` may follow the first member with a secondary transform.
     pub fn has_secondary(&self) -> bool {
         self.secondary || self.is_auto()
     }

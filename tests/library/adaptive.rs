@@ -1,4 +1,4 @@
-//! Efforts `normal` and `best`.
+//! Efforts above `fast`.
 
 use orthocodec::lab::{Curve, Quality};
 use orthocodec::{
@@ -22,9 +22,12 @@ fn curve(encoder: &Encoder, source: &Picture, quality: fn(Quality) -> f64) -> Cu
 #[test]
 fn each_effort_gives_smaller_files_than_the_one_before() {
     let source = picture(96, 80, PixelFormat::RGB8);
-    let [fast, normal, best] = [Effort::Fast, Effort::Normal, Effort::Best]
-        .map(|effort| curve(&Encoder::new().effort(effort), &source, |quality| quality.psnr));
-    assert!(normal.bd_rate(&fast).unwrap() < -10.0);
+    let efforts = [Effort::Fast, Effort::Quick, Effort::Normal, Effort::Best];
+    let [fast, quick, normal, best] =
+        efforts.map(|effort| curve(&Encoder::new().effort(effort), &source, |quality| quality.psnr));
+    assert!(efforts.is_sorted());
+    assert!(quick.bd_rate(&fast).unwrap() < -5.0);
+    assert!(normal.bd_rate(&quick).unwrap() < -3.0);
     assert!(best.bd_rate(&normal).unwrap() < -1.0);
 }
 

@@ -159,3 +159,26 @@ pub fn text(width: usize, height: usize, top: usize) -> Picture {
     let samples = Samples::U8((0..width * height).flat_map(pixel).collect());
     Picture::new(width, height, PixelFormat::RGB8, samples).unwrap()
 }
+
+/// Grey frames of a pattern that grows and turns about their centre.
+pub fn spiral(width: usize, height: usize, frames: usize) -> Vec<Picture> {
+    let frame = |frame: usize| {
+        let (zoom, turn) = (1.0 - 0.012 * frame as f64, 0.015 * frame as f64);
+        let sample = |at: usize| {
+            let (x, y) =
+                ((at % width) as f64 - width as f64 / 2.0, (at / width) as f64 - height as f64 / 2.0);
+            let (x, y) = (zoom * x + turn * y, zoom * y - turn * x);
+            (128.0
+                + 50.0 * libm::sin(0.5 * x + libm::sin(0.2 * y))
+                + 50.0 * libm::sin(0.6 * y + 0.004 * x * x)) as u8
+        };
+        Picture::new(
+            width,
+            height,
+            PixelFormat::GREY8,
+            Samples::U8((0..width * height).map(sample).collect()),
+        )
+        .unwrap()
+    };
+    (0..frames).map(frame).collect()
+}

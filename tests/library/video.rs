@@ -7,7 +7,7 @@ use orthocodec::{BlockSize, Decoder, Description, Effort, Encoder, Layout, Pictu
 
 use crate::scenes::{
     Chance, EFFORTS, LAYOUTS, decode_clip, encode_clip, encoder, format, pan, picture, psnr, psnr_of_step,
-    remaining_frames, values, view,
+    remaining_frames, spiral, values, view,
 };
 
 fn key_frames(file: &[u8]) -> u64 {
@@ -41,6 +41,32 @@ fn a_pan_costs_far_less_than_its_frames_alone() {
     let clip: Vec<_> = (0..7).map(|frame| view(80, 48, format(Layout::Yuv420, 8), 0, 2 * frame)).collect();
     for encoder in EFFORTS.map(|effort| encoder(effort, 6.0)) {
         assert!(2 * encode_clip(&encoder, &clip).len() < encode_clip(&encoder.keyint(1), &clip).len());
+    }
+}
+
+#[test]
+fn effort_best_follows_a_zoom_and_a_turn() {
+    let clip = spiral(64, 64, 9);
+    let [(normal, worst_normal), (best, worst_best)] = [Effort::Normal, Effort::Best].map(|effort| {
+        let file = encode_clip(&encoder(effort, 8.0), &clip);
+        let decoded = decode_clip(&file).unwrap();
+        (file.len(), clip.iter().zip(&decoded).map(|(a, b)| psnr(a, b)).fold(f64::INFINITY, f64::min))
+    });
+    assert!(
+        best < normal * 7 / 8 && worst_best > worst_normal,
+        "{best} {normal} {worst_best} {worst_normal}"
+    );
+}
+
+#[test]
+fn a_shot_of_any_length_comes_back_in_order() {
+    let shade = |frame: usize| {
+        Picture::new(8, 8, PixelFormat::GREY8, Samples::U8(vec![2 * frame as u8; 64])).unwrap()
+    };
+    for length in [1, 2, 3, 6, 17, 47, 48, 49, 57, 90] {
+        let clip: Vec<Picture> = (0..length).map(shade).collect();
+        let file = encode_clip(&encoder(Effort::Normal, 0.25), &clip);
+        assert_eq!((decode_clip(&file).unwrap(), key_frames(&file)), (clip, 1));
     }
 }
 
@@ -134,10 +160,10 @@ fn grainy(frames: usize) -> (Vec<Picture>, Picture) {
 }
 
 #[test]
-fn a_key_frame_keeps_what_later_frames_share_and_not_its_own_grain() {
+fn a_key_frame_keeps_what_other_frames_share_and_not_its_own_grain() {
     let (clip, clean) = grainy(12);
     let decoded = decode_clip(&encode_clip(&encoder(Effort::Normal, 6.0), &clip)).unwrap();
-    assert!(psnr(&clean, &decoded[0]) > psnr(&clean, &clip[0]) + 1.0);
+    assert!(psnr(&clean, &decoded[5]) > psnr(&clean, &clip[5]) + 1.0);
 }
 
 #[test]

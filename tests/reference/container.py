@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from .fields import Fields
-from .header import Header, read_header
+from .header import Coder, Header, read_header
 from .notation import clamp, require
 
 SIGNATURE = b"\x8aORT"
@@ -38,7 +38,8 @@ def read_run(header: Header, tag: bytes, body: bytes, first: int) -> Run:
     fields = Fields(body)
     if tag != b"P":
         require(fields.varint() == first, "the runs leave a gap")
-    frames = fields.varint() if tag == b"R" else 1
+    leading = tag == b"KEY!" and header.tools.leading_frames and header.coder is Coder.ADAPTIVE
+    frames = fields.varint() if tag == b"R" or leading else 1
     require(1 <= frames <= clamp(2**28 // (header.width * header.height), 1, 32), "a run's length is wrong")
     code = fields.varint()
     require(code <= 2816, "a run's step is too great")

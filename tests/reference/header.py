@@ -48,6 +48,9 @@ class Tools:
     video_priors: bool = False
     learned_filter: bool = False
     secondary: bool = False
+    leading_frames: bool = False
+    optical_flow: bool = False
+    warps: bool = False
 
 
 @dataclass(frozen=True)
@@ -119,7 +122,7 @@ def read_tools(version: int, fields: Fields) -> Tools:
     if version == 1:
         return Tools()
     mask = fields.number()
-    require(0 < mask < 2048, "the set of tools is unknown")
+    require(0 < mask < 16384, "the set of tools is unknown")
     return Tools(
         bands=fields.small() + 1 if mask & 1 else None,
         axes=[[wrap(fields.bits(8), 8) for _ in range(3)] for _ in range(2)] if mask & 2 else None,
@@ -132,6 +135,9 @@ def read_tools(version: int, fields: Fields) -> Tools:
         video_priors=bool(mask & 256),
         learned_filter=bool(mask & 512),
         secondary=bool(mask & 1024),
+        leading_frames=bool(mask & 2048),
+        optical_flow=bool(mask & 4096),
+        warps=bool(mask & 8192),
     )
 
 

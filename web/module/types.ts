@@ -26,7 +26,7 @@ export interface EncodeOptions {
   transform?: string;
   /** From 2 to 64. */
   block?: number | "auto";
-  effort?: "fast" | "normal" | "best";
+  effort?: "fast" | "quick" | "normal" | "best";
   tune?: "perceptual" | "psnr" | "ssim";
   chroma?: "444" | "420";
   /** From 1 to 100: about as good to look at as the same JPEG number. */

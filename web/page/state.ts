@@ -4,7 +4,7 @@ import { clamp } from "../../src/lab/report/elements.js";
 
 const CHOICES = {
   aim: ["quality", "size"],
-  effort: ["fast", "normal", "best"],
+  effort: ["fast", "quick", "normal", "best"],
   tune: ["psnr", "perceptual", "ssim"],
   metric: ["psnr", "ssim", "ms-ssim", "ssimulacra2"],
   view: ["picture", "difference", "map"],

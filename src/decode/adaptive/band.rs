@@ -55,8 +55,7 @@ impl Band<'_> {
 
         let mut canvas = Canvas::new(frame, Tree::Chroma, (top, rows), [first, second]);
         let Partition { width, height, .. } = canvas.syntax.grid.partition;
-        if let Some(references) = frame.references {
-            let mut compensator = Compensator::new(file, references, top);
+        if let Some(mut compensator) = Compensator::new(frame, top) {
             for (plane, samples) in Tree::Chroma.planes().zip(&mut canvas.planes) {
                 compensator.move_chroma(&luma_grid, plane, samples);
                 extend(samples, canvas.stride, (width, height));

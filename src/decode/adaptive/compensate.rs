@@ -1,29 +1,41 @@
 //! Predicting a block from other frames.
 
 use super::file::FileSetup;
-use super::frame::Reference;
+use super::frame::{FrameSetup, Reference};
 use crate::dsp::block::{self, Buffer};
 use crate::dsp::interpolate::{Interpolator, average};
+use crate::dsp::optical_flow::{Comparison, TILE};
 use crate::dsp::surface::Surface;
 use crate::format::adaptive::area::{Area, CELL};
 use crate::format::adaptive::grid::Grid;
-use crate::format::adaptive::vector::{Motion, Vector};
+use crate::format::adaptive::vector::{Motion, RIGID, Vector, displacement};
 
 /// Fetches moved blocks for one band.
 pub(crate) struct Compensator<'a> {
+    fetcher: Fetcher<'a>,
+    second: Box<Buffer<i16>>,
+    /// If the frame's luma is refined by optical flow.
+    comparison: Option<Comparison>,
+}
+
+/// Reads the references.
+pub(crate) struct Fetcher<'a> {
     file: &'a FileSetup,
     references: [&'a Reference; 2],
     /// The band's first row of luma.
     top: usize,
     interpolator: Interpolator,
-    second: Box<Buffer<i16>>,
 }
 
-impl<'a> Compensator<'a> {
-    pub fn new(file: &'a FileSetup, references: [&'a Reference; 2], top: usize) -> Self {
-        Self { file, references, top, interpolator: Interpolator::default(), second: Buffer::new() }
-    }
+/// An area of a plane, with its motion.
+#[derive(Clone, Copy)]
+struct Moved<'a> {
+    plane: usize,
+    area: &'a Area,
+    motion: Motion,
+}
 
+impl<'a> Fetcher<'a> {
     /// A plane of a reference.
     #[inline]
     pub fn surface(&self, list: usize, plane: usize) -> Surface<'a> {
@@ -38,24 +50,117 @@ impl<'a> Compensator<'a> {
         (8 * x + (isize::from(vector[0]) << 1 >> shift.0), 8 * y + (isize::from(vector[1]) << 1 >> shift.1))
     }
 
+    /// Fills `block` from one reference, and says whether the motion has a vector into that.
+    #[inline]
+    fn block(
+        &mut self,
+        moved @ Moved { plane, area, motion }: Moved,
+        list: usize,
+        block: &mut [i16],
+    ) -> bool {
+        let Some(vector) = motion.vectors()[list] else { return false };
+        if motion.warps()[list] == RIGID {
+            let (surface, position) = (self.surface(list, plane), self.position(plane, area, vector));
+            self.interpolator.fetch(self.file.cpu, &surface, position, area.width, block);
+        } else {
+            tiles(area, self.file.geometry.shift(plane))
+                .for_each(|at| self.tile(moved, list, at, [0; 2], block));
+        }
+        true
+    }
+
+    /// Fills the tile from a place in `block` on, with the vector at its centre and some eighths `more`.
+    fn tile(
+        &mut self,
+        moved: Moved,
+        list: usize,
+        (x, y): (usize, usize),
+        more: [isize; 2],
+        block: &mut [i16],
+    ) {
+        let (Moved { plane, area, motion }, shift) = (moved, self.file.geometry.shift(moved.plane));
+        let (width, height) = (TILE >> shift.0, TILE >> shift.1);
+        let away =
+            |at: usize, side: usize, shift: usize| ((at as i32 - side as i32 / 2) << shift) + TILE as i32 / 2;
+        let [across, down] = displacement(
+            motion.warps()[list],
+            [away(x, area.width, shift.0), away(y, area.height, shift.1)],
+            3,
+        );
+        let (left, top) = self.position(plane, area, motion.vectors()[list].unwrap_or_default());
+        let position = (
+            left + 8 * x as isize + (across >> shift.0) as isize + more[0],
+            top + 8 * y as isize + (down >> shift.1) as isize + more[1],
+        );
+        let (surface, tile) = (self.surface(list, plane), &mut [0; TILE * TILE][..width * height]);
+        self.interpolator.fetch(self.file.cpu, &surface, position, width, tile);
+        block::copy(width, height, (tile, width), (&mut block[y * area.width + x..], area.width));
+    }
+}
+
+/// Where the tiles of an area start, in a plane that is halved so many times.
+fn tiles(area: &Area, shift: (usize, usize)) -> impl Iterator<Item = (usize, usize)> {
+    let columns = (0..area.width).step_by(TILE >> shift.0);
+    (0..area.height).step_by(TILE >> shift.1).flat_map(move |y| columns.clone().map(move |x| (x, y)))
+}
+
+impl<'a> Compensator<'a> {
+    /// `None` for a key frame.
+    pub fn new(frame: &FrameSetup<'a>, top: usize) -> Option<Self> {
+        let (file, references) = (frame.file, frame.references?);
+        let is_refined = file.tools.optical_flow && frame.is_between() && file.block != Some(CELL);
+        Some(Self {
+            fetcher: Fetcher { file, references, top, interpolator: Interpolator::default() },
+            second: Buffer::new(),
+            comparison: is_refined.then(Comparison::new),
+        })
+    }
+
+    #[inline]
+    pub fn fetcher(&self) -> &Fetcher<'a> {
+        &self.fetcher
+    }
+
+    /// Whether luma with this motion is refined by optical flow.
+    #[inline]
+    pub fn refines(&self, motion: Motion) -> bool {
+        self.comparison.is_some() && !motion.vectors().contains(&None)
+    }
+
     /// Fills `block` with an area of a plane as a motion predicts it.
     pub fn predict(&mut self, plane: usize, area: &Area, motion: Motion, block: &mut [i16]) {
-        let mut filled = false;
-        for (list, vector) in motion.vectors().into_iter().enumerate() {
-            let Some(vector) = vector else { continue };
-            let (surface, position) = (self.surface(list, plane), self.position(plane, area, vector));
-            let target = if filled { &mut self.second.0[..block.len()] } else { &mut *block };
-            self.interpolator.fetch(self.file.cpu, &surface, position, area.width, target);
-            if std::mem::replace(&mut filled, true) {
-                average(self.file.cpu, block, &self.second.0);
+        let (moved, cpu, second) =
+            (Moved { plane, area, motion }, self.fetcher.file.cpu, &mut self.second.0[..block.len()]);
+        if !self.fetcher.block(moved, 0, block) {
+            self.fetcher.block(moved, 1, block);
+            return;
+        }
+        if !self.fetcher.block(moved, 1, second) {
+            return;
+        }
+        let Some(comparison) = self.comparison.as_mut().filter(|_| plane == 0) else {
+            return average(cpu, block, second);
+        };
+        comparison.compare(cpu, area.width, block, second);
+        let mut has_moved = false;
+        for (x, y) in tiles(area, (0, 0)) {
+            let flow = comparison.of_tile(x, y);
+            if flow != [0; 2] {
+                self.fetcher.tile(moved, 0, (x, y), flow.map(|part| -part), block);
+                self.fetcher.tile(moved, 1, (x, y), flow, second);
+                has_moved = true;
             }
         }
+        if has_moved {
+            comparison.compare(cpu, area.width, block, second);
+        }
+        comparison.join(cpu, block);
     }
 
     /// Fills the band of a chroma plane by the motion of its luma blocks. Intra ones stand still.
     pub fn move_chroma(&mut self, luma: &Grid, plane: usize, samples: &mut [i16]) {
-        let (shift, stride, mut moved) =
-            (self.file.geometry.shift(plane), self.file.stride(plane), Buffer::new());
+        let (file, mut moved) = (self.fetcher.file, Buffer::new());
+        let (shift, stride) = (file.geometry.shift(plane), file.stride(plane));
         for y in (0..luma.partition.height).step_by(CELL) {
             let mut x = 0;
             while x < luma.partition.width {

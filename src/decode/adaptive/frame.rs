@@ -39,8 +39,9 @@ impl FrameSetup<'_> {
         self.file.geometry.plane_step(coarser(self.run_step, self.header.step_offset.into()), plane)
     }
 
-    pub fn has_learned_filter(&self) -> bool {
-        self.file.tools.learned_filter && self.references.is_none()
+    /// Whether it lies between its references, rather than having one.
+    pub fn is_between(&self) -> bool {
+        self.distances[0] != self.distances[1]
     }
 
     /// The weights that each band starts with: those of the reference that was coded last.
@@ -57,6 +58,7 @@ impl FrameSetup<'_> {
             distances: self.distances,
             earlier: latest.motion.get(start..).unwrap_or_default(),
             earlier_distances: latest.distances,
+            warps: self.file.tools.warps,
         })
     }
 

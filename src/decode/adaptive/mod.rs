@@ -1,4 +1,4 @@
-//! Reconstruction for efforts `normal` and `best`.
+//! Reconstruction for the efforts above `fast`.
 //!
 //! A frame's bands are rebuilt side by side, luma and then chroma, block by block from a
 //! prediction and a residual. They are deblocked, may pass the `learned` filter, and the `pipeline` takes

@@ -21,12 +21,9 @@ pub(crate) struct Painter<'a> {
 
 impl<'a> Painter<'a> {
     pub fn new(canvas: &Canvas<'a>) -> Self {
-        let file = canvas.frame.file;
-        let compensator =
-            canvas.frame.references.map(|references| Compensator::new(file, references, canvas.top));
         Self {
-            predictor: Predictor::new(file.cpu),
-            compensator,
+            predictor: Predictor::new(canvas.frame.file.cpu),
+            compensator: Compensator::new(canvas.frame, canvas.top),
             synthesiser: Synthesiser::new(),
             block: Buffer::new(),
         }

@@ -1,5 +1,8 @@
 //! The order of a run's frames. The last is predicted from the run before; then the middle one of
 //! any stretch between two finished frames is predicted from both.
+//!
+//! In a key run the last is the key frame. Of the frames before it, the one a quarter of the way along is
+//! predicted from it alone, and so on back to the first.
 
 use super::frame::Reference;
 
@@ -13,7 +16,7 @@ pub(crate) struct Position<'a> {
 }
 
 /// Calls `code` on every frame, in parallel where they are independent, and returns the last one.
-/// `frames` are in display order. Without a `previous` frame there is one, a key frame.
+/// `frames` are in display order. Without a `previous` frame they are a key run.
 pub(crate) fn code_run<T: Send>(
     previous: Option<&Reference>,
     frames: &mut [T],
@@ -23,8 +26,9 @@ pub(crate) fn code_run<T: Send>(
     let (last, between) = frames.split_last_mut()?;
     let last =
         code(last, Position { references: previous.map(|previous| [previous; 2]), distances: [distance; 2] });
-    if let Some(previous) = previous {
-        code_between([previous, &last], between, code);
+    match previous {
+        Some(previous) => code_between([previous, &last], between, code),
+        None => code_leading(&last, between, code),
     }
     Some(last)
 }
@@ -32,6 +36,23 @@ pub(crate) fn code_run<T: Send>(
 /// The frame between two finished ones that is coded first, if there is any.
 pub(crate) fn middle(start: usize, end: usize) -> Option<usize> {
     (end > start + 1).then(|| (start + end).div_ceil(2))
+}
+
+/// Which of so many frames before a finished one is coded first, from 0.
+pub(crate) fn leader(frames: usize) -> usize {
+    frames / 4
+}
+
+fn code_leading<T: Send>(
+    end: &Reference,
+    frames: &mut [T],
+    code: &(impl Fn(&mut T, Position) -> Reference + Sync),
+) {
+    let (before, rest) = frames.split_at_mut(leader(frames.len()));
+    let distances = [rest.len() as i32; 2];
+    let Some((leader, after)) = rest.split_first_mut() else { return };
+    let leader = code(leader, Position { references: Some([end; 2]), distances });
+    rayon::join(|| code_between([&leader, end], after, code), || code_leading(&leader, before, code));
 }
 
 fn code_between<T: Send>(

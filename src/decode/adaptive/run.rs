@@ -64,7 +64,7 @@ impl AdaptiveDecoder {
         let mut jobs: Vec<FrameJob> =
             coded.into_iter().map(|coded| FrameJob { coded, picture: None, findings: Vec::new() }).collect();
         let previous = self.previous.take().filter(|_| !run.key);
-        if previous.is_none() && !(run.key && run.frames == 1) {
+        if previous.is_none() && !run.key {
             return Err(crate::Error::format("the frame that it is predicted from is missing"));
         }
         self.previous = pyramid::code_run(
@@ -99,7 +99,8 @@ impl RunDecoder for AdaptiveDecoder {
             self.audit(run, start)?.into_iter().unzip();
         if let Some(statistics) = statistics {
             let names = self.header.matrices.names();
-            findings.iter().for_each(|frame| add_frame(statistics, &names, frame));
+            // The map is of the first frame that is added, which is to be a key frame.
+            findings.iter().rev().for_each(|frame| add_frame(statistics, &names, frame));
         }
         Ok(pictures)
     }

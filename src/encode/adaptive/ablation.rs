@@ -1,8 +1,9 @@
-//! Coding a picture without one of the tools, to measure what it is worth.
+//! Coding a picture or a video without one of the tools, to measure what it is worth.
 
 use super::AdaptiveEncoder;
 use super::settings::Settings;
-use crate::encode::RunEncoder;
+use crate::encode::{RunEncoder, VideoEncoder};
+use crate::format::Toolset;
 use crate::{Description, Encoder, Picture, Result, Step};
 
 /// Takes a tool out of the settings.
@@ -23,9 +24,37 @@ const TOOLS: [(&str, Removal); 12] = [
     ("Finer steps for what is copied", |settings| settings.ablation.reuse = false),
 ];
 
-/// The names of the tools that can be left out.
-pub fn tools() -> impl Iterator<Item = &'static str> {
-    TOOLS.iter().map(|&(name, _)| name)
+/// Takes a tool out of a video's header.
+type VideoRemoval = fn(&mut Toolset);
+
+const VIDEO_TOOLS: [(&str, VideoRemoval); 4] = [
+    ("Leading frames", |tools| tools.leading_frames = false),
+    ("Optical flow", |tools| tools.optical_flow = false),
+    ("Warps", |tools| tools.warps = false),
+    ("Learned filter", |tools| tools.learned_filter = false),
+];
+
+/// The names of the tools that a picture, or else a video, can do without.
+pub fn tools(is_video: bool) -> Vec<&'static str> {
+    if is_video { VIDEO_TOOLS.map(|(name, _)| name).into() } else { TOOLS.map(|(name, _)| name).into() }
+}
+
+/// The size of a video's file and its PSNR, without the tool of that name if there is one.
+pub fn code_video_without(
+    tool: &str,
+    encoder: &Encoder,
+    frames: &[Picture],
+    step: Step,
+) -> Result<(usize, f64)> {
+    let mut setup = encoder.video_setup(Description::of(&frames[0]).with_frame_rate(25, 1))?;
+    VIDEO_TOOLS
+        .iter()
+        .filter(|(name, _)| *name == tool)
+        .for_each(|(_, remove)| remove(&mut setup.header.tools));
+    let mut video = VideoEncoder::measured(&setup, encoder.keyint, step, Vec::new())?;
+    frames.iter().try_for_each(|frame| video.push(frame.clone()))?;
+    let psnr = video.psnr()?.unwrap_or_default();
+    Ok((video.finish()?.len(), psnr))
 }
 
 /// The size of the payload and the decoded picture, at effort `normal` or `best`, without the tool

@@ -62,9 +62,11 @@ pub struct Tools {
     pub screens: bool,
     /// Whether secondary transforms are kept.
     pub secondary: bool,
+    /// With any frames before the key frame, motion also has optical flow and warps.
+    pub leading: usize,
 }
 
-/// A file with the header that `encoder` would write, but for some `tools`. After the key frame comes a
+/// A file with the header that `encoder` would write, but for some `tools`. After the key run comes a
 /// predicted run of each length in `runs`.
 pub fn invent(
     encoder: &Encoder,
@@ -75,6 +77,8 @@ pub fn invent(
     let (mut header, mut dice) = (encoder.setup(description)?.header, Dice(seed));
     (header.tools.bands, header.tools.screens) = (tools.bands, tools.screens);
     header.tools.secondary &= tools.secondary;
+    (header.tools.leading_frames, header.tools.optical_flow, header.tools.warps) =
+        [tools.leading > 0; 3].into();
     // These would otherwise change whenever the encoder's model is fitted again.
     if header.tools.perceptual_priors {
         let weights = [0; 3].map(|_| [0; 92].map(|_| libm::exp2f(dice.below(48) as f32 / 8.0 - 2.0)));
@@ -87,7 +91,7 @@ pub fn invent(
     }
     let (file, mut container) = (FileSetup::new(&header)?, ContainerWriter::new(Vec::new(), &header)?);
     let mut previous = None;
-    for &frames in [1].iter().chain(runs) {
+    for &frames in [1 + tools.leading].iter().chain(runs) {
         let step = Step::nearest(libm::exp2(dice.below(64) as f64 / 8.0 - 1.0));
         let (halvings, deblocked, key) = (dice.below(4) as u8, dice.below(4) > 0, previous.is_none());
         let screen = file.tools.screens && (key || dice.below(4) > 0);
@@ -122,7 +126,7 @@ fn invent_frame(frame: &FrameSetup, dice: Dice) -> (Reference, Vec<Vec<u8>>) {
         let grids = paint_band(frame, &mut band, &mut |syntax, walk, painted| {
             syntax.code_blocks(&mut inventor, walk, painted);
         });
-        if frame.has_learned_filter() {
+        if frame.file.tools.learned_filter {
             let planes = frame.file.geometry.planes();
             let drawn =
                 Gains([[0; 2]; 3].map(|gains| gains.map(|_| dice.below(u64::from(Gains::MOST) + 1) as u8)));

@@ -21,6 +21,9 @@ pub(super) enum Harvest {
     Residuals(Vec<ResidualBlock>),
     #[cfg(feature = "internals")]
     Corners(Vec<super::lessons::Corner>),
+    /// These come from whole bands.
+    #[cfg(feature = "internals")]
+    Lessons(Vec<super::lessons::Lesson>),
 }
 
 impl Harvest {
@@ -29,6 +32,8 @@ impl Harvest {
             Self::Residuals(blocks) => blocks.extend(residuals(state, plan)),
             #[cfg(feature = "internals")]
             Self::Corners(corners) => corners.extend(super::lessons::Corner::all(state, plan)),
+            #[cfg(feature = "internals")]
+            Self::Lessons(_) => {}
         }
     }
 }

@@ -45,7 +45,13 @@ impl BlockSearch {
         let mut offers = Shortlist::new();
         let chosen =
             survey.chosen(&site.area).filter(|chosen| !state.has_motion() && chosen.source() == Source::Near);
+        let is_trusted = state.limits.trusts_survey[state.canvas.syntax.tree as usize];
         match state.canvas.syntax.tree {
+            _ if is_trusted && let Some(prediction) = survey.prediction(&site.area) => {
+                // Nothing is compared with it, so its name need not be counted.
+                state.painter.gather(state.canvas, &site.area);
+                offers.offer(0.0, (prediction, 0.0));
+            }
             _ if let Some(chosen) = chosen => intra::offer_again(state, site, chosen, &mut offers),
             Tree::Luma if state.has_motion() => self.motion.offer_inter(state, site, &mut offers),
             Tree::Luma => {
@@ -112,8 +118,9 @@ impl BlockSearch {
         let vision = state.fixed.settings.vision.as_ref();
         let texture = vision.map_or(0.0, |vision| vision.texture);
         let mut best = (uncoded + flag(false), Residual::default());
-        for choice in
-            choices.leaders(state.limits.pairs, state.limits.pair_tolerance).filter(|_| uncoded > NEGLIGIBLE)
+        for choice in choices
+            .leaders(state.limits.transforms, state.limits.transform_tolerance)
+            .filter(|_| uncoded > NEGLIGIBLE)
         {
             let coded = &mut self.latest;
             state.analyser.choose(choice);

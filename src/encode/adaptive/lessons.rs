@@ -1,7 +1,5 @@
 //! What the learned filter and the secondary kernels are trained on, and their shapes.
 
-use std::sync::Mutex;
-
 use super::harvest::Harvest;
 use super::state::State;
 use super::{AdaptiveEncoder, gains};
@@ -11,7 +9,7 @@ use crate::decode::adaptive::learned::quads::Quads;
 pub use crate::dsp::network::{CHANNELS, GROUP, Tap};
 use crate::dsp::rotate::CORNER;
 pub use crate::dsp::template::{NEIGHBOURS, OWN as OWN_BITS, SCALE, SEEN, SPREAD};
-use crate::encode::RunEncoder;
+use crate::encode::Setup;
 use crate::format::adaptive::block::Plan;
 use crate::format::adaptive::grid::Grid;
 pub use crate::matrix::secondary::{CLASSES, KERNELS, TURN, places};
@@ -53,14 +51,24 @@ impl Lesson {
     }
 }
 
-/// Codes a picture as one band, at effort `normal` or `best`.
-pub fn lesson(encoder: &Encoder, picture: &Picture, step: Step) -> Result<Option<Lesson>> {
-    let mut setup = encoder.setup(Description::of(picture))?.for_picture(picture).at(step);
-    (setup.header.tools.bands, setup.header.tools.learned_filter) = (Some(1), false);
-    let mut coder = AdaptiveEncoder::new(&setup)?;
-    coder.lesson = Some(Mutex::default());
-    coder.encode(std::slice::from_ref(picture), true, step, None)?;
-    Ok(coder.lesson.and_then(|lesson| lesson.into_inner().ok()?))
+/// Codes a picture, or a key frame and the frames after it, and returns a lesson for each that suits the filter.
+pub fn lessons(encoder: &Encoder, frames: &[Picture], step: Step) -> Result<Vec<Lesson>> {
+    let mut setup = setup(encoder, frames, step)?;
+    // References have passed the filter, so there is less to mend in what is moved from them.
+    (setup.header.tools.bands, setup.header.tools.learned_filter) = (Some(1), frames.len() > 1);
+    let harvest = AdaptiveEncoder::harvest(&setup, frames, step, Harvest::Lessons(Vec::new()))?;
+    let Some(Harvest::Lessons(mut lessons)) = harvest else { return Ok(Vec::new()) };
+    lessons.sort_by(|a, b| (&a.inputs, &a.wanted).cmp(&(&b.inputs, &b.wanted)));
+    Ok(lessons)
+}
+
+fn setup(encoder: &Encoder, frames: &[Picture], step: Step) -> Result<Setup> {
+    let description = Description::of(&frames[0]);
+    let setup = match frames {
+        [picture] => encoder.setup(description)?.for_picture(picture),
+        _ => encoder.video_setup(description.with_frame_rate(25, 1))?,
+    };
+    Ok(setup.at(step))
 }
 
 /// The lowest coefficients of one residual, as its kernels would be given them.
@@ -99,7 +107,7 @@ impl Corner {
 
 /// The corners of a picture, or of a key frame and the frames after it, in an order that does not depend on threads.
 pub fn corners(encoder: &Encoder, frames: &[Picture], step: Step) -> Result<Vec<Corner>> {
-    let mut setup = encoder.setup(Description::of(&frames[0]))?.for_picture(&frames[0]).at(step);
+    let mut setup = setup(encoder, frames, step)?;
     setup.header.tools.learned_filter = false;
     let harvest = AdaptiveEncoder::harvest(&setup, frames, step, Harvest::Corners(Vec::new()))?;
     let Some(Harvest::Corners(mut corners)) = harvest else { return Ok(Vec::new()) };

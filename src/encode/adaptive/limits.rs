@@ -2,7 +2,7 @@
 //! against time. Those for motion at `normal` were chosen on the clips of `examples/cut_clips.py`.
 
 use crate::Effort;
-use crate::format::adaptive::area::SIDES;
+use crate::format::adaptive::area::{CELL, SIDES};
 
 #[derive(Clone, Copy)]
 pub(super) struct SearchLimits {
@@ -20,6 +20,10 @@ pub(super) struct SearchLimits {
     pub quiet_size: f32,
     /// Whether it looks at a unit's quarters before the unit.
     pub quarters_first: bool,
+    /// For each tree, the least side that it splits to,
+    pub surveyed: [usize; 2],
+    /// and whether its prediction is taken without a look at others.
+    pub trusts_survey: [bool; 2],
     /// Whether levels are counted exactly, or taken at the trellis's estimate.
     pub exact: bool,
     /// Which members of the set are tried, as one bit each, for each side.
@@ -37,8 +41,8 @@ pub(super) struct SearchLimits {
     pub predictions: usize,
     pub prediction_tolerance: f32,
     /// How many transforms are really coded for each, likewise.
-    pub pairs: usize,
-    pub pair_tolerance: f32,
+    pub transforms: usize,
+    pub transform_tolerance: f32,
     /// Whether chroma tries more than the first matrix without a kernel, the commonest predictions and one filter, and
     /// has a filter in a still picture too.
     pub thorough_chroma: bool,
@@ -53,6 +57,8 @@ pub(super) struct SearchLimits {
     pub restores_leaves: bool,
     /// How many rounds refine each of two vectors against the other.
     pub joint_rounds: usize,
+    /// How many rounds then move the best motion by its estimated cost.
+    pub polish_rounds: usize,
     /// A block that is merged and has no residual is left whole below this cost per root of its samples.
     pub settled: f32,
     /// The restoration filter is fitted to about this many samples of a plane, or more in a large one.
@@ -75,6 +81,8 @@ impl SearchLimits {
         quiet_cost: 80.0,
         quiet_size: 1.2,
         quarters_first: true,
+        surveyed: [CELL; 2],
+        trusts_survey: [false; 2],
         exact: false,
         // The DCT, the two most used of the learned matrices, and the identity for graphics.
         members: [0b10_0111, 0b10_0111, 0b10_0111, 0b11, 0b1],
@@ -84,20 +92,36 @@ impl SearchLimits {
         direction_tolerance: 0.5,
         predictions: 1,
         prediction_tolerance: 0.5,
-        pairs: 2,
-        pair_tolerance: 0.3,
+        transforms: 2,
+        transform_tolerance: 0.3,
         thorough_chroma: false,
         copies: 0,
         merges: 2,
         quarter_tolerance: 0.7,
         restores_leaves: false,
         joint_rounds: 1,
+        polish_rounds: 0,
         settled: 1.0,
         fitted_samples: 50_000,
         taps: [0b1100_0011_1111_0011, 0b0011_0000_1100_0011],
         least_end: 1.3,
         block_penalty: 3.0,
         place_penalty: 0.12,
+    };
+
+    const QUICK: Self = Self {
+        split_tolerance: 0.0,
+        halvings: 0,
+        surveyed: [CELL, 2 * CELL],
+        trusts_survey: [true; 2],
+        members: [1; SIDES],
+        kernels: 0,
+        likely: 0,
+        direction_tolerance: f32::NEG_INFINITY,
+        transforms: 1,
+        merges: 1,
+        fitted_samples: 12_000,
+        ..Self::NORMAL
     };
 
     const BEST: Self = Self {
@@ -108,6 +132,8 @@ impl SearchLimits {
         quiet_cost: 20.0,
         quiet_size: 0.9,
         quarters_first: false,
+        surveyed: [CELL; 2],
+        trusts_survey: [false; 2],
         exact: true,
         members: [u8::MAX; SIDES],
         kernels: 3,
@@ -116,14 +142,15 @@ impl SearchLimits {
         direction_tolerance: 1.5,
         predictions: 3,
         prediction_tolerance: 1.0,
-        pairs: 4,
-        pair_tolerance: 2.0,
+        transforms: 4,
+        transform_tolerance: 2.0,
         thorough_chroma: true,
         copies: 0,
         merges: 4,
         quarter_tolerance: 3.0,
         restores_leaves: true,
         joint_rounds: 2,
+        polish_rounds: 2,
         settled: 0.7,
         fitted_samples: 2_000_000,
         taps: [u16::MAX; 2],
@@ -133,7 +160,11 @@ impl SearchLimits {
     };
 
     pub fn of(effort: Effort) -> Self {
-        if effort == Effort::Best { Self::BEST } else { Self::NORMAL }
+        match effort {
+            Effort::Best => Self::BEST,
+            Effort::Quick => Self::QUICK,
+            _ => Self::NORMAL,
+        }
     }
 
     /// For a still picture. Restoring its chroma would save 0.9% of the bytes for a twentieth of the
@@ -148,9 +179,11 @@ impl SearchLimits {
             split_tolerance: (self.split_tolerance + 1.0).min(2.5),
             halvings: self.halvings.max(2),
             least_split: Self::BEST.least_split,
+            surveyed: Self::BEST.surveyed,
+            trusts_survey: [false; 2],
             quiet_reach: self.quiet_reach.min(3),
             quiet_cost: self.quiet_cost.min(60.0),
-            pair_tolerance: self.pair_tolerance.max(1.0),
+            transform_tolerance: self.transform_tolerance.max(1.0),
             predictions: self.predictions.max(2),
             prediction_tolerance: 1.5,
             copies: 24 * self.predictions,
@@ -167,12 +200,13 @@ impl SearchLimits {
     pub fn for_lasting(self) -> Self {
         Self {
             split_tolerance: self.split_tolerance.max(1.0),
+            trusts_survey: [false; 2],
             exact: true,
             members: Self::BEST.members,
             likely: self.likely.max(4),
             predictions: self.predictions.max(2),
-            pairs: self.pairs.max(2),
-            pair_tolerance: self.pair_tolerance.max(1.0),
+            transforms: self.transforms.max(2),
+            transform_tolerance: self.transform_tolerance.max(1.0),
             kernels: self.kernels.max(2),
             fitted_samples: self.fitted_samples.max(100_000),
             ..self
@@ -183,7 +217,7 @@ impl SearchLimits {
     pub fn for_motion(self) -> Self {
         Self {
             predictions: self.predictions.min(2),
-            pairs: self.pairs / 2,
+            transforms: self.transforms.div_ceil(2),
             fitted_samples: self.fitted_samples / 2,
             ..self
         }

@@ -1,7 +1,7 @@
-//! The encoder of efforts `normal` and `best`.
+//! The encoder of the efforts above `fast`.
 //!
 //! For each unit, a `survey` estimates every way to split it; the `search` really codes the
-//! promising ones, block by block (`leaf`), choosing predictions (`intra`, `motion`), `transforms` and
+//! promising ones, block by block (`leaf`), choosing predictions (`intra`, `motion`, `warp`), `transforms` and
 //! levels (`trellis`). A band then gets the `gains` of its learned filter, and the frame its `restoration`
 //! filters. Before all that, a video's frames are compared with those `ahead`; a picture that looks
 //! drawn also gets the `screen` tools.
@@ -26,6 +26,7 @@ mod leaf;
 pub mod lessons;
 mod limits;
 mod motion;
+mod naming;
 mod phases;
 mod price;
 mod restoration;
@@ -41,7 +42,9 @@ mod system;
 mod transforms;
 mod trellis;
 mod visibility;
+mod warp;
 mod weighting;
 
+pub(super) use ahead::closing_length;
 pub(crate) use harvest::ResidualBlock;
 pub(crate) use run::{AdaptiveEncoder, SCREEN_BAND_PIXELS};

@@ -1,13 +1,14 @@
 //! Finding a block's motion.
 
-use super::intra;
+use super::naming::{Names, best_motion};
 use super::shortlist::Shortlist;
 use super::state::{Offer, State};
+use super::{intra, warp};
 use crate::dsp::block::{Buffer, distance};
-use crate::entropy::coder::Counter;
+use crate::dsp::optical_flow::Comparison;
 use crate::format::adaptive::area::Area;
-use crate::format::adaptive::block::{Prediction, Source};
-use crate::format::adaptive::motion::{self, CANDIDATES};
+use crate::format::adaptive::block::Prediction;
+use crate::format::adaptive::motion::CANDIDATES;
 use crate::format::adaptive::syntax::Site;
 use crate::format::adaptive::vector::{LONGEST, Motion, Vector};
 use crate::picture::SAMPLE_LIMIT;
@@ -17,6 +18,9 @@ const CROSS: [Vector; 4] = [[-1, 0], [1, 0], [0, -1], [0, 1]];
 /// No new vector can save much on a candidate that costs less than this many bits, and this many
 /// for each root of a sample.
 const GOOD_ENOUGH: (f32, f32) = (12.0, 1.0);
+/// No warp pays for its name in a block that costs less than this.
+const LEAST_WARPED: f32 = 40.0;
+const WARP_ROUNDS: usize = 2;
 /// Larger blocks of a predicted frame are not tried as intra.
 const LARGEST_INTRA: usize = 32 * 32;
 
@@ -26,11 +30,12 @@ pub(super) struct MotionSearch {
     vectors: [[Vector; 2]; 9],
     /// What one reference should look like.
     target: Box<Buffer<i16>>,
+    comparison: Comparison,
 }
 
 impl Default for MotionSearch {
     fn default() -> Self {
-        Self { vectors: Default::default(), target: Buffer::new() }
+        Self { vectors: Default::default(), target: Buffer::new(), comparison: Comparison::new() }
     }
 }
 
@@ -56,23 +61,12 @@ impl MotionSearch {
     /// The nearest candidates as they are; then, unless one is good enough, new vectors and intra modes.
     pub fn offer_inter(&mut self, state: &mut State, site: &Site, offers: &mut Shortlist<Offer>) {
         let Some(timing) = state.canvas.syntax.timing else { return };
-        let (area, distances) = (&site.area, timing.distances);
-        let candidates = motion::candidates(&state.canvas.syntax.grid, &timing, area);
-        let flag = Counter::measure(&state.writer.model, |counter| {
-            state.canvas.syntax.code_source(counter, site, Source::OtherFrames)
-        });
-        let name = |state: &State, candidate: usize, motion: Motion| {
-            let named = (candidate as u8, motion);
-            let bits = Counter::measure(&state.writer.model, |counter| {
-                motion::code(counter, &candidates, distances, area, named)
-            });
-            (Prediction::Inter { candidate: named.0, motion }, flag + bits)
-        };
-        let distinct = (0..CANDIDATES).filter(|&i| !candidates[..i].contains(&candidates[i]));
+        let (area, distances, names) = (&site.area, timing.distances, Names::new(state, site, timing));
         let (mut nearest, bit) = (Shortlist::new(), state.analyser.price.distortion.sqrt().recip());
-        for candidate in distinct.clone() {
-            let named = name(state, candidate, candidates[candidate]);
-            state.predict(area, named.0, 0);
+        for candidate in names.distinct() {
+            let motion = names.candidates[candidate];
+            let Some(named) = names.name(state, candidate, motion) else { continue };
+            state.predict_roughly(area, motion);
             let moved = (&state.painter.block.0[..], area.width);
             let sum = distance(state.canvas.frame.file.cpu, area.width, state.analyser.source(0), moved);
             nearest.offer(sum as f32 / bit + named.1, named);
@@ -80,27 +74,34 @@ impl MotionSearch {
         for named in nearest.all().take(state.limits.merges) {
             state.offer(site, named, offers);
         }
-        let (merged, (Prediction::Inter { motion: base, .. }, _)) = offers.best() else { return };
+        let Some((merged, base)) = best_motion(offers) else { return };
         if merged < GOOD_ENOUGH.0 + GOOD_ENOUGH.1 * (area.samples() as f32).sqrt() {
-            self.vectors[area.size_class()] = base.completed(distances);
+            self.vectors[area.size_class()] = base.both(distances);
             return;
         }
+        self.offer_vectors(state, &names, base.both(distances), offers);
+        if let Some(unit) = timing.warp_unit(area) {
+            self.offer_warped(state, &names, (base.completed(distances), unit), offers);
+        }
+        polish(state, &names, offers);
+        if area.samples() <= LARGEST_INTRA && may_be_intra(state, site, offers.best().0) {
+            intra::offer_luma(state, site, None, offers);
+        }
+    }
 
-        let cheapest_name = |state: &State, motion: Motion| {
-            let names = distinct.clone().take(4).map(|candidate| name(state, candidate, motion));
-            names.reduce(|best, other| if other.1 < best.1 { other } else { best })
-        };
-        let mut offer_new = |state: &mut State, vectors: [Option<Vector>; 2]| {
-            let motion = Motion::new(vectors);
-            let named = cheapest_name(state, motion).filter(|_| !candidates.contains(&motion));
-            named.map(|named| state.offer(site, named, offers));
-        };
-        let (expected, starts) =
-            (base.completed(distances), candidates.map(|candidate| candidate.completed(distances)));
-        self.target.0[..area.samples()].copy_from_slice(state.analyser.source(0));
+    /// The best vector into either reference, and the best pair.
+    fn offer_vectors(
+        &mut self,
+        state: &mut State,
+        names: &Names,
+        expected: [Vector; 2],
+        offers: &mut Shortlist<Offer>,
+    ) {
+        let (area, starts) =
+            (&names.site.area, names.candidates.map(|candidate| candidate.both(names.timing.distances)));
+        self.aim(state, area, None);
         let first = self.find(state, area, 0, expected[0], &starts);
-        // An anchor's two references are one frame.
-        let second = if distances[1] > 0 {
+        let second = if state.canvas.frame.is_between() {
             self.find(state, area, 1, expected[1], &starts)
         } else {
             (f32::INFINITY, expected[1])
@@ -108,15 +109,50 @@ impl MotionSearch {
         let mut vectors = [first.1, second.1];
         self.vectors[area.size_class()] = vectors;
         let better = usize::from(second.0 < first.0);
-        offer_new(state, [0, 1].map(|list| (list == better).then_some(vectors[list])));
+        names.offer_new(state, Motion::new(vectors.map(Some)).only(better), offers);
         for round in 0..state.limits.joint_rounds {
             let list = (better + 1 + round) % 2;
             vectors[list] = self.refine_jointly(state, area, list, vectors, expected[list]);
         }
-        offer_new(state, vectors.map(Some));
+        names.offer_new(state, Motion::new(vectors.map(Some)), offers);
+    }
 
-        if area.samples() <= LARGEST_INTRA && may_be_intra(state, site, offers.best().0) {
-            intra::offer_luma(state, site, None, offers);
+    /// The best motion so far with the warps of the best candidate, and with better ones.
+    fn offer_warped(
+        &mut self,
+        state: &mut State,
+        names: &Names,
+        (base, unit): (Motion, i32),
+        offers: &mut Shortlist<Offer>,
+    ) {
+        let Some((_, motion)) = best_motion(offers).filter(|&(cost, _)| cost > LEAST_WARPED) else { return };
+        let (area, mut motion) = (&names.site.area, motion.with_warps(base.warps()));
+        if motion.is_warped() {
+            names.offer_new(state, motion, offers);
+        }
+        for _ in 0..WARP_ROUNDS {
+            let before = motion;
+            for list in (0..2).filter(|&list| before.vectors()[list].is_some()) {
+                self.aim(state, area, before.vectors()[1 - list].map(|_| motion.only(1 - list)));
+                let target = (area, &self.target.0[..area.samples()]);
+                motion = warp::improve(state, target, (motion, list), unit, &mut self.comparison);
+            }
+            if motion == before {
+                break;
+            }
+        }
+        names.offer_new(state, motion, offers);
+    }
+
+    /// Makes the target the source, or what would give that when it is averaged with an `other` prediction.
+    fn aim(&mut self, state: &mut State, area: &Area, other: Option<Motion>) {
+        let target = &mut self.target.0[..area.samples()];
+        let Some(other) = other else { return target.copy_from_slice(state.analyser.source(0)) };
+        state.predict_roughly(area, other);
+        for ((target, &source), &other) in
+            target.iter_mut().zip(state.analyser.source(0)).zip(&state.painter.block.0)
+        {
+            *target = (2 * source - other).clamp(-SAMPLE_LIMIT, SAMPLE_LIMIT);
         }
     }
 
@@ -161,12 +197,7 @@ impl MotionSearch {
         vectors: [Vector; 2],
         expected: Vector,
     ) -> Vector {
-        predict_from(state, area, 1 - list, vectors[1 - list]);
-        for ((target, &source), &other) in
-            self.target.0.iter_mut().zip(state.analyser.source(0)).zip(&state.painter.block.0)
-        {
-            *target = (2 * source - other).clamp(-SAMPLE_LIMIT, SAMPLE_LIMIT);
-        }
+        self.aim(state, area, Some(Motion::new(vectors.map(Some)).only(1 - list)));
         // Errors in this target count half.
         let mut search = VectorSearch::new(state, area, list, expected, 2.0);
         self.probe(state, &mut search, vectors[list]);
@@ -210,7 +241,7 @@ impl MotionSearch {
         if cost >= search.best.0 || vector.iter().any(|&component| i32::from(component).abs() > LONGEST) {
             return f32::MAX;
         }
-        let moved = phases.moved(from, search.list, &area, vector);
+        let moved = phases.moved(from.fetcher(), search.list, &area, vector);
         cost +=
             distance(state.canvas.frame.file.cpu, area.width, &self.target.0[..area.samples()], moved) as f32;
         if cost < search.best.0 {
@@ -230,7 +261,16 @@ fn may_be_intra(state: &mut State, site: &Site, cost: f32) -> bool {
     state.analyser.estimate_prediction(0, &state.painter.block) < cost * 1.2
 }
 
-fn predict_from(state: &mut State, area: &Area, list: usize, vector: Vector) {
-    let motion = Motion::new([0, 1].map(|other| (other == list).then_some(vector)));
-    state.predict(area, Prediction::Inter { candidate: 0, motion }, 0);
+/// Moves the best motion by quarters of a sample while its estimate falls. Sums of absolute differences know
+/// neither the transform nor optical flow, which leaves only what both vectors share to be found.
+fn polish(state: &mut State, names: &Names, offers: &mut Shortlist<Offer>) {
+    for _ in 0..state.limits.polish_rounds {
+        let Some((before, motion)) = best_motion(offers) else { return };
+        for step in CROSS {
+            names.offer_new(state, motion.shifted([step.map(i32::from); 2]), offers);
+        }
+        if offers.best().0 >= before {
+            return;
+        }
+    }
 }

@@ -1,7 +1,7 @@
 //! The references around one unit at every quarter of a sample, interpolated when first asked for. The
 //! search comes by the same places many times, with blocks of every size.
 
-use crate::decode::adaptive::compensate::Compensator;
+use crate::decode::adaptive::compensate::Fetcher;
 use crate::dsp::block::{self, Buffer};
 use crate::dsp::cpu::Cpu;
 use crate::dsp::interpolate::{Interpolator, average};
@@ -37,10 +37,10 @@ impl Phases {
     }
 
     /// Moves to where these vectors take a unit.
-    pub fn centre(&mut self, compensator: &Compensator, unit: &Area, vectors: [Vector; 2]) {
+    pub fn centre(&mut self, from: &Fetcher, unit: &Area, vectors: [Vector; 2]) {
         let margin = (WINDOW - UNIT) as isize / 2;
         let corner = |(x, y): (isize, isize)| ((x >> 3) - margin, (y >> 3) - margin);
-        self.corners = vectors.map(|vector| corner(compensator.position(0, unit, vector)));
+        self.corners = vectors.map(|vector| corner(from.position(0, unit, vector)));
         self.windows.as_flattened_mut().iter_mut().for_each(|window| window.filled = 0);
     }
 
@@ -48,7 +48,7 @@ impl Phases {
     #[inline]
     pub fn moved<'a>(
         &'a mut self,
-        from: &Compensator<'a>,
+        from: &Fetcher<'a>,
         list: usize,
         area: &Area,
         vector: Vector,
@@ -85,11 +85,11 @@ impl Phases {
         (&window.samples[top * STRIDE + left..], STRIDE)
     }
 
-    /// Fills `block` with the same luma as the compensator would.
+    /// Fills `block` as the compensator would, but for warps and optical flow.
     #[inline]
     pub fn predict(
         &mut self,
-        from: &Compensator,
+        from: &Fetcher,
         area: &Area,
         motion: Motion,
         block: &mut [i16],

@@ -36,8 +36,6 @@ pub(crate) struct AdaptiveEncoder {
     /// Whether the run at hand looks drawn.
     screen: bool,
     pub(super) harvest: Option<Mutex<Harvest>>,
-    #[cfg(feature = "internals")]
-    pub(super) lesson: Option<Mutex<Option<super::lessons::Lesson>>>,
 }
 
 impl AdaptiveEncoder {
@@ -55,8 +53,6 @@ impl AdaptiveEncoder {
             forecasts: Vec::new(),
             screen: false,
             harvest: None,
-            #[cfg(feature = "internals")]
-            lesson: None,
         })
     }
 
@@ -102,7 +98,7 @@ impl AdaptiveEncoder {
         let [past, future] = position.distances;
         let step_offset = if self.file.is_video { LEAF_OFFSET - forecast.finer } else { 0 };
         // A frame high in the pyramid has no other to run beside it.
-        let alone = future < 0 || future - past > 16;
+        let alone = future < 0 || future.max(future - past) > 16;
         let Switches { halvings, deblocked, varied_steps, screen } =
             self.settings(position.references.is_some()).switches;
         let least = match (screen, alone) {

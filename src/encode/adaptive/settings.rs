@@ -54,6 +54,7 @@ impl Settings {
         if !setup.transform.is_auto() {
             // Every matrix that the user names gets its chance.
             limits.members.fill(u8::MAX);
+            limits.kernels = limits.kernels.max(1);
         }
         let halvings = limits.halvings;
         Self {

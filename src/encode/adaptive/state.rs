@@ -18,7 +18,7 @@ use crate::entropy::coder::{Counter, Writer};
 use crate::format::adaptive::area::Area;
 use crate::format::adaptive::block::{Prediction, Source, Tree};
 use crate::format::adaptive::syntax::Site;
-use crate::format::adaptive::vector::Vector;
+use crate::format::adaptive::vector::{Motion, Vector};
 use crate::picture::Plane;
 
 /// A prediction, and the bits that name it.
@@ -122,7 +122,7 @@ impl<'a, 'b> State<'a, 'b> {
     pub fn start(&mut self, unit: &Area) {
         let vectors = self.foreseen(unit);
         if let (Some((phases, _)), Some(from)) = (&mut self.phases, &self.painter.compensator) {
-            phases.centre(from, unit, vectors);
+            phases.centre(from.fetcher(), unit, vectors);
         }
     }
 
@@ -140,17 +140,25 @@ impl<'a, 'b> State<'a, 'b> {
     /// Predicts one plane of the analyser's area into the painter's block.
     #[inline]
     pub fn predict(&mut self, area: &Area, prediction: Prediction, part: usize) {
-        match (prediction, &mut self.phases, &self.painter.compensator) {
-            (Prediction::Inter { motion, .. }, Some((phases, second)), Some(from)) => {
-                phases.predict(
-                    from,
-                    area,
-                    motion,
-                    &mut self.painter.block.0[..area.samples()],
-                    &mut second.0,
-                );
+        match (prediction, &self.painter.compensator) {
+            (Prediction::Inter { motion, .. }, Some(from)) if !from.refines(motion) => {
+                self.predict_roughly(area, motion)
             }
             _ => self.painter.predict(self.canvas, &self.fixed.moved[part], area, prediction, part),
+        }
+    }
+
+    /// The same for luma with a motion, but optical flow may be left out.
+    #[inline]
+    pub fn predict_roughly(&mut self, area: &Area, motion: Motion) {
+        let (Some((phases, second)), Some(from)) = (&mut self.phases, &mut self.painter.compensator) else {
+            return;
+        };
+        let block = &mut self.painter.block.0[..area.samples()];
+        if motion.is_warped() {
+            from.predict(0, area, motion, block);
+        } else {
+            phases.predict(from.fetcher(), area, motion, block, &mut second.0);
         }
     }
 

@@ -28,6 +28,7 @@ const CELLS: usize = UNIT / CELL;
 #[derive(Clone, Copy)]
 struct Leaf {
     cost: f32,
+    prediction: Prediction,
     /// No coefficient stands out, so smaller blocks have nothing to gain.
     quiet: bool,
 }
@@ -78,6 +79,11 @@ impl Survey {
     /// The same rectangle is reached through different splits, and seldom wants another prediction.
     pub fn chosen(&mut self, area: &Area) -> &mut Option<Prediction> {
         &mut self.entry(area).chosen
+    }
+
+    /// The best prediction that it found for an area, if it looked at that as one block.
+    pub fn prediction(&mut self, area: &Area) -> Option<Prediction> {
+        self.entry(area).leaf.map(|leaf| leaf.prediction)
     }
 
     /// The direction in which an area's luma changes least: across its gradients' main axis.
@@ -154,7 +160,9 @@ impl Survey {
         if choices.allow(Split::None) {
             let leaf = self.leaf(state, area);
             costs[0] = leaf.cost + state.limits.block_penalty;
-            if leaf.quiet || leaf.cost < state.limits.least_split {
+            let is_small =
+                area.width.max(area.height) <= state.limits.surveyed[state.canvas.syntax.tree as usize];
+            if leaf.quiet || leaf.cost < state.limits.least_split || is_small {
                 return costs;
             }
         }
@@ -201,11 +209,12 @@ impl Survey {
         let (planar, quiet) = estimate(state, area, Prediction::Intra(Mode::PLANAR));
         let cost = planar + PLANAR_BITS;
         if quiet || !state.fixed.settings.ablation.directions || planar < LEAST_DIRECTIONAL {
-            return Leaf { cost, quiet };
+            return Leaf { cost, prediction: Prediction::Intra(Mode::PLANAR), quiet };
         }
         let direction = self.dominant_direction(area);
         let (directional, quiet) = estimate(state, area, Prediction::Intra(direction));
-        Leaf { cost: cost.min(directional + DIRECTION_BITS), quiet }
+        let mode = if directional + DIRECTION_BITS < cost { direction } else { Mode::PLANAR };
+        Leaf { cost: cost.min(directional + DIRECTION_BITS), prediction: Prediction::Intra(mode), quiet }
     }
 }
 
@@ -218,13 +227,16 @@ fn chroma_leaf(state: &mut State, area: &Area) -> Leaf {
         (false, true) => &[Prediction::Moved],
         (false, false) => &[Prediction::Moved, Prediction::FittedLuma],
     };
-    let mut leaf = Leaf { cost: f32::INFINITY, quiet: false };
+    let mut leaf = Leaf { cost: f32::INFINITY, prediction: own, quiet: false };
     for &prediction in
         predictions.iter().filter(|&&prediction| from_luma || prediction != Prediction::FittedLuma)
     {
         let (cost, quiet) = estimate(state, area, prediction);
         let bits = if prediction == Prediction::Moved { MOVED_BITS } else { CHROMA_BITS };
-        (leaf.cost, leaf.quiet) = (leaf.cost.min(cost + bits), quiet);
+        if cost + bits < leaf.cost {
+            (leaf.cost, leaf.prediction) = (cost + bits, prediction);
+        }
+        leaf.quiet = quiet;
         if quiet {
             break;
         }

@@ -26,7 +26,7 @@ pub(super) fn shortlist(
         |side: usize| limits.members[side_class(side)] & u8::MAX >> (8 - syntax.members[side_class(side)]);
     // With curves the estimates flatter other members, so the best without them is always really tried.
     let is_weighted = state.fixed.settings.vision.is_some();
-    let has_members = (is_luma || limits.thorough_chroma) && !(is_weighted && limits.pairs == 1);
+    let has_members = (is_luma || limits.thorough_chroma) && !(is_weighted && limits.transforms == 1);
     let members = if has_members { [tried(area.width), tried(area.height)] } else { [1; 2] };
     let mut choices = Shortlist::new();
     if (members == [1; 2] && class.is_none()) || uncoded < LEAST_CHOICE {

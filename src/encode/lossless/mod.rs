@@ -19,7 +19,7 @@ use crate::{Effort, Picture, Result, Step};
 /// How an effort mixes, if it does.
 pub(super) fn strength(effort: Effort) -> Option<Strength> {
     match effort {
-        Effort::Fast => None,
+        Effort::Fast | Effort::Quick => None,
         Effort::Normal => Some(Strength::Normal),
         Effort::Best => Some(Strength::Best),
     }

@@ -141,6 +141,10 @@ tables! {
     SECONDARY_BY_CLASS [2, CLASSES.len()],
     SECONDARY_BY_END [2, 9, RANKS],
     KERNEL [CLASSES.len(), 3, KERNELS],
+
+    WARPED [2, 9],
+    WARPED_BY_SPAN [6],
+    WARP [2, 4, 8],
 }
 
 const _: () = assert!(USED <= CONTEXTS, "double CONTEXTS");

@@ -1,4 +1,4 @@
-//! The syntax of efforts `normal` and `best`. `docs/format-adaptive.md` describes it.
+//! The syntax of the efforts above `fast`. `docs/format-adaptive.md` describes it.
 
 pub(crate) mod area;
 pub(crate) mod block;

@@ -1,9 +1,9 @@
 //! How a block's motion is coded, against candidates from its surroundings.
 
-use super::area::Area;
+use super::area::{Area, UNIT};
 use super::contexts as context;
 use super::grid::Grid;
-use super::vector::{LONGEST, Motion, UNUSED, scaled};
+use super::vector::{LONGEST, Motion, Warp};
 use crate::entropy::coder::BinCoder;
 
 /// How many candidates a block has.
@@ -18,6 +18,17 @@ pub(crate) struct Timing<'a> {
     pub earlier: &'a [Motion],
     /// That frame's own `distances`.
     pub earlier_distances: [i32; 2],
+    /// Whether motion may be warped.
+    pub warps: bool,
+}
+
+impl Timing<'_> {
+    /// What the changes to a block's warps are multiples of, if it may have any. A change of one moves its
+    /// ends by a sixteenth of a sample.
+    #[inline]
+    pub fn warp_unit(&self, area: &Area) -> Option<i32> {
+        (self.warps && area.width.min(area.height) >= 16).then(|| (UNIT / area.width.max(area.height)) as i32)
+    }
 }
 
 /// The motions of the neighbours, then that of the earlier frame here, then stillness and
@@ -33,7 +44,10 @@ pub(crate) fn candidates(grid: &Grid, timing: &Timing, area: &Area) -> [Motion; 
     };
     let Area { x, y, width, height, .. } = *area;
     let (right, bottom) = ((x + width).min(grid.partition.width), (y + height).min(grid.partition.height));
-    let at = |x: usize, y: usize| grid.motion[grid.index(x, y)];
+    let at = |x: usize, y: usize| {
+        let motion = grid.motion[grid.index(x, y)];
+        if motion.is_warped() { motion.carried(away(grid, (x, y), area)) } else { motion }
+    };
     if x > 0 {
         offer(at(x - 1, bottom - 1));
     }
@@ -47,35 +61,41 @@ pub(crate) fn candidates(grid: &Grid, timing: &Timing, area: &Area) -> [Motion; 
         offer(at(x - 1, bottom));
     }
     if let Some(earlier) = timing.earlier.get(grid.index(x.midpoint(right), y.midpoint(bottom))) {
-        let vectors = earlier.vectors();
-        let follow = |list: usize| {
-            let from = if vectors[list].is_some() { list } else { 1 - list };
-            Some(scaled(vectors[from]?, timing.distances[list], timing.earlier_distances[from]))
-        };
-        offer(Motion::new([follow(0), follow(1)]));
+        offer(earlier.rescaled(timing.distances, timing.earlier_distances));
     }
     if x > 0 && y > 0 {
         offer(at(x - 1, y - 1));
     }
-    let [first, second] = offer(Motion::STILL).completed(timing.distances);
-    for vectors in [[first, second], [first, UNUSED], [UNUSED, second]] {
-        offer(Motion(vectors));
+    let first = offer(Motion::STILL).completed(timing.distances);
+    for motion in [first, first.only(0), first.only(1)] {
+        offer(motion);
     }
     list
 }
 
+/// From the centre of the block that has a sample to that of an area.
+fn away(grid: &Grid, (x, y): (usize, usize), area: &Area) -> [i32; 2] {
+    let (cell, centre) = (grid.cell(x, y), |at: usize, side: usize| (at / side * side + side / 2) as i32);
+    [
+        centre(area.x, area.width) - centre(x, cell.width()),
+        centre(area.y, area.height) - centre(y, cell.height()),
+    ]
+}
+
 /// A candidate's number, then whether its motion is taken as it is, or else which references are
-/// used and how far each vector is from the candidate's.
+/// used and how far each vector and warp is from the candidate's.
 pub(crate) fn code<C: BinCoder>(
     coder: &mut C,
     candidates: &[Motion; CANDIDATES],
-    distances: [i32; 2],
+    timing: &Timing,
     area: &Area,
     (candidate, motion): (u8, Motion),
 ) -> (u8, Motion) {
     coder.element("motion");
-    let (size, two_sided) = (area.size_class(), usize::from(distances[1] > 0));
-    let agreed = usize::from(candidates[0].0[0] == candidates[1].0[0] || candidates[1] == Motion::STILL);
+    let (distances, size) = (timing.distances, area.size_class());
+    let two_sided = usize::from(distances[0] != distances[1]);
+    let agreed =
+        usize::from(candidates[0].vectors[0] == candidates[1].vectors[0] || candidates[1] == Motion::STILL);
     let span = distances[0].unsigned_abs().ilog2().min(5) as usize;
     let contexts = [context::MERGE_BY_SIZE.at([two_sided, size]), context::MERGE_BY_SPAN.at([span, agreed])];
     let merged = coder.decision(contexts, motion == candidates[usize::from(candidate)]);
@@ -97,24 +117,48 @@ pub(crate) fn code<C: BinCoder>(
     let contexts =
         [context::REFERENCES.at([two_sided, kind(base), 0]), context::REFERENCES_BY_SIZE.at([size, 0])];
     let used = [[true, true], [true, false], [false, true]][coder.unary(contexts, 2, kind(motion))];
-    let mut vectors = base.completed(distances);
-    let mut before = 0;
-    for list in 0..2 {
-        if !used[list] {
-            vectors[list] = UNUSED;
-            continue;
-        }
-        for (axis, component) in vectors[list].iter_mut().enumerate() {
+    let (base, mut before) = (base.completed(distances), 0);
+    let mut vectors = [0, 1].map(|list| used[list].then_some(base.vectors[list]));
+    for (list, vector) in vectors.iter_mut().enumerate() {
+        for (axis, component) in vector.iter_mut().flatten().enumerate() {
             let place = 2 * usize::from(list == 1 && used[0]) + axis;
             let contexts = [
                 context::VECTOR.at([usize::from(used == [true; 2]), place, before, 0]),
                 context::VECTOR_BY_SPAN.at([span, 0]),
             ];
             let difference =
-                coder.signed(contexts, 14, i32::from(motion.0[list][axis]) - i32::from(*component));
+                coder.signed(contexts, 14, i32::from(motion.vectors[list][axis]) - i32::from(*component));
             *component = (i32::from(*component) + difference).clamp(-LONGEST, LONGEST) as i16;
-            before = before.max((difference.unsigned_abs() * 2 + 1).ilog2().min(3) as usize);
+            before = before.max(class(difference));
         }
     }
-    (candidate as u8, Motion(vectors))
+    let rigid = Motion::new(vectors);
+    let Some(unit) = timing.warp_unit(area) else { return (candidate as u8, rigid) };
+    let expected = rigid.with_warps(base.warps());
+    let contexts =
+        [context::WARPED.at([expected.is_warped().into(), size]), context::WARPED_BY_SPAN.at([span])];
+    if !coder.decision(contexts, motion.is_warped()) {
+        return (candidate as u8, rigid);
+    }
+    (candidate as u8, code_warps(coder, expected, unit, motion.warps()))
+}
+
+/// How far the warp of each vector is from the `expected` one.
+fn code_warps<C: BinCoder>(coder: &mut C, expected: Motion, unit: i32, given: [Warp; 2]) -> Motion {
+    let (mut warps, mut before, most) = (expected.warps(), 0, i32::from(i8::MAX));
+    for list in (0..2).filter(|&list| expected.vectors()[list].is_some()) {
+        for (part, given) in warps[list].iter_mut().zip(given[list]) {
+            let contexts = [context::WARP.at([expected.is_warped().into(), before, 0])];
+            let change = coder.signed(contexts, 8, (i32::from(given) - i32::from(*part)) / unit);
+            *part = (i32::from(*part) + change * unit).clamp(-most, most) as i8;
+            before = before.max(class(change));
+        }
+    }
+    expected.with_warps(warps)
+}
+
+/// How large a change is, as a context of those after it.
+#[inline]
+fn class(change: i32) -> usize {
+    (change.unsigned_abs() * 2 + 1).ilog2().min(3) as usize
 }

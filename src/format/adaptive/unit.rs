@@ -190,8 +190,7 @@ impl Syntax<'_> {
                     _ => (0, Motion::STILL),
                 };
                 let candidates = motion::candidates(&self.grid, timing, &site.area);
-                let (candidate, motion) =
-                    motion::code(coder, &candidates, timing.distances, &site.area, given);
+                let (candidate, motion) = motion::code(coder, &candidates, timing, &site.area, given);
                 Prediction::Inter { candidate, motion }
             }
             (Tree::Chroma, None) => {

@@ -1,1 +1,1 @@
-"""The coder of efforts normal and best: format-adaptive.md."""
+"""The coder of the efforts above fast: format-adaptive.md."""

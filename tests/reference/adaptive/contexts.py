@@ -102,3 +102,8 @@ RAMP_BY_TREND = table(4, 8, 8)
 SECONDARY_BY_CLASS = table(2, 19)
 SECONDARY_BY_END = table(2, 9, 24)
 KERNEL = table(19, 3, 16)
+
+# Those of format-motion.md.
+WARPED = table(2, 9)
+WARPED_BY_SPAN = table(6)
+WARP = table(2, 4, 8)

@@ -48,6 +48,15 @@ def stretch_order(before: int, after: int, latest: int) -> Iterator[tuple[int, i
         yield from stretch_order(number, after, number)
 
 
+def leading_order(after: int) -> Iterator[tuple[int, int, int, int]]:
+    """The same for the frames of a key run before a decoded one: format-motion.md, "Leading frames"."""
+    if after:
+        number = after // 4
+        yield number, after, after, after
+        yield from stretch_order(number, after, number)
+        yield from leading_order(number)
+
+
 def read_trees(frame: Frame, latest: Frame | None, stream: Decisions, rows: range) -> list[Tree]:
     header = frame.header
     trees = [Tree(frame, latest, stream, rows)]
@@ -68,7 +77,7 @@ def decode_frame(frame: Frame, bands: list[Band], latest: Frame | None) -> None:
     for rows, data in bands:
         stream = Decisions(data, weights)
         trees = read_trees(frame, latest, stream, rows)
-        gains = read_gains(stream, header.planes) if header.tools.learned_filter and not latest else None
+        gains = read_gains(stream, header.planes) if header.tools.learned_filter else None
         decoded.append((trees, gains))
         if rows.start == 0:
             filters = [read_filters(stream, plane) for plane in range(header.planes)]
@@ -99,13 +108,16 @@ class AdaptiveDecoder:
     def decode(self, run: Run) -> list[list[Plane]]:
         coded = list(split_payload(self.header, run))
         last = run.frames - 1
+        frames = {number: frame for number, (frame, _) in enumerate(coded)}
         if run.key:
-            decode_frame(*coded[0], latest=None)
+            decode_frame(*coded[last], latest=None)
+            order = list(leading_order(last))
         else:
-            frames = {-1: self.previous} | {number: frame for number, (frame, _) in enumerate(coded)}
-            for number, before, after, latest in [(last, -1, -1, -1), *stretch_order(-1, last, last)]:
-                planes = (frames[before].planes, frames[after].planes)
-                frames[number].references = References(planes, (before - number, after - number))
-                decode_frame(*coded[number], latest=frames[latest])
+            frames[-1] = self.previous
+            order = [(last, -1, -1, -1), *stretch_order(-1, last, last)]
+        for number, before, after, latest in order:
+            planes = (frames[before].planes, frames[after].planes)
+            frames[number].references = References(planes, (before - number, after - number))
+            decode_frame(*coded[number], latest=frames[latest])
         self.previous = coded[last][0]
         return [frame.planes for frame, _ in coded]

@@ -1,10 +1,13 @@
 """Prediction from the references: "Inter prediction"."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..notation import Plane, lim, mul, shift, window, zeros
-from .state import STILL, Area, Motion, Tree
+from . import optical_flow
+from .state import STILL, Area, Motion, Move, Tree, Vector
 
 FILTERS = {
     1: (-330, 1120, -3103, 31868, 4209, -1438, 475, -33),
@@ -32,16 +35,55 @@ def moved(reference: Plane, x: int, y: int, w: int, h: int) -> Plane:
     return filter_rows(filter_rows(samples, x % 8).T, y % 8).T
 
 
-def predict(tree: Tree, plane: int, area: Area, motion: Motion) -> Plane:
+def fetch(
+    tree: Tree,
+    plane: int,
+    area: Area,
+    which: int,
+    move: Move,
+    more: Callable[[int, int], Vector] | None = None,
+) -> Plane:
+    """A plane of a luma block from one reference. `more` gives the eighths that are added in each tile."""
     assert tree.frame.references
+    reference = tree.frame.references.planes[which][plane]
     across, down = tree.frame.header.halving(plane)
-    x, y = 8 * area.x, 8 * (tree.rows.start + area.y)
-    predictions = [
-        moved(planes[plane], x + vector[0] * (2 >> across), y + vector[1] * (2 >> down), area.w, area.h)
-        for planes, vector in zip(tree.frame.references.planes, motion, strict=True)
-        if vector
-    ]
-    return shift(predictions[0] + predictions[1], 1) if len(predictions) == 2 else predictions[0]
+    left = 8 * (area.x >> across) + move.x * (2 >> across)
+    top = 8 * (tree.rows.start + (area.y >> down)) + move.y * (2 >> down)
+    if not (move.warped or more):
+        return moved(reference, left, top, area.w >> across, area.h >> down)
+
+    def tile(x: int, y: int) -> Plane:
+        u, v = move.displacement(x + 4 - area.w // 2, y + 4 - area.h // 2, 6)
+        du, dv = more(x, y) if more else (0, 0)
+        place = left + 8 * (x >> across) + (u >> across) + du, top + 8 * (y >> down) + (v >> down) + dv
+        return moved(reference, *place, 8 >> across, 8 >> down)
+
+    return np.block([[tile(x, y) for x in range(0, area.w, 8)] for y in range(0, area.h, 8)])
+
+
+def refined(tree: Tree, area: Area, moves: list[Move], predictions: list[Plane]) -> Plane:
+    cells = optical_flow.moments(*predictions)
+
+    def again(which: int) -> Plane:
+        def more(x: int, y: int) -> Vector:
+            u, v = optical_flow.tile_flow(cells, x, y)
+            return (u, v) if which else (-u, -v)
+
+        return fetch(tree, 0, area, which, moves[which], more)
+
+    return optical_flow.join(again(0), again(1))
+
+
+def predict(tree: Tree, plane: int, area: Area, motion: Motion) -> Plane:
+    """A plane of the luma block that has this area."""
+    assert tree.frame.references
+    predictions = [fetch(tree, plane, area, which, move) for which, move in enumerate(motion) if move]
+    if len(predictions) == 1:
+        return predictions[0]
+    past, future = tree.frame.references.distances
+    if tree.frame.header.tools.optical_flow and plane == 0 and past != future and area.w > 4:
+        return refined(tree, area, [move for move in motion if move], predictions)
+    return shift(predictions[0] + predictions[1], 1)
 
 
 def predict_chroma_band(tree: Tree, plane: int) -> Plane:
@@ -52,5 +94,5 @@ def predict_chroma_band(tree: Tree, plane: int) -> Plane:
     for block in tree.luma.blocks:
         x, y = block.area.x >> across, block.area.y >> down
         w, h = min(block.area.w >> across, tree.width - x), min(block.area.h >> down, tree.height - y)
-        band[y : y + h, x : x + w] = predict(tree, plane, Area(x, y, w, h), block.mode.motion or STILL)
+        band[y : y + h, x : x + w] = predict(tree, plane, block.area, block.mode.motion or STILL)[:h, :w]
     return band

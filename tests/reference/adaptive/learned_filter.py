@@ -13,7 +13,7 @@ from .layers import Layer, read_layer
 from .quads import INPUTS, Quads, quad_inputs
 from .state import SCREEN_KINDS, Tree
 
-CHANNELS, STAGES = 32, 5
+CHANNELS, STAGES = 32, 7
 # The channels that a stage takes from a quad, by how many of its coordinates differ.
 TAKEN = slice(0, 32), slice(0, 16), slice(16, 24)
 

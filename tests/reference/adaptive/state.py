@@ -5,7 +5,7 @@ from enum import IntEnum
 from typing import NamedTuple, TypeVar
 
 from ..header import FrameSwitches, Header, RunSwitches
-from ..notation import Array, Plane, ceil, clamp, lg, zeros
+from ..notation import Array, Plane, ceil, clamp, lg, shift, zeros
 from .decisions import Decisions
 
 UNIT = 64
@@ -14,9 +14,27 @@ CELL = 4
 EIGHTHS_OF_AN_OCTAVE = (4096, 4467, 4871, 5312, 5793, 6317, 6889, 7512)
 
 Vector = tuple[int, int]
-# A vector, or None, for each of the two references.
-Motion = tuple[Vector | None, Vector | None]
-STILL: Motion = ((0, 0), (0, 0))
+
+
+class Move(NamedTuple):
+    """A vector, with the warp of format-motion.md."""
+
+    x: int
+    y: int
+    zoom: int = 0
+    turn: int = 0
+
+    @property
+    def warped(self) -> bool:
+        return bool(self.zoom or self.turn)
+
+    def displacement(self, x: int, y: int, bits: int) -> Vector:
+        return shift(self.zoom * x + self.turn * y, bits), shift(self.zoom * y - self.turn * x, bits)
+
+
+# One, or None, for each of the two references.
+Motion = tuple[Move | None, Move | None]
+STILL: Motion = (Move(0, 0), Move(0, 0))
 NO_OFFSET: Vector = (0, 0)
 # A sample for each plane of a tree.
 Colour = tuple[int, ...]

@@ -48,7 +48,7 @@ struct Curves {
     #[arg(long, value_name = "N|auto,...", value_delimiter = ',')]
     block: Vec<BlockSize>,
 
-    /// Efforts: fast, normal or best
+    /// Efforts: fast, quick, normal or best
     #[arg(long, value_name = "EFFORT,...", value_delimiter = ',', default_value = "fast")]
     effort: Vec<Effort>,
 

@@ -36,7 +36,7 @@ pub struct Arguments {
     space: Space,
 
     /// The effort of the encodes that judge the result [default: fast, or normal for a set]
-    #[arg(long, value_name = "fast|normal|best")]
+    #[arg(long, value_name = "fast|quick|normal|best")]
     effort: Option<Effort>,
 
     /// Decides the starting points, the blocks drawn and the inputs held out

@@ -10,7 +10,7 @@ use crate::dsp::network::{BATCH, CHANNELS, Channels, GROUP, Layer, Tap, stored_o
 const WEIGHTS: &[u8] = include_bytes!("weights.bin");
 
 /// How many times the network looks at the places around.
-pub const STAGES: usize = 5;
+pub const STAGES: usize = 7;
 /// Four for each plane.
 pub const OUTPUTS: usize = 12;
 

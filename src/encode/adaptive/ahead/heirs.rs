@@ -56,8 +56,9 @@ impl<'a> Heirs<'a> {
         }
     }
 
-    /// Adds the next heir on one side, from near to far. It has heirs like the nearer ones on both its own sides.
-    pub fn add(&mut self, side: usize, heir: &Source, flow: &Flow, frames: usize) {
+    /// Adds the next heir on one side, from near to far, with its distance. This `share` of its prediction
+    /// comes from here, and it has heirs like the nearer ones on both its own sides.
+    pub fn add(&mut self, side: usize, (heir, flow, frames): (&Source, &Flow, usize), share: f32) {
         let (mut room, mut moved) = (Interpolator::default(), [0; BLOCK * BLOCK]);
         let trust = TRUST / (2.0 + frames as f32);
         for (at, shift) in flow.shifts.iter().enumerate() {
@@ -79,9 +80,8 @@ impl<'a> Heirs<'a> {
                         let square = square + BLOCK_SHARE * (whole - square);
                         // A change of brightness is cheap to code, but must not be averaged away.
                         let difference = self.scale * (square - 0.8 * mean * mean).max(0.0);
-                        // An heir is predicted half from this frame.
                         let light = 1.0 / (1.0 + 2.0 * self.handed[patch][side]);
-                        self.handed[patch][side] += 0.5 / (light + difference);
+                        self.handed[patch][side] += share / (light + difference);
                         weights[i] = trust / (light + WARINESS * self.scale * square);
                         self.weights[patch] += weights[i];
                         self.differences[patch] = difference;

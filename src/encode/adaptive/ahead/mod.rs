@@ -12,4 +12,5 @@ mod heirs;
 mod run;
 
 pub(super) use flow::Flow;
+pub(in crate::encode) use run::closing_length;
 pub(super) use run::{Forecast, LEAF_OFFSET, REACH, forecast, unseen};

@@ -6,7 +6,7 @@ use super::flow::{Flow, Source};
 use super::heirs::{Heirs, PATCH};
 use crate::Picture;
 use crate::decode::adaptive::file::FileSetup;
-use crate::decode::adaptive::pyramid::middle;
+use crate::decode::adaptive::pyramid::{leader, middle};
 use crate::decode::adaptive::residual::coarser;
 use crate::dsp::estimate::{rough_exp2, rough_log2};
 use crate::encode::adaptive::importance::Cells;
@@ -56,24 +56,47 @@ pub(in crate::encode::adaptive) fn unseen(since: usize) -> i8 {
     }
 }
 
-/// The frames between one and the far end of its stretch that are predicted from it, from near to far.
-fn heirs(own: usize, end: usize) -> Vec<usize> {
-    let between = |&far: &usize| middle(own.min(far), own.max(far));
-    let mut heirs: Vec<usize> = std::iter::successors(between(&end), between).collect();
-    heirs.reverse();
-    heirs
+/// How many of the last frames before a key run, or of a video, the next run would like. The frames that it
+/// leaves are predicted from its last, which makes that one's fine step pay.
+pub(in crate::encode) fn closing_length(left: usize) -> usize {
+    if left > 2 * REACH { left } else { left - left / 4 }
 }
 
-/// Each frame between two ends, with the ends of its own stretch.
-fn stretches([start, end]: [usize; 2], found: &mut Vec<(usize, [usize; 2])>) {
-    if let Some(middle) = middle(start, end) {
-        found.push((middle, [start, end]));
-        stretches([start, middle], found);
-        stretches([middle, end], found);
+/// A frame and its two references, by their numbers.
+type Link = (usize, [usize; 2]);
+
+/// Adds a frame that is predicted from one `end`, and the frames between the two.
+fn link(own: usize, end: usize, links: &mut Vec<Link>) {
+    fn between([start, end]: [usize; 2], links: &mut Vec<Link>) {
+        if let Some(middle) = middle(start, end) {
+            links.push((middle, [start, end]));
+            between([start, middle], links);
+            between([middle, end], links);
+        }
     }
+    links.push((own, [end; 2]));
+    between([own.min(end), own.max(end)], links);
 }
 
-/// For the frames of a run with that step, between the frame `before` it, unless it is a key frame, and up
+/// For a run of the frames from 1 to `last`, and for those in sight of the run after it.
+fn links(is_key: bool, last: usize, after: usize) -> Vec<Link> {
+    let (mut links, mut end) = (Vec::new(), last);
+    while is_key && end > 1 {
+        link(1 + leader(end - 1), end, &mut links);
+        end = 1 + leader(end - 1);
+    }
+    if !is_key {
+        link(last, 0, &mut links);
+    }
+    if after > 0 {
+        // Beyond the frames in sight, the next run is taken to be twice as long.
+        link(last + if after >= REACH { 2 * REACH } else { closing_length(after) }, last, &mut links);
+    }
+    links.retain(|&(own, _)| own <= last + REACH);
+    links
+}
+
+/// For the frames of a run with that step, between the frame `before` it, unless it is a key run, and up
 /// to [`REACH`] frames `after` it.
 pub(in crate::encode::adaptive) fn forecast(
     file: &FileSetup,
@@ -84,32 +107,30 @@ pub(in crate::encode::adaptive) fn forecast(
     let (geometry, last) = (Geometry { halved: false, ..file.geometry }, frames.len());
     let load = |frame: usize| Source::new(file.cpu, &geometry, all[frame]);
     let step = coarser(step, LEAF_OFFSET.into()) as f32 / 64.0;
+    let (links, goes_on) = (links(before.is_none(), last, after.len()), after.len() >= REACH);
 
-    // Beyond the frames in sight, the next run is taken to be twice as long.
-    let goes_on = after.len() >= REACH;
-    let mut future = heirs(last, last + if goes_on { 2 * REACH } else { after.len() });
-    future.extend((!goes_on && !after.is_empty()).then_some(last + after.len()));
-    let mut jobs = vec![(last, [heirs(last, 0), future])];
-    if before.is_some() {
-        jobs.push((0, [Vec::new(), [heirs(0, last), vec![last]].concat()]));
-    }
-    let mut between = Vec::new();
-    stretches([0, last], &mut between);
-    jobs.extend(between.into_iter().map(|(own, ends)| (own, ends.map(|end| heirs(own, end)))));
-    jobs.retain(|(_, sides)| sides.iter().any(|heirs| !heirs.is_empty()));
+    let mut jobs: Vec<(usize, Vec<Link>)> = (0..=last)
+        .map(|own| (own, links.iter().filter(|(_, references)| references.contains(&own)).copied().collect()))
+        .collect();
+    jobs.retain(|(_, heirs)| !heirs.is_empty());
+    jobs.iter_mut().for_each(|(own, heirs)| heirs.sort_by_key(|&(heir, _)| heir.abs_diff(*own)));
+    jobs.sort_by_key(|(_, heirs)| std::cmp::Reverse(heirs.len()));
 
-    let look = |(own, sides): &(usize, [Vec<usize>; 2])| {
+    let look = |(own, heirs): &(usize, Vec<Link>)| {
         let (source, mut backwards) = (load(*own), Vec::new());
         let mut all_heirs = (*own > 0).then(|| Heirs::new(file.cpu, &geometry, &source, step));
-        for (side, heirs) in sides.iter().enumerate() {
+        for side in 0..2 {
             let mut nearer: Option<(Flow, usize)> = None;
-            for &heir in heirs {
+            for &(heir, references) in heirs.iter().filter(|&(heir, _)| usize::from(heir > own) == side) {
                 let (other, distance) = (load(heir), heir.abs_diff(*own));
                 let expected =
                     nearer.as_ref().map(|(flow, from)| (flow, [distance as isize, *from as isize]));
                 let flow = Flow::new(file.cpu, &source, &other, expected);
-                all_heirs.iter_mut().for_each(|all| all.add(side, &other, &flow, distance));
-                backwards.extend((heir <= last).then(|| (heir, 1 - side, flow.reversed())));
+                let share = if references[0] == references[1] { 1.0 } else { 0.5 };
+                all_heirs.iter_mut().for_each(|all| all.add(side, (&other, &flow, distance), share));
+                backwards.extend(
+                    (heir <= last).then(|| (heir, usize::from(references[0] != *own), flow.reversed())),
+                );
                 nearer = Some((flow, distance));
             }
         }
@@ -130,9 +151,9 @@ pub(in crate::encode::adaptive) fn forecast(
             forecasts[heir - 1].flows[reference] = Some(flow);
         }
     }
-    if before.is_none() && !goes_on {
+    if before.is_none() && last + after.len() <= REACH {
         // With few heirs or none, a key frame is much like a picture, and gets the step that was asked for.
-        forecasts[0].finer = forecasts[0].finer.max(LEAF_OFFSET);
+        forecasts[last - 1].finer = forecasts[last - 1].finer.max(LEAF_OFFSET);
     }
     forecasts
 }

@@ -22,7 +22,7 @@ pub struct Settings {
     block: Option<BlockSize>,
 
     /// How hard to work [default: normal, or fast for a block size that only it can code]
-    #[arg(long, value_name = "fast|normal|best")]
+    #[arg(long, value_name = "fast|quick|normal|best")]
     effort: Option<Effort>,
 
     /// Quantiser weights by frequency; FILE is a square table of numbers [default: flat, or

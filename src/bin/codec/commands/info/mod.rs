@@ -24,7 +24,7 @@ pub struct Arguments {
     #[arg(long, value_name = "PATH")]
     json: Option<PathBuf>,
 
-    /// Draw the blocks of the picture or first frame, coloured by matrix
+    /// Draw the blocks of the picture or first key frame, coloured by matrix
     #[arg(long, value_name = "PICTURE")]
     map: Option<PathBuf>,
 
