@@ -18,7 +18,7 @@ const PADDED_OUTPUTS: usize = OUTPUTS.next_multiple_of(32);
 const LEAST_ERROR: f32 = 6.0;
 
 pub fn lessons(tiles: &[Tile]) -> orthocodec::Result<Vec<Lesson>> {
-    let coded = tiles.par_iter().map(|tile| lessons::lessons(&tile.encoder, &tile.frames, tile.step));
+    let coded = tiles.par_iter().map(|tile| lessons::lesson(&tile.encoder, &tile.frames, tile.step));
     let mut lessons: Vec<Lesson> = coded.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect();
     lessons.par_iter_mut().for_each(|lesson| {
         let terms = lesson.wanted.iter().flat_map(|wanted| wanted.iter().zip(lesson.weights));

@@ -33,7 +33,7 @@ pub(crate) struct Toolset {
     pub mixing: Option<Strength>,
     /// The adaptive coder starts from probabilities that suit video.
     pub video_priors: bool,
-    /// The adaptive coder's bands may pass the learned filter.
+    /// The bands of the adaptive coder's key frames may pass the learned filter.
     pub learned_filter: bool,
     /// The adaptive coder's residuals may have a secondary transform.
     pub secondary: bool,

@@ -3,7 +3,7 @@
 See format.md, "Header", and format-adaptive.md, "Runs, frames and bands".
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 
 import numpy as np
@@ -108,6 +108,11 @@ class RunSwitches:
     halving_limit: int
     deblocking: bool
     screen: bool
+    # The bits in which the last frame's limit on halvings differs.
+    last_change: int
+
+    def of_last(self) -> "RunSwitches":
+        return replace(self, halving_limit=self.halving_limit ^ self.last_change)
 
 
 @dataclass(frozen=True)
@@ -176,8 +181,9 @@ def read_header(version: int, body: bytes) -> Header:
 
 
 def read_run_switches(fields: Fields, tools: Tools) -> RunSwitches:
-    switches = RunSwitches(halving_limit=fields.bits(2), deblocking=fields.flag(), screen=fields.flag())
-    require(fields.bits(4) == 0 and (tools.screens or not switches.screen), "a payload has an unknown switch")
+    switches = RunSwitches(fields.bits(2), fields.flag(), fields.flag(), last_change=fields.bits(2))
+    known = (tools.screens or not switches.screen) and (tools.leading_frames or not switches.last_change)
+    require(fields.bits(2) == 0 and known, "a payload has an unknown switch")
     return switches
 
 

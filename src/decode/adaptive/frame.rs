@@ -39,6 +39,10 @@ impl FrameSetup<'_> {
         self.file.geometry.plane_step(coarser(self.run_step, self.header.step_offset.into()), plane)
     }
 
+    pub fn has_learned_filter(&self) -> bool {
+        self.file.tools.learned_filter && self.references.is_none()
+    }
+
     /// Whether it lies between its references, rather than having one.
     pub fn is_between(&self) -> bool {
         self.distances[0] != self.distances[1]

@@ -35,7 +35,7 @@ pub(super) fn read_band(
     let (mut model, is_first) = (frame.model(), band.number == 0);
     let reader = &mut Reader::new(&mut model, streams[band.number]);
     let grids = read_trees(frame, &mut band, reader, findings.as_mut());
-    if frame.file.tools.learned_filter {
+    if frame.has_learned_filter() {
         let planes = frame.file.geometry.planes();
         let gains = match &mut findings {
             Some(Findings { accounts, .. }) => {

@@ -98,6 +98,8 @@ pub fn invent(
         let mut jobs: Vec<_> = (0..frames).map(|_| (Dice(dice.below(u64::MAX)), None)).collect();
         previous = pyramid::code_run(previous.as_ref(), &mut jobs, &|(dice, coded), position| {
             let step_offset = STEP_OFFSETS.start() + dice.below(32) as i8;
+            let halvings =
+                if tools.leading > 0 && position.references.is_none() { 3 - halvings } else { halvings };
             let (parted, varied_steps) = (dice.below(4) > 0, dice.flip());
             let frame = FrameSetup {
                 file: &file,
@@ -126,7 +128,7 @@ fn invent_frame(frame: &FrameSetup, dice: Dice) -> (Reference, Vec<Vec<u8>>) {
         let grids = paint_band(frame, &mut band, &mut |syntax, walk, painted| {
             syntax.code_blocks(&mut inventor, walk, painted);
         });
-        if frame.file.tools.learned_filter {
+        if frame.has_learned_filter() {
             let planes = frame.file.geometry.planes();
             let drawn =
                 Gains([[0; 2]; 3].map(|gains| gains.map(|_| dice.below(u64::from(Gains::MOST) + 1) as u8)));

@@ -27,10 +27,6 @@ use crate::{Picture, Tune};
 /// A frame whose step is this many eighths of an octave finer than a leaf's is seen eight times or more.
 const LASTING: i8 = 12;
 
-/// Frames that are nearer than this to their references skip the learned filter. They are three in four, and
-/// the filter would take most of the time that decoding does.
-const LEAST_FILTERED: i32 = 4;
-
 /// A frame on its way from a picture to streams.
 pub(super) struct FrameJob<'a> {
     pub picture: &'a Picture,
@@ -101,16 +97,17 @@ impl AdaptiveEncoder {
             let analyser = Analyser::new(&self.file, &self.analysis, self.weighting.as_ref());
             TreeSearch::new(State::new(fixed, canvas, &mut writer, analyser)).run(self.harvest.as_ref());
         });
-        let is_filtered = frame.references.is_none() || frame.distances[0].abs() >= LEAST_FILTERED;
         #[cfg(feature = "internals")]
         if let Some(Ok(mut harvest)) = self.harvest.as_ref().map(std::sync::Mutex::lock)
-            && let super::harvest::Harvest::Lessons(lessons) = &mut *harvest
-            && is_filtered
+            && let super::harvest::Harvest::Lesson(lesson) = &mut *harvest
+            && frame.references.is_none()
         {
-            lessons.push(super::lessons::Lesson::new(frame, &grids, &source, &band.planes));
+            *lesson = Some(super::lessons::Lesson::new(frame, &grids, &source, &band.planes));
         }
-        if frame.file.tools.learned_filter {
-            let gains = (is_filtered && settings.ablation.learned_filter)
+        if frame.has_learned_filter() {
+            let gains = settings
+                .ablation
+                .learned_filter
                 .then(|| gains::fit(frame, &grids, &source, &mut band.planes));
             gains.unwrap_or_default().code(&mut writer, geometry.planes());
         }

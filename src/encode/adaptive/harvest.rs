@@ -21,9 +21,9 @@ pub(super) enum Harvest {
     Residuals(Vec<ResidualBlock>),
     #[cfg(feature = "internals")]
     Corners(Vec<super::lessons::Corner>),
-    /// These come from whole bands.
+    /// This comes from a key frame's only band.
     #[cfg(feature = "internals")]
-    Lessons(Vec<super::lessons::Lesson>),
+    Lesson(Option<super::lessons::Lesson>),
 }
 
 impl Harvest {
@@ -33,7 +33,7 @@ impl Harvest {
             #[cfg(feature = "internals")]
             Self::Corners(corners) => corners.extend(super::lessons::Corner::all(state, plan)),
             #[cfg(feature = "internals")]
-            Self::Lessons(_) => {}
+            Self::Lesson(_) => {}
         }
     }
 }

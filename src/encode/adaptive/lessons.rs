@@ -51,23 +51,21 @@ impl Lesson {
     }
 }
 
-/// Codes a picture, or a key frame and the frames after it, and returns a lesson for each that suits the filter.
-pub fn lessons(encoder: &Encoder, frames: &[Picture], step: Step) -> Result<Vec<Lesson>> {
+/// Codes a picture, or a key frame and the frames after it, and returns the lesson of that first one.
+pub fn lesson(encoder: &Encoder, frames: &[Picture], step: Step) -> Result<Option<Lesson>> {
     let mut setup = setup(encoder, frames, step)?;
-    // References have passed the filter, so there is less to mend in what is moved from them.
-    (setup.header.tools.bands, setup.header.tools.learned_filter) = (Some(1), frames.len() > 1);
-    let harvest = AdaptiveEncoder::harvest(&setup, frames, step, Harvest::Lessons(Vec::new()))?;
-    let Some(Harvest::Lessons(mut lessons)) = harvest else { return Ok(Vec::new()) };
-    lessons.sort_by(|a, b| (&a.inputs, &a.wanted).cmp(&(&b.inputs, &b.wanted)));
-    Ok(lessons)
+    setup.header.tools.bands = Some(1);
+    let harvest = AdaptiveEncoder::harvest(&setup, frames, step, Harvest::Lesson(None))?;
+    Ok(if let Some(Harvest::Lesson(lesson)) = harvest { lesson } else { None })
 }
 
 fn setup(encoder: &Encoder, frames: &[Picture], step: Step) -> Result<Setup> {
     let description = Description::of(&frames[0]);
-    let setup = match frames {
+    let mut setup = match frames {
         [picture] => encoder.setup(description)?.for_picture(picture),
         _ => encoder.video_setup(description.with_frame_rate(25, 1))?,
     };
+    setup.header.tools.learned_filter = false;
     Ok(setup.at(step))
 }
 
@@ -107,8 +105,7 @@ impl Corner {
 
 /// The corners of a picture, or of a key frame and the frames after it, in an order that does not depend on threads.
 pub fn corners(encoder: &Encoder, frames: &[Picture], step: Step) -> Result<Vec<Corner>> {
-    let mut setup = setup(encoder, frames, step)?;
-    setup.header.tools.learned_filter = false;
+    let setup = setup(encoder, frames, step)?;
     let harvest = AdaptiveEncoder::harvest(&setup, frames, step, Harvest::Corners(Vec::new()))?;
     let Some(Harvest::Corners(mut corners)) = harvest else { return Ok(Vec::new()) };
     corners.sort_unstable();

@@ -26,9 +26,9 @@ pub(crate) struct FrameHeader {
     pub parted: bool,
     /// Whether blocks have steps of their own.
     pub varied_steps: bool,
-    /// How many times an area may be halved. The same throughout a run.
+    /// How many times an area may be halved. The same throughout a run, but for a key frame after others.
     pub halvings: u8,
-    /// Whether the edges between blocks are smoothed. Also the same throughout a run.
+    /// Whether the edges between blocks are smoothed. The same throughout a run.
     pub deblocked: bool,
     /// Whether blocks may be copies and palettes. Also the same throughout a run.
     pub screen: bool,
@@ -58,10 +58,11 @@ pub(crate) struct CodedFrame<T> {
 
 /// The run's last stream has no length: it takes what is left.
 pub(crate) fn write(frames: &[CodedFrame<Vec<u8>>]) -> Vec<u8> {
-    let shared = |header: FrameHeader| {
-        header.halvings | u8::from(header.deblocked) << 2 | u8::from(header.screen) << 3
+    let shared = |(first, last): (&CodedFrame<_>, &CodedFrame<_>)| {
+        let FrameHeader { halvings, deblocked, screen, .. } = first.header;
+        halvings | u8::from(deblocked) << 2 | u8::from(screen) << 3 | (halvings ^ last.header.halvings) << 4
     };
-    let mut bytes = vec![frames.first().map_or(0, |frame| shared(frame.header))];
+    let mut bytes = vec![frames.first().zip(frames.last()).map_or(0, shared)];
     let mut streams_left: usize = frames.iter().map(|frame| frame.streams.len()).sum();
     for CodedFrame { header, streams } in frames {
         let offset = (header.step_offset - STEP_OFFSETS.start()) as u8;
@@ -87,7 +88,7 @@ pub(crate) fn read<'a>(
     let next = |bytes: &mut &[u8]| bytes.split_off_first().copied().ok_or_else(short);
     let shared = next(&mut bytes)?;
     let (halvings, deblocked, screen) = (shared % 4, shared & 4 != 0, shared & 8 != 0);
-    if shared >= if tools.screens { 16 } else { 8 } {
+    if shared >= if tools.leading_frames { 64 } else { 16 } || (screen && !tools.screens) {
         return Err(damaged("a run has unknown settings"));
     }
     let frame = |frame: usize| {
@@ -97,7 +98,7 @@ pub(crate) fn read<'a>(
             step_offset,
             parted: settings & 64 != 0,
             varied_steps: settings >= 128,
-            halvings,
+            halvings: if frame + 1 == frames { halvings ^ shared >> 4 } else { halvings },
             deblocked,
             screen,
         };

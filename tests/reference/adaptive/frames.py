@@ -36,7 +36,7 @@ def split_payload(header: Header, run: Run) -> Iterator[tuple[Frame, list[Band]]
         for rows in band_rows(header, switches.parted):
             last = number == run.frames - 1 and rows.stop == header.height
             bands.append((rows, fields.rest() if last else fields.aligned(fields.varint())))
-        yield Frame(header, run_switches, switches, run.step), bands
+        yield Frame(header, run_switches.of_last() if number == run.frames - 1 else run_switches, switches, run.step), bands
 
 
 def stretch_order(before: int, after: int, latest: int) -> Iterator[tuple[int, int, int, int]]:
@@ -77,7 +77,7 @@ def decode_frame(frame: Frame, bands: list[Band], latest: Frame | None) -> None:
     for rows, data in bands:
         stream = Decisions(data, weights)
         trees = read_trees(frame, latest, stream, rows)
-        gains = read_gains(stream, header.planes) if header.tools.learned_filter else None
+        gains = read_gains(stream, header.planes) if header.tools.learned_filter and not latest else None
         decoded.append((trees, gains))
         if rows.start == 0:
             filters = [read_filters(stream, plane) for plane in range(header.planes)]

@@ -43,10 +43,9 @@ class Quads:
         return [clamp(shift(v * (2**29 // self.unit), 16), -4096, 4096) for v in differences]
 
 
-def luma_inputs(luma: Quads, curves: bool, step_offset: int) -> list[Array | int]:
+def luma_inputs(luma: Quads, curves: bool) -> list[Array | int]:
     w, h = luma.of_blocks(lambda block: block.area.w), luma.of_blocks(lambda block: block.area.h)
     density = luma.of_blocks(lambda block: block.density)
-    marks = {Kind.DIRECTIONAL: 256, Kind.INTER: -16 * (17 + step_offset)}
     return [
         256 * (luma.x % w == 0),
         256 * ((luma.x + 2) % w == 0),
@@ -56,7 +55,7 @@ def luma_inputs(luma: Quads, curves: bool, step_offset: int) -> list[Array | int
         128 * luma.of_blocks(lambda block: lg(block.area.h) - 4),
         256 * (density > 0),
         16 * density,
-        luma.of_blocks(lambda block: marks.get(block.mode.kind, 0)),
+        256 * luma.of_blocks(lambda block: block.mode.kind is Kind.DIRECTIONAL),
         64 * (luma.order - 28),
         256 * curves,
     ]
@@ -79,9 +78,7 @@ def quad_inputs(luma: Tree, planes: list[Quads]) -> Array:
     numbered: dict[int, Array | int] = {}
     for plane, quads in enumerate(planes):
         numbered.update(enumerate(quads.measures(), 5 * plane))
-    numbered.update(
-        enumerate(luma_inputs(planes[0], bool(header.tools.curves), luma.frame.switches.step_offset), 15)
-    )
+    numbered.update(enumerate(luma_inputs(planes[0], bool(header.tools.curves)), 15))
     if len(planes) > 1:
         numbered.update(enumerate(chroma_inputs(planes[1], planes[0], header.halving(1)[0]), 26))
     inputs = np.zeros((ceil(luma.height, 2), ceil(luma.width, 2), INPUTS), np.int64)

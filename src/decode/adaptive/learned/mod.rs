@@ -1,4 +1,4 @@
-//! The learned filter: a small network that corrects a band once it is deblocked.
+//! The learned filter: a small network that corrects a key frame's band once it is deblocked.
 
 pub(crate) mod network;
 pub(crate) mod quads;

@@ -119,8 +119,6 @@ pub(crate) struct Quads<'a> {
     /// Across and down.
     pub size: (usize, usize),
     is_weighted: bool,
-    /// The input that marks an inter block. The coarser the frame, the more its references may be trusted.
-    inter: i16,
 }
 
 impl<'a> Quads<'a> {
@@ -139,7 +137,6 @@ impl<'a> Quads<'a> {
             planes: (0..file.geometry.planes()).map(plane).collect(),
             size: (luma.width.div_ceil(2), luma.height.div_ceil(2)),
             is_weighted: file.tools.curves.is_some(),
-            inter: -ONE / 16 * (17 + i16::from(frame.header.step_offset)),
         }
     }
 
@@ -181,7 +178,7 @@ impl<'a> Quads<'a> {
             size(height),
             flag(cell.density > 0),
             density(cell),
-            if cell.is_inter() { self.inter } else { flag(cell.kind() == 2) },
+            flag(cell.kind() == 2),
             ONE / 4 * (rank - 28),
             flag(self.is_weighted),
         ]);
