@@ -1,5 +1,8 @@
 //! The arithmetic of the temporal filter, on blocks that are 16 samples wide, or 8 in halved chroma.
 
+use fearless_simd::f32x8;
+use fearless_simd::prelude::*;
+
 use super::cpu::{Cpu, on_cpu};
 
 /// The side of a block of luma.
@@ -50,21 +53,48 @@ pub(crate) fn accumulate(
     weights: [f32; 4],
     sums: (&mut [f32], usize),
 ) {
+    /// `add` takes eight sums and their terms.
     #[inline(always)]
-    fn rows<const W: usize>(block: &[i16], weights: [f32; 4], (sums, stride): (&mut [f32], usize)) {
-        let rows = block.as_chunks::<W>().0;
-        for (half, own) in rows.chunks_exact(rows.len() / 2).enumerate() {
-            let weights: [f32; W] = std::array::from_fn(|x| weights[2 * half + 2 * x / W]);
-            for (y, row) in (half * own.len()..).zip(own) {
-                for ((sum, &sample), weight) in sums[y * stride..][..W].iter_mut().zip(row).zip(weights) {
-                    *sum += weight * f32::from(sample);
+    fn rows(
+        width: usize,
+        block: &[i16],
+        weights: [f32; 4],
+        (sums, stride): (&mut [f32], usize),
+        add: impl Fn(&mut [f32], [f32; HALF], [f32; HALF]),
+    ) {
+        for (half, own) in block.chunks_exact(block.len() / 2).enumerate() {
+            for left in (0..width).step_by(HALF) {
+                let weights =
+                    std::array::from_fn(|x| weights[2 * half + usize::from(2 * (left + x) >= width)]);
+                for (y, row) in (half * own.len() / width..).zip(own.chunks_exact(width)) {
+                    let samples = row[left..].as_chunks::<HALF>().0[0];
+                    add(&mut sums[y * stride + left..][..HALF], weights, samples.map(f32::from));
                 }
             }
         }
     }
+    // Left to itself, the compiler would take its vectors down the columns.
     on_cpu!(
         cpu,
-        if width == SIDE { rows::<SIDE>(block, weights, sums) } else { rows::<HALF>(block, weights, sums) }
+        rows(width, block, weights, sums, |sums, weights, samples| {
+            (0..HALF).for_each(|x| sums[x] += weights[x] * samples[x]);
+        }),
+        simd => rows(width, block, weights, sums, #[inline(always)] |sums, weights, samples| {
+            let terms = f32x8::load_array(simd, weights) * f32x8::load_array(simd, samples);
+            (f32x8::from_slice(simd, sums) + terms).store_slice(sums);
+        })
+    );
+}
+
+/// Adds to each sample its sum times its share, which is a mean of differences between samples.
+pub(crate) fn apply(cpu: Cpu, samples: &mut [i16], sums: &[f32], shares: &[f32]) {
+    /// Adding this leaves a small number, rounded, in the lowest bits. A cast would not be vectorised.
+    const ROUNDER: f32 = (3 << 22) as f32;
+    on_cpu!(
+        cpu,
+        for ((sample, sum), share) in samples.iter_mut().zip(sums).zip(shares) {
+            *sample += (sum * share + ROUNDER).to_bits() as i16;
+        }
     );
 }
 
@@ -80,6 +110,9 @@ mod tests {
         let mut sums = vec![0.0; 320];
         accumulate(Cpu::Scalar, SIDE, &block, [0.5, 2.0, 3.0, 4.0], (&mut sums, 20));
         assert_eq!([sums[0], sums[15], sums[16], sums[300]], [0.5, -4.0, 0.0, 9.0]);
+        let mut samples = [10; 3];
+        apply(Cpu::current(), &mut samples, &[-4.0, 9.0, -8000.0], &[0.4, 0.25, 1.0]);
+        assert_eq!(samples, [8, 12, -7990]);
     }
 
     #[test]

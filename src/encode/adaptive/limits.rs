@@ -51,6 +51,10 @@ pub(super) struct SearchLimits {
     pub copies: usize,
     /// How many of a block's candidates for motion are estimated: those with the least differences.
     pub merges: usize,
+    /// How many times the usual cost a candidate may have, and still end the search for vectors.
+    pub good_enough: f32,
+    /// Whether that search takes every step of a half and a quarter of a sample.
+    pub thorough_vectors: bool,
     /// A block with motion is not halved if its quarters cost this many square roots more than it does.
     pub quarter_tolerance: f32,
     /// Whether a frame that none is predicted from has restoration filters.
@@ -97,11 +101,13 @@ impl SearchLimits {
         thorough_chroma: false,
         copies: 0,
         merges: 2,
+        good_enough: 1.4,
+        thorough_vectors: false,
         quarter_tolerance: 0.7,
         restores_leaves: false,
         joint_rounds: 1,
         polish_rounds: 0,
-        settled: 1.0,
+        settled: 1.4,
         fitted_samples: 50_000,
         taps: [0b1100_0011_1111_0011, 0b0011_0000_1100_0011],
         least_end: 1.3,
@@ -147,6 +153,8 @@ impl SearchLimits {
         thorough_chroma: true,
         copies: 0,
         merges: 4,
+        good_enough: 1.0,
+        thorough_vectors: true,
         quarter_tolerance: 3.0,
         restores_leaves: true,
         joint_rounds: 2,

@@ -15,9 +15,9 @@ use crate::picture::SAMPLE_LIMIT;
 
 const CROSS: [Vector; 4] = [[-1, 0], [1, 0], [0, -1], [0, 1]];
 
-/// No new vector can save much on a candidate that costs less than this many bits, and this many
-/// for each root of a sample.
-const GOOD_ENOUGH: (f32, f32) = (12.0, 1.0);
+/// No new vector can save much on a candidate that costs less than this many bits, and one for each root
+/// of a sample.
+const GOOD_ENOUGH: f32 = 12.0;
 /// No warp pays for its name in a block that costs less than this.
 const LEAST_WARPED: f32 = 40.0;
 const WARP_ROUNDS: usize = 2;
@@ -75,7 +75,7 @@ impl MotionSearch {
             state.offer(site, named, offers);
         }
         let Some((merged, base)) = best_motion(offers) else { return };
-        if merged < GOOD_ENOUGH.0 + GOOD_ENOUGH.1 * (area.samples() as f32).sqrt() {
+        if merged < state.limits.good_enough * (GOOD_ENOUGH + (area.samples() as f32).sqrt()) {
             self.vectors[area.size_class()] = base.both(distances);
             return;
         }
@@ -183,8 +183,11 @@ impl MotionSearch {
         }
         self.descend(state, &mut search, 4, 16);
         self.probe(state, &mut search, expected);
-        self.descend(state, &mut search, 2, 1);
-        self.descend(state, &mut search, 1, 2);
+        let is_thorough = state.limits.thorough_vectors;
+        if is_thorough || search.best.1 != expected {
+            self.descend(state, &mut search, 2, 1);
+        }
+        self.descend(state, &mut search, 1, 1 + usize::from(is_thorough));
         search.best
     }
 
@@ -204,7 +207,9 @@ impl MotionSearch {
         if expected != vectors[list] {
             self.probe(state, &mut search, expected);
         }
-        self.descend(state, &mut search, 2, 1);
+        if state.limits.thorough_vectors {
+            self.descend(state, &mut search, 2, 1);
+        }
         self.descend(state, &mut search, 1, 2);
         search.best.1
     }

@@ -5,6 +5,8 @@
 //! least sum of these errors is at the mean of the frame and its moved heirs with the same weights, which
 //! is a temporal filter: it takes out the noise that no heir shares.
 
+use std::iter::repeat_n;
+
 use super::flow::{BLOCK, Flow, Source, surface};
 use crate::Picture;
 use crate::dsp::blend;
@@ -17,12 +19,12 @@ use crate::picture::Geometry;
 pub(super) const PATCH: usize = BLOCK / 2;
 
 /// A mean squared difference of one step, times this, is `d`.
-const DIFFERENCE: f32 = 4.0;
+const DIFFERENCE: f32 = 7.0;
 /// How much of a patch's difference is that of its whole block.
 const BLOCK_SHARE: f32 = 0.3;
 /// Blocks match less well than the coder's will. So the filter trusts an heir less than the formula does,
 /// the less the farther it is, and minds its difference more.
-const TRUST: f32 = 0.5;
+const TRUST: f32 = 0.7;
 const WARINESS: f32 = 3.0;
 
 pub(super) struct Heirs<'a> {
@@ -106,13 +108,14 @@ impl<'a> Heirs<'a> {
         for (index, (plane, sums)) in planes.iter_mut().zip(&self.sums).enumerate() {
             let (across, down) = self.geometry.shift(index);
             let rows = plane.samples.chunks_exact_mut(plane.width).zip(sums.chunks_exact(plane.width));
+            let mut shares = Vec::new();
             for (y, (samples, sums)) in rows.enumerate() {
-                let patches =
-                    samples.chunks_exact_mut(PATCH >> across).zip(sums.chunks_exact(PATCH >> across));
-                for ((samples, sums), weight) in patches.zip(&self.weights[(y << down) / PATCH * columns..]) {
-                    let share = weight.recip();
-                    samples.iter_mut().zip(sums).for_each(|(sample, sum)| *sample += (sum * share) as i16);
+                if (y << down) % PATCH == 0 {
+                    let weights = &self.weights[(y << down) / PATCH * columns..][..columns];
+                    shares =
+                        weights.iter().flat_map(|weight| repeat_n(weight.recip(), PATCH >> across)).collect();
                 }
+                blend::apply(self.cpu, samples, sums, &shares);
             }
         }
         let importance = self.handed.iter().map(|[past, future]| 1.0 + past + future).collect();

@@ -5,7 +5,7 @@
 //! that is found on the way starts the real search.
 //!
 //! The numbers here were chosen one at a time, for the least BD-rate in PSNR on the clips of
-//! `examples/cut_clips.py`.
+//! `examples/cut_clips.py`, and where that hardly moves, in VMAF.
 
 mod flow;
 mod heirs;
