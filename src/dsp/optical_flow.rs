@@ -162,17 +162,16 @@ mod tests {
     }
 
     #[test]
-    fn two_moved_copies_give_their_flow_and_what_lies_between() {
+    fn two_moved_copies_give_their_flow_and_keep_the_contrast_that_their_mean_loses() {
         let (a, b, mut comparison) = (waves(0.5, -0.25), waves(-0.5, 0.25), Comparison::new());
         comparison.compare(Cpu::current(), 16, &a, &b);
         assert_eq!(comparison.of_tile(8, 0), [4, -2]);
         let mut joined = vec![0; 256];
         comparison.join(Cpu::current(), &mut joined);
         let mean: Vec<i16> = a.iter().zip(&b).map(|(a, b)| a.midpoint(*b)).collect();
-        let error = |block: &[i16]| -> i32 {
-            block.iter().zip(waves(0.0, 0.0)).map(|(found, wanted)| i32::from(found - wanted).pow(2)).sum()
-        };
-        assert!(error(&joined) < error(&mean) / 2);
+        let energy = |block: &[i16]| block.iter().map(|&sample| f64::from(sample).powi(2)).sum::<f64>();
+        let [mean, joined] = [mean, joined].map(|block| energy(&block) / energy(&waves(0.0, 0.0)));
+        assert!(mean < 0.98 && (0.99..1.05).contains(&joined), "{mean} {joined}");
     }
 
     #[test]

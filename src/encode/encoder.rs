@@ -112,7 +112,7 @@ impl Encoder {
         Self { tune: Some(tune), ..self }
     }
 
-    /// The most frames from one key frame of a video to the next. The default is 250.
+    /// The most frames from one place in a video where decoding can start to the next. The default is 250.
     #[must_use]
     pub fn keyint(self, keyint: usize) -> Self {
         Self { keyint, ..self }

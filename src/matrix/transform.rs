@@ -36,7 +36,8 @@ impl Transform {
 
     /// Parses as [`FromStr`] does, within other limits than the default ones.
     pub fn with_limits(text: &str, limits: &Limits) -> Result<Self> {
-        let bare = text.trim_end().strip_suffix(Self::SECONDARY);
+        let is_suffix = |last: &str| last.trim().eq_ignore_ascii_case(&Self::SECONDARY[1..]);
+        let bare = text.rsplit_once('+').and_then(|(bare, last)| is_suffix(last).then_some(bare));
         let (mut set, text) = (Self { specs: Vec::new(), secondary: bare.is_some() }, bare.unwrap_or(text));
         if text.trim().eq_ignore_ascii_case("auto") {
             return Ok(Self::default());

@@ -29,7 +29,10 @@ fn completions_know_the_flags() {
 
 #[test]
 fn completions_offer_the_words_that_a_flag_takes() {
-    assert_holds(&Scratch::with(&[]).print("completions bash"), &["\"fast normal best\"", "\"444 420\""]);
+    assert_holds(
+        &Scratch::with(&[]).print("completions bash"),
+        &["\"fast quick normal best\"", "\"444 420\""],
+    );
 }
 
 #[test]

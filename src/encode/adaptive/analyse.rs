@@ -17,6 +17,7 @@ use crate::format::adaptive::area::Area;
 use crate::format::adaptive::block::Residual;
 use crate::format::adaptive::scan::Scan;
 use crate::format::adaptive::secondary::Class;
+use crate::format::adaptive::vector::Motion;
 use crate::matrix::secondary::KERNELS;
 
 /// The estimate takes a scan to reach all coefficients of this many half steps.
@@ -34,6 +35,9 @@ pub(super) struct Analyser<'a> {
     weighting: Option<&'a Weighting>,
     /// The first plane of the tree, and the plane of the residual.
     planes: (usize, usize),
+    /// The motion that left the residual, if it has been [`remember`](Self::remember)ed, and its cost uncoded.
+    motion: Option<Motion>,
+    uncoded: f32,
     /// The matrices that `coefficients` are for, if they are those of the residual, and the kernel after them.
     transformed: Option<[u8; 2]>,
     kernel: Option<u8>,
@@ -58,6 +62,8 @@ impl<'a> Analyser<'a> {
             price,
             weighting,
             planes: (0, 0),
+            motion: None,
+            uncoded: 0.0,
             transformed: None,
             kernel: None,
             corners: Corners::new(),
@@ -75,7 +81,7 @@ impl<'a> Analyser<'a> {
     #[inline]
     pub fn load(&mut self, planes: [&[i16]; 2], stride: usize, area: &Area, price: Price) {
         (self.area, self.price, self.ordinals) = (*area, price, &Scan::of(area).ordinals);
-        self.planes.0 = usize::from(!planes[1].is_empty());
+        (self.planes.0, self.motion) = (usize::from(!planes[1].is_empty()), None);
         for (source, plane) in self.sources.iter_mut().zip(planes).filter(|(_, plane)| !plane.is_empty()) {
             block::copy(
                 area.width,
@@ -104,7 +110,7 @@ impl<'a> Analyser<'a> {
         let energy =
             block::subtract(self.file.cpu, source, &prediction.0[..count], &mut self.residual.0[..count]);
         self.headroom = headroom(energy);
-        (self.planes.1, self.transformed) = (self.planes.0 + part, None);
+        (self.planes.1, self.motion, self.transformed) = (self.planes.0 + part, None, None);
         let plain = energy as f32 * self.price.distortion;
         let Some(weighting) = self.weighting else { return plain };
         let most = plain * weighting.heaviest[self.planes.1];
@@ -181,8 +187,20 @@ impl<'a> Analyser<'a> {
     /// The estimated cost of a prediction's residual, with the first matrix or left uncoded.
     #[inline]
     pub fn estimate_prediction(&mut self, part: usize, prediction: &Buffer<i16>) -> f32 {
-        let uncoded = self.subtract(part, prediction);
-        if uncoded < NEGLIGIBLE { uncoded * SMALL_WEIGHT } else { self.estimate([0; 2]).0 }
+        self.uncoded = self.subtract(part, prediction);
+        if self.uncoded < NEGLIGIBLE { self.uncoded * SMALL_WEIGHT } else { self.estimate([0; 2]).0 }
+    }
+
+    /// Notes the motion of the prediction that was just estimated.
+    #[inline]
+    pub fn remember(&mut self, motion: Motion) {
+        self.motion = Some(motion);
+    }
+
+    /// If the residual is still that of this motion, its cost uncoded.
+    #[inline]
+    pub fn recall(&mut self, motion: Motion) -> Option<f32> {
+        (self.motion.take() == Some(motion)).then_some(self.uncoded)
     }
 
     /// The same for a copy or a palette, which as a rule is left uncoded.

@@ -84,7 +84,6 @@ impl BlockSearch {
         let (mut cost, mut block) = (0.0, Block { area: site.area, prediction, ..Block::default() });
         self.planes.iter_mut().for_each(Vec::clear);
         for part in 0..state.parts() {
-            state.predict(&site.area, prediction, part);
             let (part_cost, residual) = self.try_residual(state, site, &prediction, part);
             cost += part_cost;
             block.residuals[part] = residual;
@@ -96,7 +95,7 @@ impl BlockSearch {
         (cost, block)
     }
 
-    /// The best residual for the painter's prediction of a plane, and its cost.
+    /// The best residual for a prediction of a plane, and its cost.
     fn try_residual(
         &mut self,
         state: &mut State,
@@ -104,7 +103,7 @@ impl BlockSearch {
         prediction: &Prediction,
         part: usize,
     ) -> (f32, Residual) {
-        let uncoded = state.analyser.subtract(part, &state.painter.block);
+        let uncoded = state.subtract(&site.area, *prediction, part);
         let choices = transforms::shortlist(state, site, prediction, uncoded);
         let (syntax, model) = (&state.canvas.syntax, &state.writer.model);
         let (earlier, own) = self.planes.split_at_mut(part);

@@ -88,8 +88,7 @@ impl Corner {
             for part in (0..2).filter(|&part| block.residuals[part].count > 0) {
                 state.load(area, Some(block.step));
                 state.painter.gather(state.canvas, area);
-                state.predict(area, block.prediction, part);
-                state.analyser.subtract(part, &state.painter.block);
+                state.subtract(area, block.prediction, part);
                 state.analyser.transform([0; 2]);
                 let (mut values, scale) = ([0; CORNER], 64.0 * state.analyser.price.scale);
                 for (x, y) in (0..columns * rows).map(|i| (i % columns, i / columns)) {

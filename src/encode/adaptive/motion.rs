@@ -71,7 +71,8 @@ impl MotionSearch {
             let sum = distance(state.canvas.frame.file.cpu, area.width, state.analyser.source(0), moved);
             nearest.offer(sum as f32 / bit + named.1, named);
         }
-        for named in nearest.all().take(state.limits.merges) {
+        // The nearest comes last, since it mostly wins, and its residual is then at hand.
+        for named in nearest.first(state.limits.merges).rev() {
             state.offer(site, named, offers);
         }
         let Some((merged, base)) = best_motion(offers) else { return };

@@ -8,17 +8,12 @@ use crate::encode::Setup;
 use crate::encode::vision::Vision;
 use crate::format::adaptive::block::Tree;
 
-/// How many times more an error in the chroma of a video costs. The PSNR of YUV is a mean of decibels, in
-/// which the small errors of chroma count for much.
-const VIDEO_CHROMA: f32 = 1.5;
-
 #[derive(Clone, Copy)]
 pub(super) struct Settings {
     pub limits: SearchLimits,
     pub switches: Switches,
     pub ablation: Ablation,
     pub tune: Tune,
-    pub is_yuv_video: bool,
     /// For the perceptual tuning.
     pub vision: Option<Vision>,
 }
@@ -60,7 +55,6 @@ impl Settings {
         Self {
             limits,
             tune: setup.tune,
-            is_yuv_video: setup.header.is_video() && setup.header.description.format.layout().is_yuv(),
             vision: setup.vision,
             switches: Switches {
                 halvings,
@@ -84,12 +78,8 @@ impl Settings {
     /// How a tree's steps follow importance, if they vary.
     pub fn response(&self, tree: Tree) -> Response {
         let Some(vision) = self.vision else {
-            let fidelity = if self.is_yuv_video && tree == Tree::Chroma { VIDEO_CHROMA } else { 1.0 };
-            return Response {
-                pooling: 1.0,
-                fidelity,
-                stickiness: if self.tune == Tune::Psnr { 3.0 } else { 1.5 },
-            };
+            let stickiness = if self.tune == Tune::Psnr { 3.0 } else { 1.5 };
+            return Response { pooling: 1.0, fidelity: 1.0, stickiness };
         };
         let (fidelity, stickiness) = match tree {
             Tree::Luma => (vision.luma_fidelity, vision.luma_stickiness),

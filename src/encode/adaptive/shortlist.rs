@@ -38,8 +38,9 @@ impl<T: Copy + Default> Shortlist<T> {
         self.entries.iter().any(|entry| entry.0.is_finite() && is_wanted(&entry.1))
     }
 
-    pub fn all(self) -> impl Iterator<Item = T> {
-        self.entries.into_iter().take_while(|entry| entry.0.is_finite()).map(|entry| entry.1)
+    /// Up to `count` options.
+    pub fn first(self, count: usize) -> impl DoubleEndedIterator<Item = T> {
+        self.entries.into_iter().take(count).filter(|entry| entry.0.is_finite()).map(|entry| entry.1)
     }
 
     /// Up to `count` options, within `tolerance` square roots of the cheapest.

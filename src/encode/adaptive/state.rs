@@ -173,8 +173,23 @@ impl<'a, 'b> State<'a, 'b> {
                 _ => self.analyser.estimate_prediction(part, &self.painter.block),
             };
         }
+        if let Prediction::Inter { motion, .. } = prediction {
+            self.analyser.remember(motion);
+        }
         offers.offer(cost, (prediction, bits));
         cost
+    }
+
+    /// Gives the analyser one plane's residual, unless it still has that, and returns its cost uncoded.
+    #[inline]
+    pub fn subtract(&mut self, area: &Area, prediction: Prediction, part: usize) -> f32 {
+        if let Prediction::Inter { motion, .. } = prediction
+            && let Some(uncoded) = self.analyser.recall(motion)
+        {
+            return uncoded;
+        }
+        self.predict(area, prediction, part);
+        self.analyser.subtract(part, &self.painter.block)
     }
 
     /// The same, with the bits that name it still to be counted.

@@ -249,8 +249,7 @@ fn chroma_leaf(state: &mut State, area: &Area) -> Leaf {
 fn estimate(state: &mut State, area: &Area, prediction: Prediction) -> (f32, bool) {
     let (mut cost, mut quiet) = (0.0, true);
     for part in 0..state.parts() {
-        state.predict(area, prediction, part);
-        let uncoded = state.analyser.subtract(part, &state.painter.block);
+        let uncoded = state.subtract(area, prediction, part);
         if uncoded < LEAST_TRANSFORMED {
             cost += uncoded * 1.1;
         } else {

@@ -49,7 +49,7 @@ pub(super) fn shortlist(
         for (kernel, more) in (0..).zip(state.analyser.estimate_kernels(class)) {
             kernels.offer(more, (more, Some(kernel)));
         }
-        for (more, kernel) in kernels.all().take(limits.kernels) {
+        for (more, kernel) in kernels.first(limits.kernels) {
             let choice = Residual { kernel, ..Residual::default() };
             choices.offer(first + more + bits(choice), choice);
         }

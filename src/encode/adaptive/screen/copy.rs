@@ -69,7 +69,7 @@ impl<'a, 'b, 'c> OffsetSearch<'a, 'b, 'c> {
                 rarest.offer(like.len() as f32 + if is_plain { 1e6 } else { 0.0 }, corner);
             }
         }
-        for (corner, later) in rarest.all().zip((0..4).rev()) {
+        for (corner, later) in rarest.first(4).zip((0..4).rev()) {
             let (like, own) = (windows.like(corner), windows.place(corner));
             let (before, after) = like.split_at(like.partition_point(|&place| place < own));
             let end = windows.place((0, (area.y / UNIT + 1) * UNIT));
@@ -115,7 +115,7 @@ pub(super) fn offer(state: &mut State, site: &Site, offers: &mut Shortlist<Offer
     if search.best.best().0 > GOOD_CANDIDATE * search.bit {
         search.follow_repeats(&candidates[..candidates.len().min(16)]);
     }
-    for (offset, _) in search.best.all().take(3) {
+    for (offset, _) in search.best.first(3) {
         state.offer_named(site, Prediction::Copy(offset), offers);
     }
 }
@@ -125,7 +125,7 @@ pub(super) fn estimate(state: &mut State, area: &Area) -> Option<f32> {
     let (samples, stride) = (state.fixed.source[0], state.canvas.stride);
     let mut search = OffsetSearch::new(state, area, samples);
     search.follow_repeats(&[]);
-    let (offset, bits) = search.best.all().next()?;
+    let (offset, bits) = search.best.first(1).next()?;
     let block = &mut state.painter.block;
     copy::luma(
         (samples, stride),

@@ -38,7 +38,7 @@ pub struct Settings {
     #[arg(long, value_name = "perceptual|psnr|ssim")]
     tune: Option<Tune>,
 
-    /// The most frames from one key frame of a video to the next [default: 250]
+    /// The most frames between places in a video where decoding can start [default: 250]
     #[arg(long, value_name = "N")]
     keyint: Option<usize>,
 
