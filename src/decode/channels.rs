@@ -10,8 +10,13 @@ use crate::{Picture, Result, Statistics};
 
 /// The decoders for every channel of a file.
 pub(super) struct ChannelDecoders {
-    colour: Box<dyn RunDecoder>,
+    colour: Colour,
     alpha: Option<Box<dyn RunDecoder>>,
+}
+
+enum Colour {
+    Adaptive(Box<AdaptiveDecoder>),
+    Other(Box<dyn RunDecoder>),
 }
 
 impl ChannelDecoders {
@@ -19,26 +24,37 @@ impl ChannelDecoders {
         let lossless = |geometry| -> Box<dyn RunDecoder> {
             Box::new(LosslessDecoder::new(Cpu::current(), geometry, header.tools.mixing, header.is_video()))
         };
-        let colour: Box<dyn RunDecoder> = match header.coder {
-            Coder::Fast => Box::new(FastDecoder::new(header)?),
-            Coder::Adaptive => Box::new(AdaptiveDecoder::new(header)?),
-            Coder::Lossless => lossless(header.geometry()),
+        let colour = match header.coder {
+            Coder::Fast => Colour::Other(Box::new(FastDecoder::new(header)?)),
+            Coder::Adaptive => Colour::Adaptive(Box::new(AdaptiveDecoder::new(header)?)),
+            Coder::Lossless => Colour::Other(lossless(header.geometry())),
         };
         Ok(Self { colour, alpha: header.geometry().alpha().map(lossless) })
     }
 
-    pub fn decode(
-        &mut self,
-        run: &StoredRun,
-        mut statistics: Option<&mut Statistics>,
-    ) -> Result<Vec<Picture>> {
-        let mut frames = self.colour.decode(&run.colour(), statistics.as_deref_mut())?;
+    pub fn decode(&mut self, run: &StoredRun) -> Result<Vec<Picture>> {
+        let frames = match &mut self.colour {
+            Colour::Adaptive(decoder) => decoder.decode(&run.colour())?,
+            Colour::Other(decoder) => decoder.decode(&run.colour(), None)?,
+        };
+        self.with_alpha(run, frames)
+    }
+
+    /// The same, and says where the bits went.
+    pub fn inspect(&mut self, run: &StoredRun, statistics: &mut Statistics) -> Result<Vec<Picture>> {
+        let frames = match &mut self.colour {
+            Colour::Adaptive(decoder) => decoder.inspect(&run.colour(), statistics)?,
+            Colour::Other(decoder) => decoder.decode(&run.colour(), Some(statistics))?,
+        };
+        let frames = self.with_alpha(run, frames)?;
+        statistics.add_bits("alpha", 8.0 * run.alpha().payload.len() as f64);
+        Ok(frames)
+    }
+
+    fn with_alpha(&mut self, run: &StoredRun, mut frames: Vec<Picture>) -> Result<Vec<Picture>> {
         if let Some(alpha) = &mut self.alpha {
             let channels = alpha.decode(&run.alpha(), None)?;
             frames.iter_mut().zip(&channels).for_each(|(frame, alpha)| frame.set_alpha(alpha));
-        }
-        if let Some(statistics) = statistics {
-            statistics.add_bits("alpha", 8.0 * run.alpha().payload.len() as f64);
         }
         Ok(frames)
     }

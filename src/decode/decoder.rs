@@ -10,7 +10,7 @@ use super::channels::ChannelDecoders;
 use super::fast::FastDecoder;
 use super::runs::Runs;
 use crate::format::{Coder, ContainerReader, Header, StoredRun};
-use crate::{Description, Error, Info, Limits, Picture, Result, Samples, Statistics};
+use crate::{Description, Error, Info, Limits, Picture, Result, Samples};
 
 /// Decodes a picture, or the first frame of a video, within the default [`Limits`].
 ///
@@ -109,7 +109,7 @@ impl<R: Read> Decoder<R> {
                     let metadata = (!self.header().is_video()).then(|| self.description().metadata.clone());
                     return Ok(Some(frame.with_metadata(metadata.unwrap_or_default())));
                 }
-                None if self.decode_run(None)?.is_none() => return Ok(None),
+                None if self.decode_run(ChannelDecoders::decode)?.is_none() => return Ok(None),
                 None => {}
             }
         }
@@ -179,7 +179,7 @@ impl<R: Read> Decoder<R> {
     pub fn inspect(mut self) -> Result<Info> {
         let mut info = Info::new(self.header());
         info.statistics.add_bits("header", 8.0 * self.runs.container.position() as f64);
-        while let Some(run) = self.decode_run(Some(&mut info.statistics))? {
+        while let Some(run) = self.decode_run(|coders, run| coders.inspect(run, &mut info.statistics))? {
             self.ready.clear();
             info.count(&run.colour());
         }
@@ -194,7 +194,10 @@ impl<R: Read> Decoder<R> {
     }
 
     /// Decodes the next run into `ready`.
-    fn decode_run(&mut self, statistics: Option<&mut Statistics>) -> Result<Option<StoredRun>> {
+    fn decode_run(
+        &mut self,
+        decode: impl FnOnce(&mut ChannelDecoders, &StoredRun) -> Result<Vec<Picture>>,
+    ) -> Result<Option<StoredRun>> {
         self.guarded(|decoder| {
             let waiting = decoder.waiting.pop_front();
             let Some(run) = waiting.map_or_else(|| decoder.runs.next(), |run| Ok(Some(run)))? else {
@@ -204,7 +207,7 @@ impl<R: Read> Decoder<R> {
                 Some(coders) => coders,
                 none => none.insert(ChannelDecoders::new(decoder.runs.container.header())?),
             };
-            match coders.decode(&run, statistics) {
+            match decode(coders, &run) {
                 Ok(frames) => decoder.ready.extend((run.first..).zip(frames)),
                 Err(error) => {
                     decoder.waiting.clear();

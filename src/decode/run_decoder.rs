@@ -1,4 +1,4 @@
-//! What each coder's decoder offers.
+//! What the fast and the lossless decoder offer.
 
 use crate::format::Run;
 use crate::{Picture, Result, Statistics};

@@ -66,11 +66,9 @@ pub fn encode_lossy(encoder: Encoder, picture: &Picture) -> Result<Vec<u8>> {
 fn outcomes(file: &[u8]) -> Result<Outcomes> {
     let mut container = ContainerReader::new(file, &Limits::default())?;
     let (mut decoder, mut all) = (AdaptiveDecoder::new(container.header())?, Outcomes::new());
-    let start = || {
-        Some(Findings {
-            accounts: Accounts { outcomes: Some(Outcomes::new()), ..Accounts::default() },
-            ..Findings::default()
-        })
+    let start = || Findings {
+        accounts: Accounts { outcomes: Some(Outcomes::new()), ..Accounts::default() },
+        ..Findings::default()
     };
     while let Item::Run(run) = container.next()? {
         let bands = decoder.audit(&run.colour(), start)?.into_iter().flat_map(|(_, bands)| bands);

@@ -7,7 +7,7 @@ use super::paint::Painter;
 use super::statistics::Findings;
 use crate::dsp::prefetch;
 use crate::entropy::audit::Auditor;
-use crate::entropy::coder::Reader;
+use crate::entropy::coder::{BinCoder, Reader};
 use crate::entropy::logistic::Model;
 use crate::format::adaptive::area::{Area, Partition, UNIT};
 use crate::format::adaptive::block::{Block, Tree};
@@ -25,54 +25,48 @@ pub(super) struct ReadBand {
     pub findings: Option<Findings>,
 }
 
-/// Paints a band from its own one of the frame's streams, and audits it if there are `findings` to add to.
-pub(super) fn read_band(
+/// Paints a band from its own one of the frame's streams.
+pub(super) fn read_band(frame: &FrameSetup, mut band: Band, streams: &[&[u8]]) -> (Vec<Grid>, ReadBand) {
+    let mut model = frame.model();
+    let reader = &mut Reader::new(&mut model, streams[band.number]);
+    let grids =
+        paint_band(frame, &mut band, &mut |syntax, walk, painted| syntax.code_blocks(reader, walk, painted));
+    let filters = read_filters(reader, frame, band, &grids);
+    (grids, ReadBand { filters, model, findings: None })
+}
+
+/// The same, and adds to `findings`.
+pub(super) fn audit_band(
     frame: &FrameSetup,
     mut band: Band,
     streams: &[&[u8]],
-    mut findings: Option<Findings>,
+    mut findings: Findings,
 ) -> (Vec<Grid>, ReadBand) {
-    let (mut model, is_first) = (frame.model(), band.number == 0);
+    let (mut model, top, Findings { accounts, blocks }) = (frame.model(), band.top, &mut findings);
     let reader = &mut Reader::new(&mut model, streams[band.number]);
-    let grids = read_trees(frame, &mut band, reader, findings.as_mut());
-    if frame.has_learned_filter() {
-        let planes = frame.file.geometry.planes();
-        let gains = match &mut findings {
-            Some(Findings { accounts, .. }) => {
-                Gains::default().code(&mut Auditor { reader, accounts, element: "" }, planes)
-            }
-            None => Gains::default().code(reader, planes),
-        };
-        learned::filter(frame, &grids, &mut band.planes, gains);
-    }
-    let filter = |plane: usize| match &mut findings {
-        Some(Findings { accounts, .. }) => {
-            Restoration::default().code(&mut Auditor { reader, accounts, element: "" }, plane)
-        }
-        None => Restoration::default().code(reader, plane),
-    };
-    let filters = if is_first { (0..frame.file.geometry.planes()).map(filter).collect() } else { Vec::new() };
-    (grids, ReadBand { filters, model, findings })
-}
-
-fn read_trees(
-    frame: &FrameSetup,
-    band: &mut Band,
-    reader: &mut Reader,
-    findings: Option<&mut Findings>,
-) -> Vec<Grid> {
-    let Some(Findings { accounts, blocks }) = findings else {
-        return paint_band(frame, band, &mut |syntax, walk, painted| {
-            syntax.code_blocks(reader, walk, painted)
-        });
-    };
-    let (auditor, top) = (&mut Auditor { reader, accounts, element: "" }, band.top);
+    let auditor = &mut Auditor { reader, accounts, element: "" };
     let mut found =
         |block: &Block| blocks.push(Block { area: Area { y: top + block.area.y, ..block.area }, ..*block });
-    paint_band(frame, band, &mut |syntax, walk, painted| {
+    let grids = paint_band(frame, &mut band, &mut |syntax, walk, painted| {
         syntax.code_blocks(auditor, walk, painted);
         walk.plan.blocks.iter().filter(|_| walk.is_done() && syntax.tree == Tree::Luma).for_each(&mut found);
-    })
+    });
+    let filters = read_filters(auditor, frame, band, &grids);
+    (grids, ReadBand { filters, model, findings: Some(findings) })
+}
+
+/// What follows a band's trees: the gains of its learned filter, which is then run, and the frame's filters.
+fn read_filters(
+    coder: &mut impl BinCoder,
+    frame: &FrameSetup,
+    mut band: Band,
+    grids: &[Grid],
+) -> Vec<Restoration> {
+    let planes = frame.file.geometry.planes();
+    if frame.has_learned_filter() {
+        learned::filter(frame, grids, &mut band.planes, Gains::default().code(coder, planes));
+    }
+    (0..planes).filter(|_| band.number == 0).map(|plane| Restoration::default().code(coder, plane)).collect()
 }
 
 /// Adds one block or more to the plan of a walk.

@@ -8,9 +8,9 @@ use super::file::FileSetup;
 use super::frame::{FrameSetup, Reference};
 use super::pipeline;
 use super::pyramid::{self, Position};
-use super::read::{ReadBand, read_band};
+use super::read::{ReadBand, audit_band, read_band};
 use super::statistics::{Findings, add_frame};
-use crate::decode::RunDecoder;
+use crate::format::adaptive::grid::Grid;
 use crate::format::adaptive::payload::{self, CodedFrame};
 use crate::format::{Header, Run};
 use crate::{Picture, Result, Statistics};
@@ -29,6 +29,9 @@ struct FrameJob<'a> {
     findings: Vec<Findings>,
 }
 
+/// It is passed in so that a program that only decodes is built without the code for auditing.
+type BandReader<'a> = &'a (dyn Fn(&FrameSetup, Band, &[&[u8]]) -> (Vec<Grid>, ReadBand) + Sync);
+
 impl AdaptiveDecoder {
     pub fn new(header: &Header) -> Result<Self> {
         Ok(Self { header: header.clone(), file: FileSetup::new(header)?, previous: None })
@@ -45,7 +48,7 @@ impl AdaptiveDecoder {
                 distances: [-1; 2],
             };
             let paint = |band: Band| {
-                let (grids, read) = read_band(&frame, band, &coded.streams, None);
+                let (grids, read) = read_band(&frame, band, &coded.streams);
                 (grids, read.filters)
             };
             pipeline::stream(&frame, coded.streams.len(), &paint, output)?;
@@ -53,12 +56,26 @@ impl AdaptiveDecoder {
         Ok(())
     }
 
-    /// Decodes a run and, if `start` gives a blank one for each band, audits each frame.
-    pub fn audit(
-        &mut self,
-        run: &Run,
-        start: fn() -> Option<Findings>,
-    ) -> Result<Vec<(Picture, Vec<Findings>)>> {
+    /// The run's frames, in display order. After an error, the next run is a key run.
+    pub fn decode(&mut self, run: &Run) -> Result<Vec<Picture>> {
+        Ok(self.read(run, &read_band)?.into_iter().map(|(picture, _)| picture).collect())
+    }
+
+    /// The same, and adds bits to `statistics` that come to the size of the payload.
+    pub fn inspect(&mut self, run: &Run, statistics: &mut Statistics) -> Result<Vec<Picture>> {
+        let (pictures, findings): (Vec<_>, Vec<_>) = self.audit(run, Findings::default)?.into_iter().unzip();
+        let names = self.header.matrices.names();
+        // The map is of the first frame that is added, which is to be a key frame.
+        findings.iter().rev().for_each(|frame| add_frame(statistics, &names, frame));
+        Ok(pictures)
+    }
+
+    /// The frames with the findings in each band, which `start` gives a blank for.
+    pub fn audit(&mut self, run: &Run, start: fn() -> Findings) -> Result<Vec<(Picture, Vec<Findings>)>> {
+        self.read(run, &|frame, band, streams| audit_band(frame, band, streams, start()))
+    }
+
+    fn read(&mut self, run: &Run, read_band: BandReader) -> Result<Vec<(Picture, Vec<Findings>)>> {
         let file = &self.file;
         let coded = payload::read(run.payload, run.frames, &file.geometry, file.tools)?;
         let mut jobs: Vec<FrameJob> =
@@ -80,7 +97,7 @@ impl AdaptiveDecoder {
                 };
                 let mut memory = Vec::new();
                 let bands = Bands::new(&frame, &mut memory);
-                let mut read = bands.paint_all(|band| read_band(&frame, band, &job.coded.streams, start()));
+                let mut read = bands.paint_all(|band| read_band(&frame, band, &job.coded.streams));
                 job.findings = read.iter_mut().filter_map(|band| band.findings.take()).collect();
                 let ReadBand { filters, model, .. } = read.swap_remove(0);
                 let reference;
@@ -89,19 +106,5 @@ impl AdaptiveDecoder {
             },
         );
         Ok(jobs.into_iter().filter_map(|job| Some((job.picture?, job.findings))).collect())
-    }
-}
-
-impl RunDecoder for AdaptiveDecoder {
-    fn decode(&mut self, run: &Run, statistics: Option<&mut Statistics>) -> Result<Vec<Picture>> {
-        let start: fn() -> _ = if statistics.is_some() { || Some(Findings::default()) } else { || None };
-        let (pictures, findings): (Vec<Picture>, Vec<Vec<Findings>>) =
-            self.audit(run, start)?.into_iter().unzip();
-        if let Some(statistics) = statistics {
-            let names = self.header.matrices.names();
-            // The map is of the first frame that is added, which is to be a key frame.
-            findings.iter().rev().for_each(|frame| add_frame(statistics, &names, frame));
-        }
-        Ok(pictures)
     }
 }
