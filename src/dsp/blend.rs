@@ -45,6 +45,12 @@ pub(crate) fn moments(cpu: Cpu, block: &[i16]) -> [[f32; 2]; 4] {
     on_cpu!(cpu, plain(block))
 }
 
+/// That of a whole block.
+pub(crate) fn mean_square(cpu: Cpu, block: &[i16]) -> f32 {
+    let square = |&sample: &i16| u64::from(i32::from(sample).pow(2).cast_unsigned());
+    on_cpu!(cpu, block.iter().map(square).sum::<u64>()) as f32 / block.len() as f32
+}
+
 /// Adds a block, with a weight for each quarter, to part of a plane that is given with its stride.
 pub(crate) fn accumulate(
     cpu: Cpu,
@@ -107,6 +113,7 @@ mod tests {
     fn each_quarter_has_its_own_moments_and_weight() {
         let block: Vec<i16> = (0..256).map(|i| [[1, -2], [3, 0]][i / 128][i % 16 / 8]).collect();
         assert_eq!(moments(Cpu::Scalar, &block), [[1.0, 1.0], [-2.0, 4.0], [3.0, 9.0], [0.0, 0.0]]);
+        assert_eq!(mean_square(Cpu::current(), &block), 3.5);
         let mut sums = vec![0.0; 320];
         accumulate(Cpu::Scalar, SIDE, &block, [0.5, 2.0, 3.0, 4.0], (&mut sums, 20));
         assert_eq!([sums[0], sums[15], sums[16], sums[300]], [0.5, -4.0, 0.0, 9.0]);

@@ -167,6 +167,19 @@ fn a_key_frame_keeps_what_other_frames_share_and_not_its_own_grain() {
 }
 
 #[test]
+fn colours_that_change_under_still_luma_are_not_blended() {
+    let frame = |frame: usize| {
+        let sample = |at: usize| if at < 1024 { at * 7 % 200 } else { 100 + 30 * ((at + frame) % 2) } as u8;
+        Picture::new(32, 32, format(Layout::Yuv420, 8), Samples::U8((0..1536).map(sample).collect())).unwrap()
+    };
+    let clip: Vec<Picture> = (0..5).map(frame).collect();
+    let decoded = decode_clip(&encode_clip(&encoder(Effort::Normal, 2.0), &clip)).unwrap();
+    for (frame, decoded) in clip.iter().zip(&decoded) {
+        assert!(values(frame)[1024..].iter().zip(&values(decoded)[1024..]).all(|(a, b)| a.abs_diff(*b) < 6));
+    }
+}
+
+#[test]
 fn with_low_delay_each_frame_can_be_decoded_as_soon_as_it_is_pushed() {
     struct Shared<'a>(&'a RefCell<Vec<u8>>);
     impl Write for Shared<'_> {

@@ -37,8 +37,8 @@ pub(super) struct Heirs<'a> {
     handed: Vec<[f32; 2]>,
     /// For each patch, the last heir's difference.
     differences: Vec<f32>,
-    /// For each patch the filter's sum of weights, and for each plane its weighted sum of differences.
-    weights: Vec<f32>,
+    /// For each plane, the filter's sum of weights in each patch, and its weighted sum of differences.
+    weights: Vec<Vec<f32>>,
     sums: Vec<Vec<f32>>,
 }
 
@@ -53,7 +53,7 @@ impl<'a> Heirs<'a> {
             scale: DIFFERENCE / (step * step),
             handed: vec![[0.0; 2]; patches],
             differences: vec![0.0; patches],
-            weights: vec![1.0; patches],
+            weights: vec![vec![1.0; patches]; own.planes.len()],
             sums: own.planes.iter().map(|plane| vec![0.0; plane.samples.len()]).collect(),
         }
     }
@@ -65,6 +65,7 @@ impl<'a> Heirs<'a> {
         let trust = TRUST / (2.0 + frames as f32);
         for (at, shift) in flow.shifts.iter().enumerate() {
             let (column, row) = (at % flow.columns, at / flow.columns);
+            let patch = |i: usize| (2 * row + i / 2) * 2 * flow.columns + 2 * column + i % 2;
             let mut weights = [0.0; 4];
             for (plane, own) in self.own.planes.iter().enumerate() {
                 let (across, down) = self.geometry.shift(plane);
@@ -78,17 +79,21 @@ impl<'a> Heirs<'a> {
                     let moments = blend::moments(self.cpu, moved);
                     let whole = moments.iter().map(|moments| moments[1]).sum::<f32>() / 4.0;
                     for (i, [mean, square]) in moments.into_iter().enumerate() {
-                        let patch = (2 * row + i / 2) * 2 * flow.columns + 2 * column + i % 2;
+                        let patch = patch(i);
                         let square = square + BLOCK_SHARE * (whole - square);
                         // A change of brightness is cheap to code, but must not be averaged away.
                         let difference = self.scale * (square - 0.8 * mean * mean).max(0.0);
                         let light = 1.0 / (1.0 + 2.0 * self.handed[patch][side]);
                         self.handed[patch][side] += share / (light + difference);
                         weights[i] = trust / (light + WARINESS * self.scale * square);
-                        self.weights[patch] += weights[i];
                         self.differences[patch] = difference;
                     }
+                } else {
+                    // Colours can differ where the luma matches.
+                    let most = trust / (WARINESS * self.scale * blend::mean_square(self.cpu, moved));
+                    weights = weights.map(|weight| weight.min(most));
                 }
+                (0..4).for_each(|i| self.weights[plane][patch(i)] += weights[i]);
                 blend::accumulate(self.cpu, width, moved, weights, (sums, own.width));
             }
         }
@@ -111,7 +116,7 @@ impl<'a> Heirs<'a> {
             let mut shares = Vec::new();
             for (y, (samples, sums)) in rows.enumerate() {
                 if (y << down) % PATCH == 0 {
-                    let weights = &self.weights[(y << down) / PATCH * columns..][..columns];
+                    let weights = &self.weights[index][(y << down) / PATCH * columns..][..columns];
                     shares =
                         weights.iter().flat_map(|weight| repeat_n(weight.recip(), PATCH >> across)).collect();
                 }
