@@ -36,7 +36,8 @@ def split_payload(header: Header, run: Run) -> Iterator[tuple[Frame, list[Band]]
         for rows in band_rows(header, switches.parted):
             last = number == run.frames - 1 and rows.stop == header.height
             bands.append((rows, fields.rest() if last else fields.aligned(fields.varint())))
-        yield Frame(header, run_switches.of_last() if number == run.frames - 1 else run_switches, switches, run.step), bands
+        own = run_switches.of_last() if number == run.frames - 1 else run_switches
+        yield Frame(header, own, switches, run.step), bands
 
 
 def stretch_order(before: int, after: int, latest: int) -> Iterator[tuple[int, int, int, int]]:
