@@ -45,6 +45,9 @@ fn main() -> Outcome {
         add_detail(&cases, effort)?;
         add_perceptual(&cases, effort)?;
     }
+    let quick = Cases { prefix: "quick".to_owned(), encoder: encoder(Effort::Quick, 14.0) };
+    quick.add("rgb-8", &quick.encoder, &[picture(70, 45, PixelFormat::RGB8)])?;
+    quick.add("perceptual-video", &quick.encoder.clone().tune(Tune::Perceptual), &pan(45, 29, 5))?;
     let best = Cases { prefix: "mixing".to_owned(), encoder: encoder(Effort::Best, 14.0) };
     best.add("lossy-alpha", &best.encoder, &[view(21, 13, PixelFormat::RGB8.with_alpha()?, 0, 14)])?;
     add_screens()?;

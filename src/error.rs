@@ -28,7 +28,7 @@ pub enum Remedy {
     MorePixels,
     /// Choose effort `fast`.
     FastEffort,
-    /// Choose effort `normal` or `best`.
+    /// Choose an effort above `fast`.
     HigherEffort,
     /// Choose the lossless target.
     Lossless,

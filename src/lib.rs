@@ -43,6 +43,7 @@ mod limits;
 pub mod matrix;
 pub mod media;
 mod picture;
+mod tasks;
 
 pub use decode::{Decoder, Info, decode};
 #[cfg(feature = "internals")]
@@ -56,6 +57,9 @@ pub use error::{Error, ErrorKind, Remedy, Result};
 pub use format::{BlockSize, Chroma, MappedBlock, Quant, Statistics, Step};
 pub use limits::Limits;
 pub use picture::{Description, Layout, Metadata, Picture, PixelFormat, Samples, Tag};
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub use tasks::clock::work_and_chain;
 
 /// Compiles the examples of the library's guide.
 #[cfg(doctest)]

@@ -19,7 +19,7 @@ pub fn exception(error: Error) -> PyErr {
     let way_out = match error.remedy() {
         Some(Remedy::MorePixels) => "; raise it with max_pixels",
         Some(Remedy::FastEffort) => "; use effort='fast'",
-        Some(Remedy::HigherEffort) => "; use effort='normal' or 'best'",
+        Some(Remedy::HigherEffort) => "; use effort='quick', 'normal' or 'best'",
         Some(Remedy::Lossless) => "; use lossless=True for more",
         Some(Remedy::SizeOrQuality) => "; use size or quality in place of bitrate",
         _ => "",

@@ -6,8 +6,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::Write;
 use std::ops::Range;
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Condvar, Mutex, PoisonError};
 
+use crate::tasks::lock;
 use crate::{Error, Result};
 
 /// Fills a buffer with the piece of that number. It must not wait for other work in the pool.
@@ -78,10 +79,6 @@ pub(super) fn write_in_order<'a>(
         });
     }
     lock(&shared.queue).failure.take().map_or(Ok(()), Err)
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Shared<'_> {

@@ -1,7 +1,5 @@
 //! The lossless decoder.
 
-use rayon::prelude::*;
-
 use super::RunDecoder;
 use crate::dsp::cpu::Cpu;
 use crate::entropy::arithmetic::ArithmeticDecoder;
@@ -10,6 +8,7 @@ use crate::error::damaged;
 use crate::format::Run;
 use crate::format::lossless::{BandModel, ChannelModel, Cut, Levels, Part, Plan, Preamble, Strength};
 use crate::picture::{BandMut, Geometry};
+use crate::tasks;
 use crate::{Picture, Result, Statistics};
 
 pub(crate) struct LosslessDecoder {
@@ -30,8 +29,8 @@ impl LosslessDecoder {
         let streams = self.models.iter().map(|_| payload.bytes()).collect::<Result<Vec<_>>>()?;
         let mut frame = Picture::blank(&self.cut.geometry);
         let bands = frame.bands_mut(self.cut.band_rows);
-        let jobs = bands.into_par_iter().zip(&mut self.models).zip(streams).enumerate();
-        let outcomes = jobs.map(|(index, ((mut band, model), streams))| {
+        let jobs = bands.into_iter().zip(&mut self.models).zip(streams).enumerate();
+        let outcomes = tasks::map(jobs, |(index, ((mut band, model), streams))| {
             let mut streams = FieldReader::new(streams);
             for part in self.cut.parts(index) {
                 decode_part(
@@ -49,7 +48,7 @@ impl LosslessDecoder {
             }
             Ok(())
         });
-        outcomes.collect::<Result<()>>()?;
+        outcomes.into_iter().collect::<Result<()>>()?;
         self.previous = self.is_video.then(|| frame.clone());
         Ok(frame)
     }
@@ -88,6 +87,9 @@ fn decode_part(
     let sheets = if let Some(strength) = mixing {
         let mut sheets: Vec<_> = part.channels().map(|channel| part.blank(channel)).collect();
         preamble.code_layers(cpu, &mut coder, strength, model, &mut sheets);
+        if coder.has_overrun() {
+            return Err(damaged("a stream is shorter than its pixels"));
+        }
         sheets
     } else {
         preamble.code_channels(|channel| {

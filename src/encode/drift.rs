@@ -116,6 +116,16 @@ fn video_of_several_bands_does_not_drift() {
 }
 
 #[test]
+fn rows_that_are_searched_side_by_side_do_not_drift() {
+    for (layout, size) in
+        [(Layout::Yuv420, (321, 300)), (Layout::Yuv422, (263, 131)), (Layout::Yuv444, (129, 193))]
+    {
+        let description = Description::new(size.0, size.1, PixelFormat::new(layout, 8).unwrap());
+        assert_decoder_sees_what_encoder_does(&Encoder::new().tune(Tune::Perceptual), &description, 2, 40.0);
+    }
+}
+
+#[test]
 fn a_picture_of_several_bands_decodes_to_the_reconstruction_whole_and_as_rows() {
     for (layout, chroma) in
         [(Layout::Grey, Chroma::Full), (Layout::Rgb, Chroma::Full), (Layout::Rgb, Chroma::Half)]

@@ -203,7 +203,7 @@ impl Encoder {
         };
         if let (Some(what), Effort::Fast) = (needs_adaptive, effort) {
             return Err(Error::parameter(format!(
-                "{what} needs effort normal or best, with blocks of {SIDES}"
+                "{what} needs an effort above fast, with blocks of {SIDES}"
             ))
             .with_remedy(Remedy::HigherEffort));
         }

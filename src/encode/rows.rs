@@ -2,10 +2,9 @@
 
 use std::io;
 
-use rayon::prelude::*;
-
 use crate::dsp::pages::prefer_huge;
 use crate::picture::Geometry;
+use crate::tasks;
 use crate::{Picture, Result, Samples};
 
 /// Fills a buffer with whole rows of 8-bit samples, from the row of that number on.
@@ -19,7 +18,9 @@ pub(super) fn read_whole(read: ReadRows, geometry: &Geometry) -> Result<Picture>
     let row = geometry.width * geometry.format.channels();
     let (mut bytes, rows) = (vec![0; row * geometry.height], PIECE.div_ceil(row));
     prefer_huge(&mut bytes);
-    bytes.par_chunks_mut(rows * row).enumerate().try_for_each(|(piece, bytes)| read(piece * rows, bytes))?;
+    tasks::map(bytes.chunks_mut(rows * row).enumerate(), |(piece, bytes)| read(piece * rows, bytes))
+        .into_iter()
+        .collect::<io::Result<()>>()?;
     Picture::new(geometry.width, geometry.height, geometry.format, Samples::U8(bytes))
 }
 

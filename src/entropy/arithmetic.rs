@@ -1,6 +1,6 @@
 //! A binary arithmetic coder with a 64-bit range, which moves 32 bits at a time.
 //!
-//! The decoder reads zeros past the end, and the encoder leaves trailing zeros out, so a stream
+//! The decoder reads zeros past the end, and the encoder leaves up to eight out, so a stream
 //! ends in less than a byte more than its information. Any bytes decode to something.
 
 /// Probabilities count in units of `2^-PROBABILITY_BITS`, and are never 0 or 1.
@@ -8,6 +8,9 @@ pub(crate) const PROBABILITY_BITS: u32 = 15;
 
 /// The range is kept at or above this.
 const LEAST_RANGE: u64 = 1 << 32;
+
+/// The most zero bytes that are left off the end of a stream.
+const IMPLIED: usize = 8;
 
 /// Turns decisions into bytes.
 pub(crate) struct ArithmeticEncoder {
@@ -51,7 +54,7 @@ impl ArithmeticEncoder {
         self.narrow(distance, u64::MAX);
         self.bytes.extend(self.low.to_be_bytes());
         let length = self.bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1);
-        self.bytes.truncate(length);
+        self.bytes.truncate(length.max(self.bytes.len() - IMPLIED));
         self.bytes
     }
 
@@ -86,11 +89,13 @@ pub(crate) struct ArithmeticDecoder<'a> {
     offset: u64,
     range: u64,
     rest: &'a [u8],
+    /// The bytes that were read past the end.
+    overrun: usize,
 }
 
 impl<'a> ArithmeticDecoder<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
-        let mut decoder = Self { offset: 0, range: u64::MAX, rest: bytes };
+        let mut decoder = Self { offset: 0, range: u64::MAX, rest: bytes, overrun: 0 };
         decoder.offset = decoder.next_word() << 32 | decoder.next_word();
         decoder
     }
@@ -133,6 +138,11 @@ impl<'a> ArithmeticDecoder<'a> {
         value as u32
     }
 
+    /// Whether it has read more zeros than an encoder leaves out. Those of version 1 left out any number.
+    pub fn has_overrun(&self) -> bool {
+        self.overrun > IMPLIED
+    }
+
     /// A probability within the span of the next symbol.
     #[inline(always)]
     pub fn point(&self) -> u32 {
@@ -160,7 +170,10 @@ impl<'a> ArithmeticDecoder<'a> {
     fn next_word(&mut self) -> u64 {
         let (word, rest) = match self.rest.split_first_chunk() {
             Some((&word, rest)) => (word, rest),
-            None => (padded(self.rest), &[][..]),
+            None => {
+                self.overrun += 4 - self.rest.len();
+                (padded(self.rest), &[][..])
+            }
         };
         self.rest = rest;
         u32::from_be_bytes(word).into()
@@ -178,6 +191,18 @@ mod tests {
     use proptest::test_runner::RngSeed;
 
     use super::*;
+
+    #[test]
+    fn a_stream_of_zeros_keeps_enough_of_them_not_to_be_overrun() {
+        let mut encoder = ArithmeticEncoder::new();
+        (0..100).for_each(|_| encoder.encode_bits(0, 8));
+        let bytes = encoder.finish();
+        for (length, is_cut) in [(bytes.len(), false), (bytes.len() - 1, true)] {
+            let mut decoder = ArithmeticDecoder::new(&bytes[..length]);
+            assert!((0..100).all(|_| decoder.decode_bits(8) == 0));
+            assert_eq!(decoder.has_overrun(), is_cut);
+        }
+    }
 
     proptest! {
         #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
@@ -202,6 +227,7 @@ mod tests {
                 let found = if count == 1 { decoder.decode_bit().into() } else { decoder.decode_bits(count) };
                 prop_assert_eq!(found, value % (1 << count));
             }
+            prop_assert!(!decoder.has_overrun());
         }
     }
 }

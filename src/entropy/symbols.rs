@@ -103,6 +103,11 @@ impl Distribution {
 /// Reads or writes. Each method takes the value to write and returns the value coded; a reader
 /// ignores the value that it is given.
 pub(crate) trait SymbolCoder {
+    /// Whether a reader is further past the end of its stream than a whole one would take it.
+    fn is_cut_short(&self) -> bool {
+        false
+    }
+
     /// A decision that is true with this probability, in the coder's units.
     fn decide(&mut self, chance: u32, outcome: bool) -> bool;
 
@@ -144,6 +149,10 @@ impl SymbolCoder for ArithmeticEncoder {
 }
 
 impl SymbolCoder for ArithmeticDecoder<'_> {
+    fn is_cut_short(&self) -> bool {
+        self.has_overrun()
+    }
+
     #[inline(always)]
     fn decide(&mut self, chance: u32, _: bool) -> bool {
         self.decode(chance, drop)

@@ -4,7 +4,7 @@
 //! whatever its angles are. Unlike a pair of matrices, it can follow a slanted edge. The kernels of one class
 //! of blocks turn the same pairs, which lets an encoder try them all at once.
 //!
-//! `secondary.bin` comes from `examples/train`. Once released it never changes.
+//! `secondary.bin` comes from `examples/train`. It is part of the format.
 
 const STORED: &[u8] = include_bytes!("secondary.bin");
 
@@ -72,6 +72,11 @@ pub(crate) fn cosine_and_sine(angle: u8) -> [i16; 2] {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_released_rotations_never_change() {
+        assert_eq!(crc32fast::hash(STORED), 0x86d3_6939);
+    }
 
     #[test]
     fn the_file_fills_the_classes_with_pairs_that_their_blocks_have() {

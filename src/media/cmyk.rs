@@ -1,10 +1,9 @@
 //! Inks to sRGB: through the file's profile if it has one, else as if each ink were a perfect filter.
 
-use moxcms::{ColorProfile, Layout, TransformOptions};
-use rayon::prelude::*;
-
 use super::convert;
+use crate::tasks;
 use crate::{Error, PixelFormat, Result, Samples};
+use moxcms::{ColorProfile, Layout, TransformOptions};
 
 /// Pixels that a thread converts at a time.
 const PIECE: usize = 1 << 12;
@@ -52,6 +51,9 @@ pub(super) fn to_rgb(inks: &Samples, format: PixelFormat, profile: Option<&[u8]>
         }
         Ok(())
     };
-    pixels.par_chunks_mut(PIECE * channels).enumerate().try_for_each(convert_piece).map_err(unusable)?;
+    tasks::map(pixels.chunks_mut(PIECE * channels).enumerate(), convert_piece)
+        .into_iter()
+        .collect::<Result<(), _>>()
+        .map_err(unusable)?;
     Ok(convert::collect(format, pixels))
 }

@@ -63,5 +63,5 @@ pub use rgb::{to_rgb, to_rgba8};
 pub(crate) use scratch::Scratch;
 pub use tags::{strip, stripped};
 pub use video_format::VideoFormat;
-pub use write::write;
+pub use write::{write, write_png_rows};
 pub use y4m::{Y4mReader, Y4mWriter};

@@ -6,12 +6,40 @@ use image::codecs::bmp::BmpEncoder;
 use image::{ExtendedColorType, ImageEncoder, ImageError};
 
 use super::{FileFormat, bmp, convert, jpeg, png, pnm, signal, tiff};
-use crate::{Error, Metadata, Picture, Result, Samples, Tag};
+use crate::{Description, Error, Metadata, Picture, Result, Samples, Tag};
 
 /// Writes a picture file. YUV becomes RGB, and whatever the format cannot hold is left out:
 /// [`FileFormat::losses`] says what that will be.
 pub fn write(picture: &Picture, format: FileFormat, mut sink: impl Write) -> Result<()> {
     write_any(picture, format, &mut sink)?;
+    Ok(sink.flush()?)
+}
+
+/// Writes a PNG of 8-bit grey or RGB from rows that `fill` gives, so that it is compressed while later rows
+/// are still being made.
+///
+/// ```
+/// # use orthocodec::{Decoder, Encoder, Limits, Picture, PixelFormat, Samples, media};
+/// # let file = Encoder::new().encode(&Picture::new(16, 8, PixelFormat::GREY8, Samples::U8(vec![9; 128]))?)?;
+/// let (mut decoder, mut png) = (Decoder::new(file.as_slice())?, Vec::new());
+/// let description = decoder.description().clone();
+/// media::write_png_rows(&description, &mut png, |mut rows| decoder.write_rows(&mut rows))?;
+/// assert_eq!(media::read(png.as_slice(), &Limits::default())?.picture, orthocodec::decode(&file)?);
+/// # Ok::<(), orthocodec::Error>(())
+/// ```
+pub fn write_png_rows(
+    description: &Description,
+    mut sink: impl Write + Send,
+    fill: impl FnOnce(&mut (dyn Write + Send)) -> Result<()>,
+) -> Result<()> {
+    let Description { width, height, format, .. } = *description;
+    if format.depth() != 8 || format.layout().is_yuv() || width.max(height) > i32::MAX as usize {
+        return Err(Error::parameter(
+            "only 8-bit grey or RGB of a size that PNG holds can be written as rows",
+        ));
+    }
+    let metadata = FileFormat::Png.kept_metadata(&signal::as_picture(&description.metadata), format);
+    png::write(&Description { metadata, ..description.clone() }, &mut sink, |rows| fill(rows))?;
     Ok(sink.flush()?)
 }
 
@@ -29,7 +57,12 @@ fn write_any(picture: &Picture, format: FileFormat, sink: &mut dyn Write) -> Res
     let picture = convert::to_format(picture, format.nearest(picture.format())?)?;
     let metadata = format.kept_metadata(&signal::as_picture(picture.metadata()), picture.format());
     match format {
-        FileFormat::Png => png::write(&picture, &metadata, sink),
+        FileFormat::Png => {
+            let description = Description { metadata, ..Description::of(&picture) };
+            png::write(&description, sink, |rows| {
+                Ok(convert::write_words(picture.samples(), u16::to_be, rows)?)
+            })
+        }
         FileFormat::Tiff => tiff::write(&picture, &metadata, sink),
         FileFormat::Bmp => {
             let mut file = Vec::new();
@@ -44,7 +77,7 @@ fn write_any(picture: &Picture, format: FileFormat, sink: &mut dyn Write) -> Res
     }
 }
 
-fn bytes(picture: &Picture) -> &[u8] {
+pub(super) fn bytes(picture: &Picture) -> &[u8] {
     let Samples::U8(samples) = picture.samples() else { unreachable!("these formats are given 8 bits") };
     samples
 }
@@ -67,7 +100,7 @@ fn write_webp(picture: &Picture, metadata: &Metadata, sink: &mut dyn Write) -> R
 }
 
 /// Writes the samples of a format that `image` handles as it is.
-pub(super) fn plain(encoder: impl ImageEncoder, picture: &Picture) -> Result<()> {
+fn plain(encoder: impl ImageEncoder, picture: &Picture) -> Result<()> {
     use ExtendedColorType::{L8, La8, Rgb8, Rgba8};
     let colour = [L8, La8, Rgb8, Rgba8][picture.format().channels() - 1];
     let written =

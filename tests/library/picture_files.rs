@@ -6,7 +6,7 @@ use image::{DynamicImage, ImageFormat, RgbImage};
 use orthocodec::media::{self, FileFormat, Loaded};
 use orthocodec::{Description, ErrorKind, Layout, Limits, Metadata, Picture, PixelFormat, Samples, Tag};
 
-use crate::scenes::{format, picture, values};
+use crate::scenes::{format, picture, psnr, values};
 
 pub fn load(file: &[u8]) -> Loaded {
     media::read(file, &Limits::default()).unwrap()
@@ -216,4 +216,15 @@ fn a_jpeg_xl_header_is_judged_before_any_program_runs() {
     assert!(huge.to_string().starts_with("262144 x 262144"), "{huge}");
     assert!(refusal(b"\xff\x0a\x41\x08\0\0").contains("floating-point"));
     assert!(refusal(b"\xff\x0a\x41\x02").contains("needs djxl"));
+}
+
+#[test]
+fn a_jpeg_that_is_written_in_strips_reads_whole_elsewhere() {
+    for format in [PixelFormat::GREY8, PixelFormat::RGB8] {
+        let (source, mut file) = (picture(45, 530, format), Vec::new());
+        media::write(&source, FileFormat::Jpeg, &mut file).unwrap();
+        let samples = Samples::U8(image::load_from_memory(&file).unwrap().into_bytes());
+        let found = psnr(&source, &Picture::new(45, 530, format, samples).unwrap());
+        assert!(found > 35.0, "{found} dB");
+    }
 }

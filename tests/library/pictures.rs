@@ -148,8 +148,8 @@ fn statistics_account_for_every_bit_and_every_pixel() {
 fn settings_that_do_not_go_together_name_the_way_out() {
     let with = |spec: &str| Encoder::new().transform(spec.parse().unwrap());
     for (encoder, expected) in [
-        (with("dct+dst7").effort(Effort::Fast), "effort normal"),
-        (with("dct+secondary").effort(Effort::Fast), "a secondary transform needs effort normal"),
+        (with("dct+dst7").effort(Effort::Fast), "effort above fast"),
+        (with("dct+secondary").effort(Effort::Fast), "a secondary transform needs an effort above fast"),
         (with("dct").block(block(6)).effort(Effort::Best), "not 6"),
         (with("custom:1,2").block(block(8)), "4 x 4"),
         (with("hadamard").block(block(6)), "power of two"),

@@ -65,7 +65,7 @@ fn explain(error: &orthocodec::Error) -> String {
     let way_out = match error.remedy() {
         Some(Remedy::MorePixels) => "raise it with --max-pixels",
         Some(Remedy::FastEffort) => "use --effort fast",
-        Some(Remedy::HigherEffort) => "use --effort normal or best",
+        Some(Remedy::HigherEffort) => "use --effort quick, normal or best",
         Some(Remedy::Lossless) => "use --lossless for more",
         Some(Remedy::SizeOrQuality) => "use --size or --quality in place of --bitrate",
         Some(Remedy::OnePassTarget) => "give a file, or for a pipe use --quality, --step or --bitrate",

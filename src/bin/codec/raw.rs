@@ -25,6 +25,11 @@ pub fn header(description: &Description, file_format: FileFormat) -> Option<Stri
         (PixelFormat::RGB8, FileFormat::Ppm | FileFormat::Pnm) => "P6",
         _ => return None,
     };
-    let Description { width, height, metadata, .. } = description;
-    metadata.get(MAXIMUM).is_none().then(|| format!("{magic}\n{width} {height}\n255\n"))
+    is_plain(description).then(|| format!("{magic}\n{} {}\n255\n", description.width, description.height))
+}
+
+/// Whether a picture's samples are 8-bit grey or RGB that go into a file as they are.
+pub fn is_plain(description: &Description) -> bool {
+    matches!(description.format, PixelFormat::GREY8 | PixelFormat::RGB8)
+        && description.metadata.get(MAXIMUM).is_none()
 }

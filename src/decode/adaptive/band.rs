@@ -1,17 +1,18 @@
 //! One band of a frame: its luma tree, then its chroma tree. The decoder paints them from a stream,
 //! and the encoder from its search.
 
+use std::borrow::Cow;
+
 use super::compensate::Compensator;
 use super::deblock;
+use super::file::FileSetup;
 use super::frame::FrameSetup;
 use crate::dsp::colour::resample;
-use crate::dsp::cpu::Cpu;
 use crate::format::adaptive::area::{CELL, Partition, UNIT};
 use crate::format::adaptive::block::Tree;
 use crate::format::adaptive::grid::Grid;
 use crate::format::adaptive::recent::Recent;
 use crate::format::adaptive::syntax::{Painted, Syntax};
-use crate::picture::Plane;
 
 /// A band's share of each plane.
 pub(crate) struct Band<'a> {
@@ -41,57 +42,59 @@ pub(crate) struct Canvas<'a> {
 impl Band<'_> {
     /// Has `paint` fill in each tree, deblocks them, and returns their grids.
     pub fn paint(&mut self, frame: &FrameSetup, mut paint: impl FnMut(&mut Canvas)) -> Vec<Grid> {
-        let (top, rows) = (self.top, self.rows);
-        let [luma, first, second] = self.planes.each_mut().map(|plane| &mut **plane);
-        let (file, shift) = (frame.file, frame.file.geometry.shift(1));
-        let mut canvas = Canvas::new(frame, Tree::Luma, (top, rows), [&mut *luma, &mut []]);
+        let ([luma, first, second], place) = (&mut self.planes, (self.top, self.rows));
+        let mut canvas = Canvas::new(frame, Tree::Luma, place, [luma, &mut []]);
         paint(&mut canvas);
-        let luma_grid = canvas.syntax.grid;
-        extend(luma, file.stride(0), (file.geometry.width, rows));
-        if file.geometry.planes() == 1 {
-            deblock::within_band(frame, Tree::Luma, &luma_grid, [luma, &mut []]);
-            return vec![luma_grid];
+        canvas.extend();
+        let mut grids = vec![canvas.syntax.grid];
+        if frame.file.geometry.planes() > 1 {
+            let guide = guide(frame.file, luma, self.rows);
+            let mut canvas = Canvas::new(frame, Tree::Chroma, place, [first, second]);
+            canvas.follow_luma(&grids[0], &guide, 0);
+            paint(&mut canvas);
+            let chroma = canvas.syntax.grid;
+            grids.push(chroma);
         }
+        self.deblock(frame, &grids);
+        grids
+    }
 
-        let mut canvas = Canvas::new(frame, Tree::Chroma, (top, rows), [first, second]);
-        let Partition { width, height, .. } = canvas.syntax.grid.partition;
-        if let Some(mut compensator) = Compensator::new(frame, top) {
-            for (plane, samples) in Tree::Chroma.planes().zip(&mut canvas.planes) {
-                compensator.move_chroma(&luma_grid, plane, samples);
-                extend(samples, canvas.stride, (width, height));
-            }
+    /// Chroma comes first, since it is still in the cache.
+    pub fn deblock(&mut self, frame: &FrameSetup, grids: &[Grid]) {
+        let [luma, first, second] = &mut self.planes;
+        if let Some(grid) = grids.get(1) {
+            deblock::within_band(frame, Tree::Chroma, grid, [first, second]);
         }
-        let halved = (shift != (0, 0))
-            .then(|| halved(file.cpu, (luma, file.stride(0)), shift.1, canvas.stride, (width, height)));
-        canvas.luma = halved.as_ref().map_or(luma, |plane| &plane.samples);
-        canvas.syntax.luma = Some((&luma_grid, shift));
-        paint(&mut canvas);
-        let chroma_grid = canvas.syntax.grid;
-        deblock::within_band(frame, Tree::Chroma, &chroma_grid, canvas.planes);
-        deblock::within_band(frame, Tree::Luma, &luma_grid, [luma, &mut []]);
-        vec![luma_grid, chroma_grid]
+        deblock::within_band(frame, Tree::Luma, &grids[0], [luma, &mut []]);
     }
 }
 
+/// For a tree of a band with so many rows of luma.
+pub(crate) fn blank_grid(frame: &FrameSetup, tree: Tree, rows: usize) -> Grid {
+    let (file, plane) = (frame.file, tree as usize);
+    let has_motion = tree == Tree::Luma && frame.references.is_some();
+    let partition = Partition {
+        width: file.geometry.plane_size(plane).0,
+        height: rows.div_ceil(1 << file.geometry.shift(plane).1),
+        smallest: file.block.unwrap_or(if has_motion { 2 * CELL } else { CELL }),
+        largest: file.block.unwrap_or(UNIT),
+        halvings: frame.header.halvings,
+    };
+    Grid::new(partition, has_motion, tree == Tree::Luma && frame.header.screen)
+}
+
 impl<'a> Canvas<'a> {
-    fn new(
+    /// For the band that has so many `rows` of luma from `top` on.
+    pub fn new(
         frame: &'a FrameSetup,
         tree: Tree,
         (top, rows): (usize, usize),
         planes: [&'a mut [i16]; 2],
     ) -> Self {
         let (file, plane) = (frame.file, tree as usize);
-        let has_motion = tree == Tree::Luma && frame.references.is_some();
-        let partition = Partition {
-            width: file.geometry.plane_size(plane).0,
-            height: rows.div_ceil(1 << file.geometry.shift(plane).1),
-            smallest: file.block.unwrap_or(if has_motion { 2 * CELL } else { CELL }),
-            largest: file.block.unwrap_or(UNIT),
-            halvings: frame.header.halvings,
-        };
         let syntax = Syntax {
             tree,
-            grid: Grid::new(partition, has_motion, tree == Tree::Luma && frame.header.screen),
+            grid: blank_grid(frame, tree, rows),
             luma: None,
             timing: frame.timing(top),
             members: file.synthesis.counts(),
@@ -112,6 +115,27 @@ impl<'a> Canvas<'a> {
         }
     }
 
+    /// Gives chroma the finished luma's grid and [`guide`], and moves it as the luma moved, from the luma's
+    /// row `first` on.
+    pub fn follow_luma(&mut self, grid: &'a Grid, guide: &'a [i16], first: usize) {
+        (self.luma, self.syntax.luma) = (guide, Some((grid, self.frame.file.geometry.shift(1))));
+        if let Some(mut compensator) = Compensator::new(self.frame, self.top) {
+            for (plane, samples) in Tree::Chroma.planes().zip(&mut self.planes) {
+                compensator.move_chroma(grid, first, plane, samples);
+            }
+            self.extend();
+        }
+    }
+
+    /// Fills the padding with the last column and row. The encoder's trials leave other things there than
+    /// the decoder has.
+    pub fn extend(&mut self) {
+        let Partition { width, height, .. } = self.syntax.grid.partition;
+        for samples in self.planes.iter_mut().filter(|samples| !samples.is_empty()) {
+            extend(samples, self.stride, (width, height));
+        }
+    }
+
     #[inline]
     pub fn painted(&self) -> Painted<'_> {
         let Partition { width, height, .. } = self.syntax.grid.partition;
@@ -128,8 +152,6 @@ impl<'a> Canvas<'a> {
     }
 }
 
-/// Fills the padding of a plane with its last column and row. The encoder's trials leave other
-/// things there than the decoder has.
 fn extend(samples: &mut [i16], stride: usize, (width, height): (usize, usize)) {
     for row in samples.chunks_exact_mut(stride).take(height) {
         let last = row[width - 1];
@@ -140,13 +162,18 @@ fn extend(samples: &mut [i16], stride: usize, (width, height): (usize, usize)) {
     }
 }
 
-/// Luma, given with its stride, at the `size` of chroma that is halved across and `down` times down.
-fn halved(cpu: Cpu, luma: (&[i16], usize), down: usize, stride: usize, size: (usize, usize)) -> Plane {
-    let mut plane = Plane::new(stride, size.1.next_multiple_of(UNIT));
-    for y in 0..size.1 {
-        let rows = [y << down, (y << down) + down].map(|y| &luma.0[y * luma.1..][..2 * size.0]);
-        resample::halve(cpu, rows, plane.row_mut(y));
+/// So many rows of a band's extended luma, at the resolution and stride of chroma.
+pub(crate) fn guide<'a>(file: &FileSetup, luma: &'a [i16], rows: usize) -> Cow<'a, [i16]> {
+    let ((across, down), stride) = (file.geometry.shift(1), file.stride(1));
+    if across == 0 {
+        return Cow::Borrowed(luma);
     }
-    extend(&mut plane.samples, stride, size);
-    plane
+    let (width, height) = (file.geometry.plane_size(1).0, rows.div_ceil(1 << down));
+    let mut halved = vec![0; stride * file.padded_rows(1, rows)];
+    for (y, row) in halved.chunks_exact_mut(stride).take(height).enumerate() {
+        let pair = [y << down, (y << down) + down].map(|y| &luma[y * file.stride(0)..][..2 * width]);
+        resample::halve(file.cpu, pair, row);
+    }
+    extend(&mut halved, stride, (width, height));
+    Cow::Owned(halved)
 }

@@ -7,14 +7,13 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
-use rayon::prelude::*;
-
 use super::band::Band;
 use super::deblock;
 use super::frame::FrameSetup;
 use crate::dsp::pages::prefer_huge;
 use crate::format::adaptive::grid::Grid;
 use crate::format::adaptive::vector::Motion;
+use crate::tasks;
 
 /// In bytes.
 const CACHE_LINE: usize = 64;
@@ -64,8 +63,11 @@ impl<'a> Bands<'a> {
 
     /// Has `paint` fill in every band, in parallel. What it returns beside the grids is passed on.
     pub fn paint_all<T: Send>(&self, paint: impl Fn(Band) -> (Vec<Grid>, T) + Sync) -> Vec<T> {
-        let numbers = (0..self.borders.len() - 1).into_par_iter().with_max_len(1);
-        numbers.map(|number| self.paint(number, &paint)).collect()
+        tasks::map(0..self.count(), |number| self.paint(number, &paint))
+    }
+
+    pub fn count(&self) -> usize {
+        self.borders.len() - 1
     }
 
     /// Has `paint` fill in one band, and deblocks each of its borders whose other side is painted.

@@ -157,11 +157,12 @@ impl<'a> Compensator<'a> {
         comparison.join(cpu, block);
     }
 
-    /// Fills the band of a chroma plane by the motion of its luma blocks. Intra ones stand still.
-    pub fn move_chroma(&mut self, luma: &Grid, plane: usize, samples: &mut [i16]) {
+    /// Fills the band of a chroma plane by the motion of its luma blocks, from the luma's row `first` on.
+    /// Intra ones stand still.
+    pub fn move_chroma(&mut self, luma: &Grid, first: usize, plane: usize, samples: &mut [i16]) {
         let (file, mut moved) = (self.fetcher.file, Buffer::new());
         let (shift, stride) = (file.geometry.shift(plane), file.stride(plane));
-        for y in (0..luma.partition.height).step_by(CELL) {
+        for y in (first..luma.partition.height).step_by(CELL) {
             let mut x = 0;
             while x < luma.partition.width {
                 let (cell, motion) = (luma.cell(x, y), luma.motion[luma.index(x, y)]);

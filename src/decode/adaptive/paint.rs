@@ -43,7 +43,7 @@ impl<'a> Painter<'a> {
         canvas: &mut Canvas,
         block: &Block,
         coefficients: [&[Coefficient]; 2],
-        moved: Option<&[Vec<i16>; 2]>,
+        moved: Option<[&[i16]; 2]>,
     ) {
         if !block.prediction.is_inter() {
             self.gather(canvas, &block.area);
@@ -52,7 +52,7 @@ impl<'a> Painter<'a> {
             coefficients.into_iter().take(canvas.syntax.tree.planes().len()).enumerate()
         {
             if block.prediction != Prediction::Moved || !coefficients.is_empty() || moved.is_some() {
-                let moved = moved.map_or(&*canvas.planes[part], |planes| &planes[part]);
+                let moved = moved.map_or(&*canvas.planes[part], |planes| planes[part]);
                 self.predict(canvas, moved, &block.area, block.prediction, part);
                 self.finish(canvas, block, part, coefficients);
             }

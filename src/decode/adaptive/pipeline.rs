@@ -4,8 +4,6 @@
 use std::io::Write;
 use std::sync::OnceLock;
 
-use rayon::prelude::*;
-
 use super::band::Band;
 use super::bands::Bands;
 use super::frame::{FrameSetup, Reference, blank_planes};
@@ -16,7 +14,7 @@ use crate::entropy::logistic::Model;
 use crate::format::adaptive::filters::Restoration;
 use crate::format::adaptive::grid::Grid;
 use crate::picture::{BandMut, BandSamples, Plane};
-use crate::{Picture, Result};
+use crate::{Picture, Result, tasks};
 
 /// What later frames keep of painted bands, and their picture if it is `shown`. `model` is the one at
 /// the end of the first band.
@@ -79,7 +77,7 @@ fn to_planes(bands: &Bands, filters: &Filters) -> Vec<Plane> {
         let parts = plane.samples.chunks_mut((STRIP >> geometry.shift(index).1) * plane.width);
         strips.iter_mut().zip(parts).for_each(|(strip, part)| strip.push(part));
     }
-    strips.into_par_iter().enumerate().for_each_init(Windows::default, |windows, (number, targets)| {
+    tasks::map_with(strips.into_iter().enumerate(), Windows::default, |windows, (number, targets)| {
         Strip::new(bands, number * STRIP).filter(filters, windows, targets.into_iter());
     });
     planes
@@ -87,8 +85,8 @@ fn to_planes(bands: &Bands, filters: &Filters) -> Vec<Plane> {
 
 fn to_picture(bands: &Bands, filters: &Filters) -> Picture {
     let mut picture = Picture::blank(&bands.frame.file.geometry);
-    let strips = picture.bands_mut(STRIP).into_par_iter();
-    strips.for_each_init(|| Room::new(bands.frame), |room, target| room.show(bands, filters, target));
+    let strips = picture.bands_mut(STRIP);
+    tasks::map_with(strips, || Room::new(bands.frame), |room, target| room.show(bands, filters, target));
     picture
 }
 

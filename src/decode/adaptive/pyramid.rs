@@ -5,6 +5,7 @@
 //! predicted from it alone, and so on back to the first.
 
 use super::frame::Reference;
+use crate::tasks;
 
 /// A frame's place in its run.
 #[derive(Clone, Copy)]
@@ -52,7 +53,9 @@ fn code_leading<T: Send>(
     let distances = [rest.len() as i32; 2];
     let Some((leader, after)) = rest.split_first_mut() else { return };
     let leader = code(leader, Position { references: Some([end; 2]), distances });
-    rayon::join(|| code_between([&leader, end], after, code), || code_leading(&leader, before, code));
+    tasks::join(&mut || code_between([&leader, end], after, code), &mut || {
+        code_leading(&leader, before, code)
+    });
 }
 
 fn code_between<T: Send>(
@@ -65,8 +68,7 @@ fn code_between<T: Send>(
     let Some((middle, after)) = rest.split_first_mut() else { return };
     let distances = [-(before.len() as i32) - 1, after.len() as i32 + 1];
     let middle = code(middle, Position { references: Some(ends), distances });
-    rayon::join(
-        || code_between([ends[0], &middle], before, code),
-        || code_between([&middle, ends[1]], after, code),
-    );
+    tasks::join(&mut || code_between([ends[0], &middle], before, code), &mut || {
+        code_between([&middle, ends[1]], after, code)
+    });
 }

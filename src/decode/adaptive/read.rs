@@ -18,10 +18,9 @@ use crate::format::adaptive::unit::Walk;
 
 /// What a band's stream gives beside its samples and grids.
 pub(super) struct ReadBand {
-    /// The frame's filters, by plane. Only the first band has them.
+    /// The frame's filters, by plane, and the weights at the end of the stream. Only the first band has them.
     pub filters: Vec<Restoration>,
-    /// The weights at the end of the stream.
-    pub model: Model,
+    pub model: Option<Model>,
     pub findings: Option<Findings>,
 }
 
@@ -32,7 +31,7 @@ pub(super) fn read_band(frame: &FrameSetup, mut band: Band, streams: &[&[u8]]) -
     let grids =
         paint_band(frame, &mut band, &mut |syntax, walk, painted| syntax.code_blocks(reader, walk, painted));
     let filters = read_filters(reader, frame, band, &grids);
-    (grids, ReadBand { filters, model, findings: None })
+    (grids, ReadBand { model: (!filters.is_empty()).then_some(model), filters, findings: None })
 }
 
 /// The same, and adds to `findings`.
@@ -52,7 +51,7 @@ pub(super) fn audit_band(
         walk.plan.blocks.iter().filter(|_| walk.is_done() && syntax.tree == Tree::Luma).for_each(&mut found);
     });
     let filters = read_filters(auditor, frame, band, &grids);
-    (grids, ReadBand { filters, model, findings: Some(findings) })
+    (grids, ReadBand { model: (!filters.is_empty()).then_some(model), filters, findings: Some(findings) })
 }
 
 /// What follows a band's trees: the gains of its learned filter, which is then run, and the frame's filters.

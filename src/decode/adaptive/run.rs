@@ -100,6 +100,7 @@ impl AdaptiveDecoder {
                 let mut read = bands.paint_all(|band| read_band(&frame, band, &job.coded.streams));
                 job.findings = read.iter_mut().filter_map(|band| band.findings.take()).collect();
                 let ReadBand { filters, model, .. } = read.swap_remove(0);
+                let model = model.unwrap_or_else(|| frame.model());
                 let reference;
                 (reference, job.picture) = pipeline::finish(&bands, (&filters, model), true);
                 reference

@@ -7,8 +7,6 @@ pub(crate) mod residual;
 
 use std::io::Write;
 
-use rayon::prelude::*;
-
 use self::band::Bits;
 use self::residual::Residual;
 use super::RunDecoder;
@@ -21,6 +19,7 @@ use crate::format::fast::vectors::Field;
 use crate::format::{Header, Run};
 use crate::matrix::FixedPoint;
 use crate::picture::{Geometry, Plane};
+use crate::tasks;
 use crate::{MappedBlock, Picture, Result, Samples, Statistics};
 
 pub(crate) struct FastDecoder {
@@ -81,8 +80,9 @@ impl FastDecoder {
     fn decode_still(&self, residual: &Residual, sections: &[Section]) -> Result<(Picture, Bits)> {
         let geometry = &self.grid.geometry;
         let mut picture = Picture::blank(geometry);
-        let bands = picture.bands_mut(self.grid.band_rows).into_par_iter().enumerate();
-        let bits = bands.map_init(
+        let bands = picture.bands_mut(self.grid.band_rows).into_iter().enumerate();
+        let bits = tasks::map_with(
+            bands,
             || self.grid.stripe_planes(),
             |stripe, (band, mut target)| {
                 band::decode(residual, band, key_part(sections, band), stripe, &mut |top, planes| {
@@ -90,7 +90,7 @@ impl FastDecoder {
                 })
             },
         );
-        let bits = bits.sum::<Result<Bits>>()?;
+        let bits = bits.into_iter().sum::<Result<Bits>>()?;
         Ok((picture, bits))
     }
 
@@ -112,7 +112,8 @@ impl FastDecoder {
             Some(field) => motion::predict(residual.cpu, grid, before, field, frame),
             None => {}
         }
-        let bits = grid.split(frame, grid.band_rows).into_par_iter().enumerate().map_init(
+        let bits = tasks::map_with(
+            grid.split(frame, grid.band_rows).into_iter().enumerate(),
             || grid.stripe_planes(),
             |stripe, (band, mut target)| {
                 band::decode(residual, band, part(band), stripe, &mut |top, planes| {
@@ -123,7 +124,7 @@ impl FastDecoder {
                 })
             },
         );
-        let bits = bits.sum::<Result<Bits>>()?;
+        let bits = bits.into_iter().sum::<Result<Bits>>()?;
         Ok((store_picture(residual.cpu, &grid.geometry, frame), bits))
     }
 

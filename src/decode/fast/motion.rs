@@ -1,12 +1,11 @@
 //! The prediction of a frame from the one before it.
 
-use rayon::prelude::*;
-
 use crate::dsp::cpu::{Cpu, on_cpu};
 use crate::dsp::surface::Surface;
 use crate::format::fast::grid::Grid;
 use crate::format::fast::vectors::{AREA, Field, Vector};
 use crate::picture::Plane;
+use crate::tasks;
 
 /// One plane of the frame before.
 pub(crate) fn reference<'a>(grid: &Grid, before: &'a [Plane], plane: usize) -> Surface<'a> {
@@ -22,8 +21,8 @@ pub(crate) fn origin((column, row): (usize, usize), vector: Vector, shift: (usiz
 
 /// Fills `frame` with the frame before, moved area by area.
 pub(crate) fn predict(cpu: Cpu, grid: &Grid, before: &[Plane], field: &Field, frame: &mut [Plane]) {
-    let rows = grid.split(frame, AREA).into_par_iter().zip(field.vectors.par_chunks(field.columns));
-    rows.enumerate().for_each(|(row, (planes, vectors))| {
+    let rows = grid.split(frame, AREA).into_iter().zip(field.vectors.chunks(field.columns));
+    tasks::map(rows.enumerate(), |(row, (planes, vectors))| {
         for (plane, samples) in planes.into_iter().enumerate() {
             let (reference, shift) = (reference(grid, before, plane), grid.geometry.shift(plane));
             let predict = if shift.0 == 0 { predict_row::<AREA> } else { predict_row::<{ AREA / 2 }> };

@@ -5,13 +5,12 @@ pub(crate) mod resample;
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use self::pixels::{Sample, load_rgb, load_single, store_rgb, store_single};
 use super::cpu::Cpu;
 use crate::picture::{
     BandMut, BandSamples, ColourAxes, Geometry, Layout, Picture, Plane, Samples, stored_planes,
 };
+use crate::tasks;
 
 /// Rows that one thread stores at a time.
 const BAND_ROWS: usize = 64;
@@ -29,8 +28,7 @@ pub(crate) fn load_picture(cpu: Cpu, geometry: &Geometry, picture: &Picture, ali
 /// The picture that whole planes stand for.
 pub(crate) fn store_picture(cpu: Cpu, geometry: &Geometry, planes: &[Plane]) -> Picture {
     let mut picture = Picture::blank(geometry);
-    let bands = picture.bands_mut(BAND_ROWS);
-    bands.into_par_iter().for_each(|mut band| store_rows(cpu, geometry, planes, 0, &mut band));
+    tasks::map(picture.bands_mut(BAND_ROWS), |mut band| store_rows(cpu, geometry, planes, 0, &mut band));
     picture
 }
 

@@ -1,16 +1,16 @@
 //! Coding one frame: its bands, what their errors weigh, and its filters.
 
-use std::cell::LazyCell;
+use std::ops::Deref;
+use std::sync::LazyLock;
 
-use super::ahead::Forecast;
-use super::analyse::Analyser;
+use super::ahead::{Flow, Forecast};
 use super::importance::{BandImportance, Cells, Importance};
 use super::run::AdaptiveEncoder;
 use super::screen::{Repeats, reuse};
 use super::search::TreeSearch;
 use super::settings::Settings;
-use super::state::{Invariants, State};
-use super::{gains, restoration, ssim, visibility};
+use super::state::{Invariants, Odds, State};
+use super::{gains, restoration, ssim, visibility, wavefront};
 use crate::decode::adaptive::band::Band;
 use crate::decode::adaptive::bands::Bands;
 use crate::decode::adaptive::frame::{FrameSetup, Reference, blank_planes};
@@ -19,8 +19,9 @@ use crate::dsp::colour::load_rows;
 use crate::encode::vision::luma_gain;
 use crate::entropy::arithmetic::ArithmeticEncoder;
 use crate::entropy::coder::Writer;
+use crate::format::adaptive::area::{Area, Partition};
 use crate::format::adaptive::grid::Grid;
-use crate::format::adaptive::payload::CodedFrame;
+use crate::format::adaptive::payload::{CodedFrame, FrameHeader};
 use crate::picture::Plane;
 use crate::{Picture, Tune};
 
@@ -35,6 +36,33 @@ pub(super) struct FrameJob<'a> {
     pub reconstruction: Option<Picture>,
 }
 
+/// What the searches in one band share.
+pub(super) struct BandJob<'a> {
+    pub encoder: &'a AdaptiveEncoder,
+    pub settings: Settings,
+    pub source: &'a [Plane],
+    /// For each tree, if steps vary.
+    pub importance: &'a [Importance],
+    /// Found on demand, since many a predicted frame never asks.
+    pub repeats: &'a (dyn Deref<Target = Repeats> + Sync),
+    /// About the frame's motion to each reference.
+    pub flows: &'a [Option<Flow>; 2],
+}
+
+impl BandJob<'_> {
+    /// Codes one unit after another.
+    fn code(&self, frame: &FrameSetup, band: &mut Band, writer: &mut Writer) -> Vec<Grid> {
+        band.paint(frame, |canvas| {
+            let Partition { width, height, .. } = canvas.syntax.grid.partition;
+            let fixed = Invariants::new(self, canvas, 0);
+            let mut search = TreeSearch::new(State::new(&fixed, canvas, Odds::Learning(writer)));
+            for unit in Area::units(width, height) {
+                search.search(&unit, None);
+            }
+        })
+    }
+}
+
 impl AdaptiveEncoder {
     pub(super) fn encode_frame(
         &self,
@@ -43,7 +71,15 @@ impl AdaptiveEncoder {
         reconstruct: bool,
     ) -> Reference {
         let (mut memory, forecast) = (Vec::new(), std::mem::take(&mut job.forecast));
-        let (bands, settings) = (Bands::new(frame, &mut memory), self.settings(frame.references.is_some()));
+        let (header, settings) = (frame.header, self.settings(frame.references.is_some()));
+        // Where nothing reads the finished frame, deblocking it is left to the decoder.
+        let is_read =
+            reconstruct || self.file.is_video || settings.ablation.restoration || frame.has_learned_filter();
+        let frame = &FrameSetup {
+            header: FrameHeader { deblocked: header.deblocked && is_read, ..header },
+            ..*frame
+        };
+        let bands = Bands::new(frame, &mut memory);
         let settings = match forecast.finer {
             0 if frame.references.is_some() => settings.for_leaf(),
             LASTING.. if self.live.is_none() => {
@@ -52,8 +88,9 @@ impl AdaptiveEncoder {
             _ => settings,
         };
         let picture = forecast.filtered.as_ref().unwrap_or(job.picture);
+        let is_wavefront = wavefront::suits(frame, bands.count());
         let (mut writers, maps): (Vec<_>, Vec<_>) = bands
-            .paint_all(|band| self.encode_band(frame, settings, (picture, &forecast), band))
+            .paint_all(|band| self.encode_band(frame, (settings, is_wavefront), (picture, &forecast), band))
             .into_iter()
             .unzip();
         let filters = restoration::fit(&bands, (picture, &maps), &writers[0].model, &settings);
@@ -64,39 +101,39 @@ impl AdaptiveEncoder {
             writers.into_iter().map(|writer| (writer.model, writer.stream.finish())).unzip();
         let (reference, reconstruction) =
             pipeline::finish(&bands, (&filters, models.swap_remove(0)), reconstruct);
-        (job.coded, job.reconstruction) =
-            (Some(CodedFrame { header: frame.header, streams }), reconstruction);
+        (job.coded, job.reconstruction) = (Some(CodedFrame { header, streams }), reconstruction);
         reference
     }
 
     fn encode_band(
         &self,
         frame: &FrameSetup,
-        settings: Settings,
+        (settings, is_wavefront): (Settings, bool),
         (picture, forecast): (&Picture, &Forecast),
         mut band: Band,
     ) -> (Vec<Grid>, (Writer, BandImportance)) {
         let (mut source, geometry) = (blank_planes(&self.file, band.rows), &self.file.geometry);
         load_rows(self.file.cpu, geometry, picture, band.top, &mut source);
         let size = (geometry.width, band.rows);
-        let repeats = LazyCell::new(|| Repeats::new((&source[0].samples, self.file.stride(0)), size));
+        let repeats = LazyLock::new(|| Repeats::new((&source[0].samples, self.file.stride(0)), size));
         let is_reused = frame.header.screen && frame.references.is_none() && settings.ablation.reuse;
         let reused = is_reused.then(|| reuse::map(&repeats, size));
         let factors = [reused, forecast.importance(band.top, band.rows)].into_iter().flatten();
         let (top, maps) = (band.top, self.importance(&source, band.rows, factors));
         let mut writer = Writer { model: frame.model(), stream: ArithmeticEncoder::new() };
-        let grids = band.paint(frame, |canvas| {
-            let fixed = Invariants::new(
-                canvas,
-                settings,
-                &source,
-                maps.get(canvas.syntax.tree as usize),
-                &repeats,
-                &forecast.flows,
-            );
-            let analyser = Analyser::new(&self.file, &self.analysis, self.weighting.as_ref());
-            TreeSearch::new(State::new(fixed, canvas, &mut writer, analyser)).run(self.harvest.as_ref());
-        });
+        let job = BandJob {
+            encoder: self,
+            settings,
+            source: &source,
+            importance: &maps,
+            repeats: &repeats,
+            flows: &forecast.flows,
+        };
+        let grids = if is_wavefront {
+            wavefront::code(&job, frame, &mut band, &mut writer)
+        } else {
+            job.code(frame, &mut band, &mut writer)
+        };
         #[cfg(feature = "internals")]
         if let Some(Ok(mut harvest)) = self.harvest.as_ref().map(std::sync::Mutex::lock)
             && let super::harvest::Harvest::Lesson(lesson) = &mut *harvest

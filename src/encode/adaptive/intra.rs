@@ -22,14 +22,13 @@ pub(super) fn offer_luma(
     state.painter.gather(state.canvas, &site.area);
     let (limits, modes) = (state.limits, LumaModes::new(&site.area, site.neighbours));
     let surveyed = surveyed.unwrap_or_else(|| modes.likely()[0]);
-    let flag = Counter::measure(&state.writer.model, |counter| {
-        state.canvas.syntax.code_source(counter, site, Source::Near)
-    });
+    let flag =
+        Counter::measure(&state.odds, |counter| state.canvas.syntax.code_source(counter, site, Source::Near));
     let directions = state.fixed.settings.ablation.directions;
     let mut costs = [None; Mode::COUNT];
     let mut cost = |mode: Mode| {
         *costs[usize::from(mode.number())].get_or_insert_with(|| {
-            let bits = flag + Counter::measure(&state.writer.model, |counter| modes.code(counter, mode));
+            let bits = flag + Counter::measure(&state.odds, |counter| modes.code(counter, mode));
             state.offer(site, (Prediction::Intra(mode), bits), offers)
         })
     };

@@ -14,6 +14,9 @@ use crate::entropy::coder::Counter;
 use crate::format::adaptive::block::{Block, Coefficient, Plan, Prediction, Residual, Source, Tree};
 use crate::format::adaptive::syntax::Site;
 
+/// So many levels that the trellis keeps always pay for their flags.
+const SURELY_CODED: usize = 3;
+
 /// Working room for deciding blocks.
 pub(super) struct BlockSearch {
     pub trellis: Trellis,
@@ -45,7 +48,7 @@ impl BlockSearch {
         let mut offers = Shortlist::new();
         let chosen =
             survey.chosen(&site.area).filter(|chosen| !state.has_motion() && chosen.source() == Source::Near);
-        let is_trusted = state.limits.trusts_survey[state.canvas.syntax.tree as usize];
+        let is_trusted = state.limits.trusts_survey;
         match state.canvas.syntax.tree {
             _ if is_trusted && let Some(prediction) = survey.prediction(&site.area) => {
                 // Nothing is compared with it, so its name need not be counted.
@@ -89,7 +92,7 @@ impl BlockSearch {
             block.residuals[part] = residual;
         }
         let (coded, step) = (block.count() > 0, state.analyser.price.step);
-        cost += Counter::measure(&state.writer.model, |counter| {
+        cost += Counter::measure(&state.odds, |counter| {
             block.step = state.canvas.syntax.code_step(counter, site, coded, step)
         });
         (cost, block)
@@ -105,7 +108,7 @@ impl BlockSearch {
     ) -> (f32, Residual) {
         let uncoded = state.subtract(&site.area, *prediction, part);
         let choices = transforms::shortlist(state, site, prediction, uncoded);
-        let (syntax, model) = (&state.canvas.syntax, &state.writer.model);
+        let (syntax, model) = (&state.canvas.syntax, &state.odds);
         let (earlier, own) = self.planes.split_at_mut(part);
         let residual_site =
             syntax.residual_site(site, prediction, part, earlier.first().map_or(&[], Vec::as_slice));
@@ -116,6 +119,8 @@ impl BlockSearch {
         };
         let vision = state.fixed.settings.vision.as_ref();
         let texture = vision.map_or(0.0, |vision| vision.texture);
+        // No other split, prediction or transform is tried, so its cost matters only against coding nothing.
+        let is_unrivalled = state.limits.trusts_survey && !state.has_motion();
         let mut best = (uncoded + flag(false), Residual::default());
         for choice in choices
             .leaders(state.limits.transforms, state.limits.transform_tolerance)
@@ -125,13 +130,17 @@ impl BlockSearch {
             state.analyser.choose(choice);
             let estimate = self.trellis.quantise(model, &state.analyser, &residual_site, coded);
             let Some(last) = coded.first() else { continue };
+            let residual = Residual { count: coded.len() as u16, ..choice };
+            if is_unrivalled && coded.len() >= SURELY_CODED {
+                std::mem::swap(coded, &mut own[0]);
+                return (0.0, residual);
+            }
             let naming = Counter::measure(model, |counter| {
                 syntax.code_transform(counter, &site.area, prediction, last.index as usize, choice)
             });
             let bits =
                 if state.limits.exact { self.trellis.count(model, &residual_site, coded) } else { estimate };
             let saved = saving(&state.analyser, &site.area, coded, texture);
-            let residual = Residual { count: coded.len() as u16, ..choice };
             // A row that is no cosine mixes frequencies, and its error shows at those below its own too.
             // Judged by its own weights, such a matrix would seem better than it is.
             let rest = if vision.is_some() && choice.matrices != [0; 2] {

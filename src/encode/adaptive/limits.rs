@@ -2,7 +2,7 @@
 //! against time. Those for motion at `normal` were chosen on the clips of `examples/cut_clips.py`.
 
 use crate::Effort;
-use crate::format::adaptive::area::{CELL, SIDES};
+use crate::format::adaptive::area::{CELL, SIDES, UNIT};
 
 #[derive(Clone, Copy)]
 pub(super) struct SearchLimits {
@@ -18,12 +18,14 @@ pub(super) struct SearchLimits {
     pub quiet_reach: usize,
     pub quiet_cost: f32,
     pub quiet_size: f32,
-    /// Whether it looks at a unit's quarters before the unit.
-    pub quarters_first: bool,
-    /// For each tree, the least side that it splits to,
-    pub surveyed: [usize; 2],
-    /// and whether its prediction is taken without a look at others.
-    pub trusts_survey: [bool; 2],
+    /// From this side on, it looks at an area's quarters before the area.
+    pub quarters_first: usize,
+    /// The least side that it splits to.
+    pub surveyed: usize,
+    /// It tries no direction where the gradients agree less than this, from 0 to 1.
+    pub least_coherence: f32,
+    /// Whether its splits and predictions are taken without a look at others.
+    pub trusts_survey: bool,
     /// Whether levels are counted exactly, or taken at the trellis's estimate.
     pub exact: bool,
     /// Which members of the set are tried, as one bit each, for each side.
@@ -57,8 +59,9 @@ pub(super) struct SearchLimits {
     pub thorough_vectors: bool,
     /// A block with motion is not halved if its quarters cost this many square roots more than it does.
     pub quarter_tolerance: f32,
-    /// Whether a frame that none is predicted from has restoration filters.
+    /// Whether a frame that none is predicted from has restoration filters, and whether a still picture has.
     pub restores_leaves: bool,
+    pub restores_stills: bool,
     /// How many rounds refine each of two vectors against the other.
     pub joint_rounds: usize,
     /// How many rounds then move the best motion by its estimated cost.
@@ -84,9 +87,10 @@ impl SearchLimits {
         quiet_reach: 6,
         quiet_cost: 80.0,
         quiet_size: 1.2,
-        quarters_first: true,
-        surveyed: [CELL; 2],
-        trusts_survey: [false; 2],
+        quarters_first: UNIT / 2,
+        surveyed: CELL,
+        least_coherence: 0.47,
+        trusts_survey: false,
         exact: false,
         // The DCT, the two most used of the learned matrices, and the identity for graphics.
         members: [0b10_0111, 0b10_0111, 0b10_0111, 0b11, 0b1],
@@ -105,6 +109,7 @@ impl SearchLimits {
         thorough_vectors: false,
         quarter_tolerance: 0.7,
         restores_leaves: false,
+        restores_stills: true,
         joint_rounds: 1,
         polish_rounds: 0,
         settled: 1.4,
@@ -118,15 +123,21 @@ impl SearchLimits {
     const QUICK: Self = Self {
         split_tolerance: 0.0,
         halvings: 0,
-        surveyed: [CELL, 2 * CELL],
-        trusts_survey: [true; 2],
+        least_split: 115.0,
+        quiet_reach: 12,
+        quiet_cost: 160.0,
+        surveyed: 2 * CELL,
+        least_coherence: 0.6,
+        trusts_survey: true,
         members: [1; SIDES],
         kernels: 0,
         likely: 0,
         direction_tolerance: f32::NEG_INFINITY,
         transforms: 1,
         merges: 1,
+        restores_stills: false,
         fitted_samples: 12_000,
+        place_penalty: 0.45,
         ..Self::NORMAL
     };
 
@@ -137,9 +148,10 @@ impl SearchLimits {
         quiet_reach: 1,
         quiet_cost: 20.0,
         quiet_size: 0.9,
-        quarters_first: false,
-        surveyed: [CELL; 2],
-        trusts_survey: [false; 2],
+        quarters_first: usize::MAX,
+        surveyed: CELL,
+        least_coherence: 0.0,
+        trusts_survey: false,
         exact: true,
         members: [u8::MAX; SIDES],
         kernels: 3,
@@ -157,6 +169,7 @@ impl SearchLimits {
         thorough_vectors: true,
         quarter_tolerance: 3.0,
         restores_leaves: true,
+        restores_stills: true,
         joint_rounds: 2,
         polish_rounds: 2,
         settled: 0.7,
@@ -187,8 +200,10 @@ impl SearchLimits {
             split_tolerance: (self.split_tolerance + 1.0).min(2.5),
             halvings: self.halvings.max(2),
             least_split: Self::BEST.least_split,
+            quarters_first: self.quarters_first.max(UNIT),
             surveyed: Self::BEST.surveyed,
-            trusts_survey: [false; 2],
+            least_coherence: 0.0,
+            trusts_survey: false,
             quiet_reach: self.quiet_reach.min(3),
             quiet_cost: self.quiet_cost.min(60.0),
             transform_tolerance: self.transform_tolerance.max(1.0),
@@ -208,7 +223,7 @@ impl SearchLimits {
     pub fn for_lasting(self) -> Self {
         Self {
             split_tolerance: self.split_tolerance.max(1.0),
-            trusts_survey: [false; 2],
+            trusts_survey: false,
             exact: true,
             members: Self::BEST.members,
             likely: self.likely.max(4),

@@ -4,7 +4,7 @@
 //! promising ones, block by block (`leaf`), choosing predictions (`intra`, `motion`, `warp`), `transforms` and
 //! levels (`trellis`). A band then gets the `gains` of its learned filter, and the frame its `restoration`
 //! filters. Before all that, a video's frames are compared with those `ahead`; a picture that looks
-//! drawn also gets the `screen` tools.
+//! drawn also gets the `screen` tools. The rows of a band may be searched side by side, as a `wavefront`.
 //!
 //! `settings` say what is asked, and `state` holds what is fixed for a tree and what is decided so far.
 //! Each stage owns its working room.
@@ -43,6 +43,7 @@ mod transforms;
 mod trellis;
 mod visibility;
 mod warp;
+mod wavefront;
 mod weighting;
 
 pub(super) use ahead::closing_length;

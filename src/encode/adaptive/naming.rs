@@ -23,9 +23,8 @@ impl<'a> Names<'a> {
     #[inline]
     pub fn new(state: &State, site: &'a Site, timing: Timing<'a>) -> Self {
         let syntax = &state.canvas.syntax;
-        let flag = Counter::measure(&state.writer.model, |counter| {
-            syntax.code_source(counter, site, Source::OtherFrames)
-        });
+        let flag =
+            Counter::measure(&state.odds, |counter| syntax.code_source(counter, site, Source::OtherFrames));
         Self { site, timing, candidates: motion::candidates(&syntax.grid, &timing, &site.area), flag }
     }
 
@@ -39,7 +38,7 @@ impl<'a> Names<'a> {
     #[inline]
     pub fn name(&self, state: &State, candidate: usize, motion: Motion) -> Option<Offer> {
         let (given, mut coded) = ((candidate as u8, motion), Motion::NONE);
-        let bits = Counter::measure(&state.writer.model, |counter| {
+        let bits = Counter::measure(&state.odds, |counter| {
             coded = motion::code(counter, &self.candidates, &self.timing, &self.site.area, given).1;
         });
         (coded == motion).then_some((Prediction::Inter { candidate: given.0, motion }, self.flag + bits))

@@ -3,13 +3,10 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::importance::BandImportance;
 use super::price::Price;
 use super::settings::Settings;
 use super::system::System;
-use crate::Picture;
 use crate::decode::adaptive::bands::Bands;
 use crate::decode::adaptive::strip::{self, STRIP, Strip, Windows, strip_planes};
 use crate::dsp::colour::load_rows;
@@ -19,12 +16,13 @@ use crate::entropy::coder::Counter;
 use crate::entropy::logistic::Model;
 use crate::format::adaptive::area::{Area, CELL};
 use crate::format::adaptive::filters::{Restoration, code_weight};
+use crate::{Picture, tasks};
 
 /// No filter fits in fewer bits than this.
 const LEAST_SAVING: f32 = 100.0;
 
 /// Strips that one task measures. Fixed, so that sums do not depend on the number of threads.
-const STRIPS_PER_TASK: usize = 4;
+const STRIPS_PER_TASK: usize = 2;
 
 /// In a frame of fewer pixels, a second filter never pays.
 const LEAST_CLASSED: usize = 10_000;
@@ -48,10 +46,9 @@ pub(super) fn fit(
     let sparseness = (geometry.pixels() / samples).clamp(1, 4).next_power_of_two();
     let skip = (geometry.pixels() / (samples * 4 * sparseness)).max(1);
     let tops: Vec<usize> = (0..geometry.height).step_by(STRIP * skip).collect();
-    let measured: Vec<Vec<Products>> = tops
-        .par_chunks(STRIPS_PER_TASK)
-        .map(|tops| measure(bands, (picture, maps), planes, tops, sparseness))
-        .collect();
+    let measured: Vec<Vec<Products>> = tasks::map(tops.chunks(STRIPS_PER_TASK), |tops| {
+        measure(bands, (picture, maps), planes, tops, sparseness)
+    });
     // The filters mostly mend high frequencies, which the eye sees least.
     let importance = settings.vision.map_or(1.0, |vision| libm::exp2f(vision.restoration));
     let is_small = geometry.pixels() < LEAST_CLASSED;
@@ -78,8 +75,8 @@ pub(super) fn fit(
         choose((0..CLASSES).step_by(width).map(|first| system(first..first + width)).collect(), model, plane)
     };
     // Waking another thread takes longer than a small frame's planes do.
-    let together = if is_small { planes } else { 1 };
-    let mut filters: Vec<_> = (0..planes).into_par_iter().with_min_len(together).map(choose_for).collect();
+    let mut filters =
+        if is_small { (0..planes).map(choose_for).collect() } else { tasks::map(0..planes, choose_for) };
     filters.resize_with(geometry.planes(), Restoration::default);
     filters
 }

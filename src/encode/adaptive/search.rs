@@ -1,23 +1,22 @@
 //! The search of one tree in one band: for each unit, which splits to try, and which wins.
 
-use std::sync::Mutex;
-
-use super::harvest::Harvest;
 use super::leaf::BlockSearch;
-use super::state::State;
+use super::state::{Odds, State};
 use super::survey::Survey;
-use crate::entropy::coder::Counter;
-use crate::format::adaptive::area::{Area, Partition, Split};
-use crate::format::adaptive::block::Mark;
+use crate::decode::adaptive::band::Canvas;
+use crate::entropy::coder::{Counter, Writer};
+use crate::format::adaptive::area::{Area, Split};
+use crate::format::adaptive::block::{Mark, Plan};
 use crate::format::adaptive::recent::Recent;
 use crate::format::adaptive::syntax::Site;
 use crate::format::adaptive::unit::Walk;
+use crate::tasks::lock;
 
 /// No split of a block with motion pays where it costs less than this whole.
 const LEAST_SPLIT: f32 = 20.0;
 
 pub(super) struct TreeSearch<'a, 'b> {
-    state: State<'a, 'b>,
+    pub state: State<'a, 'b>,
     survey: Survey,
     blocks: BlockSearch,
     /// Its plan holds the best decisions so far, followed by those on trial.
@@ -29,24 +28,26 @@ impl<'a, 'b> TreeSearch<'a, 'b> {
         Self { survey: Survey::default(), blocks: BlockSearch::new(&state), walk: Walk::default(), state }
     }
 
-    /// Decides, paints and writes every unit, and adds its residuals to `harvest`.
-    pub fn run(mut self, harvest: Option<&Mutex<Harvest>>) {
-        let Partition { width, height, .. } = self.state.canvas.syntax.grid.partition;
-        for unit in Area::units(width, height) {
-            self.walk.plan.clear();
-            self.state.start(&unit);
-            self.survey.start(&mut self.state, &unit);
-            self.state.canvas.syntax.palettes.clear();
-            let recent = self.recent();
-            self.decide(&unit, f32::INFINITY);
-            self.forget_since(&recent);
-            self.walk.start(&unit);
-            let (syntax, painted) = self.state.canvas.parted();
-            syntax.code_blocks(self.state.writer, &mut self.walk, &painted);
-            if let Some(Ok(mut harvest)) = harvest.map(Mutex::lock) {
-                harvest.gather(&mut self.state, &self.walk.plan);
-            }
+    /// Decides and paints a unit, which may have been surveyed already, and writes it if the odds are
+    /// learning. Returns its plan.
+    pub fn search(&mut self, unit: &Area, survey: Option<Survey>) -> &Plan {
+        self.walk.plan.clear();
+        self.state.start(unit);
+        match survey {
+            Some(survey) => self.survey = survey,
+            None => self.survey.start(&mut self.state, unit),
         }
+        self.state.canvas.syntax.palettes.clear();
+        let recent = self.recent();
+        self.decide(unit, f32::INFINITY);
+        self.forget_since(&recent);
+        if let Odds::Learning(writer) = &mut self.state.odds {
+            write(self.state.canvas, writer, &mut self.walk, unit);
+        }
+        if let Some(harvest) = &self.state.fixed.band.encoder.harvest {
+            lock(harvest).gather(&mut self.state, &self.walk.plan);
+        }
+        &self.walk.plan
     }
 
     /// Adds the best way to code an area to the plan, paints it, and returns its cost. Once that is
@@ -107,7 +108,7 @@ impl<'a, 'b> TreeSearch<'a, 'b> {
 
     fn try_split(&mut self, site: &Site, split: Split, limit: f32) -> f32 {
         self.walk.plan.splits.push(split);
-        let mut cost = Counter::measure(&self.state.writer.model, |counter| {
+        let mut cost = Counter::measure(&self.state.odds, |counter| {
             self.state.canvas.syntax.code_split(counter, site, split)
         });
         if split == Split::None {
@@ -135,9 +136,17 @@ impl<'a, 'b> TreeSearch<'a, 'b> {
 
     /// Paints the plan's blocks from a mark on.
     fn paint_from(&mut self, start: Mark) {
+        let moved = self.state.fixed.moved.each_ref().map(Vec::as_slice);
         for (block, coefficients) in self.walk.plan.iter_from(start) {
-            self.state.painter.paint(self.state.canvas, block, coefficients, Some(&self.state.fixed.moved));
+            self.state.painter.paint(self.state.canvas, block, coefficients, Some(moved));
             self.state.canvas.syntax.record(block, coefficients);
         }
     }
+}
+
+/// Writes the walk's plan for a unit that is painted.
+pub(super) fn write(canvas: &mut Canvas, writer: &mut Writer, walk: &mut Walk, unit: &Area) {
+    let (syntax, painted) = canvas.parted();
+    walk.start(unit);
+    syntax.code_blocks(writer, walk, &painted);
 }

@@ -90,7 +90,9 @@ impl Settings {
 
     /// The perceptual tuning has fewer levels of chroma to decode, which leaves time to restore it.
     pub fn for_still(self) -> Self {
-        if self.vision.is_some() { self } else { Self { limits: self.limits.for_still(), ..self } }
+        let restoration = self.ablation.restoration && self.limits.restores_stills;
+        let limits = if self.vision.is_some() { self.limits } else { self.limits.for_still() };
+        Self { limits, ablation: Ablation { restoration, ..self.ablation }, ..self }
     }
 
     /// For a frame that looks drawn. A key frame's steps follow how often each part is copied.

@@ -2,19 +2,20 @@
 
 use std::ops::Deref;
 
-use super::ahead::Flow;
 use super::analyse::Analyser;
+use super::frame::BandJob;
 use super::importance::Importance;
 use super::limits::SearchLimits;
 use super::phases::Phases;
 use super::price::{Price, Prices};
-use super::screen::Repeats;
+use super::run::AdaptiveEncoder;
 use super::settings::Settings;
 use super::shortlist::Shortlist;
 use crate::decode::adaptive::band::Canvas;
 use crate::decode::adaptive::paint::Painter;
 use crate::dsp::block::Buffer;
 use crate::entropy::coder::{Counter, Writer};
+use crate::entropy::logistic::Model;
 use crate::format::adaptive::area::Area;
 use crate::format::adaptive::block::{Prediction, Source, Tree};
 use crate::format::adaptive::syntax::Site;
@@ -31,48 +32,57 @@ pub(super) struct Invariants<'a> {
     pub source: [&'a [i16]; 2],
     /// In a predicted frame, the chroma planes as the luma's motion moves them.
     pub moved: [Vec<i16>; 2],
-    /// If steps vary.
-    varied: Option<(&'a Importance, Prices)>,
+    /// If steps vary: the map, its row at the top of the canvas, and the prices.
+    varied: Option<(&'a Importance, usize, Prices)>,
     pub usual_price: Price,
-    /// Found on demand, since many a predicted frame never asks.
-    pub repeats: &'a dyn Deref<Target = Repeats>,
-    /// About the frame's motion to each reference.
-    pub flows: &'a [Option<Flow>; 2],
+    pub band: &'a BandJob<'a>,
 }
 
 impl<'a> Invariants<'a> {
-    /// `source` holds all of the band's planes.
-    pub fn new(
-        canvas: &Canvas,
-        settings: Settings,
-        source: &'a [Plane],
-        importance: Option<&'a Importance>,
-        repeats: &'a dyn Deref<Target = Repeats>,
-        flows: &'a [Option<Flow>; 2],
-    ) -> Self {
-        let tree = canvas.syntax.tree;
+    /// The canvas starts at row `origin` of its tree in the band.
+    pub fn new(band: &'a BandJob<'a>, canvas: &Canvas, origin: usize) -> Self {
+        let (tree, settings) = (canvas.syntax.tree, band.settings);
         let moves = tree == Tree::Chroma && canvas.frame.references.is_some();
+        let source =
+            |part| band.source[tree.planes()].get(part).map_or(&[][..], |plane: &Plane| plane.at(0, origin));
+        let prices = || Prices::new(canvas.step, settings.response(tree));
         Self {
             settings,
-            source: [0, 1]
-                .map(|part| source[tree.planes()].get(part).map_or(&[][..], |plane| &plane.samples)),
+            source: [0, 1].map(source),
             moved: canvas.painted().planes.map(|plane| if moves { plane.to_vec() } else { Vec::new() }),
-            varied: importance
-                .map(|importance| (importance, Prices::new(canvas.step, settings.response(tree)))),
+            varied: band.importance.get(tree as usize).map(|map| (map, origin, prices())),
             usual_price: Price::new(canvas.step, 1.0),
-            repeats,
-            flows,
+            band,
+        }
+    }
+}
+
+/// What decisions are priced by.
+pub(super) enum Odds<'a> {
+    /// Those of the stream, to which each unit is written as soon as it is decided.
+    Learning(&'a mut Writer),
+    Fixed(&'a Model),
+}
+
+impl Deref for Odds<'_> {
+    type Target = Model;
+
+    #[inline(always)]
+    fn deref(&self) -> &Model {
+        match self {
+            Self::Learning(writer) => &writer.model,
+            Self::Fixed(model) => model,
         }
     }
 }
 
 /// The tree as far as it is decided, and room for trying one prediction.
 pub(super) struct State<'a, 'b> {
-    pub fixed: Invariants<'a>,
+    pub fixed: &'a Invariants<'a>,
     /// Those for the unit at hand.
     pub limits: SearchLimits,
     pub canvas: &'a mut Canvas<'b>,
-    pub writer: &'a mut Writer,
+    pub odds: Odds<'a>,
     pub painter: Painter<'b>,
     pub analyser: Analyser<'a>,
     /// Where blocks have motion of their own.
@@ -80,12 +90,9 @@ pub(super) struct State<'a, 'b> {
 }
 
 impl<'a, 'b> State<'a, 'b> {
-    pub fn new(
-        fixed: Invariants<'a>,
-        canvas: &'a mut Canvas<'b>,
-        writer: &'a mut Writer,
-        analyser: Analyser<'a>,
-    ) -> Self {
+    pub fn new(fixed: &'a Invariants<'a>, canvas: &'a mut Canvas<'b>, odds: Odds<'a>) -> Self {
+        let AdaptiveEncoder { file, analysis, weighting, .. } = fixed.band.encoder;
+        let analyser = Analyser::new(file, analysis, weighting.as_ref());
         let has_motion = !canvas.syntax.grid.motion.is_empty();
         let phases = has_motion.then(|| (Phases::new(canvas.frame.file.cpu), Buffer::new()));
         Self {
@@ -94,7 +101,7 @@ impl<'a, 'b> State<'a, 'b> {
             limits: fixed.settings.limits,
             fixed,
             canvas,
-            writer,
+            odds,
             analyser,
         }
     }
@@ -114,7 +121,7 @@ impl<'a, 'b> State<'a, 'b> {
     #[inline]
     pub fn foreseen(&self, area: &Area) -> [Vector; 2] {
         let [past, future] =
-            self.fixed.flows.each_ref().map(|flow| Some(flow.as_ref()?.at(self.canvas.top, area)));
+            self.fixed.band.flows.each_ref().map(|flow| Some(flow.as_ref()?.at(self.canvas.top, area)));
         [past.unwrap_or_default(), future.or(past).unwrap_or_default()]
     }
 
@@ -129,11 +136,9 @@ impl<'a, 'b> State<'a, 'b> {
     /// Points the analyser at an area, which would like to keep `step`.
     #[inline]
     pub fn load(&mut self, area: &Area, step: Option<i8>) {
-        let price = self
-            .fixed
-            .varied
-            .as_ref()
-            .map_or(self.fixed.usual_price, |(map, prices)| prices.at(map.mean(area), step));
+        let price = self.fixed.varied.as_ref().map_or(self.fixed.usual_price, |(map, origin, prices)| {
+            prices.at(map.mean(&Area { y: origin + area.y, ..*area }), step)
+        });
         self.analyser.load(self.fixed.source, self.canvas.stride, area, price);
     }
 
@@ -195,7 +200,7 @@ impl<'a, 'b> State<'a, 'b> {
     /// The same, with the bits that name it still to be counted.
     pub fn offer_named(&mut self, site: &Site, prediction: Prediction, offers: &mut Shortlist<Offer>) -> f32 {
         let syntax = &self.canvas.syntax;
-        let bits = Counter::measure(&self.writer.model, |counter| {
+        let bits = Counter::measure(&self.odds, |counter| {
             if let Prediction::Palette(place) = syntax.code_prediction(counter, site, prediction) {
                 syntax.palettes[place as usize].code(
                     counter,

@@ -35,8 +35,6 @@ struct Leaf {
 
 #[derive(Clone, Copy, Default)]
 struct Entry {
-    /// The unit that the rest belongs to, counted from one.
-    unit: u32,
     leaf: Option<Leaf>,
     /// The cost of its best tree, by its number of halvings.
     trees: [Option<f32>; 4],
@@ -45,8 +43,9 @@ struct Entry {
 }
 
 pub(super) struct Survey {
-    unit: u32,
-    /// Each side and position in a unit has a number below `2 * CELLS`.
+    /// For each rectangle that was looked at, the number of its entry from one. Each side and position in a
+    /// unit has a number below `2 * CELLS`.
+    places: Box<[u16; 4 * CELLS * CELLS]>,
     entries: Vec<Entry>,
     /// The unit's gradients, summed over all cells above and to the left of each corner.
     sums: Box<[[[i64; 3]; CELLS + 1]; CELLS + 1]>,
@@ -57,8 +56,8 @@ pub(super) struct Survey {
 impl Default for Survey {
     fn default() -> Self {
         Self {
-            unit: 0,
-            entries: vec![Entry::default(); 4 * CELLS * CELLS],
+            places: bytemuck::zeroed_box(),
+            entries: Vec::with_capacity(8 * CELLS),
             sums: Box::default(),
             sketch: Sketch::default(),
         }
@@ -66,14 +65,23 @@ impl Default for Survey {
 }
 
 impl Survey {
+    /// A whole survey, ahead of the search. It reads nothing that is painted in its own tree.
+    pub fn of(state: &mut State, unit: &Area) -> Self {
+        let mut survey = Self::default();
+        survey.start(state, unit);
+        survey.tree_cost(state, unit);
+        survey
+    }
+
     #[inline]
     fn entry(&mut self, area: &Area) -> &mut Entry {
         let number = |start: usize, side: usize| (UNIT + start % UNIT) >> side.trailing_zeros();
-        let entry = &mut self.entries[number(area.y, area.height) * 2 * CELLS + number(area.x, area.width)];
-        if entry.unit != self.unit {
-            *entry = Entry { unit: self.unit, ..Entry::default() };
+        let place = &mut self.places[number(area.y, area.height) * 2 * CELLS + number(area.x, area.width)];
+        if *place == 0 {
+            self.entries.push(Entry::default());
+            *place = self.entries.len() as u16;
         }
-        entry
+        &mut self.entries[usize::from(*place) - 1]
     }
 
     /// The same rectangle is reached through different splits, and seldom wants another prediction.
@@ -86,15 +94,27 @@ impl Survey {
         self.entry(area).leaf.map(|leaf| leaf.prediction)
     }
 
-    /// The direction in which an area's luma changes least: across its gradients' main axis.
-    pub fn dominant_direction(&self, area: &Area) -> Mode {
+    /// The sums of `xx`, `xy` and `yy` over an area's luma, for gradients `(x, y)`.
+    #[inline]
+    fn gradients(&self, area: &Area) -> (f32, f32, f32) {
         let (left, top) = (area.x % UNIT / CELL, area.y % UNIT / CELL);
         let (right, bottom) = (left + area.width / CELL, top + area.height / CELL);
         let (upper, lower) = (&self.sums[top], &self.sums[bottom]);
         let sum = |kind: usize| {
             (lower[right][kind] - lower[left][kind] - upper[right][kind] + upper[left][kind]) as f32
         };
-        let (xx, xy, yy) = (sum(0), sum(1), sum(2));
+        (sum(0), sum(1), sum(2))
+    }
+
+    /// How well they keep to one axis, from 0 to 1.
+    fn coherence(&self, area: &Area) -> f32 {
+        let (xx, xy, yy) = self.gradients(area);
+        ((xx - yy) * (xx - yy) + 4.0 * xy * xy).sqrt() / (xx + yy + 1.0)
+    }
+
+    /// The direction in which an area's luma changes least: across its gradients' main axis.
+    pub fn dominant_direction(&self, area: &Area) -> Mode {
+        let (xx, xy, yy) = self.gradients(area);
         let lead = (xx - yy).abs();
         let slope = 64.0 * xy / (lead + (lead * lead + 4.0 * xy * xy).sqrt() + 1.0);
         // Directions are 1, then 2, then 3 32nds apart.
@@ -105,7 +125,8 @@ impl Survey {
     }
 
     pub fn start(&mut self, state: &mut State, unit: &Area) {
-        self.unit += 1;
+        self.places.fill(0);
+        self.entries.clear();
         if state.canvas.syntax.screen {
             screen::start(state, &mut self.sketch, unit);
         }
@@ -148,8 +169,8 @@ impl Survey {
     fn split_costs(&mut self, state: &mut State, area: &Area) -> [f32; 4] {
         let partition = state.canvas.syntax.grid.partition;
         let (choices, mut costs) = (partition.choices(area), [f32::INFINITY; 4]);
-        if state.limits.quarters_first && area.samples() == UNIT * UNIT && choices.allow(Split::Quarters) {
-            // The largest transform is the dearest, and hopeless where its quarters would rather split.
+        if area.width.min(area.height) >= state.limits.quarters_first && choices.allow(Split::Quarters) {
+            // A large transform is dear, and hopeless where its quarters would rather split.
             costs[1] = partition.parts(area, Split::Quarters).map(|part| self.tree_cost(state, &part)).sum();
             let whole: f32 =
                 partition.parts(area, Split::Quarters).map(|part| self.leaf_cost(state, &part)).sum();
@@ -160,8 +181,7 @@ impl Survey {
         if choices.allow(Split::None) {
             let leaf = self.leaf(state, area);
             costs[0] = leaf.cost + state.limits.block_penalty;
-            let is_small =
-                area.width.max(area.height) <= state.limits.surveyed[state.canvas.syntax.tree as usize];
+            let is_small = area.width.max(area.height) <= state.limits.surveyed;
             if leaf.quiet || leaf.cost < state.limits.least_split || is_small {
                 return costs;
             }
@@ -208,7 +228,8 @@ impl Survey {
     fn luma_leaf(&self, state: &mut State, area: &Area) -> Leaf {
         let (planar, quiet) = estimate(state, area, Prediction::Intra(Mode::PLANAR));
         let cost = planar + PLANAR_BITS;
-        if quiet || !state.fixed.settings.ablation.directions || planar < LEAST_DIRECTIONAL {
+        let may_pay = !quiet && planar >= LEAST_DIRECTIONAL && state.fixed.settings.ablation.directions;
+        if !may_pay || self.coherence(area) < state.limits.least_coherence {
             return Leaf { cost, prediction: Prediction::Intra(Mode::PLANAR), quiet };
         }
         let direction = self.dominant_direction(area);

@@ -35,7 +35,7 @@ pub(super) fn shortlist(
     }
     let (first, reach) = state.analyser.estimate([0; 2]);
     let bits = |choice: Residual| {
-        Counter::measure(&state.writer.model, |counter| {
+        Counter::measure(&state.odds, |counter| {
             syntax.code_transform(counter, area, prediction, reach.saturating_sub(1), choice)
         })
     };

@@ -4,7 +4,9 @@ use super::importance::Cells;
 use crate::dsp::estimate::{rough_exp2, rough_log2};
 use crate::encode::vision::{Vision, luma_gain};
 use crate::format::adaptive::area::{CELL, UNIT};
+use crate::format::adaptive::block::Tree;
 use crate::picture::{FRACTION_BITS, Geometry, Plane};
+use crate::tasks;
 
 /// The variance around a cell whose importance is one.
 const USUAL_VARIANCE: f32 = 100.0;
@@ -22,8 +24,16 @@ pub(super) fn maps(vision: &Vision, geometry: &Geometry, planes: &[Plane], rows:
         };
         moments(&planes[plane], geometry.shift(plane), size, gain)
     };
-    let (mean, own) = moments(0);
-    let masking = luma_masking(vision, &mean, &own);
+    // For each plane, the means, and the luma's masking or the chroma's variance far around.
+    let found = tasks::map(0..planes.len(), |plane| {
+        let (mean, own) = moments(plane);
+        let around = match plane {
+            0 => luma_masking(vision, &mean, &own),
+            _ => Spread::new(&mean, Some(&own)).widened(2).variances(),
+        };
+        (mean, around)
+    });
+    let (mean, masking) = &found[0];
     // Tones count from mid-grey and colours from grey, up to about one.
     let tone = |cell: usize, dark: f32, bright: f32| {
         let light = mean.values[cell] / 128.0;
@@ -34,12 +44,7 @@ pub(super) fn maps(vision: &Vision, geometry: &Geometry, planes: &[Plane], rows:
         columns: size.0,
         values: (0..size.0 * size.1).map(|cell| rough_exp2(octaves(cell).clamp(-8.0, 6.0))).collect(),
     };
-    if planes.len() == 1 {
-        return vec![cells(&luma)];
-    }
-    let [(blue, blue_own), (red, red_own)] = [1, 2].map(moments);
-    let [blue_wide, red_wide] = [(&blue, &blue_own), (&red, &red_own)]
-        .map(|(mean, own)| Spread::new(mean, Some(own)).widened(2).variances());
+    let [_, (blue, blue_wide), (red, red_wide)] = &found[..] else { return vec![cells(&luma)] };
     let hue = |cell: usize| {
         [blue.values[cell] / 128.0, red.values[cell] / 128.0].map(|value| value.clamp(-1.0, 1.0))
     };
@@ -54,7 +59,11 @@ pub(super) fn maps(vision: &Vision, geometry: &Geometry, planes: &[Plane], rows:
             + red.abs() * if red < 0.0 { vision.chroma_in_green } else { vision.chroma_in_red }
     };
     let saturation = |cell: usize| hue(cell).into_iter().fold(0.0, |most: f32, value| most.max(value.abs()));
-    vec![cells(&|cell| luma(cell) + vision.luma_in_colour * saturation(cell)), cells(&chroma)]
+    let coloured = |cell: usize| luma(cell) + vision.luma_in_colour * saturation(cell);
+    tasks::map(
+        [Tree::Luma, Tree::Chroma],
+        |tree| if tree == Tree::Luma { cells(&coloured) } else { cells(&chroma) },
+    )
 }
 
 /// In octaves, how much of an error each cell leaves unmasked. As in SSIM, each scale sees the error

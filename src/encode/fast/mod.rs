@@ -7,8 +7,6 @@ mod quantise;
 mod search;
 mod spares;
 
-use rayon::prelude::*;
-
 use self::band::BandCoder;
 pub(super) use self::band::Source;
 use super::vision::Vision;
@@ -25,6 +23,7 @@ use crate::format::fast::vectors::Field;
 use crate::format::{Header, Run, Step};
 use crate::matrix::FixedPoint;
 use crate::picture::Plane;
+use crate::tasks;
 use crate::{Picture, Result};
 
 /// The frames of a run share their codes, so their symbols are all held at once.
@@ -69,13 +68,13 @@ impl FastEncoder {
     pub fn encode_key(&mut self, source: Source, step: Step) -> Result<Vec<Vec<u8>>> {
         let (coder, grid, cpu) = (self.band_coder(true, step), &self.grid, self.cpu);
         let mut bands = grid.split(&mut self.frames[0], grid.band_rows);
-        let sections = bands.par_chunks_mut(KEY_BANDS).enumerate().map(|(index, bands)| {
+        let sections = tasks::map(bands.chunks_mut(KEY_BANDS).enumerate(), |(index, bands)| {
             let parts = code_bands(&coder, source, index * KEY_BANDS, bands)?;
             let section = section::write(cpu, &parts);
             coder.recycle(parts);
             Ok(section)
         });
-        Ok(sections.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+        Ok(sections.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
     }
 
     /// The parts of a predicted frame: its vectors, then its bands.
@@ -102,7 +101,9 @@ fn code_bands(
     first: usize,
     bands: &mut [Vec<&mut [i16]>],
 ) -> Result<Vec<Tokens>> {
-    bands.par_iter_mut().enumerate().map(|(index, frame)| coder.code(source, first + index, frame)).collect()
+    tasks::map(bands.iter_mut().zip(first..), |(frame, band)| coder.code(source, band, frame))
+        .into_iter()
+        .collect()
 }
 
 impl RunEncoder for FastEncoder {

@@ -1,7 +1,5 @@
 //! Motion search: the best of a few likely vectors, then a descent in ever smaller steps.
 
-use rayon::prelude::*;
-
 use crate::Picture;
 use crate::decode::fast::motion::{origin, reference};
 use crate::dsp::colour::load_rows;
@@ -12,6 +10,7 @@ use crate::format::fast::grid::Grid;
 use crate::format::fast::scan::STEP_BITS;
 use crate::format::fast::vectors::{AREA, Field, REACH, Vector};
 use crate::picture::Plane;
+use crate::tasks;
 
 /// The distances of the descent, in quarters of a pixel. The first are tried only on a poor match.
 const WIDE: [i32; 3] = [64, 32, 12];
@@ -31,7 +30,8 @@ pub(super) fn search(
 ) -> Field {
     let (columns, reference) = (earlier.columns, reference(grid, before, 0));
     let mut field = earlier.clone();
-    field.vectors.par_chunks_mut(columns).enumerate().for_each_init(
+    tasks::map_with(
+        field.vectors.chunks_mut(columns).enumerate(),
         || grid.planes(AREA),
         |planes, (row, vectors)| {
             load_rows(cpu, &grid.geometry, picture, row * AREA, planes);

@@ -4,8 +4,6 @@
 mod fit;
 mod survey;
 
-use rayon::prelude::*;
-
 use super::RunEncoder;
 use crate::dsp::cpu::Cpu;
 use crate::entropy::arithmetic::ArithmeticEncoder;
@@ -14,6 +12,7 @@ use crate::format::lossless::{
     BandModel, Channel, ChannelModel, Coded, Cut, Part, Plan, Preamble, Sheet, Strength,
 };
 use crate::picture::Geometry;
+use crate::tasks;
 use crate::{Effort, Picture, Result, Step};
 
 /// How an effort mixes, if it does.
@@ -63,7 +62,7 @@ impl RunEncoder for LosslessEncoder {
         }
         let mut previous = self.previous.as_ref();
         for frame in frames {
-            let bands = self.models.par_iter_mut().enumerate().map(|(band, model)| {
+            let bands = tasks::map(self.models.iter_mut().enumerate(), |(band, model)| {
                 let mut streams = FieldWriter::default();
                 for part in self.cut.parts(band) {
                     encode_part(
@@ -81,7 +80,7 @@ impl RunEncoder for LosslessEncoder {
                 }
                 Ok(streams.finish())
             });
-            bands.collect::<Result<Vec<_>>>()?.iter().for_each(|band| payload.bytes(band));
+            bands.into_iter().collect::<Result<Vec<_>>>()?.iter().for_each(|band| payload.bytes(band));
             previous = Some(frame);
         }
         self.previous = frames.last().filter(|_| self.is_video).cloned();

@@ -1,6 +1,8 @@
 //! What each 4 x 4 cell of a band remembers of its block: the context of later blocks, and the
 //! guide of the deblocking filter.
 
+use std::ops::Range;
+
 use super::area::{Area, CELL, Partition, UNIT, side_class};
 use super::block::{Block, Coefficient, Prediction, Source};
 use super::copy::{NO_OFFSET, Offset};
@@ -127,6 +129,20 @@ impl Grid {
         let above = (area.y > 0).then(|| self.cell(area.x + area.width / 2, area.y - 1));
         let corner = Cell { sides: 0x33, ..Cell::default() };
         [left.or(above).unwrap_or(corner), above.or(left).unwrap_or(corner)]
+    }
+
+    /// Takes the cells and motion of these columns and rows of samples from another grid, whose row `from`
+    /// is the first of them.
+    pub fn copy(&mut self, (columns, rows): (Range<usize>, Range<usize>), other: &Self, from: usize) {
+        let count = columns.len() / CELL;
+        for y in rows.clone().step_by(CELL) {
+            let (to, from) =
+                (self.index(columns.start, y), other.index(columns.start, from + y - rows.start));
+            self.cells[to..][..count].copy_from_slice(&other.cells[from..][..count]);
+            if !self.motion.is_empty() {
+                self.motion[to..][..count].copy_from_slice(&other.motion[from..][..count]);
+            }
+        }
     }
 
     /// Notes a block in every cell that it covers.

@@ -85,6 +85,7 @@ mod tests {
 
     #[test]
     fn the_released_priors_never_change() {
-        assert_eq!(crc32fast::hash(VERSION_1), 0xf002_c2c0);
+        let checksums = [VERSION_1, SECONDARY, PERCEPTUAL, VIDEO, SCREEN].map(crc32fast::hash);
+        assert_eq!(checksums, [0xf002_c2c0, 0xd10d_de89, 0x442a_6c20, 0x3c2c_1c5d, 0xcd9b_2169]);
     }
 }

@@ -1,7 +1,5 @@
 //! A section: prefix codes, the lengths of the parts that use them, and those parts.
 
-use rayon::prelude::*;
-
 use super::codes;
 use super::symbols::{ALPHABET, CONTEXTS, Code, extra_bits};
 use super::tokens::{TOKEN_EXTRA_BITS, Tokens};
@@ -11,6 +9,7 @@ use crate::entropy::bits::{BitReader, BitWriter};
 use crate::entropy::fields::{FieldReader, FieldWriter};
 use crate::entropy::prefix;
 use crate::error::damaged;
+use crate::tasks;
 
 /// The bands in each section of a key frame. A predicted run is one section.
 pub(crate) const KEY_BANDS: usize = 8;
@@ -23,8 +22,7 @@ pub(crate) fn write(cpu: Cpu, parts: &[Tokens]) -> Vec<Vec<u8>> {
     }
     let codes = codes::fit(&counts.as_chunks().0[..CONTEXTS]);
     let words = word_table(&codes, counts);
-    let mut parts: Vec<Vec<u8>> =
-        parts.par_iter().map(|part| on_cpu!(cpu, write_part(part.as_slice(), &words))).collect();
+    let mut parts: Vec<Vec<u8>> = tasks::map(parts, |part| on_cpu!(cpu, write_part(part.as_slice(), &words)));
 
     let mut fields = FieldWriter::default();
     codes::write(&codes, &mut fields);

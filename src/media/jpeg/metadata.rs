@@ -1,6 +1,6 @@
 //! The segments of a JPEG file that hold metadata. Each kind starts with a label.
 
-use image::codecs::jpeg::{PixelDensity, PixelDensityUnit};
+use jpeg_encoder::{PixelDensity, PixelDensityUnit};
 
 use super::segments::Segment;
 use crate::error::damaged;

@@ -5,28 +5,33 @@
 //! rare layouts. So the file's segments are looked at first, and rare kinds go to `djpeg`.
 
 mod metadata;
+mod restarts;
 mod segments;
 
 use std::fs::File;
 use std::io::{BufReader, Write};
 
-use image::codecs::jpeg::JpegEncoder;
+use jpeg_encoder::{ColorType, Encoder, SamplingFactor};
 use zune_jpeg::JpegDecoder;
 use zune_jpeg::zune_core::bytestream::ZCursor;
 use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
 pub(super) use self::metadata::{XMP_LABEL, kept_part};
+use self::restarts::Cut;
 use self::segments::{Frame, Segment};
-use super::loaded::{Loaded, assemble, checked_size, interleaved};
+use super::loaded::{LEAST_SHARED, Loaded, assemble, checked_size, interleaved};
 use super::program::{Program, Programs};
-use super::write::plain;
+use super::write::bytes;
 use super::{cmyk, pnm, yuv};
+use crate::dsp::pages::prefer_huge;
 use crate::error::{cut_short, damaged};
-use crate::{Error, Limits, Metadata, Picture, PixelFormat, Result, Samples, Tag};
+use crate::{Error, Limits, Metadata, Picture, PixelFormat, Result, Samples, Tag, tasks};
 
 const DJPEG: Program = Program { name: "djpeg", debian: "libjpeg-turbo-progs", homebrew: "jpeg-turbo" };
 const QUALITY: u8 = 95;
+/// About how many rows one task reads or writes.
+const STRIP: usize = 256;
 
 /// Interleaved samples of 8 bits, each channel at full size.
 pub(super) struct Decoded {
@@ -53,9 +58,16 @@ pub(super) fn read(file: &[u8], limits: &Limits, programs: Programs) -> Result<L
         assemble(width, height, format, cmyk::to_rgb(&inks(stored)?, format, profile)?)?
     } else {
         let colours = if frame.blocks.len() == 1 { ColorSpace::Luma } else { ColorSpace::RGB };
-        let Decoded { width, height, channels, samples, .. } =
-            decode(file, &segments, Some(colours), limits)?;
-        assemble(width, height, interleaved(channels, 8)?, Samples::U8(samples))?
+        let samples = match decode_strips(file, &segments, &frame, colours) {
+            Some(samples) => samples,
+            None => decode(file, &segments, Some(colours), limits)?.samples,
+        };
+        assemble(
+            frame.width.into(),
+            frame.height.into(),
+            interleaved(colours.num_components(), 8)?,
+            Samples::U8(samples),
+        )?
     };
     let warning = cmyk::warning(profile.is_some());
     let loaded = Loaded::new(picture.with_metadata(metadata)).warn_if(is_cmyk, warning);
@@ -96,6 +108,25 @@ fn decode(
     Ok(Decoded { width, height, channels, samples, colours })
 }
 
+/// The same samples from several threads, if the file has restarts that allow it, and nothing is amiss.
+fn decode_strips(file: &[u8], segments: &[Segment], frame: &Frame, colours: ColorSpace) -> Option<Vec<u8>> {
+    let (row, height) = (usize::from(frame.width) * colours.num_components(), usize::from(frame.height));
+    if usize::from(frame.width) * height < LEAST_SHARED || height < 2 * STRIP {
+        return None;
+    }
+    let cut = Cut::of(file, segments, frame).filter(|cut| 8 * cut.rows <= STRIP)?;
+    let (mut samples, rows) = (vec![0; row * height], STRIP.next_multiple_of(cut.rows));
+    prefer_huge(&mut samples);
+    let strips = tasks::map(samples.chunks_mut(rows * row).zip((0..).step_by(rows)), |(target, top)| {
+        let (strip, first) = cut.strip(top..top + target.len() / row);
+        let decoded =
+            decode(&strip, &segments::split(&strip).ok()?.0, Some(colours), &Limits::default()).ok()?;
+        target.copy_from_slice(decoded.samples.get((top - first) * row..)?.get(..target.len())?);
+        Some(())
+    });
+    strips.iter().all(Option::is_some).then_some(samples)
+}
+
 /// Adobe stores what each ink lets through. YCCK has the first three inks as if they were RGB.
 fn inks(Decoded { mut samples, colours, channels, .. }: Decoded) -> Result<Samples> {
     if channels != 4 {
@@ -114,11 +145,54 @@ fn inks(Decoded { mut samples, colours, channels, .. }: Decoded) -> Result<Sampl
 
 /// Writes grey or RGB of 8 bits.
 pub(super) fn write(picture: &Picture, metadata: &Metadata, sink: &mut dyn Write) -> Result<()> {
-    let mut file = Vec::new();
-    let mut encoder = JpegEncoder::new_with_quality(&mut file, QUALITY);
-    metadata::density(metadata).into_iter().for_each(|density| encoder.set_pixel_density(density));
-    plain(encoder, picture)?;
+    let (width, channels) = (picture.width(), picture.format().channels());
+    let strips = tasks::map(bytes(picture).chunks(STRIP * width * channels), |samples| {
+        let mut strip = Vec::new();
+        let mut encoder = Encoder::new(&mut strip, QUALITY);
+        encoder.set_sampling_factor(SamplingFactor::F_1_1);
+        encoder.set_restart_interval(width.div_ceil(8) as u16);
+        metadata::density(metadata).into_iter().for_each(|density| encoder.set_density(density));
+        let (height, colour) = (
+            samples.len() / (width * channels),
+            if channels == 1 { ColorType::Luma } else { ColorType::Rgb },
+        );
+        encoder.encode(samples, width as u16, height as u16, colour).map_err(Error::format)?;
+        Ok(strip)
+    });
+    let file = restarts::join(&strips.into_iter().collect::<Result<Vec<_>>>()?, picture.height())?;
     // The start of the image, and the JFIF segment, which must come first.
     let (start, rest) = file.split_at(4 + usize::from(u16::from_be_bytes([file[4], file[5]])));
     Ok([start, &metadata::segments(metadata), rest].iter().try_for_each(|part| sink.write_all(part))?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dsp::cpu::noise;
+
+    #[test]
+    fn strips_between_restarts_read_as_the_whole_file_does() {
+        use SamplingFactor::{F_1_1, F_1_2, F_2_1, F_2_2};
+        let (width, height) = (500, 555);
+        let samples: Vec<u8> =
+            noise(1, 3 * width * height, 30).iter().map(|&value| (value + 99) as u8).collect();
+        for (sampling, interval, is_cut) in [
+            (F_1_1, 63, true),
+            (F_2_2, 32, true),
+            (F_2_2, 64, true),
+            (F_2_1, 4, true),
+            (F_1_2, 21, true),
+            (F_2_2, 5, false),
+        ] {
+            let mut file = Vec::new();
+            let mut encoder = Encoder::new(&mut file, 50);
+            encoder.set_sampling_factor(sampling);
+            encoder.set_restart_interval(interval);
+            encoder.encode(&samples, width as u16, height as u16, ColorType::Rgb).unwrap();
+            let (segments, _) = segments::split(&file).unwrap();
+            let whole = decode(&file, &segments, Some(ColorSpace::RGB), &Limits::default()).unwrap();
+            let strips = decode_strips(&file, &segments, &Frame::find(&segments).unwrap(), ColorSpace::RGB);
+            assert!(strips == is_cut.then_some(whole.samples), "{sampling:?} {interval}");
+        }
+    }
 }

@@ -4,15 +4,16 @@ use crate::Result;
 use crate::error::cut_short;
 
 const PROGRESSIVE_FRAME: u8 = 0xc2;
-const END_OF_IMAGE: u8 = 0xd9;
-const START_OF_SCAN: u8 = 0xda;
+pub(super) const END_OF_IMAGE: u8 = 0xd9;
+pub(super) const START_OF_SCAN: u8 = 0xda;
 
 /// 64 bits of ones, as a scan stores them. No Huffman code is all ones.
 const FENCE: &[u8] = b"\xff\0\xff\0\xff\0\xff\0\xff\0\xff\0\xff\0\xff\0";
 
 pub(super) struct Segment<'a> {
-    /// Where it starts in the file, with any padding before its marker.
-    start: usize,
+    /// Where it starts in the file, with any padding before its marker, and where it ends.
+    pub start: usize,
+    pub end: usize,
     pub marker: u8,
     pub body: &'a [u8],
 }
@@ -26,7 +27,7 @@ pub(super) fn split(file: &[u8]) -> Result<(Vec<Segment<'_>>, &[u8])> {
         at = start + file[start..].iter().take_while(|&&byte| byte == 0xff).count();
         match file[at..] {
             [END_OF_IMAGE, ..] => {
-                segments.push(Segment { start, marker: END_OF_IMAGE, body: &[] });
+                segments.push(Segment { start, end: at + 1, marker: END_OF_IMAGE, body: &[] });
                 return Ok((segments, &file[at + 1..]));
             }
             // A stuffed zero, a restart or the start of the image: none has a length.
@@ -34,7 +35,12 @@ pub(super) fn split(file: &[u8]) -> Result<(Vec<Segment<'_>>, &[u8])> {
             [marker, high, low, ..] => {
                 // The length counts itself.
                 let end = at + 1 + usize::from(u16::from_be_bytes([high, low]).max(2));
-                segments.push(Segment { start, marker, body: file.get(at + 3..end).ok_or_else(cut_short)? });
+                segments.push(Segment {
+                    start,
+                    end,
+                    marker,
+                    body: file.get(at + 3..end).ok_or_else(cut_short)?,
+                });
                 at = end;
             }
             _ => return Err(cut_short()),

@@ -16,45 +16,70 @@ const NO_METADATA: [&[u8; 4]; 13] = [
     b"iDOT", b"vpAg",
 ];
 
+/// What may follow the samples and has no bearing on them.
+const HARMLESS: [&[u8; 4]; 6] = [b"tEXt", b"zTXt", b"iTXt", b"eXIf", b"tIME", b"IEND"];
+
+/// A chunk's name and body together, and their checksum.
+#[derive(Clone, Copy)]
+pub(super) struct Checked<'a>(&'a [u8], &'a [u8]);
+
+impl<'a> Checked<'a> {
+    pub fn is_sound(self) -> bool {
+        crc32fast::hash(self.0).to_be_bytes() == self.1
+    }
+
+    pub fn body(self) -> &'a [u8] {
+        &self.0[4..]
+    }
+}
+
 pub(super) struct Chunks<'a> {
     /// The name and body of each.
     all: Vec<([u8; 4], &'a [u8])>,
+    /// Those named `IDAT`. Their checksums, of nearly all the file, are left to whoever reads them.
+    pub samples: Vec<Checked<'a>>,
     /// What follows the last.
     pub trailer: &'a [u8],
 }
 
 impl<'a> Chunks<'a> {
     pub fn checked(file: &'a [u8]) -> Result<Self> {
-        let mut chunks = Self { all: Vec::new(), trailer: file.get(8..).unwrap_or_default() };
+        let mut chunks =
+            Self { all: Vec::new(), samples: Vec::new(), trailer: file.get(8..).unwrap_or_default() };
         loop {
-            let (name, checked, checksum) = chunks.next().ok_or_else(cut_short)?;
-            // The decoder checks the samples, which are nearly all of the file.
-            if &name != b"IDAT" {
-                if crc32fast::hash(checked).to_be_bytes() != checksum {
-                    return Err(damaged(format!(
-                        "the checksum of its {} chunk is wrong",
-                        name.escape_ascii()
-                    )));
+            let (name, chunk) = chunks.next().ok_or_else(cut_short)?;
+            if &name == b"IDAT" {
+                chunks.samples.push(chunk);
+                if chunks.all.last().is_some_and(|(last, _)| *last == name) {
+                    continue;
                 }
-            } else if chunks.all.last().is_some_and(|(last, _)| *last == name) {
-                continue;
+            } else if !chunk.is_sound() {
+                return Err(damaged(format!("the checksum of its {} chunk is wrong", name.escape_ascii())));
             }
-            chunks.all.push((name, &checked[4..]));
+            chunks.all.push((name, chunk.body()));
             if &name == b"IEND" {
                 return Ok(chunks);
             }
         }
     }
 
-    /// A name, the name and body together, and their checksum.
-    fn next(&mut self) -> Option<([u8; 4], &'a [u8], &'a [u8])> {
+    fn next(&mut self) -> Option<([u8; 4], Checked<'a>)> {
         let length = u32::from_be_bytes(*self.trailer.split_off(..4)?.first_chunk()?) as usize;
         let checked = self.trailer.split_off(..length.checked_add(4)?)?;
-        Some((*checked.first_chunk()?, checked, self.trailer.split_off(..4)?))
+        Some((*checked.first_chunk()?, Checked(checked, self.trailer.split_off(..4)?)))
     }
 
     pub fn has(&self, name: &[u8; 4]) -> bool {
         self.all.iter().any(|(found, _)| found == name)
+    }
+
+    /// Whether the samples are stored as they are shown, in one series of chunks.
+    pub fn are_plain(&self, info: &Info) -> bool {
+        let mut after = self.all.iter().skip_while(|(name, _)| name != b"IDAT").skip(1);
+        let is_expanded =
+            info.color_type == ColorType::Indexed || (info.bit_depth as u8) < 8 || self.has(b"tRNS");
+        !(is_expanded || info.interlaced || self.has(b"acTL"))
+            && after.all(|(name, _)| HARMLESS.contains(&name))
     }
 
     /// Gives the picture its metadata.

@@ -2,20 +2,21 @@
 //! passes over those that are damaged or large without a word.
 
 mod chunks;
+mod parallel;
 mod text;
 
 use std::borrow::Cow;
 use std::io::{Cursor, Write};
 
 use png::chunk::ChunkType;
-use png::{BitDepth, ColorType, DecodingError, EncodingError, Transformations};
+use png::{BitDepth, ColorType, DecodingError, EncodingError, StreamWriter, Transformations};
 
 use self::chunks::Chunks;
 pub(super) use self::chunks::fits;
-use super::convert;
-use super::loaded::{ANIMATED, Loaded, assemble, checked_size, interleaved, read_error};
+use super::loaded::{ANIMATED, LEAST_SHARED, Loaded, assemble, checked_size, interleaved, read_error};
+use crate::dsp::pages::prefer_huge;
 use crate::error::damaged;
-use crate::{Error, Limits, Metadata, Picture, Result, Samples, Tag};
+use crate::{Description, Error, Limits, Result, Samples, Tag};
 
 pub(super) fn read(bytes: &[u8], limits: &Limits) -> Result<Loaded> {
     let mut decoder = png::Decoder::new(Cursor::new(bytes));
@@ -36,7 +37,15 @@ pub(super) fn read(bytes: &[u8], limits: &Limits) -> Result<Loaded> {
         return Err(damaged("its tRNS chunk is invalid or out of place"));
     }
     let count = format.sample_count(width, height).ok_or_else(|| Error::limit("the picture is too large"))?;
-    let mut fill = |buffer: &mut [u8]| reader.next_frame(buffer).map_err(decoding_error);
+    let (pixel, is_plain) = (reader.info().bytes_per_pixel(), chunks.are_plain(reader.info()));
+    let mut fill = |buffer: &mut [u8]| {
+        prefer_huge(buffer);
+        let is_shared = is_plain && width * height >= LEAST_SHARED;
+        if is_shared && parallel::read(&chunks.samples, (pixel, width * pixel), buffer).is_some() {
+            return Ok(());
+        }
+        reader.next_frame(buffer).and_then(|_| reader.finish()).map_err(decoding_error)
+    };
     let samples = if depth == BitDepth::Sixteen {
         let mut words = vec![0u16; count];
         fill(bytemuck::cast_slice_mut(&mut words))?;
@@ -47,7 +56,6 @@ pub(super) fn read(bytes: &[u8], limits: &Limits) -> Result<Loaded> {
         fill(&mut samples)?;
         Samples::U8(samples)
     };
-    reader.finish().map_err(decoding_error)?;
 
     let loaded = chunks.describe(assemble(width, height, format, samples)?, reader.info(), limits)?;
     Ok(loaded.warn_if(reader.info().animation_control.is_some(), ANIMATED).followed_by(chunks.trailer))
@@ -61,29 +69,34 @@ fn decoding_error(error: DecodingError) -> Error {
     }
 }
 
-/// Writes an interleaved picture of 8 or 16 bits.
-pub(super) fn write(picture: &Picture, metadata: &Metadata, sink: &mut dyn Write) -> Result<()> {
-    let mut info = png::Info::with_size(picture.width() as u32, picture.height() as u32);
+/// Writes an interleaved picture of 8 or 16 bits, whose samples `fill` gives with their highest bytes first.
+pub(super) fn write<W: Write>(
+    Description { width, height, format, metadata, .. }: &Description,
+    sink: W,
+    fill: impl FnOnce(&mut StreamWriter<W>) -> Result<()>,
+) -> Result<()> {
+    let mut info = png::Info::with_size(*width as u32, *height as u32);
     info.color_type = [ColorType::Grayscale, ColorType::GrayscaleAlpha, ColorType::Rgb, ColorType::Rgba]
-        [picture.format().channels() - 1];
-    info.bit_depth = if picture.format().depth() == 8 { BitDepth::Eight } else { BitDepth::Sixteen };
+        [format.channels() - 1];
+    info.bit_depth = if format.depth() == 8 { BitDepth::Eight } else { BitDepth::Sixteen };
     info.icc_profile = metadata.get(Tag::ICC).map(Cow::Borrowed);
     info.exif_metadata = metadata.get(Tag::EXIF).map(Cow::Borrowed);
-    let write = || {
-        let mut encoder = png::Encoder::with_info(sink, info)?;
-        encoder.set_compression(png::Compression::Fast);
-        let mut writer = encoder.write_header()?;
-        for (name, body) in chunks::of(metadata) {
-            writer.write_chunk(ChunkType(name), &body)?;
-        }
-        // Row by row, so that neither the filtered nor the compressed picture is ever held whole.
-        let mut rows = writer.stream_writer_with_size(1 << 18)?;
-        convert::write_words(picture.samples(), u16::to_be, &mut rows)?;
-        rows.finish()?;
-        writer.finish()
-    };
-    write().map_err(|error| match error {
+    let mut encoder = png::Encoder::with_info(sink, info).map_err(encoding_error)?;
+    encoder.set_compression(png::Compression::Fast);
+    let mut writer = encoder.write_header().map_err(encoding_error)?;
+    for (name, body) in chunks::of(metadata) {
+        writer.write_chunk(ChunkType(name), &body).map_err(encoding_error)?;
+    }
+    // Row by row, so that neither the filtered nor the compressed picture is ever held whole.
+    let mut rows = writer.stream_writer_with_size(1 << 18).map_err(encoding_error)?;
+    fill(&mut rows)?;
+    rows.finish().map_err(encoding_error)?;
+    writer.finish().map_err(encoding_error)
+}
+
+fn encoding_error(error: EncodingError) -> Error {
+    match error {
         EncodingError::IoError(error) => error.into(),
         other => Error::format(other),
-    })
+    }
 }

@@ -9,7 +9,7 @@ from ..fields import Fields
 from ..header import Header, Layout
 from ..mixing.layers import Layer, LayerModel
 from ..mixing.window import Window
-from ..notation import Array, Plane, ceil, clamp, pick, zeros
+from ..notation import Array, Plane, ceil, clamp, pick, require, zeros
 from .channels import Channel, ChannelModel
 from .margins import Margined
 from .prediction import TILE_HEIGHT, TILE_WIDTH
@@ -88,6 +88,8 @@ class LosslessDecoder:
             self.read_layers(preamble, top, len(levels) - 1, moved, ranks)
         elif len(levels) > 1:
             self.read_channels(band, top, len(levels) - 1, moved, ranks)
+        overrun = preamble.position - len(preamble.data)
+        require(not header.tools.mixing or overrun <= 8, "a stream is shorter than its pixels")
         for index, place in places.items():
             frame[index][place] = levels[ranks[index]]
 

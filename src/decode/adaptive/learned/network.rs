@@ -1,6 +1,6 @@
 //! The learned filter's layers, and the passage of a band's rows through them.
 //!
-//! `weights.bin` comes from `examples/train`. Once released it never changes.
+//! `weights.bin` comes from `examples/train`. It is part of the format.
 
 use std::sync::LazyLock;
 
@@ -100,6 +100,11 @@ impl Passage {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_released_weights_never_change() {
+        assert_eq!(crc32fast::hash(WEIGHTS), 0x6378_9dcb);
+    }
 
     #[test]
     fn the_weights_fill_the_layers_exactly() {

@@ -1,5 +1,7 @@
 //! The motion from one source frame to another, in blocks: coarsely at a quarter of the size, then exactly.
 
+use std::ops::Range;
+
 use crate::Picture;
 use crate::dsp::blend;
 use crate::dsp::block::{self, distance};
@@ -45,7 +47,7 @@ pub(super) fn surface(plane: &Plane) -> Surface<'_> {
     Surface::new(plane, (plane.width, plane.height))
 }
 
-/// Where each block of a frame is in another, in eighths of a sample.
+/// Where each block of a frame, or of a slab of it, is in another, in eighths of a sample.
 pub(in crate::encode::adaptive) struct Flow {
     pub(super) columns: usize,
     pub(super) shifts: Vec<Shift>,
@@ -110,15 +112,17 @@ fn whole(shift: Shift) -> Shift {
     shift.map(|part| (part + 4) & !7)
 }
 
-/// The shift of each unit, from planes of a quarter of the size and what is `expected` by column and row.
+/// The shift of each unit in these rows of units, from planes of a quarter of the size and what is `expected`
+/// by column and row.
 fn coarse(
     cpu: Cpu,
     planes: [&Plane; 2],
+    rows: Range<usize>,
     expected: &dyn Fn(usize, usize) -> Shift,
     room: &mut Interpolator,
 ) -> Vec<Shift> {
-    let (columns, rows, mut found) = (planes[0].width / BLOCK, planes[0].height / BLOCK, Vec::<Shift>::new());
-    for (x, y) in (0..rows).flat_map(|y| (0..columns).map(move |x| (x, y))) {
+    let (columns, mut found) = (planes[0].width / BLOCK, Vec::<Shift>::new());
+    for (x, y) in rows.flat_map(|y| (0..columns).map(move |x| (x, y))) {
         let mut search = Match::new(cpu, planes, (x * BLOCK, y * BLOCK), room);
         for start in [[0; 2], expected(x, y)].into_iter().chain(found.last().copied()) {
             search.probe(whole(start.map(|part| part / 4)));
@@ -139,21 +143,32 @@ fn coarse(
 }
 
 impl Flow {
-    /// `expected` is the flow to a nearer frame, with the distances to this one and to that.
-    pub(super) fn new(cpu: Cpu, own: &Source, other: &Source, expected: Option<(&Self, [isize; 2])>) -> Self {
-        let (columns, rows) = (own.planes[0].width / BLOCK, own.planes[0].height / BLOCK);
+    /// For a slab with these rows of luma. `expected` is its flow to a nearer frame, with the distances to this
+    /// one and to that.
+    pub(super) fn new(
+        cpu: Cpu,
+        [own, other]: [&Source; 2],
+        slab: &Range<usize>,
+        expected: Option<(&Self, [isize; 2])>,
+    ) -> Self {
+        let (columns, first, rows) = (own.planes[0].width / BLOCK, slab.start / BLOCK, slab.len() / BLOCK);
         let (mut room, within) = (Interpolator::default(), UNIT / BLOCK);
         let expected = |x: usize, y: usize| {
             expected.map_or([0; 2], |(flow, [to, from])| {
                 flow.shifts[y * columns + x].map(|part| part * to / from)
             })
         };
-        let middle = |x: usize, y: usize| expected(x * within + within / 2, y * within + within / 2);
-        let coarse = coarse(cpu, [&own.small, &other.small], &middle, &mut room);
+        let middle = |x: usize, y: usize| expected(x * within + within / 2, y * within + within / 2 - first);
+        let coarse =
+            coarse(cpu, [&own.small, &other.small], slab.start / UNIT..slab.end / UNIT, &middle, &mut room);
         let mut shifts: Vec<Shift> = Vec::with_capacity(columns * rows);
         for (x, y) in (0..rows).flat_map(|y| (0..columns).map(move |x| (x, y))) {
-            let mut search =
-                Match::new(cpu, [&own.planes[0], &other.planes[0]], (x * BLOCK, y * BLOCK), &mut room);
+            let mut search = Match::new(
+                cpu,
+                [&own.planes[0], &other.planes[0]],
+                (x * BLOCK, slab.start + y * BLOCK),
+                &mut room,
+            );
             let before =
                 [1, columns].map(|back| shifts.len().checked_sub(back).map_or([0; 2], |at| shifts[at]));
             let unit = coarse[y / within * (columns / within) + x / within];
@@ -178,23 +193,20 @@ impl Flow {
         Self { columns, shifts }
     }
 
-    /// About the flow from the other frame back to this one.
-    pub(super) fn reversed(&self) -> Self {
-        let back = |shift: &Shift| shift.map(|part| -part);
-        let (mut shifts, side): (Vec<_>, _) = (self.shifts.iter().map(back).collect(), 8 * BLOCK as isize);
-        for (at, shift) in self.shifts.iter().enumerate() {
+    /// About the flow from the other frame back to this one, from that of each slab.
+    pub(super) fn reversed(slabs: &[Self]) -> Self {
+        let (back, columns) = (|shift: &Shift| shift.map(|part| -part), slabs[0].columns);
+        let forward = || slabs.iter().flat_map(|slab| &slab.shifts);
+        let (mut shifts, side): (Vec<_>, _) = (forward().map(back).collect(), 8 * BLOCK as isize);
+        for (at, shift) in forward().enumerate() {
             let [across, down] = shift.map(|part| (part + side / 2).div_euclid(side));
-            let (x, y) = (
-                (at % self.columns).wrapping_add_signed(across),
-                (at / self.columns).checked_add_signed(down),
-            );
-            if let Some(to) =
-                y.filter(|_| x < self.columns).and_then(|y| shifts.get_mut(y * self.columns + x))
-            {
+            let (x, y) =
+                ((at % columns).wrapping_add_signed(across), (at / columns).checked_add_signed(down));
+            if let Some(to) = y.filter(|_| x < columns).and_then(|y| shifts.get_mut(y * columns + x)) {
                 *to = back(shift);
             }
         }
-        Self { columns: self.columns, shifts }
+        Self { columns, shifts }
     }
 
     /// At the middle of an area of the band that starts at row `top`.

@@ -6,14 +6,14 @@
 //! is a temporal filter: it takes out the noise that no heir shares.
 
 use std::iter::repeat_n;
+use std::ops::Range;
 
 use super::flow::{BLOCK, Flow, Source, surface};
-use crate::Picture;
 use crate::dsp::blend;
-use crate::dsp::colour::store_picture;
+use crate::dsp::colour::store_rows;
 use crate::dsp::cpu::Cpu;
 use crate::dsp::interpolate::Interpolator;
-use crate::picture::Geometry;
+use crate::picture::{BandMut, Geometry, Plane};
 
 /// The side of the squares that have a weight of their own.
 pub(super) const PATCH: usize = BLOCK / 2;
@@ -27,10 +27,13 @@ const BLOCK_SHARE: f32 = 0.3;
 const TRUST: f32 = 0.7;
 const WARINESS: f32 = 3.0;
 
+/// For one slab of a frame.
 pub(super) struct Heirs<'a> {
     cpu: Cpu,
     geometry: &'a Geometry,
     own: &'a Source,
+    /// The slab's first row of luma.
+    top: usize,
     /// What a squared difference of working samples is multiplied by.
     scale: f32,
     /// For each patch and side, the importance that is handed down so far.
@@ -44,17 +47,19 @@ pub(super) struct Heirs<'a> {
 
 impl<'a> Heirs<'a> {
     /// `step` is that of the frames without heirs, in working samples.
-    pub fn new(cpu: Cpu, geometry: &'a Geometry, own: &'a Source, step: f32) -> Self {
-        let patches = own.planes[0].samples.len() / (PATCH * PATCH);
+    pub fn new(cpu: Cpu, geometry: &'a Geometry, own: &'a Source, slab: &Range<usize>, step: f32) -> Self {
+        let samples = |plane: usize| own.planes[plane].width * (slab.len() >> geometry.shift(plane).1);
+        let patches = samples(0) / (PATCH * PATCH);
         Self {
             cpu,
             geometry,
             own,
+            top: slab.start,
             scale: DIFFERENCE / (step * step),
             handed: vec![[0.0; 2]; patches],
             differences: vec![0.0; patches],
             weights: vec![vec![1.0; patches]; own.planes.len()],
-            sums: own.planes.iter().map(|plane| vec![0.0; plane.samples.len()]).collect(),
+            sums: (0..own.planes.len()).map(|plane| vec![0.0; samples(plane)]).collect(),
         }
     }
 
@@ -71,9 +76,10 @@ impl<'a> Heirs<'a> {
                 let (across, down) = self.geometry.shift(plane);
                 let (width, height) = (BLOCK >> across, BLOCK >> down);
                 let (x, y, moved) = (column * width, row * height, &mut moved[..width * height]);
+                let sums = &mut self.sums[plane][y * own.width + x..];
+                let y = (self.top >> down) + y;
                 let place = (8 * x as isize + (shift[0] >> across), 8 * y as isize + (shift[1] >> down));
                 room.fetch(self.cpu, &surface(&heir.planes[plane]), place, width, moved);
-                let sums = &mut self.sums[plane][y * own.width + x..];
                 blend::subtract(self.cpu, width, moved, (own.at(x, y), own.width));
                 if plane == 0 {
                     let moments = blend::moments(self.cpu, moved);
@@ -107,23 +113,26 @@ impl<'a> Heirs<'a> {
         }
     }
 
-    /// The importance of each patch, and the filtered frame.
-    pub fn finish(self) -> (Vec<f32>, Picture) {
-        let (mut planes, columns) = (self.own.planes.clone(), self.own.planes[0].width / PATCH);
-        for (index, (plane, sums)) in planes.iter_mut().zip(&self.sums).enumerate() {
+    /// Writes the filtered slab, and returns the importance of each patch.
+    pub fn finish(self, target: &mut BandMut) -> Vec<f32> {
+        let (columns, mut shares) = (self.own.planes[0].width / PATCH, Vec::new());
+        let filtered = |(index, (own, sums)): (usize, (&Plane, &Vec<f32>))| {
             let (across, down) = self.geometry.shift(index);
-            let rows = plane.samples.chunks_exact_mut(plane.width).zip(sums.chunks_exact(plane.width));
-            let mut shares = Vec::new();
-            for (y, (samples, sums)) in rows.enumerate() {
+            let samples = own.at(0, self.top >> down)[..sums.len()].to_vec();
+            let mut plane = Plane { width: own.width, height: sums.len() / own.width, samples };
+            for (y, sums) in sums.chunks_exact(own.width).enumerate() {
                 if (y << down) % PATCH == 0 {
                     let weights = &self.weights[index][(y << down) / PATCH * columns..][..columns];
-                    shares =
-                        weights.iter().flat_map(|weight| repeat_n(weight.recip(), PATCH >> across)).collect();
+                    shares.clear();
+                    shares
+                        .extend(weights.iter().flat_map(|weight| repeat_n(weight.recip(), PATCH >> across)));
                 }
-                blend::apply(self.cpu, samples, sums, &shares);
+                blend::apply(self.cpu, plane.row_mut(y), sums, &shares);
             }
-        }
-        let importance = self.handed.iter().map(|[past, future]| 1.0 + past + future).collect();
-        (importance, store_picture(self.cpu, self.geometry, &planes))
+            plane
+        };
+        let planes: Vec<Plane> = self.own.planes.iter().zip(&self.sums).enumerate().map(filtered).collect();
+        store_rows(self.cpu, self.geometry, &planes, self.top, target);
+        self.handed.iter().map(|[past, future]| 1.0 + past + future).collect()
     }
 }

@@ -1,10 +1,9 @@
 //! The forecast for each frame of a run, from its place in the pyramid.
 
-use rayon::prelude::*;
+use std::ops::Range;
 
 use super::flow::{Flow, Source};
 use super::heirs::{Heirs, PATCH};
-use crate::Picture;
 use crate::decode::adaptive::file::FileSetup;
 use crate::decode::adaptive::pyramid::{leader, middle};
 use crate::decode::adaptive::residual::coarser;
@@ -13,11 +12,15 @@ use crate::encode::adaptive::importance::Cells;
 use crate::format::adaptive::area::{CELL, UNIT};
 use crate::format::adaptive::payload::STEP_OFFSETS;
 use crate::picture::Geometry;
+use crate::{Picture, tasks};
 
 /// How many frames after a run are looked at.
 pub(in crate::encode::adaptive) const REACH: usize = 16;
 /// The step of a frame without heirs, in eighths of an octave from the run's.
 pub(in crate::encode::adaptive) const LEAF_OFFSET: i8 = 14;
+
+/// Rows of luma that one task compares.
+const SLAB: usize = 2 * UNIT;
 
 /// What is known of a frame's future.
 #[derive(Default)]
@@ -116,30 +119,37 @@ pub(in crate::encode::adaptive) fn forecast(
     jobs.iter_mut().for_each(|(own, heirs)| heirs.sort_by_key(|&(heir, _)| heir.abs_diff(*own)));
     jobs.sort_by_key(|(_, heirs)| std::cmp::Reverse(heirs.len()));
 
+    let height = geometry.height.next_multiple_of(UNIT);
+    let slabs: Vec<Range<usize>> = (0..height).step_by(SLAB).map(|top| top..height.min(top + SLAB)).collect();
     let look = |(own, heirs): &(usize, Vec<Link>)| {
         let (source, mut backwards) = (load(*own), Vec::new());
-        let mut all_heirs = (*own > 0).then(|| Heirs::new(file.cpu, &geometry, &source, step));
+        let blank = |slab| (*own > 0).then(|| Heirs::new(file.cpu, &geometry, &source, slab, step));
+        let mut all_heirs: Vec<Option<Heirs>> = slabs.iter().map(blank).collect();
         for side in 0..2 {
-            let mut nearer: Option<(Flow, usize)> = None;
+            let mut nearer: Option<(Vec<Flow>, usize)> = None;
             for &(heir, references) in heirs.iter().filter(|&(heir, _)| usize::from(heir > own) == side) {
                 let (other, distance) = (load(heir), heir.abs_diff(*own));
-                let expected =
-                    nearer.as_ref().map(|(flow, from)| (flow, [distance as isize, *from as isize]));
-                let flow = Flow::new(file.cpu, &source, &other, expected);
                 let share = if references[0] == references[1] { 1.0 } else { 0.5 };
-                all_heirs.iter_mut().for_each(|all| all.add(side, (&other, &flow, distance), share));
+                let flows = tasks::map(all_heirs.iter_mut().enumerate(), |(slab, all)| {
+                    let expected = nearer
+                        .as_ref()
+                        .map(|(flows, from)| (&flows[slab], [distance as isize, *from as isize]));
+                    let flow = Flow::new(file.cpu, [&source, &other], &slabs[slab], expected);
+                    all.iter_mut().for_each(|all| all.add(side, (&other, &flow, distance), share));
+                    flow
+                });
                 backwards.extend(
-                    (heir <= last).then(|| (heir, usize::from(references[0] != *own), flow.reversed())),
+                    (heir <= last)
+                        .then(|| (heir, usize::from(references[0] != *own), Flow::reversed(&flows))),
                 );
-                nearer = Some((flow, distance));
+                nearer = Some((flows, distance));
             }
         }
-        if let Some(all) = all_heirs.as_mut().filter(|_| *own == last && goes_on) {
-            all.add_successor();
-        }
+        all_heirs.iter_mut().flatten().filter(|_| *own == last && goes_on).for_each(Heirs::add_successor);
+        let all_heirs: Option<Vec<Heirs>> = all_heirs.into_iter().collect();
         (*own, all_heirs.map(|all| settle(&geometry, all)), backwards)
     };
-    let looks: Vec<_> = jobs.par_iter().with_max_len(1).map(look).collect();
+    let looks = tasks::map(&jobs, look);
 
     let mut forecasts: Vec<Forecast> = frames.iter().map(|_| Forecast::default()).collect();
     for (own, forecast, backwards) in looks {
@@ -159,9 +169,11 @@ pub(in crate::encode::adaptive) fn forecast(
 }
 
 /// The frame's step follows its mean importance, and its blocks' steps what is left.
-fn settle(geometry: &Geometry, heirs: Heirs) -> Forecast {
-    let ((importance, filtered), columns) = (heirs.finish(), geometry.width.next_multiple_of(UNIT) / PATCH);
-    let octaves: Vec<f32> = importance.into_iter().map(rough_log2).collect();
+fn settle(geometry: &Geometry, slabs: Vec<Heirs>) -> Forecast {
+    let (mut filtered, columns) = (Picture::blank(geometry), geometry.width.next_multiple_of(UNIT) / PATCH);
+    let slabs = slabs.into_iter().zip(filtered.bands_mut(SLAB));
+    let importance = tasks::map(slabs, |(heirs, mut target)| heirs.finish(&mut target));
+    let octaves: Vec<f32> = importance.into_iter().flatten().map(rough_log2).collect();
     let shown = (geometry.width.div_ceil(PATCH), geometry.height.div_ceil(PATCH));
     let sum: f32 =
         octaves.chunks_exact(columns).take(shown.1).map(|row| row[..shown.0].iter().sum::<f32>()).sum();

@@ -86,7 +86,7 @@ impl<'a, 'b, 'c> OffsetSearch<'a, 'b, 'c> {
     }
 
     fn follow_repeats(&mut self, known_rows: &[Offset]) {
-        let (repeats, tries) = (self.state.fixed.repeats, self.state.limits.copies);
+        let (repeats, tries) = (self.state.fixed.band.repeats, self.state.limits.copies);
         if self.area.width.min(self.area.height) == CELL {
             return self.follow(&repeats.small, tries, known_rows);
         }

@@ -22,7 +22,7 @@ pub(in crate::encode::adaptive) fn start(state: &mut State, sketch: &mut Sketch,
     let (usual, shift) =
         (state.fixed.settings.limits, state.canvas.syntax.luma.map_or((0, 0), |luma| luma.1));
     let is_drawn =
-        sketch.has_flat_parts() || state.fixed.repeats.abound((unit.x << shift.0, unit.y << shift.1));
+        sketch.has_flat_parts() || state.fixed.band.repeats.abound((unit.x << shift.0, unit.y << shift.1));
     state.limits = if is_drawn { usual.for_screen() } else { usual };
 }
 

@@ -71,6 +71,10 @@ impl Layer<'_> {
             Pass { cpu, layer: self, channels, model, window, predictor, keys, refused: Vec::new() };
         let (mut row, mut guide_row) = (vec![0; width], vec![0; width]);
         for y in 0..height {
+            // Pixels take microseconds each, so a few bytes must not be able to ask for millions.
+            if coder.is_cut_short() {
+                return;
+            }
             pass.window.start_row(y);
             pass.predictor.start_row(&pass.window);
             // The guide is read one row ahead.

@@ -143,6 +143,10 @@ fn write_picture(
         output.write_all(header.as_bytes()).about(&output)?;
         let written = source.decoder.write_rows(&mut output);
         output.blame(written, &source.name)?;
+    } else if format == FileFormat::Png && is_whole_picture && raw::is_plain(&description) {
+        let written =
+            media::write_png_rows(&description, &mut output, |mut rows| source.decoder.write_rows(&mut rows));
+        output.blame(written, &source.name)?;
     } else {
         let picture = source.next_frame()?.ok_or_else(|| source.nothing_there())?;
         let picture = picture.with_metadata(description.metadata.clone());

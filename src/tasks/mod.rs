@@ -1,0 +1,67 @@
+//! Work on several threads of the current rayon pool: forks that join again, and `lanes` that wait for
+//! each other. Both tell the `clock` what depends on what.
+
+pub(crate) mod clock;
+pub(crate) mod lanes;
+
+use std::ops::Range;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// Runs two tasks, side by side if a thread is free.
+pub(crate) fn join(first: &mut (dyn FnMut() + Send), second: &mut (dyn FnMut() + Send)) {
+    let start = clock::now();
+    let timed = |task: &mut dyn FnMut()| {
+        clock::set(start);
+        task();
+        clock::now()
+    };
+    let (first, second) = rayon::join(|| timed(first), || timed(second));
+    clock::set(first.max(second));
+}
+
+/// A task for each item, and their results in order.
+pub(crate) fn map<T: Send, R: Send>(
+    items: impl IntoIterator<Item = T>,
+    task: impl Fn(T) -> R + Sync,
+) -> Vec<R> {
+    let slots: Vec<_> = items.into_iter().map(|item| Mutex::new((Some(item), None))).collect();
+    each(0..slots.len(), &|number| {
+        let slot = &mut *lock(&slots[number]);
+        slot.1 = slot.0.take().map(&task);
+    });
+    slots.iter().filter_map(|slot| lock(slot).1.take()).collect()
+}
+
+/// The same for short tasks that need working room. One that is done leaves its room to the next.
+pub(crate) fn map_with<T: Send, Room: Send, R: Send>(
+    items: impl IntoIterator<Item = T>,
+    new_room: impl Fn() -> Room + Sync,
+    task: impl Fn(&mut Room, T) -> R + Sync,
+) -> Vec<R> {
+    let rooms: Vec<_> = (0..rayon::current_num_threads()).map(|_| Mutex::new(None)).collect();
+    map(items, |item| {
+        let own = &rooms[rayon::current_thread_index().unwrap_or(0) % rooms.len()];
+        let spare = lock(own).take();
+        let mut room = spare.unwrap_or_else(&new_room);
+        let result = task(&mut room, item);
+        *lock(own) = Some(room);
+        result
+    })
+}
+
+/// It is not generic, so that rayon's machinery is compiled once.
+fn each(numbers: Range<usize>, task: &(dyn Fn(usize) + Sync)) {
+    let Range { start, end } = numbers;
+    match numbers.len() {
+        0 => {}
+        1 => task(start),
+        count => {
+            join(&mut || each(start..start + count / 2, task), &mut || each(start + count / 2..end, task))
+        }
+    }
+}
+
+/// A panic in another task reaches the caller through rayon, so a poisoned lock has nothing to add.
+pub(crate) fn lock<T: ?Sized>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
