@@ -5,8 +5,8 @@ use image::ImageError;
 use crate::error::{cut_short, damaged};
 use crate::{Error, Layout, Limits, Picture, PixelFormat, Result, Samples};
 
-/// A file of fewer pixels is not worth a second thread.
-pub(super) const LEAST_SHARED: usize = 1 << 18;
+/// A file of fewer pixels is not worth a second thread. A fuzzer only makes small ones.
+pub(super) const LEAST_SHARED: usize = if cfg!(fuzzing) { 1 } else { 1 << 18 };
 pub(super) const ANIMATED: &str =
     "only the first frame of this animation is kept; to code every frame, convert it to MKV with ffmpeg";
 
