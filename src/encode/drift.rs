@@ -143,6 +143,11 @@ fn a_picture_of_several_bands_decodes_to_the_reconstruction_whole_and_as_rows() 
             coders.write(&clip(&description, 1), true, Step::nearest(70.0), Some(&mut rebuilt)).unwrap();
             let (file, mut rows) = (coders.container.finish().unwrap(), Vec::new());
             assert!(crate::decode(&file).unwrap() == rebuilt[0], "{layout:?} at {effort}");
+            if effort == Effort::Quick {
+                let mut unread = ChannelEncoders::new(&setup, Vec::new()).unwrap();
+                unread.write(&clip(&description, 1), true, Step::nearest(70.0), None).unwrap();
+                assert!(unread.container.finish().unwrap() == file, "{layout:?} without a reconstruction");
+            }
             Decoder::new(file.as_slice()).unwrap().write_rows(&mut rows).unwrap();
             assert!(&Samples::U8(rows) == rebuilt[0].samples(), "rows of {layout:?} at {effort}");
         }

@@ -20,10 +20,11 @@ use crate::encode::vision::luma_gain;
 use crate::entropy::arithmetic::ArithmeticEncoder;
 use crate::entropy::coder::Writer;
 use crate::format::adaptive::area::{Area, Partition};
+use crate::format::adaptive::filters::Restoration;
 use crate::format::adaptive::grid::Grid;
 use crate::format::adaptive::payload::{CodedFrame, FrameHeader};
 use crate::picture::Plane;
-use crate::{Picture, Tune};
+use crate::{Picture, Tune, tasks};
 
 /// A frame whose step is this many eighths of an octave finer than a leaf's is seen eight times or more.
 const LASTING: i8 = 12;
@@ -71,15 +72,7 @@ impl AdaptiveEncoder {
         reconstruct: bool,
     ) -> Reference {
         let (mut memory, forecast) = (Vec::new(), std::mem::take(&mut job.forecast));
-        let (header, settings) = (frame.header, self.settings(frame.references.is_some()));
-        // Where nothing reads the finished frame, deblocking it is left to the decoder.
-        let is_read =
-            reconstruct || self.file.is_video || settings.ablation.restoration || frame.has_learned_filter();
-        let frame = &FrameSetup {
-            header: FrameHeader { deblocked: header.deblocked && is_read, ..header },
-            ..*frame
-        };
-        let bands = Bands::new(frame, &mut memory);
+        let (bands, settings) = (Bands::new(frame, &mut memory), self.settings(frame.references.is_some()));
         let settings = match forecast.finer {
             0 if frame.references.is_some() => settings.for_leaf(),
             LASTING.. if self.live.is_none() => {
@@ -101,8 +94,28 @@ impl AdaptiveEncoder {
             writers.into_iter().map(|writer| (writer.model, writer.stream.finish())).unzip();
         let (reference, reconstruction) =
             pipeline::finish(&bands, (&filters, models.swap_remove(0)), reconstruct);
-        (job.coded, job.reconstruction) = (Some(CodedFrame { header, streams }), reconstruction);
+        (job.coded, job.reconstruction) =
+            (Some(CodedFrame { header: frame.header, streams }), reconstruction);
         reference
+    }
+
+    /// For a picture whose finished samples nothing reads. Its bands are neither deblocked nor kept.
+    pub(super) fn encode_unread(&self, frame: &FrameSetup, picture: &Picture) -> CodedFrame<Vec<u8>> {
+        let (header, borders) = (frame.header, frame.header.borders(&self.file.geometry, self.file.tools));
+        let frame = &FrameSetup { header: FrameHeader { deblocked: false, ..header }, ..*frame };
+        let how = (self.settings(false), wavefront::suits(frame, borders.len() - 1));
+        let streams = tasks::map(borders.array_windows().enumerate(), |(number, &[top, bottom])| {
+            let mut blank = blank_planes(&self.file, bottom - top);
+            let mut samples = blank.iter_mut().map(|plane| &mut plane.samples[..]);
+            let planes = std::array::from_fn(|_| samples.next().unwrap_or_default());
+            let band = Band { number, top, rows: bottom - top, planes };
+            let (_, (mut writer, _)) = self.encode_band(frame, how, (picture, &Forecast::default()), band);
+            for plane in (0..self.file.geometry.planes()).filter(|_| number == 0) {
+                Restoration::default().code(&mut writer, plane);
+            }
+            writer.stream.finish()
+        });
+        CodedFrame { header, streams }
     }
 
     fn encode_band(

@@ -94,7 +94,7 @@ impl AdaptiveEncoder {
     }
 
     /// A frame's settings. The more frames are predicted from it, the finer its step.
-    fn header(&self, position: &Position, forecast: &Forecast) -> FrameHeader {
+    fn frame<'a>(&'a self, position: Position<'a>, forecast: &Forecast, step: Step) -> FrameSetup<'a> {
         let [past, future] = position.distances;
         let step_offset = if self.file.is_video { LEAF_OFFSET - forecast.finer } else { 0 };
         // A frame high in the pyramid has no other to run beside it.
@@ -109,7 +109,9 @@ impl AdaptiveEncoder {
         };
         let parted = self.file.geometry.pixels() >= least;
         let varied_steps = varied_steps || forecast.is_varied();
-        FrameHeader { step_offset, parted, varied_steps, halvings, deblocked, screen }
+        let header = FrameHeader { step_offset, parted, varied_steps, halvings, deblocked, screen };
+        let Position { references, distances } = position;
+        FrameSetup { file: &self.file, header, run_step: step.fixed(), references, distances }
     }
 }
 
@@ -140,6 +142,12 @@ impl RunEncoder for AdaptiveEncoder {
     ) -> Result<Vec<u8>> {
         let is_drawn = |frame: &Picture| Glance::at(frame).is_partly_drawn();
         self.screen = self.file.tools.screens && frames.iter().step_by(8).any(is_drawn);
+        let is_filtered = self.settings(false).ablation.restoration || self.file.tools.learned_filter;
+        if let ([picture], false) = (frames, self.file.is_video || is_filtered || reconstruction.is_some()) {
+            let position = Position { references: None, distances: [-1; 2] };
+            let frame = self.frame(position, &Forecast::default(), step);
+            return Ok(payload::write(&[self.encode_unread(&frame, picture)]));
+        }
         let mut forecasts = std::mem::take(&mut self.forecasts).into_iter();
         let job = |picture| FrameJob {
             picture,
@@ -151,15 +159,7 @@ impl RunEncoder for AdaptiveEncoder {
         let (previous, reconstruct) = (self.previous.take().filter(|_| !key), reconstruction.is_some());
         self.previous =
             pyramid::code_run(previous.as_ref(), &mut jobs, &|job: &mut FrameJob, position: Position| {
-                let Position { references, distances } = position;
-                let frame = FrameSetup {
-                    file: &self.file,
-                    header: self.header(&position, &job.forecast),
-                    run_step: step.fixed(),
-                    references,
-                    distances,
-                };
-                self.encode_frame(&frame, job, reconstruct)
+                self.encode_frame(&self.frame(position, &job.forecast, step), job, reconstruct)
             });
         if let Some(reconstruction) = reconstruction {
             reconstruction.extend(jobs.iter_mut().filter_map(|job| job.reconstruction.take()));
