@@ -59,6 +59,7 @@ impl BandJob<'_> {
             let mut search = TreeSearch::new(State::new(&fixed, canvas, Odds::Learning(writer)));
             for unit in Area::units(width, height) {
                 search.search(&unit, None);
+                search.write(&unit);
             }
         })
     }

@@ -28,8 +28,7 @@ impl<'a, 'b> TreeSearch<'a, 'b> {
         Self { survey: Survey::default(), blocks: BlockSearch::new(&state), walk: Walk::default(), state }
     }
 
-    /// Decides and paints a unit, which may have been surveyed already, and writes it if the odds are
-    /// learning. Returns its plan.
+    /// Decides and paints a unit, which may have been surveyed already. Returns its plan.
     pub fn search(&mut self, unit: &Area, survey: Option<Survey>) -> &Plan {
         self.walk.plan.clear();
         self.state.start(unit);
@@ -41,13 +40,17 @@ impl<'a, 'b> TreeSearch<'a, 'b> {
         let recent = self.recent();
         self.decide(unit, f32::INFINITY);
         self.forget_since(&recent);
-        if let Odds::Learning(writer) = &mut self.state.odds {
-            write(self.state.canvas, writer, &mut self.walk, unit);
-        }
         if let Some(harvest) = &self.state.fixed.band.encoder.harvest {
             lock(harvest).gather(&mut self.state, &self.walk.plan);
         }
         &self.walk.plan
+    }
+
+    /// Writes the unit that was just searched, if the odds are learning.
+    pub fn write(&mut self, unit: &Area) {
+        if let Odds::Learning(writer) = &mut self.state.odds {
+            write(self.state.canvas, writer, &mut self.walk, unit);
+        }
     }
 
     /// Adds the best way to code an area to the plan, paints it, and returns its cost. Once that is

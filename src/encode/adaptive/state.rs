@@ -59,7 +59,7 @@ impl<'a> Invariants<'a> {
 
 /// What decisions are priced by.
 pub(super) enum Odds<'a> {
-    /// Those of the stream, to which each unit is written as soon as it is decided.
+    /// Those of a stream, to which units are written as they are decided.
     Learning(&'a mut Writer),
     Fixed(&'a Model),
 }

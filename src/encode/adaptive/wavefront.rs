@@ -2,8 +2,9 @@
 //! follows its luma. The format knows nothing of this: a band is still one stream.
 //!
 //! A row is painted on a canvas of its own, a *window*: a band of two rows, of whose upper one only the last
-//! line is filled in. The stream's true odds are not known until all rows above are written, so every row
-//! is searched with those that the frame starts with, and written when its turn comes. That costs 0.1 to 0.2%.
+//! line is filled in. The stream's true odds are not known until all rows above are written, so a row
+//! takes its odds from the one above, and keeps them fresh by *rehearsing* a few units into a stream that is
+//! thrown away. It is really written when its turn comes.
 
 use std::ops::Range;
 use std::sync::Mutex;
@@ -14,6 +15,7 @@ use super::state::{Invariants, Odds, State};
 use super::survey::Survey;
 use crate::decode::adaptive::band::{Band, Canvas, blank_grid, guide};
 use crate::decode::adaptive::frame::FrameSetup;
+use crate::entropy::arithmetic::ArithmeticEncoder;
 use crate::entropy::coder::Writer;
 use crate::entropy::logistic::Model;
 use crate::format::adaptive::area::{Area, CELL, UNIT};
@@ -25,6 +27,9 @@ use crate::tasks::{self, lock};
 
 /// A unit needs the one above and to its right.
 const LAG: usize = 2;
+/// A row rehearses its first units, hands its odds down, and then rehearses one in so many. Files are then about
+/// 0.1% larger than with the true odds, and with no rehearsal 0.25%.
+const REHEARSED: usize = 6;
 /// So many bands keep a large machine busy by themselves, and are searched with their true odds.
 const ENOUGH_BANDS: usize = 12;
 /// A frame whose references are this near has at least eight others to run beside it.
@@ -46,7 +51,7 @@ pub(super) fn code(job: &BandJob, frame: &FrameSetup, band: &mut Band, writer: &
         rows.extend((0..grid.partition.height).step_by(UNIT).map(|top| Row::new(frame, band, tree, top)));
     }
     let planes = band.planes.each_mut().map(|plane| &mut **plane);
-    let done = Mutex::new(Done { planes, grids: &mut grids });
+    let done = Mutex::new(Done { planes, grids: &mut grids, odds: [None, None] });
     let (wave, board) = (
         Wave { job, frame, odds: writer.model.clone(), done, writer: Mutex::new(writer) },
         Board::new(rows.len()),
@@ -85,11 +90,14 @@ impl Row {
 struct Done<'a> {
     planes: [&'a mut [i16]; 3],
     grids: &'a mut [Grid],
+    /// For each tree, what the latest row hands down to the next.
+    odds: [Option<Model>; 2],
 }
 
 struct Wave<'a> {
     job: &'a BandJob<'a>,
     frame: &'a FrameSetup<'a>,
+    /// Those that the band starts with.
     odds: Model,
     done: Mutex<Done<'a>>,
     writer: Mutex<&'a mut Writer>,
@@ -128,15 +136,27 @@ impl Wave<'_> {
     async fn search(&self, row: &Row, turn: Turn<'_>, canvas: &mut Canvas<'_>, units: &[Area]) -> Vec<Plan> {
         let fixed = Invariants::new(self.job, canvas, row.origin);
         let mut surveys = self.survey(row, &fixed, canvas, units).into_iter();
-        let (mut search, mut plans) =
-            (TreeSearch::new(State::new(&fixed, canvas, Odds::Fixed(&self.odds))), Vec::new());
+        let needed = |column: usize| (column + LAG).min(units.len());
+        if row.first > 0 {
+            turn.after(turn.lane - 1, needed(0)).await;
+        }
+        let handed = lock(&self.done).odds[row.tree as usize].take();
+        let model = handed.unwrap_or_else(|| self.odds.clone());
+        let mut rehearsal = Writer { model, stream: ArithmeticEncoder::new() };
+        let state = State::new(&fixed, canvas, Odds::Learning(&mut rehearsal));
+        let (mut search, mut plans) = (TreeSearch::new(state), Vec::new());
         for (column, unit) in units.iter().enumerate() {
             if row.first > 0 {
-                let needed = (column + LAG).min(units.len());
-                turn.after(turn.lane - 1, needed).await;
-                lock(&self.done).fetch_line(row, search.state.canvas, unit.x..needed * UNIT);
+                turn.after(turn.lane - 1, needed(column)).await;
+                lock(&self.done).fetch_line(row, search.state.canvas, unit.x..needed(column) * UNIT);
             }
             plans.push(search.search(unit, surveys.next()).clone());
+            if column < LAG || column.is_multiple_of(REHEARSED) {
+                search.write(unit);
+            }
+            if column + 1 == needed(0) {
+                lock(&self.done).odds[row.tree as usize] = Some(Model::clone(&search.state.odds));
+            }
             self.hand_over(row, search.state.canvas, unit, column + 1 == units.len());
             turn.step().await;
         }
