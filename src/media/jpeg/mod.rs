@@ -7,11 +7,11 @@
 mod metadata;
 mod restarts;
 mod segments;
+mod write;
 
 use std::fs::File;
-use std::io::{BufReader, Write};
+use std::io::BufReader;
 
-use jpeg_encoder::{ColorType, Encoder, SamplingFactor};
 use zune_jpeg::JpegDecoder;
 use zune_jpeg::zune_core::bytestream::ZCursor;
 use zune_jpeg::zune_core::colorspace::ColorSpace;
@@ -20,16 +20,15 @@ use zune_jpeg::zune_core::options::DecoderOptions;
 pub(super) use self::metadata::{XMP_LABEL, kept_part};
 use self::restarts::Cut;
 use self::segments::{Frame, Segment};
+pub(super) use self::write::write;
 use super::loaded::{LEAST_SHARED, Loaded, assemble, checked_size, interleaved};
 use super::program::{Program, Programs};
-use super::write::bytes;
 use super::{cmyk, pnm, yuv};
 use crate::dsp::pages::prefer_huge;
 use crate::error::{cut_short, damaged};
-use crate::{Error, Limits, Metadata, Picture, PixelFormat, Result, Samples, Tag, tasks};
+use crate::{Error, Limits, PixelFormat, Result, Samples, Tag, tasks};
 
 const DJPEG: Program = Program { name: "djpeg", debian: "libjpeg-turbo-progs", homebrew: "jpeg-turbo" };
-const QUALITY: u8 = 95;
 /// About how many rows one task reads or writes.
 const STRIP: usize = 256;
 
@@ -143,30 +142,10 @@ fn inks(Decoded { mut samples, colours, channels, .. }: Decoded) -> Result<Sampl
     Ok(Samples::U8(samples))
 }
 
-/// Writes grey or RGB of 8 bits.
-pub(super) fn write(picture: &Picture, metadata: &Metadata, sink: &mut dyn Write) -> Result<()> {
-    let (width, channels) = (picture.width(), picture.format().channels());
-    let strips = tasks::map(bytes(picture).chunks(STRIP * width * channels), |samples| {
-        let mut strip = Vec::new();
-        let mut encoder = Encoder::new(&mut strip, QUALITY);
-        encoder.set_sampling_factor(SamplingFactor::F_1_1);
-        encoder.set_restart_interval(width.div_ceil(8) as u16);
-        metadata::density(metadata).into_iter().for_each(|density| encoder.set_density(density));
-        let (height, colour) = (
-            samples.len() / (width * channels),
-            if channels == 1 { ColorType::Luma } else { ColorType::Rgb },
-        );
-        encoder.encode(samples, width as u16, height as u16, colour).map_err(Error::format)?;
-        Ok(strip)
-    });
-    let file = restarts::join(&strips.into_iter().collect::<Result<Vec<_>>>()?, picture.height())?;
-    // The start of the image, and the JFIF segment, which must come first.
-    let (start, rest) = file.split_at(4 + usize::from(u16::from_be_bytes([file[4], file[5]])));
-    Ok([start, &metadata::segments(metadata), rest].iter().try_for_each(|part| sink.write_all(part))?)
-}
-
 #[cfg(test)]
 mod tests {
+    use jpeg_encoder::{ColorType, Encoder, SamplingFactor};
+
     use super::*;
     use crate::dsp::cpu::noise;
 
