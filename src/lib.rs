@@ -42,6 +42,7 @@ pub mod lab;
 mod limits;
 pub mod matrix;
 pub mod media;
+mod order;
 mod picture;
 mod tasks;
 

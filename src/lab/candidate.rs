@@ -12,6 +12,7 @@ use super::source::{Content, Source, no_limits};
 use super::study::{Setup, path_as_text};
 use super::zonal::truncate;
 use crate::matrix::{Matrix, Transform};
+use crate::order::sort_by;
 use crate::{
     BlockSize, Chroma, Decoder, Description, Effort, Encoder, Error, Picture, PixelFormat, Quant, Result,
     Step, Target, Tune,
@@ -169,7 +170,7 @@ impl Candidate {
         if matches!(self.engine, Engine::Own(_)) && !steps.is_empty() {
             // Results show the decimal that the user typed, not the nearest step that a file holds.
             self.steps = steps.iter().map(|step| step.to_string().parse().unwrap_or(step.get())).collect();
-            self.steps.sort_by(f64::total_cmp);
+            sort_by(&mut self.steps, f64::total_cmp);
             self.steps.dedup();
         }
         self

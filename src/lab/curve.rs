@@ -3,6 +3,7 @@
 //! Each curve is a monotone cubic (PCHIP) through its points, with rate on a logarithmic scale.
 //! BD-rate is the mean gap in rate over the qualities that both reach; BD-quality is the reverse.
 
+use crate::order::sort_by;
 use std::ops::RangeInclusive;
 
 /// Quality against rate, both rising.
@@ -29,7 +30,7 @@ impl Curve {
         let mut points: Vec<_> =
             logarithmic.filter(|(rate, quality)| rate.is_finite() && quality.is_finite()).collect();
         let finite = points.len();
-        points.sort_by(|a, b| a.0.total_cmp(&b.0).then(b.1.total_cmp(&a.1)));
+        sort_by(&mut points, |a, b| a.0.total_cmp(&b.0).then(b.1.total_cmp(&a.1)));
         points.dedup_by(|next, kept| next.1 <= kept.1);
         let dropped = finite - points.len();
         let (log_rates, qualities) = points.into_iter().unzip();

@@ -11,6 +11,7 @@ use super::random::Random;
 use super::report::counted;
 use super::study::{Point, Setup, Study};
 use crate::matrix::Transform;
+use crate::order::sort_by;
 use crate::{Error, Result};
 
 const RESAMPLES: usize = 2000;
@@ -168,7 +169,7 @@ impl Ranking {
     /// The entries from the smallest files to the largest; those without a BD-rate come last.
     pub(super) fn ranked(&self) -> Vec<&Entry> {
         let mut ranked: Vec<&Entry> = self.entries.iter().collect();
-        ranked.sort_by(|a, b| a.bd_rate.unwrap_or(f64::MAX).total_cmp(&b.bd_rate.unwrap_or(f64::MAX)));
+        sort_by(&mut ranked, |a, b| a.bd_rate.unwrap_or(f64::MAX).total_cmp(&b.bd_rate.unwrap_or(f64::MAX)));
         ranked
     }
 }
@@ -215,7 +216,7 @@ fn bootstrap(count: usize, statistic: impl Fn(&[usize]) -> Option<f64>) -> Optio
     let mut random = Random(0);
     let draw = |_| statistic(&(0..count).map(|_| random.below(count)).collect::<Vec<_>>());
     let mut values: Vec<f64> = (0..RESAMPLES).filter_map(draw).collect();
-    values.sort_by(f64::total_cmp);
+    sort_by(&mut values, f64::total_cmp);
     let tail = values.len() / 40;
     (tail > 0).then(|| (values[tail], values[values.len() - 1 - tail]))
 }
@@ -238,7 +239,7 @@ fn count_wins(entries: &mut [Entry]) {
             .enumerate()
             .filter_map(|(index, entry)| Some((entry.bd_rate_by_input[input]?, index)));
         let mut rates: Vec<(f64, usize)> = rates.collect();
-        rates.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort_by(&mut rates, |a, b| a.0.total_cmp(&b.0));
         if let [(best, winner), (second, _), ..] = rates[..] {
             entries[winner].wins += usize::from(best < second);
         }

@@ -3,6 +3,7 @@
 
 use super::channel::Channel;
 use crate::matrix::{Matrix, dot};
+use crate::order::sort_by_key;
 use crate::{Picture, Result, Samples};
 
 /// The picture from the first `keep` coefficients of each block of each colour channel.
@@ -30,7 +31,9 @@ pub(super) fn truncate(picture: &Picture, matrix: &Matrix, keep: usize) -> Resul
 /// JPEG's zigzag, which goes right first. They are always its top ones.
 fn zone(size: usize, keep: usize) -> Vec<usize> {
     let mut places: Vec<(usize, usize)> = (0..size * size).map(|at| (at / size, at % size)).collect();
-    places.sort_by_key(|&(row, column)| (row + column, if (row + column) % 2 == 1 { row } else { column }));
+    sort_by_key(&mut places, |&(row, column)| {
+        (row + column, if (row + column) % 2 == 1 { row } else { column })
+    });
     let mut heights = vec![0; size];
     places.iter().take(keep).for_each(|&(_, column)| heights[column] += 1);
     heights.retain(|&height| height > 0);

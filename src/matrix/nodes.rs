@@ -2,6 +2,7 @@
 
 use super::square::check_size;
 use super::vector::largest_magnitude;
+use crate::order::sort_by;
 use crate::{Error, Result};
 
 /// Neighbours closer than this share of their magnitude leave too few digits to tell them apart.
@@ -20,7 +21,7 @@ impl Nodes {
     pub fn from_values(values: &[f64]) -> Result<Self> {
         check_positive("values", values)?;
         let mut sorted = values.to_vec();
-        sorted.sort_by(f64::total_cmp);
+        sort_by(&mut sorted, f64::total_cmp);
         check_distinct("values", &sorted)?;
         Self::mirrored(&sorted, 2 * sorted.len())
     }
@@ -40,7 +41,7 @@ impl Nodes {
         }
         check_positive("weights", weights)?;
         let mut pairs: Vec<_> = positions.iter().zip(weights).map(|(&x, w)| (x, w.sqrt())).collect();
-        pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort_by(&mut pairs, |a, b| a.0.total_cmp(&b.0));
         let (positions, root_weights) = pairs.into_iter().unzip();
         Self::with_root_weights(positions, root_weights)
     }

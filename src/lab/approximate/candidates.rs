@@ -2,6 +2,7 @@
 
 use super::meter::Meter;
 use super::problem::{Problem, Row, TIE, common_factor};
+use crate::order::sort_by;
 
 /// The lowest cost that any row within `largest` has in a slot.
 ///
@@ -33,7 +34,7 @@ pub(super) fn near(
     let target = &problem.targets[slot];
     let share = |at: usize| target[at] * target[at] / f64::from(problem.weights[at]);
     let mut order: Vec<usize> = (0..problem.size()).collect();
-    order.sort_by(|&a, &b| share(b).total_cmp(&share(a)));
+    sort_by(&mut order, |&a, &b| share(b).total_cmp(&share(a)));
     let rests = (1..=order.len()).map(|from| order[from..].iter().map(|&at| share(at)).sum()).collect();
     let (least, row) = ((1.0 - cost / 2.0).max(0.0).powi(2) - TIE, vec![0; order.len()]);
     Cone { target, weights: &problem.weights, order, rests, largest, least, row, found }

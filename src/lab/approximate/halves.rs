@@ -4,6 +4,7 @@
 //! each, so the rows of the two kinds can be sought apart.
 
 use super::problem::{Problem, Row, TIE};
+use crate::order::sort_by;
 
 pub(super) struct Half {
     pub problem: Problem,
@@ -45,7 +46,7 @@ impl Problem {
             pairs.iter().map(|&[a, b]| (self.targets[slot][a] - self.targets[slot][b]).powi(2)).sum()
         };
         let mut equal: Vec<usize> = (0..self.size()).collect();
-        equal.sort_by(|&a, &b| unlikeness(a).total_cmp(&unlikeness(b)));
+        sort_by(&mut equal, |&a, &b| unlikeness(a).total_cmp(&unlikeness(b)));
         let opposite = equal.split_off(pairs.len());
         let true_pairs = pairs.iter().copied().filter(|[a, b]| a != b).collect();
         Some([self.half(equal, pairs, 1), self.half(opposite, true_pairs, -1)])

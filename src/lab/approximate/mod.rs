@@ -14,6 +14,7 @@ mod problem;
 use std::fmt;
 
 use crate::matrix::{Matrix, Spec, dot};
+use crate::order::sort_by;
 use crate::{Error, Result};
 use meter::Meter;
 use plan::Plan;
@@ -117,7 +118,7 @@ impl Approximator {
             rows.iter().map(|row| row.iter().map(|&x| x.into()).collect()).collect();
         if self.aim == Aim::Gain {
             let variance = |row: &[f64]| Matrix::covariance(row, row, Matrix::USUAL_RHO) / dot(row, row);
-            rows.sort_by(|a, b| variance(b).total_cmp(&variance(a)));
+            sort_by(&mut rows, |a, b| variance(b).total_cmp(&variance(a)));
         }
         for (row, exact) in rows.iter_mut().zip(target.rows()) {
             let sign = dot(row, exact).signum();

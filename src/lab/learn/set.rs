@@ -13,6 +13,7 @@ use crate::encode::adaptive::{AdaptiveEncoder, ResidualBlock};
 use crate::lab::random::Random;
 use crate::lab::source::Source;
 use crate::matrix::{Matrix, Shape, Spec};
+use crate::order::sort_by_key;
 use crate::{Effort, Encoder, Picture, Result, Step};
 
 const ROUNDS: usize = 3;
@@ -105,7 +106,7 @@ fn in_order_of_use(members: Vec<Member>, blocks: &[Block]) -> Vec<Member> {
     let uses =
         |index: usize| blocks.iter().flat_map(|block| block.members).filter(|&used| used == index).count();
     let mut numbered: Vec<_> = members.into_iter().enumerate().collect();
-    numbered[1..].sort_by_cached_key(|&(index, _)| std::cmp::Reverse(uses(index)));
+    sort_by_key(&mut numbered[1..], |&(index, _)| std::cmp::Reverse(uses(index)));
     numbered.into_iter().map(|(_, member)| member).collect()
 }
 

@@ -1,6 +1,7 @@
 //! What `codec info` prints of a compressed file.
 
 use super::{block_map, counted};
+use crate::order::sort_by;
 use crate::{Info, Layout};
 
 /// A file's header, then a table each for bits, matrices and block sizes. `with_colours` names the
@@ -55,7 +56,7 @@ fn header(info: &Info) -> Vec<(&'static str, String)> {
 /// Amounts and their shares, the largest first.
 fn table(title: &str, unit: &str, mut rows: Vec<(String, f64)>) -> String {
     rows.retain(|&(_, amount)| amount > 0.0);
-    rows.sort_by(|a, b| b.1.total_cmp(&a.1));
+    sort_by(&mut rows, |a, b| b.1.total_cmp(&a.1));
     let Some(width) = rows.iter().map(|(name, _)| name.chars().count().max(20)).max() else {
         return String::new();
     };

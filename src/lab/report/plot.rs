@@ -6,6 +6,7 @@ use super::chart::{Chart, Series, figure, figure_in_rows};
 use super::table::percent;
 use crate::lab::ranking::{Entry, Ranking};
 use crate::lab::{Curve, Metric};
+use crate::order::sort_by;
 
 /// Straight pieces in a drawn curve.
 const PIECES: u32 = 48;
@@ -120,7 +121,7 @@ impl Trace<'_> {
         let ends = shared.iter().flat_map(|range| [*range.start(), *range.end()]);
         let mut qualities: Vec<f64> =
             self.curve.shared_range(&self.curve).into_iter().flat_map(along).chain(ends).collect();
-        qualities.sort_by(f64::total_cmp);
+        sort_by(&mut qualities, f64::total_cmp);
         Series {
             name: self.label.to_owned(),
             line: qualities

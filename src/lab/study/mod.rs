@@ -8,6 +8,7 @@ use std::path::Path;
 
 use super::quality::Quality;
 use crate::matrix::Transform;
+use crate::order::sort_by_key;
 pub(super) use csv_file::path_as_text;
 
 /// The results of one or more sweeps: a point for each input, candidate and step.
@@ -138,7 +139,7 @@ impl Study {
     /// The indices of `setups`, from the anchor on.
     fn order(&self) -> Vec<usize> {
         let mut order: Vec<usize> = (0..self.setups.len()).collect();
-        order.sort_by_key(|&index| self.setups[index].1);
+        sort_by_key(&mut order, |&index| self.setups[index].1);
         order
     }
 }

@@ -10,6 +10,7 @@ use crate::media::notes::{self, Note};
 use crate::media::resolution::{Resolution, Unit};
 use crate::media::tags::{NOTES, RESOLUTION};
 use crate::media::{exif, photoshop};
+use crate::order::sort_by_key;
 use crate::{Metadata, Result, Tag};
 
 const APP0: u8 = 0xe0;
@@ -65,7 +66,7 @@ fn resources(segments: &[Segment]) -> Vec<u8> {
 fn profile(segments: &[Segment]) -> Result<Option<Vec<u8>>> {
     let mut pieces: Vec<(&[u8; 2], &[u8])> =
         bodies(segments, APP2, PROFILE_LABEL).filter_map(<[u8]>::split_first_chunk).collect();
-    pieces.sort_by_key(|&(&[number, _], _)| number);
+    sort_by_key(&mut pieces, |&(&[number, _], _)| number);
     // Some editors write the whole profile twice.
     pieces.dedup_by_key(|&mut (&[number, _], _)| number);
     if pieces.iter().any(|&(&[_, count], _)| usize::from(count) > pieces.len()) {

@@ -11,6 +11,7 @@ use crate::dsp::estimate::{rough_exp2, rough_log2};
 use crate::encode::adaptive::importance::Cells;
 use crate::format::adaptive::area::{CELL, UNIT};
 use crate::format::adaptive::payload::STEP_OFFSETS;
+use crate::order::sort_by_key;
 use crate::picture::Geometry;
 use crate::{Picture, tasks};
 
@@ -116,8 +117,8 @@ pub(in crate::encode::adaptive) fn forecast(
         .map(|own| (own, links.iter().filter(|(_, references)| references.contains(&own)).copied().collect()))
         .collect();
     jobs.retain(|(_, heirs)| !heirs.is_empty());
-    jobs.iter_mut().for_each(|(own, heirs)| heirs.sort_by_key(|&(heir, _)| heir.abs_diff(*own)));
-    jobs.sort_by_key(|(_, heirs)| std::cmp::Reverse(heirs.len()));
+    jobs.iter_mut().for_each(|(own, heirs)| sort_by_key(heirs, |&(heir, _)| heir.abs_diff(*own)));
+    sort_by_key(&mut jobs, |(_, heirs)| std::cmp::Reverse(heirs.len()));
 
     let height = geometry.height.next_multiple_of(UNIT);
     let slabs: Vec<Range<usize>> = (0..height).step_by(SLAB).map(|top| top..height.min(top + SLAB)).collect();
