@@ -32,14 +32,15 @@ const LAG: usize = 2;
 const REHEARSED: usize = 6;
 /// So many bands keep a large machine busy by themselves, and are searched with their true odds.
 const ENOUGH_BANDS: usize = 12;
-/// A frame whose references are this near has at least eight others to run beside it.
-const NEAR: i32 = 2;
+/// In a cheap frame of fewer pixels, setting up each row would show in the time.
+const SMALL: usize = 500_000;
 
 /// Whether a frame with so many bands gains by it. Copies reach all over a band, and rule it out.
 pub(super) fn suits(frame: &FrameSetup, bands: usize) -> bool {
-    let has_company = frame.is_between() && frame.distances[1] <= NEAR;
-    let is_wide = frame.file.geometry.width > LAG * UNIT;
-    is_wide && bands < ENOUGH_BANDS && !has_company && !frame.header.screen
+    let geometry = &frame.file.geometry;
+    // Half of a video's frames lie right before a reference. They cost least, and have each other for company.
+    let is_slight = frame.is_between() && frame.distances[1] == 1 && geometry.pixels() < SMALL;
+    geometry.width > LAG * UNIT && bands < ENOUGH_BANDS && !is_slight && !frame.header.screen
 }
 
 /// Codes a band as [`Band::paint`] would.

@@ -117,7 +117,8 @@ pub(in crate::encode::adaptive) fn forecast(
         .map(|own| (own, links.iter().filter(|(_, references)| references.contains(&own)).copied().collect()))
         .collect();
     jobs.retain(|(_, heirs)| !heirs.is_empty());
-    jobs.iter_mut().for_each(|(own, heirs)| sort_by_key(heirs, |&(heir, _)| heir.abs_diff(*own)));
+    jobs.iter_mut()
+        .for_each(|(own, heirs)| sort_by_key(heirs, |&(heir, _)| (heir > *own, heir.abs_diff(*own))));
     sort_by_key(&mut jobs, |(_, heirs)| std::cmp::Reverse(heirs.len()));
 
     let height = geometry.height.next_multiple_of(UNIT);
@@ -126,25 +127,27 @@ pub(in crate::encode::adaptive) fn forecast(
         let (source, mut backwards) = (load(*own), Vec::new());
         let blank = |slab| (*own > 0).then(|| Heirs::new(file.cpu, &geometry, &source, slab, step));
         let mut all_heirs: Vec<Option<Heirs>> = slabs.iter().map(blank).collect();
-        for side in 0..2 {
-            let mut nearer: Option<(Vec<Flow>, usize)> = None;
-            for &(heir, references) in heirs.iter().filter(|&(heir, _)| usize::from(heir > own) == side) {
-                let (other, distance) = (load(heir), heir.abs_diff(*own));
-                let share = if references[0] == references[1] { 1.0 } else { 0.5 };
-                let flows = tasks::map(all_heirs.iter_mut().enumerate(), |(slab, all)| {
-                    let expected = nearer
-                        .as_ref()
-                        .map(|(flows, from)| (&flows[slab], [distance as isize, *from as isize]));
-                    let flow = Flow::new(file.cpu, [&source, &other], &slabs[slab], expected);
-                    all.iter_mut().for_each(|all| all.add(side, (&other, &flow, distance), share));
-                    flow
-                });
-                backwards.extend(
-                    (heir <= last)
-                        .then(|| (heir, usize::from(references[0] != *own), Flow::reversed(&flows))),
-                );
-                nearer = Some((flows, distance));
-            }
+        let (mut coming, mut nearer) = (Some(load(heirs[0].0)), None::<(Vec<Flow>, usize)>);
+        for (number, &(heir, references)) in heirs.iter().enumerate() {
+            let Some(other) = coming.take() else { break };
+            let (side, distance) = (usize::from(heir > *own), heir.abs_diff(*own));
+            let share = if references[0] == references[1] { 1.0 } else { 0.5 };
+            let expected = nearer.filter(|&(_, near)| (near > *own) == (heir > *own));
+            let compare = |(slab, all): (usize, &mut Option<Heirs>)| {
+                let distances = |near: usize| [distance, near.abs_diff(*own)].map(usize::cast_signed);
+                let expected = expected.as_ref().map(|(flows, near)| (&flows[slab], distances(*near)));
+                let flow = Flow::new(file.cpu, [&source, &other], &slabs[slab], expected);
+                all.iter_mut().for_each(|all| all.add(side, (&other, &flow, distance), share));
+                flow
+            };
+            let mut flows = Vec::new();
+            tasks::join(&mut || flows = tasks::map(all_heirs.iter_mut().enumerate(), compare), &mut || {
+                coming = heirs.get(number + 1).map(|&(next, _)| load(next));
+            });
+            backwards.extend(
+                (heir <= last).then(|| (heir, usize::from(references[0] != *own), Flow::reversed(&flows))),
+            );
+            nearer = Some((flows, heir));
         }
         all_heirs.iter_mut().flatten().filter(|_| *own == last && goes_on).for_each(Heirs::add_successor);
         let all_heirs: Option<Vec<Heirs>> = all_heirs.into_iter().collect();
