@@ -94,7 +94,7 @@ def main() -> None:
     settings = {"jpegli": (35, 65, 82, 91), "JPEG XL": (5, 3.2, 2, 1.2), "AVIF": (40, 55, 68, 80)}
     peers = {name: curve(partial(peer, name), values) for name, values in settings.items()}
     print("| Effort | Against |", " | ".join(RANGES), "|\n|---|---|---:|---:|---:|")
-    for effort in ("fast", "quick", "normal", "best"):
+    for effort in ("fast", "normal", "best"):
         own = curve(partial(ours, effort), (40, 65, 82, 91))
         for name, anchor in peers.items():
             print(f"| `{effort}` | {name} | {bd_rates(own, anchor)} |", flush=True)
