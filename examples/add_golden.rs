@@ -53,7 +53,33 @@ fn main() -> Outcome {
     add_screens()?;
     add_secondary()?;
     add_learned()?;
-    add_motion()
+    add_motion()?;
+    add_compact_matrices()
+}
+
+/// Every form that a matrix can travel in. The other cases with a user's matrix are from before them.
+fn add_compact_matrices() -> Outcome {
+    let cases = Cases { prefix: "compact".to_owned(), encoder: encoder(Effort::Fast, 3.0) };
+    let source = [picture(70, 45, PixelFormat::GREY8)];
+    for (name, spec, side) in [
+        ("values", "custom:1,3,6,10", 8),
+        ("values-64", "values((2*k+1)^0.8)", 64),
+        ("values-odd", "values(k^2+1)", 5),
+        ("values-unlike", "values(10^(9*k-200))", 15),
+        ("values-close", "values(1+k*1e-11)", 12),
+        ("nodes", "nodes(k^2-9, 1+k/n)", 24),
+        ("table-listed", "rdct", 8),
+        ("table-odd", "graph:1,2,3,4,4,3,2,1", 9),
+    ] {
+        cases.add(
+            name,
+            &cases.encoder.clone().transform(spec.parse()?).block(BlockSize::new(side)?),
+            &source,
+        )?;
+    }
+    let set = encoder(Effort::Normal, 14.0).transform("dct+values(k+0.4)+charlier:n/2".parse()?);
+    cases.add("set", &set.clone().block(BlockSize::AUTO), &[picture(140, 90, PixelFormat::RGB8)])?;
+    cases.add("video", &set.tune(Tune::Perceptual), &pan(45, 29, 3))
 }
 
 /// Leading frames, optical flow and warps. The other cases of video may be from before them.

@@ -53,9 +53,9 @@ pub use dsp::workloads;
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub use encode::adaptive::{ablation, forced, lessons};
-pub use encode::{Effort, Encoder, Target, Tune, VideoEncoder};
+pub use encode::{Effort, Encoder, Rounding, Target, Tune, VideoEncoder};
 pub use error::{Error, ErrorKind, Remedy, Result};
-pub use format::{BlockSize, Chroma, MappedBlock, Quant, Statistics, Step};
+pub use format::{BlockSize, Chroma, MappedBlock, Overhead, Quant, Statistics, Step};
 pub use limits::Limits;
 pub use picture::{Description, Layout, Metadata, Picture, PixelFormat, Samples, Tag};
 #[cfg(feature = "internals")]

@@ -1,11 +1,16 @@
-//! SPECs and sets of them. Every matrix that claims to be orthogonal, as all but `sdct` do, must be orthonormal.
+//! SPECs, sets of them, and the ranges of sweeps.
+//! Every matrix that claims to be orthogonal, as all but `sdct` do, must be orthonormal.
 
 #![no_main]
 
 use orthocodec::Limits;
+use orthocodec::lab::Parameter;
 use orthocodec::matrix::Transform;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
+    if let Ok(parameter) = text.parse::<Parameter>() {
+        assert!((1..=Parameter::MOST_CURVES).contains(&parameter.values().len()));
+    }
     // Files are the table target's job, and a made-up path must not be opened.
     if text.to_ascii_lowercase().contains("file") {
         return;

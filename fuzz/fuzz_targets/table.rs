@@ -1,12 +1,12 @@
-//! Tables of numbers, and the matrix files that `file:PATH` reads: tables again, or JSON.
-//! Also the results of a comparison, which must read back as they are written.
+//! Tables of numbers, and the matrix files that `file:PATH` reads: tables again, `.npy` or JSON.
+//! Also the results of a comparison, which must read back as they are written, and be shown.
 
 #![no_main]
 
 use std::io::Write;
 
 use orthocodec::Limits;
-use orthocodec::lab::Study;
+use orthocodec::lab::{Metric, Study};
 use orthocodec::matrix::{Table, Transform};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
@@ -14,13 +14,19 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if study.read_csv(bytes).is_ok() {
         again.read_csv(study.to_csv().unwrap().as_slice()).unwrap();
         assert_eq!(again.len(), study.len());
+        // A ranking generates the matrices that it names, at up to 64 rows, and opens their files.
+        if !String::from_utf8_lossy(&study.to_csv().unwrap()).to_lowercase().contains("file")
+            && let Ok(ranking) = study.rank(Metric::Psnr)
+        {
+            let _ = (ranking.to_string(), ranking.to_json(), ranking.to_svg());
+        }
     }
     let table = Table::read(bytes, &Limits::default());
     if let Ok(table) = &table {
         assert!(table.rows() > 0 && table.numbers().len() == table.rows() * table.columns());
         assert!(table.numbers().iter().all(|number| number.is_finite()));
     }
-    if table.is_ok() || bytes.starts_with(b"{") {
+    if table.is_ok() || matches!(bytes, [b'{' | 0x93, ..]) {
         let mut file = tempfile::NamedTempFile::new().unwrap();
         file.write_all(bytes).unwrap();
         let mut limits = Limits::default();

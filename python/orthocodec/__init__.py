@@ -7,7 +7,7 @@ an array of generating values, a square matrix, or the result of `approximate` o
 from ._coding import decode, encode, metrics
 from ._matrices import Approximation, analyze, approximate, matrix, program
 from ._native import VERSION, FormatError, LimitError
-from ._studies import Comparison, Learned, compare, learn
+from ._studies import Comparison, Learned, compare, learn, report
 
 __version__ = VERSION
 
@@ -26,4 +26,5 @@ __all__ = [
     "matrix",
     "metrics",
     "program",
+    "report",
 ]

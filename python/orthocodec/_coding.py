@@ -19,6 +19,7 @@ def encode(
     block: int | str | None = None,
     effort: str | None = None,
     quant: str | os.PathLike[str] | None = None,
+    rounding: float | None = None,
     chroma: int | str | None = None,
     tune: str | None = None,
     keyint: int | None = None,
@@ -30,6 +31,7 @@ def encode(
     size: int | None = None,
     bitrate: int | None = None,
     lossless: bool = False,
+    depth: int | None = None,
     frame_rate: float | Fraction = FRAME_RATE,
     icc_profile: bytes | None = None,
     exif: bytes | None = None,
@@ -44,7 +46,7 @@ def encode(
     pictures, or an array of four dimensions.
 
     Give at most one target: `quality`, `step`, `psnr`, `ssimulacra2`, `size` in bytes, `bitrate` in bits
-    per second, or `lossless`.
+    per second, or `lossless`. `depth` says that samples of uint16 use only so many of their low bits.
     """
     if quality is not None and not 1 <= quality <= 100:
         raise ValueError(f"the quality must be from 1 to 100, not {quality}")
@@ -53,6 +55,8 @@ def encode(
         "block": block,
         "effort": effort,
         "quant": quant,
+        "rounding": rounding,
+        "depth": depth,
         "chroma": chroma,
         "tune": tune,
         "keyint": keyint,
@@ -101,6 +105,7 @@ def metrics(
     b: Pixels,
     *,
     ssimulacra2: bool | None = None,
+    depth: int | None = None,
     max_pixels: int = MAX_PIXELS,
     threads: int | None = None,
     quiet: bool = False,
@@ -108,12 +113,11 @@ def metrics(
     """The `psnr`, `ssim`, `ms_ssim` and `ssimulacra2` of `b` against the original `a`.
 
     A measure is None if the pictures are too small for it. SSIMULACRA 2 is slow, so by default it is
-    measured for pictures and not for videos.
+    measured for pictures and not for videos. `depth` says that samples of uint16 use only so many bits.
     """
     if is_video(a) != is_video(b):
         raise ValueError("a picture cannot be compared with a video")
     original, other = (video(side if is_video(side) else [side], max_pixels) for side in (a, b))
+    options = {"ssimulacra2": not is_video(a) if ssimulacra2 is None else ssimulacra2, "depth": depth}
     with Job("metrics", threads, quiet) as job:
-        return dict(
-            _native.metrics(original, other, not is_video(a) if ssimulacra2 is None else ssimulacra2, job)
-        )
+        return dict(_native.metrics(original, other, options, job))

@@ -24,6 +24,7 @@ fn encoder(options: &Options) -> PyResult<Encoder> {
         .map_err(exception)?;
     let encoder = given(Encoder::new(), transform, Encoder::transform);
     let encoder = given(encoder, quant, Encoder::quant);
+    let encoder = given(encoder, options.word("rounding")?, Encoder::rounding);
     let encoder = given(encoder, options.word("block")?, Encoder::block);
     let encoder = given(encoder, options.word("effort")?, Encoder::effort);
     let encoder = given(encoder, options.word("chroma")?, Encoder::chroma);
@@ -54,14 +55,15 @@ fn target(options: &Options) -> PyResult<Option<Target>> {
 
 #[pyfunction]
 pub fn encode(picture: Picture, options: Options, job: Job) -> PyResult<Vec<u8>> {
-    let encoder = encoder(&options)?;
-    job.run(move |_| encoder.encode(&picture.0))
+    let (encoder, depth) = (encoder(&options)?, options.word("depth")?);
+    job.run(move |_| encoder.encode(&picture.at_depth(depth)?.0))
 }
 
 #[pyfunction]
 pub fn encode_video(video: Video, options: Options, job: Job) -> PyResult<Vec<u8>> {
-    let encoder = encoder(&options)?;
+    let (encoder, depth) = (encoder(&options)?, options.word("depth")?);
     job.run(move |progress| {
+        let video = video.at_depth(depth)?;
         let report = |(done, frame)| {
             progress.report(done, video.frames.len());
             frame

@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use orthocodec::lab::Source;
-use orthocodec::media::{self, Content, Y4mReader};
+use orthocodec::media::{self, Content, Depth, Y4mReader};
+use orthocodec::{Description, Result};
 use pyo3::prelude::*;
 
 use crate::pictures::{Picture, Video, limits};
@@ -31,12 +32,13 @@ pub struct Inputs {
 /// Inputs in use, and what the user should be warned of.
 pub struct Opener {
     inputs: Inputs,
+    depth: Option<Depth>,
     warnings: Mutex<BTreeSet<String>>,
 }
 
 impl Opener {
-    pub fn new(inputs: Inputs) -> Self {
-        Self { inputs, warnings: Mutex::default() }
+    pub fn new(inputs: Inputs, depth: Option<Depth>) -> Self {
+        Self { inputs, depth, warnings: Mutex::default() }
     }
 
     pub fn names(&self) -> Vec<PathBuf> {
@@ -58,22 +60,45 @@ impl Opener {
         warnings.into_iter().try_for_each(|warning| warn.call1((warning, py.None(), 2)).map(drop))
     }
 
-    fn read(&self, name: &Path) -> orthocodec::Result<Source> {
-        let frames = self.inputs.frames.map_or(usize::MAX, usize::from);
+    fn read(&self, name: &Path) -> Result<Source> {
         match self.inputs.named.get(name).and_then(Option::as_ref) {
-            Some(Held::Picture(picture)) => return Ok(orthocodec::Picture::clone(&picture.0).into()),
-            Some(Held::Video(video)) => {
-                return Source::video(&video.description(), video.pictures().take(frames));
-            }
+            Some(Held::Picture(picture)) => return self.picture(orthocodec::Picture::clone(&picture.0)),
+            Some(Held::Video(video)) => return self.video(video.description(), &mut video.pictures()),
             None => {}
         }
         let (mut file, limits) = (BufReader::new(File::open(name)?), limits(self.inputs.max_pixels));
         if Content::of(file.fill_buf()?) == Content::Y4m {
-            let video = Y4mReader::new(file, &limits)?;
-            return Source::video(&video.description().clone(), video.take(frames));
+            let mut video = Y4mReader::new(file, &limits)?;
+            return self.video(video.description().clone(), &mut video);
         }
         let loaded = media::read(file, &limits)?;
         loaded.warnings.iter().for_each(|warning| self.warn(format!("{}: {warning}", name.display())));
-        Ok(loaded.picture.into())
+        self.picture(loaded.picture)
+    }
+
+    fn picture(&self, picture: orthocodec::Picture) -> Result<Source> {
+        self.warn_if_narrow(Depth::in_use(&picture));
+        Ok(self.depth.map_or(Depth::new(16), Ok)?.apply(picture)?.into())
+    }
+
+    fn video(
+        &self,
+        description: Description,
+        frames: &mut dyn Iterator<Item = Result<orthocodec::Picture>>,
+    ) -> Result<Source> {
+        let (depth, mut used) = (self.depth.map_or(Depth::new(16), Ok)?, None);
+        let frames = frames
+            .take(self.inputs.frames.map_or(usize::MAX, usize::from))
+            .map(|frame| depth.apply(frame.inspect(|frame| used = used.max(Depth::in_use(frame)))?));
+        Source::video(&depth.describe(description)?, frames).inspect(|_| self.warn_if_narrow(used))
+    }
+
+    fn warn_if_narrow(&self, used: Option<Depth>) {
+        if let Some(used) = used.filter(|used| used.is_narrow() && self.depth.is_none()) {
+            self.warn(format!(
+                "an input's range is narrow: its samples fit in {used} bits, but steps and PSNR are on the scale \
+                 of 16; if that is their real depth, give depth={used}"
+            ));
+        }
     }
 }

@@ -23,7 +23,7 @@ mod _native {
     #[pymodule_export]
     use super::pictures::Picture;
     #[pymodule_export]
-    use super::studies::{compare, learn, metrics};
+    use super::studies::{check_plot_path, compare, learn, metrics, report};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use numpy::{Element, IntoPyArray, PyArrayMethods, PyReadonlyArray3};
+use orthocodec::media::Depth;
 use orthocodec::{Description, Layout, Limits, Metadata, PixelFormat, Samples, Tag};
 use pyo3::exceptions::PyMemoryError;
 use pyo3::prelude::*;
@@ -40,6 +41,14 @@ impl Picture {
     }
 }
 
+impl Picture {
+    /// With the option `depth`, if it was given.
+    pub fn at_depth(self, depth: Option<Depth>) -> orthocodec::Result<Self> {
+        let Some(depth) = depth else { return Ok(self) };
+        Ok(Self(Arc::new(depth.apply(Arc::unwrap_or_clone(self.0))?)))
+    }
+}
+
 fn copy<T: Element + Copy>(array: &PyReadonlyArray3<T>) -> PyResult<Vec<T>> {
     let (samples, mut copy) = (array.as_slice()?, Vec::new());
     copy.try_reserve_exact(samples.len()).map_err(|error| PyMemoryError::new_err(error.to_string()))?;
@@ -65,6 +74,11 @@ pub struct Video {
 }
 
 impl Video {
+    pub fn at_depth(self, depth: Option<Depth>) -> orthocodec::Result<Self> {
+        let frames = self.frames.into_iter().map(|frame| frame.at_depth(depth));
+        Ok(Self { frames: frames.collect::<orthocodec::Result<_>>()?, ..self })
+    }
+
     pub fn description(&self) -> Description {
         let still = self.frames.first().map(|first| Description::of(&first.0));
         still.unwrap_or(Description::new(0, 0, PixelFormat::GREY8)).with_frame_rate(self.rate.0, self.rate.1)

@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use orthocodec::lab::{Candidate, Learner, Metric, Quality, Ranking, Study, Sweep};
+use orthocodec::lab::{self, Candidate, Learner, Lineup, Metric, Quality, Ranking, Study, Sweep};
 use orthocodec::matrix::Spec;
+use orthocodec::media::Depth;
 use pyo3::prelude::*;
 
-use crate::errors::exception;
+use crate::errors::{FormatError, exception};
 use crate::inputs::{Inputs, Opener};
 use crate::job::Job;
 use crate::matrices::Transform;
@@ -17,14 +18,11 @@ use crate::pictures::Video;
 
 /// A picture comes as a video of one frame.
 #[pyfunction]
-pub fn metrics(
-    a: Video,
-    b: Video,
-    ssimulacra2: bool,
-    job: Job,
-) -> PyResult<[(&'static str, Option<f64>); 4]> {
-    let metric = if ssimulacra2 { Metric::Ssimulacra2 } else { Metric::Psnr };
+pub fn metrics(a: Video, b: Video, options: Options, job: Job) -> PyResult<[(&'static str, Option<f64>); 4]> {
+    let depth = options.word("depth")?;
+    let metric = if options.get("ssimulacra2")? { Metric::Ssimulacra2 } else { Metric::Psnr };
     let Quality { psnr, ssim, ms_ssim, ssimulacra2, .. } = job.run(move |progress| {
+        let (a, b) = (a.at_depth(depth)?, b.at_depth(depth)?);
         if let ([a], [b]) = (&a.frames[..], &b.frames[..]) {
             return Quality::measure(&a.0, &b.0, metric);
         }
@@ -34,38 +32,38 @@ pub fn metrics(
     Ok([("psnr", Some(psnr)), ("ssim", ssim), ("ms_ssim", ms_ssim), ("ssimulacra2", ssimulacra2)])
 }
 
+/// A transform of `compare`. Text may have a label, and names to sweep.
+#[derive(FromPyObject)]
+enum Entrant {
+    Text(String),
+    Ready(Transform),
+}
+
 /// The curves of `compare`, in the command's order.
-fn candidates(options: &Options, metric: Metric) -> PyResult<Vec<Candidate>> {
-    let (transforms, quant): (Vec<Transform>, PathBuf) = (options.get("transforms")?, options.get("quant")?);
-    let (steps, efforts, tunes) = (options.words("step")?, options.words("effort")?, options.words("tune")?);
+fn candidates(options: &Options, metric: Metric, depth: Option<Depth>) -> PyResult<Vec<Candidate>> {
+    let mut lineup = Lineup::default();
+    for entrant in options.get::<Vec<Entrant>>("transforms")? {
+        match entrant {
+            Entrant::Text(text) => lineup.add(&text),
+            Entrant::Ready(transform) => lineup.add_transform(transform.0),
+        }
+    }
+    (lineup.parameters, lineup.blocks) = (options.words("sweep")?, options.words("block")?);
+    (lineup.efforts, lineup.tunes) = (options.words("effort")?, options.words("tune")?);
+    (lineup.quants, lineup.roundings) = (options.get("quant")?, options.words("rounding")?);
+    (lineup.chroma, lineup.steps) = (options.word("chroma")?.unwrap_or_default(), options.words("step")?);
+    lineup.depth = depth;
     let (keep, peers): (Vec<usize>, Vec<String>) = (options.get("keep")?, options.get("peer")?);
-    let (chroma, blocks) = (options.word("chroma")?.unwrap_or_default(), options.words("block")?);
-    let blocks = if blocks.is_empty() { vec![None] } else { blocks.into_iter().map(Some).collect() };
     let all = || {
-        let (mut candidates, mut zonal) = (Vec::new(), Vec::new());
-        for Transform(transform) in &transforms {
-            for &block in &blocks {
-                if !keep.is_empty() {
-                    zonal.push(Candidate::zonal(transform, block, &keep)?);
-                }
-                for &effort in &efforts {
-                    let candidate = Candidate::new(transform, block, effort)?
-                        .quant(&quant)?
-                        .chroma(chroma)?
-                        .steps(&steps);
-                    for &tune in &tunes {
-                        candidates.push(candidate.clone().tune(tune)?);
-                    }
-                }
-            }
-        }
-        for peer in &peers {
-            candidates.push(Candidate::peer_in_study(peer, chroma, &tunes, metric)?);
-        }
-        candidates.extend(zonal);
-        Ok(candidates)
+        let peers = peers.iter().map(|peer| lineup.peer(peer, metric));
+        Ok([lineup.coded()?, peers.collect::<orthocodec::Result<_>>()?, lineup.zonal(&keep)?].concat())
     };
     all().map_err(exception)
+}
+
+#[pyfunction]
+pub fn check_plot_path(path: PathBuf) -> PyResult<()> {
+    lab::check_plot_path(&path).map_err(exception)
 }
 
 /// Text, by the name of the command's option that writes it.
@@ -81,11 +79,58 @@ fn documents(ranking: &Ranking) -> Documents {
     ])
 }
 
+/// How to show a study.
+struct Results {
+    metric: Metric,
+    count_matrix: bool,
+    html: bool,
+}
+
+impl Results {
+    fn new(options: &Options) -> PyResult<Self> {
+        let metric = options.word("metric")?.unwrap_or_default();
+        Ok(Self { metric, count_matrix: options.get("count_matrix")?, html: options.get("html")? })
+    }
+
+    fn show(&self, mut study: Study, opener: &Opener) -> orthocodec::Result<Documents> {
+        study.count_matrices(self.count_matrix);
+        let mut documents = documents(&study.rank(self.metric)?);
+        documents.insert("csv", String::from_utf8_lossy(&study.to_csv()?).into_owned());
+        if self.html {
+            documents.insert("html", study.to_html(self.metric, |name| opener.open(name))?);
+        }
+        Ok(documents)
+    }
+}
+
+/// `tables` are saved results, each after its name. The report's viewer opens their inputs as files.
+#[pyfunction]
+pub fn report(
+    py: Python,
+    tables: Vec<(String, Vec<u8>)>,
+    inputs: Inputs,
+    options: Options,
+    job: Job,
+) -> PyResult<Documents> {
+    let (results, mut study) = (Results::new(&options)?, Study::default());
+    for (name, table) in &tables {
+        study.read_csv(&table[..]).map_err(|error| FormatError::new_err(format!("{name}: {error}")))?;
+    }
+    if let Some(anchor) = options.get::<Option<String>>("anchor")? {
+        study.set_anchor(&anchor).map_err(exception)?;
+    }
+    let opener = Arc::new(Opener::new(inputs, study.depth()));
+    let shared = Arc::clone(&opener);
+    let result = job.run(move |_| results.show(study, &shared));
+    opener.issue_warnings(py).and(result)
+}
+
 #[pyfunction]
 pub fn compare(py: Python, inputs: Inputs, options: Options, job: Job) -> PyResult<Documents> {
-    let (metric, html) = (options.word("metric")?.unwrap_or_default(), options.get("html")?);
-    let opener = Arc::new(Opener::new(inputs));
-    let sweep = Sweep::new(candidates(&options, metric)?, opener.names()).metric(metric);
+    let (results, depth) = (Results::new(&options)?, options.word("depth")?);
+    let opener = Arc::new(Opener::new(inputs, depth));
+    let sweep =
+        Sweep::new(candidates(&options, results.metric, depth)?, opener.names()).metric(results.metric);
     let shared = Arc::clone(&opener);
     let result = job.run(move |progress| {
         let (mut done, total) = (0, sweep.remaining(&Study::default()));
@@ -98,12 +143,7 @@ pub fn compare(py: Python, inputs: Inputs, options: Options, job: Job) -> PyResu
                 progress.report(done, total);
             },
         )?;
-        let mut documents = documents(&study.rank(metric)?);
-        documents.insert("csv", String::from_utf8_lossy(&study.to_csv()?).into_owned());
-        if html {
-            documents.insert("html", study.to_html(metric, |name| shared.open(name))?);
-        }
-        Ok(documents)
+        results.show(study, &shared)
     });
     opener.issue_warnings(py).and(result)
 }
@@ -115,7 +155,7 @@ pub fn learn(py: Python, inputs: Inputs, options: Options, job: Job) -> PyResult
     let learner = given(learner, options.word("space")?, Learner::space);
     let learner = given(learner, options.get("size")?, Learner::size);
     let learner = given(learner, options.word("effort")?, Learner::effort);
-    let opener = Arc::new(Opener::new(inputs));
+    let opener = Arc::new(Opener::new(inputs, options.word("depth")?));
     let shared = Arc::clone(&opener);
     let result = job.run(move |progress| {
         learner.learn(shared.names(), |name| shared.open(name), |done, total| progress.report(done, total))

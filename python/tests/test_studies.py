@@ -1,6 +1,7 @@
 """`compare` and `learn`."""
 
 import importlib
+import math
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -62,3 +63,31 @@ def test_what_is_learned_is_a_spec(photo: NDArray[Any], tmp_path: Path) -> None:
     assert learned.bd_rate is not None and "Fitted to 1 picture" in repr(learned)
     decoded = orthocodec.decode(orthocodec.encode(photo, transform=learned, step=2))
     assert orthocodec.metrics(photo, decoded, ssimulacra2=False)["psnr"] > 45
+
+
+def test_a_sweep_ties_with_its_twin_and_is_ranked_again_without_coding(
+    photo: NDArray[Any], tmp_path: Path
+) -> None:
+    transforms = {"dtt": "dtt", "rows": orthocodec.matrix("dtt"), "mine": "values((2*k+1)^p)"}
+    result = orthocodec.compare(photo, transforms, sweep={"p": [1, 2]}, rounding=0.5, csv=tmp_path / "p.csv")
+    assert [curve["bd_rate"] for curve in result.curves[:3]] == [0, 0, 0]
+    assert [curve["label"] for curve in result.curves[2:]] == ["mine, p=1", "mine, p=2"]
+    assert result.sweeps[0]["best"]["parameters"] == {"p": 1}
+    assert (result.points[-1]["parameters"], result.points[-1]["rounding"]) == ("p=2", 0.5)
+    assert orthocodec.report(result, count_matrix=True).curves[1]["bd_rate"] > 0.1
+    assert orthocodec.report(tmp_path / "p.csv", anchor="mine, p=2").curves[1]["bd_rate"] < 0
+    assert len(orthocodec.compare(photo, "charlier:a", sweep={"a": "1:3:1"}, step=9).curves) == 3
+    with pytest.raises(ValueError, match="SVG"):
+        orthocodec.compare(photo, plot=tmp_path / "p.png")
+
+
+def test_twelve_bits_in_sixteen_are_measured_as_twelve(photo: NDArray[Any]) -> None:
+    wide = photo.astype("uint16") * 16
+    with pytest.warns(UserWarning, match="depth=12"):
+        orthocodec.compare(wide, "dct", step=8)
+    (point,) = orthocodec.compare(wide, "dct", step=8, depth=12).points
+    file = orthocodec.encode(wide, transform="dct", effort="fast", step=8, depth=12)
+    decoded = orthocodec.decode(file)
+    expected = 10 * math.log10(4095**2 / ((wide.astype(float) - decoded) ** 2).mean())
+    assert point["psnr"] == pytest.approx(expected)
+    assert orthocodec.metrics(wide, decoded, depth=12, ssimulacra2=False)["psnr"] == pytest.approx(expected)

@@ -10,7 +10,7 @@ use super::channels::ChannelDecoders;
 use super::fast::FastDecoder;
 use super::runs::Runs;
 use crate::format::{Coder, ContainerReader, Header, StoredRun};
-use crate::{Description, Error, Info, Limits, Picture, Result, Samples};
+use crate::{Description, Error, Info, Limits, Overhead, Picture, Result, Samples};
 
 /// Decodes a picture, or the first frame of a video, within the default [`Limits`].
 ///
@@ -84,6 +84,11 @@ impl<R: Read> Decoder<R> {
     /// What the file holds.
     pub fn description(&self) -> &Description {
         &self.header().description
+    }
+
+    /// What the file spends on its matrices and its metadata.
+    pub fn overhead(&self) -> Overhead {
+        self.runs.container.overhead()
     }
 
     /// Whether to pass over a video's damaged frames, and those predicted from them, rather than
@@ -177,7 +182,7 @@ impl<R: Read> Decoder<R> {
 
     /// Decodes the rest of the file, and says how it was coded.
     pub fn inspect(mut self) -> Result<Info> {
-        let mut info = Info::new(self.header());
+        let mut info = Info::new(self.header(), self.overhead());
         info.statistics.add_bits("header", 8.0 * self.runs.container.position() as f64);
         while let Some(run) = self.decode_run(|coders, run| coders.inspect(run, &mut info.statistics))? {
             self.ready.clear();

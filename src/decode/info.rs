@@ -2,7 +2,7 @@
 
 use crate::format::{Coder, Header, Run};
 use crate::matrix::Transform;
-use crate::{BlockSize, Chroma, Description, Statistics, Step};
+use crate::{BlockSize, Chroma, Description, Overhead, Statistics, Step};
 
 /// How a file was coded, from [`Decoder::inspect`](crate::Decoder::inspect).
 #[derive(Clone, Debug, PartialEq)]
@@ -14,6 +14,8 @@ pub struct Info {
     pub version: u8,
     /// The size of the file.
     pub bytes: u64,
+    /// The part of it that holds matrices and metadata.
+    pub overhead: Overhead,
     /// The number of frames: 1 for a still picture.
     pub frames: u64,
     /// How many of the frames are coded without any other.
@@ -36,16 +38,17 @@ pub struct Info {
 }
 
 impl Info {
-    pub(super) fn new(header: &Header) -> Self {
+    pub(super) fn new(header: &Header, overhead: Overhead) -> Self {
         let is_added = header.tools.secondary && !header.matrices.is_auto();
         Self {
             description: header.description.clone(),
             version: header.tools.version(),
             bytes: 0,
+            overhead,
             frames: 0,
             key_frames: 0,
             coder: header.coder.name(),
-            transform: header.matrices.name().to_owned() + if is_added { Transform::SECONDARY } else { "" },
+            transform: header.matrices.name() + if is_added { Transform::SECONDARY } else { "" },
             block: header.block,
             quant: if header.tools.curves.is_some() {
                 "perceptual".to_owned()

@@ -7,8 +7,8 @@ use crate::format::lossless::Strength;
 use crate::format::{Coder, Header, Matrices, Toolset};
 use crate::matrix::Transform;
 use crate::{
-    BlockSize, Chroma, Description, Effort, Error, Layout, PixelFormat, Quant, Remedy, Result, Step, Target,
-    Tune,
+    BlockSize, Chroma, Description, Effort, Error, Layout, Overhead, PixelFormat, Quant, Remedy, Result,
+    Rounding, Step, Target, Tune,
 };
 
 /// The effort where nothing rules it out.
@@ -36,6 +36,7 @@ pub struct Encoder {
     effort: Option<Effort>,
     pub(super) target: Target,
     quant: Quant,
+    rounding: Option<Rounding>,
     chroma: Chroma,
     tune: Option<Tune>,
     pub(super) keyint: usize,
@@ -53,6 +54,7 @@ impl Default for Encoder {
             effort: None,
             target,
             quant,
+            rounding: None,
             chroma,
             tune,
             keyint: 250,
@@ -81,7 +83,7 @@ impl Encoder {
         Self { block: Some(block), ..self }
     }
 
-    /// The default is `Normal`, or `Fast` for a block size that only it can code.
+    /// The default is `Normal`, or `Fast` for a block size or a [`rounding`](Self::rounding) that only it has.
     #[must_use]
     pub fn effort(self, effort: Effort) -> Self {
         Self { effort: Some(effort), ..self }
@@ -97,6 +99,12 @@ impl Encoder {
     #[must_use]
     pub fn quant(self, quant: Quant) -> Self {
         Self { quant, ..self }
+    }
+
+    /// A plain quantiser, for effort `fast`. The default has dead zones that were fitted to photographs and video.
+    #[must_use]
+    pub fn rounding(self, rounding: Rounding) -> Self {
+        Self { rounding: Some(rounding), ..self }
     }
 
     /// The resolution of an RGB picture's colour. The default is full.
@@ -140,6 +148,11 @@ impl Encoder {
         self.setup(Description::new(1, 1, PixelFormat::RGB8)).map(drop)
     }
 
+    /// What a file of this description would spend on its matrices and its metadata, each to within a byte or two.
+    pub fn overhead(&self, description: &Description) -> Result<Overhead> {
+        Ok(self.setup(description.clone())?.header.overhead(None))
+    }
+
     /// The step, if the target settles it without a search.
     pub(super) fn fixed_step(&self, setup: &Setup) -> Option<Step> {
         match self.target {
@@ -166,6 +179,7 @@ impl Encoder {
                 effort,
                 tune,
                 vision: None,
+                rounding: None,
                 low_delay: self.low_delay,
             });
         }
@@ -180,18 +194,20 @@ impl Encoder {
         });
         // Mixing can take longer than decoding the colours does.
         let mixes_alpha = effort == Effort::Best && description.format.has_alpha();
+        let matrices = Matrices::new(&transform, block, tools.auto_set())?;
         let header = Header {
             tools: Toolset {
                 mixing: mixes_alpha.then_some(Strength::Normal),
                 learned_filter: effort == Effort::Best,
                 secondary: effort != Effort::Fast && transform.has_secondary(),
+                compact_matrices: matrices.wants_compact(),
                 ..tools
             },
             coder: if effort == Effort::Fast { Coder::Fast } else { Coder::Adaptive },
             halved: self.chroma == Chroma::Half && description.format.layout() == Layout::Rgb,
             description,
             block,
-            matrices: Matrices::new(&transform, block, tools.auto_set())?,
+            matrices,
             quant: self.quant.clone(),
         };
         let needs_adaptive = if header.matrices.most_members() > 1 {
@@ -207,7 +223,15 @@ impl Encoder {
             ))
             .with_remedy(Remedy::HigherEffort));
         }
-        Ok(Setup { header, transform, effort, tune, vision, low_delay: self.low_delay })
+        Ok(Setup {
+            header,
+            transform,
+            effort,
+            tune,
+            vision,
+            rounding: self.rounding,
+            low_delay: self.low_delay,
+        })
     }
 
     fn effort_and_block(&self) -> Result<(Effort, BlockSize)> {
@@ -223,8 +247,13 @@ impl Encoder {
             None | Some(BlockSize::AUTO) => own.unwrap_or(BlockSize::AUTO),
             Some(block) => block,
         };
-        match self.effort.unwrap_or(if block.suits_adaptive() { DEFAULT_EFFORT } else { Effort::Fast }) {
+        let needs_fast = !block.suits_adaptive() || self.rounding.is_some();
+        match self.effort.unwrap_or(if needs_fast { Effort::Fast } else { DEFAULT_EFFORT }) {
             Effort::Fast => Ok((Effort::Fast, if block == BlockSize::AUTO { eight } else { block })),
+            effort if self.rounding.is_some() => {
+                Err(Error::parameter(format!("effort {effort} chooses its levels, and takes no rounding"))
+                    .with_remedy(Remedy::FastEffort))
+            }
             effort if block.suits_adaptive() => Ok((effort, block)),
             effort => Err(Error::parameter(format!("effort {effort} codes blocks of {SIDES}, not {block}"))
                 .with_remedy(Remedy::FastEffort)),

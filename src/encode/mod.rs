@@ -24,5 +24,5 @@ mod vision;
 
 pub use encoder::Encoder;
 pub(crate) use run_encoder::{RunEncoder, Setup};
-pub use settings::{Effort, Target, Tune};
+pub use settings::{Effort, Rounding, Target, Tune};
 pub use video::VideoEncoder;

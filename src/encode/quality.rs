@@ -71,7 +71,7 @@ pub(super) fn step_for_quality(quality: u8, setup: &Setup) -> Step {
 /// A quality's step for one picture, or `None` if only a lossless file would do.
 pub(super) fn step_for_picture(quality: u8, setup: &Setup, picture: &Picture) -> Result<Option<Step>> {
     let step = step_for_quality(quality, setup);
-    Ok(match range::unused_bits(picture) {
+    Ok(match picture.unused_bits() {
         unused if unused > range::MOST_UNUSED && setup.transform.is_auto() => None,
         // Such a picture would seem blank to the trial that evens steps out.
         unused @ 1.. => Some(range::narrowed(step, unused)),

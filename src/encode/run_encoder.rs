@@ -4,7 +4,7 @@ use super::adaptive::SCREEN_BAND_PIXELS;
 use super::vision::Vision;
 use crate::format::{Coder, Header};
 use crate::matrix::Transform;
-use crate::{Effort, Picture, Result, Step, Tune};
+use crate::{Effort, Picture, Result, Rounding, Step, Tune};
 
 /// Everything that a coder is told, with every default settled.
 #[derive(Clone, Debug)]
@@ -15,6 +15,8 @@ pub(crate) struct Setup {
     pub tune: Tune,
     /// For the perceptual tuning.
     pub vision: Option<Vision>,
+    /// For a plain quantiser at effort `fast`.
+    pub rounding: Option<Rounding>,
     /// Whether a video's runs are single frames, with none in sight after them.
     pub low_delay: bool,
 }

@@ -1,9 +1,12 @@
 //! What an encoder can be asked for.
 
 use std::cmp::Ordering;
+use std::fmt;
+use std::str::FromStr;
 
-use crate::Step;
 use crate::format::named;
+use crate::matrix::Formula;
+use crate::{Error, Result, Step};
 
 /// How hard the encoder works. A harder effort compares as greater.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -51,6 +54,48 @@ pub enum Tune {
 }
 
 named!(Tune, "the tuning", Psnr => "psnr", Ssim => "ssim", Perceptual => "perceptual");
+
+/// The rounding offset `R` of a plain quantiser, which makes a coefficient `c` the level
+/// `floor(abs(c) / step + R)`. 0.5 rounds to the nearest, and less gives a dead zone.
+///
+/// ```
+/// let rounding: orthocodec::Rounding = "1/4".parse()?;
+/// assert_eq!(rounding.get(), 0.25);
+/// # Ok::<(), orthocodec::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Rounding(f64);
+
+impl Rounding {
+    /// From 0 to below 1.
+    pub fn new(offset: f64) -> Result<Self> {
+        if !(0.0..1.0).contains(&offset) {
+            return Err(Error::parameter(format!("the rounding must be from 0 to below 1, not {offset}")));
+        }
+        Ok(Self(offset.abs()))
+    }
+
+    /// The offset as a number.
+    pub fn get(self) -> f64 {
+        self.0
+    }
+}
+
+impl FromStr for Rounding {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let refusal =
+            |_| Error::parameter(format!("the rounding must be a number such as 0.5, not '{text}'"));
+        Self::new(Formula::constant(text).map_err(refusal)?)
+    }
+}
+
+impl fmt::Display for Rounding {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
 
 /// What settles how much is lost. The default is `Quality(75)`.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -19,8 +19,9 @@ impl Encoder {
     ///
     /// With the transform `auto` and a quality or a step, the file is lossless where that is smaller.
     pub fn encode(&self, picture: &Picture) -> Result<Vec<u8>> {
-        let (setup, glance) =
-            (self.setup(Description::of(picture))?.for_picture(picture), Glance::at(picture));
+        let setup = self.setup(Description::of(picture))?.for_picture(picture);
+        // A named matrix is used whatever the picture shows.
+        let glance = if setup.transform.is_auto() { Glance::at(picture) } else { Glance::default() };
         let setup = if glance.is_partly_drawn() { setup.for_screens() } else { setup };
         let goal = match self.target {
             Target::Psnr(db) => Goal::Psnr(db),

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::chunk::{Chunk, ChunkReader, END_TAG, KEY_TAG, read_varint, write_chunk, write_varint};
 use super::header::MAX_FIELD_BYTES;
 use super::toolset::LATEST_VERSION;
-use super::{Coder, Header, Step};
+use super::{Coder, Header, Overhead, Step};
 use crate::error::{cut_short, damaged, made_by_newer};
 use crate::{Error, Limits, Result};
 
@@ -151,6 +151,7 @@ impl StoredRun {
 pub(crate) struct ContainerReader<R> {
     chunks: ChunkReader<R>,
     header: Header,
+    header_length: u64,
 }
 
 impl<R: Read> ContainerReader<R> {
@@ -171,11 +172,16 @@ impl<R: Read> ContainerReader<R> {
             ),
             _ => Err(damaged("it has no header")),
         })?;
-        Ok(Self { header: Header::read(version, chunk.body(), limits)?, chunks })
+        let header_length = Header::stored_length(chunk.body().len());
+        Ok(Self { header: Header::read(version, chunk.body(), limits)?, header_length, chunks })
     }
 
     pub fn header(&self) -> &Header {
         &self.header
+    }
+
+    pub fn overhead(&self) -> Overhead {
+        self.header.overhead(Some(self.header_length))
     }
 
     /// The bytes read so far.

@@ -36,7 +36,7 @@ impl Coder {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Header {
     pub tools: Toolset,
     pub description: Description,
@@ -94,7 +94,7 @@ impl Header {
             fields.flag(self.halved);
             fields.bits(self.block.get().map_or(0, |size| size - 1), 6);
             self.quant.write(&mut fields);
-            self.matrices.write(&mut fields);
+            self.matrices.write(self.tools, &mut fields);
         }
         metadata::write(&self.description.metadata, &mut fields);
         fields.finish()
@@ -111,7 +111,7 @@ impl Header {
             header.block = BlockSize::new(fields.bits(6)? + 1).unwrap_or(BlockSize::AUTO);
             header.block.sides().into_iter().try_for_each(|size| limits.check_matrix_size(size))?;
             header.quant = Quant::read(fields)?;
-            header.matrices = Matrices::read(fields, header.block, tools.auto_set())?;
+            header.matrices = Matrices::read(fields, header.block, tools)?;
         }
         header.description.metadata = metadata::read(fields, limits)?;
         let suits_coder = match header.coder {

@@ -12,6 +12,7 @@ pub(crate) mod lossless;
 mod matrices;
 mod metadata;
 mod names;
+mod overhead;
 mod quant;
 mod statistics;
 mod step;
@@ -23,6 +24,7 @@ pub(crate) use container::{ContainerReader, ContainerWriter, Item, MAGIC, Run, S
 pub(crate) use header::{Coder, Header};
 pub(crate) use matrices::Matrices;
 pub(crate) use names::named;
+pub use overhead::Overhead;
 pub use quant::Quant;
 pub(crate) use quant::UNIT_WEIGHT;
 pub use statistics::{MappedBlock, Statistics};

@@ -8,8 +8,10 @@ use std::collections::BTreeMap;
 pub struct Statistics {
     /// Bits by syntax element. They add up to the size of the file.
     pub bits: BTreeMap<&'static str, f64>,
-    /// How often each matrix was chosen for a direction of a luma block.
+    /// How often each matrix was chosen for a direction of a luma block that has a residual.
     pub matrices: BTreeMap<String, u64>,
+    /// The number of luma blocks that have no residual, and so use no matrix.
+    pub blocks_without_residual: u64,
     /// The number of luma blocks of each width and height.
     pub sizes: BTreeMap<(usize, usize), u64>,
     /// The luma blocks of the first key frame. Those at the edges may reach outside it.
@@ -18,7 +20,7 @@ pub struct Statistics {
     pub matrix_names: Vec<String>,
 }
 
-/// A transformed block, in pixels.
+/// A block, in pixels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct MappedBlock {
@@ -34,6 +36,8 @@ pub struct MappedBlock {
     pub horizontal: usize,
     /// The matrix down its columns, likewise.
     pub vertical: usize,
+    /// Without a residual it uses no matrix, and those two mean nothing.
+    pub has_residual: bool,
 }
 
 impl Statistics {

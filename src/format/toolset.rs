@@ -12,7 +12,10 @@ use crate::picture::ColourAxes;
 use crate::{Error, Result};
 
 /// The latest version of the format that is read.
-pub(super) const LATEST_VERSION: u8 = 2;
+pub(super) const LATEST_VERSION: u8 = 3;
+
+/// How many tools each version has, from version 1 on.
+const TOOLS_BY_VERSION: [usize; LATEST_VERSION as usize] = [0, 14, 15];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Toolset {
@@ -43,6 +46,8 @@ pub(crate) struct Toolset {
     pub optical_flow: bool,
     /// The adaptive coder's motion may zoom and turn.
     pub warps: bool,
+    /// Matrices may travel as their values or nodes, and their tables use their symmetries.
+    pub compact_matrices: bool,
 }
 
 impl Toolset {
@@ -60,11 +65,13 @@ impl Toolset {
         leading_frames: false,
         optical_flow: false,
         warps: false,
+        compact_matrices: false,
     };
 
     /// The earliest version that can name this set, so that as many decoders as possible read the file.
     pub fn version(self) -> u8 {
-        if self == Self::VERSION_1 { 1 } else { LATEST_VERSION }
+        let needed = self.used().iter().rposition(|&used| used).map_or(0, |last| last + 1);
+        1 + TOOLS_BY_VERSION.partition_point(|&tools| tools < needed) as u8
     }
 
     /// What the transform `auto` stands for.
@@ -73,7 +80,7 @@ impl Toolset {
     }
 
     /// Whether each tool is used, in the order of their bits.
-    fn used(self) -> [bool; 14] {
+    fn used(self) -> [bool; 15] {
         [
             self.bands.is_some(),
             self.axes.is_some(),
@@ -89,6 +96,7 @@ impl Toolset {
             self.leading_frames,
             self.optical_flow,
             self.warps,
+            self.compact_matrices,
         ]
     }
 
@@ -114,11 +122,11 @@ impl Toolset {
             return Ok(Self::VERSION_1);
         }
         let mask = fields.number()?;
-        if mask >> Self::VERSION_1.used().len() != 0 {
+        if mask >> TOOLS_BY_VERSION[usize::from(version) - 1] != 0 {
             return Err(made_by_newer(format!("it uses coding tool {}", mask.ilog2())));
         }
-        if mask == 0 {
-            return Err(Error::format("the header of a file of version 2 names no tool"));
+        if mask >> TOOLS_BY_VERSION[usize::from(version) - 2] == 0 {
+            return Err(Error::format(format!("the header names no tool of its version, {version}")));
         }
         let uses = |bit: usize| mask >> bit & 1 == 1;
         Ok(Self {
@@ -135,6 +143,7 @@ impl Toolset {
             leading_frames: uses(11),
             optical_flow: uses(12),
             warps: uses(13),
+            compact_matrices: uses(14),
         })
     }
 }

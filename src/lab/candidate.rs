@@ -8,14 +8,15 @@ use std::time::{Duration, Instant};
 use super::metric::Metric;
 use super::peer::Peer;
 use super::quality::Quality;
+use super::ranking::uncounted;
 use super::source::{Content, Source, no_limits};
 use super::study::{Setup, path_as_text};
 use super::zonal::truncate;
 use crate::matrix::{Matrix, Transform};
 use crate::order::sort_by;
 use crate::{
-    BlockSize, Chroma, Decoder, Description, Effort, Encoder, Error, Picture, PixelFormat, Quant, Result,
-    Step, Target, Tune,
+    BlockSize, Chroma, Decoder, Description, Effort, Encoder, Error, Overhead, Picture, PixelFormat, Quant,
+    Result, Rounding, Step, Target, Tune,
 };
 
 /// On photographs at effort `fast`, these span about 28 to 44 dB.
@@ -51,6 +52,8 @@ enum Engine {
 /// The outcome of encoding and decoding once.
 pub(super) struct Trip {
     pub bytes: u64,
+    /// A peer has none.
+    pub overhead: Overhead,
     pub quality: Quality,
     /// What came back, unless it is a video.
     pub picture: Option<Picture>,
@@ -145,6 +148,16 @@ impl Candidate {
         self.adjust(|setup| setup.quant = path_as_text(name), |encoder| encoder.quant(quant))
     }
 
+    /// Sets a plain quantiser, at effort `fast`. This leaves a peer or a zonal test as it is.
+    pub fn rounding(self, rounding: Rounding) -> Result<Self> {
+        self.adjust(|setup| setup.rounding = rounding.to_string(), |encoder| encoder.rounding(rounding))
+    }
+
+    /// The files that its matrices were read from.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.transform.iter().flat_map(Transform::files)
+    }
+
     /// Sets the resolution of colour. A peer follows if it can.
     pub fn chroma(self, chroma: Chroma) -> Result<Self> {
         if let Engine::Peer(peer) = &self.engine {
@@ -206,7 +219,7 @@ impl Candidate {
                 .chroma(setup.chroma.parse()?)?
                 .tune(setup.tune.parse()?)?;
         }
-        Ok(own)
+        if setup.rounding.is_empty() { Ok(own) } else { own.rounding(setup.rounding.parse()?) }
     }
 
     pub(super) fn round_trip(&self, source: &Source, step: f64, metric: Metric) -> Result<Trip> {
@@ -220,7 +233,13 @@ impl Candidate {
     }
 
     /// Bisects for the trip whose file is nearest to `bytes`, and is content with 0.5%.
-    pub(super) fn round_trip_of_size(&self, source: &Source, bytes: u64) -> Result<Trip> {
+    pub(super) fn round_trip_of_size(
+        &self,
+        source: &Source,
+        bytes: u64,
+        counts_matrices: bool,
+    ) -> Result<Trip> {
+        let size = |trip: &Trip| trip.bytes - uncounted(trip.overhead, counts_matrices);
         let (mut large, mut small) = match &self.engine {
             Engine::Peer(peer) => peer.tool.extremes,
             _ => (Step::MIN.get(), Step::MAX.get()),
@@ -231,8 +250,8 @@ impl Candidate {
         };
         let mut step = between(large, small);
         let mut best = self.round_trip(source, step, Metric::Psnr)?;
-        let mut last = best.bytes;
-        while best.bytes.abs_diff(bytes) > bytes / 200 {
+        let mut last = size(&best);
+        while size(&best).abs_diff(bytes) > bytes / 200 {
             if last > bytes {
                 large = step;
             } else {
@@ -243,8 +262,8 @@ impl Candidate {
                 break;
             }
             let trip = self.round_trip(source, step, Metric::Psnr)?;
-            last = trip.bytes;
-            if last.abs_diff(bytes) < best.bytes.abs_diff(bytes) {
+            last = size(&trip);
+            if last.abs_diff(bytes) < size(&best).abs_diff(bytes) {
                 best = trip;
             }
         }
@@ -255,7 +274,14 @@ impl Candidate {
 fn zonal_trip(matrix: &Matrix, keep: usize, source: &Source, metric: Metric) -> Result<Trip> {
     let rebuilt = source.frames()?.map(|frame| truncate(&frame?, matrix, keep));
     let quality = Quality::measure_videos(source.frames()?, rebuilt, metric)?;
-    Ok(Trip { bytes: 0, quality, picture: None, encoding: Duration::ZERO, decoding: Duration::ZERO })
+    Ok(Trip {
+        bytes: 0,
+        overhead: Overhead::default(),
+        quality,
+        picture: None,
+        encoding: Duration::ZERO,
+        decoding: Duration::ZERO,
+    })
 }
 
 fn own_round_trip(encoder: &Encoder, source: &Source, metric: Metric) -> Result<Trip> {
@@ -264,11 +290,12 @@ fn own_round_trip(encoder: &Encoder, source: &Source, metric: Metric) -> Result<
         Content::Picture(original) => {
             let file = encoder.encode(original)?;
             let encoding = start.elapsed();
-            let picture = Decoder::with_limits(&file[..], &no_limits())?.next_frame()?;
-            let picture = picture.ok_or_else(|| Error::format("the file holds no picture"))?;
+            let mut decoder = Decoder::with_limits(&file[..], &no_limits())?;
+            let picture = decoder.next_frame()?.ok_or_else(|| Error::format("the file holds no picture"))?;
             let decoding = start.elapsed() - encoding;
             let quality = Quality::measure(original, &picture, metric)?;
-            Ok(Trip { bytes: file.len() as u64, quality, picture: Some(picture), encoding, decoding })
+            let (bytes, overhead) = (file.len() as u64, decoder.overhead());
+            Ok(Trip { bytes, overhead, quality, picture: Some(picture), encoding, decoding })
         }
         Content::Clip(clip) => {
             let mut file = tempfile::tempfile()?;
@@ -276,6 +303,7 @@ fn own_round_trip(encoder: &Encoder, source: &Source, metric: Metric) -> Result<
             let (encoding, bytes) = (start.elapsed(), file.stream_position()?);
             file.rewind()?;
             let mut decoder = Decoder::with_limits(BufReader::new(file), &no_limits())?;
+            let overhead = decoder.overhead();
             let mut decoding = Duration::ZERO;
             let decoded = std::iter::from_fn(|| {
                 let start = Instant::now();
@@ -284,7 +312,7 @@ fn own_round_trip(encoder: &Encoder, source: &Source, metric: Metric) -> Result<
                 frame
             });
             let quality = Quality::measure_videos(clip.frames()?, decoded, metric)?;
-            Ok(Trip { bytes, quality, picture: None, encoding, decoding })
+            Ok(Trip { bytes, overhead, quality, picture: None, encoding, decoding })
         }
     }
 }

@@ -1,45 +1,59 @@
 //! One colour channel of a picture, whatever its layout and depth.
 
+use std::ops::Range;
+
+use crate::dsp::cpu::{Cpu, on_cpu};
 use crate::{Picture, Samples};
 
-pub(super) struct Channel {
+/// Reads a channel's rows, scaled up to a peak.
+pub(super) struct Channel<'a> {
+    picture: &'a Picture,
     pub width: usize,
+    pub height: usize,
     pub peak: u16,
-    pub samples: Vec<u16>,
+    /// Its first sample among the picture's, and the distance to the next.
+    pub start: usize,
+    pub stride: usize,
 }
 
-impl Channel {
-    /// Channel `index`, scaled up to `peak`. Every channel of a grey picture is its only one.
-    pub fn of(picture: &Picture, index: usize, peak: u16) -> Self {
-        let (format, pixels) = (picture.format(), picture.width() * picture.height());
-        let (chroma_width, chroma_height) = format.chroma_size(picture.width(), picture.height());
-        let chroma = chroma_width * chroma_height;
-        let (width, range, stride, offset) = match (format.layout().is_yuv(), index) {
-            (true, 0) => (picture.width(), 0..pixels, 1, 0),
-            (true, _) => (chroma_width, pixels + (index - 1) * chroma..pixels + index * chroma, 1, 0),
-            (false, _) => {
-                let channels = format.channels();
-                (picture.width(), 0..pixels * channels, channels, index.min(format.colour_channels() - 1))
-            }
+impl<'a> Channel<'a> {
+    /// Every channel of a grey picture is its only one.
+    pub fn of(picture: &'a Picture, index: usize, peak: u16) -> Self {
+        let (format, size) = (picture.format(), (picture.width(), picture.height()));
+        let chroma = format.chroma_size(size.0, size.1);
+        let ((width, height), start, stride) = match (format.layout().is_yuv(), index) {
+            (true, 0) => (size, 0, 1),
+            (true, _) => (chroma, size.0 * size.1 + (index - 1) * chroma.0 * chroma.1, 1),
+            (false, _) => (size, index.min(format.colour_channels() - 1), format.channels()),
         };
-        let mut samples: Vec<u16> = match picture.samples() {
-            Samples::U8(bytes) => {
-                bytes[range].chunks_exact(stride).map(|pixel| pixel[offset].into()).collect()
-            }
-            Samples::U16(words) => words[range].chunks_exact(stride).map(|pixel| pixel[offset]).collect(),
-        };
-        if peak != format.peak() {
-            let (from, to) = (u32::from(format.peak()), u32::from(peak));
+        Self { picture, width, height, peak, start, stride }
+    }
+
+    /// Replaces `samples` with those of some rows.
+    pub fn read(&self, rows: Range<usize>, samples: &mut Vec<u16>) {
+        samples.resize(rows.len() * self.width, 0);
+        let first = self.start + rows.start * self.width * self.stride;
+        match (self.picture.samples(), self.stride) {
+            (Samples::U8(bytes), 1) => gather(&bytes[first..], 1, samples),
+            (Samples::U8(bytes), 3) => on_cpu!(Cpu::current(), gather(&bytes[first..], 3, samples)),
+            (Samples::U8(bytes), stride) => gather(&bytes[first..], stride, samples),
+            (Samples::U16(words), stride) => gather(&words[first..], stride, samples),
+        }
+        let (from, to) = (u32::from(self.picture.format().peak()), u32::from(self.peak));
+        if from != to {
             samples
                 .iter_mut()
                 .for_each(|sample| *sample = ((u32::from(*sample) * to + from / 2) / from) as u16);
         }
-        Self { width, peak, samples }
     }
+}
 
-    /// The samples, from -0.5 to 0.5.
-    pub fn centred(&self) -> Vec<f32> {
-        let scale = 1.0 / f32::from(self.peak);
-        self.samples.iter().map(|&sample| f32::from(sample) * scale - 0.5).collect()
+/// The last pixel may lack the samples after this channel's.
+#[inline(always)]
+fn gather<T: Copy + Into<u16>>(source: &[T], stride: usize, samples: &mut [u16]) {
+    let Some((last, others)) = samples.split_last_mut() else { return };
+    *last = source[others.len() * stride].into();
+    for (sample, pixel) in others.iter_mut().zip(source.chunks_exact(stride)) {
+        *sample = pixel[0].into();
     }
 }

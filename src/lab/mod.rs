@@ -1,7 +1,7 @@
 //! Measuring transforms: metrics, BD-rate, sweeps, learning and reports.
 //!
-//! A [`Sweep`] sends each [`Source`] through each [`Candidate`] and fills a [`Study`], which gives a
-//! [`Ranking`] and a report. [`Quality`] and [`Curve`] measure one pair of pictures or of curves, and a
+//! A [`Sweep`] sends each [`Source`] through each [`Candidate`] of a [`Lineup`] and fills a [`Study`], which gives
+//! a [`Ranking`] and a report. [`Quality`] and [`Curve`] measure one pair of pictures or of curves, a
 //! [`Learner`] fits new matrices, and an [`Approximator`] finds ones of small integers.
 
 mod approximate;
@@ -12,9 +12,12 @@ mod curve;
 #[doc(hidden)]
 pub mod initial_weights;
 mod learn;
+mod lineup;
 mod metric;
+mod parameter;
 mod peer;
 mod peer_tools;
+mod pyramid;
 mod quality;
 #[cfg(feature = "internals")]
 #[doc(hidden)]
@@ -32,10 +35,12 @@ pub use approximate::{Aim, Approximation, Approximator, Proof};
 pub use candidate::Candidate;
 pub use curve::Curve;
 pub use learn::{Learned, Learner, Space};
+pub use lineup::Lineup;
 pub use metric::Metric;
+pub use parameter::Parameter;
 pub use quality::Quality;
 pub use ranking::Ranking;
-pub use report::{basis_picture, block_map, curve_plots, info_text, polynomial_plot};
+pub use report::{basis_picture, block_map, check_plot_path, curve_plots, info_text, polynomial_plot};
 pub use source::Source;
 pub use study::Study;
 pub use sweep::Sweep;

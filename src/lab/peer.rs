@@ -13,7 +13,7 @@ use super::peer_tools::{TOOLS, Tool};
 use super::quality::Quality;
 use super::source::{Content, Source, no_limits};
 use crate::media::{self, Program, Scratch, Y4mReader};
-use crate::{Chroma, Error, Layout, Metadata, Picture, PixelFormat, Result, Samples};
+use crate::{Chroma, Error, Layout, Metadata, Overhead, Picture, PixelFormat, Result, Samples};
 
 #[derive(Clone, Debug)]
 pub(super) struct Peer {
@@ -102,7 +102,7 @@ impl Peer {
                 (Quality::measure_videos(clip.frames()?, decoded, metric)?, None)
             }
         };
-        Ok(Trip { bytes, quality, picture, encoding, decoding })
+        Ok(Trip { bytes, overhead: Overhead::default(), quality, picture, encoding, decoding })
     }
 
     fn write_input(&self, source: &Source, path: &Path) -> Result<()> {

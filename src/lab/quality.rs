@@ -6,13 +6,10 @@ use rayon::prelude::*;
 
 use super::channel::Channel;
 use super::metric::Metric;
-use crate::dsp::cpu::Cpu;
-use crate::dsp::ssim::{WINDOW, similarity};
+use super::pyramid::{self, SMALLEST_MULTISCALE};
+use crate::dsp::ssim::WINDOW;
 use crate::dsp::ssimulacra2;
 use crate::{Error, Layout, Picture, Result, media};
-
-/// The exponents of Wang, Simoncelli and Bovik, from the finest scale to the coarsest.
-const SCALE_WEIGHTS: [f64; 5] = [0.0448, 0.2856, 0.3001, 0.2363, 0.1333];
 
 /// What an exact plane counts for in `(6 Y + U + V) / 8`, unless all three are exact.
 const EXACT_PLANE_PSNR: f64 = 100.0;
@@ -139,7 +136,7 @@ impl fmt::Display for Quality {
             writeln!(f, "PSNR {plane}   {psnr:.4} dB")?;
         }
         for (name, value, least) in
-            [("SSIM", self.ssim, WINDOW), ("MS-SSIM", self.ms_ssim, smallest_multiscale())]
+            [("SSIM", self.ssim, WINDOW), ("MS-SSIM", self.ms_ssim, SMALLEST_MULTISCALE)]
         {
             match value {
                 Some(value) => writeln!(f, "{name:8} {value:<11.6} {channels}")?,
@@ -226,37 +223,15 @@ impl Totals {
         let peak = a.format().peak().max(b.format().peak());
         for index in 0..a.format().colour_channels().max(b.format().colour_channels()) {
             let (a, b) = (Channel::of(a, index, peak), Channel::of(b, index, peak));
-            let square = |(&a, &b): (&u16, &u16)| u64::from(u32::from(a.abs_diff(b)).pow(2));
-            let error: u64 = a.samples.iter().zip(&b.samples).map(square).sum();
+            let found = pyramid::compare([&a, &b], !self.is_psnr_only && (index == 0 || !self.is_yuv));
             self.errors[index].add(
-                error as f64 / (f64::from(peak) * f64::from(peak)),
-                (a.samples.len() - hidden).max(1) as f64,
+                found.squared_error as f64 / (f64::from(peak) * f64::from(peak)),
+                (a.width * a.height - hidden).max(1) as f64,
             );
-            if !self.is_psnr_only && (index == 0 || !self.is_yuv) {
-                self.add_similarity(a.centred(), b.centred(), a.width);
-            }
+            found.ssim.into_iter().for_each(|ssim| self.ssim.add(ssim, 1.0));
+            found.ms_ssim.into_iter().for_each(|ssim| self.ms_ssim.add(ssim, 1.0));
         }
         Ok(())
-    }
-
-    fn add_similarity(&mut self, mut a: Vec<f32>, mut b: Vec<f32>, mut width: usize) {
-        let short_side = width.min(a.len() / width);
-        if short_side < WINDOW {
-            return;
-        }
-        let mut found = similarity(Cpu::current(), &a, &b, width);
-        self.ssim.add(found.ssim, 1.0);
-        if short_side < smallest_multiscale() {
-            return;
-        }
-        let [finer @ .., coarsest] = SCALE_WEIGHTS;
-        let mut product = 1.0;
-        for weight in finer {
-            product *= libm::pow(found.contrast_structure.max(0.0), weight);
-            (a, b, width) = (halve(&a, width), halve(&b, width), width.div_ceil(2));
-            found = similarity(Cpu::current(), &a, &b, width);
-        }
-        self.ms_ssim.add(product * libm::pow(found.ssim.max(0.0), coarsest), 1.0);
     }
 
     fn quality(&self) -> Quality {
@@ -279,11 +254,6 @@ impl Totals {
     }
 }
 
-/// The shortest side whose coarsest scale still holds a window.
-fn smallest_multiscale() -> usize {
-    ((WINDOW - 1) << (SCALE_WEIGHTS.len() - 1)) + 1
-}
-
 fn check_comparable(a: &Picture, b: &Picture) -> Result<()> {
     let interleaved = |picture: &Picture| matches!(picture.format().layout(), Layout::Grey | Layout::Rgb);
     let formats_agree = a.format() == b.format() || (interleaved(a) && interleaved(b));
@@ -293,16 +263,4 @@ fn check_comparable(a: &Picture, b: &Picture) -> Result<()> {
     let describe =
         |picture: &Picture| format!("{} x {} in {}", picture.width(), picture.height(), picture.format());
     Err(Error::format(format!("{} cannot be compared with {}", describe(a), describe(b))))
-}
-
-/// Means of 2 x 2 samples. An odd last row or column is repeated.
-fn halve(plane: &[f32], width: usize) -> Vec<f32> {
-    let mut half = Vec::with_capacity(width.div_ceil(2) * (plane.len() / width).div_ceil(2));
-    for rows in plane.chunks(2 * width) {
-        let ((above, above_last), (below, below_last)) =
-            (rows[..width].as_chunks(), rows[rows.len() - width..].as_chunks());
-        half.extend(above.iter().zip(below).map(|([a, b], [c, d])| (a + b + (c + d)) / 4.0));
-        half.extend(above_last.iter().zip(below_last).map(|(a, c)| (a + c) / 2.0));
-    }
-    half
 }

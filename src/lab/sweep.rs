@@ -13,7 +13,7 @@ use super::candidate::{Candidate, Trip};
 use super::metric::Metric;
 use super::quality::Quality;
 use super::source::{Content, Opener, Source};
-use super::study::{Point, Study, path_as_text};
+use super::study::{Point, Setup, Study, path_as_text};
 use crate::{Error, Result};
 
 /// A comparison to run. The first candidate is the anchor.
@@ -109,7 +109,9 @@ impl Sweep {
 
     /// The number of points that `study` still lacks.
     pub fn remaining(&self, study: &Study) -> usize {
-        self.jobs().filter(|job| !job.is_done(study)).count()
+        let mut study = study.clone();
+        study.arrange(&self.setups());
+        self.jobs().filter(|job| !job.is_done(&study)).count()
     }
 
     /// Measures what `study` lacks, adds it there, and gives the points that belong to this sweep.
@@ -122,9 +124,7 @@ impl Sweep {
         open: impl Fn(&Path) -> Option<Source> + Sync,
         mut done: impl FnMut(&Study, Option<Error>) + Send,
     ) -> Result<Study> {
-        for (position, candidate) in self.candidates.iter().enumerate() {
-            study.reposition(&candidate.setup, position);
-        }
+        study.arrange(&self.setups());
         self.fill(study, &open, &mut done)?;
         let mut own = Study::default();
         for transform in self.candidates.iter().filter_map(|candidate| candidate.transform.as_ref()) {
@@ -174,6 +174,10 @@ impl Sweep {
         Ok(rayon::broadcast(alone).into_iter().collect::<Result<(), _>>().map_err(std::io::Error::other)?)
     }
 
+    fn setups(&self) -> Vec<&Setup> {
+        self.candidates.iter().map(|candidate| &candidate.setup).collect()
+    }
+
     fn jobs(&self) -> impl Iterator<Item = Job<'_>> {
         self.share.clone().map(|number| {
             let (position, step) = self.settings[number % self.settings.len()];
@@ -194,8 +198,10 @@ impl Job<'_> {
     }
 
     fn is_done(&self, study: &Study) -> bool {
-        self.find(study)
-            .is_some_and(|point| !self.metric.is_slow() || self.metric.of(&point.quality).is_some())
+        self.find(study).is_some_and(|point| {
+            let has_metric = !self.metric.is_slow() || self.metric.of(&point.quality).is_some();
+            has_metric && point.lacks_nothing(&self.candidate.setup)
+        })
     }
 
     fn store(&self, study: &mut Study, point: Point) {
@@ -210,6 +216,7 @@ fn point(source: &Source, step: f64, trip: &Trip) -> Point {
     Point {
         step,
         bytes: trip.bytes,
+        overhead: Some(trip.overhead),
         bpp: round(source.bits_per_pixel(trip.bytes), 1e8),
         quality: Quality {
             psnr: round(psnr, 1e6),

@@ -10,19 +10,17 @@ use crate::{Picture, Result, Samples};
 pub(super) fn truncate(picture: &Picture, matrix: &Matrix, keep: usize) -> Result<Picture> {
     let (format, zone) = (picture.format(), zone(matrix.size(), keep));
     let mut samples = picture.samples().clone();
-    let mut plane_start = 0;
+    let mut plane = Vec::new();
     for index in 0..format.colour_channels() {
-        let mut channel = Channel::of(picture, index, format.peak());
-        truncate_channel(&mut channel, matrix, &zone);
-        let (start, stride) =
-            if format.layout().is_yuv() { (plane_start, 1) } else { (index, format.channels()) };
-        for (at, &sample) in channel.samples.iter().enumerate() {
+        let channel = Channel::of(picture, index, format.peak());
+        channel.read(0..channel.height, &mut plane);
+        truncate_channel(&mut plane, &channel, matrix, &zone);
+        for (at, &sample) in (channel.start..).step_by(channel.stride).zip(&plane) {
             match &mut samples {
-                Samples::U8(bytes) => bytes[start + at * stride] = sample as u8,
-                Samples::U16(words) => words[start + at * stride] = sample,
+                Samples::U8(bytes) => bytes[at] = sample as u8,
+                Samples::U16(words) => words[at] = sample,
             }
         }
-        plane_start += channel.samples.len();
     }
     Picture::new(picture.width(), picture.height(), format, samples)
 }
@@ -41,14 +39,14 @@ fn zone(size: usize, keep: usize) -> Vec<usize> {
 }
 
 /// Blocks that reach past an edge repeat its samples.
-fn truncate_channel(channel: &mut Channel, matrix: &Matrix, zone: &[usize]) {
+fn truncate_channel(plane: &mut [u16], channel: &Channel, matrix: &Matrix, zone: &[usize]) {
     let (size, width, peak) = (matrix.size(), channel.width, f64::from(channel.peak));
     let synthesis: Vec<&[f64]> = matrix.synthesis_entries().chunks_exact(size).collect();
     let add =
         |sum: &mut [f64], times: f64, row: &[f64]| sum.iter_mut().zip(row).for_each(|(x, y)| *x += times * y);
     let [mut block, mut rebuilt] = [(); 2].map(|()| vec![0.0; size * size]);
     let [mut column, mut kept] = [(); 2].map(|()| vec![0.0; size]);
-    for band in channel.samples.chunks_mut(width * size) {
+    for band in plane.chunks_mut(width * size) {
         let last_row = band.len() / width - 1;
         for left in (0..width).step_by(size) {
             for (y, row) in block.chunks_exact_mut(size).enumerate() {

@@ -89,9 +89,7 @@ fn trigonometric(size: usize, offset: f64, period: f64, root_weight: fn(f64) -> 
 fn lattice(size: usize, log_weight: impl Fn(f64, f64) -> f64) -> Result<Matrix> {
     let distances = (0..size).map(|x| (x as f64, (size - 1 - x) as f64));
     let (positions, logs): (_, Vec<f64>) = distances.map(|(x, rest)| (x - rest, log_weight(x, rest))).unzip();
-    let largest = logs.iter().copied().fold(f64::MIN, f64::max);
-    Nodes::with_root_weights(positions, logs.iter().map(|log| libm::exp((log - largest) / 2.0)).collect())?
-        .matrix()
+    Nodes::with_log_weights(positions, &logs)?.matrix()
 }
 
 fn log_factorial(x: f64) -> f64 {

@@ -19,11 +19,16 @@ pub(crate) struct Nodes {
 impl Nodes {
     /// The paper's form: `m` positive values, in any order, give the `2m` nodes `-y` and `+y`.
     pub fn from_values(values: &[f64]) -> Result<Self> {
+        Self::from_values_at(values, 2 * values.len())
+    }
+
+    /// The same for a `size` that may be one more, which adds a node at zero.
+    pub fn from_values_at(values: &[f64], size: usize) -> Result<Self> {
         check_positive("values", values)?;
         let mut sorted = values.to_vec();
         sort_by(&mut sorted, f64::total_cmp);
         check_distinct("values", &sorted)?;
-        Self::mirrored(&sorted, 2 * sorted.len())
+        Self::mirrored(&sorted, size)
     }
 
     /// Ascending positive values and their negatives, around a node at zero if `size` is odd.
@@ -46,6 +51,12 @@ impl Nodes {
         Self::with_root_weights(positions, root_weights)
     }
 
+    /// Ascending nodes, and the logarithms of their weights.
+    pub fn with_log_weights(positions: Vec<f64>, logs: &[f64]) -> Result<Self> {
+        let largest = logs.iter().copied().fold(f64::MIN, f64::max);
+        Self::with_root_weights(positions, logs.iter().map(|log| libm::exp((log - largest) / 2.0)).collect())
+    }
+
     /// Ascending nodes, and the square roots of their weights.
     pub fn with_root_weights(positions: Vec<f64>, root_weights: Vec<f64>) -> Result<Self> {
         check_size(positions.len())?;
@@ -54,7 +65,7 @@ impl Nodes {
         }
         check_distinct("nodes", &positions)?;
         let largest = largest_magnitude(&root_weights);
-        if !root_weights.iter().all(|root| (root / largest).is_normal()) {
+        if !root_weights.iter().all(|&root| root > 0.0 && (root / largest).is_normal()) {
             return Err(Error::parameter("the weights are too unequal for 64-bit arithmetic"));
         }
         Ok(Self { positions, root_weights })
@@ -72,6 +83,25 @@ impl Nodes {
         &self.root_weights
     }
 
+    /// The positive nodes, if [`mirrored`](Self::mirrored) gives the same matrix from them.
+    pub fn values(&self) -> Option<&[f64]> {
+        let has_equal_weights = self.root_weights.array_windows().all(|[a, b]| a == b);
+        (self.is_symmetric() && has_equal_weights).then(|| &self.positions[self.len().div_ceil(2)..])
+    }
+
+    /// A SPEC for them.
+    pub fn to_spec(&self) -> String {
+        let number = |x: f64| format!("{x:?}").trim_end_matches(".0").to_owned();
+        let list = |numbers: &mut dyn Iterator<Item = f64>| numbers.map(number).collect::<Vec<_>>().join(",");
+        if let Some(values) = self.values().filter(|_| self.len().is_multiple_of(2)) {
+            return format!("custom:{}", list(&mut values.iter().copied()));
+        }
+        // Fifteen digits take away the rounding of the root.
+        let weight = |root: &f64| format!("{:.14e}", root * root).parse().unwrap_or(root * root);
+        let weights = list(&mut self.root_weights.iter().map(weight));
+        format!("nodes:{}/{weights}", list(&mut self.positions.iter().copied()))
+    }
+
     /// Whether nodes and weights mirror about zero, which makes the rows even and odd in turn.
     pub fn is_symmetric(&self) -> bool {
         self.positions.iter().zip(self.positions.iter().rev()).all(|(a, b)| *a == -b)
@@ -79,7 +109,7 @@ impl Nodes {
     }
 }
 
-fn check_positive(what: &str, numbers: &[f64]) -> Result<()> {
+pub(super) fn check_positive(what: &str, numbers: &[f64]) -> Result<()> {
     match numbers.iter().find(|x| !(x.is_finite() && **x > 0.0)) {
         Some(x) if x.is_finite() => Err(Error::parameter(format!("{what} must be positive, but one is {x}"))),
         Some(x) => Err(Error::parameter(format!("{what} must be finite, but one is {x}"))),

@@ -20,10 +20,7 @@ impl Matrix {
 
     /// The paper's `m` positive values, if this matrix is of that form.
     pub fn values(&self) -> Option<&[f64]> {
-        let nodes = self.generator()?;
-        let equal_weights = nodes.root_weights().array_windows().all(|[a, b]| a == b);
-        let plain = nodes.is_symmetric() && equal_weights && self.size().is_multiple_of(2);
-        plain.then(|| &nodes.positions()[self.size() / 2..])
+        self.generator()?.values().filter(|_| self.size().is_multiple_of(2))
     }
 
     /// The coefficients of each row's polynomial, from the constant term up. Fails if there are no

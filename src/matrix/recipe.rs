@@ -31,8 +31,13 @@ impl Matrix {
     }
 
     pub(super) fn family_name(&self) -> Option<&'static str> {
-        let &[index] = self.recipe()? else { return None };
-        Some(Family::NAMED[usize::from(index)].0)
+        Self::family_of(self.recipe()?)
+    }
+
+    /// The name of the family that a recipe stands for, if it does.
+    pub(crate) fn family_of(recipe: &[u8]) -> Option<&'static str> {
+        let &[index] = recipe else { return None };
+        Some(Family::NAMED.get(usize::from(index))?.0)
     }
 
     pub(super) fn with_recipe_of(mut self, family: Family) -> Self {

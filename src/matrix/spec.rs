@@ -5,9 +5,13 @@ use std::path::Path;
 use std::str::FromStr;
 use std::sync::Arc;
 
+use super::classical::Classical;
 use super::collection::Collection;
 use super::family::Family;
+use super::formula::{Formula, split_outside_brackets};
+use super::graph::line_graph;
 use super::nodes::Nodes;
+use super::rule::Rule;
 use super::square::Matrix;
 use super::{file, published};
 use crate::{Error, Limits, Result};
@@ -18,8 +22,12 @@ use crate::{Error, Limits, Result};
 /// |---|---|
 /// | `dct`, `dtt`, `triangular`, `prime`, `fibonacci` | The paper's families |
 /// | `custom:1,3,6,10` | `m` distinct positive values give `2m` rows |
-/// | `dst7`, `dct8`, `dst4`, `dct4`, `krawtchouk[:p]`, `hahn:a,b` | Weighted families |
+/// | `values((2*k+1)^0.8)` | Those values by a formula in `k`, `m` and `n`, at every size |
+/// | `dst7`, `dct8`, `dst4`, `dct4` | Weighted trigonometric families |
+/// | `krawtchouk[:P]`, `hahn:A,B`, `charlier:A`, `meixner:B,C`, `dual-hahn:G,D`, `racah:B,G,D` | Classical families |
 /// | `nodes:X,X,...[/W,W,...]` | Any distinct nodes, with positive weights |
+/// | `nodes(k^2, 1+k/n)` | Nodes and, if given, weights by formulas in `k` and `n`, at every size |
+/// | `graph:E,E,...[/L,L,...]` | The eigenvectors of a line graph with these edge weights and self-loops |
 /// | `hadamard`, `haar`, `identity` | Baselines |
 /// | `hevc`, `h264`, `lo`, `rdct`, `bas2008`, `mrdct`, `sdct` | Published approximations of the 8-point DCT |
 /// | `file:PATH` | Values, a square matrix, or learned matrices |
@@ -43,6 +51,7 @@ pub struct Spec {
 #[derive(Clone, Debug, PartialEq)]
 enum Source {
     Family(Family),
+    Rule(Rule),
     Given(Arc<Collection>),
 }
 
@@ -89,14 +98,14 @@ impl Spec {
     /// The sizes that this can have, unless it is a family.
     pub(super) fn sizes(&self) -> Option<Vec<usize>> {
         match &self.source {
-            Source::Family(_) => None,
+            Source::Family(_) | Source::Rule(_) => None,
             Source::Given(collection) => Some(collection.sizes()),
         }
     }
 
     pub(super) fn count(&self) -> usize {
         match &self.source {
-            Source::Family(_) => 1,
+            Source::Family(_) | Source::Rule(_) => 1,
             Source::Given(collection) => collection.count(),
         }
     }
@@ -104,9 +113,10 @@ impl Spec {
     pub(super) fn members(&self, size: usize) -> Result<Vec<Matrix>> {
         match &self.source {
             Source::Family(family) => family.matrix(size).map(|matrix| vec![matrix]),
+            Source::Rule(rule) => rule.matrix(size).map(|matrix| vec![matrix]),
             Source::Given(collection) => collection.members(size).map(<[_]>::to_vec),
         }
-        .map_err(|error| error.about(self))
+        .map_err(|error| error.about(format_args!("{self:.200}")))
     }
 }
 
@@ -132,8 +142,8 @@ pub(super) fn file_path(text: &str) -> Option<&str> {
 
 /// Whether text begins with the name of a matrix.
 pub(super) fn starts_with_name(text: &str) -> bool {
-    let name = text.split([':', '+']).next().unwrap_or(text).trim();
-    plain_names().chain(["hahn", "custom", "nodes", "file"]).any(|known| known.eq_ignore_ascii_case(name))
+    let name = text.split([':', '+', '(']).next().unwrap_or(text).trim();
+    all_names().any(|known| known.eq_ignore_ascii_case(name))
 }
 
 /// The names that need no numbers.
@@ -141,52 +151,66 @@ fn plain_names() -> impl Iterator<Item = &'static str> {
     Family::NAMED.map(|(name, _)| name).into_iter().chain(published::NAMED.map(|(name, _)| name))
 }
 
+/// Every word that a SPEC can start with.
+pub(super) fn all_names() -> impl Iterator<Item = &'static str> {
+    let classical = Classical::NAMED.map(|(name, _)| name);
+    plain_names().chain(classical).chain(["custom", "values", "nodes", "graph", "file"])
+}
+
 fn parse(text: &str, limits: &Limits) -> Result<Source> {
-    let given = |nodes: Nodes| {
-        limits.check_matrix_size(nodes.len())?;
-        Ok(Source::Given(Arc::new(Collection::new([nodes.matrix()?])?)))
+    let given = |size: usize, matrix: &dyn Fn() -> Result<Matrix>| {
+        limits.check_matrix_size(size)?;
+        Ok(Source::Given(Arc::new(Collection::new([matrix()?])?)))
     };
-    let (name, argument) = text.split_once(':').map_or((text, None), |(name, rest)| (name, Some(rest)));
-    let name = name.to_ascii_lowercase();
+    let of_nodes = |nodes: Nodes| given(nodes.len(), &|| nodes.matrix());
+    let (name, rest) = text.split_at(text.find([':', '(']).unwrap_or(text.len()));
+    let (name, list) = (name.trim_end().to_ascii_lowercase(), rest.strip_prefix(':'));
+    let formulas = || {
+        let inside = rest.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+        inside.ok_or_else(|| Error::parameter(format!("put the formula in brackets, as in {name}(2*k+1)")))
+    };
     let family = Family::NAMED.iter().find(|(known, _)| *known == name);
     let rows = published::NAMED.iter().find(|(known, _)| *known == name);
-    match (name.as_str(), argument, (family, rows)) {
-        (_, None, (Some(&(_, family)), _)) => Ok(Source::Family(family)),
-        (_, None, (_, Some((_, rows)))) => {
-            limits.check_matrix_size(rows.len())?;
-            Ok(Source::Given(Arc::new(Collection::new([published::matrix(rows)?])?)))
+    let classical = Classical::NAMED.iter().find(|(known, _)| *known == name);
+    match (name.as_str(), list) {
+        _ if let (Some(&(_, family)), "") = (family, rest) => Ok(Source::Family(family)),
+        _ if let (Some((_, rows)), "") = (rows, rest) => given(rows.len(), &|| published::matrix(rows)),
+        _ if let Some(&(_, family)) = classical => {
+            Rule::classical(family, list.unwrap_or_default()).map(Source::Rule)
         }
-        ("custom", Some(list), _) => Nodes::from_values(&numbers(list)?).and_then(given),
-        ("file", Some(path), _) => Ok(Source::Given(Arc::new(file::open(path, limits)?))),
-        ("nodes", Some(lists), _) => {
-            let (positions, weights) = match lists.split_once('/') {
-                Some((positions, weights)) => (numbers(positions)?, Some(numbers(weights)?)),
-                None => (numbers(lists)?, None),
-            };
+        ("custom", Some(list)) => Nodes::from_values(&numbers(list)?).and_then(of_nodes),
+        ("file", Some(path)) => Ok(Source::Given(Arc::new(file::open(path, limits)?))),
+        ("nodes", Some(lists)) => {
+            let (positions, weights) = two_lists(lists)?;
             let weights = weights.unwrap_or_else(|| vec![1.0; positions.len()]);
-            Nodes::weighted(&positions, &weights).and_then(given)
+            Nodes::weighted(&positions, &weights).and_then(of_nodes)
         }
-        ("krawtchouk", Some(list), _) => match numbers(list)?[..] {
-            [p] if p > 0.0 && p < 1.0 => Ok(Source::Family(Family::Krawtchouk(p))),
-            _ => Err(Error::parameter("give one number between 0 and 1, as in krawtchouk:0.5")),
-        },
-        ("hahn", list, _) => match list.map(numbers).transpose()?.as_deref() {
-            Some(&[a, b]) if [a, b].iter().all(|&x| x > -1.0 && x <= 1e6) => {
-                Ok(Source::Family(Family::Hahn(a, b)))
-            }
-            _ => Err(Error::parameter("give two numbers above -1 and up to a million, as in hahn:1,2")),
-        },
-        ("auto", None, _) => Err(Error::parameter("this is a whole set, and cannot stand for one matrix")),
+        ("graph", Some(lists)) => {
+            let (edges, loops) = two_lists(lists)?;
+            given(edges.len() + 1, &|| line_graph(&edges, loops.as_deref()))
+        }
+        ("values", _) => Rule::values(formulas()?).map(Source::Rule),
+        ("nodes", None) => Rule::nodes(formulas()?).map(Source::Rule),
+        ("auto", None) => Err(Error::parameter("this is a whole set, and cannot stand for one matrix")),
         _ if Path::new(text).is_file() => {
             Err(Error::parameter(format!("to read that file, write file:{text}")))
         }
-        (_, Some(_), (Some(_), _) | (_, Some(_))) => {
-            Err(Error::parameter(format!("{name} takes no numbers")))
-        }
+        _ if family.is_some() || rows.is_some() => Err(Error::parameter(format!("{name} takes no numbers"))),
         _ => Err(Error::parameter(format!(
-            "no such matrix; use {}, hahn:A,B, custom:Y,Y,..., nodes:X,X,.../W,W,... or file:PATH",
+            "no such matrix; use {}, hahn:A,B, charlier:A, meixner:B,C, dual-hahn:G,D, racah:B,G,D, \
+             custom:Y,Y,..., values(EXPR), nodes:X,X,.../W,W,..., nodes(EXPR, EXPR), graph:E,E,.../L,L,... \
+             or file:PATH",
             plain_names().collect::<Vec<_>>().join(", ")
         ))),
+    }
+}
+
+/// A list, and another if a slash follows it.
+fn two_lists(text: &str) -> Result<(Vec<f64>, Option<Vec<f64>>)> {
+    match split_outside_brackets(text, '/')[..] {
+        [only] => Ok((numbers(only)?, None)),
+        [first, second] => Ok((numbers(first)?, Some(numbers(second)?))),
+        _ => Err(Error::parameter("one slash parts the two lists; put a fraction in brackets, as in (1/3)")),
     }
 }
 
@@ -194,11 +218,5 @@ fn numbers(list: &str) -> Result<Vec<f64>> {
     if list.trim().is_empty() {
         return Err(Error::parameter("the list of numbers is empty"));
     }
-    let number = |text: &str| {
-        text.trim()
-            .replace('\u{2212}', "-")
-            .parse()
-            .map_err(|_| Error::parameter(format!("'{text}' is not a number")))
-    };
-    list.split(',').map(number).collect()
+    split_outside_brackets(list, ',').into_iter().map(Formula::constant).collect()
 }

@@ -120,7 +120,7 @@ impl Matrix {
         self.entries.iter().zip(&other.entries).fold(0.0, |largest, (a, b)| (a - b).abs().max(largest))
     }
 
-    pub(super) fn generator(&self) -> Option<&Nodes> {
+    pub(crate) fn generator(&self) -> Option<&Nodes> {
         self.generator.as_ref()
     }
 

@@ -6,7 +6,9 @@ use std::str::FromStr;
 
 use super::auto::AutoSet;
 use super::collection;
-use super::spec::{Spec, file_path, starts_with_name};
+use super::formula::{Formula, first_token, is_name};
+use super::rule::Rule;
+use super::spec::{Spec, all_names, file_path, starts_with_name};
 use super::square::Matrix;
 use crate::{Error, Limits, Result};
 
@@ -137,18 +139,63 @@ impl fmt::Display for Transform {
     }
 }
 
-/// Splits at each `+` before a letter, which leaves `1e+3` whole. A path ends only before a name.
-fn split_set(text: &str) -> Vec<&str> {
+/// Splits at each `+` before a letter, which leaves `1e+3` whole. A formula or a path ends only before the name
+/// of a matrix.
+pub(crate) fn split_set(text: &str) -> Vec<&str> {
     let mut parts = Vec::new();
     let mut start = 0;
     for (at, _) in text.match_indices('+') {
-        let rest = text[at + 1..].trim_start();
-        let in_path = file_path(text[start..].trim_start()).is_some();
-        if rest.starts_with(|next: char| next.is_ascii_alphabetic()) && (!in_path || starts_with_name(rest)) {
+        let (part, rest) = (text[start..at].trim(), text[at + 1..].trim_start());
+        let is_open = part.contains(':') || (part.contains('(') && !is_closed(part));
+        if starts_with_name(rest) || (!is_open && rest.starts_with(|next: char| next.is_ascii_alphabetic())) {
             parts.push(&text[start..at]);
             start = at + 1;
         }
     }
     parts.push(&text[start..]);
     parts
+}
+
+fn is_closed(text: &str) -> bool {
+    text.matches('(').count() <= text.matches(')').count()
+}
+
+/// Refuses a name for a parameter that [`substitute`] could not tell from the rest of a SPEC.
+pub(crate) fn check_parameter_name(name: &str) -> Result<()> {
+    let mut words = all_names().flat_map(|name| name.split('-')).chain(["auto", &Transform::SECONDARY[1..]]);
+    if !is_name(name) {
+        Err(Error::parameter(format!("'{name}' is no name for a parameter; use a word such as p")))
+    } else if Formula::is_built_in(name)
+        || Rule::VARIABLES.contains(&name)
+        || words.any(|word| word.eq_ignore_ascii_case(name))
+    {
+        Err(Error::parameter(format!(
+            "{name} has a meaning in a SPEC already; choose another name, such as p"
+        )))
+    } else {
+        Ok(())
+    }
+}
+
+/// The text of a set with a number in place of a name. Paths stay as they are.
+pub(crate) fn substitute(text: &str, name: &str, value: f64) -> String {
+    // Without its brackets, -1 in `p^2` would give -1.
+    let number = if value < 0.0 { format!("({value})") } else { value.to_string() };
+    let in_part = |part: &str| {
+        if file_path(part.trim_start()).is_some() {
+            return part.to_owned();
+        }
+        let (mut rest, mut result) = (part, String::new());
+        while !rest.is_empty() {
+            let token = first_token(rest);
+            // The spaces keep `2p` from becoming one number.
+            let gap =
+                if result.ends_with(|last: char| last.is_ascii_digit() || last == '.') { " " } else { "" };
+            let after = if rest[token.len()..].starts_with('.') { " " } else { "" };
+            result.extend(if token == name { [gap, &number, after] } else { ["", token, ""] });
+            rest = &rest[token.len()..];
+        }
+        result
+    };
+    split_set(text).into_iter().map(in_part).collect::<Vec<_>>().join("+")
 }

@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::resolution::Resolution;
-use super::{convert, exif, jpeg, png, signal, tags};
+use super::{convert, depth, exif, jpeg, png, signal, tags};
 use crate::{Description, Error, Layout, Metadata, PixelFormat, Result, Tag};
 
 /// A format for [`write`](super::write()). It parses from, and displays as, a file extension.
@@ -49,7 +49,7 @@ const EXTENSIONS: [(&str, FileFormat); 11] = [
 impl FileFormat {
     /// What a picture would lose in this format, each as a phrase such as "alpha".
     pub fn losses(self, description: &Description) -> Vec<String> {
-        let from = description.format;
+        let from = depth::restored_format(description.format, &description.metadata, self);
         let Ok(to) = self.nearest(from) else { return Vec::new() };
         let metadata = signal::as_picture(&description.metadata);
         let kept = self.kept_metadata(&metadata, to);

@@ -16,6 +16,7 @@ mod boxes;
 mod cmyk;
 mod content;
 mod convert;
+mod depth;
 mod directory;
 mod exif;
 mod file_format;
@@ -47,6 +48,7 @@ mod yuv;
 
 pub use content::Content;
 pub(crate) use convert::crop;
+pub use depth::Depth;
 pub use file_format::FileFormat;
 pub use image_hook::register_image_hook;
 pub use loaded::Loaded;

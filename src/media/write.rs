@@ -5,7 +5,7 @@ use std::io::Write;
 use image::codecs::bmp::BmpEncoder;
 use image::{ExtendedColorType, ImageEncoder, ImageError};
 
-use super::{FileFormat, bmp, convert, jpeg, png, pnm, signal, tiff};
+use super::{FileFormat, bmp, convert, depth, jpeg, png, pnm, signal, tiff};
 use crate::{Description, Error, Metadata, Picture, Result, Samples, Tag};
 
 /// Writes a picture file. YUV becomes RGB, and whatever the format cannot hold is left out:
@@ -54,7 +54,8 @@ fn write_any(picture: &Picture, format: FileFormat, sink: &mut dyn Write) -> Res
     if picture.width().max(picture.height()) > longest {
         return Err(Error::limit(format!("{format} holds at most {longest} pixels a side; use png")));
     }
-    let picture = convert::to_format(picture, format.nearest(picture.format())?)?;
+    let picture = depth::restored(picture, format)?;
+    let picture = convert::to_format(&picture, format.nearest(picture.format())?)?;
     let metadata = format.kept_metadata(&signal::as_picture(picture.metadata()), picture.format());
     match format {
         FileFormat::Png => {

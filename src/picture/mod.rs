@@ -113,4 +113,13 @@ impl Picture {
     pub fn metadata(&self) -> &Metadata {
         &self.metadata
     }
+
+    /// How many of the high bits are zero in every colour sample of a 16-bit picture; 0 for any other.
+    pub(crate) fn unused_bits(&self) -> u32 {
+        let (Samples::U16(words), 16) = (&self.samples, self.format.depth()) else { return 0 };
+        let channels = self.format.channels();
+        let colours =
+            words.chunks(channels).flat_map(|pixel| pixel.iter().take(self.format.colour_channels()));
+        colours.fold(0, |bits, word| bits | word).leading_zeros()
+    }
 }

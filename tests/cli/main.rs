@@ -1,5 +1,6 @@
 //! The `codec` command, end to end.
 
+mod depth;
 mod info;
 mod many;
 mod matrices;
@@ -13,5 +14,6 @@ mod sameness;
 mod saved_results;
 mod scratch;
 mod studies;
+mod sweeps;
 mod usage;
 mod video;

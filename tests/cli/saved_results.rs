@@ -1,6 +1,6 @@
 //! The CSV of a comparison, after a spreadsheet has saved it again.
 
-use crate::scratch::{Scratch, ppm};
+use crate::scratch::{Scratch, assert_holds, ppm};
 
 const COMPARE: &str = "compare a.ppm --transform dct --transform dtt --csv points.csv --step";
 
@@ -40,4 +40,34 @@ fn resuming_keeps_the_columns_that_were_added() {
     let resumed = String::from_utf8(scratch.read("points.csv")).unwrap();
     let notes: Vec<_> = resumed.lines().map(|row| row.rsplit(',').next().unwrap()).collect();
     assert_eq!(notes, ["note", "a", "", "b", "c", "", "d"]);
+}
+
+#[test]
+fn an_odd_cell_is_read_or_its_line_is_named() {
+    let (scratch, clean) = with_results();
+    let with_line_4 = |from: &str, to: &str| {
+        let lines =
+            clean.lines().zip(1..).map(|(row, line)| row.replacen(from, to, usize::from(line == 4)) + "\n");
+        scratch.write("saved.csv", lines.collect::<String>());
+    };
+    for (from, to) in [(",fast,", ",Fast,"), (",psnr,", ",PSNR ,"), (",8,", ",08,")] {
+        with_line_4(from, to);
+        assert_eq!(scratch.print("report saved.csv --csv -"), clean);
+    }
+    scratch.write("saved.csv", clean.replacen(",dtt,8,fast,16,", ",Dtt,8,fast,16,", 1));
+    assert_eq!(scratch.print("report saved.csv --csv -"), clean);
+    with_line_4(",fast,", ",fsat,");
+    scratch.fail("report saved.csv", 1, &["line 4: column effort", "'fsat'"]);
+    with_line_4(",dtt,", ",dtx,");
+    assert_holds(&scratch.print("report saved.csv"), &["Check the results", "line 4"]);
+}
+
+#[test]
+fn a_column_of_the_users_stays_theirs_when_a_later_version_takes_its_name() {
+    let older = "image,transform,block,effort,step,bytes,bpp,psnr,ssim,ms_ssim,label,depth\n\
+                 a,dct,8,fast,4,90,2,40,,,good,deep\na,dct,8,fast,16,45,1,30,,,poor,shallow\n";
+    let scratch = Scratch::with(&[("older.csv", older.as_bytes())]);
+    scratch.run("report older.csv --csv newer.csv");
+    assert_eq!(scratch.print("report newer.csv"), scratch.print("report older.csv"));
+    assert_holds(&scratch.print("report newer.csv --csv -"), &[",good,deep\n", ",poor,shallow\n"]);
 }

@@ -95,7 +95,7 @@ fn resuming_measures_only_what_is_missing() {
 #[test]
 fn ssimulacra2_is_measured_when_asked_for_and_resuming_adds_it() {
     let scratch = pictures();
-    let scores = || rows(&scratch, "points.csv").into_iter().map(|mut row| row.pop().unwrap());
+    let scores = || rows(&scratch, "points.csv").into_iter().map(|mut row| row.remove(23));
     scratch.run(&format!("compare {SMALL} --csv points.csv"));
     assert!(scores().all(|score| score.is_empty()));
     scratch.fail("report points.csv --metric ssimulacra2", 1, &["measured without it"]);

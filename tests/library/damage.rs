@@ -63,7 +63,7 @@ fn later_additions_are_skipped_or_blamed_on_a_newer_codec() {
     for mut file in picture_and_video(Effort::Fast) {
         assert_eq!(decode_clip(&with_chunk_after_header(&file, b'x')).unwrap(), decode_clip(&file).unwrap());
         let unknown_chunk = with_chunk_after_header(&file, b'X');
-        file[START - 1] = 3;
+        file[START - 1] = 4;
         for later in [unknown_chunk, file] {
             assert!(decode(&later).unwrap_err().to_string().contains("made by a newer codec"));
         }

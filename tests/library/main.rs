@@ -2,6 +2,7 @@
 
 mod adaptive;
 mod damage;
+mod families;
 mod golden;
 mod integer_matrices;
 mod learning;
@@ -9,6 +10,7 @@ mod lossless;
 mod matrices;
 mod measures;
 mod metadata;
+mod own_matrices;
 mod perceptual;
 mod picture_files;
 mod pictures;

@@ -9,6 +9,7 @@ from enum import Enum
 import numpy as np
 
 from . import source_tables
+from .compact_matrices import read_member
 from .curves import curve_weights, read_curves
 from .fields import Fields
 from .matrices import FAMILIES, Matrix, from_recipe
@@ -51,6 +52,7 @@ class Tools:
     leading_frames: bool = False
     optical_flow: bool = False
     warps: bool = False
+    compact_matrices: bool = False
 
 
 @dataclass(frozen=True)
@@ -123,11 +125,11 @@ class FrameSwitches:
 
 
 def read_tools(version: int, fields: Fields) -> Tools:
-    require(version in (1, 2), f"version {version} is unknown")
+    require(version in (1, 2, 3), f"version {version} is unknown")
     if version == 1:
         return Tools()
     mask = fields.number()
-    require(0 < mask < 16384, "the set of tools is unknown")
+    require(0 < mask < 16384 if version == 2 else 16384 <= mask < 32768, "the set of tools is unknown")
     return Tools(
         bands=fields.small() + 1 if mask & 1 else None,
         axes=[[wrap(fields.bits(8), 8) for _ in range(3)] for _ in range(2)] if mask & 2 else None,
@@ -143,6 +145,7 @@ def read_tools(version: int, fields: Fields) -> Tools:
         leading_frames=bool(mask & 2048),
         optical_flow=bool(mask & 4096),
         warps=bool(mask & 8192),
+        compact_matrices=bool(mask & 16384),
     )
 
 
@@ -171,7 +174,7 @@ def read_header(version: int, body: bytes) -> Header:
     sides = (block + 1,) if block else SIDES
     weights = read_weights(fields)
     require(not tools.curves or weights[0].size == 1, "there are both curves and a table")
-    matrices = auto_matrices(coder, sides) if fields.flag() else read_matrices(fields, sides)
+    matrices = auto_matrices(coder, sides) if fields.flag() else read_matrices(fields, sides, tools)
     if coder is Coder.FAST:
         require(len(sides) == len(matrices[sides[0]]) == 1, "the fast coder needs one side and one matrix")
     else:
@@ -198,14 +201,16 @@ def auto_matrices(coder: Coder, sides: tuple[int, ...]) -> dict[int, list[Matrix
     return {side: [from_recipe(recipe, side) for recipe in recipes.get(side, [])] for side in sides}
 
 
-def read_matrices(fields: Fields, sides: tuple[int, ...]) -> dict[int, list[Matrix]]:
+def read_matrices(fields: Fields, sides: tuple[int, ...], tools: Tools) -> dict[int, list[Matrix]]:
     fields.string()  # The name is only for showing.
     matrices = {}
     members: list[bytes | Matrix] = []
     for side in sides:
         count = fields.small()
         require(count <= 8, "a side has too many matrices")
-        if count:
+        if count and tools.compact_matrices:
+            members = [read_member(fields, side) for _ in range(count)]
+        elif count:
             members = [fields.string() if fields.flag() else read_entries(fields, side) for _ in range(count)]
         else:
             require(members and all(isinstance(m, bytes) for m in members), "only recipes can be repeated")

@@ -36,11 +36,14 @@ def inverse_transform(coefficients: Array, across: Matrix, down: Matrix, headroo
 
 @cache
 def from_recipe(recipe: bytes, n: int) -> Matrix:
+    require(len(recipe) > 1 or (recipe and recipe[0] < len(FAMILIES)), "a recipe is unknown")
+    return to_integers(family(FAMILIES[recipe[0]], n) if len(recipe) == 1 else shape(recipe, n))
+
+
+def to_integers(rows: Rows) -> Matrix:
     def rounded(real: float) -> int:
         return round(real + math.copysign(2**-20, real))
 
-    require(len(recipe) > 1 or (recipe and recipe[0] < len(FAMILIES)), "a recipe is unknown")
-    rows = family(FAMILIES[recipe[0]], n) if len(recipe) == 1 else shape(recipe, n)
     largest = max(abs(entry) for row in rows for entry in row)
     scale = max(s for s in range(16) if rounded(largest * 2**s) <= 32767)
     return Matrix(scale, np.array([[rounded(entry * 2**scale) for entry in row] for row in rows], np.int64))

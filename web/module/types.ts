@@ -28,6 +28,8 @@ export interface EncodeOptions {
   block?: number | "auto";
   effort?: "fast" | "quick" | "normal" | "best";
   tune?: "perceptual" | "psnr" | "ssim";
+  /** A plain quantiser for effort `fast`: a level is `floor(abs(c) / step + rounding)`. */
+  rounding?: number;
   chroma?: "444" | "420";
   /** From 1 to 100: about as good to look at as the same JPEG number. */
   quality?: number;

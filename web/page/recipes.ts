@@ -33,7 +33,7 @@ export function sketchOf(recipe: Recipe, last: Trip | string | undefined): Recip
   const { transform, effort, tune } = last.recipe;
   if (!last.step || transform === recipe.transform || effort !== recipe.effort || tune !== recipe.tune)
     return undefined;
-  const step = clamp(last.step * (last.file.length / recipe.size) ** STEP.power, STEP.least, STEP.most);
+  const step = clamp(last.step * (last.bytes / recipe.size) ** STEP.power, STEP.least, STEP.most);
   return { ...recipe, size: undefined, step: Number(step.toPrecision(4)) };
 }
 

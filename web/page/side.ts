@@ -53,7 +53,7 @@ export class Side {
   }
 
   get bytes(): number | undefined {
-    return typeof this.#outcome === "object" ? this.#outcome.file.length : undefined;
+    return typeof this.#outcome === "object" ? this.#outcome.bytes : undefined;
   }
 
   close(): void {
@@ -85,9 +85,10 @@ export class Side {
     this.#outcome = outcome;
     const { width, height } = this.original.pixels;
     const trip = typeof outcome === "object" ? outcome : undefined;
-    const figures = ({ file, psnr }: Trip) =>
-      `${file.length.toLocaleString("en")}\u00a0bytes, ${((8 * file.length) / (width * height)).toFixed(2)}\u00a0bpp, ` +
-      (Number.isFinite(psnr) ? `${psnr.toFixed(2)}\u00a0dB` : "exact");
+    const figures = ({ file, bytes, psnr }: Trip) =>
+      `${bytes.toLocaleString("en")}\u00a0bytes, ${((8 * bytes) / (width * height)).toFixed(2)}\u00a0bpp, ` +
+      (Number.isFinite(psnr) ? `${psnr.toFixed(2)}\u00a0dB` : "exact") +
+      (file.length > bytes ? ` (+${(file.length - bytes).toLocaleString("en")}\u00a0not\u00a0counted)` : "");
     setText(`${this.id}-caption`, trip ? figures(trip) : `${outcome ?? `${width} \u00d7 ${height}`}`);
     this.#paint();
     this.#offer(trip);

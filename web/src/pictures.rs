@@ -1,7 +1,7 @@
 //! Pictures that stay on this side between calls: read, encoded, inspected and measured.
 
 use orthocodec::lab::{self, Metric, Quality};
-use orthocodec::{Decoder, Encoder, PixelFormat, Samples, Step, Target, media};
+use orthocodec::{Decoder, Description, Encoder, Overhead, PixelFormat, Samples, Step, Target, media};
 use wasm_bindgen::prelude::*;
 
 use crate::{Result, limits};
@@ -10,6 +10,16 @@ use crate::{Result, limits};
 #[wasm_bindgen(js_name = isCompressed)]
 pub fn is_compressed(start: &[u8]) -> bool {
     media::Content::of(start) == media::Content::Compressed
+}
+
+/// The bytes of a compressed file that hold its matrices and metadata, which comparisons leave out.
+#[wasm_bindgen]
+pub fn overhead(file: &[u8], max_pixels: f64) -> Result<f64> {
+    Ok(total(Decoder::with_limits(file, &limits(max_pixels))?.overhead()))
+}
+
+fn total(overhead: Overhead) -> f64 {
+    (overhead.matrix_bytes + overhead.metadata_bytes) as f64
 }
 
 /// An encoder, set up by the names and values of the flags of `codec encode`.
@@ -33,6 +43,7 @@ impl Settings {
             "block" => encoder.block(value.parse()?),
             "effort" => encoder.effort(value.parse()?),
             "tune" => encoder.tune(value.parse()?),
+            "rounding" => encoder.rounding(value.parse()?),
             "chroma" => encoder.chroma(value.parse()?),
             "quality" => encoder
                 .target(Target::Quality(value.parse().map_err(|_| wrong("a whole number from 1 to 100"))?)),
@@ -109,6 +120,11 @@ impl Picture {
 
     pub fn encode(&self, settings: &Settings) -> Result<Vec<u8>> {
         Ok(settings.0.encode(&self.picture)?)
+    }
+
+    /// About how many bytes of its file would hold matrices and metadata.
+    pub fn overhead(&self, settings: &Settings) -> Result<f64> {
+        Ok(total(settings.0.overhead(&Description::of(&self.picture))?))
     }
 
     /// How near another picture is to this one, unless they are too small for the metric.

@@ -19,7 +19,8 @@ test("the sides are of one size, and a link brings them back", async ({ page, pl
   await page.fill("#zoom", "2");
   await playground.idle();
   for (const side of ["left", "right"]) {
-    const command = "--block 16 --effort normal --tune perceptual --size 4800 ";
+    // 4800 bytes, and a few for the names of the matrices.
+    const command = /--block 16 --effort normal --tune perceptual --size 48[0-2]\d /;
     await expect(page.locator(`#${side}-command`)).toContainText(command);
   }
   await expect(page).toHaveURL(
@@ -30,6 +31,17 @@ test("the sides are of one size, and a link brings them back", async ({ page, pl
   await playground.open(link);
   expect(await playground.shown("right-picture")).toBe(shown);
   await expect(page.locator("#right-picture")).toHaveAttribute("style", /scale\(4\)/);
+});
+
+test("a twin of the DCT gets as many bytes beside its values, and ties", async ({ page, playground }) => {
+  await playground.open("#matrix=values(cos((2*k+1)*pi/(2*n)))&block=64");
+  const share = (await playground.bytes("right")) / (await playground.bytes("left"));
+  expect(share > 0.97 && share < 1.001, `${share}`).toBe(true);
+  const apart = Number((await page.innerText("#right-caption")).match(/\+(\d+)\snot\scounted/)?.[1]);
+  expect(apart).toBeGreaterThan(200);
+  const file = readFileSync(await playground.save("right-save-file"));
+  expect(file.length).toBe((await playground.bytes("right")) + apart);
+  await expect(page.locator("#bd-rates dd:visible")).toHaveText(/^.?0\.0%$/);
 });
 
 test("slow work that is stale is dropped with its worker", async ({ page, playground }) => {

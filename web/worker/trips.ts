@@ -1,6 +1,6 @@
 // The original through a codec and back.
 
-import { Info, ownSize, Picture, Settings } from "#native";
+import { Info, overhead, ownSize, Picture, Settings } from "#native";
 import { call } from "../module/calls.js";
 import { MAX_PIXELS } from "../module/reader.js";
 import { configure } from "../module/settings.js";
@@ -8,13 +8,16 @@ import type { EncodeOptions, Pixels } from "../module/types.js";
 import { original, pictureOf, pixelsOf } from "./original.js";
 import { browserDecode, fitted, type Peer, peerEncoder } from "./peers.js";
 
+/** A size is that of what is compared: the file without its matrices and metadata. */
 export type Recipe = EncodeOptions | { peer: Peer; quality?: number; size?: number; step?: never };
 
 export interface Trip {
   file: Uint8Array<ArrayBuffer>;
+  /** Its size without matrices and metadata. */
+  bytes: number;
   pixels: Pixels;
   psnr: number;
-  /** As it was followed: without a block size, if the transform has its own. */
+  /** As it was followed: without a block size if the transform has its own, and with the whole file's size. */
   recipe: Recipe;
   step?: number;
   /** What `codec info` prints, and the map that it draws. */
@@ -32,16 +35,22 @@ async function trip<T>(recipe: Recipe, look: (file: Trip["file"], decoded: Pictu
     return call((own) => look(file, own(pictureOf(pixels)), recipe));
   }
   return call((own) => {
-    const followed = ownSize(recipe.transform ?? "auto") ? { ...recipe, block: undefined } : recipe;
+    const followed = { ...recipe, ...(ownSize(recipe.transform ?? "auto") && { block: undefined }) };
+    if (followed.size) followed.size += original().overhead(configure(own(new Settings()), followed));
     const file = original().encode(configure(own(new Settings()), followed)) as Trip["file"];
     return look(file, own(Picture.decode(file, MAX_PIXELS)), followed);
   });
+}
+
+function comparedBytes(file: Trip["file"], recipe: Recipe): number {
+  return file.length - ("peer" in recipe ? 0 : overhead(file, MAX_PIXELS));
 }
 
 export function code(recipe: Recipe, withMap: boolean): Promise<Trip> {
   return trip(recipe, (file, decoded, recipe) => {
     const result = {
       file,
+      bytes: comparedBytes(file, recipe),
       recipe,
       pixels: pixelsOf(decoded),
       psnr: original().score(decoded, "psnr") ?? NaN,
@@ -66,6 +75,6 @@ export function measure(recipe: Recipe, metric: string): Promise<Point> {
   return trip(recipe, (file, decoded) => {
     const score = original().score(decoded, metric);
     if (score === undefined) throw new Error("the picture is too small for this measure");
-    return { rate: (8 * file.length) / (decoded.width * decoded.height), score };
+    return { rate: (8 * comparedBytes(file, recipe)) / (decoded.width * decoded.height), score };
   });
 }

@@ -2,6 +2,7 @@
 
 mod batch;
 mod commands;
+mod depth;
 mod failure;
 mod folders;
 mod input;

@@ -3,7 +3,7 @@
 
 use std::io::BufRead;
 
-use orthocodec::media::{self, FileFormat};
+use orthocodec::media::{self, Depth, FileFormat};
 use orthocodec::{Description, Limits, PixelFormat, Tag};
 
 /// Notes a maximum other than 255, to which `media::write` must scale the samples back.
@@ -32,4 +32,5 @@ pub fn header(description: &Description, file_format: FileFormat) -> Option<Stri
 pub fn is_plain(description: &Description) -> bool {
     matches!(description.format, PixelFormat::GREY8 | PixelFormat::RGB8)
         && description.metadata.get(MAXIMUM).is_none()
+        && !Depth::was_applied(&description.metadata)
 }

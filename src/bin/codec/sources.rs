@@ -7,6 +7,7 @@ use std::sync::Mutex;
 
 use orthocodec::lab::Source;
 
+use crate::depth::DepthFlag;
 use crate::failure::{About, Failure, Outcome};
 use crate::input::PixelLimit;
 use crate::video::Headless;
@@ -24,6 +25,9 @@ pub struct Sources {
 
     #[command(flatten)]
     headless: Headless,
+
+    #[command(flatten)]
+    pub depth: DepthFlag,
 
     #[command(flatten)]
     pixels: PixelLimit,
@@ -64,7 +68,7 @@ impl Sources {
                 messages::error(failure);
             }
         };
-        read_as(self.headless, path, self.frames, self.pixels).inspect_err(report).ok()
+        read_as(self.headless, path, self.frames, self.depth, self.pixels).inspect_err(report).ok()
     }
 
     /// Fails if an input could not be read, or if `others` failed later on.
@@ -79,23 +83,25 @@ impl Sources {
     }
 }
 
-/// A picture, or the first `frames` of a video.
-pub fn read(path: &Path, frames: Option<NonZeroUsize>, pixels: PixelLimit) -> Outcome<Source> {
-    read_as(Headless::default(), path, frames, pixels)
+/// An input that saved results name.
+pub fn read(path: &Path, depth: DepthFlag, pixels: PixelLimit) -> Outcome<Source> {
+    read_as(Headless::default(), path, None, depth, pixels)
 }
 
+/// A picture, or the first `frames` of a video.
 fn read_as(
     headless: Headless,
     path: &Path,
     frames: Option<NonZeroUsize>,
+    depth: DepthFlag,
     pixels: PixelLimit,
 ) -> Outcome<Source> {
     let input = headless.open(path)?;
-    if !input.is_video() {
-        return Ok(input.picture(&pixels.limits())?.into());
-    }
     let (name, most) = (input.to_string(), frames.map_or(usize::MAX, usize::from));
-    let video = input.video(&pixels.limits(), most as u64)?.into_yuv()?;
+    if !input.is_video() {
+        return Ok(depth.picture(input.picture(&pixels.limits())?, &name).about(name)?.into());
+    }
+    let video = depth.video(input.video(&pixels.limits(), most as u64)?, &name)?.into_yuv()?;
     video.warn_of_changes(&name);
     Source::video(&video.description, video.frames.take(most)).about(name)
 }

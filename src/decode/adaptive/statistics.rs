@@ -24,9 +24,12 @@ pub(super) fn add_frame(statistics: &mut Statistics, names: &[String], bands: &[
     for Block { area, residuals: [residual, _], .. } in bands.iter().flat_map(|band| &band.blocks) {
         let [horizontal, vertical] = residual.matrices.map(usize::from);
         *statistics.sizes.entry((area.width, area.height)).or_default() += 1;
-        if residual.count > 0 {
+        let has_residual = residual.count > 0;
+        if has_residual {
             uses[horizontal] += 1;
             uses[vertical] += 1;
+        } else {
+            statistics.blocks_without_residual += 1;
         }
         if first {
             statistics.map.push(MappedBlock {
@@ -36,6 +39,7 @@ pub(super) fn add_frame(statistics: &mut Statistics, names: &[String], bands: &[
                 height: area.height,
                 horizontal,
                 vertical,
+                has_residual,
             });
         }
     }

@@ -10,16 +10,23 @@ use crate::format::fast::section::Part;
 use crate::format::fast::steps::{BlockSteps, SCALE_BITS, SCALES};
 use crate::picture::Plane;
 
-/// The bits that bands took.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Bits {
-    pub heads: usize,
-    pub levels: usize,
+/// What bands were found to hold.
+#[derive(Debug, Default)]
+pub(super) struct Findings {
+    pub head_bits: usize,
+    pub level_bits: usize,
+    /// For each luma block in turn, whether it has a residual. It is filled only for an audit.
+    pub has_residual: Vec<bool>,
 }
 
-impl Sum for Bits {
+impl Sum for Findings {
     fn sum<I: Iterator<Item = Self>>(all: I) -> Self {
-        all.fold(Self::default(), |a, b| Self { heads: a.heads + b.heads, levels: a.levels + b.levels })
+        all.fold(Self::default(), |mut sum, band| {
+            sum.head_bits += band.head_bits;
+            sum.level_bits += band.level_bits;
+            sum.has_residual.extend(band.has_residual);
+            sum
+        })
     }
 }
 
@@ -30,10 +37,10 @@ pub(super) fn decode(
     mut part: Part,
     stripe: &mut [Plane],
     take: &mut dyn FnMut(usize, &[Plane]),
-) -> Result<Bits> {
+) -> Result<Findings> {
     let grid = &residual.grid;
     let (mut blocks, mut heads) = (Blocks::new(grid, residual.key), 0);
-    let mut steps = BlockSteps::new(grid);
+    let (mut steps, mut has_residual) = (BlockSteps::new(grid), Vec::new());
     for rows in grid.stripes(band) {
         for strip in grid.strips(&rows) {
             let (plane, samples) = (strip.plane, &mut stripe[strip.plane].samples[strip.samples]);
@@ -44,11 +51,14 @@ pub(super) fn decode(
             }
             on_cpu!(residual.cpu, blocks.read_heads(&mut part, scan, samples))?;
             heads += part.position() - start;
+            if residual.is_audited && plane == 0 {
+                has_residual.extend(blocks.have_levels());
+            }
             let scale = |block: usize| SCALES[steps.grade(plane, block)];
             on_cpu!(residual.cpu, blocks.read_levels(&mut part, scan, (scale, SCALE_BITS), samples))?;
             residual.invert(plane, samples);
         }
         take(rows.start, stripe);
     }
-    Ok(Bits { heads, levels: part.position() - heads })
+    Ok(Findings { head_bits: heads, level_bits: part.position() - heads, has_residual })
 }

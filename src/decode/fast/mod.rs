@@ -7,7 +7,7 @@ pub(crate) mod residual;
 
 use std::io::Write;
 
-use self::band::Bits;
+use self::band::Findings;
 use self::residual::Residual;
 use super::RunDecoder;
 use super::in_order::{Groundwork, write_in_order};
@@ -77,11 +77,11 @@ impl FastDecoder {
         if bytes.is_empty() { Ok(sections) } else { Err(damaged("a run is too long")) }
     }
 
-    fn decode_still(&self, residual: &Residual, sections: &[Section]) -> Result<(Picture, Bits)> {
+    fn decode_still(&self, residual: &Residual, sections: &[Section]) -> Result<(Picture, Findings)> {
         let geometry = &self.grid.geometry;
         let mut picture = Picture::blank(geometry);
         let bands = picture.bands_mut(self.grid.band_rows).into_iter().enumerate();
-        let bits = tasks::map_with(
+        let found = tasks::map_with(
             bands,
             || self.grid.stripe_planes(),
             |stripe, (band, mut target)| {
@@ -90,8 +90,8 @@ impl FastDecoder {
                 })
             },
         );
-        let bits = bits.into_iter().sum::<Result<Bits>>()?;
-        Ok((picture, bits))
+        let found = found.into_iter().sum::<Result<Findings>>()?;
+        Ok((picture, found))
     }
 
     /// Decodes the next frame into whole planes.
@@ -100,7 +100,7 @@ impl FastDecoder {
         residual: &Residual,
         field: Option<&Field>,
         part: &(dyn Fn(usize) -> Part<'a> + Sync),
-    ) -> Result<(Picture, Bits)> {
+    ) -> Result<(Picture, Findings)> {
         let grid = &self.grid;
         self.frames.swap(0, 1);
         let [frame, before] = &mut self.frames;
@@ -112,7 +112,7 @@ impl FastDecoder {
             Some(field) => motion::predict(residual.cpu, grid, before, field, frame),
             None => {}
         }
-        let bits = tasks::map_with(
+        let found = tasks::map_with(
             grid.split(frame, grid.band_rows).into_iter().enumerate(),
             || grid.stripe_planes(),
             |stripe, (band, mut target)| {
@@ -124,30 +124,32 @@ impl FastDecoder {
                 })
             },
         );
-        let bits = bits.into_iter().sum::<Result<Bits>>()?;
-        Ok((store_picture(residual.cpu, &grid.geometry, frame), bits))
+        let found = found.into_iter().sum::<Result<Findings>>()?;
+        Ok((store_picture(residual.cpu, &grid.geometry, frame), found))
     }
 
-    fn record(&self, run: &Run, bits: Bits, vector_bits: usize, statistics: &mut Statistics) {
-        statistics.add_bits("block heads", bits.heads as f64);
-        statistics.add_bits("coefficients", bits.levels as f64);
+    fn record(&self, run: &Run, found: &Findings, vector_bits: usize, statistics: &mut Statistics) {
+        let Findings { head_bits, level_bits, ref has_residual } = *found;
+        statistics.add_bits("block heads", head_bits as f64);
+        statistics.add_bits("coefficients", level_bits as f64);
         statistics.add_bits("motion vectors", vector_bits as f64);
         statistics
-            .add_bits("code tables", (8 * run.payload.len() - bits.heads - bits.levels - vector_bits) as f64);
+            .add_bits("code tables", (8 * run.payload.len() - head_bits - level_bits - vector_bits) as f64);
 
-        let Grid { size, geometry, .. } = self.grid;
-        let name = if self.header.matrices.is_auto() { "dct" } else { self.header.matrices.name() };
-        let columns = self.grid.blocks(0);
-        let blocks = columns * geometry.height.div_ceil(size);
-        *statistics.sizes.entry((size, size)).or_default() += (blocks * run.frames) as u64;
-        *statistics.matrices.entry(name.to_owned()).or_default() += (2 * blocks * run.frames) as u64;
+        let (size, columns) = (self.grid.size, self.grid.blocks(0));
+        let name =
+            if self.header.matrices.is_auto() { "dct".to_owned() } else { self.header.matrices.name() };
+        let (blocks, coded) = (has_residual.len(), has_residual.iter().filter(|&&has| has).count());
+        *statistics.sizes.entry((size, size)).or_default() += blocks as u64;
+        *statistics.matrices.entry(name.clone()).or_default() += 2 * coded as u64;
+        statistics.blocks_without_residual += (blocks - coded) as u64;
         if statistics.map.is_empty() {
-            let block = |index: usize| {
+            let block = |(index, &has_residual): (usize, &bool)| {
                 let (x, y) = (index % columns * size, index / columns * size);
-                MappedBlock { x, y, width: size, height: size, horizontal: 0, vertical: 0 }
+                MappedBlock { x, y, width: size, height: size, horizontal: 0, vertical: 0, has_residual }
             };
-            statistics.map = (0..blocks).map(block).collect();
-            statistics.matrix_names = vec![name.to_owned()];
+            statistics.map = has_residual[..blocks / run.frames].iter().enumerate().map(block).collect();
+            statistics.matrix_names = vec![name];
         }
     }
 }
@@ -158,7 +160,8 @@ fn key_part<'a>(sections: &'a [Section], band: usize) -> Part<'a> {
 
 impl RunDecoder for FastDecoder {
     fn decode(&mut self, run: &Run, statistics: Option<&mut Statistics>) -> Result<Vec<Picture>> {
-        let (residual, sections) = (self.residual(run), self.sections(run)?);
+        let (mut residual, sections) = (self.residual(run), self.sections(run)?);
+        residual.is_audited = statistics.is_some();
         let (mut frames, mut vector_bits) = (Vec::new(), 0);
         if Self::needs_no_planes(&self.header) {
             frames.push(self.decode_still(&residual, &sections)?);
@@ -174,9 +177,10 @@ impl RunDecoder for FastDecoder {
                 );
             }
         }
+        let (pictures, found): (_, Vec<_>) = frames.into_iter().unzip();
         if let Some(statistics) = statistics {
-            self.record(run, frames.iter().map(|&(_, bits)| bits).sum(), vector_bits, statistics);
+            self.record(run, &found.into_iter().sum(), vector_bits, statistics);
         }
-        Ok(frames.into_iter().map(|(picture, _)| picture).collect())
+        Ok(pictures)
     }
 }

@@ -30,6 +30,8 @@ pub(crate) struct Residual {
     pub key: bool,
     /// Whether blocks have steps of their own.
     pub block_steps: bool,
+    /// Whether the decoder notes which blocks have levels.
+    pub is_audited: bool,
     /// By plane.
     pub scans: Vec<Scan>,
     inverse: StripTransform,
@@ -52,6 +54,7 @@ impl Residual {
             grid,
             key,
             block_steps: key && header.tools.block_steps,
+            is_audited: false,
             scans,
             inverse: StripTransform::inverse(synthesis, grid.headroom(key)),
         }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::masking::Masking;
-use super::quantise::Quantiser;
+use super::quantise::{Quantiser, Rule};
 use super::spares::Spares;
 use crate::decode::fast::residual::Residual;
 use crate::dsp::colour::load_rows;
@@ -15,7 +15,7 @@ use crate::format::fast::blocks::Blocks;
 use crate::format::fast::tokens::Tokens;
 use crate::matrix::FixedPoint;
 use crate::picture::{Geometry, Plane};
-use crate::{Picture, Result, Samples};
+use crate::{Picture, Result, Rounding, Samples};
 
 /// Where a frame's samples come from.
 #[derive(Clone, Copy)]
@@ -43,12 +43,16 @@ pub(super) struct BandCoder {
 }
 
 impl BandCoder {
-    pub fn new(residual: Residual, analysis: &FixedPoint, vision: Option<Vision>) -> Self {
+    pub fn new(
+        residual: Residual,
+        analysis: &FixedPoint,
+        vision: Option<Vision>,
+        rounding: Option<Rounding>,
+    ) -> Self {
         let Residual { grid, key, ref scans, .. } = residual;
-        let quantisers = scans
-            .iter()
-            .map(|scan| Quantiser::new(scan, grid.size, key, vision.map_or(0.0, |vision| vision.texture)))
-            .collect();
+        let fitted = || Rule::fitted(key, vision.map_or(0.0, |vision| vision.texture));
+        let rule = rounding.map_or_else(fitted, Rule::plain);
+        let quantisers = scans.iter().map(|scan| Quantiser::new(scan, grid.size, rule)).collect();
         Self {
             forward: StripTransform::forward(analysis, grid.headroom(key)),
             quantisers,

@@ -24,7 +24,7 @@ use crate::format::{Header, Run, Step};
 use crate::matrix::FixedPoint;
 use crate::picture::Plane;
 use crate::tasks;
-use crate::{Picture, Result};
+use crate::{Picture, Result, Rounding};
 
 /// The frames of a run share their codes, so their symbols are all held at once.
 const RUN_FRAMES: usize = 8;
@@ -34,6 +34,7 @@ pub(super) struct FastEncoder {
     cpu: Cpu,
     header: Header,
     vision: Option<Vision>,
+    rounding: Option<Rounding>,
     grid: Grid,
     analysis: FixedPoint,
     synthesis: FixedPoint,
@@ -51,11 +52,12 @@ impl FastEncoder {
         };
         let frames = [(); 2].map(|()| if header.is_video() { grid.frame_planes() } else { Vec::new() });
         let (analysis, synthesis, field) =
-            (matrix.analysis(), matrix.synthesis(), Field::still(&grid.geometry));
+            (matrix.analysis(), residual::synthesis(&header)?, Field::still(&grid.geometry));
         Ok(Self {
             cpu: Cpu::current(),
             header,
             vision: setup.vision,
+            rounding: setup.rounding,
             grid,
             analysis,
             synthesis,
@@ -91,7 +93,8 @@ impl FastEncoder {
     }
 
     fn band_coder(&self, key: bool, step: Step) -> BandCoder {
-        BandCoder::new(Residual::new(&self.header, &self.synthesis, key, step), &self.analysis, self.vision)
+        let residual = Residual::new(&self.header, &self.synthesis, key, step);
+        BandCoder::new(residual, &self.analysis, self.vision, self.rounding)
     }
 }
 

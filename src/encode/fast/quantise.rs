@@ -1,5 +1,6 @@
 //! The dead-zone quantiser: from a strip of coefficients to its symbols.
 
+use crate::Rounding;
 use crate::dsp::cpu::{Cpu, on_cpu};
 use crate::dsp::significance::DeadZone;
 use crate::format::fast::blocks::{Blocks, LevelWriter};
@@ -9,19 +10,36 @@ use crate::format::fast::tokens::Tokens;
 /// Magnitudes are measured in steps, with this many bits of fraction.
 const FRACTION: u32 = 32;
 
-/// Where a magnitude rounds up, in hundredths of a step: from zero, and from any other level. A
-/// level is worth its bits only a little past half way. To fit them again, minimise the BD-rate
-/// that `codec compare` gives on photographs, and on video for predicted frames.
+/// Where a magnitude rounds up.
 #[derive(Clone, Copy)]
-struct Rounding {
-    from_zero: u64,
-    from_others: u64,
-    /// For the first level, which is rounded towards its prediction.
-    first: u64,
+pub(super) struct Rule {
+    /// From zero, in hundredths of a step; without this, as from any other level.
+    dead_zone: Option<u64>,
+    /// What is added before rounding down.
+    bias: u64,
+    /// The same for the first level.
+    first_bias: u64,
+    /// All ones if the first level is rounded towards its prediction, and zero if towards zero.
+    prediction_mask: i32,
 }
 
-const KEY: Rounding = Rounding { from_zero: 68, from_others: 56, first: 56 };
-const PREDICTED: Rounding = Rounding { from_zero: 77, from_others: 68, first: 73 };
+impl Rule {
+    /// A level is worth its bits only a little past half way. To fit these again, minimise the BD-rate that
+    /// `codec compare` gives on photographs, and on video for predicted frames. `texture` narrows the dead zone
+    /// by that share.
+    pub fn fitted(key: bool, texture: f32) -> Self {
+        // In hundredths of a step.
+        let (from_zero, from_others, first) = if key { (68.0, 56, 56) } else { (77.0, 68, 73) };
+        let [bias, first_bias] = [from_others, first].map(|at: u64| ((100 - at) << FRACTION) / 100);
+        let dead_zone = Some(((from_zero / (1.0 + texture)) as u64).max(from_others + 1));
+        Self { dead_zone, bias, first_bias, prediction_mask: -1 }
+    }
+
+    pub fn plain(rounding: Rounding) -> Self {
+        let bias = (rounding.get() * (1_u64 << FRACTION) as f64) as u64;
+        Self { dead_zone: None, bias, first_bias: bias, prediction_mask: 0 }
+    }
+}
 
 /// The quantiser of one plane.
 pub(super) struct Quantiser {
@@ -29,27 +47,26 @@ pub(super) struct Quantiser {
     zone: DeadZone,
     /// In scan order: what turns a coefficient into steps.
     reciprocals: Vec<u64>,
-    bias: u64,
-    first_bias: u64,
+    rule: Rule,
 }
 
 impl Quantiser {
-    /// `texture` narrows the dead zone by that share.
-    pub fn new(scan: &Scan, size: usize, key: bool, texture: f32) -> Self {
-        let mut rounding = if key { KEY } else { PREDICTED };
-        rounding.from_zero =
-            ((rounding.from_zero as f32 / (1.0 + texture)) as u64).max(rounding.from_others + 1);
+    pub fn new(scan: &Scan, size: usize, rule: Rule) -> Self {
+        let one = 1u64 << (FRACTION + scan.shift);
+        let reciprocals: Vec<u64> =
+            scan.positions.iter().map(|position| one.div_ceil(position.step.into())).collect();
         let mut zone = DeadZone { size, thresholds: vec![u16::MAX; size * size], scan: zigzag(size) };
-        for (position, &(x, y)) in scan.positions.iter().zip(&zone.scan).skip(1) {
-            let threshold = (u64::from(position.step) * rounding.from_zero / 100) >> scan.shift;
+        for ((position, reciprocal), &(x, y)) in
+            scan.positions.iter().zip(&reciprocals).zip(&zone.scan).skip(1)
+        {
+            let threshold = match rule.dead_zone {
+                Some(hundredths) => (u64::from(position.step) * hundredths / 100) >> scan.shift,
+                None => ((1 << FRACTION) - 1 - rule.bias) / reciprocal,
+            };
             zone.thresholds[usize::from(y) * size + usize::from(x)] =
                 threshold.try_into().unwrap_or(u16::MAX);
         }
-        let one = 1u64 << (FRACTION + scan.shift);
-        let reciprocals = scan.positions.iter().map(|position| one.div_ceil(position.step.into())).collect();
-        let [bias, first_bias] =
-            [rounding.from_others, rounding.first].map(|at| ((100 - at) << FRACTION) / 100);
-        Self { scan: scan.clone(), zone, reciprocals, bias, first_bias }
+        Self { scan: scan.clone(), zone, reciprocals, rule }
     }
 
     /// The words of mask that [`write`](Self::write) needs for a block.
@@ -131,7 +148,7 @@ impl Quantiser {
         writer: &mut LevelWriter,
         rebuilt: &mut [i16],
     ) {
-        let (positions, bias) = (self.scan.positions.as_slice(), self.bias);
+        let (positions, bias) = (self.scan.positions.as_slice(), self.rule.bias);
         let reciprocals = &self.reciprocals[..positions.len()];
         let (mut remaining, mut next) = (count(mask), 1);
         for (word, &(mut bits)) in mask.iter().enumerate() {
@@ -153,8 +170,9 @@ impl Quantiser {
 
     #[inline(always)]
     fn first_level(&self, coefficient: i16, prediction: i32) -> i32 {
+        let prediction = prediction & self.rule.prediction_mask;
         let steps = i64::from(coefficient) * self.reciprocals[0] as i64 - (i64::from(prediction) << FRACTION);
-        let magnitude = ((steps.unsigned_abs() + self.first_bias) >> FRACTION) as i32;
+        let magnitude = ((steps.unsigned_abs() + self.rule.first_bias) >> FRACTION) as i32;
         // The sign is a coin toss, so it must not become a branch.
         let sign = (steps >> 63) as i32;
         prediction + ((magnitude ^ sign) - sign)

@@ -141,6 +141,11 @@ impl Blocks {
         if reader.is_past_end() { Err(damaged("a band is cut short")) } else { Ok(()) }
     }
 
+    /// For each block of the last strip, whether any of its levels is not zero.
+    pub fn have_levels(&self) -> impl Iterator<Item = bool> {
+        self.cells.iter().map(|cell| cell.first_level != 0 || cell.count > 0)
+    }
+
     /// Asks `visit` for each block of the next strip, given its number, its head's context, and the
     /// prediction of its first level. A missing neighbour is replaced by the other one.
     #[inline(always)]

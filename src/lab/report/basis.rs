@@ -40,6 +40,7 @@ fn polynomial_chart(name: &str, matrix: &Matrix) -> Result<Chart> {
         y_label: "P(x)".to_owned(),
         y_range: Some((-height, height)),
         series: lines.into_iter().zip(&at_nodes).enumerate().map(series).collect(),
+        ..Chart::default()
     })
 }
 

@@ -18,13 +18,17 @@ const COLOURS: [(&str, [u8; 3]); 12] = [
     ("grey", [110, 110, 110]),
 ];
 
+/// What a block without a residual looks like: it uses no matrix, and has no tint.
+pub(super) const UNTINTED: &str = "untinted";
+
 pub(super) fn colour_name(matrix: usize) -> &'static str {
     COLOURS[matrix % COLOURS.len()].0
 }
 
 /// Draws [`Statistics::map`](crate::Statistics::map) over its picture.
 ///
-/// Above a block's diagonal is the tint of the matrix along its rows; below it, along its columns.
+/// Above a block's diagonal is the tint of the matrix along its rows; below it, along its columns. A block
+/// without a residual has none.
 pub fn block_map(picture: &Picture, blocks: &[MappedBlock]) -> Result<Picture> {
     let (width, height) = (picture.width(), picture.height());
     let mut samples = vec![0; width * height * 3];
@@ -35,7 +39,8 @@ pub fn block_map(picture: &Picture, blocks: &[MappedBlock]) -> Result<Picture> {
                 let matrix =
                     if x * block.height >= y * block.width { block.horizontal } else { block.vertical };
                 let shade = brightness(picture, index);
-                let colour = COLOURS[matrix % COLOURS.len()].1.map(|tint| tint.midpoint(shade));
+                let tinted = COLOURS[matrix % COLOURS.len()].1.map(|tint| tint.midpoint(shade));
+                let colour = if block.has_residual { tinted } else { [shade; 3] };
                 let is_outline = x == 0 || y == 0;
                 samples[index * 3..][..3]
                     .copy_from_slice(&colour.map(|level| if is_outline { level / 3 } else { level }));

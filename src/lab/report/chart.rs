@@ -1,10 +1,11 @@
-//! Line charts as SVG, for files and for the report page alike.
+//! Line charts and maps as SVG, for files and for the report page alike.
 //!
 //! Each series has its own colour, dash and marker, so that no reader needs the colours.
 
 use std::fmt::Write;
 
 use super::markup::escape;
+use super::shorten;
 
 /// Okabe and Ito's palette, with a darker yellow.
 const COLOURS: [&str; 8] =
@@ -20,12 +21,16 @@ const MARKERS: [&str; 7] = [
     "m4.6 0l-7.8 4.4v-8.8z",
 ];
 
+/// The fills of a map, from its lowest values on. They differ in lightness as well as in hue.
+pub(super) const SHADES: [&str; 6] = ["#fdf0a6", "#c3e29a", "#7cc7a4", "#3f9cb0", "#35689f", "#303a72"];
+
 const WIDTH: f64 = 460.0;
 const HEIGHT: f64 = 360.0;
 /// The plotting area: left, right, top, bottom.
 const AREA: [f64; 4] = [56.0, WIDTH - 16.0, 36.0, HEIGHT - 48.0];
 const LEGEND_ROW: f64 = 22.0;
 
+#[derive(Default)]
 pub(super) struct Chart {
     pub title: String,
     pub x_label: String,
@@ -33,6 +38,21 @@ pub(super) struct Chart {
     /// Lines are cut off outside this; by default it holds them all.
     pub y_range: Option<(f64, f64)>,
     pub series: Vec<Series>,
+    /// For a map, its cells, and what each shade stands for.
+    pub cells: Vec<Cell>,
+    pub key: Vec<String>,
+}
+
+pub(super) struct Cell {
+    /// From and to, across and up.
+    pub spans: [[f64; 2]; 2],
+    /// A position in [`SHADES`].
+    pub shade: usize,
+    /// Written in it, if there is room.
+    pub figure: String,
+    /// What hovering shows.
+    pub text: String,
+    pub is_marked: bool,
 }
 
 #[derive(Default)]
@@ -85,12 +105,17 @@ impl Axis {
 
 impl Chart {
     fn draw(&self, svg: &mut String) -> std::fmt::Result {
+        let corners: Vec<(f64, f64)> = self
+            .cells
+            .iter()
+            .flat_map(|cell| [0, 1].map(|end| (cell.spans[0][end], cell.spans[1][end])))
+            .collect();
         let all = || {
             let points = self
                 .series
                 .iter()
                 .flat_map(|series| series.line.iter().chain(series.marks.iter().map(|mark| &mark.0)));
-            points.filter(|point| is_finite(point))
+            points.chain(&corners).filter(|point| is_finite(point))
         };
         let x_axis = Axis::around(all().map(|point| point.0));
         let y_axis = match self.y_range {
@@ -133,6 +158,11 @@ impl Chart {
             svg,
             r#"<svg x="{left}" y="{top}" width="{width}" height="{height}" viewBox="{left} {top} {width} {height}">"#
         )?;
+        // The marked cell comes first, and is drawn last for its outline's sake.
+        for cell in self.cells.iter().rev() {
+            let across = cell.spans[0].map(|x| x_axis.place(x, left, right));
+            cell.draw(svg, across, cell.spans[1].map(|y| y_axis.place(y, bottom, top)))?;
+        }
         for (index, series) in self.series.iter().enumerate().rev() {
             let points: Vec<String> =
                 series.line.iter().filter(|point| is_finite(point)).map(place).collect();
@@ -149,18 +179,46 @@ impl Chart {
     /// Draws the legend under the charts, and gives its height.
     fn draw_legend(&self, svg: &mut String, width: f64) -> Result<f64, std::fmt::Error> {
         let (mut x, mut y) = (AREA[0], HEIGHT + LEGEND_ROW / 2.0);
-        for (index, series) in self.series.iter().enumerate() {
-            let name = shorten(&series.name, ((width - 110.0) / 7.5) as usize);
+        for (index, name) in self.series.iter().map(|series| &series.name).chain(&self.key).enumerate() {
+            let name = shorten(name, ((width - 110.0) / 7.5) as usize);
             let length = 52.0 + 7.5 * name.chars().count() as f64;
             if x > AREA[0] && x + length > width {
                 (x, y) = (AREA[0], y + LEGEND_ROW);
             }
-            line(svg, index, &format!("{x} {y}h32"))?;
-            marker(svg, index, &format!("{} {y}", x + 16.0), None)?;
+            if let Some(series) = self.series.get(index) {
+                line(svg, index, &format!("{x} {y}h32"))?;
+                if !series.marks.is_empty() {
+                    marker(svg, index, &format!("{} {y}", x + 16.0), None)?;
+                }
+            } else {
+                let fill = SHADES[index - self.series.len()];
+                write!(svg, r#"<path d="M{x} {}h32v14h-32z" fill="{fill}"/>"#, y - 7.0)?;
+            }
             writeln!(svg, r#"<text x="{}" y="{}">{}</text>"#, x + 38.0, y + 4.5, escape(&name))?;
             x += length;
         }
         Ok(y + LEGEND_ROW - HEIGHT)
+    }
+}
+
+impl Cell {
+    fn draw(&self, svg: &mut String, [left, right]: [f64; 2], [bottom, top]: [f64; 2]) -> std::fmt::Result {
+        let outline = if self.is_marked { r##" stroke="#d55e00" stroke-width="2.5""## } else { "" };
+        let (fill, text) = (SHADES[self.shade], escape(&self.text));
+        writeln!(
+            svg,
+            r#"<path d="M{left:.1} {top:.1}H{right:.1}V{bottom:.1}H{left:.1}z" fill="{fill}"{outline}><title>{text}</title></path>"#
+        )?;
+        if right - left < 6.5 * self.figure.len() as f64 || bottom - top < 12.0 {
+            return Ok(());
+        }
+        let (x, y, ink) =
+            (left.midpoint(right), top.midpoint(bottom) + 4.0, if self.shade < 4 { "#111" } else { "#fff" });
+        writeln!(
+            svg,
+            r#"<text x="{x:.1}" y="{y:.1}" text-anchor="middle" font-size="11" fill="{ink}" pointer-events="none">{}</text>"#,
+            self.figure.replace('-', "\u{2212}")
+        )
     }
 }
 
@@ -218,13 +276,4 @@ fn marker(svg: &mut String, index: usize, place: &str, text: Option<&str>) -> st
 
 fn is_finite((x, y): &(f64, f64)) -> bool {
     x.is_finite() && y.is_finite()
-}
-
-/// Cuts the middle out of a long name; its two ends tell most apart.
-fn shorten(name: &str, most: usize) -> String {
-    let count = name.chars().count();
-    if count <= most {
-        return name.to_owned();
-    }
-    name.chars().take(most / 2).chain(['\u{2026}']).chain(name.chars().skip(count + 1 - most / 2)).collect()
 }

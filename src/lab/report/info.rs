@@ -1,22 +1,31 @@
 //! What `codec info` prints of a compressed file.
 
-use super::{block_map, counted};
+use super::{block_map, counted, shorten};
+use crate::lab::ranking::NAME_CHARACTERS;
 use crate::order::sort_by;
 use crate::{Info, Layout};
 
-/// A file's header, then a table each for bits, matrices and block sizes. `with_colours` names the
+/// A file's header, then a table each for bits, matrices, residuals and block sizes. `with_colours` names the
 /// tint that each matrix has in the [`block_map`](super::block_map()).
 pub fn info_text(info: &Info, with_colours: bool) -> String {
     let statistics = &info.statistics;
     let mut text: String = header(info).iter().map(|(name, value)| format!("{name:<11}{value}\n")).collect();
     let bits = statistics.bits.iter().map(|(name, &bits)| (name.to_string(), bits));
     text += &table("Syntax element", "Bits", bits.collect());
-    let label = |name: &String| match statistics.matrix_names.iter().position(|known| known == name) {
-        Some(index) if with_colours => format!("{name} ({})", block_map::colour_name(index)),
-        _ => name.clone(),
+    let label = |name: &String| {
+        let index = statistics.matrix_names.iter().position(|known| known == name).filter(|_| with_colours);
+        let colour = index.map(|index| format!(" ({})", block_map::colour_name(index)));
+        shorten(name, NAME_CHARACTERS) + &colour.unwrap_or_default()
     };
     let matrices = statistics.matrices.iter().map(|(name, &count)| (label(name), count as f64));
     text += &table("Matrix", "Uses", matrices.collect());
+    if statistics.matrices.len() > 1 && statistics.matrices.values().any(|&uses| uses > 0) {
+        text += "The first of a set is the cheapest to name and wins every close call, so a share is no ranking.\n";
+    }
+    let (blocks, empty) = (statistics.sizes.values().sum::<u64>(), statistics.blocks_without_residual);
+    let tint = if with_colours { format!(" ({})", block_map::UNTINTED) } else { String::new() };
+    let kinds = [("a residual".to_owned(), blocks - empty), (format!("no residual{tint}"), empty)];
+    text += &table("Blocks with", "Blocks", kinds.map(|(name, count)| (name, count as f64)).into());
     let sizes = statistics
         .sizes
         .iter()
@@ -39,6 +48,7 @@ fn header(info: &Info) -> Vec<(&'static str, String)> {
     lines.push(("Coder", format!("{}, format version {}", info.coder, info.version)));
     if let Some((least, most)) = info.steps {
         lines.push(("Transform", info.transform.clone()));
+        lines.push(("Matrices", format!("{} bytes", info.overhead.matrix_bytes)));
         lines.push(("Block", info.block.to_string()));
         lines.push(("Step", if least == most { least.to_string() } else { format!("{least} to {most}") }));
         lines.push(("Weights", info.quant.clone()));

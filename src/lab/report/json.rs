@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use super::sweeps::parameters_json;
 use crate::lab::ranking::{Entry, Ranking};
 
 impl Ranking {
@@ -10,8 +11,10 @@ impl Ranking {
         let summary = json!({
             "metric": self.metric.to_string(),
             "measure": self.measure(),
+            "count_matrix": self.counts_matrices,
             "images": self.inputs,
             "curves": self.entries.iter().map(|entry| self.curve(entry)).collect::<Value>(),
+            "sweeps": self.sweeps_json(),
             "zonal": self.zonal_json(),
             "notes": self.notes,
         });
@@ -23,6 +26,7 @@ impl Ranking {
             let mut point = json!({
                 "step": entry.points[0][step].step,
                 "bpp": entry.mean(step, |point| Some(point.bpp)),
+                "ranked_bpp": entry.rate(step),
                 "psnr": entry.mean(step, |point| Some(point.quality.psnr)),
                 "ssim": entry.mean(step, |point| point.quality.ssim),
                 "ms_ssim": entry.mean(step, |point| point.quality.ms_ssim),
@@ -47,8 +51,11 @@ impl Ranking {
             "block": text(&setup.block),
             "effort": text(&setup.effort),
             "quant": text(&setup.quant),
+            "rounding": setup.rounding.parse::<f64>().ok(),
             "chroma": text(&setup.chroma),
             "tune": text(&setup.tune),
+            "depth": setup.depth.parse::<u8>().ok(),
+            "parameters": parameters_json(setup),
             "tool": text(&setup.tool),
             "bd_rate": entry.bd_rate,
             "bd_rate_interval": entry.interval,
@@ -57,6 +64,8 @@ impl Ranking {
             "bd_quality": entry.bd_quality,
             "quality_at": at_rates,
             "coding_gain": entry.coding_gain(),
+            "matrix_bytes": entry.matrix_bytes(),
+            "metadata_bytes": entry.metadata_bytes(),
             "wins": entry.wins,
             "dropped_points": entry.curve.dropped(),
             "points": (0..entry.points[0].len()).map(point).collect::<Value>(),

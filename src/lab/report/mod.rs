@@ -8,6 +8,7 @@ mod json;
 mod markup;
 mod page;
 mod plot;
+mod sweeps;
 mod table;
 mod typeset;
 mod viewer;
@@ -16,7 +17,7 @@ mod zonal;
 pub use basis::{basis_picture, polynomial_plot};
 pub use block_map::block_map;
 pub use info::info_text;
-pub use plot::curve_plots;
+pub use plot::{check_plot_path, curve_plots};
 
 use super::ranking::Entry;
 use crate::matrix::Matrix;
@@ -28,6 +29,15 @@ pub(super) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// Cuts the middle out of a long name; its two ends tell most apart.
+pub(super) fn shorten(name: &str, most: usize) -> String {
+    let count = name.chars().count();
+    if count <= most {
+        return name.to_owned();
+    }
+    name.chars().take(most / 2).chain(['\u{2026}']).chain(name.chars().skip(count + 1 - most / 2)).collect()
+}
+
 impl Entry {
     /// The matrices with their names, at 8 x 8 where the size is the encoder's choice. There are
     /// none for a peer, or if their file is no longer there.
@@ -35,7 +45,10 @@ impl Entry {
         let Some(transform) = &self.transform else { return Vec::new() };
         let used = if transform.is_auto() && self.setup.effort == "fast" { 1 } else { usize::MAX };
         let members = transform.members(self.setup.block.parse().unwrap_or(8)).unwrap_or_default();
-        transform.names().into_iter().zip(members).take(used).collect()
+        let is_labelled =
+            members.len() == 1 && !self.setup.label.is_empty() && self.setup.parameters.is_empty();
+        let names = if is_labelled { vec![self.setup.label.clone()] } else { transform.names() };
+        names.into_iter().zip(members).take(used).collect()
     }
 
     /// Only one matrix of one size has a coding gain.

@@ -7,9 +7,9 @@ use super::basis::basis_picture;
 use super::chart::{Chart, figure};
 use super::markup::{data_url, escape};
 use super::table::{or_missing, percent};
-use super::viewer;
+use super::{shorten, viewer};
 use crate::Result;
-use crate::lab::ranking::Ranking;
+use crate::lab::ranking::{NAME_CHARACTERS, Ranking};
 use crate::lab::source::{Opener, Source};
 use crate::lab::{Metric, Study};
 
@@ -77,7 +77,8 @@ fn ranking_table(ranking: &Ranking) -> String {
 
 fn curves(ranking: &Ranking) -> String {
     let pair = |charts: [Chart; 2]| charts.map(|chart| figure(&[chart])).concat();
-    let mut html = pair(ranking.charts());
+    let swept = ranking.sweep_charts().into_iter().flatten().map(|chart| figure(&[chart]));
+    let mut html = swept.collect::<String>() + &pair(ranking.charts());
     if let (Some(charts), Some((caption, rows))) = (ranking.zonal_charts(), ranking.zonal_table()) {
         html += &format!("{}<p>{}</p>\n{}", pair(charts), escape(&caption), plain_table("zonal", &rows));
     }
@@ -94,12 +95,13 @@ fn plain_table(class: &str, rows: &[Vec<String>]) -> String {
 }
 
 fn input_table(ranking: &Ranking) -> String {
-    let labels = ranking.entries.iter().map(|entry| entry.label.as_str());
+    let entries = ranking.featured(1);
+    let labels = entries.iter().map(|entry| entry.label.as_str());
     let titles = std::iter::once(if ranking.is_video { "Clip" } else { "Picture" }).chain(labels);
     let head: String = titles.map(|title| format!("<th><button>{}</button></th>", escape(title))).collect();
     let folder = shared_folder(&ranking.inputs);
     let row = |(index, name): (usize, &String)| {
-        let rates = || ranking.entries.iter().map(|entry| entry.bd_rate_by_input[index]);
+        let rates = || entries.iter().map(|entry| entry.bd_rate_by_input[index]);
         let best = rates().flatten().min_by(f64::total_cmp);
         let cell = |rate: Option<f64>| {
             let class = if rate.is_some() && rate == best { " class=\"best\"" } else { "" };
@@ -126,9 +128,9 @@ fn shared_folder(paths: &[String]) -> &str {
 fn bases(ranking: &Ranking) -> Result<String> {
     let mut shown = BTreeSet::new();
     let mut figures = String::new();
-    for (name, matrix) in ranking.entries.iter().flat_map(|entry| entry.matrices()) {
-        let caption = escape(&format!("{name}, {0} \u{d7} {0}", matrix.size()));
-        if shown.insert(caption.clone()) {
+    for (name, matrix) in ranking.featured(1).into_iter().flat_map(|entry| entry.matrices()) {
+        let caption = escape(&format!("{}, {1} \u{d7} {1}", shorten(&name, NAME_CHARACTERS), matrix.size()));
+        if shown.insert((name, matrix.size())) {
             let url = data_url(&basis_picture(&[matrix])?)?;
             figures += &format!(
                 "<figure><img src=\"{url}\" alt=\"Basis of {caption}\"><figcaption>{caption}</figcaption></figure>\n"

@@ -1,12 +1,15 @@
 //! Two charts of rate and distortion: the curves, and their gaps to the anchor, which are hard to see there.
 
 use std::ops::RangeInclusive;
+use std::path::Path;
 
 use super::chart::{Chart, Series, figure, figure_in_rows};
 use super::table::percent;
 use crate::lab::ranking::{Entry, Ranking};
 use crate::lab::{Curve, Metric};
+use crate::media::FileFormat;
 use crate::order::sort_by;
+use crate::{Error, Result};
 
 /// Straight pieces in a drawn curve.
 const PIECES: u32 = 48;
@@ -38,24 +41,39 @@ pub fn curve_plots(metric: Metric, curves: &[(&str, &[(f64, f64)])]) -> Vec<Stri
     charts("Rate and distortion".to_owned(), quality, &traces).map(|chart| figure(&[chart])).into()
 }
 
+/// Refuses a name for a plot that promises another kind of picture or document than SVG.
+pub fn check_plot_path(path: &Path) -> Result<()> {
+    let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let others = ["pdf", "eps", "ps", "gif", "avif", "jxl", "heic", "emf", "svgz"];
+    if extension.parse::<FileFormat>().is_ok() || others.contains(&extension.as_str()) {
+        let svg = path.with_extension("svg");
+        let cause =
+            format!("plots are written as SVG; name it {}, and convert that if need be", svg.display());
+        return Err(Error::parameter(cause).about(path.display()));
+    }
+    Ok(())
+}
+
 impl Ranking {
-    /// The rate-distortion curves beside their differences from the anchor, above those of any zonal test.
+    /// BD-rate against any swept parameters; the rate-distortion curves beside their differences from the anchor,
+    /// with only the best of each sweep; and the curves of any zonal test.
     pub fn to_svg(&self) -> String {
-        let both = [Some(self.charts()), self.zonal_charts()];
-        figure_in_rows(&both.iter().flatten().map(|charts| &charts[..]).collect::<Vec<_>>())
+        let mut rows = self.sweep_charts();
+        rows.extend([Some(self.charts()), self.zonal_charts()].into_iter().flatten().map(Vec::from));
+        figure_in_rows(&rows.iter().map(Vec::as_slice).collect::<Vec<_>>())
     }
 
     pub(super) fn charts(&self) -> [Chart; 2] {
         charts(
             format!("Mean of {}", super::counted(self.inputs.len(), self.noun())),
             format!("{} ({})", self.measure(), self.metric.unit()),
-            &self.entries.iter().map(|entry| self.trace(entry)).collect::<Vec<_>>(),
+            &self.featured(1).into_iter().map(|entry| self.trace(entry)).collect::<Vec<_>>(),
         )
     }
 
     fn trace<'a>(&self, entry: &'a Entry) -> Trace<'a> {
         let mark = |step: usize| {
-            let rate = entry.mean(step, |point| Some(point.bpp))?;
+            let rate = entry.rate(step);
             let quality = self.metric.on_curve(entry.mean(step, |point| self.metric.of(&point.quality))?);
             let mut text = format!(
                 "step {}, {}",
@@ -85,15 +103,15 @@ fn charts(title: String, quality: String, traces: &[Trace]) -> [Chart; 2] {
             title,
             x_label: "Bits per pixel".to_owned(),
             y_label: quality.clone(),
-            y_range: None,
             series: all(&|rate, quality| Some((rate, quality))),
+            ..Chart::default()
         },
         Chart {
             title: format!("File size against {:.32}", anchor.label),
             x_label: quality,
             y_label: "Difference in size (%)".to_owned(),
-            y_range: None,
             series: all(&|rate, quality| Some((quality, anchor.excess(rate, quality)?))),
+            ..Chart::default()
         },
     ]
 }

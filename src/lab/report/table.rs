@@ -2,10 +2,12 @@
 
 use std::fmt;
 
+use super::sweeps::MOST_LISTED;
 use super::{RHO, counted};
 use crate::lab::Metric;
 use crate::lab::ranking::{Entry, Ranking};
-use crate::lab::study::{Point, Setup};
+use crate::lab::study::Point;
+use crate::order::sort_by;
 
 pub(super) fn or_missing(value: Option<f64>, show: impl Fn(f64) -> String) -> String {
     value.map_or("n/a".to_owned(), show)
@@ -39,18 +41,22 @@ impl Ranking {
 
     /// The inputs, and the settings that all of this codec's curves share.
     pub(super) fn heading(&self) -> String {
-        let shared = |name: &str, setting: fn(&Setup) -> &str| {
-            let own = self.entries.iter().filter(|entry| !entry.setup.is_peer());
-            let mut values = own.map(|entry| setting(&entry.setup));
-            let first = values.next().filter(|first| !first.is_empty())?;
-            values.all(|value| value == first).then(|| format!("{name} {first}"))
-        };
+        let own =
+            || self.entries.iter().filter(|entry| !entry.setup.is_peer()).map(|entry| entry.setup.settings());
         let mut parts = vec![counted(self.inputs.len(), self.noun())];
-        parts.extend(shared("block", |setup| &setup.block));
-        parts.extend(shared("effort", |setup| &setup.effort));
-        parts.extend(shared("quant", |setup| &setup.quant));
-        parts.extend(shared("chroma", |setup| &setup.chroma).filter(|_| !self.is_video));
+        for (at, (column, value)) in own().take(1).flatten().enumerate() {
+            let is_shown = !(value.is_empty() || column == "tune" || (column == "chroma" && self.is_video));
+            if is_shown && own().all(|other| other[at].1 == value) {
+                parts.push(format!("{column} {value}"));
+            }
+        }
         parts.join(", ")
+    }
+
+    /// Whether the table has a column for them.
+    fn knows_matrix_bytes(&self) -> bool {
+        let mut own = self.entries.iter().filter(|entry| !entry.setup.is_peer()).peekable();
+        own.peek().is_some() && own.all(|entry| entry.matrix_bytes().is_some())
     }
 
     /// A header and a row for each curve, the best first.
@@ -61,6 +67,7 @@ impl Ranking {
         header.push(format!("BD-{}", self.metric.name()));
         header.extend(rates.map(|rate| format!("{rate} bpp")));
         header.extend(["Gain", "Wins"].map(String::from));
+        header.extend(self.knows_matrix_bytes().then(|| "Matrix".to_owned()));
         let row = |entry: &Entry| {
             let is_anchor = std::ptr::eq(entry, &self.entries[0]);
             let relative = |text: String| if is_anchor { String::new() } else { text };
@@ -83,9 +90,13 @@ impl Ranking {
                 or_missing(entry.coding_gain(), |gain| format!("{gain:.3}")),
                 entry.wins.to_string(),
             ]);
+            let bytes = or_missing(entry.matrix_bytes(), |bytes| format!("{bytes:.0}"));
+            cells.extend(self.knows_matrix_bytes().then_some(bytes));
             cells
         };
-        std::iter::once(header).chain(self.ranked().into_iter().map(row)).collect()
+        let mut listed = self.featured(MOST_LISTED);
+        sort_by(&mut listed, |a, b| a.by_size(b));
+        std::iter::once(header).chain(listed.into_iter().map(row)).collect()
     }
 
     /// How to read the table, then what was left out and how peers were run.
@@ -103,12 +114,23 @@ impl Ranking {
                 self.measure()
             ),
         ];
+        if self.knows_matrix_bytes() {
+            let fate = if self.counts_matrices { "counted in" } else { "left out of" };
+            lines.push(format!(
+                "Matrix: the bytes of each file that hold its matrices, which are {fate} every size."
+            ));
+            let metadata = self.entries.iter().find_map(Entry::metadata_bytes).filter(|&bytes| bytes >= 1.0);
+            lines.extend(
+                metadata.map(|bytes| format!("Metadata is left out of every size: {bytes:.0} bytes a file.")),
+            );
+        }
         let undecided = |entry: &&Entry| entry.interval.is_some_and(|(low, high)| low <= 0.0 && high >= 0.0);
-        let undecided: Vec<&str> =
-            self.entries[1..].iter().filter(undecided).map(|entry| entry.label.as_str()).collect();
+        let listed = self.featured(MOST_LISTED).into_iter().skip(1);
+        let undecided: Vec<&str> = listed.filter(undecided).map(|entry| entry.label.as_str()).collect();
         if !undecided.is_empty() {
             lines.push(format!("Within noise of the anchor: {}.", undecided.join("; ")));
         }
+        lines.extend(self.sweep_notes());
         lines.extend(self.notes.iter().cloned());
         let peers = self.entries.iter().filter(|entry| entry.setup.is_peer());
         lines.extend(peers.map(|entry| format!("{}: {}", entry.label, entry.setup.tool)));
@@ -135,7 +157,7 @@ impl Ranking {
         let mut rows = vec![
             std::iter::once("Transform").chain(columns().map(|column| column.0)).map(String::from).collect(),
         ];
-        for entry in &self.entries {
+        for entry in self.featured(1) {
             for step in 0..entry.points[0].len() {
                 let cell = |(_, decimals, value): &Column| {
                     or_missing(entry.mean(step, value), |mean| format!("{mean:.decimals$}"))
@@ -153,7 +175,7 @@ impl fmt::Display for Ranking {
         // The points are shown where a ranking cannot say it all.
         if self.is_video
             || self.entries.len() == 1
-            || self.entries.iter().any(|entry| entry.bd_rate.is_none())
+            || self.featured(1).iter().any(|entry| entry.bd_rate.is_none())
         {
             align(f, &self.point_rows())?;
         }

@@ -22,7 +22,7 @@ const RATES: [f64; 2] = [0.4, 1.0];
 /// `[{name, original, sizes: [{name, sides: [{name, caption, url}]}]}]`, for the inputs and
 /// candidates that are at hand.
 pub(super) fn scenes(ranking: &Ranking, open: Opener) -> Result<Vec<Value>> {
-    let available = ranking.entries.iter().filter_map(|entry| {
+    let available = ranking.featured(1).into_iter().filter_map(|entry| {
         Some((entry.label.as_str(), Candidate::from_setup(&entry.setup, entry.transform.as_ref()).ok()?))
     });
     let candidates: Vec<(&str, Candidate)> = available.collect();
@@ -42,17 +42,26 @@ pub(super) fn scenes(ranking: &Ranking, open: Opener) -> Result<Vec<Value>> {
         let url = data_url(&original)?;
         let source = Source::from(original);
         let sizes: Result<Vec<Value>> =
-            RATES.iter().map(|&rate| at_rate(&source, &candidates, rate)).collect();
+            RATES.iter().map(|&rate| at_rate(&source, &candidates, rate, ranking.counts_matrices)).collect();
         scenes.push(json!({ "name": name, "original": url, "sizes": sizes? }));
     }
     Ok(scenes)
 }
 
-fn at_rate(source: &Source, candidates: &[(&str, Candidate)], rate: f64) -> Result<Value> {
+fn at_rate(
+    source: &Source,
+    candidates: &[(&str, Candidate)],
+    rate: f64,
+    counts_matrices: bool,
+) -> Result<Value> {
     let bytes = (rate / source.bits_per_pixel(1)) as u64;
     let side = |(name, candidate): &(&str, Candidate)| {
-        let trip = candidate.round_trip_of_size(source, bytes)?;
-        let caption = format!("{} bytes, {:.2} dB", trip.bytes, trip.quality.psnr);
+        let trip = candidate.round_trip_of_size(source, bytes, counts_matrices)?;
+        let size = match trip.overhead.matrix_bytes {
+            apart @ 1.. if !counts_matrices => format!("{} bytes and {apart} of matrix", trip.bytes - apart),
+            _ => format!("{} bytes", trip.bytes),
+        };
+        let caption = format!("{size}, {:.2} dB", trip.quality.psnr);
         let url = trip.picture.as_ref().map(data_url).transpose()?;
         Ok(json!({ "name": name, "caption": caption, "url": url }))
     };

@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 use super::chart::{Chart, Series};
 use super::counted;
+use super::sweeps::parameters_json;
 use super::table::or_missing;
 use crate::lab::Metric;
 use crate::lab::ranking::{Ranking, ZonalEntry};
@@ -53,7 +54,7 @@ impl Ranking {
                 Series { name: entry.label.clone(), line: marks.iter().map(|mark| mark.0).collect(), marks }
             };
             let (x_label, series) = ("Coefficients kept".to_owned(), self.zonal.iter().map(series).collect());
-            Chart { title, x_label, y_label, y_range: None, series }
+            Chart { title, x_label, y_label, series, ..Chart::default() }
         };
         Some([
             chart("Zonal test".to_owned(), format!("{} ({unit})", self.measure()), &quality),
@@ -78,6 +79,7 @@ impl Ranking {
                 "transform": entry.setup.transform,
                 "label": entry.label,
                 "block": entry.setup.block,
+                "parameters": parameters_json(&entry.setup),
                 "points": entry.keeps.iter().map(point).collect::<Value>(),
             })
         };

@@ -1,14 +1,17 @@
 //! The CSV that a study is saved in: one row for each point.
 
-use std::fmt::Write;
+use std::fmt::{Display, Write};
 use std::io::Read;
 use std::path::Path;
+use std::str::FromStr;
 
 use csv::StringRecord;
 
 use super::{Point, Setup, Study, resaved};
+use crate::lab::parameter;
 use crate::lab::quality::Quality;
-use crate::{Error, Result};
+use crate::media::Depth;
+use crate::{BlockSize, Chroma, Effort, Error, Overhead, Result, Rounding, Tune};
 
 struct Row<'a> {
     input: &'a str,
@@ -27,7 +30,7 @@ impl Row<'_> {
 /// A name, and the text of its cell in a row.
 type Column = (&'static str, fn(&Row) -> String);
 
-const COLUMNS: [Column; 24] = [
+const COLUMNS: [Column; 30] = [
     ("image", |row| row.input.to_owned()),
     ("transform", |row| row.setup.transform.clone()),
     ("block", |row| row.setup.block.clone()),
@@ -52,7 +55,16 @@ const COLUMNS: [Column; 24] = [
     ("curve", |row| row.position.to_string()),
     ("keep", |row| or_empty(row.setup.is_zonal.then_some(row.point.step))),
     ("ssimulacra2", |row| or_empty(row.point.quality.ssimulacra2)),
+    ("matrix_bytes", |row| row.of_file(or_empty(row.point.overhead.map(|part| part.matrix_bytes)))),
+    ("metadata_bytes", |row| row.of_file(or_empty(row.point.overhead.map(|part| part.metadata_bytes)))),
+    ("rounding", |row| row.setup.rounding.clone()),
+    ("depth", |row| row.setup.depth.clone()),
+    ("label", |row| row.setup.label.clone()),
+    ("parameters", |row| row.setup.parameters.clone()),
 ];
+
+/// The columns of version 0.2. In a file without the next, any later one is the user's own.
+const OLDER: usize = 24;
 
 /// A file that is read must have this many of the columns, from the first.
 const REQUIRED: usize = 10;
@@ -89,17 +101,20 @@ impl Study {
         if let Some((missing, _)) = COLUMNS[..REQUIRED].iter().find(|(column, _)| lacks(column)) {
             return Err(Error::format(format!("there is no column '{missing}'; {WAY_OUT}")));
         }
-        let is_known = |name: &str| COLUMNS.iter().any(|(column, _)| column.eq_ignore_ascii_case(name));
+        let mut unseen = COLUMNS[..if lacks(COLUMNS[OLDER].0) { OLDER } else { COLUMNS.len() }].to_vec();
+        let is_known =
+            |name: &str| unseen.extract_if(.., |(column, _)| column.eq_ignore_ascii_case(name)).count() > 0;
         let places = self.added.place(&header, is_known);
         for record in records {
             let (line, record) = record?;
-            let cells = Cells { header: &header, record: &record };
-            self.read_row(&cells, &places).map_err(|error| error.about(format_args!("line {line}")))?;
+            let cells = Cells { header: &header, places: &places, record: &record };
+            self.read_row(&cells, line).map_err(|error| error.about(format_args!("line {line}")))?;
         }
         Ok(())
     }
 
-    fn read_row(&mut self, cells: &Cells, places: &[Option<usize>]) -> Result<()> {
+    fn read_row(&mut self, cells: &Cells, line: u64) -> Result<()> {
+        let places = cells.places;
         // Spreadsheets add and leave out empty cells at the end of a row.
         let lacks_known = places.iter().skip(cells.record.len()).any(Option::is_none);
         let is_cut = lacks_known && cells.text("curve").is_empty();
@@ -107,34 +122,75 @@ impl Study {
             return Err(Error::format("the row is cut short or too long"));
         }
         let position = cells.optional("curve")?.unwrap_or(0.0) as usize;
-        let (input, setup, point) = (cells.text("image"), cells.setup(), cells.point()?);
+        let (input, setup, point) =
+            (cells.text("image"), self.as_spelt(cells.setup()?, position), cells.point()?);
         self.insert(input, &setup, position, point);
         let index = self.index_of(&setup).unwrap_or_default();
+        self.first_lines.entry(index).or_insert(line);
         self.added.keep((input, index, point.step), places, cells.record);
         Ok(())
+    }
+
+    /// Spreadsheets change the case of words. A row belongs to the curve at its position if only that differs.
+    fn as_spelt(&self, setup: Setup, position: usize) -> Setup {
+        let folded = |setup: &Setup| {
+            let fold = |text: &String| {
+                if text.contains(['.', '/', ':']) { text.clone() } else { text.to_lowercase() }
+            };
+            Setup {
+                transform: fold(&setup.transform),
+                quant: fold(&setup.quant),
+                label: fold(&setup.label),
+                ..setup.clone()
+            }
+        };
+        if self.index_of(&setup).is_some() {
+            return setup;
+        }
+        let same = self.setups.iter().find(|(known, at)| *at == position && folded(known) == folded(&setup));
+        same.map_or(setup, |(known, _)| known.clone())
     }
 }
 
 /// A row that is being read. A column that the file lacks counts as empty.
 struct Cells<'a> {
     header: &'a StringRecord,
+    /// `None` for each column that is not the user's own.
+    places: &'a [Option<usize>],
     record: &'a StringRecord,
 }
 
 impl Cells<'_> {
-    fn setup(&self) -> Setup {
+    fn setup(&self) -> Result<Setup> {
         let text = |column: &str| self.text(column).to_owned();
-        // pandas writes the whole numbers of a column that has gaps as `8.0`.
-        let whole = |column: &str| self.text(column).trim_end_matches(".0").to_owned();
-        Setup {
+        let rounding = self.optional("rounding")?.map(Rounding::new).transpose().map_err(Error::format)?;
+        let parameters = parameter::from_text(self.text("parameters")).ok_or_else(|| {
+            Error::format(format!("parameters is '{}', not like p=0.8 q=1", self.text("parameters")))
+        })?;
+        Ok(Setup {
             transform: text("transform"),
-            block: whole("block"),
-            effort: text("effort"),
+            block: self.word::<BlockSize>("block")?,
+            effort: self.word::<Effort>("effort")?,
             quant: text("quant"),
-            chroma: whole("chroma"),
-            tune: text("tune"),
+            rounding: or_empty(rounding),
+            chroma: self.word::<Chroma>("chroma")?,
+            tune: self.word::<Tune>("tune")?,
+            depth: self.word::<Depth>("depth")?,
+            label: text("label"),
+            parameters: parameter::to_text(&parameters),
             tool: text("tool"),
             is_zonal: self.is_zonal(),
+        })
+    }
+
+    /// A setting as a comparison spells it. Another codec's may be anything.
+    fn word<T: FromStr<Err = Error> + Display>(&self, column: &str) -> Result<String> {
+        // pandas writes the whole numbers of a column that has gaps as `8.0`.
+        let cell = self.text(column).trim_end_matches(".0");
+        match cell.to_lowercase().parse::<T>() {
+            Ok(setting) => Ok(setting.to_string()),
+            Err(_) if cell.is_empty() || !self.text("tool").is_empty() => Ok(cell.to_owned()),
+            Err(error) => Err(Error::format(error).about(format_args!("column {column}"))),
         }
     }
 
@@ -148,9 +204,11 @@ impl Cells<'_> {
             None => None,
         };
         let of_file = |column: &str| if self.is_zonal() { Ok(0.0) } else { self.number(column) };
+        let bytes = of_file("bytes")?;
         Ok(Point {
             step: self.number(if self.is_zonal() { "keep" } else { "step" })?,
-            bytes: of_file("bytes")? as u64,
+            bytes: bytes as u64,
+            overhead: self.overhead(bytes)?,
             bpp: of_file("bpp")?,
             quality: Quality {
                 psnr: self.number("psnr")?,
@@ -166,20 +224,35 @@ impl Cells<'_> {
         })
     }
 
+    fn overhead(&self, bytes: f64) -> Result<Option<Overhead>> {
+        let Some(matrices) = self.optional("matrix_bytes")? else { return Ok(None) };
+        let metadata = self.optional("metadata_bytes")?.unwrap_or(0.0);
+        if matrices.min(metadata) < 0.0 || matrices + metadata >= bytes.clamp(1.0, 1e15) {
+            return Err(Error::format(format!(
+                "matrix_bytes and metadata_bytes are {matrices} and {metadata}, which is no part of {bytes} bytes"
+            )));
+        }
+        Ok(Some(Overhead { matrix_bytes: matrices as u64, metadata_bytes: metadata as u64 }))
+    }
+
     fn text(&self, column: &str) -> &str {
+        let is_it =
+            |(name, place): (&str, &Option<usize>)| place.is_none() && name.eq_ignore_ascii_case(column);
         self.header
             .iter()
-            .zip(self.record)
-            .find(|(name, _)| name.eq_ignore_ascii_case(column))
-            .map_or("", |(_, cell)| cell.trim())
+            .zip(self.places)
+            .position(is_it)
+            .and_then(|at| self.record.get(at))
+            .unwrap_or("")
+            .trim()
     }
 
     fn optional(&self, column: &str) -> Result<Option<f64>> {
         let cell = self.text(column);
         let has_decimal_commas = ["bpp", "psnr"].iter().any(|column| self.text(column).contains(','));
         match resaved::number(cell, has_decimal_commas) {
-            Some(number) if column == "bytes" && (number.fract() != 0.0 || cell.contains(',')) => {
-                Err(Error::format(format!("bytes is '{cell}'; write it without a mark for thousands")))
+            Some(number) if column.ends_with("bytes") && (number.fract() != 0.0 || cell.contains(',')) => {
+                Err(Error::format(format!("{column} is '{cell}'; write it without a mark for thousands")))
             }
             Some(number) if number.is_finite() => Ok(Some(number)),
             // An input that came back identical.

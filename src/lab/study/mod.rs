@@ -3,12 +3,15 @@
 mod csv_file;
 mod resaved;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::Path;
 
 use super::quality::Quality;
+use super::ranking::labels;
 use crate::matrix::Transform;
+use crate::media::Depth;
 use crate::order::sort_by_key;
+use crate::{Error, Overhead, Result};
 pub(super) use csv_file::path_as_text;
 
 /// The results of one or more sweeps: a point for each input, candidate and step.
@@ -32,11 +35,16 @@ pub(super) use csv_file::path_as_text;
 pub struct Study {
     /// Each with its position in the sweep that it came from; the lowest is the anchor.
     setups: Vec<(Setup, usize)>,
+    /// The index of each in `setups`.
+    indices: HashMap<Setup, usize>,
+    /// By that index, the line of a CSV on which it was first met.
+    first_lines: BTreeMap<usize, u64>,
     /// By input, then by index in `setups` and the bits of the step, which sort as the step does.
     inputs: BTreeMap<String, BTreeMap<(usize, u64), Point>>,
     /// Those of the sweeps that have been run, whose names need not be SPECs.
     transforms: BTreeMap<String, Transform>,
     added: resaved::AddedColumns,
+    pub(super) counts_matrices: bool,
 }
 
 /// What tells one curve from another, as text. A peer has `transform` and `tool`; also `chroma` if it is
@@ -47,11 +55,19 @@ pub(super) struct Setup {
     pub block: String,
     pub effort: String,
     pub quant: String,
+    /// Empty for the encoder's own dead zones.
+    pub rounding: String,
     pub chroma: String,
     pub tune: String,
+    /// Empty unless 16-bit inputs were narrowed.
+    pub depth: String,
+    /// The user's name for it or, for a swept SPEC without one, that SPEC. It may be empty.
+    pub label: String,
+    /// The values that a sweep gave it, as in `p=0.8 q=1`.
+    pub parameters: String,
     /// A peer's flags and version.
     pub tool: String,
-    /// A curve of the zonal test has only `transform` and `block`, and its steps are the numbers kept.
+    /// A curve of the zonal test has no setting of the encoder's but `block`, and its steps are the numbers kept.
     pub is_zonal: bool,
 }
 
@@ -60,6 +76,8 @@ pub(super) struct Setup {
 pub(super) struct Point {
     pub step: f64,
     pub bytes: u64,
+    /// Results from before version 0.3 lack it.
+    pub overhead: Option<Overhead>,
     pub bpp: f64,
     pub quality: Quality,
     pub encode_ms: f64,
@@ -75,7 +93,44 @@ impl Setup {
     }
 }
 
+impl Point {
+    /// Whether it can be ranked without its matrices and metadata.
+    pub fn lacks_nothing(&self, setup: &Setup) -> bool {
+        self.overhead.is_some() || setup.is_peer() || setup.is_zonal
+    }
+}
+
 impl Study {
+    /// Whether rankings and reports charge each file for the bytes that hold its matrices. By default they do
+    /// not, since a standard would hold its matrices once. They never charge for metadata, which peers are not given.
+    pub fn count_matrices(&mut self, count: bool) {
+        self.counts_matrices = count;
+    }
+
+    /// Makes another curve the anchor: the one with this name in the ranking, or else the first with this label
+    /// or SPEC.
+    pub fn set_anchor(&mut self, name: &str) -> Result<()> {
+        let mut order = self.order();
+        let coded: Vec<usize> =
+            order.iter().copied().filter(|&index| !self.setups[index].0.is_zonal).collect();
+        let setups: Vec<&Setup> = coded.iter().map(|&index| &self.setups[index].0).collect();
+        let (labels, name) = (labels(&setups), name.trim());
+        let by_spec = || setups.iter().position(|setup| setup.label == name || setup.transform == name);
+        let Some(at) = labels.iter().position(|label| label == name).or_else(by_spec) else {
+            let more = if labels.len() > 20 { "; and more" } else { "" };
+            let labels = labels[..labels.len().min(20)].join("; ");
+            return Err(Error::parameter(format!("no curve is called '{name}'; there are {labels}{more}")));
+        };
+        sort_by_key(&mut order, |&index| index != coded[at]);
+        order.into_iter().enumerate().for_each(|(position, index)| self.setups[index].1 = position);
+        Ok(())
+    }
+
+    /// The depth that the anchor's 16-bit inputs were narrowed to, and that a report must open them with.
+    pub fn depth(&self) -> Option<Depth> {
+        self.setups[*self.order().first()?].0.depth.parse().ok()
+    }
+
     /// The number of points.
     pub fn len(&self) -> usize {
         self.inputs.values().map(BTreeMap::len).sum()
@@ -93,17 +148,32 @@ impl Study {
 
     pub(super) fn insert(&mut self, input: &str, setup: &Setup, position: usize, point: Point) {
         let index = self.index_of(setup).unwrap_or_else(|| {
+            self.indices.insert(setup.clone(), self.setups.len());
             self.setups.push((setup.clone(), position));
             self.setups.len() - 1
         });
         self.inputs.entry(input.to_owned()).or_default().insert((index, point.step.to_bits()), point);
     }
 
-    /// Moves a curve that is here already to its position in a new sweep.
-    pub(super) fn reposition(&mut self, setup: &Setup, position: usize) {
-        if let Some(index) = self.index_of(setup) {
-            self.setups[index].1 = position;
+    /// Moves the curves that are here already to their positions in a new sweep, and gives them their new labels.
+    pub(super) fn arrange(&mut self, setups: &[&Setup]) {
+        let unnamed =
+            |setup: &Setup| Setup { label: String::new(), parameters: String::new(), ..setup.clone() };
+        let spare = self.setups.iter().enumerate().filter(|(_, (known, _))| !setups.contains(&known));
+        let mut spare: HashMap<Setup, usize> =
+            spare.map(|(index, (known, _))| (unnamed(known), index)).collect();
+        for (position, &setup) in setups.iter().enumerate() {
+            if let Some(index) = self.index_of(setup).or_else(|| spare.remove(&unnamed(setup))) {
+                self.indices.remove(&self.setups[index].0);
+                self.indices.insert(setup.clone(), index);
+                self.setups[index] = (setup.clone(), position);
+            }
         }
+    }
+
+    /// If a curve was read from a CSV, where it starts.
+    pub(super) fn first_line(&self, setup: &Setup) -> Option<u64> {
+        self.first_lines.get(&self.index_of(setup)?).copied()
     }
 
     pub(super) fn remember(&mut self, transform: &Transform) {
@@ -125,15 +195,14 @@ impl Study {
 
     /// Each curve, from the anchor on, with every step that it has for any input.
     pub(super) fn curves(&self) -> Vec<(&Setup, Vec<f64>)> {
-        let keys: BTreeSet<_> = self.inputs.values().flat_map(BTreeMap::keys).collect();
-        let steps = |index: usize| {
-            keys.iter().filter(|key| key.0 == index).map(|key| f64::from_bits(key.1)).collect()
-        };
+        let keys: BTreeSet<(usize, u64)> = self.inputs.values().flat_map(BTreeMap::keys).copied().collect();
+        let steps =
+            |index: usize| keys.range((index, 0)..(index + 1, 0)).map(|key| f64::from_bits(key.1)).collect();
         self.order().into_iter().map(|index| (&self.setups[index].0, steps(index))).collect()
     }
 
     fn index_of(&self, setup: &Setup) -> Option<usize> {
-        self.setups.iter().position(|(known, _)| known == setup)
+        self.indices.get(setup).copied()
     }
 
     /// The indices of `setups`, from the anchor on.

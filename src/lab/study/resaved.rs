@@ -89,7 +89,11 @@ pub(super) struct AddedColumns {
 
 impl AddedColumns {
     /// The place in `names` of each of a header's columns that is not known. Names may repeat, or be empty.
-    pub fn place(&mut self, header: &StringRecord, is_known: impl Fn(&str) -> bool) -> Vec<Option<usize>> {
+    pub fn place(
+        &mut self,
+        header: &StringRecord,
+        mut is_known: impl FnMut(&str) -> bool,
+    ) -> Vec<Option<usize>> {
         let mut places = Vec::new();
         for name in header {
             let free =

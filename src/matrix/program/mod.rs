@@ -57,9 +57,10 @@ impl Program {
         Self { network: cheaper(by_digits, cheapest(&folded, &forms)), integers }
     }
 
-    /// The additions and subtractions. A change of sign, which is rare, counts as one.
+    /// The additions and subtractions. An output that is negated at the end adds none: like a row's length, its
+    /// sign goes into a codec's quantiser. So the count is the same whatever the signs of the rows are.
     pub fn additions(&self) -> usize {
-        additions(&self.network)
+        self.network.sums.len()
     }
 
     /// The shifts. One value shifted by one amount counts once.
@@ -79,8 +80,8 @@ impl Program {
     }
 }
 
-fn additions(network: &Network) -> usize {
-    network.sums.len() + network.outputs.iter().filter(|output| output.negative).count()
+fn negations(network: &Network) -> usize {
+    network.outputs.iter().filter(|output| output.negative).count()
 }
 
 fn shifts(network: &Network) -> usize {
@@ -89,7 +90,7 @@ fn shifts(network: &Network) -> usize {
 }
 
 fn cheaper(best: Network, other: Network) -> Network {
-    let cost = |network: &Network| (additions(network), shifts(network));
+    let cost = |network: &Network| (network.sums.len(), shifts(network), negations(network));
     if cost(&other) < cost(&best) { other } else { best }
 }
 

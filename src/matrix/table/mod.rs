@@ -7,6 +7,7 @@
 mod cells;
 mod headings;
 mod labels;
+mod npy;
 mod rows;
 mod text;
 
@@ -17,10 +18,11 @@ use std::path::Path;
 use crate::{Error, Limits, Result};
 use cells::Dialect;
 use labels::Labels;
+pub(super) use npy::Array;
 use rows::Rows;
 pub(crate) use text::decode as decode_text;
 
-/// A rectangle of finite numbers, read from CSV or from an array in NumPy, MATLAB or C.
+/// A rectangle of finite numbers, read from CSV, from an array in NumPy, MATLAB or C, or from a `.npy` file.
 ///
 /// ```
 /// use orthocodec::Limits;
@@ -45,9 +47,12 @@ impl Table {
         read().map_err(|error| error.about(path.display()))
     }
 
-    /// Reads text in UTF-8, UTF-16 or Windows-1252, to its end.
+    /// Reads text in UTF-8, UTF-16 or Windows-1252, or a `.npy` file, to its end.
     pub fn read(reader: impl Read, limits: &Limits) -> Result<Self> {
-        Self::from_text(&read_text(reader, limits)?)
+        match Content::read(reader, limits)? {
+            Content::Text(text) => Self::from_text(&text),
+            Content::Array(array) => Self::from_array(array),
+        }
     }
 
     /// The number of rows, at least one.
@@ -63,6 +68,14 @@ impl Table {
     /// The numbers, row after row.
     pub fn numbers(&self) -> &[f64] {
         &self.numbers
+    }
+
+    /// One axis is a row.
+    pub(super) fn from_array(array: Array) -> Result<Self> {
+        if array.shape.len() > 2 {
+            return Err(Error::format(format!("an array of {} is not a table", array.sides())));
+        }
+        Ok(Self { columns: array.shape.last().copied().unwrap_or(1), numbers: array.numbers })
     }
 
     pub(super) fn from_text(text: &str) -> Result<Self> {
@@ -105,15 +118,26 @@ impl Table {
     }
 }
 
-/// The text of a file of numbers, refused once it is over the limit.
-pub(super) fn read_text(reader: impl Read, limits: &Limits) -> Result<String> {
-    let mut bytes = Vec::new();
-    reader.take((limits.table_bytes as u64).saturating_add(1)).read_to_end(&mut bytes)?;
-    if bytes.len() > limits.table_bytes {
-        let limit = limits.table_bytes;
-        return Err(Error::limit(format!("a table of numbers may have at most {limit} bytes; split it")));
+/// What a file of numbers holds.
+pub(super) enum Content {
+    Text(String),
+    Array(Array),
+}
+
+impl Content {
+    /// A file is refused once it is over the limit.
+    pub fn read(reader: impl Read, limits: &Limits) -> Result<Self> {
+        let mut bytes = Vec::new();
+        reader.take((limits.table_bytes as u64).saturating_add(1)).read_to_end(&mut bytes)?;
+        if bytes.len() > limits.table_bytes {
+            let limit = limits.table_bytes;
+            return Err(Error::limit(format!("a table of numbers may have at most {limit} bytes; split it")));
+        }
+        if Array::is_npy(&bytes) {
+            return Array::from_npy(&bytes).map(Self::Array);
+        }
+        Ok(Self::Text(text::plain(&text::decode(bytes)?)))
     }
-    Ok(text::plain(&text::decode(bytes)?))
 }
 
 #[cfg(test)]

@@ -4,8 +4,9 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use orthocodec::lab::{Candidate, Metric, Study, Sweep};
-use orthocodec::{BlockSize, Chroma, Effort, Step, Tune};
+use orthocodec::lab::{Candidate, Lineup, Metric, Parameter, Study, Sweep};
+use orthocodec::media::Depth;
+use orthocodec::{BlockSize, Chroma, Effort, Rounding, Step, Tune};
 
 use super::report::Results;
 use crate::failure::{About, Failure, Outcome};
@@ -17,7 +18,8 @@ use crate::{input, messages};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   codec compare photos/ --html report.html
-  codec compare photos/ --transform dct --transform custom:1,3,6,10 --peer jpeg --csv points.csv")]
+  codec compare photos/ --transform dct --transform custom:1,3,6,10 --peer jpeg --csv points.csv
+  codec compare photos/ --transform dct --transform 'values((2*k+1)^p)' --sweep p=0.5:1.2:0.1 --plot p.svg")]
 pub struct Arguments {
     #[command(flatten)]
     sources: Sources,
@@ -38,11 +40,15 @@ pub struct Arguments {
 }
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "Curves (one for each transform, block size, effort and tune)")]
+#[command(next_help_heading = "Curves (one for each combination)")]
 struct Curves {
-    /// A matrix or set, as for `codec matrix`. Repeat it for more; the first is the anchor
-    #[arg(long, value_name = "SPEC", default_values = ["dct", "dtt", "triangular", "prime", "fibonacci"])]
+    /// A matrix or set, as for `codec matrix`, with a label of yours if you like. Repeat it for more; the first is the anchor
+    #[arg(long, value_name = "[LABEL=]SPEC", default_values = ["dct", "dtt", "triangular", "prime", "fibonacci"])]
     transform: Vec<String>,
+
+    /// Give a name in a SPEC each of these values: p=FROM:TO:BY, with both ends, or p=A,B,C. Twice for a grid
+    #[arg(long, value_name = "NAME=VALUES")]
+    sweep: Vec<Parameter>,
 
     /// Block sizes [default: as for `codec encode`]
     #[arg(long, value_name = "N|auto,...", value_delimiter = ',')]
@@ -57,8 +63,12 @@ struct Curves {
     step: Vec<Step>,
 
     /// Quantiser weights by frequency
-    #[arg(long, value_name = "flat|jpeg|FILE", default_value = "flat")]
-    quant: PathBuf,
+    #[arg(long, value_name = "flat|jpeg|FILE,...", default_value = "flat")]
+    quant: Vec<PathBuf>,
+
+    /// Plain quantisers for effort fast: a level is floor(|c| / step + R) [default: fitted dead zones]
+    #[arg(long, value_name = "R,...", value_delimiter = ',')]
+    rounding: Vec<Rounding>,
 
     /// Colour at full or half resolution, for RGB pictures
     #[arg(long, value_name = "444|420", default_value = "444")]
@@ -81,7 +91,8 @@ pub fn run(arguments: Arguments) -> Outcome {
     let Arguments { sources, curves, results, resume, shard } = arguments;
     let start = Instant::now();
     let (number, count) = shard.unwrap_or((1, 1));
-    let sweep = Sweep::new(curves.candidates(results.metric)?, sources.list()?).metric(results.metric);
+    let candidates = curves.candidates(results.metric, sources.depth.depth)?;
+    let sweep = Sweep::new(candidates, sources.list()?).metric(results.metric);
     let sweep = sweep.shard(number, count).about("--shard")?;
     let outputs = results.create()?;
     let mut study = Study::default();
@@ -119,37 +130,35 @@ pub fn run(arguments: Arguments) -> Outcome {
         messages::note(format_args!("share {number} of {count} is done; merge the shares with codec report"));
         return sources.finish(failures);
     }
-    results.show(&asked_for, outputs, open)?;
+    results.show(asked_for, outputs, open)?;
     sources.finish(failures)
 }
 
 impl Curves {
-    fn candidates(&self, metric: Metric) -> Outcome<Vec<Candidate>> {
-        input::protect(&self.quant);
-        let blocks: Vec<Option<BlockSize>> =
-            if self.block.is_empty() { vec![None] } else { self.block.iter().copied().map(Some).collect() };
-        let (mut candidates, mut zonal) = (Vec::new(), Vec::new());
-        for spec in &self.transform {
-            let transform = input::transform(spec)?;
-            for &block in &blocks {
-                if !self.keep.is_empty() {
-                    zonal.push(Candidate::zonal(&transform, block, &self.keep).about("--keep")?);
-                }
-                for &effort in &self.effort {
-                    let candidate = Candidate::new(&transform, block, effort)?;
-                    let candidate = candidate.quant(&self.quant)?.chroma(self.chroma)?.steps(&self.step);
-                    for &tune in &self.tune {
-                        candidates.push(candidate.clone().tune(tune)?);
-                    }
-                }
-            }
-        }
+    fn candidates(self, metric: Metric, depth: Option<Depth>) -> Outcome<Vec<Candidate>> {
+        let mut lineup = Lineup::default();
+        self.transform.iter().for_each(|text| lineup.add(text));
+        lineup.quants = self.quant.into_iter().flat_map(listed_names).collect();
+        lineup.quants.iter().for_each(|name| input::protect(name));
+        (lineup.parameters, lineup.blocks, lineup.efforts) = (self.sweep, self.block, self.effort);
+        (lineup.roundings, lineup.tunes, lineup.steps) = (self.rounding, self.tune, self.step);
+        (lineup.chroma, lineup.depth) = (self.chroma, depth);
+
+        let mut candidates = lineup.coded()?;
+        candidates.iter().flat_map(Candidate::files).for_each(input::protect);
         for peer in &self.peer {
-            let candidate = Candidate::peer_in_study(peer, self.chroma, &self.tune, metric);
-            candidates.push(candidate.about(format_args!("--peer {peer}"))?);
+            candidates.push(lineup.peer(peer, metric).about(format_args!("--peer {peer}"))?);
         }
-        candidates.extend(zonal);
+        candidates.extend(lineup.zonal(&self.keep).about("--keep")?);
         Ok(candidates)
+    }
+}
+
+/// The names in a list, unless it is a file with commas in its path.
+fn listed_names(list: PathBuf) -> Vec<PathBuf> {
+    match list.to_str().filter(|_| !list.exists()) {
+        Some(text) => text.split(',').map(PathBuf::from).collect(),
+        None => vec![list],
     }
 }
 

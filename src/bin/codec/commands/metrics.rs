@@ -6,6 +6,7 @@ use orthocodec::lab::{Metric, Quality};
 use orthocodec::{Limits, Picture, Samples};
 use serde_json::json;
 
+use crate::depth::DepthFlag;
 use crate::failure::{About, Failure, Outcome};
 use crate::input::{Input, PixelLimit};
 use crate::messages;
@@ -36,6 +37,9 @@ pub struct Arguments {
     headless: Headless,
 
     #[command(flatten)]
+    depth: DepthFlag,
+
+    #[command(flatten)]
     pixels: PixelLimit,
 
     #[command(flatten)]
@@ -51,9 +55,13 @@ pub fn run(arguments: Arguments) -> Outcome {
     let (both, limits) = (format!("{a} and {b}"), arguments.pixels.limits());
     let metric =
         if arguments.ssimulacra2.unwrap_or(!a.is_video()) { Metric::Ssimulacra2 } else { Metric::Psnr };
+    let picture = |input: Input| {
+        let name = input.to_string();
+        arguments.depth.picture(input.picture(&limits)?, &name).about(name)
+    };
     let quality = match (a.is_video(), b.is_video()) {
-        (false, false) => pictures(&a.picture(&limits)?, &b.picture(&limits)?, metric, &both)?,
-        (true, true) => videos(a, b, &limits, metric, &both)?,
+        (false, false) => pictures(&picture(a)?, &picture(b)?, metric, &both)?,
+        (true, true) => videos([a, b], arguments.depth, &limits, metric, &both)?,
         _ => return Err(Failure::failed("a picture cannot be compared with a video")).about(both),
     };
     json.map(|json| json.save(to_json(&quality))).transpose()?;
@@ -79,9 +87,16 @@ fn pictures(a: &Picture, b: &Picture, metric: Metric, both: &str) -> Outcome<Qua
     Quality::measure(a, b, metric).about(both)
 }
 
-fn videos(a: Input, b: Input, limits: &Limits, metric: Metric, both: &str) -> Outcome<Quality> {
+fn videos(
+    [a, b]: [Input; 2],
+    depth: DepthFlag,
+    limits: &Limits,
+    metric: Metric,
+    both: &str,
+) -> Outcome<Quality> {
     let names = [a.to_string(), b.to_string()];
-    let (mut a, mut b) = (a.video(limits, u64::MAX)?, b.video(limits, u64::MAX)?);
+    let open = |input: Input, name| depth.video(input.video(limits, u64::MAX)?, name);
+    let (mut a, mut b) = (open(a, &names[0])?, open(b, &names[1])?);
     if a.description.format.layout().is_yuv() != b.description.format.layout().is_yuv() {
         (a, b) = (a.into_yuv()?, b.into_yuv()?);
     }

@@ -3,8 +3,9 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use orthocodec::lab::{Metric, Source, Study};
+use orthocodec::lab::{self, Metric, Source, Study};
 
+use crate::depth::DepthFlag;
 use crate::failure::{About, Failure, Outcome};
 use crate::input::{self, Input, PixelLimit};
 use crate::output::{self, Clobber, Output};
@@ -19,8 +20,15 @@ pub struct Arguments {
     #[arg(value_name = "POINTS.csv", required = true)]
     points: Vec<PathBuf>,
 
+    /// The curve to measure the others against: its name in the table, its label or its SPEC
+    #[arg(long, value_name = "CURVE")]
+    anchor: Option<String>,
+
     #[command(flatten)]
     results: Results,
+
+    #[command(flatten)]
+    depth: DepthFlag,
 
     #[command(flatten)]
     pixels: PixelLimit,
@@ -34,6 +42,10 @@ pub struct Results {
     #[arg(long, value_name = "psnr|ssim|ms-ssim|ssimulacra2", default_value_t)]
     pub metric: Metric,
 
+    /// Charge each file for the bytes that hold its matrices, which rankings otherwise leave out
+    #[arg(long)]
+    count_matrix: bool,
+
     /// Write every point
     #[arg(long, value_name = "PATH")]
     pub csv: Option<PathBuf>,
@@ -42,7 +54,7 @@ pub struct Results {
     #[arg(long, value_name = "PATH")]
     json: Option<PathBuf>,
 
-    /// Draw the curves
+    /// Draw the curves, and BD-rate against any swept parameters
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
 
@@ -77,16 +89,20 @@ pub fn run(arguments: Arguments) -> Outcome {
         let mut input = Input::open(path)?;
         study.read_csv(&mut input).about(&input)?;
     }
+    if let Some(anchor) = &arguments.anchor {
+        study.set_anchor(anchor).about("--anchor")?;
+    }
     study.inputs().for_each(input::protect);
     let results = &arguments.results;
     let outputs = results.create()?;
     if let Some(path) = &results.csv {
         results.clobber.save(path, study.to_csv()?)?;
     }
+    let depth = DepthFlag { depth: arguments.depth.depth.or(study.depth()) };
     let open = |path: &Path| {
-        sources::read(path, None, arguments.pixels).inspect_err(|failure| messages::warning(failure)).ok()
+        sources::read(path, depth, arguments.pixels).inspect_err(|failure| messages::warning(failure)).ok()
     };
-    results.show(&study, outputs, open)
+    results.show(study, outputs, open)
 }
 
 impl Results {
@@ -96,6 +112,7 @@ impl Results {
 
     /// Opens the outputs, so that a bad name fails before the work.
     pub fn create(&self) -> Outcome<Outputs> {
+        self.plot.as_deref().map(lab::check_plot_path).transpose()?;
         let mut places = BTreeSet::new();
         if let Some(path) = self.paths().find(|path| !places.insert(place(path))) {
             return Err(Failure::misuse("two outputs cannot share a name")).about(path.display());
@@ -114,10 +131,11 @@ impl Results {
     /// Writes the outputs and, unless one of them is standard output, prints the table.
     pub fn show(
         &self,
-        study: &Study,
+        mut study: Study,
         outputs: Outputs,
         open: impl Fn(&Path) -> Option<Source> + Sync,
     ) -> Outcome {
+        study.count_matrices(self.count_matrix);
         let ranking = study.rank(self.metric).map_err(Failure::failed)?;
         if let Some(json) = outputs.json {
             json.save(ranking.to_json())?;

@@ -10,6 +10,7 @@ use orthocodec::{Description, Encoder, Limits};
 
 use self::settings::Settings;
 use crate::batch::{Destination, Operands};
+use crate::depth::DepthFlag;
 use crate::failure::{About, Failure, Outcome};
 use crate::input::{Input, PixelLimit};
 use crate::output::Output;
@@ -46,6 +47,9 @@ pub struct Arguments {
 
     #[command(flatten)]
     headless: Headless,
+
+    #[command(flatten)]
+    depth: DepthFlag,
 
     #[command(flatten)]
     limit: PixelLimit,
@@ -85,7 +89,8 @@ fn encode_picture(
     arguments: &Arguments,
 ) -> Outcome<Summary> {
     let (name, jpeg_bytes) = (input.to_string(), input.length().filter(|_| input.is_jpeg()));
-    let (coded, description) = if let Some((description, offset)) = input.raw_samples(limits) {
+    let raw = input.raw_samples(limits).filter(|_| arguments.depth.depth.is_none());
+    let (coded, description) = if let Some((description, offset)) = raw {
         let row_bytes = (description.width * description.format.channels()) as u64;
         let read = |row: usize, rows: &mut [u8]| {
             platform::read_at(input.file(), rows, offset + row as u64 * row_bytes)
@@ -95,6 +100,11 @@ fn encode_picture(
     } else {
         let Loaded { picture, dropped_metadata, .. } = input.load(limits)?;
         arguments.warn_of_dropped(&name, &dropped_metadata);
+        let picture = if arguments.heeds_depth() {
+            arguments.depth.picture(picture, &name).about(&name)?
+        } else {
+            picture
+        };
         let picture = if arguments.strip { media::strip(picture) } else { picture };
         let description = Description::of(&picture);
         threads::start_for(&description);
@@ -119,6 +129,7 @@ fn encode_video(
     arguments: &Arguments,
 ) -> Outcome<Summary> {
     let (name, video) = (input.to_string(), input.video(limits, u64::MAX)?);
+    let video = if arguments.heeds_depth() { arguments.depth.video(video, &name)? } else { video };
     if let Some(change) = video.changes.first().filter(|_| arguments.settings.is_lossless()) {
         let way = "leave out --lossless, or convert it with ffmpeg first";
         return Err(Failure::failed(format!("{name}: it cannot be kept exactly, because {change}; {way}")));
@@ -150,6 +161,11 @@ fn encode_video(
 }
 
 impl Arguments {
+    /// A narrow range needs no note unless the target is on the scale of the samples.
+    fn heeds_depth(&self) -> bool {
+        self.depth.depth.is_some() || self.settings.is_numeric()
+    }
+
     fn warn_of_dropped(&self, name: &str, metadata: &[String]) {
         if !self.strip && !metadata.is_empty() {
             messages::warning(format_args!(

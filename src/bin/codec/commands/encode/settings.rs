@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use orthocodec::{BlockSize, Chroma, Effort, Encoder, Quant, Step, Target, Tune};
+use orthocodec::{BlockSize, Chroma, Effort, Encoder, Quant, Rounding, Step, Target, Tune};
 
 use crate::failure::Outcome;
 use crate::summary::Summary;
@@ -11,7 +11,7 @@ use crate::{input, messages};
 #[derive(clap::Args)]
 #[command(next_help_heading = "Coding")]
 pub struct Settings {
-    /// The matrix for every block, or a set to choose from: dct, dtt, custom:1,3,6,10, file:PATH,
+    /// The matrix for every block, or a set to choose from: dct, dtt, custom:1,3,6,10, 'values(k^2+1)', file:PATH,
     /// dct+dst7 and more (see `codec matrix --help`). A last +secondary adds the secondary transforms
     /// of auto [default: auto, the encoder's own set]
     #[arg(long, value_name = "SPEC")]
@@ -21,7 +21,7 @@ pub struct Settings {
     #[arg(long, value_name = "N|auto")]
     block: Option<BlockSize>,
 
-    /// How hard to work [default: normal, or fast for a block size that only it can code]
+    /// How hard to work [default: normal, or fast for a block size or --rounding that only it has]
     #[arg(long, value_name = "fast|quick|normal|best")]
     effort: Option<Effort>,
 
@@ -29,6 +29,11 @@ pub struct Settings {
     /// the perceptual tuning's own]
     #[arg(long, value_name = "flat|jpeg|FILE")]
     quant: Option<PathBuf>,
+
+    /// A plain quantiser for effort fast: a level is floor(|c| / step + R), so 0.5 is the textbook's
+    /// [default: fitted dead zones]
+    #[arg(long, value_name = "R")]
+    rounding: Option<Rounding>,
 
     /// Colour at full or half resolution, for RGB pictures [default: 444]
     #[arg(long, value_name = "444|420")]
@@ -91,6 +96,7 @@ impl Settings {
             self.quant.as_deref().inspect(|name| input::protect(name)).map(Quant::named).transpose()?;
         let encoder = given(Encoder::new(), transform, Encoder::transform);
         let encoder = given(encoder, quant, Encoder::quant);
+        let encoder = given(encoder, self.rounding, Encoder::rounding);
         let encoder = given(encoder, self.block, Encoder::block);
         let encoder = given(encoder, self.effort, Encoder::effort);
         let encoder = given(encoder, self.chroma, Encoder::chroma);
@@ -105,12 +111,18 @@ impl Settings {
         self.aim.lossless
     }
 
+    /// Whether the target is a step or a PSNR.
+    pub fn is_numeric(&self) -> bool {
+        self.aim.step.is_some() || self.aim.psnr.is_some()
+    }
+
     /// Warns of flags that `--lossless` has no use for.
     pub fn warn_if_ignored(&self) {
         let flags = [
             ("--transform", self.transform.is_some()),
             ("--block", self.block.is_some()),
             ("--quant", self.quant.is_some()),
+            ("--rounding", self.rounding.is_some()),
             ("--chroma", self.chroma.is_some()),
             ("--tune", self.tune.is_some()),
         ];

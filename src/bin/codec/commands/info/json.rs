@@ -23,6 +23,8 @@ pub fn figures(info: &Info) -> Value {
         "frame_rate": description.frame_rate,
         "metadata": metadata.collect::<Map<_, _>>(),
         "bytes": info.bytes,
+        "matrix_bytes": info.overhead.matrix_bytes,
+        "metadata_bytes": info.overhead.metadata_bytes,
         "bpp": description.bits_per_pixel(info.bytes, info.frames),
         "kbps": description.kilobits_per_second(info.bytes, info.frames),
         "coder": info.coder,
@@ -33,6 +35,7 @@ pub fn figures(info: &Info) -> Value {
         "steps": info.steps.map(|(least, most)| [least.get(), most.get()]),
         "bits": statistics.bits,
         "matrices": statistics.matrices,
+        "blocks_without_residual": statistics.blocks_without_residual,
         "sizes": sizes.collect::<Map<_, _>>(),
     })
 }

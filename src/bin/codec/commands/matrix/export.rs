@@ -141,14 +141,15 @@ impl Sheet {
     }
 
     fn identifier(&self, index: Option<usize>) -> String {
-        let family = self.name.split([':', ' ']).next().unwrap_or_default().to_lowercase();
+        let family =
+            self.name.split([':', ' ', '(']).next().unwrap_or_default().to_lowercase().replace('-', "_");
         let stem = if family == "file" { "transform" } else { &family };
         format!("{stem}_{0}x{0}{1}", self.size, index.map(|index| format!("_{index}")).unwrap_or_default())
     }
 
     /// Safe inside a comment, whatever a path holds.
     fn description(&self) -> String {
-        let name = self.name.replace(|character: char| character == '*' || character.is_control(), "?");
+        let name = self.name.replace(char::is_control, "?").replace("*/", "* /").replace("/*", "/ *");
         match self.subject {
             Subject::Polynomials => format!("{name}: entry j of row k multiplies x^j in polynomial k."),
             Subject::Integers => {

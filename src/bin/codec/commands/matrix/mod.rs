@@ -20,11 +20,14 @@ use export::{Format, Sheet, Subject};
 #[command(after_help = "Examples:
   codec matrix custom:1,3,6,10 --analyze
   codec matrix dtt --size 16 --integer --format c
+  codec matrix 'values((2*k+1)^0.8)' --size 12
   codec matrix rdct --program")]
 pub struct Arguments {
-    /// dct, dtt, triangular, prime, fibonacci, custom:Y,Y,..., dst7, dct8, dst4, dct4, krawtchouk[:P],
-    /// hahn:A,B, nodes:X,X,...[/W,W,...], hadamard, haar, identity, file:PATH, auto, or a set A+B;
-    /// or a published 8-point approximation: hevc, h264, lo, rdct, bas2008, mrdct, sdct
+    /// dct, dtt, triangular, prime, fibonacci, custom:Y,Y,..., values(EXPR), dst7, dct8, dst4, dct4,
+    /// krawtchouk[:P], hahn:A,B, charlier:A, meixner:B,C, dual-hahn:G,D, racah:B,G,D, nodes:X,X,...[/W,W,...],
+    /// nodes(EXPR[, EXPR]), graph:E,E,...[/L,L,...], hadamard, haar, identity, file:PATH, auto, or a set A+B;
+    /// or a published 8-point approximation: hevc, h264, lo, rdct, bas2008, mrdct, sdct. EXPR is a formula in
+    /// k, which counts from 0, and the size n
     spec: String,
 
     /// The number of rows, from 2 to 1024 [default: the matrix's own, or 8]
@@ -88,6 +91,7 @@ enum Method {
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
+    arguments.plot.as_deref().map(lab::check_plot_path).transpose()?;
     let transform = input::transform(&arguments.spec)?;
     let size = arguments.size.or(transform.own_size()).unwrap_or(8);
     let names = transform.names();

@@ -2,9 +2,16 @@
 //!
 //! A mean curve has, for each step, the mean rate and the mean quality over the inputs. The interval
 //! is the middle 95% of the BD-rates of inputs drawn with replacement, the same draw for every curve.
+//! A rate leaves out a file's metadata and, unless the study counts them, its matrices.
 
+mod labels;
+mod swept;
+
+use std::cmp::Ordering;
 use std::ops::RangeInclusive;
 
+pub(super) use self::labels::{NAME_CHARACTERS, labels};
+pub(super) use self::swept::Swept;
 use super::curve::Curve;
 use super::metric::Metric;
 use super::random::Random;
@@ -12,7 +19,7 @@ use super::report::counted;
 use super::study::{Point, Setup, Study};
 use crate::matrix::Transform;
 use crate::order::sort_by;
-use crate::{Error, Result};
+use crate::{Error, Overhead, Result};
 
 const RESAMPLES: usize = 2000;
 
@@ -21,11 +28,13 @@ const RESAMPLES: usize = 2000;
 pub struct Ranking {
     pub(super) metric: Metric,
     pub(super) is_video: bool,
+    pub(super) counts_matrices: bool,
     pub(super) inputs: Vec<String>,
     /// From the anchor on, in the order in which they were asked for.
     pub(super) entries: Vec<Entry>,
+    pub(super) sweeps: Vec<Swept>,
     pub(super) zonal: Vec<ZonalEntry>,
-    /// What was left out, and why.
+    /// What was left out, and what else may mislead.
     pub(super) notes: Vec<String>,
 }
 
@@ -38,6 +47,8 @@ pub(super) struct Entry {
     pub label: String,
     /// For each input, a point at each step.
     pub points: Vec<Vec<Point>>,
+    /// For each of those, the bits per pixel that it is ranked by.
+    pub rates: Vec<Vec<f64>>,
     pub curve: Curve,
     pub range: Option<RangeInclusive<f64>>,
     pub bd_rate: Option<f64>,
@@ -81,23 +92,53 @@ impl Study {
             self.input_names().count() - inputs.len(),
             "that not every setting has measured",
         ));
-        let first =
-            inputs.first().ok_or_else(|| Error::format("no input has been measured at every setting"))?;
+        let setups: Vec<&Setup> = curves.iter().map(|(setup, _)| *setup).collect();
+        let (labels, stray) = (labels(&setups), self.stray_row(&curves));
+        let Some(first) = inputs.first() else {
+            let hint = stray.map(|stray| format!("; {stray}")).unwrap_or_default();
+            return Err(Error::format(format!("no input has been measured at every setting{hint}")));
+        };
+        notes.extend(stray.map(|stray| format!("Check the results: {stray}.")));
         let is_video = first.is_video();
         if inputs.iter().any(|input| input.is_video() != is_video) {
             return Err(Error::parameter("pictures and videos cannot share a ranking; compare them apart"));
         }
         notes.extend(keep_rankable(&mut inputs, metric)?);
 
-        let setups: Vec<&Setup> = curves.iter().map(|(setup, _)| *setup).collect();
-        let points =
-            |curve: usize| inputs.iter().map(|input| input.by_curve[curve].clone()).collect::<Grid>();
-        let anchor = points(0);
-        let entry = |(curve, setup): (usize, &&Setup)| {
-            let entry = Entry::new(setup, label(setup, &setups), points(curve), &anchor, metric);
-            Entry { transform: self.transform(setup), ..entry }
+        let lacks_bytes = |input: &Measured| {
+            input
+                .by_curve
+                .iter()
+                .zip(&setups)
+                .any(|(row, setup)| !row.iter().all(|point| point.lacks_nothing(setup)))
         };
-        let mut entries: Vec<Entry> = setups.iter().enumerate().map(entry).collect();
+        let counts_all = inputs.iter().any(lacks_bytes);
+        let counts_matrices = self.counts_matrices || counts_all;
+        if counts_all {
+            notes.push(
+                "Matrices and metadata count in the sizes: not every point has matrix_bytes.".to_owned(),
+            );
+        }
+        notes.extend(labels::confounders(&setups));
+
+        let rates: Vec<_> = inputs.iter().map(|input| input.rates(counts_matrices, counts_all)).collect();
+        let unranked = |(curve, (setup, label)): (usize, (&&Setup, String))| Entry {
+            setup: Setup::clone(setup),
+            transform: self.transform(setup),
+            label,
+            points: inputs.iter().map(|input| input.by_curve[curve].clone()).collect(),
+            rates: rates.iter().map(|by_curve| by_curve[curve].clone()).collect(),
+            curve: Curve::new([]),
+            range: None,
+            bd_rate: None,
+            bd_quality: None,
+            interval: None,
+            bd_rate_by_input: Vec::new(),
+            wins: 0,
+        };
+        let mut entries: Vec<Entry> = setups.iter().zip(labels).enumerate().map(unranked).collect();
+        let anchor = entries[0].clone();
+        entries.iter_mut().for_each(|entry| entry.compare_with(&anchor, metric));
         count_wins(&mut entries);
         for entry in entries.iter().filter(|entry| entry.curve.dropped() > 0) {
             let dropped = counted(entry.curve.dropped(), "point");
@@ -105,7 +146,19 @@ impl Study {
         }
         let zonal = self.zonal_entries(&zonal, &inputs);
         let inputs = inputs.iter().map(|input| input.name.to_owned()).collect();
-        Ok(Ranking { metric, is_video, inputs, entries, zonal, notes })
+        let sweeps = Swept::find(&entries);
+        Ok(Ranking { metric, is_video, counts_matrices, inputs, entries, sweeps, zonal, notes })
+    }
+
+    /// A mistyped cell makes a curve of one point, and a gap in another. This names its line.
+    fn stray_row(&self, curves: &[(&Setup, Vec<f64>)]) -> Option<String> {
+        let count = |(setup, steps): &(&Setup, Vec<f64>)| {
+            let points = self.input_names().flat_map(|name| steps.iter().map(move |&step| (name, step)));
+            points.filter(|&(name, step)| self.point(name, setup, step).is_some()).take(2).count()
+        };
+        let (setup, _) = curves.iter().find(|curve| count(curve) == 1)?;
+        let line = self.first_line(setup).filter(|_| curves.iter().any(|curve| count(curve) > 1))?;
+        Some(format!("no other row has the transform and settings of line {line}"))
     }
 
     /// On those of the ranked inputs that have every point of the zonal test.
@@ -113,9 +166,10 @@ impl Study {
         let inputs: Vec<Measured> =
             ranked.iter().filter_map(|input| self.measured(input.name, curves)).collect();
         let setups: Vec<&Setup> = curves.iter().map(|(setup, _)| *setup).collect();
+        let labels = labels(&setups);
         let entry = |(curve, (setup, keeps)): (usize, &(&Setup, Vec<f64>))| ZonalEntry {
             setup: Setup::clone(setup),
-            label: label(setup, &setups),
+            label: labels[curve].clone(),
             keeps: keeps.iter().map(|&keep| keep as usize).collect(),
             points: inputs.iter().map(|input| input.by_curve[curve].clone()).collect(),
         };
@@ -135,10 +189,26 @@ impl Measured<'_> {
         self.by_curve[0][0].frames.is_some()
     }
 
+    /// The bits per pixel of each point. One factor serves them all, so that equal payloads tie exactly.
+    fn rates(&self, counts_matrices: bool, counts_all: bool) -> Vec<Vec<f64>> {
+        let largest = self.by_curve.iter().flatten().max_by_key(|point| point.bytes);
+        let per_byte = largest.map_or(0.0, |point| point.bpp / point.bytes as f64);
+        let rate = |point: &Point| match point.overhead.filter(|_| !counts_all) {
+            Some(overhead) => (point.bytes - uncounted(overhead, counts_matrices)) as f64 * per_byte,
+            None => point.bpp,
+        };
+        self.by_curve.iter().map(|row| row.iter().map(rate).collect()).collect()
+    }
+
     /// The value at each point, where the metric has one.
     fn qualities(&self, metric: Metric) -> impl Iterator<Item = Option<f64>> {
         self.by_curve.iter().flatten().map(move |point| Some(metric.on_curve(metric.of(&point.quality)?)))
     }
+}
+
+/// The bytes of a file that its size in a comparison leaves out.
+pub(super) fn uncounted(overhead: Overhead, counts_matrices: bool) -> u64 {
+    overhead.metadata_bytes + if counts_matrices { 0 } else { overhead.matrix_bytes }
 }
 
 /// Takes out the inputs that would spoil a mean, and gives the notes that say so.
@@ -165,38 +235,55 @@ fn left_out(inputs: usize, reason: &str) -> Option<String> {
     (inputs > 0).then(|| format!("Left out: {} {reason}.", counted(inputs, "input")))
 }
 
-impl Ranking {
-    /// The entries from the smallest files to the largest; those without a BD-rate come last.
-    pub(super) fn ranked(&self) -> Vec<&Entry> {
-        let mut ranked: Vec<&Entry> = self.entries.iter().collect();
-        sort_by(&mut ranked, |a, b| a.bd_rate.unwrap_or(f64::MAX).total_cmp(&b.bd_rate.unwrap_or(f64::MAX)));
-        ranked
-    }
-}
-
 impl Entry {
-    fn new(setup: &Setup, label: String, points: Grid, anchor: &Grid, metric: Metric) -> Self {
-        let on = |chosen: &[usize]| (mean_curve(&points, chosen, metric), mean_curve(anchor, chosen, metric));
-        let bd_rate_on = |chosen: &[usize]| {
-            let (own, anchor) = on(chosen);
-            own.bd_rate(&anchor)
-        };
-        let count = points.len();
-        let (curve, anchor) = on(&(0..count).collect::<Vec<_>>());
-        let bd_rate = curve.bd_rate(&anchor);
-        Self {
-            setup: setup.clone(),
-            transform: None,
-            label,
-            range: curve.shared_range(&anchor),
-            bd_rate,
-            bd_quality: curve.bd_quality(&anchor),
-            interval: bd_rate.and_then(|_| bootstrap(count, bd_rate_on)),
-            bd_rate_by_input: (0..count).map(|input| bd_rate_on(&[input])).collect(),
-            wins: 0,
-            curve,
-            points,
-        }
+    fn compare_with(&mut self, anchor: &Self, metric: Metric) {
+        let count = self.points.len();
+        let bd_rate_on =
+            |chosen: &[usize]| self.mean_curve(chosen, metric).bd_rate(&anchor.mean_curve(chosen, metric));
+        let [own, other] =
+            [&*self, anchor].map(|entry| entry.mean_curve(&(0..count).collect::<Vec<_>>(), metric));
+        let bd_rate = own.bd_rate(&other);
+        let by_input = (0..count).map(|input| bd_rate_on(&[input])).collect();
+        self.interval = bd_rate.and_then(|_| bootstrap(count, bd_rate_on));
+        (self.bd_rate, self.bd_rate_by_input) = (bd_rate, by_input);
+        (self.range, self.bd_quality) = (own.shared_range(&other), own.bd_quality(&other));
+        self.curve = own;
+    }
+
+    fn mean_curve(&self, chosen: &[usize], metric: Metric) -> Curve {
+        Curve::new((0..self.points[0].len()).map(|step| {
+            let (rate, quality) = chosen.iter().fold((0.0, 0.0), |(rate, quality), &input| {
+                let measured = metric.of(&self.points[input][step].quality);
+                (rate + self.rates[input][step], quality + measured.unwrap_or(f64::NAN))
+            });
+            (rate / chosen.len() as f64, metric.on_curve(quality / chosen.len() as f64))
+        }))
+    }
+
+    /// Smaller files come first, and a curve without a BD-rate last.
+    pub fn by_size(&self, other: &Self) -> Ordering {
+        self.bd_rate.unwrap_or(f64::MAX).total_cmp(&other.bd_rate.unwrap_or(f64::MAX))
+    }
+
+    /// The mean bits per pixel that step number `step` is ranked by.
+    pub fn rate(&self, step: usize) -> f64 {
+        self.rates.iter().map(|rates| rates[step]).sum::<f64>() / self.rates.len() as f64
+    }
+
+    /// The mean bytes of matrices in its files, if that is known.
+    pub fn matrix_bytes(&self) -> Option<f64> {
+        self.mean_overhead(|overhead| overhead.matrix_bytes)
+    }
+
+    /// The same of metadata.
+    pub fn metadata_bytes(&self) -> Option<f64> {
+        self.mean_overhead(|overhead| overhead.metadata_bytes)
+    }
+
+    fn mean_overhead(&self, part: fn(Overhead) -> u64) -> Option<f64> {
+        let steps = self.points[0].len();
+        let means = (0..steps).map(|step| self.mean(step, |point| Some(part(point.overhead?) as f64)));
+        Some(means.sum::<Option<f64>>()? / steps as f64).filter(|_| !self.setup.is_peer())
     }
 
     /// The mean over the inputs of something about their points at step number `step`.
@@ -221,16 +308,6 @@ fn bootstrap(count: usize, statistic: impl Fn(&[usize]) -> Option<f64>) -> Optio
     (tail > 0).then(|| (values[tail], values[values.len() - 1 - tail]))
 }
 
-fn mean_curve(points: &Grid, chosen: &[usize], metric: Metric) -> Curve {
-    Curve::new((0..points[0].len()).map(|step| {
-        let values = chosen.iter().map(|&input| &points[input][step]);
-        let (rate, quality) = values.fold((0.0, 0.0), |(rate, quality), point| {
-            (rate + point.bpp, quality + metric.of(&point.quality).unwrap_or(f64::NAN))
-        });
-        (rate / chosen.len() as f64, metric.on_curve(quality / chosen.len() as f64))
-    }))
-}
-
 /// An input goes to the curve with the lowest BD-rate on it, and to none if there is a tie.
 fn count_wins(entries: &mut [Entry]) {
     for input in 0..entries[0].points.len() {
@@ -244,34 +321,4 @@ fn count_wins(entries: &mut [Entry]) {
             entries[winner].wins += usize::from(best < second);
         }
     }
-}
-
-fn label(setup: &Setup, all: &[&Setup]) -> String {
-    let parts = |setup: &Setup| {
-        let Setup { block, effort, quant, chroma, tune, .. } = setup;
-        [
-            format!("block {block}"),
-            effort.clone(),
-            format!("quant {quant}"),
-            chroma.clone(),
-            format!("tune {tune}"),
-        ]
-    };
-    let mut label = setup.transform.clone();
-    if !setup.is_peer() {
-        let others: Vec<_> = all.iter().filter(|other| !other.is_peer()).map(|other| parts(other)).collect();
-        for (at, part) in parts(setup).iter().enumerate() {
-            if others.iter().any(|other| other[at] != *part) {
-                label += &format!(", {part}");
-            }
-        }
-    } else {
-        if !setup.chroma.is_empty() && all.iter().any(|other| other.chroma != setup.chroma) {
-            label += &format!(", {}", setup.chroma);
-        }
-        if !setup.tune.is_empty() {
-            label += &format!(", tune {}", setup.tune);
-        }
-    }
-    label
 }
