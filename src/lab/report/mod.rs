@@ -29,11 +29,12 @@ pub(super) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// Cuts the middle out of a long name; its two ends tell most apart.
+/// A name on one line, with the middle cut out if it is long; its two ends tell most apart.
 pub(super) fn shorten(name: &str, most: usize) -> String {
+    let name = name.replace(char::is_control, " ");
     let count = name.chars().count();
     if count <= most {
-        return name.to_owned();
+        return name;
     }
     name.chars().take(most / 2).chain(['\u{2026}']).chain(name.chars().skip(count + 1 - most / 2)).collect()
 }

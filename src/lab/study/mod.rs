@@ -76,7 +76,7 @@ pub(super) struct Setup {
 pub(super) struct Point {
     pub step: f64,
     pub bytes: u64,
-    /// Results from before version 0.3 lack it.
+    /// Results from version 0.2 and before lack it.
     pub overhead: Option<Overhead>,
     pub bpp: f64,
     pub quality: Quality,
