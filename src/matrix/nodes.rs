@@ -96,8 +96,12 @@ impl Nodes {
         if let Some(values) = self.values().filter(|_| self.len().is_multiple_of(2)) {
             return format!("custom:{}", list(&mut values.iter().copied()));
         }
-        // Fifteen digits take away the rounding of the root.
-        let weight = |root: &f64| format!("{:.14e}", root * root).parse().unwrap_or(root * root);
+        // Squaring does not undo the rounding of a root, so this takes the fewest decimals with the same root.
+        let weight = |&root: &f64| {
+            let scales = std::iter::successors(Some(1.0), |scale| Some(10.0 * scale)).take(16);
+            let mut rounded = scales.map(|scale| libm::round(root * root * scale) / scale);
+            rounded.find(|weight| weight.sqrt() == root).unwrap_or(root * root)
+        };
         let weights = list(&mut self.root_weights.iter().map(weight));
         format!("nodes:{}/{weights}", list(&mut self.positions.iter().copied()))
     }

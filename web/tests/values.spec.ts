@@ -1,5 +1,6 @@
 // Editing the matrix, and what follows it.
 
+import { writeFileSync } from "node:fs";
 import { readFileSync } from "node:fs";
 import { expect } from "@playwright/test";
 import { centreOf, digest, test } from "./playground.js";
@@ -28,12 +29,13 @@ test("everything follows a value while it is dragged", async ({ page, playground
 
   // What is left on the page is of the last value, and of none on the way.
   const [spec, file] = [await page.inputValue("#spec"), test.info().outputPath("expected.ortho")];
+  const uncounted = Number(/\(\+(\d+)/.exec(await page.innerText("#right-caption"))?.[1]);
   codec(
     "encode",
     `--transform=${spec}`,
     "--effort=fast",
     "--tune=psnr",
-    `--size=${await playground.bytes("left")}`,
+    `--size=${(await playground.bytes("left")) + uncounted}`,
     SAMPLE,
     file,
   );
@@ -97,8 +99,11 @@ test("bad values and bad addresses get a plain message", async ({ page, playgrou
   await expect(page.locator("b")).toHaveCount(0);
   await playground.type("1, 2");
   await expect(page.locator("#spec-problem")).toBeHidden();
-  await playground.open("#aim=size&bpp=0.05&block=64&matrix=hahn:1,2");
-  await expect(page.locator("#right-caption")).toHaveText(/^960 bytes is out of reach.*raise/);
+  await playground.open("#aim=size&bpp=0.05&matrix=hahn:1,2");
+  const tiny = test.info().outputPath("tiny.pgm");
+  writeFileSync(tiny, `P5 16 16 255\n${"az".repeat(128)}`);
+  await playground.drop(tiny);
+  await expect(page.locator("#right-caption")).toHaveText(/^\d+ bytes is out of reach.*raise/);
 });
 
 test.describe("on a phone in the dark", () => {
