@@ -4,7 +4,6 @@ pub(crate) mod adaptive;
 mod channels;
 mod decoder;
 pub(crate) mod fast;
-mod in_order;
 mod info;
 mod lossless;
 mod run_decoder;

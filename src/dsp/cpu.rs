@@ -71,9 +71,18 @@ impl Cpu {
 ///
 /// On x86 the levels are named one by one, since `dispatch!` would also compile each kernel for SSE2.
 macro_rules! on_cpu {
-    (@with $token:ident, $simd:pat => $wide:expr) => {{
-        let $simd = $token;
-        fearless_simd::Simd::vectorize($token, #[inline(always)] || $wide)
+    (@with $token:ident: $level:ident as $name:ident, $simd:pat => $wide:expr) => {{
+        // A function of its own, within the kernel's, so that a profile shows it by that name.
+        fearless_simd::kernel!(
+            #[inline(always)]
+            fn $name(token: $level, body: impl FnOnce()) {
+                body();
+            }
+        );
+        let ($simd, mut result) = ($token, None);
+        $name($token, #[inline(always)] || result = Some($wide));
+        let Some(result) = result else { unreachable!() };
+        result
     }};
     ($cpu:expr, $scalar:expr, $simd:pat => $wide:expr) => {
         match $cpu {
@@ -81,11 +90,11 @@ macro_rules! on_cpu {
             $crate::dsp::cpu::Cpu::Scalar if cfg!(all(target_os = "unknown", not(test))) => unreachable!(),
             $crate::dsp::cpu::Cpu::Scalar => $scalar,
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            $crate::dsp::cpu::Cpu::Sse4(token) => $crate::dsp::cpu::on_cpu!(@with token, $simd => $wide),
+            $crate::dsp::cpu::Cpu::Sse4(token) => $crate::dsp::cpu::on_cpu!(@with token: Sse4_2 as sse4, $simd => $wide),
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            $crate::dsp::cpu::Cpu::Avx2(token) => $crate::dsp::cpu::on_cpu!(@with token, $simd => $wide),
+            $crate::dsp::cpu::Cpu::Avx2(token) => $crate::dsp::cpu::on_cpu!(@with token: Avx2 as avx2, $simd => $wide),
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            $crate::dsp::cpu::Cpu::Avx512(token) => $crate::dsp::cpu::on_cpu!(@with token, $simd => $wide),
+            $crate::dsp::cpu::Cpu::Avx512(token) => $crate::dsp::cpu::on_cpu!(@with token: Avx512 as avx512, $simd => $wide),
             #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
             $crate::dsp::cpu::Cpu::Simd(level) => fearless_simd::dispatch!(level, $simd => $wide),
         }

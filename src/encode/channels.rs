@@ -36,7 +36,7 @@ impl<W: Write> ChannelEncoders<W> {
             Coder::Lossless => lossless(header.geometry()),
         };
         let alpha = header.geometry().alpha().map(lossless);
-        let (run_length, reach) = if setup.low_delay {
+        let (run_length, reach) = if setup.preset.low_delay {
             (1, 0)
         } else {
             (colour.run_length().min(header.longest_run()), colour.reach())

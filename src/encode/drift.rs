@@ -136,7 +136,7 @@ fn a_picture_of_several_bands_decodes_to_the_reconstruction_whole_and_as_rows() 
             let setup = Encoder::new()
                 .effort(effort)
                 .chroma(chroma)
-                .setup(description.clone())
+                .setup(description.clone(), super::FileContent::Unknown)
                 .unwrap()
                 .at(Step::nearest(70.0));
             let mut coders = ChannelEncoders::new(&setup, Vec::new()).unwrap();

@@ -1,9 +1,9 @@
 //! The public encoder: its settings, their defaults, and which go together.
 
 use super::Setup;
+use super::policy::{self, FileContent, Preset};
 use super::quality::step_for_quality;
 use super::vision::Vision;
-use crate::format::lossless::Strength;
 use crate::format::{Coder, Header, Matrices, Toolset};
 use crate::matrix::Transform;
 use crate::{
@@ -145,12 +145,12 @@ impl Encoder {
 
     /// Checks that the settings go together, as encoding would, without needing a picture.
     pub fn validate(&self) -> Result<()> {
-        self.setup(Description::new(1, 1, PixelFormat::RGB8)).map(drop)
+        self.setup(Description::new(1, 1, PixelFormat::RGB8), FileContent::Unknown).map(drop)
     }
 
     /// What a file of this description would spend on its matrices and its metadata, each to within a byte or two.
     pub fn overhead(&self, description: &Description) -> Result<Overhead> {
-        Ok(self.setup(description.clone())?.header.overhead(None))
+        Ok(self.setup(description.clone(), FileContent::Unknown)?.header.overhead(None))
     }
 
     /// The step, if the target settles it without a search.
@@ -164,45 +164,33 @@ impl Encoder {
     }
 
     /// Settles the defaults and checks the settings.
-    pub(crate) fn setup(&self, description: Description) -> Result<Setup> {
+    pub(crate) fn setup(&self, description: Description, content: FileContent) -> Result<Setup> {
         self.check_numbers()?;
         Header::check(&description)?;
         let is_numeric = matches!(self.target, Target::Step(_) | Target::Psnr(_));
         let tune = self.tune.unwrap_or(if is_numeric { Tune::Psnr } else { Tune::Perceptual });
-        let transform = self.transform.clone();
-        if self.target == Target::Lossless {
-            let effort = self.effort.unwrap_or(DEFAULT_EFFORT);
-            let tools = Toolset { mixing: super::lossless::strength(effort), ..Toolset::VERSION_1 };
-            return Ok(Setup {
-                header: Header { tools, ..Header::lossless(description) },
-                transform,
-                effort,
-                tune,
-                vision: None,
-                rounding: None,
-                low_delay: self.low_delay,
-            });
+        let (transform, is_lossless) = (self.transform.clone(), self.target == Target::Lossless);
+        let (effort, block) = match is_lossless {
+            true => (self.effort.unwrap_or(DEFAULT_EFFORT), BlockSize::AUTO),
+            false => self.effort_and_block()?,
+        };
+        let preset = Preset {
+            effort,
+            tune,
+            vision: (tune == Tune::Perceptual && !is_lossless).then(|| Vision::new(effort, &description)),
+            is_lossless,
+            is_auto: transform.is_auto(),
+            has_secondary: transform.has_secondary(),
+            low_delay: self.low_delay,
+        };
+        let tools = policy::tools(&preset, &description, content);
+        if is_lossless {
+            let header = Header { tools, ..Header::lossless(description) };
+            return Ok(Setup { header, transform, preset, rounding: None });
         }
-        let (effort, block) = self.effort_and_block()?;
-        let vision = (tune == Tune::Perceptual).then(|| Vision::new(effort, &description));
-        let tools = vision.map_or(Toolset::VERSION_1, |vision| Toolset {
-            axes: (description.format.layout() == Layout::Rgb).then(|| vision.axes()),
-            // The frames after a key frame would even its steps out again, in a pulse.
-            block_steps: effort == Effort::Fast && description.frame_rate.is_none(),
-            perceptual_priors: effort != Effort::Fast,
-            ..Toolset::VERSION_1
-        });
-        // Mixing can take longer than decoding the colours does.
-        let mixes_alpha = effort == Effort::Best && description.format.has_alpha();
         let matrices = Matrices::new(&transform, block, tools.auto_set())?;
         let header = Header {
-            tools: Toolset {
-                mixing: mixes_alpha.then_some(Strength::Normal),
-                learned_filter: effort == Effort::Best,
-                secondary: effort != Effort::Fast && transform.has_secondary(),
-                compact_matrices: matrices.wants_compact(),
-                ..tools
-            },
+            tools: Toolset { compact_matrices: matrices.wants_compact(), ..tools },
             coder: if effort == Effort::Fast { Coder::Fast } else { Coder::Adaptive },
             halved: self.chroma == Chroma::Half && description.format.layout() == Layout::Rgb,
             description,
@@ -223,15 +211,7 @@ impl Encoder {
             ))
             .with_remedy(Remedy::HigherEffort));
         }
-        Ok(Setup {
-            header,
-            transform,
-            effort,
-            tune,
-            vision,
-            rounding: self.rounding,
-            low_delay: self.low_delay,
-        })
+        Ok(Setup { header, transform, preset, rounding: self.rounding })
     }
 
     fn effort_and_block(&self) -> Result<(Effort, BlockSize)> {

@@ -12,6 +12,7 @@ mod encoder;
 mod fast;
 mod glance;
 mod lossless;
+mod policy;
 mod quality;
 mod range;
 mod rows;
@@ -23,6 +24,7 @@ mod video;
 mod vision;
 
 pub use encoder::Encoder;
+pub(crate) use policy::FileContent;
 pub(crate) use run_encoder::{RunEncoder, Setup};
 pub use settings::{Effort, Rounding, Target, Tune};
 pub use video::VideoEncoder;

@@ -1,11 +1,12 @@
 //! The step that a quality number stands for.
 
 use super::Setup;
-use super::fast::{FastEncoder, Source};
+use super::fast::{FastEncoder, FrameInput};
+use super::policy::FileContent;
 use super::range;
-use super::vision::luma_gain;
+use super::vision::step_ratio;
 use crate::format::{Header, UNIT_WEIGHT};
-use crate::{Description, Effort, Encoder, Layout, Picture, Result, Step, Target, Tune};
+use crate::{Description, Effort, Encoder, Picture, Result, Step, Target, Tune};
 
 /// Qualities and their steps for RGB, with straight lines in the logarithm between them. At each,
 /// effort `fast` matches libjpeg's mean SSIM on the luma of photographs; in colour, JPEG's chroma
@@ -57,15 +58,15 @@ const PERCEPTUAL_STEPS: [[(f64, f64); 10]; 2] = [
 /// `quality` is from 1 to 100.
 pub(super) fn step_for_quality(quality: u8, setup: &Setup) -> Step {
     let (quality, header) = (f64::from(quality), &setup.header);
-    let steps = if setup.vision.is_some() {
-        &PERCEPTUAL_STEPS[usize::from(setup.effort != Effort::Fast)]
+    let steps = if setup.preset.vision.is_some() {
+        &PERCEPTUAL_STEPS[usize::from(setup.preset.effort != Effort::Fast)]
     } else {
         &STEPS
     };
     let after = steps.partition_point(|&(at, _)| at < quality).clamp(1, steps.len() - 1);
     let ((low, coarse), (high, fine)) = (steps[after - 1], steps[after]);
     let step = coarse * libm::pow(fine / coarse, (quality - low) / (high - low));
-    Step::nearest(step / gain(header) / typical_weight(header))
+    Step::nearest(step / f64::from(step_ratio(header.description.format.layout())) / typical_weight(header))
 }
 
 /// A quality's step for one picture, or `None` if only a lossless file would do.
@@ -75,7 +76,7 @@ pub(super) fn step_for_picture(quality: u8, setup: &Setup, picture: &Picture) ->
         unused if unused > range::MOST_UNUSED && setup.transform.is_auto() => None,
         // Such a picture would seem blank to the trial that evens steps out.
         unused @ 1.. => Some(range::narrowed(step, unused)),
-        _ if setup.vision.is_some() && setup.effort != Effort::Fast => {
+        _ if setup.preset.vision.is_some() && setup.preset.effort != Effort::Fast => {
             Some(evened(step, picture, &setup.header)?)
         }
         _ => Some(step),
@@ -88,17 +89,12 @@ fn evened(step: Step, picture: &Picture, header: &Header) -> Result<Step> {
     const TRIAL_STEP: f64 = 12.0;
     const USUAL_BITS: f64 = 1.32;
     const POWER: f64 = -0.45;
-    let (trial, description) = (Step::nearest(TRIAL_STEP / gain(header)), Description::of(picture));
+    let trial = Step::nearest(TRIAL_STEP / f64::from(step_ratio(picture.format().layout())));
     let encoder = Encoder::new().effort(Effort::Fast).tune(Tune::Perceptual).target(Target::Step(trial));
-    let pieces = FastEncoder::new(&encoder.setup(description)?.at(trial))?
-        .encode_key(Source::Picture(&picture.with_hidden_smoothed()), trial)?;
+    let pieces = FastEncoder::new(&encoder.setup(Description::of(picture), FileContent::Unknown)?.at(trial))?
+        .encode_key(FrameInput::Picture(&picture.with_hidden_smoothed()), trial)?;
     let bits = 8.0 * pieces.iter().map(Vec::len).sum::<usize>() as f64 / header.geometry().pixels() as f64;
     Ok(Step::nearest(step.get() * libm::pow((bits / USUAL_BITS).clamp(0.4, 3.0), POWER)))
-}
-
-/// How many times smaller a step is than it would be for RGB.
-fn gain(header: &Header) -> f64 {
-    f64::from(luma_gain(Layout::Rgb) / luma_gain(header.description.format.layout()))
 }
 
 /// The geometric mean of the quantiser's weights, in which low frequencies count for more.

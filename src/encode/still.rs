@@ -1,28 +1,30 @@
 //! Still pictures: one key run, at a step that is given or searched for.
 
 use std::io::{self, Write};
+use std::ops::Deref;
+use std::sync::LazyLock;
 
 use super::Setup;
 use super::aim::{Goal, aim};
 use super::channels::ChannelEncoders;
 use super::distortion::Distortion;
-use super::fast::{FastEncoder, Source};
+use super::fast::{FastEncoder, FrameInput};
 use super::glance::Glance;
+use super::policy::FileContent;
 use super::quality::step_for_picture;
 use super::rows::read_whole;
 use crate::dsp::ssimulacra2::{self, LEAST_SIDE};
 use crate::format::{Coder, ContainerWriter, Run};
-use crate::{Description, Encoder, Error, Picture, Remedy, Result, Step, Target};
+use crate::{Description, Encoder, Error, Picture, Remedy, Result, Step, Target, tasks};
 
 impl Encoder {
     /// Compresses a picture, with its metadata. Alpha is always kept exactly.
     ///
     /// With the transform `auto` and a quality or a step, the file is lossless where that is smaller.
     pub fn encode(&self, picture: &Picture) -> Result<Vec<u8>> {
-        let setup = self.setup(Description::of(picture))?.for_picture(picture);
-        // A named matrix is used whatever the picture shows.
-        let glance = if setup.transform.is_auto() { Glance::at(picture) } else { Glance::default() };
-        let setup = if glance.is_partly_drawn() { setup.for_screens() } else { setup };
+        let glance = LazyLock::new(|| Glance::at(picture));
+        let setup =
+            self.setup(Description::of(picture), FileContent::Still(picture, &|| glance.is_partly_drawn()))?;
         let goal = match self.target {
             Target::Psnr(db) => Goal::Psnr(db),
             Target::Ssimulacra2(_)
@@ -71,12 +73,20 @@ impl Encoder {
     }
 
     /// The lossy file or, where that may be and is smaller, the lossless one.
-    fn at_step(&self, setup: &Setup, picture: &Picture, step: Step, glance: &Glance) -> Result<Vec<u8>> {
+    fn at_step(
+        &self,
+        setup: &Setup,
+        picture: &Picture,
+        step: Step,
+        glance: &dyn Deref<Target = Glance>,
+    ) -> Result<Vec<u8>> {
         let (lossy, exact) = (|| write_picture(setup, picture, step, None), || self.exactly(picture));
         let (lossy, exact) = if !self.may_be_lossless(setup) {
             return lossy();
         } else if glance.is_partly_drawn() {
-            rayon::join(lossy, exact)
+            let (mut first, mut second) = (Ok(Vec::new()), Ok(Vec::new()));
+            tasks::join(&mut || first = lossy(), &mut || second = exact());
+            (first, second)
         } else {
             let file = lossy()?;
             if !glance.may_be_within(file.len(), &setup.header.geometry()) {
@@ -119,7 +129,7 @@ impl Encoder {
         if format.depth() != 8 || format.layout().is_yuv() || description.frame_rate.is_some() {
             return Err(Error::parameter("only a still 8-bit grey or RGB picture can be read as rows"));
         }
-        let setup = self.setup(description.clone())?;
+        let setup = self.setup(description.clone(), FileContent::Unknown)?;
         let (geometry, streams) =
             (setup.header.geometry(), setup.header.coder == Coder::Fast && !format.has_alpha());
         if let Some(step) = self.fixed_step(&setup).filter(|_| streams) {
@@ -129,7 +139,7 @@ impl Encoder {
                 |bytes| glance.as_ref().is_some_and(|glance| glance.may_be_within(bytes, &geometry));
             if !may_be_within(0) {
                 let setup = setup.at(step);
-                let pieces = FastEncoder::new(&setup)?.encode_key(Source::Rows(&read), step)?;
+                let pieces = FastEncoder::new(&setup)?.encode_key(FrameInput::Rows(&read), step)?;
                 // The header counts too in a tiny file.
                 if !may_be_within(pieces.iter().map(Vec::len).sum::<usize>() + 1024) {
                     let mut container = ContainerWriter::new(output, &setup.header)?;

@@ -10,10 +10,11 @@ use super::aim::{Goal, aim};
 use super::bitrate::RateControl;
 use super::channels::ChannelEncoders;
 use super::distortion::Distortion;
+use super::policy::FileContent;
 use super::scene::SceneCuts;
 use crate::format::Coder;
 use crate::picture::Geometry;
-use crate::{Description, Effort, Encoder, Error, Picture, Remedy, Result, Step, Target};
+use crate::{Description, Encoder, Error, Picture, Remedy, Result, Step, Target};
 
 /// A trial encode moves from memory to a temporary file at this size.
 const SPOOL_BYTES: usize = 256 << 10;
@@ -103,13 +104,7 @@ impl Encoder {
         if let Target::Ssimulacra2(_) = self.target {
             return Err(Error::parameter("SSIMULACRA 2 is a target for pictures, not for video"));
         }
-        let mut setup = self.setup(description)?.for_screens();
-        if setup.header.coder == Coder::Adaptive {
-            let (tools, is_best) = (&mut setup.header.tools, setup.effort == Effort::Best);
-            (tools.video_priors, tools.leading_frames) = (true, !setup.low_delay);
-            (tools.optical_flow, tools.warps) = (is_best && !setup.low_delay, is_best);
-        }
-        Ok(setup)
+        self.setup(description, FileContent::Video)
     }
 }
 
@@ -296,7 +291,7 @@ impl<W: Write> VideoEncoder<W> {
         if let Pace::Controlled(control) = &mut self.pace {
             control.record(frames.len(), key, self.coders.container.bytes());
         }
-        if self.setup.low_delay { self.coders.container.flush() } else { Ok(()) }
+        if self.setup.preset.low_delay { self.coders.container.flush() } else { Ok(()) }
     }
 }
 

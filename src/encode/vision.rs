@@ -156,9 +156,7 @@ impl Vision {
     /// The model for one step.
     pub fn at(mut self, step: Step, layout: Layout) -> Self {
         // The trends were fitted within this range.
-        let octaves =
-            libm::log2f(step.get() as f32 * (luma_gain(Layout::Rgb) / luma_gain(layout)) / USUAL_STEP)
-                .clamp(-1.2, 1.5);
+        let octaves = libm::log2f(step.get() as f32 * step_ratio(layout) / USUAL_STEP).clamp(-1.2, 1.5);
         for slope in [&mut self.luma_slope, &mut self.blue_slope, &mut self.red_slope] {
             *slope += self.slope_trend * octaves;
         }
@@ -206,4 +204,9 @@ impl Vision {
 /// The luma of RGB is the root of three times that of grey or YUV.
 pub(crate) fn luma_gain(layout: Layout) -> f32 {
     if layout == Layout::Rgb { 3f32.sqrt() } else { 1.0 }
+}
+
+/// How many times larger a step must be for RGB than for this layout, to treat the luma alike.
+pub(crate) fn step_ratio(layout: Layout) -> f32 {
+    luma_gain(Layout::Rgb) / luma_gain(layout)
 }

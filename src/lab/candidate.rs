@@ -12,6 +12,7 @@ use super::ranking::uncounted;
 use super::source::{Content, Source, no_limits};
 use super::study::{Setup, path_as_text};
 use super::zonal::truncate;
+use crate::encode::FileContent;
 use crate::matrix::{Matrix, Transform};
 use crate::order::sort_by;
 use crate::{
@@ -70,7 +71,8 @@ impl Candidate {
             encoder = encoder.block(block);
         }
         // What is recorded is the size that the encoder settles on, which no picture changes.
-        let block = encoder.setup(Description::new(1, 1, PixelFormat::RGB8))?.header.block;
+        let block =
+            encoder.setup(Description::new(1, 1, PixelFormat::RGB8), FileContent::Unknown)?.header.block;
         let setup = Setup {
             transform: transform.to_string(),
             block: block.to_string(),

@@ -3,8 +3,6 @@
 
 use std::collections::BTreeMap;
 
-use rayon::prelude::*;
-
 use crate::decode::adaptive::AdaptiveDecoder;
 use crate::decode::adaptive::statistics::Findings;
 use crate::entropy::audit::{Accounts, Outcomes};
@@ -12,7 +10,7 @@ use crate::entropy::logistic::WEIGHT_BITS;
 use crate::format::adaptive::contexts::USED;
 use crate::format::adaptive::priors;
 use crate::format::{ContainerReader, Item, Toolset};
-use crate::{Encoder, Limits, Picture, Result};
+use crate::{Encoder, Limits, Picture, Result, tasks};
 
 /// One over the variance of a weight before any data.
 const PRIOR: f64 = 3.0;
@@ -21,9 +19,13 @@ const ROUNDS: usize = 60;
 /// The contents of a file of priors that best suit these files of effort `normal` or `best`. It keeps to
 /// version 1's where they say little.
 pub fn fit_initial_weights(files: &[Vec<u8>]) -> Result<Vec<u8>> {
-    let outcomes =
-        files.par_iter().map(|file| outcomes(file)).try_reduce(Outcomes::new, |a, b| Ok(merged(a, b)))?;
-    let outcomes: BTreeMap<_, _> = outcomes.into_iter().collect();
+    let mut all = Outcomes::new();
+    for batch in files.chunks(4 * rayon::current_num_threads()) {
+        for found in tasks::map(batch, |file| outcomes(file)) {
+            all = merged(all, found?);
+        }
+    }
+    let outcomes: BTreeMap<_, _> = all.into_iter().collect();
     let mut cases_of: Vec<Vec<usize>> = vec![Vec::new(); USED];
     for (case, contexts) in outcomes.keys().enumerate() {
         contexts.iter().for_each(|&context| cases_of[context].push(case));

@@ -2,14 +2,12 @@
 
 use std::fmt;
 
-use rayon::prelude::*;
-
 use super::channel::Channel;
 use super::metric::Metric;
 use super::pyramid::{self, SMALLEST_MULTISCALE};
 use crate::dsp::ssim::WINDOW;
 use crate::dsp::ssimulacra2;
-use crate::{Error, Layout, Picture, Result, media};
+use crate::{Error, Layout, Picture, Result, media, tasks};
 
 /// What an exact plane counts for in `(6 Y + U + V) / 8`, unless all three are exact.
 const EXACT_PLANE_PSNR: f64 = 100.0;
@@ -174,10 +172,7 @@ impl Scores {
     }
 
     fn mean(&mut self) -> Result<Option<f64>> {
-        let mut scores = Vec::new();
-        self.waiting.par_iter().map(|(original, other)| score(original, other)).collect_into_vec(&mut scores);
-        self.waiting.clear();
-        for score in scores {
+        for score in tasks::map(self.waiting.drain(..), |(original, other)| score(&original, &other)) {
             score?.into_iter().for_each(|score| self.done.add(score, 1.0));
         }
         Ok(self.done.get())

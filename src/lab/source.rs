@@ -3,10 +3,11 @@
 use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::Path;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 pub(super) use crate::media::crop;
 use crate::media::{VideoFormat, Y4mReader, Y4mWriter};
+use crate::tasks::lock;
 use crate::{Description, Error, Limits, Metadata, Picture, Result};
 
 /// Gives the source at a path. If it cannot, it tells the user why and gives `None`.
@@ -46,7 +47,7 @@ impl Clip {
 
 impl Read for Clip {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut file = lock(&self.file);
         file.seek(SeekFrom::Start(self.position))?;
         file.read(buffer).inspect(|&count| self.position += count as u64)
     }

@@ -7,13 +7,14 @@ use std::collections::HashSet;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use super::candidate::{Candidate, Trip};
 use super::metric::Metric;
 use super::quality::Quality;
 use super::source::{Content, Opener, Source};
 use super::study::{Point, Setup, Study, path_as_text};
+use crate::tasks::lock;
 use crate::{Error, Result};
 
 /// A comparison to run. The first candidate is the anchor.
@@ -151,13 +152,13 @@ impl Sweep {
             .chunk_by(|a, b| a.input == b.input)
             .flat_map(|jobs| jobs.iter().zip(std::iter::repeat_n(Arc::new(Shared::default()), jobs.len())));
         let queue = Mutex::new(with_inputs);
-        let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+        let next = || lock(&queue).next();
         let results = Mutex::new((study, done));
         let work = || {
             while let Some((job, shared)) = next() {
                 let source = shared.source.get_or_init(|| open(&job.input.path));
                 let outcome = source.as_ref().map(|source| job.measure(source));
-                let (study, done) = &mut *results.lock().unwrap_or_else(PoisonError::into_inner);
+                let (study, done) = &mut *lock(&results);
                 let mut failure = None;
                 match outcome {
                     Some(Ok(point)) => job.store(study, point),

@@ -45,11 +45,11 @@ use crate::{Error, Limits, Result};
 #[derive(Clone, Debug, PartialEq)]
 pub struct Spec {
     text: String,
-    source: Source,
+    source: Definition,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-enum Source {
+enum Definition {
     Family(Family),
     Rule(Rule),
     Given(Arc<Collection>),
@@ -67,7 +67,7 @@ impl Spec {
 
     /// Matrices at hand, under a name: the same number of them, 8 at most, for each of their sizes.
     pub fn from_matrices(name: &str, matrices: Vec<Matrix>) -> Result<Self> {
-        Ok(Self { text: name.to_owned(), source: Source::Given(Arc::new(Collection::new(matrices)?)) })
+        Ok(Self { text: name.to_owned(), source: Definition::Given(Arc::new(Collection::new(matrices)?)) })
     }
 
     /// The same under another name, for tables and plots.
@@ -98,23 +98,23 @@ impl Spec {
     /// The sizes that this can have, unless it is a family.
     pub(super) fn sizes(&self) -> Option<Vec<usize>> {
         match &self.source {
-            Source::Family(_) | Source::Rule(_) => None,
-            Source::Given(collection) => Some(collection.sizes()),
+            Definition::Family(_) | Definition::Rule(_) => None,
+            Definition::Given(collection) => Some(collection.sizes()),
         }
     }
 
     pub(super) fn count(&self) -> usize {
         match &self.source {
-            Source::Family(_) | Source::Rule(_) => 1,
-            Source::Given(collection) => collection.count(),
+            Definition::Family(_) | Definition::Rule(_) => 1,
+            Definition::Given(collection) => collection.count(),
         }
     }
 
     pub(super) fn members(&self, size: usize) -> Result<Vec<Matrix>> {
         match &self.source {
-            Source::Family(family) => family.matrix(size).map(|matrix| vec![matrix]),
-            Source::Rule(rule) => rule.matrix(size).map(|matrix| vec![matrix]),
-            Source::Given(collection) => collection.members(size).map(<[_]>::to_vec),
+            Definition::Family(family) => family.matrix(size).map(|matrix| vec![matrix]),
+            Definition::Rule(rule) => rule.matrix(size).map(|matrix| vec![matrix]),
+            Definition::Given(collection) => collection.members(size).map(<[_]>::to_vec),
         }
         .map_err(|error| error.about(format_args!("{self:.200}")))
     }
@@ -157,10 +157,10 @@ pub(super) fn all_names() -> impl Iterator<Item = &'static str> {
     plain_names().chain(classical).chain(["custom", "values", "nodes", "graph", "file"])
 }
 
-fn parse(text: &str, limits: &Limits) -> Result<Source> {
+fn parse(text: &str, limits: &Limits) -> Result<Definition> {
     let given = |size: usize, matrix: &dyn Fn() -> Result<Matrix>| {
         limits.check_matrix_size(size)?;
-        Ok(Source::Given(Arc::new(Collection::new([matrix()?])?)))
+        Ok(Definition::Given(Arc::new(Collection::new([matrix()?])?)))
     };
     let of_nodes = |nodes: Nodes| given(nodes.len(), &|| nodes.matrix());
     let (name, rest) = text.split_at(text.find([':', '(']).unwrap_or(text.len()));
@@ -173,13 +173,13 @@ fn parse(text: &str, limits: &Limits) -> Result<Source> {
     let rows = published::NAMED.iter().find(|(known, _)| *known == name);
     let classical = Classical::NAMED.iter().find(|(known, _)| *known == name);
     match (name.as_str(), list) {
-        _ if let (Some(&(_, family)), "") = (family, rest) => Ok(Source::Family(family)),
+        _ if let (Some(&(_, family)), "") = (family, rest) => Ok(Definition::Family(family)),
         _ if let (Some((_, rows)), "") = (rows, rest) => given(rows.len(), &|| published::matrix(rows)),
         _ if let Some(&(_, family)) = classical => {
-            Rule::classical(family, list.unwrap_or_default()).map(Source::Rule)
+            Rule::classical(family, list.unwrap_or_default()).map(Definition::Rule)
         }
         ("custom", Some(list)) => Nodes::from_values(&numbers(list)?).and_then(of_nodes),
-        ("file", Some(path)) => Ok(Source::Given(Arc::new(file::open(path, limits)?))),
+        ("file", Some(path)) => Ok(Definition::Given(Arc::new(file::open(path, limits)?))),
         ("nodes", Some(lists)) => {
             let (positions, weights) = two_lists(lists)?;
             let weights = weights.unwrap_or_else(|| vec![1.0; positions.len()]);
@@ -189,8 +189,8 @@ fn parse(text: &str, limits: &Limits) -> Result<Source> {
             let (edges, loops) = two_lists(lists)?;
             given(edges.len() + 1, &|| line_graph(&edges, loops.as_deref()))
         }
-        ("values", _) => Rule::values(formulas()?).map(Source::Rule),
-        ("nodes", None) => Rule::nodes(formulas()?).map(Source::Rule),
+        ("values", _) => Rule::values(formulas()?).map(Definition::Rule),
+        ("nodes", None) => Rule::nodes(formulas()?).map(Definition::Rule),
         ("auto", None) => Err(Error::parameter("this is a whole set, and cannot stand for one matrix")),
         _ if Path::new(text).is_file() => {
             Err(Error::parameter(format!("to read that file, write file:{text}")))

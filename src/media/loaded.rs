@@ -20,16 +20,24 @@ pub struct Loaded {
     pub warnings: Vec<String>,
     /// The kinds of metadata that the file has and the picture does not, such as "extended XMP".
     pub dropped_metadata: Vec<String>,
+    /// Whether it was converted from CMYK or Lab, which a warning then says.
+    pub(super) is_converted: bool,
 }
 
 impl Loaded {
     pub(super) fn new(picture: Picture) -> Self {
-        Self { picture, warnings: Vec::new(), dropped_metadata: Vec::new() }
+        Self { picture, warnings: Vec::new(), dropped_metadata: Vec::new(), is_converted: false }
     }
 
     pub(super) fn warn_if(mut self, holds: bool, warning: &str) -> Self {
         self.warnings.extend(holds.then(|| warning.to_owned()));
         self
+    }
+
+    /// Notes a conversion from CMYK or Lab, if there is a warning of one.
+    pub(super) fn converted(self, warning: Option<&str>) -> Self {
+        Self { is_converted: warning.is_some(), ..self }
+            .warn_if(warning.is_some(), warning.unwrap_or_default())
     }
 
     pub(super) fn dropped_if(mut self, holds: bool, metadata: &str) -> Self {

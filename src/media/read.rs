@@ -94,7 +94,7 @@ fn settle_metadata(loaded: Loaded, turn: Option<Orientation>, limits: &Limits) -
     if is_foreign {
         metadata.remove(Tag::ICC);
     }
-    let is_unsaid = is_foreign && !loaded.warnings.iter().any(|warning| warning.contains(" is converted"));
+    let is_unsaid = is_foreign && !loaded.is_converted;
     let picture = orientation::upright(loaded.picture.with_metadata(metadata), turn)?;
     Ok(Loaded { picture, ..loaded }
         .warn_if(is_unsaid, "its profile is for CMYK or Lab, which it is not, and is dropped"))

@@ -1,4 +1,4 @@
-//! Lanes: tasks of many steps, which wait for the steps of earlier lanes, as the rows of a wavefront do.
+//! Lanes: tasks of many steps, which wait for the steps of other lanes, as the rows of a wavefront do.
 //!
 //! A lane is a future, so that it reads as a plain loop and yet holds no thread while it waits. Any number
 //! of threads will do, one included.
@@ -34,7 +34,7 @@ pub(crate) struct Turn<'a> {
 }
 
 impl Turn<'_> {
-    /// Waits until an earlier lane has finished so many steps, or has ended.
+    /// Waits until another lane has finished so many steps, or has ended.
     pub async fn after(self, lane: usize, steps: usize) {
         lock(&self.board.0)[self.lane].needs = Some((lane, steps));
         pause().await;
@@ -66,7 +66,7 @@ impl Board {
         let (count, start) = (lock(&self.0).len(), clock::now());
         let futures: Vec<_> = (0..count).map(|number| lane(Turn { board: self, lane: number })).collect();
         let lanes = &Lanes { board: self, waiting: Mutex::new(Vec::new()) };
-        // In order, so that a lone thread finds each lane's needs met, and never leaves one half done.
+        // In order, so that a lone thread finds each row's needs met in a wavefront, and never leaves one half done.
         rayon::scope_fifo(|scope| {
             for (number, future) in futures.into_iter().enumerate() {
                 lanes.spawn(scope, Paused { number, future, time: start });

@@ -1,7 +1,10 @@
-//! Work on several threads of the current rayon pool: forks that join again, and `lanes` that wait for
-//! each other. Both tell the `clock` what depends on what.
+//! All of the codec's parallel work, as tasks in the current rayon pool: forks that join again, and `lanes` that
+//! wait for each other, on which `in_order` builds. All tell the `clock` what depends on what.
+//!
+//! No thread ever blocks for another, so a panic in any task reaches the caller once the rest have stopped.
 
 pub(crate) mod clock;
+pub(crate) mod in_order;
 pub(crate) mod lanes;
 
 use std::ops::Range;
@@ -32,21 +35,32 @@ pub(crate) fn map<T: Send, R: Send>(
     slots.iter().filter_map(|slot| lock(slot).1.take()).collect()
 }
 
-/// The same for short tasks that need working room. One that is done leaves its room to the next.
-pub(crate) fn map_with<T: Send, Room: Send, R: Send>(
+/// The same for short tasks that need scratch memory. One that is done leaves that to the next on its thread.
+pub(crate) fn map_with<T: Send, Scratch: Send, R: Send>(
     items: impl IntoIterator<Item = T>,
-    new_room: impl Fn() -> Room + Sync,
-    task: impl Fn(&mut Room, T) -> R + Sync,
+    new_scratch: impl Fn() -> Scratch + Sync,
+    task: impl Fn(&mut Scratch, T) -> R + Sync,
 ) -> Vec<R> {
-    let rooms: Vec<_> = (0..rayon::current_num_threads()).map(|_| Mutex::new(None)).collect();
-    map(items, |item| {
-        let own = &rooms[rayon::current_thread_index().unwrap_or(0) % rooms.len()];
+    let scratch = PerThread::new();
+    map(items, |item| scratch.with(&new_scratch, |scratch| task(scratch, item)))
+}
+
+/// Scratch memory for each thread, made when it is first needed.
+struct PerThread<T>(Vec<Mutex<Option<T>>>);
+
+impl<T> PerThread<T> {
+    fn new() -> Self {
+        Self((0..rayon::current_num_threads()).map(|_| Mutex::new(None)).collect())
+    }
+
+    fn with<R>(&self, new: impl FnOnce() -> T, task: impl FnOnce(&mut T) -> R) -> R {
+        let own = &self.0[rayon::current_thread_index().unwrap_or(0) % self.0.len()];
         let spare = lock(own).take();
-        let mut room = spare.unwrap_or_else(&new_room);
-        let result = task(&mut room, item);
-        *lock(own) = Some(room);
+        let mut scratch = spare.unwrap_or_else(new);
+        let result = task(&mut scratch);
+        *lock(own) = Some(scratch);
         result
-    })
+    }
 }
 
 /// It is not generic, so that rayon's machinery is compiled once.

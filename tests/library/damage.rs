@@ -134,9 +134,9 @@ fn mutations_behind_repaired_checksums_never_panic() {
     let eye = |effort| encoder(effort, 9.0).tune(Tune::Perceptual);
     let unusual = [custom, weighted, eye(Effort::Fast), eye(Effort::Normal)]
         .map(|encoder| encoder.encode(&picture(19, 13, PixelFormat::RGB8)).unwrap());
-    let decoded =
+    let reached =
         decode_mutants(EFFORTS.into_iter().flat_map(picture_and_video).chain(unusual), 400, 1 << 14);
-    assert!(decoded > 100, "only {decoded} mutants got past the parser");
+    assert!(reached > 100000, "only {reached} mutants reached the block syntax");
 }
 
 #[test]
@@ -150,27 +150,30 @@ fn mutations_of_lossless_files_never_panic() {
             encode_clip(&lossless, &[text(16, 9, 0), text(16, 9, 2)]),
         ]
     });
-    let decoded = decode_mutants(files, 60, 1 << 10);
-    assert!(decoded > 100, "only {decoded} mutants got past the parser");
+    let reached = decode_mutants(files, 60, 1 << 10);
+    assert!(reached > 100000, "only {reached} mutants reached the block syntax");
 }
 
-/// How many of so many mutants of each file decode, within a limit on pixels.
+/// How many of so many mutants of each file reach its block syntax, within a limit on pixels: those that are damaged
+/// in a run, and yet give every frame, of which one is not as it was.
 fn decode_mutants(files: impl Iterator<Item = Vec<u8>>, trials: usize, pixels: u64) -> usize {
     let mut limits = Limits::default();
     limits.pixels = pixels;
-    let (mut chance, mut decoded) = (Chance(1), 0);
+    let (mut chance, mut reached) = (Chance(1), 0);
     for file in files {
-        let chunks = chunks(&file);
+        let (chunks, intact) = (chunks(&file), decode_clip(&file).unwrap());
         for trial in 0..trials {
             let (mut mutant, (chunk, body)) = (file.clone(), chunks[chance.below(chunks.len())].clone());
+            let is_in_run = chunk.start > START;
             for _ in 0..=chance.below(3) {
                 mutant[body + chance.below(chunk.end - body)] ^= 1 << chance.below(8);
             }
             repair_checksum(&mut mutant, chunk);
             let Ok(mut decoder) = Decoder::with_limits(mutant.as_slice(), &limits) else { continue };
             decoder.salvage(trial % 2 == 0);
-            decoded += usize::from(remaining_frames(&mut decoder).is_ok());
+            let is_altered = |frames: Vec<_>| frames.len() == intact.len() && frames != intact;
+            reached += usize::from(remaining_frames(&mut decoder).is_ok_and(is_altered) && is_in_run);
         }
     }
-    decoded
+    reached
 }

@@ -1,7 +1,6 @@
 // Editing the matrix, and what follows it.
 
-import { writeFileSync } from "node:fs";
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { expect } from "@playwright/test";
 import { centreOf, digest, test } from "./playground.js";
 import { codec, decodedByCommand, SAMPLE } from "./programs.js";

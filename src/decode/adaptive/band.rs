@@ -137,10 +137,8 @@ impl<'a> Canvas<'a> {
     }
 
     #[inline]
-    pub fn painted(&self) -> Painted<'_> {
-        let Partition { width, height, .. } = self.syntax.grid.partition;
-        let planes = [&*self.planes[0], &*self.planes[1]];
-        Painted { planes, luma: self.luma, stride: self.stride, size: (width, height) }
+    pub fn samples(&self) -> [&[i16]; 2] {
+        [self.planes[0], self.planes[1]]
     }
 
     /// The syntax, to code with, and the samples that it reads.

@@ -118,6 +118,19 @@ impl<'a> Bands<'a> {
     }
 }
 
+/// As [`Bands::paint_all`], for a frame whose samples are not read again. No band outlives its task.
+pub(crate) fn paint_and_drop<T: Send>(
+    frame: &FrameSetup,
+    paint: impl Fn(Band) -> (Vec<Grid>, T) + Sync,
+) -> Vec<T> {
+    let borders = frame.header.borders(&frame.file.geometry, frame.file.tools);
+    tasks::map(borders.array_windows().enumerate(), |(number, &[top, bottom])| {
+        let mut planes = lengths(frame, bottom - top).map(|length| vec![0; length]);
+        planes.iter_mut().for_each(|plane| prefer_huge(plane));
+        paint(Band { number, top, rows: bottom - top, planes: planes.each_mut().map(Vec::as_mut_slice) }).1
+    })
+}
+
 /// The samples of each plane in a band of so many luma rows.
 fn lengths(frame: &FrameSetup, rows: usize) -> [usize; 3] {
     let file = frame.file;

@@ -50,15 +50,15 @@ impl<'a> Fetcher<'a> {
         (8 * x + (isize::from(vector[0]) << 1 >> shift.0), 8 * y + (isize::from(vector[1]) << 1 >> shift.1))
     }
 
-    /// Fills `block` from one reference, and says whether the motion has a vector into that.
+    /// Fills `block` from one reference, into which the motion has this vector.
     #[inline]
     fn block(
         &mut self,
         moved @ Moved { plane, area, motion }: Moved,
         list: usize,
+        vector: Vector,
         block: &mut [i16],
-    ) -> bool {
-        let Some(vector) = motion.vectors()[list] else { return false };
+    ) {
         if motion.warps()[list] == RIGID {
             let (surface, position) = (self.surface(list, plane), self.position(plane, area, vector));
             self.interpolator.fetch(self.file.cpu, &surface, position, area.width, block);
@@ -66,7 +66,6 @@ impl<'a> Fetcher<'a> {
             tiles(area, self.file.geometry.shift(plane))
                 .for_each(|at| self.tile(moved, list, at, [0; 2], block));
         }
-        true
     }
 
     /// Fills the tile from a place in `block` on, with the vector at its centre and some eighths `more`.
@@ -127,20 +126,36 @@ impl<'a> Compensator<'a> {
         self.comparison.is_some() && !motion.vectors().contains(&None)
     }
 
+    /// Fills `block` with what `fetch` gives for each of a motion's vectors, averaged if there are two.
+    #[inline]
+    pub fn predict_with(
+        &mut self,
+        motion: Motion,
+        block: &mut [i16],
+        mut fetch: impl FnMut(&mut Fetcher<'a>, usize, Vector, &mut [i16]),
+    ) {
+        let (second, mut filled) = (&mut self.second.0[..block.len()], false);
+        for (list, vector) in motion.vectors().into_iter().enumerate() {
+            let Some(vector) = vector else { continue };
+            fetch(&mut self.fetcher, list, vector, if filled { second } else { block });
+            if std::mem::replace(&mut filled, true) {
+                average(self.fetcher.file.cpu, block, second);
+            }
+        }
+    }
+
     /// Fills `block` with an area of a plane as a motion predicts it.
     pub fn predict(&mut self, plane: usize, area: &Area, motion: Motion, block: &mut [i16]) {
-        let (moved, cpu, second) =
-            (Moved { plane, area, motion }, self.fetcher.file.cpu, &mut self.second.0[..block.len()]);
-        if !self.fetcher.block(moved, 0, block) {
-            self.fetcher.block(moved, 1, block);
-            return;
-        }
-        if !self.fetcher.block(moved, 1, second) {
-            return;
-        }
-        let Some(comparison) = self.comparison.as_mut().filter(|_| plane == 0) else {
-            return average(cpu, block, second);
+        let moved = Moved { plane, area, motion };
+        let (0, Some(comparison), [Some(past), Some(future)]) =
+            (plane, &mut self.comparison, motion.vectors())
+        else {
+            return self
+                .predict_with(motion, block, |from, list, vector, to| from.block(moved, list, vector, to));
         };
+        let (cpu, second) = (self.fetcher.file.cpu, &mut self.second.0[..block.len()]);
+        self.fetcher.block(moved, 0, past, block);
+        self.fetcher.block(moved, 1, future, second);
         comparison.compare(cpu, area.width, block, second);
         let mut has_moved = false;
         for (x, y) in tiles(area, (0, 0)) {

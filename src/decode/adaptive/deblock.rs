@@ -8,7 +8,7 @@ use super::residual::coarser;
 use crate::dsp::cpu::Cpu;
 use crate::dsp::deblock::{self, LINES, Strength, Stretch, Stretches};
 use crate::format::adaptive::area::{CELL, UNIT};
-use crate::format::adaptive::block::{STEP_RANGE, Source, Tree};
+use crate::format::adaptive::block::{PredictionKind, STEP_RANGE, Tree};
 use crate::format::adaptive::grid::{Cell, Grid};
 use crate::format::adaptive::vector::Motion;
 
@@ -128,7 +128,7 @@ impl Edges {
     fn add(&mut self, before: (&Row, usize), after: (&Row, usize), at: usize, depth: usize) {
         let (a, b) = (before.0.cells[before.1], after.0.cells[after.1]);
         let plain = |cell: Cell| cell.is_inter() && cell.density == 0;
-        let exact = |cell: Cell| matches!(cell.source(), Source::Copy | Source::Palette);
+        let exact = |cell: Cell| matches!(cell.source(), PredictionKind::Copy | PredictionKind::Palette);
         let alike = || before.0.motion.get(before.1) == after.0.motion.get(after.1);
         if exact(a) || exact(b) || (plain(a) && plain(b) && alike()) {
             return;

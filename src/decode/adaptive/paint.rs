@@ -32,7 +32,7 @@ impl<'a> Painter<'a> {
     /// Takes an area's edges from the canvas.
     #[inline]
     pub fn gather(&mut self, canvas: &Canvas, area: &Area) {
-        self.predictor.gather(canvas.painted().planes, canvas.stride, &canvas.syntax.grid.partition, area);
+        self.predictor.gather(canvas.samples(), canvas.stride, &canvas.syntax.grid.partition, area);
     }
 
     /// Paints a block. Once trials have painted over a predicted frame's chroma, `moved` must hold

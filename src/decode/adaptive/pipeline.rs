@@ -8,12 +8,13 @@ use super::band::Band;
 use super::bands::Bands;
 use super::frame::{FrameSetup, Reference, blank_planes};
 use super::strip::{Filters, STRIP, Strip, Windows, strip_planes};
-use crate::decode::in_order::{Groundwork, write_in_order};
 use crate::dsp::colour::{store_picture, store_rows};
 use crate::entropy::logistic::Model;
+use crate::error::damaged;
 use crate::format::adaptive::filters::Restoration;
 use crate::format::adaptive::grid::Grid;
 use crate::picture::{BandMut, BandSamples, Plane};
+use crate::tasks::in_order::{Prerequisites, write_in_order};
 use crate::{Picture, Result, tasks};
 
 /// What later frames keep of painted bands, and their picture if it is `shown`. `model` is the one at
@@ -41,32 +42,30 @@ pub(crate) fn finish(
 pub(super) fn stream(
     frame: &FrameSetup,
     count: usize,
-    paint: &(impl Fn(Band) -> (Vec<Grid>, Vec<Restoration>) + Sync),
+    paint: &(impl Fn(Band) -> (Vec<Grid>, Option<Vec<Restoration>>) + Sync),
     output: &mut (dyn Write + Send),
 ) -> Result<()> {
     let (geometry, mut memory, filters) = (&frame.file.geometry, Vec::new(), &OnceLock::new());
     let buffers = if count > 1 { 2 * rayon::current_num_threads() } else { 2 };
     let bands = &Bands::taking_turns(frame, buffers, &mut memory);
-    let groundwork = Groundwork {
+    let prerequisites = Prerequisites {
         jobs: count,
         buffers,
         run: &|number| {
-            let restoration = bands.paint(number, paint);
-            if number == 0 {
+            if let Some(restoration) = bands.paint(number, paint) {
                 filters.get_or_init(|| Filters::new(&restoration));
             }
         },
         needs: &|strip| Strip::needs(bands, strip * STRIP),
     };
-    write_in_order(geometry.height.div_ceil(STRIP), groundwork, output, &|| {
-        let mut room = Room::new(frame);
-        Box::new(move |strip, bytes| {
-            let (top, rows) = (strip * STRIP, STRIP.min(geometry.height - strip * STRIP));
-            bytes.resize(rows * geometry.width * geometry.planes(), 0);
-            room.show(bands, filters.wait(), BandMut { top, rows, samples: BandSamples::U8(vec![bytes]) });
-            Ok(())
-        })
-    })
+    let make = |room: &mut Room, strip: usize, bytes: &mut Vec<u8>| {
+        let (top, rows) = (strip * STRIP, STRIP.min(geometry.height - strip * STRIP));
+        bytes.resize(rows * geometry.width * geometry.planes(), 0);
+        let filters = filters.get().ok_or_else(|| damaged("a frame has no bands"))?;
+        room.show(bands, filters, BandMut { top, rows, samples: BandSamples::U8(vec![bytes]) });
+        Ok(())
+    };
+    write_in_order(geometry.height.div_ceil(STRIP), prerequisites, output, || Room::new(frame), make)
 }
 
 fn to_planes(bands: &Bands, filters: &Filters) -> Vec<Plane> {

@@ -18,9 +18,8 @@ use crate::format::adaptive::unit::Walk;
 
 /// What a band's stream gives beside its samples and grids.
 pub(super) struct ReadBand {
-    /// The frame's filters, by plane, and the weights at the end of the stream. Only the first band has them.
-    pub filters: Vec<Restoration>,
-    pub model: Option<Model>,
+    /// From the first band only: the frame's filters, by plane, and the weights at the end of the stream.
+    pub trailer: Option<(Vec<Restoration>, Model)>,
     pub findings: Option<Findings>,
 }
 
@@ -31,7 +30,7 @@ pub(super) fn read_band(frame: &FrameSetup, mut band: Band, streams: &[&[u8]]) -
     let grids =
         paint_band(frame, &mut band, &mut |syntax, walk, painted| syntax.code_blocks(reader, walk, painted));
     let filters = read_filters(reader, frame, band, &grids);
-    (grids, ReadBand { model: (!filters.is_empty()).then_some(model), filters, findings: None })
+    (grids, ReadBand { trailer: filters.map(|filters| (filters, model)), findings: None })
 }
 
 /// The same, and adds to `findings`.
@@ -51,7 +50,7 @@ pub(super) fn audit_band(
         walk.plan.blocks.iter().filter(|_| walk.is_done() && syntax.tree == Tree::Luma).for_each(&mut found);
     });
     let filters = read_filters(auditor, frame, band, &grids);
-    (grids, ReadBand { model: (!filters.is_empty()).then_some(model), filters, findings: Some(findings) })
+    (grids, ReadBand { trailer: filters.map(|filters| (filters, model)), findings: Some(findings) })
 }
 
 /// What follows a band's trees: the gains of its learned filter, which is then run, and the frame's filters.
@@ -60,12 +59,12 @@ fn read_filters(
     frame: &FrameSetup,
     mut band: Band,
     grids: &[Grid],
-) -> Vec<Restoration> {
+) -> Option<Vec<Restoration>> {
     let planes = frame.file.geometry.planes();
     if frame.has_learned_filter() {
         learned::filter(frame, grids, &mut band.planes, Gains::default().code(coder, planes));
     }
-    (0..planes).filter(|_| band.number == 0).map(|plane| Restoration::default().code(coder, plane)).collect()
+    (band.number == 0).then(|| (0..planes).map(|plane| Restoration::default().code(coder, plane)).collect())
 }
 
 /// Adds one block or more to the plan of a walk.

@@ -49,7 +49,7 @@ impl AdaptiveDecoder {
             };
             let paint = |band: Band| {
                 let (grids, read) = read_band(&frame, band, &coded.streams);
-                (grids, read.filters)
+                (grids, read.trailer.map(|(filters, _)| filters))
             };
             pipeline::stream(&frame, coded.streams.len(), &paint, output)?;
         }
@@ -87,7 +87,7 @@ impl AdaptiveDecoder {
         self.previous = pyramid::code_run(
             previous.as_ref(),
             &mut jobs,
-            &|job: &mut FrameJob, Position { references, distances }| {
+            &|job: &mut FrameJob, Position { references, distances }: Position<Reference>| {
                 let frame = FrameSetup {
                     file,
                     header: job.coded.header,
@@ -99,8 +99,8 @@ impl AdaptiveDecoder {
                 let bands = Bands::new(&frame, &mut memory);
                 let mut read = bands.paint_all(|band| read_band(&frame, band, &job.coded.streams));
                 job.findings = read.iter_mut().filter_map(|band| band.findings.take()).collect();
-                let ReadBand { filters, model, .. } = read.swap_remove(0);
-                let model = model.unwrap_or_else(|| frame.model());
+                let (filters, model) =
+                    read.swap_remove(0).trailer.unwrap_or_else(|| (Vec::new(), frame.model()));
                 let reference;
                 (reference, job.picture) = pipeline::finish(&bands, (&filters, model), true);
                 reference

@@ -10,7 +10,6 @@ use std::io::Write;
 use self::band::Findings;
 use self::residual::Residual;
 use super::RunDecoder;
-use super::in_order::{Groundwork, write_in_order};
 use crate::dsp::colour::{store_picture, store_rows};
 use crate::error::damaged;
 use crate::format::fast::grid::Grid;
@@ -20,6 +19,7 @@ use crate::format::{Header, Run};
 use crate::matrix::FixedPoint;
 use crate::picture::{Geometry, Plane};
 use crate::tasks;
+use crate::tasks::in_order::{Prerequisites, write_in_order};
 use crate::{MappedBlock, Picture, Result, Samples, Statistics};
 
 pub(crate) struct FastDecoder {
@@ -46,22 +46,20 @@ impl FastDecoder {
     pub fn write_rows(&self, run: &Run, output: &mut (dyn Write + Send)) -> Result<()> {
         let (residual, sections) = (self.residual(run), self.sections(run)?);
         let Grid { geometry, band_rows, .. } = self.grid;
-        write_in_order(self.grid.bands(), Groundwork::NONE, output, &|| {
-            let (mut stripe, residual, sections) = (self.grid.stripe_planes(), &residual, &sections);
-            Box::new(move |band, bytes| {
-                let top = band * band_rows;
-                let geometry = Geometry { height: band_rows.min(geometry.height - top), ..geometry };
-                let mut picture = Picture::reusing(&geometry, std::mem::take(bytes));
-                let target = &mut picture.bands_mut(band_rows)[0];
-                band::decode(residual, band, key_part(sections, band), &mut stripe, &mut |row, planes| {
-                    store_rows(residual.cpu, &geometry, planes, row - top, target);
-                })?;
-                if let Samples::U8(samples) = picture.into_samples() {
-                    *bytes = samples;
-                }
-                Ok(())
-            })
-        })
+        let make = |stripe: &mut Vec<Plane>, band: usize, bytes: &mut Vec<u8>| {
+            let top = band * band_rows;
+            let geometry = Geometry { height: band_rows.min(geometry.height - top), ..geometry };
+            let mut picture = Picture::reusing(&geometry, std::mem::take(bytes));
+            let target = &mut picture.bands_mut(band_rows)[0];
+            band::decode(&residual, band, key_part(&sections, band), stripe, &mut |row, planes| {
+                store_rows(residual.cpu, &geometry, planes, row - top, target);
+            })?;
+            if let Samples::U8(samples) = picture.into_samples() {
+                *bytes = samples;
+            }
+            Ok(())
+        };
+        write_in_order(self.grid.bands(), Prerequisites::NONE, output, || self.grid.stripe_planes(), make)
     }
 
     fn residual(&self, run: &Run) -> Residual {

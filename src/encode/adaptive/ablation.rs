@@ -1,27 +1,32 @@
 //! Coding a picture or a video without one of the tools, to measure what it is worth.
 
-use super::AdaptiveEncoder;
-use super::settings::Settings;
-use crate::encode::{RunEncoder, VideoEncoder};
+use super::run::AdaptiveEncoder;
+use crate::encode::glance::Glance;
+use crate::encode::policy::FrameSettings;
+use crate::encode::{FileContent, RunEncoder, VideoEncoder};
 use crate::format::Toolset;
 use crate::{Description, Encoder, Picture, Result, Step};
 
 /// Takes a tool out of the settings.
-type Removal = fn(&mut Settings);
+type Removal = fn(&mut FrameSettings);
 
 const TOOLS: [(&str, Removal); 12] = [
-    ("Rectangular blocks", |settings| settings.switches.halvings = 0),
-    ("Directional prediction", |settings| settings.ablation.directions = false),
-    ("Chroma from luma", |settings| settings.ablation.from_luma = false),
-    ("A matrix per block and direction", |settings| settings.limits.members.fill(1)),
-    ("Secondary transforms", |settings| settings.limits.kernels = 0),
-    ("Weighing rate in the quantiser", |settings| settings.ablation.fidelity = 8.0),
-    ("Deblocking", |settings| settings.switches.deblocked = false),
-    ("Learned filter", |settings| settings.ablation.learned_filter = false),
-    ("Restoration filter", |settings| settings.ablation.restoration = false),
-    ("Copies", |settings| (settings.ablation.copies, settings.ablation.reuse) = (false, false)),
-    ("Palettes", |settings| settings.ablation.palettes = false),
-    ("Finer steps for what is copied", |settings| settings.ablation.reuse = false),
+    ("Rectangular blocks", |settings| settings.max_bt_depth = 0),
+    ("Directional prediction", |settings| settings.angular_intra = false),
+    ("Chroma from luma", |settings| settings.cfl = false),
+    ("A matrix per block and direction", |settings| {
+        (settings.limits.mts_members, settings.screen_limits.mts_members) = ([1; _], [1; _]);
+    }),
+    ("Secondary transforms", |settings| {
+        (settings.limits.lfnst_candidates, settings.screen_limits.lfnst_candidates) = (0, 0);
+    }),
+    ("Weighing rate in the quantiser", |settings| settings.rdoq_distortion_weight = 8.0),
+    ("Deblocking", |settings| settings.deblocking = false),
+    ("Learned filter", |settings| settings.learned_filter = false),
+    ("Restoration filter", |settings| settings.alf = false),
+    ("Copies", |settings| (settings.ibc, settings.boosts_ibc_sources) = (false, false)),
+    ("Palettes", |settings| settings.palettes = false),
+    ("Finer steps for what is copied", |settings| settings.boosts_ibc_sources = false),
 ];
 
 /// Takes a tool out of a video's header.
@@ -65,9 +70,10 @@ pub fn code_without(
     picture: &Picture,
     step: Step,
 ) -> Result<(usize, Option<Picture>)> {
-    let setup = encoder.setup(Description::of(picture))?.for_screens().for_picture(picture).at(step);
+    let content = FileContent::Still(picture, &|| Glance::at(picture).is_partly_drawn());
+    let setup = encoder.setup(Description::of(picture), content)?.at(step);
     let (mut coder, mut decoded) = (AdaptiveEncoder::new(&setup)?, Vec::new());
-    TOOLS.iter().filter(|(name, _)| *name == tool).for_each(|(_, remove)| remove(&mut coder.settings));
+    TOOLS.iter().filter(|(name, _)| *name == tool).for_each(|&(_, remove)| coder.adjust = remove);
     let payload = coder.encode(std::slice::from_ref(picture), true, step, Some(&mut decoded))?;
     Ok((payload.len(), decoded.pop()))
 }

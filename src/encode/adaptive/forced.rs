@@ -7,6 +7,7 @@ use crate::decode::adaptive::file::FileSetup;
 use crate::decode::adaptive::frame::{FrameSetup, Reference};
 use crate::decode::adaptive::read::paint_band;
 use crate::decode::adaptive::{learned, pipeline, pyramid};
+use crate::encode::FileContent;
 use crate::entropy::arithmetic::ArithmeticEncoder;
 use crate::entropy::coder::{BinCoder, Counter, Writer};
 use crate::format::adaptive::filters::{Gains, Restoration};
@@ -74,7 +75,7 @@ pub fn invent(
     (tools, runs): (Tools, &[usize]),
     seed: u64,
 ) -> Result<Vec<u8>> {
-    let (mut header, mut dice) = (encoder.setup(description)?.header, Dice(seed));
+    let (mut header, mut dice) = (encoder.setup(description, FileContent::Unknown)?.header, Dice(seed));
     (header.tools.bands, header.tools.screens) = (tools.bands, tools.screens);
     header.tools.secondary &= tools.secondary;
     (header.tools.leading_frames, header.tools.optical_flow, header.tools.warps) =

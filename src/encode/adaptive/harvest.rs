@@ -1,7 +1,14 @@
 //! The residuals that the search really meets, for fitting matrices to them.
 
+use std::sync::Mutex;
+
+use super::observer::Observer;
+use super::run::AdaptiveEncoder;
 use super::state::State;
+use crate::encode::Setup;
 use crate::format::adaptive::block::{Block, Plan, Tree};
+use crate::tasks::lock;
+use crate::{Picture, Result, Step};
 
 /// A luma block's source less the prediction that was chosen for it, in working samples.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -16,30 +23,25 @@ pub(crate) struct ResidualBlock {
     pub samples: Vec<i16>,
 }
 
-/// What is collected from the units as they are finished.
-pub(super) enum Harvest {
-    Residuals(Vec<ResidualBlock>),
-    #[cfg(feature = "internals")]
-    Corners(Vec<super::lessons::Corner>),
-    /// This comes from a key frame's only band.
-    #[cfg(feature = "internals")]
-    Lesson(Option<super::lessons::Lesson>),
+/// Codes a picture, or a video's key frame and the frames after it, and returns the residuals of
+/// the luma blocks that have coefficients, in an order that does not depend on threads.
+pub(crate) fn residuals(setup: &Setup, frames: &[Picture], step: Step) -> Result<Vec<ResidualBlock>> {
+    let blocks = Mutex::new(Vec::<ResidualBlock>::new());
+    AdaptiveEncoder::observe(setup, frames, step, &blocks)?;
+    let mut blocks = std::mem::take(&mut *lock(&blocks));
+    blocks.sort_unstable();
+    Ok(blocks)
 }
 
-impl Harvest {
-    pub fn gather(&mut self, state: &mut State, plan: &Plan) {
-        match self {
-            Self::Residuals(blocks) => blocks.extend(residuals(state, plan)),
-            #[cfg(feature = "internals")]
-            Self::Corners(corners) => corners.extend(super::lessons::Corner::all(state, plan)),
-            #[cfg(feature = "internals")]
-            Self::Lesson(_) => {}
-        }
+impl Observer for Mutex<Vec<ResidualBlock>> {
+    fn unit(&self, state: &mut State, plan: &Plan) {
+        let blocks = of_unit(state, plan);
+        lock(self).extend(blocks);
     }
 }
 
 /// A unit's luma blocks that have coefficients.
-fn residuals(state: &mut State, plan: &Plan) -> Vec<ResidualBlock> {
+fn of_unit(state: &mut State, plan: &Plan) -> Vec<ResidualBlock> {
     let is_luma = state.canvas.syntax.tree == Tree::Luma;
     let blocks: Vec<_> = plan.blocks.iter().filter(|block| is_luma && block.count() > 0).copied().collect();
     let residual = |block: Block| {

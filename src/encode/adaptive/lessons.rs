@@ -1,19 +1,23 @@
 //! What the learned filter and the secondary kernels are trained on, and their shapes.
 
-use super::harvest::Harvest;
+use std::sync::Mutex;
+
+use super::gains;
+use super::observer::Observer;
+use super::run::AdaptiveEncoder;
 use super::state::State;
-use super::{AdaptiveEncoder, gains};
 use crate::decode::adaptive::frame::FrameSetup;
 pub use crate::decode::adaptive::learned::network::{AROUND, OUTPUTS, OWN, STAGES};
 use crate::decode::adaptive::learned::quads::Quads;
 pub use crate::dsp::network::{CHANNELS, GROUP, Tap};
 use crate::dsp::rotate::CORNER;
 pub use crate::dsp::template::{NEIGHBOURS, OWN as OWN_BITS, SCALE, SEEN, SPREAD};
-use crate::encode::Setup;
+use crate::encode::{FileContent, Setup};
 use crate::format::adaptive::block::Plan;
 use crate::format::adaptive::grid::Grid;
 pub use crate::matrix::secondary::{CLASSES, KERNELS, TURN, places};
 use crate::picture::Plane;
+use crate::tasks::lock;
 use crate::{Description, Encoder, Picture, Result, Step};
 
 /// A coded band, quad by quad and row after row. Values count 256ths.
@@ -28,13 +32,12 @@ pub struct Lesson {
     pub weights: [f32; OUTPUTS],
 }
 
-impl Lesson {
-    pub(super) fn new(
-        frame: &FrameSetup,
-        grids: &[Grid],
-        source: &[Plane],
-        planes: &[&mut [i16]; 3],
-    ) -> Self {
+/// It takes the lesson of a key frame's only band.
+impl Observer for Mutex<Option<Lesson>> {
+    fn band(&self, frame: &FrameSetup, grids: &[Grid], source: &[Plane], planes: &[&mut [i16]; 3]) {
+        if frame.references.is_some() {
+            return;
+        }
         let quads = Quads::new(frame, grids);
         let (width, height) = quads.size;
         let mut inputs = vec![[0; CHANNELS]; width * height];
@@ -42,12 +45,8 @@ impl Lesson {
         let wanted = |i: usize| {
             gains::wanted(&quads, source, planes, (i % width, i / width)).map(|value| value.round() as i16)
         };
-        Self {
-            width,
-            inputs,
-            wanted: (0..width * height).map(wanted).collect(),
-            weights: gains::weights(frame),
-        }
+        let wanted = (0..width * height).map(wanted).collect();
+        *lock(self) = Some(Lesson { width, inputs, wanted, weights: gains::weights(frame) });
     }
 }
 
@@ -55,14 +54,15 @@ impl Lesson {
 pub fn lesson(encoder: &Encoder, frames: &[Picture], step: Step) -> Result<Option<Lesson>> {
     let mut setup = setup(encoder, frames, step)?;
     setup.header.tools.bands = Some(1);
-    let harvest = AdaptiveEncoder::harvest(&setup, frames, step, Harvest::Lesson(None))?;
-    Ok(if let Some(Harvest::Lesson(lesson)) = harvest { lesson } else { None })
+    let lesson = Mutex::new(None::<Lesson>);
+    AdaptiveEncoder::observe(&setup, frames, step, &lesson)?;
+    Ok(lock(&lesson).take())
 }
 
 fn setup(encoder: &Encoder, frames: &[Picture], step: Step) -> Result<Setup> {
     let description = Description::of(&frames[0]);
     let mut setup = match frames {
-        [picture] => encoder.setup(description)?.for_picture(picture),
+        [picture] => encoder.setup(description, FileContent::Still(picture, &|| false))?,
         _ => encoder.video_setup(description.with_frame_rate(25, 1))?,
     };
     setup.header.tools.learned_filter = false;
@@ -78,10 +78,9 @@ pub struct Corner {
     pub values: [i16; CORNER],
 }
 
-impl Corner {
-    /// Those of a unit's residuals that have coefficients.
-    pub(super) fn all(state: &mut State, plan: &Plan) -> Vec<Self> {
-        let mut corners = Vec::new();
+/// It takes those of the residuals that have coefficients.
+impl Observer for Mutex<Vec<Corner>> {
+    fn unit(&self, state: &mut State, plan: &Plan) {
         for block in &plan.blocks {
             let Some(class) = state.canvas.syntax.class(&block.area, &block.prediction) else { continue };
             let ((columns, rows), area) = (class.extent(), &block.area);
@@ -95,18 +94,18 @@ impl Corner {
                     let value = state.analyser.coefficients()[y * area.width + x];
                     values[class.place(x, y)] = (value as f32 * scale).round() as i16;
                 }
-                corners.push(Self { class: class.number, values });
+                lock(self).push(Corner { class: class.number, values });
             }
         }
-        corners
     }
 }
 
 /// The corners of a picture, or of a key frame and the frames after it, in an order that does not depend on threads.
 pub fn corners(encoder: &Encoder, frames: &[Picture], step: Step) -> Result<Vec<Corner>> {
     let setup = setup(encoder, frames, step)?;
-    let harvest = AdaptiveEncoder::harvest(&setup, frames, step, Harvest::Corners(Vec::new()))?;
-    let Some(Harvest::Corners(mut corners)) = harvest else { return Ok(Vec::new()) };
+    let corners = Mutex::new(Vec::<Corner>::new());
+    AdaptiveEncoder::observe(&setup, frames, step, &corners)?;
+    let mut corners = std::mem::take(&mut *lock(&corners));
     corners.sort_unstable();
     Ok(corners)
 }

@@ -6,13 +6,14 @@
 //! filters. Before all that, a video's frames are compared with those `ahead`; a picture that looks
 //! drawn also gets the `screen` tools. The rows of a band may be searched side by side, as a `wavefront`.
 //!
-//! `settings` say what is asked, and `state` holds what is fixed for a tree and what is decided so far.
-//! Each stage owns its working room.
+//! The settings come from `encode::policy`. `context` holds what is fixed for a file, a band and a tree, and `state`
+//! what is decided so far, with scratch memory. No two files here import each other, even by way of others.
 
 #[cfg(feature = "internals")]
 pub mod ablation;
 mod ahead;
 mod analyse;
+mod context;
 #[cfg(feature = "internals")]
 pub mod forced;
 mod frame;
@@ -24,16 +25,16 @@ mod kernels;
 mod leaf;
 #[cfg(feature = "internals")]
 pub mod lessons;
-mod limits;
 mod motion;
 mod naming;
+mod observer;
 mod phases;
 mod price;
+mod repeats;
 mod restoration;
 mod run;
 mod screen;
 mod search;
-mod settings;
 mod shortlist;
 mod ssim;
 mod state;
@@ -47,5 +48,5 @@ mod wavefront;
 mod weighting;
 
 pub(super) use ahead::closing_length;
-pub(crate) use harvest::ResidualBlock;
-pub(crate) use run::{AdaptiveEncoder, SCREEN_BAND_PIXELS};
+pub(crate) use harvest::{ResidualBlock, residuals};
+pub(crate) use run::AdaptiveEncoder;

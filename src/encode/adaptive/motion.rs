@@ -2,7 +2,7 @@
 
 use super::naming::{Names, best_motion};
 use super::shortlist::Shortlist;
-use super::state::{Offer, State};
+use super::state::{Offers, State};
 use super::{intra, warp};
 use crate::dsp::block::{Buffer, distance};
 use crate::dsp::optical_flow::Comparison;
@@ -59,24 +59,25 @@ impl VectorSearch {
 
 impl MotionSearch {
     /// The nearest candidates as they are; then, unless one is good enough, new vectors and intra modes.
-    pub fn offer_inter(&mut self, state: &mut State, site: &Site, offers: &mut Shortlist<Offer>) {
+    pub fn offer_inter(&mut self, state: &mut State, site: &Site, offers: &mut Offers) {
         let Some(timing) = state.canvas.syntax.timing else { return };
-        let (area, distances, names) = (&site.area, timing.distances, Names::new(state, site, timing));
+        let (area, distances, names) =
+            (&site.area, timing.distances, Names::new(state, offers.model, site, timing));
         let (mut nearest, bit) = (Shortlist::new(), state.analyser.price.distortion.sqrt().recip());
         for candidate in names.distinct() {
             let motion = names.candidates[candidate];
-            let Some(named) = names.name(state, candidate, motion) else { continue };
+            let Some(named) = names.name(candidate, motion) else { continue };
             state.predict_roughly(area, motion);
             let moved = (&state.painter.block.0[..], area.width);
             let sum = distance(state.canvas.frame.file.cpu, area.width, state.analyser.source(0), moved);
             nearest.offer(sum as f32 / bit + named.1, named);
         }
         // The nearest comes last, since it mostly wins, and its residual is then at hand.
-        for named in nearest.first(state.limits.merges).rev() {
+        for named in nearest.first(state.limits.merge_candidates).rev() {
             state.offer(site, named, offers);
         }
         let Some((merged, base)) = best_motion(offers) else { return };
-        if merged < state.limits.good_enough * (GOOD_ENOUGH + (area.samples() as f32).sqrt()) {
+        if merged < state.limits.merge_early_exit * (GOOD_ENOUGH + (area.samples() as f32).sqrt()) {
             self.vectors[area.size_class()] = base.both(distances);
             return;
         }
@@ -85,7 +86,7 @@ impl MotionSearch {
             self.offer_warped(state, &names, (base.completed(distances), unit), offers);
         }
         polish(state, &names, offers);
-        if area.samples() <= LARGEST_INTRA && may_be_intra(state, site, offers.best().0) {
+        if area.samples() <= LARGEST_INTRA && may_be_intra(state, site, offers.list.best().0) {
             intra::offer_luma(state, site, None, offers);
         }
     }
@@ -96,7 +97,7 @@ impl MotionSearch {
         state: &mut State,
         names: &Names,
         expected: [Vector; 2],
-        offers: &mut Shortlist<Offer>,
+        offers: &mut Offers,
     ) {
         let (area, starts) =
             (&names.site.area, names.candidates.map(|candidate| candidate.both(names.timing.distances)));
@@ -111,7 +112,7 @@ impl MotionSearch {
         self.vectors[area.size_class()] = vectors;
         let better = usize::from(second.0 < first.0);
         names.offer_new(state, Motion::new(vectors.map(Some)).only(better), offers);
-        for round in 0..state.limits.joint_rounds {
+        for round in 0..state.limits.bipred_iterations {
             let list = (better + 1 + round) % 2;
             vectors[list] = self.refine_jointly(state, area, list, vectors, expected[list]);
         }
@@ -124,7 +125,7 @@ impl MotionSearch {
         state: &mut State,
         names: &Names,
         (base, unit): (Motion, i32),
-        offers: &mut Shortlist<Offer>,
+        offers: &mut Offers,
     ) {
         let Some((_, motion)) = best_motion(offers).filter(|&(cost, _)| cost > LEAST_WARPED) else { return };
         let (area, mut motion) = (&names.site.area, motion.with_warps(base.warps()));
@@ -184,7 +185,7 @@ impl MotionSearch {
         }
         self.descend(state, &mut search, 4, 16);
         self.probe(state, &mut search, expected);
-        let is_thorough = state.limits.thorough_vectors;
+        let is_thorough = state.limits.full_subpel_search;
         if is_thorough || search.best.1 != expected {
             self.descend(state, &mut search, 2, 1);
         }
@@ -208,7 +209,7 @@ impl MotionSearch {
         if expected != vectors[list] {
             self.probe(state, &mut search, expected);
         }
-        if state.limits.thorough_vectors {
+        if state.limits.full_subpel_search {
             self.descend(state, &mut search, 2, 1);
         }
         self.descend(state, &mut search, 1, 2);
@@ -238,7 +239,7 @@ impl MotionSearch {
 
     #[inline]
     fn probe(&self, state: &mut State, search: &mut VectorSearch, vector: Vector) -> f32 {
-        let (Some((phases, _)), Some(from)) = (&mut state.phases, &state.painter.compensator) else {
+        let (Some(phases), Some(from)) = (&mut state.phases, &state.painter.compensator) else {
             return f32::MAX;
         };
         let bits =
@@ -269,13 +270,13 @@ fn may_be_intra(state: &mut State, site: &Site, cost: f32) -> bool {
 
 /// Moves the best motion by quarters of a sample while its estimate falls. Sums of absolute differences know
 /// neither the transform nor optical flow, which leaves only what both vectors share to be found.
-fn polish(state: &mut State, names: &Names, offers: &mut Shortlist<Offer>) {
-    for _ in 0..state.limits.polish_rounds {
+fn polish(state: &mut State, names: &Names, offers: &mut Offers) {
+    for _ in 0..state.limits.mv_refine_iterations {
         let Some((before, motion)) = best_motion(offers) else { return };
         for step in CROSS {
             names.offer_new(state, motion.shifted([step.map(i32::from); 2]), offers);
         }
-        if offers.best().0 >= before {
+        if offers.list.best().0 >= before {
             return;
         }
     }

@@ -4,9 +4,9 @@
 use crate::decode::adaptive::compensate::Fetcher;
 use crate::dsp::block::{self, Buffer};
 use crate::dsp::cpu::Cpu;
-use crate::dsp::interpolate::{Interpolator, average};
+use crate::dsp::interpolate::Interpolator;
 use crate::format::adaptive::area::{Area, UNIT};
-use crate::format::adaptive::vector::{Motion, Vector};
+use crate::format::adaptive::vector::Vector;
 
 /// The side of a window, and of the tiles that it is filled by. A row of tiles is a byte of flags.
 const WINDOW: usize = 2 * UNIT;
@@ -83,26 +83,5 @@ impl Phases {
             missing &= missing - 1;
         }
         (&window.samples[top * STRIDE + left..], STRIDE)
-    }
-
-    /// Fills `block` as the compensator would, but for warps and optical flow.
-    #[inline]
-    pub fn predict(
-        &mut self,
-        from: &Fetcher,
-        area: &Area,
-        motion: Motion,
-        block: &mut [i16],
-        second: &mut [i16],
-    ) {
-        let mut filled = false;
-        for (list, vector) in motion.vectors().into_iter().enumerate() {
-            let Some(vector) = vector else { continue };
-            let target = if filled { &mut *second } else { &mut *block };
-            block::copy(area.width, area.height, self.moved(from, list, area, vector), (target, area.width));
-            if std::mem::replace(&mut filled, true) {
-                average(self.cpu, block, second);
-            }
-        }
     }
 }

@@ -1,7 +1,9 @@
 //! What an error costs in bits, and the step that goes with that.
 
+use crate::Tune;
 use crate::decode::adaptive::residual::half_step;
-use crate::format::adaptive::block::STEP_RANGE;
+use crate::encode::policy::FrameSettings;
+use crate::format::adaptive::block::{STEP_RANGE, Tree};
 
 /// A bit is worth this much squared error, in half steps.
 const LAMBDA: f32 = 0.28;
@@ -38,39 +40,33 @@ impl Price {
     }
 }
 
-/// How steps follow importance.
-#[derive(Clone, Copy)]
-pub(super) struct Response {
-    /// The power of a block's mean importance.
-    pub pooling: f32,
-    /// How many times more an error costs than its step suggests.
-    pub fidelity: f32,
-    /// A block keeps the expected step within this many quarter octaves of its ideal one.
-    pub stickiness: f32,
-}
-
 /// The price at every importance, in a plane whose blocks have steps of their own.
 pub(super) struct Prices {
     plane_step: u32,
+    /// A block keeps the expected step within this many quarter octaves of its ideal one.
     stickiness: f32,
     /// With the ideal step.
     prices: Vec<(Price, f32)>,
 }
 
 impl Prices {
-    pub fn new(plane_step: u32, response: Response) -> Self {
+    pub fn new(plane_step: u32, settings: &FrameSettings, tree: Tree) -> Self {
+        // The power of a block's mean importance, and how many times more an error costs than its step suggests.
+        let (pooling, fidelity, stickiness) = match (&settings.vision, tree) {
+            (None, _) => (1.0, 1.0, if settings.tune == Tune::Psnr { 3.0 } else { 1.5 }),
+            (Some(eye), Tree::Luma) => (eye.pooling, libm::exp2f(eye.luma_fidelity), eye.luma_stickiness),
+            (Some(eye), Tree::Chroma) => {
+                (eye.pooling, libm::exp2f(eye.chroma_fidelity), eye.chroma_stickiness)
+            }
+        };
         let price = |class: u32| {
             let middle = f32::from_bits((2 * class + 1) << (22 - FINENESS));
-            let (octaves, range) = (response.pooling * libm::log2f(middle), STEP_RANGE as f32);
-            let price = Price::new(plane_step, response.fidelity * libm::exp2f(octaves));
+            let (octaves, range) = (pooling * libm::log2f(middle), STEP_RANGE as f32);
+            let price = Price::new(plane_step, fidelity * libm::exp2f(octaves));
             let ideal = (-2.0 * octaves).clamp(-range, range);
             (Price { step: libm::roundf(ideal) as i8, ..price }, ideal)
         };
-        Self {
-            plane_step,
-            stickiness: response.stickiness,
-            prices: (class(LEAST)..=class(MOST)).map(price).collect(),
-        }
+        Self { plane_step, stickiness, prices: (class(LEAST)..=class(MOST)).map(price).collect() }
     }
 
     /// A step near enough to the `expected` one is not worth coding.

@@ -5,13 +5,13 @@ use std::ops::Range;
 
 use super::importance::BandImportance;
 use super::price::Price;
-use super::settings::Settings;
 use super::system::System;
 use crate::decode::adaptive::bands::Bands;
 use crate::decode::adaptive::strip::{self, STRIP, Strip, Windows, strip_planes};
 use crate::dsp::colour::load_rows;
 use crate::dsp::moments::{Products, correlate};
 use crate::dsp::restore::{CLASSES, Features, TAPS, TILE, WEIGHT_BITS};
+use crate::encode::policy::FrameSettings;
 use crate::entropy::coder::Counter;
 use crate::entropy::logistic::Model;
 use crate::format::adaptive::area::{Area, CELL};
@@ -27,27 +27,22 @@ const STRIPS_PER_TASK: usize = 2;
 /// In a frame of fewer pixels, a second filter never pays.
 const LEAST_CLASSED: usize = 10_000;
 
-/// The picture, and what its errors weigh.
-type Source<'a> = (&'a Picture, &'a [BandImportance]);
-
-/// The filters for each plane.
+/// The filters for each plane. `maps` say what errors in the picture weigh.
 pub(super) fn fit(
     bands: &Bands,
-    (picture, maps): Source,
+    picture: &Picture,
+    maps: &[BandImportance],
     model: &Model,
-    settings: &Settings,
+    settings: &FrameSettings,
 ) -> Vec<Restoration> {
     let (frame, limits) = (bands.frame, &settings.limits);
-    let (geometry, samples) = (&frame.file.geometry, limits.fitted_samples);
-    if !settings.ablation.restoration {
-        return vec![Restoration::default(); geometry.planes()];
-    }
-    let planes = if limits.taps[1] == 0 { 1 } else { geometry.planes() };
+    let (geometry, samples) = (&frame.file.geometry, limits.alf_samples);
+    let planes = if limits.alf_taps[1] == 0 { 1 } else { geometry.planes() };
     let sparseness = (geometry.pixels() / samples).clamp(1, 4).next_power_of_two();
     let skip = (geometry.pixels() / (samples * 4 * sparseness)).max(1);
     let tops: Vec<usize> = (0..geometry.height).step_by(STRIP * skip).collect();
     let measured: Vec<Vec<Products>> = tasks::map(tops.chunks(STRIPS_PER_TASK), |tops| {
-        measure(bands, (picture, maps), planes, tops, sparseness)
+        measure(bands, picture, maps, planes, tops, sparseness)
     });
     // The filters mostly mend high frequencies, which the eye sees least.
     let importance = settings.vision.map_or(1.0, |vision| libm::exp2f(vision.restoration));
@@ -55,8 +50,8 @@ pub(super) fn fit(
     let choose_for = |plane: usize| {
         let unit = (1 << strip::scale(frame, plane).shift) as f32 / (1 << WEIGHT_BITS) as f32;
         let bits = Price::new(frame.plane_step(plane), importance).distortion * (sparseness * skip) as f32;
-        let plain = plane > 0 && !limits.thorough_chroma;
-        let taps = u32::from(limits.taps[plane.min(1)]) | 1 << TAPS;
+        let plain = plane > 0 && !limits.full_chroma_search;
+        let taps = u32::from(limits.alf_taps[plane.min(1)]) | 1 << TAPS;
         let system = |classes: Range<usize>| {
             let mut rows = [[0.0; TAPS]; TAPS + 1];
             for products in measured.iter().flat_map(|task| &task[plane][classes.clone()]) {
@@ -84,7 +79,8 @@ pub(super) fn fit(
 /// The products over the strips that start at luma rows `tops`, by plane.
 fn measure(
     bands: &Bands,
-    (picture, maps): Source,
+    picture: &Picture,
+    maps: &[BandImportance],
     planes: usize,
     tops: &[usize],
     sparseness: usize,

@@ -1,7 +1,8 @@
 //! The search of one tree in one band: for each unit, which splits to try, and which wins.
 
 use super::leaf::BlockSearch;
-use super::state::{Odds, State};
+use super::observer::Observer;
+use super::state::State;
 use super::survey::Survey;
 use crate::decode::adaptive::band::Canvas;
 use crate::entropy::coder::{Counter, Writer};
@@ -10,13 +11,15 @@ use crate::format::adaptive::block::{Mark, Plan};
 use crate::format::adaptive::recent::Recent;
 use crate::format::adaptive::syntax::Site;
 use crate::format::adaptive::unit::Walk;
-use crate::tasks::lock;
 
 /// No split of a block with motion pays where it costs less than this whole.
 const LEAST_SPLIT: f32 = 20.0;
 
 pub(super) struct TreeSearch<'a, 'b> {
     pub state: State<'a, 'b>,
+    /// Its probabilities are those that bits are counted by.
+    pub writer: &'a mut Writer,
+    observer: &'a dyn Observer,
     survey: Survey,
     blocks: BlockSearch,
     /// Its plan holds the best decisions so far, followed by those on trial.
@@ -24,8 +27,9 @@ pub(super) struct TreeSearch<'a, 'b> {
 }
 
 impl<'a, 'b> TreeSearch<'a, 'b> {
-    pub fn new(state: State<'a, 'b>) -> Self {
-        Self { survey: Survey::default(), blocks: BlockSearch::new(&state), walk: Walk::default(), state }
+    pub fn new(state: State<'a, 'b>, writer: &'a mut Writer, observer: &'a dyn Observer) -> Self {
+        let (survey, walk) = Default::default();
+        Self { blocks: BlockSearch::new(&state), state, writer, observer, survey, walk }
     }
 
     /// Decides and paints a unit, which may have been surveyed already. Returns its plan.
@@ -40,17 +44,13 @@ impl<'a, 'b> TreeSearch<'a, 'b> {
         let recent = self.recent();
         self.decide(unit, f32::INFINITY);
         self.forget_since(&recent);
-        if let Some(harvest) = &self.state.fixed.band.encoder.harvest {
-            lock(harvest).gather(&mut self.state, &self.walk.plan);
-        }
+        self.observer.unit(&mut self.state, &self.walk.plan);
         &self.walk.plan
     }
 
-    /// Writes the unit that was just searched, if the odds are learning.
+    /// Writes the unit that was just searched.
     pub fn write(&mut self, unit: &Area) {
-        if let Odds::Learning(writer) = &mut self.state.odds {
-            write(self.state.canvas, writer, &mut self.walk, unit);
-        }
+        write(self.state.canvas, self.writer, &mut self.walk, unit);
     }
 
     /// Adds the best way to code an area to the plan, paints it, and returns its cost. Once that is
@@ -74,7 +74,7 @@ impl<'a, 'b> TreeSearch<'a, 'b> {
             let trial = self.walk.plan.end();
             // Quarters that lose narrowly leave hope for halves.
             let is_guide = split == Split::Quarters && surveyed.is_none();
-            let slack = if is_guide { self.state.limits.quarter_tolerance * whole.sqrt() } else { 0.0 };
+            let slack = if is_guide { self.state.limits.inter_bt_tolerance * whole.sqrt() } else { 0.0 };
             let cost = self.try_split(&site, split, best.min(limit) + slack);
             is_promising &= !is_guide || cost < f32::MAX;
             if split == Split::None {
@@ -111,11 +111,17 @@ impl<'a, 'b> TreeSearch<'a, 'b> {
 
     fn try_split(&mut self, site: &Site, split: Split, limit: f32) -> f32 {
         self.walk.plan.splits.push(split);
-        let mut cost = Counter::measure(&self.state.odds, |counter| {
+        let mut cost = Counter::measure(&self.writer.model, |counter| {
             self.state.canvas.syntax.code_split(counter, site, split)
         });
         if split == Split::None {
-            let block = self.blocks.decide(&mut self.state, &mut self.survey, site, &mut self.walk.plan);
+            let block = self.blocks.decide(
+                &mut self.state,
+                &self.writer.model,
+                &mut self.survey,
+                site,
+                &mut self.walk.plan,
+            );
             return cost + self.state.limits.block_penalty + block;
         }
         for part in self.state.canvas.syntax.grid.partition.parts(&site.area, split) {
@@ -133,7 +139,8 @@ impl<'a, 'b> TreeSearch<'a, 'b> {
     fn is_worth_splitting(&self, area: &Area, whole: f32, best: Mark) -> bool {
         let blocks = &self.walk.plan.blocks[best.blocks..];
         let settled = blocks.len() == 1 && blocks[0].count() == 0;
-        let least = if settled { self.state.limits.settled * (area.samples() as f32).sqrt() } else { 0.0 };
+        let least =
+            if settled { self.state.limits.skip_early_exit * (area.samples() as f32).sqrt() } else { 0.0 };
         whole > least + LEAST_SPLIT
     }
 

@@ -169,7 +169,7 @@ impl Survey {
     fn split_costs(&mut self, state: &mut State, area: &Area) -> [f32; 4] {
         let partition = state.canvas.syntax.grid.partition;
         let (choices, mut costs) = (partition.choices(area), [f32::INFINITY; 4]);
-        if area.width.min(area.height) >= state.limits.quarters_first && choices.allow(Split::Quarters) {
+        if area.width.min(area.height) >= state.limits.bottom_up_size && choices.allow(Split::Quarters) {
             // A large transform is dear, and hopeless where its quarters would rather split.
             costs[1] = partition.parts(area, Split::Quarters).map(|part| self.tree_cost(state, &part)).sum();
             let whole: f32 =
@@ -181,12 +181,12 @@ impl Survey {
         if choices.allow(Split::None) {
             let leaf = self.leaf(state, area);
             costs[0] = leaf.cost + state.limits.block_penalty;
-            let is_small = area.width.max(area.height) <= state.limits.surveyed;
-            if leaf.quiet || leaf.cost < state.limits.least_split || is_small {
+            let is_small = area.width.max(area.height) <= state.limits.min_block_size;
+            if leaf.quiet || leaf.cost < state.limits.min_split_cost || is_small {
                 return costs;
             }
         }
-        let may_halve = area.halvings < state.limits.halvings || choices.forced().is_some();
+        let may_halve = area.halvings < state.limits.max_bt_depth || choices.forced().is_some();
         for split in Split::ALL
             .into_iter()
             .skip(1)
@@ -219,7 +219,7 @@ impl Survey {
         } else {
             chroma_leaf(state, area)
         };
-        if state.limits.is_drawn() && leaf.cost > LEAST_TRANSFORMED {
+        if state.is_screen_content && leaf.cost > LEAST_TRANSFORMED {
             leaf.cost = leaf.cost.min(screen::estimate(state, &self.sketch, area));
         }
         *self.entry(area).leaf.insert(leaf)
@@ -228,8 +228,8 @@ impl Survey {
     fn luma_leaf(&self, state: &mut State, area: &Area) -> Leaf {
         let (planar, quiet) = estimate(state, area, Prediction::Intra(Mode::PLANAR));
         let cost = planar + PLANAR_BITS;
-        let may_pay = !quiet && planar >= LEAST_DIRECTIONAL && state.fixed.settings.ablation.directions;
-        if !may_pay || self.coherence(area) < state.limits.least_coherence {
+        let may_pay = !quiet && planar >= LEAST_DIRECTIONAL && state.settings.angular_intra;
+        if !may_pay || self.coherence(area) < state.limits.min_coherence {
             return Leaf { cost, prediction: Prediction::Intra(Mode::PLANAR), quiet };
         }
         let direction = self.dominant_direction(area);
@@ -241,7 +241,7 @@ impl Survey {
 
 fn chroma_leaf(state: &mut State, area: &Area) -> Leaf {
     let luma = state.canvas.syntax.site(area).luma;
-    let from_luma = state.fixed.settings.ablation.from_luma;
+    let from_luma = state.settings.cfl;
     let own = Prediction::Intra(luma.mode().unwrap_or(Mode::PLANAR));
     let predictions: &[Prediction] = match (state.fixed.moved[0].is_empty(), luma.is_inter()) {
         (true, _) => &[Prediction::FittedLuma, own],
@@ -276,8 +276,9 @@ fn estimate(state: &mut State, area: &Area, prediction: Prediction) -> (f32, boo
         } else {
             let (estimate, reach) = state.analyser.estimate([0; 2]);
             cost += estimate;
-            quiet &= reach <= state.limits.quiet_reach
-                && (uncoded < state.limits.quiet_cost || state.analyser.reach(state.limits.quiet_size) <= 3);
+            quiet &= reach <= state.limits.smooth_eob
+                && (uncoded < state.limits.smooth_cost
+                    || state.analyser.reach(state.limits.smooth_level) <= 3);
         }
     }
     (cost, quiet)

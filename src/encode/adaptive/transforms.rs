@@ -3,6 +3,7 @@
 use super::shortlist::Shortlist;
 use super::state::State;
 use crate::entropy::coder::Counter;
+use crate::entropy::logistic::Model;
 use crate::format::adaptive::area::side_class;
 use crate::format::adaptive::block::{Prediction, Residual, Tree};
 use crate::format::adaptive::syntax::Site;
@@ -14,19 +15,22 @@ const LEAST_CHOICE: f32 = 20.0;
 /// down with the best of those. The choices have no coefficients yet.
 pub(super) fn shortlist(
     state: &mut State,
+    model: &Model,
     site: &Site,
     prediction: &Prediction,
     uncoded: f32,
 ) -> Shortlist<Residual> {
     let (syntax, area, limits) = (&state.canvas.syntax, &site.area, &state.limits);
     let is_luma = syntax.tree == Tree::Luma;
-    let class =
-        syntax.class(area, prediction).filter(|_| limits.kernels > 0 && (is_luma || limits.thorough_chroma));
-    let tried =
-        |side: usize| limits.members[side_class(side)] & u8::MAX >> (8 - syntax.members[side_class(side)]);
+    let class = syntax
+        .class(area, prediction)
+        .filter(|_| limits.lfnst_candidates > 0 && (is_luma || limits.full_chroma_search));
+    let tried = |side: usize| {
+        limits.mts_members[side_class(side)] & u8::MAX >> (8 - syntax.members[side_class(side)])
+    };
     // With curves the estimates flatter other members, so the best without them is always really tried.
-    let is_weighted = state.fixed.settings.vision.is_some();
-    let has_members = (is_luma || limits.thorough_chroma) && !(is_weighted && limits.transforms == 1);
+    let is_weighted = state.settings.vision.is_some();
+    let has_members = (is_luma || limits.full_chroma_search) && !(is_weighted && limits.rdo_transforms == 1);
     let members = if has_members { [tried(area.width), tried(area.height)] } else { [1; 2] };
     let mut choices = Shortlist::new();
     if (members == [1; 2] && class.is_none()) || uncoded < LEAST_CHOICE {
@@ -35,7 +39,7 @@ pub(super) fn shortlist(
     }
     let (first, reach) = state.analyser.estimate([0; 2]);
     let bits = |choice: Residual| {
-        Counter::measure(&state.odds, |counter| {
+        Counter::measure(model, |counter| {
             syntax.code_transform(counter, area, prediction, reach.saturating_sub(1), choice)
         })
     };
@@ -49,7 +53,7 @@ pub(super) fn shortlist(
         for (kernel, more) in (0..).zip(state.analyser.estimate_kernels(class)) {
             kernels.offer(more, (more, Some(kernel)));
         }
-        for (more, kernel) in kernels.first(limits.kernels) {
+        for (more, kernel) in kernels.first(limits.lfnst_candidates) {
             let choice = Residual { kernel, ..Residual::default() };
             choices.offer(first + more + bits(choice), choice);
         }

@@ -4,9 +4,9 @@
 //! them, so that all paths through the trellis share one set of probabilities.
 
 use super::analyse::Analyser;
-use super::settings::Settings;
 use crate::dsp::cpu::Cpu;
 use crate::dsp::viterbi::{Choice, Item, Prices};
+use crate::encode::policy::FrameSettings;
 use crate::entropy::coder::{Counter, LEVEL_FLAGS};
 use crate::entropy::logistic::Model;
 use crate::format::adaptive::area::Area;
@@ -25,17 +25,24 @@ const DEAREST: f32 = 100.0;
 
 pub(super) struct Trellis {
     cpu: Cpu,
-    settings: Settings,
+    /// As in [`enlarged`].
+    texture: f32,
+    eob_threshold: f32,
+    eob_penalty: f32,
+    distortion_weight: f32,
     pub sums: Neighbourhood,
     items: Vec<Item>,
     choices: Vec<Choice>,
 }
 
 impl Trellis {
-    pub fn new(cpu: Cpu, settings: &Settings) -> Self {
+    pub fn new(cpu: Cpu, settings: &FrameSettings) -> Self {
         Self {
             cpu,
-            settings: *settings,
+            texture: settings.vision.map_or(0.0, |vision| vision.texture),
+            eob_threshold: settings.limits.rdoq_eob_threshold,
+            eob_penalty: settings.limits.eob_penalty,
+            distortion_weight: settings.rdoq_distortion_weight,
             sums: Neighbourhood::default(),
             items: Vec::new(),
             choices: Vec::new(),
@@ -52,16 +59,15 @@ impl Trellis {
         coded: &mut Vec<Coefficient>,
     ) -> f32 {
         coded.clear();
-        let texture = self.settings.vision.map_or(0.0, |vision| vision.texture);
-        let Some(end) = analyser.reach(self.settings.limits.least_end / (1.0 + texture)).checked_sub(1)
-        else {
+        let texture = self.texture;
+        let Some(end) = analyser.reach(self.eob_threshold / (1.0 + texture)).checked_sub(1) else {
             return 0.0;
         };
         let (scan, coefficients, price) =
             (Scan::of(residual_site.area), analyser.coefficients(), analyser.price);
         let (per_half_step, distortion) = (
             1.0 / price.half_step,
-            price.distortion * price.half_step * price.half_step * self.settings.ablation.fidelity,
+            price.distortion * price.half_step * price.half_step * self.distortion_weight,
         );
         if self.items.len() <= end {
             self.items.resize(end + 1, Item::default());
@@ -88,7 +94,7 @@ impl Trellis {
                         Counter::measure(model, |counter| residual_site.code_end(counter, index)),
                     );
                 }
-                item.end_bits = end_bits + self.settings.limits.place_penalty * index as f32;
+                item.end_bits = end_bits + self.eob_penalty * index as f32;
                 let size = size.min(2.0 * (MAX_LEVEL - 4) as f32);
                 if size > LARGE {
                     item.base = size as u32 / 4 * 2;

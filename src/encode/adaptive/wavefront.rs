@@ -9,9 +9,10 @@
 use std::ops::Range;
 use std::sync::Mutex;
 
-use super::frame::BandJob;
+use super::context::{BandContext, TreeContext};
+use super::observer::Observer;
 use super::search::{TreeSearch, write};
-use super::state::{Invariants, Odds, State};
+use super::state::State;
 use super::survey::Survey;
 use crate::decode::adaptive::band::{Band, Canvas, blank_grid, guide};
 use crate::decode::adaptive::frame::FrameSetup;
@@ -35,16 +36,23 @@ const ENOUGH_BANDS: usize = 12;
 /// In a cheap frame of fewer pixels, setting up each row would show in the time.
 const SMALL: usize = 500_000;
 
-/// Whether a frame with so many bands gains by it. Copies reach all over a band, and rule it out.
-pub(super) fn suits(frame: &FrameSetup, bands: usize) -> bool {
+/// Whether a frame gains by it. Copies reach all over a band, and rule it out.
+pub(super) fn suits(frame: &FrameSetup) -> bool {
     let geometry = &frame.file.geometry;
+    let bands = frame.header.borders(geometry, frame.file.tools).len() - 1;
     // Half of a video's frames lie right before a reference. They cost least, and have each other for company.
     let is_slight = frame.is_between() && frame.distances[1] == 1 && geometry.pixels() < SMALL;
     geometry.width > LAG * UNIT && bands < ENOUGH_BANDS && !is_slight && !frame.header.screen
 }
 
 /// Codes a band as [`Band::paint`] would.
-pub(super) fn code(job: &BandJob, frame: &FrameSetup, band: &mut Band, writer: &mut Writer) -> Vec<Grid> {
+pub(super) fn code(
+    job: &BandContext,
+    observer: &dyn Observer,
+    frame: &FrameSetup,
+    band: &mut Band,
+    writer: &mut Writer,
+) -> Vec<Grid> {
     let trees = Tree::all(frame.file.geometry.planes());
     let mut grids: Vec<Grid> = trees.iter().map(|&tree| blank_grid(frame, tree, band.rows)).collect();
     let mut rows = Vec::new();
@@ -54,7 +62,7 @@ pub(super) fn code(job: &BandJob, frame: &FrameSetup, band: &mut Band, writer: &
     let planes = band.planes.each_mut().map(|plane| &mut **plane);
     let done = Mutex::new(Done { planes, grids: &mut grids, odds: [None, None] });
     let (wave, board) = (
-        Wave { job, frame, odds: writer.model.clone(), done, writer: Mutex::new(writer) },
+        Wave { job, observer, frame, odds: writer.model.clone(), done, writer: Mutex::new(writer) },
         Board::new(rows.len()),
     );
     board.run(&|turn| Box::pin(wave.row(&rows[turn.lane], turn)));
@@ -96,7 +104,8 @@ struct Done<'a> {
 }
 
 struct Wave<'a> {
-    job: &'a BandJob<'a>,
+    job: &'a BandContext<'a>,
+    observer: &'a dyn Observer,
     frame: &'a FrameSetup<'a>,
     /// Those that the band starts with.
     odds: Model,
@@ -135,7 +144,7 @@ impl Wave<'_> {
     }
 
     async fn search(&self, row: &Row, turn: Turn<'_>, canvas: &mut Canvas<'_>, units: &[Area]) -> Vec<Plan> {
-        let fixed = Invariants::new(self.job, canvas, row.origin);
+        let fixed = TreeContext::new(self.job, canvas, row.origin);
         let mut surveys = self.survey(row, &fixed, canvas, units).into_iter();
         let needed = |column: usize| (column + LAG).min(units.len());
         if row.first > 0 {
@@ -144,8 +153,8 @@ impl Wave<'_> {
         let handed = lock(&self.done).odds[row.tree as usize].take();
         let model = handed.unwrap_or_else(|| self.odds.clone());
         let mut rehearsal = Writer { model, stream: ArithmeticEncoder::new() };
-        let state = State::new(&fixed, canvas, Odds::Learning(&mut rehearsal));
-        let (mut search, mut plans) = (TreeSearch::new(state), Vec::new());
+        let mut search = TreeSearch::new(State::new(&fixed, canvas), &mut rehearsal, self.observer);
+        let mut plans = Vec::new();
         for (column, unit) in units.iter().enumerate() {
             if row.first > 0 {
                 turn.after(turn.lane - 1, needed(column)).await;
@@ -156,7 +165,7 @@ impl Wave<'_> {
                 search.write(unit);
             }
             if column + 1 == needed(0) {
-                lock(&self.done).odds[row.tree as usize] = Some(Model::clone(&search.state.odds));
+                lock(&self.done).odds[row.tree as usize] = Some(search.writer.model.clone());
             }
             self.hand_over(row, search.state.canvas, unit, column + 1 == units.len());
             turn.step().await;
@@ -165,7 +174,7 @@ impl Wave<'_> {
     }
 
     /// The surveys of a row's units, a task each; or none, where blocks have motion of their own.
-    fn survey(&self, row: &Row, fixed: &Invariants, canvas: &Canvas, units: &[Area]) -> Vec<Survey> {
+    fn survey(&self, row: &Row, fixed: &TreeContext, canvas: &Canvas, units: &[Area]) -> Vec<Survey> {
         if !canvas.syntax.grid.motion.is_empty() {
             return Vec::new();
         }
@@ -175,9 +184,7 @@ impl Wave<'_> {
             (blank.luma, blank.syntax.luma) = (canvas.luma, canvas.syntax.luma);
             blank
         };
-        tasks::map_with(units, blank, |blank, unit| {
-            Survey::of(&mut State::new(fixed, blank, Odds::Fixed(&self.odds)), unit)
-        })
+        tasks::map_with(units, blank, |blank, unit| Survey::of(&mut State::new(fixed, blank), unit))
     }
 
     /// The grid and the guide of the finished luma, for a window of chroma.

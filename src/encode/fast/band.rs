@@ -19,7 +19,7 @@ use crate::{Picture, Result, Rounding, Samples};
 
 /// Where a frame's samples come from.
 #[derive(Clone, Copy)]
-pub(crate) enum Source<'a> {
+pub(crate) enum FrameInput<'a> {
     Picture(&'a Picture),
     Rows(ReadRows<'a>),
 }
@@ -69,7 +69,7 @@ impl BandCoder {
     }
 
     /// `frame` is empty, or this band of each plane: its prediction, and then its reconstruction.
-    pub fn code(&self, source: Source, band: usize, frame: &mut [&mut [i16]]) -> Result<Tokens> {
+    pub fn code(&self, source: FrameInput, band: usize, frame: &mut [&mut [i16]]) -> Result<Tokens> {
         let Residual { cpu, ref grid, key, .. } = self.residual;
         let fresh =
             || Scratch { stripe: grid.stripe_planes(), stored: vec![], masks: vec![], rebuilt: vec![] };
@@ -116,11 +116,13 @@ impl BandCoder {
         Ok(tokens)
     }
 
-    fn load(&self, source: Source, rows: &Range<usize>, scratch: &mut Scratch) -> Result<()> {
+    fn load(&self, source: FrameInput, rows: &Range<usize>, scratch: &mut Scratch) -> Result<()> {
         let (cpu, geometry) = (self.residual.cpu, &self.residual.grid.geometry);
         match source {
-            Source::Picture(picture) => load_rows(cpu, geometry, picture, rows.start, &mut scratch.stripe),
-            Source::Rows(read) => {
+            FrameInput::Picture(picture) => {
+                load_rows(cpu, geometry, picture, rows.start, &mut scratch.stripe)
+            }
+            FrameInput::Rows(read) => {
                 let geometry = Geometry { height: rows.len(), ..*geometry };
                 let picture = read_picture(read, &geometry, rows.start, std::mem::take(&mut scratch.stored))?;
                 load_rows(cpu, &geometry, &picture, 0, &mut scratch.stripe);

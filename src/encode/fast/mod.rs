@@ -8,7 +8,7 @@ mod search;
 mod spares;
 
 use self::band::BandCoder;
-pub(super) use self::band::Source;
+pub(super) use self::band::FrameInput;
 use super::vision::Vision;
 use super::{RunEncoder, Setup};
 use crate::decode::RunDecoder;
@@ -56,7 +56,7 @@ impl FastEncoder {
         Ok(Self {
             cpu: Cpu::current(),
             header,
-            vision: setup.vision,
+            vision: setup.preset.vision,
             rounding: setup.rounding,
             grid,
             analysis,
@@ -67,7 +67,7 @@ impl FastEncoder {
     }
 
     /// The payload of a key frame, in pieces. Each section's symbols are let go as soon as it is written.
-    pub fn encode_key(&mut self, source: Source, step: Step) -> Result<Vec<Vec<u8>>> {
+    pub fn encode_key(&mut self, source: FrameInput, step: Step) -> Result<Vec<Vec<u8>>> {
         let (coder, grid, cpu) = (self.band_coder(true, step), &self.grid, self.cpu);
         let mut bands = grid.split(&mut self.frames[0], grid.band_rows);
         let sections = tasks::map(bands.chunks_mut(KEY_BANDS).enumerate(), |(index, bands)| {
@@ -87,7 +87,7 @@ impl FastEncoder {
         self.field = search::search(cpu, grid, picture, before, &self.field, step);
         motion::predict(cpu, grid, before, &self.field, frame);
         let mut parts =
-            code_bands(coder, Source::Picture(picture), 0, &mut grid.split(frame, grid.band_rows))?;
+            code_bands(coder, FrameInput::Picture(picture), 0, &mut grid.split(frame, grid.band_rows))?;
         parts.insert(0, self.field.write());
         Ok(parts)
     }
@@ -100,7 +100,7 @@ impl FastEncoder {
 
 fn code_bands(
     coder: &BandCoder,
-    source: Source,
+    source: FrameInput,
     first: usize,
     bands: &mut [Vec<&mut [i16]>],
 ) -> Result<Vec<Tokens>> {
@@ -122,7 +122,7 @@ impl RunEncoder for FastEncoder {
         mut reconstruction: Option<&mut Vec<Picture>>,
     ) -> Result<Vec<u8>> {
         if key {
-            let payload = self.encode_key(Source::Picture(&frames[0]), step)?.concat();
+            let payload = self.encode_key(FrameInput::Picture(&frames[0]), step)?.concat();
             match reconstruction {
                 Some(rebuilt) if self.header.is_video() => {
                     rebuilt.push(store_picture(self.cpu, &self.grid.geometry, &self.frames[0]));

@@ -13,16 +13,7 @@ use crate::format::lossless::{
 };
 use crate::picture::Geometry;
 use crate::tasks;
-use crate::{Effort, Picture, Result, Step};
-
-/// How an effort mixes, if it does.
-pub(super) fn strength(effort: Effort) -> Option<Strength> {
-    match effort {
-        Effort::Fast | Effort::Quick => None,
-        Effort::Normal => Some(Strength::Normal),
-        Effort::Best => Some(Strength::Best),
-    }
-}
+use crate::{Picture, Result, Step};
 
 pub(crate) struct LosslessEncoder {
     cpu: Cpu,

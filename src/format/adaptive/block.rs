@@ -61,7 +61,7 @@ pub(crate) enum Prediction {
 
 /// The kinds of prediction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Source {
+pub(crate) enum PredictionKind {
     /// The block's edges or, for chroma, the luma.
     Near,
     Copy,
@@ -87,12 +87,12 @@ impl Prediction {
     }
 
     #[inline]
-    pub fn source(&self) -> Source {
+    pub fn source(&self) -> PredictionKind {
         match self {
-            Self::Intra(_) | Self::FittedLuma | Self::ScaledLuma(_) => Source::Near,
-            Self::Copy(_) | Self::CopiedLikeLuma => Source::Copy,
-            Self::Palette(_) => Source::Palette,
-            Self::Inter { .. } | Self::Moved => Source::OtherFrames,
+            Self::Intra(_) | Self::FittedLuma | Self::ScaledLuma(_) => PredictionKind::Near,
+            Self::Copy(_) | Self::CopiedLikeLuma => PredictionKind::Copy,
+            Self::Palette(_) => PredictionKind::Palette,
+            Self::Inter { .. } | Self::Moved => PredictionKind::OtherFrames,
         }
     }
 }

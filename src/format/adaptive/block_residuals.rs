@@ -1,7 +1,7 @@
 //! What a block says around its levels: whether each plane has any, its matrices, and its step.
 
 use super::area::{Area, side_class};
-use super::block::{Block, Coefficient, Prediction, Residual, STEP_RANGE, Source, Tree};
+use super::block::{Block, Coefficient, Prediction, PredictionKind, Residual, STEP_RANGE, Tree};
 use super::contexts as context;
 use super::residual::{self, Channel, Neighbourhood, ResidualSite};
 use super::scan;
@@ -97,7 +97,7 @@ impl Syntax<'_> {
     ) -> ResidualSite<'b> {
         let area = &site.area;
         let channel = match self.tree {
-            Tree::Luma if prediction.source() != Source::Near => Channel::InterLuma,
+            Tree::Luma if prediction.source() != PredictionKind::Near => Channel::InterLuma,
             Tree::Luma => Channel::IntraLuma,
             Tree::Chroma if part == 0 => Channel::FirstChroma,
             Tree::Chroma => Channel::SecondChroma,
@@ -195,7 +195,7 @@ impl Syntax<'_> {
         matrices: [u8; 2],
     ) -> [u8; 2] {
         let kind = match self.tree {
-            Tree::Luma if prediction.source() != Source::Near => MatrixUser::InterLuma,
+            Tree::Luma if prediction.source() != PredictionKind::Near => MatrixUser::InterLuma,
             Tree::Luma => MatrixUser::IntraLuma,
             Tree::Chroma => MatrixUser::Chroma,
         } as usize;

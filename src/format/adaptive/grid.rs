@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::area::{Area, CELL, Partition, UNIT, side_class};
-use super::block::{Block, Coefficient, Prediction, Source};
+use super::block::{Block, Coefficient, Prediction, PredictionKind};
 use super::copy::{NO_OFFSET, Offset};
 use super::scan;
 use super::vector::Motion;
@@ -67,12 +67,12 @@ impl Cell {
     }
 
     #[inline]
-    pub fn source(self) -> Source {
+    pub fn source(self) -> PredictionKind {
         match self.prediction {
-            INTER => Source::OtherFrames,
-            COPY => Source::Copy,
-            PALETTE => Source::Palette,
-            _ => Source::Near,
+            INTER => PredictionKind::OtherFrames,
+            COPY => PredictionKind::Copy,
+            PALETTE => PredictionKind::Palette,
+            _ => PredictionKind::Near,
         }
     }
 

@@ -1,7 +1,7 @@
 //! Which class of secondary kernels a block has, and how a residual names one.
 
 use super::area::{Area, CELL};
-use super::block::{Prediction, Source, Tree};
+use super::block::{Prediction, PredictionKind, Tree};
 use super::contexts as context;
 use super::scan;
 use crate::entropy::coder::BinCoder;
@@ -24,7 +24,9 @@ impl Class {
     pub fn of(tree: Tree, area: &Area, prediction: &Prediction) -> Option<Self> {
         let (slope, is_transposed) = match *prediction {
             Prediction::Intra(mode) if mode.is_directional() => (Some(mode.slope().1), mode.slope().0),
-            _ if matches!(prediction.source(), Source::Copy | Source::Palette) => return None,
+            _ if matches!(prediction.source(), PredictionKind::Copy | PredictionKind::Palette) => {
+                return None;
+            }
             _ => (None, area.width > area.height),
         };
         let (width, height) =

@@ -1,7 +1,7 @@
 //! A unit's tree: its splits and its blocks' predictions. The same functions read, write and count.
 
 use super::area::{Area, Split, side_class};
-use super::block::{Block, Mark, Plan, Prediction, Source, Tree};
+use super::block::{Block, Mark, Plan, Prediction, PredictionKind, Tree};
 use super::contexts as context;
 use super::copy::{NO_OFFSET, Suggestions};
 use super::grid::Cell;
@@ -124,19 +124,24 @@ impl Syntax<'_> {
 
     /// From other frames or not; then, with screen tools, a copy or not, and a palette or not.
     #[inline]
-    pub fn code_source<C: BinCoder>(&self, coder: &mut C, site: &Site, source: Source) -> Source {
-        if self.code_is_inter(coder, site, source == Source::OtherFrames) {
-            return Source::OtherFrames;
+    pub fn code_source<C: BinCoder>(
+        &self,
+        coder: &mut C,
+        site: &Site,
+        source: PredictionKind,
+    ) -> PredictionKind {
+        if self.code_is_inter(coder, site, source == PredictionKind::OtherFrames) {
+            return PredictionKind::OtherFrames;
         }
         if !self.screen {
-            return Source::Near;
+            return PredictionKind::Near;
         }
         coder.element("screen flags");
         let tree = self.tree as usize;
-        let kind = |cell: Cell| cell.source() as usize % Source::OtherFrames as usize;
+        let kind = |cell: Cell| cell.source() as usize % PredictionKind::OtherFrames as usize;
         let ([left, above], is_predicted) = (site.neighbours, usize::from(self.timing.is_some()));
         let density = usize::from(left.density.max(above.density)).div_ceil(4);
-        for (question, asked) in [Source::Copy, Source::Palette].into_iter().enumerate() {
+        for (question, asked) in [PredictionKind::Copy, PredictionKind::Palette].into_iter().enumerate() {
             let contexts = [
                 context::SOURCE_BY_NEIGHBOURS.at([tree, kind(left), kind(above), question]),
                 context::SOURCE_BY_SIZE.at([tree, site.area.size_class(), question]),
@@ -146,7 +151,7 @@ impl Syntax<'_> {
                 return asked;
             }
         }
-        Source::Near
+        PredictionKind::Near
     }
 
     #[inline]
@@ -172,11 +177,13 @@ impl Syntax<'_> {
         prediction: Prediction,
     ) -> Prediction {
         let source = self.code_source(coder, site, prediction.source());
-        match (self.tree, self.timing.as_ref().filter(|_| source == Source::OtherFrames)) {
-            _ if source == Source::Palette && C::READS => Prediction::Palette(self.palettes.len() as u32),
-            _ if source == Source::Palette => prediction,
-            (Tree::Chroma, _) if source == Source::Copy => Prediction::CopiedLikeLuma,
-            (Tree::Luma, _) if source == Source::Copy => {
+        match (self.tree, self.timing.as_ref().filter(|_| source == PredictionKind::OtherFrames)) {
+            _ if source == PredictionKind::Palette && C::READS => {
+                Prediction::Palette(self.palettes.len() as u32)
+            }
+            _ if source == PredictionKind::Palette => prediction,
+            (Tree::Chroma, _) if source == PredictionKind::Copy => Prediction::CopiedLikeLuma,
+            (Tree::Luma, _) if source == PredictionKind::Copy => {
                 let offset = if let Prediction::Copy(offset) = prediction { offset } else { NO_OFFSET };
                 Prediction::Copy(Suggestions::new(&self.grid, &self.recent, &site.area).code(coder, offset))
             }

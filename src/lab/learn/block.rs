@@ -2,11 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use rayon::prelude::*;
-
 use super::vectors::{LEAST_ENERGY, Vectors};
 use crate::dsp::sparsity::{coefficient_cost, scales};
 use crate::matrix::Matrix;
+use crate::tasks;
 
 pub(super) struct Block {
     /// Across, then down.
@@ -58,7 +57,7 @@ impl Set {
         };
         let prices: BTreeMap<usize, _> =
             uses.iter().map(|(&size, uses)| (size, (bits(uses), scales(size)))).collect();
-        blocks.par_iter_mut().for_each(|block| {
+        tasks::map(blocks, |block| {
             for direction in 0..2 {
                 let (size, lines) = (block.sides[direction], self.lines(block, direction));
                 let (naming, scales) = &prices[&size];

@@ -13,15 +13,13 @@ mod vectors;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use rayon::prelude::*;
-
 pub use evidence::Learned;
 
 use super::random::Random;
 use super::source::Opener;
 use super::{Candidate, Metric, Ranking, Source, Study, Sweep};
 use crate::matrix::{Matrix, Shape, Spec, Transform};
-use crate::{BlockSize, Effort, Error, Result};
+use crate::{BlockSize, Effort, Error, Result, tasks};
 use block::Block;
 
 /// The quantiser steps that a fit spreads its blocks over.
@@ -139,7 +137,7 @@ impl Learner {
         inputs.dedup();
         // An input that turned out unreadable only when it was to judge would waste the whole fit.
         if inputs.len() > 1 {
-            inputs = inputs.into_par_iter().filter(|path| open(path).is_some()).collect();
+            inputs = tasks::map(inputs, |path| open(&path).map(|_| path)).into_iter().flatten().collect();
         }
         if inputs.len() > 1 {
             return self.fit_and_judge(inputs, open, progress);
@@ -224,7 +222,7 @@ impl Job<'_> {
             blocks.unwrap_or(Ok(Vec::new())).map_err(|error| error.about(path.display()))
         };
         let by_input: Vec<Vec<Block>> =
-            self.inputs.par_iter().enumerate().map(from).collect::<Result<_>>()?;
+            tasks::map(self.inputs.iter().enumerate(), from).into_iter().collect::<Result<_>>()?;
         Ok(by_input.into_iter().flatten().collect())
     }
 }

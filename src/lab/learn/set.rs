@@ -5,16 +5,15 @@
 //! The DCT stays first, and the others end up in order of use: early members are the cheapest to
 //! name, and the only ones that a quick search tries.
 
-use rayon::prelude::*;
-
 use super::block::{Block, Set};
 use super::{Job, STEPS, named, starting_shape};
-use crate::encode::adaptive::{AdaptiveEncoder, ResidualBlock};
+use crate::encode::FileContent;
+use crate::encode::adaptive::{self, ResidualBlock};
 use crate::lab::random::Random;
 use crate::lab::source::Source;
 use crate::matrix::{Matrix, Shape, Spec};
 use crate::order::sort_by_key;
-use crate::{Effort, Encoder, Picture, Result, Step};
+use crate::{Effort, Encoder, Picture, Result, Step, tasks};
 
 const ROUNDS: usize = 3;
 const ALTERNATIONS: usize = 4;
@@ -76,9 +75,9 @@ pub(super) fn fit(job: &Job) -> Result<Vec<Matrix>> {
         for _ in 0..ALTERNATIONS {
             let set = Set::new(&matrices(&members, &sizes)?);
             set.assign(&mut blocks);
-            members.par_iter_mut().enumerate().for_each(|(index, member)| {
+            tasks::map(members.iter_mut().enumerate(), |(index, member)| {
                 let Member::Fitted(shapes) = member else { return };
-                shapes.par_iter_mut().zip(&sizes).for_each(|(shape, &size)| {
+                tasks::map(shapes.iter_mut().zip(&sizes), |(shape, &size)| {
                     let vectors = set.vectors(&blocks, size, index);
                     if vectors.are_enough() {
                         *shape = vectors.refit(shape, learner.space);
@@ -119,10 +118,10 @@ fn residuals(
     random: &mut Random,
 ) -> Result<Vec<Block>> {
     let frames: Vec<Picture> = source.frames()?.take(MOST_FRAMES).collect::<Result<_>>()?;
-    let setup = encoder.setup(source.description.clone())?;
+    let setup = encoder.setup(source.description.clone(), FileContent::Unknown)?;
     let mut found = Vec::new();
     for &step in steps {
-        found.extend(AdaptiveEncoder::residuals(&setup, &frames, Step::new(step)?)?);
+        found.extend(adaptive::residuals(&setup, &frames, Step::new(step)?)?);
     }
     let total: usize = found.iter().map(|block| block.samples.len()).sum();
     let in_steps = |block: ResidualBlock| Block {

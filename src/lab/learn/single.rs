@@ -1,7 +1,5 @@
 //! One matrix for effort `fast`, fitted to luma blocks, and for video to what motion leaves of them.
 
-use rayon::prelude::*;
-
 use super::block::{Block, Set};
 use super::{Job, STEPS, named, starting_shape};
 use crate::dsp::colour::load_picture;
@@ -11,7 +9,7 @@ use crate::lab::random::Random;
 use crate::lab::source::Source;
 use crate::matrix::{Matrix, Shape};
 use crate::picture::{FRACTION_BITS, Geometry, Plane};
-use crate::{Effort, Error, Picture, Result, Step};
+use crate::{Effort, Error, Picture, Result, Step, tasks};
 
 /// Samples drawn from all the inputs together. A fit has a few dozen unknowns at most.
 const SAMPLES: usize = 1 << 21;
@@ -56,7 +54,7 @@ pub(super) fn fit(job: &Job, size: usize) -> Result<(Matrix, Matrix)> {
         job.advance();
         (first.cost(&shape), shape)
     };
-    let found: Vec<(f64, Shape)> = (0..STARTS).into_par_iter().map(from_start).collect();
+    let found: Vec<(f64, Shape)> = tasks::map(0..STARTS, from_start);
     let best = found.iter().min_by(|a, b| a.0.total_cmp(&b.0));
     let mut refined = best.map(|(_, shape)| shape.clone()).unwrap_or_default();
     for _ in 0..REFITS {

@@ -2,14 +2,13 @@
 
 use std::path::Path;
 
-use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::markup::data_url;
 use crate::lab::candidate::Candidate;
 use crate::lab::ranking::Ranking;
 use crate::lab::source::{Content, Opener, Source, crop};
-use crate::{Picture, Result};
+use crate::{Picture, Result, tasks};
 
 /// The pictures are embedded without loss, so these three bound the page at about 10 MB.
 const CROP: (usize, usize) = (512, 384);
@@ -65,7 +64,7 @@ fn at_rate(
         let url = trip.picture.as_ref().map(data_url).transpose()?;
         Ok(json!({ "name": name, "caption": caption, "url": url }))
     };
-    let sides: Vec<Value> = candidates.par_iter().map(side).collect::<Result<_>>()?;
+    let sides: Vec<Value> = tasks::map(candidates, side).into_iter().collect::<Result<_>>()?;
     Ok(json!({ "name": format!("{rate} bpp"), "sides": sides }))
 }
 

@@ -68,8 +68,8 @@ pub(super) fn read(file: &[u8], limits: &Limits, programs: Programs) -> Result<L
             Samples::U8(samples),
         )?
     };
-    let warning = cmyk::warning(profile.is_some());
-    let loaded = Loaded::new(picture.with_metadata(metadata)).warn_if(is_cmyk, warning);
+    let conversion = is_cmyk.then(|| cmyk::warning(profile.is_some()));
+    let loaded = Loaded::new(picture.with_metadata(metadata)).converted(conversion);
     Ok(metadata::name_the_rest(&segments, loaded).followed_by(trailer))
 }
 

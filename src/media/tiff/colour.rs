@@ -4,6 +4,7 @@ use super::chunks::Storage;
 use super::compression::Compression;
 use super::{field, unsupported};
 use crate::error::damaged;
+use crate::media::Loaded;
 use crate::media::directory::Directory;
 use crate::media::loaded::interleaved;
 use crate::media::{cmyk, convert, yuv};
@@ -80,16 +81,16 @@ impl<'a> Channels<'a> {
         (0..self.colours).chain(self.alpha).collect()
     }
 
-    pub fn warnings(&self) -> impl Iterator<Item = String> {
+    /// Adds the warnings of what [`interpret`](Self::interpret) drops or converts.
+    pub fn warn(&self, loaded: Loaded) -> Loaded {
         let (bands, dropped) = (self.bands, self.bands - self.wanted().len());
-        let conversion = match self.model {
+        let extra =
+            format!("extra bands that are neither colour nor alpha are not kept: {dropped} of its {bands}");
+        loaded.warn_if(dropped > 0, &extra).converted(match self.model {
             Model::Cmyk { profile } => Some(cmyk::warning(profile.is_some())),
             Model::Lab { .. } => Some("Lab is converted to sRGB, and colours outside it are clipped"),
             _ => None,
-        };
-        let extra =
-            format!("extra bands that are neither colour nor alpha are not kept: {dropped} of its {bands}");
-        (dropped > 0).then_some(extra).into_iter().chain(conversion.map(str::to_owned))
+        })
     }
 
     /// From the stored values of the [`wanted`](Self::wanted) bands.

@@ -99,9 +99,7 @@ fn pixels(page: &Directory, limits: &Limits) -> Result<Loaded> {
     let channels = Channels::of(page, &storage)?;
     let stored = storage.read(&channels.wanted(), limits)?;
     let (format, samples) = channels.interpret(stored)?;
-    let mut loaded = Loaded::new(assemble(storage.width, storage.height, format, samples)?);
-    loaded.warnings.extend(channels.warnings());
-    Ok(loaded)
+    Ok(channels.warn(Loaded::new(assemble(storage.width, storage.height, format, samples)?)))
 }
 
 /// The picture, clear wherever the mask is 0.

@@ -3,7 +3,7 @@
 use crate::decode::adaptive::frame::FrameSetup;
 use crate::decode::adaptive::residual::coarser;
 use crate::dsp::network::{CHANNELS, Channels};
-use crate::format::adaptive::block::{STEP_RANGE, Source};
+use crate::format::adaptive::block::{PredictionKind, STEP_RANGE};
 use crate::format::adaptive::grid::{Cell, Grid};
 use crate::picture::SAMPLE_LIMIT;
 
@@ -79,7 +79,7 @@ impl PlaneQuads<'_> {
     #[inline(always)]
     pub fn filtered_scale(&self, x: usize, y: usize) -> Option<Scale> {
         let cell = self.cell(x, y);
-        (cell.source() == Source::Near).then(|| self.scale(cell))
+        (cell.source() == PredictionKind::Near).then(|| self.scale(cell))
     }
 
     #[inline(always)]

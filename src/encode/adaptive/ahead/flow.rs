@@ -23,13 +23,13 @@ const FAR: isize = 48;
 type Shift = [isize; 2];
 
 /// A source frame, padded to whole units.
-pub(super) struct Source {
+pub(super) struct PaddedFrame {
     pub planes: Vec<Plane>,
     /// Its luma at a quarter of the size.
     small: Plane,
 }
 
-impl Source {
+impl PaddedFrame {
     pub fn new(cpu: Cpu, geometry: &Geometry, picture: &Picture) -> Self {
         let halved = |plane: &Plane| {
             let mut halved = Plane::new(plane.width / 2, plane.height / 2);
@@ -147,7 +147,7 @@ impl Flow {
     /// one and to that.
     pub(super) fn new(
         cpu: Cpu,
-        [own, other]: [&Source; 2],
+        [own, other]: [&PaddedFrame; 2],
         slab: &Range<usize>,
         expected: Option<(&Self, [isize; 2])>,
     ) -> Self {

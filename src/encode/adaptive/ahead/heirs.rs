@@ -8,7 +8,7 @@
 use std::iter::repeat_n;
 use std::ops::Range;
 
-use super::flow::{BLOCK, Flow, Source, surface};
+use super::flow::{BLOCK, Flow, PaddedFrame, surface};
 use crate::dsp::blend;
 use crate::dsp::colour::store_rows;
 use crate::dsp::cpu::Cpu;
@@ -31,7 +31,7 @@ const WARINESS: f32 = 3.0;
 pub(super) struct Heirs<'a> {
     cpu: Cpu,
     geometry: &'a Geometry,
-    own: &'a Source,
+    own: &'a PaddedFrame,
     /// The slab's first row of luma.
     top: usize,
     /// What a squared difference of working samples is multiplied by.
@@ -47,7 +47,13 @@ pub(super) struct Heirs<'a> {
 
 impl<'a> Heirs<'a> {
     /// `step` is that of the frames without heirs, in working samples.
-    pub fn new(cpu: Cpu, geometry: &'a Geometry, own: &'a Source, slab: &Range<usize>, step: f32) -> Self {
+    pub fn new(
+        cpu: Cpu,
+        geometry: &'a Geometry,
+        own: &'a PaddedFrame,
+        slab: &Range<usize>,
+        step: f32,
+    ) -> Self {
         let samples = |plane: usize| own.planes[plane].width * (slab.len() >> geometry.shift(plane).1);
         let patches = samples(0) / (PATCH * PATCH);
         Self {
@@ -65,7 +71,7 @@ impl<'a> Heirs<'a> {
 
     /// Adds the next heir on one side, from near to far, with its distance. This `share` of its prediction
     /// comes from here, and it has heirs like the nearer ones on both its own sides.
-    pub fn add(&mut self, side: usize, (heir, flow, frames): (&Source, &Flow, usize), share: f32) {
+    pub fn add(&mut self, side: usize, (heir, flow, frames): (&PaddedFrame, &Flow, usize), share: f32) {
         let (mut room, mut moved) = (Interpolator::default(), [0; BLOCK * BLOCK]);
         let trust = TRUST / (2.0 + frames as f32);
         for (at, shift) in flow.shifts.iter().enumerate() {

@@ -1,11 +1,11 @@
 //! The forecast for each frame of a run, from its place in the pyramid.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
-use super::flow::{Flow, Source};
+use super::flow::{Flow, PaddedFrame};
 use super::heirs::{Heirs, PATCH};
 use crate::decode::adaptive::file::FileSetup;
-use crate::decode::adaptive::pyramid::{leader, middle};
+use crate::decode::adaptive::pyramid;
 use crate::decode::adaptive::residual::coarser;
 use crate::dsp::estimate::{rough_exp2, rough_log2};
 use crate::encode::adaptive::importance::Cells;
@@ -69,33 +69,20 @@ pub(in crate::encode) fn closing_length(left: usize) -> usize {
 /// A frame and its two references, by their numbers.
 type Link = (usize, [usize; 2]);
 
-/// Adds a frame that is predicted from one `end`, and the frames between the two.
-fn link(own: usize, end: usize, links: &mut Vec<Link>) {
-    fn between([start, end]: [usize; 2], links: &mut Vec<Link>) {
-        if let Some(middle) = middle(start, end) {
-            links.push((middle, [start, end]));
-            between([start, middle], links);
-            between([middle, end], links);
-        }
-    }
-    links.push((own, [end; 2]));
-    between([own.min(end), own.max(end)], links);
-}
-
 /// For a run of the frames from 1 to `last`, and for those in sight of the run after it.
 fn links(is_key: bool, last: usize, after: usize) -> Vec<Link> {
-    let (mut links, mut end) = (Vec::new(), last);
-    while is_key && end > 1 {
-        link(1 + leader(end - 1), end, &mut links);
-        end = 1 + leader(end - 1);
-    }
-    if !is_key {
-        link(last, 0, &mut links);
-    }
-    if after > 0 {
-        // Beyond the frames in sight, the next run is taken to be twice as long.
-        link(last + if after >= REACH { 2 * REACH } else { closing_length(after) }, last, &mut links);
-    }
+    let of_run = |previous: Option<usize>, numbers: RangeInclusive<usize>| {
+        let mut frames: Vec<_> = numbers.map(|number| (number, None)).collect();
+        pyramid::code_run(previous.as_ref(), &mut frames, &|(number, references), position| {
+            *references = position.references.map(|references| references.map(|&number| number));
+            *number
+        });
+        frames.into_iter().filter_map(|(number, references)| Some((number, references?)))
+    };
+    // Beyond the frames in sight, the next run is taken to be twice as long.
+    let next = if after >= REACH { 2 * REACH } else { closing_length(after) };
+    let mut links: Vec<Link> =
+        of_run((!is_key).then_some(0), 1..=last).chain(of_run(Some(last), last + 1..=last + next)).collect();
     links.retain(|&(own, _)| own <= last + REACH);
     links
 }
@@ -109,7 +96,7 @@ pub(in crate::encode::adaptive) fn forecast(
 ) -> Vec<Forecast> {
     let all: Vec<&Picture> = [before.unwrap_or(&frames[0])].into_iter().chain(frames).chain(after).collect();
     let (geometry, last) = (Geometry { halved: false, ..file.geometry }, frames.len());
-    let load = |frame: usize| Source::new(file.cpu, &geometry, all[frame]);
+    let load = |frame: usize| PaddedFrame::new(file.cpu, &geometry, all[frame]);
     let step = coarser(step, LEAF_OFFSET.into()) as f32 / 64.0;
     let (links, goes_on) = (links(before.is_none(), last, after.len()), after.len() >= REACH);
 

@@ -1,10 +1,10 @@
 //! Finding where a luma block can be copied from.
 
-use super::repeats::Windows;
 use crate::decode::adaptive::copy;
 use crate::dsp::block::distance;
+use crate::encode::adaptive::repeats::Windows;
 use crate::encode::adaptive::shortlist::Shortlist;
-use crate::encode::adaptive::state::{Offer, State};
+use crate::encode::adaptive::state::{Offers, State};
 use crate::format::adaptive::area::{Area, CELL, UNIT};
 use crate::format::adaptive::block::Prediction;
 use crate::format::adaptive::copy::{Offset, Suggestions, source};
@@ -86,7 +86,7 @@ impl<'a, 'b, 'c> OffsetSearch<'a, 'b, 'c> {
     }
 
     fn follow_repeats(&mut self, known_rows: &[Offset]) {
-        let (repeats, tries) = (self.state.fixed.band.repeats, self.state.limits.copies);
+        let (repeats, tries) = (self.state.fixed.band.repeats, self.state.limits.ibc_candidates);
         if self.area.width.min(self.area.height) == CELL {
             return self.follow(&repeats.small, tries, known_rows);
         }
@@ -105,7 +105,7 @@ fn rough_bits([across, down]: Offset, known_rows: &[Offset]) -> f32 {
 }
 
 /// Offers the best of the suggested offsets and of new ones.
-pub(super) fn offer(state: &mut State, site: &Site, offers: &mut Shortlist<Offer>) {
+pub(super) fn offer(state: &mut State, site: &Site, offers: &mut Offers) {
     let syntax = &state.canvas.syntax;
     let candidates = Suggestions::new(&syntax.grid, &syntax.recent, &site.area).candidates;
     let mut search = OffsetSearch::new(state, &site.area, state.canvas.planes[0]);

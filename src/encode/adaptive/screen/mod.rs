@@ -11,10 +11,8 @@ mod colours;
 mod copy;
 mod offers;
 mod palette;
-mod repeats;
 pub(super) mod reuse;
 mod sketch;
 
 pub(super) use offers::{estimate, offer, start};
-pub(super) use repeats::Repeats;
 pub(super) use sketch::Sketch;

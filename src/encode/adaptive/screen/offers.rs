@@ -3,8 +3,7 @@
 use super::sketch::Sketch;
 use super::{copy, palette};
 use crate::decode::adaptive::copy::chroma;
-use crate::encode::adaptive::shortlist::Shortlist;
-use crate::encode::adaptive::state::{Offer, State};
+use crate::encode::adaptive::state::{Offers, State};
 use crate::format::adaptive::area::Area;
 use crate::format::adaptive::block::{Prediction, Tree};
 use crate::format::adaptive::syntax::Site;
@@ -19,18 +18,17 @@ const CHROMA_BITS: f32 = 5.7;
 /// Moves to a unit, and sets its limits. One that looks like a photograph is searched like one.
 pub(in crate::encode::adaptive) fn start(state: &mut State, sketch: &mut Sketch, unit: &Area) {
     sketch.draw(state.fixed.source, state.canvas.stride, unit, state.fixed.usual_price);
-    let (usual, shift) =
-        (state.fixed.settings.limits, state.canvas.syntax.luma.map_or((0, 0), |luma| luma.1));
-    let is_drawn =
+    let (settings, shift) = (state.settings, state.canvas.syntax.luma.map_or((0, 0), |luma| luma.1));
+    state.is_screen_content =
         sketch.has_flat_parts() || state.fixed.band.repeats.abound((unit.x << shift.0, unit.y << shift.1));
-    state.limits = if is_drawn { usual.for_screen() } else { usual };
+    state.limits = if state.is_screen_content { settings.screen_limits } else { settings.limits };
 }
 
 /// For the survey: about what an area would cost as a palette or as a copy of the source.
 pub(in crate::encode::adaptive) fn estimate(state: &mut State, sketch: &Sketch, area: &Area) -> f32 {
-    let ablation = state.fixed.settings.ablation;
-    let palette = if ablation.palettes { sketch.estimate(area, state.analyser.price) } else { f32::MAX };
-    if !ablation.copies {
+    let palette =
+        if state.settings.palettes { sketch.estimate(area, state.analyser.price) } else { f32::MAX };
+    if !state.settings.ibc {
         return palette;
     }
     if state.canvas.syntax.tree == Tree::Luma {
@@ -51,22 +49,21 @@ pub(in crate::encode::adaptive) fn offer(
     state: &mut State,
     sketch: &Sketch,
     site: &Site,
-    offers: &mut Shortlist<Offer>,
+    offers: &mut Offers,
 ) {
-    if offers.best().0 < CHEAP {
+    if offers.list.best().0 < CHEAP {
         return;
     }
-    let ablation = state.fixed.settings.ablation;
     match state.canvas.syntax.tree {
-        _ if !ablation.copies => {}
+        _ if !state.settings.ibc => {}
         Tree::Luma => copy::offer(state, site, offers),
         Tree::Chroma => {
             state.painter.gather(state.canvas, &site.area);
             state.offer_named(site, Prediction::CopiedLikeLuma, offers);
         }
     }
-    if ablation.palettes
-        && sketch.estimate(&site.area, state.analyser.price) < PALETTE_TOLERANCE * offers.best().0
+    if state.settings.palettes
+        && sketch.estimate(&site.area, state.analyser.price) < PALETTE_TOLERANCE * offers.list.best().0
     {
         palette::offer(state, site, offers);
     }

@@ -1,15 +1,14 @@
 //! Trying a block as a palette.
 
 use super::colours::Histogram;
-use crate::encode::adaptive::shortlist::Shortlist;
-use crate::encode::adaptive::state::{Offer, State};
+use crate::encode::adaptive::state::{Offers, State};
 use crate::format::adaptive::block::{Prediction, Tree};
 use crate::format::adaptive::indices::{distance, nearest};
 use crate::format::adaptive::palette::{Colour, Palette};
 use crate::format::adaptive::syntax::Site;
 
 /// Offers a palette of clusters and, for luma, one with a ramp.
-pub(super) fn offer(state: &mut State, site: &Site, offers: &mut Shortlist<Offer>) {
+pub(super) fn offer(state: &mut State, site: &Site, offers: &mut Offers) {
     let (analyser, syntax) = (&state.analyser, &state.canvas.syntax);
     let samples: Vec<Colour> = match syntax.tree {
         Tree::Luma => analyser.source(0).iter().map(|&luma| [luma, 0]).collect(),

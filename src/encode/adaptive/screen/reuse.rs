@@ -3,8 +3,8 @@
 //! An error in the first `e` of a page comes back in every other, so that one deserves a finer step. This
 //! is video's macroblock tree, within a frame.
 
-use super::repeats::{Corner, Repeats, Windows};
 use crate::encode::adaptive::importance::Cells;
+use crate::encode::adaptive::repeats::{Corner, Repeats, Windows};
 use crate::format::adaptive::area::{Area, CELL, UNIT};
 
 /// How much of its error a cell takes from an earlier one that is the same, or has the same outline.

@@ -10,7 +10,7 @@ use std::path::Path;
 use orthocodec::Description;
 use orthocodec::media::{self, Content, FileFormat, MovieWriter, VideoFormat, Y4mWriter};
 
-use self::source::Source;
+use self::source::CompressedFile;
 use super::encode::EXTENSION;
 use crate::batch::{Destination, Operands};
 use crate::failure::{About, Failure, Outcome};
@@ -81,7 +81,7 @@ impl Format {
 pub fn run(arguments: Arguments) -> Outcome {
     arguments.operands.run(is_compressed, &|path: &Path, destination: &Destination| {
         let format = arguments.chosen_format(destination)?;
-        let mut source = Source::open(path, &arguments)?;
+        let mut source = CompressedFile::open(path, &arguments)?;
         let usual = if source.is_video() { Format::Y4m } else { Format::Picture(FileFormat::Png) };
         let pattern = destination.named().filter(|_| source.is_video()).and_then(Pattern::of);
         let summary = match (format.unwrap_or(usual), pattern) {
@@ -106,7 +106,7 @@ fn is_compressed(path: &Path) -> bool {
 }
 
 impl Arguments {
-    fn description(&self, source: &Source) -> Description {
+    fn description(&self, source: &CompressedFile) -> Description {
         let mut description = source.decoder.description().clone();
         if self.strip {
             description.metadata = media::stripped(description.metadata);
@@ -125,7 +125,7 @@ impl Arguments {
 }
 
 fn write_picture(
-    source: &mut Source,
+    source: &mut CompressedFile,
     mut output: Output,
     format: FileFormat,
     arguments: &Arguments,
@@ -166,7 +166,7 @@ fn write_picture(
 
 /// Writes each frame as a picture, numbered from 1.
 fn write_numbered(
-    source: &mut Source,
+    source: &mut CompressedFile,
     destination: &Destination,
     pattern: &Pattern,
     format: FileFormat,
@@ -187,7 +187,7 @@ fn write_numbered(
     Ok(Summary::of_files(name, bytes, description, frames))
 }
 
-fn write_y4m(source: &mut Source, mut output: Output, arguments: &Arguments) -> Outcome<Summary> {
+fn write_y4m(source: &mut CompressedFile, mut output: Output, arguments: &Arguments) -> Outcome<Summary> {
     let (description, name) = (arguments.description(source), output.to_string());
     // A still picture in RGB is more likely misnamed than meant to be converted.
     let nearest =
@@ -208,7 +208,7 @@ fn write_y4m(source: &mut Source, mut output: Output, arguments: &Arguments) -> 
     Summary::decoded(output, description, frames)
 }
 
-fn write_mkv(source: &mut Source, mut output: Output, arguments: &Arguments) -> Outcome<Summary> {
+fn write_mkv(source: &mut CompressedFile, mut output: Output, arguments: &Arguments) -> Outcome<Summary> {
     let (description, name, mut frames) = (arguments.description(source), output.to_string(), 0);
     output.lend(|file| {
         let mut writer = MovieWriter::new(file, &description).about(&name)?;

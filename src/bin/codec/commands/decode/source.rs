@@ -13,7 +13,7 @@ use crate::input::Input;
 use crate::messages;
 
 /// A compressed file, wound forward to `--start`.
-pub struct Source {
+pub struct CompressedFile {
     pub name: String,
     pub decoder: Decoder<Input>,
     pub start: u64,
@@ -21,7 +21,7 @@ pub struct Source {
     gauge: Option<(File, u64)>,
 }
 
-impl Source {
+impl CompressedFile {
     pub fn open(path: &Path, arguments: &Arguments) -> Outcome<Self> {
         let input = Input::open(path)?;
         let (name, start) = (input.to_string(), arguments.start.unwrap_or(0));

@@ -12,7 +12,7 @@ pub(super) type Corner = (usize, usize);
 
 /// All windows of one size, but for those that are like the one to their left or above. That leaves
 /// one corner of each flat area, and one end of each straight line.
-pub(in crate::encode::adaptive) struct Windows {
+pub(super) struct Windows {
     pub side: usize,
     width: usize,
     /// The windows' places, row after row, grouped by hash.
@@ -21,7 +21,7 @@ pub(in crate::encode::adaptive) struct Windows {
     groups: Vec<Range<u32>>,
 }
 
-pub(in crate::encode::adaptive) struct Repeats {
+pub(super) struct Repeats {
     pub small: Windows,
     pub large: Windows,
     /// Large windows by the outline of their edges, which finds text on a background that varies.

@@ -1,0 +1,93 @@
+//! What effort, tuning and content mean: the only place that switches coding tools on, or sets a search's limits.
+//!
+//! [`tools`] settles what a file's header names, and [`FrameSettings::new`] what the adaptive coder does with each
+//! frame, from the speed presets in `limits`.
+
+mod frame;
+mod limits;
+
+pub(crate) use frame::{FrameKind, FrameSettings, Role};
+pub(crate) use limits::SearchLimits;
+
+use super::axes;
+use super::vision::Vision;
+use crate::format::Toolset;
+use crate::format::lossless::Strength;
+use crate::{Description, Effort, Layout, Picture, Tune};
+
+/// What was asked for, with every default settled.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Preset {
+    pub effort: Effort,
+    pub tune: Tune,
+    /// For the perceptual tuning.
+    pub vision: Option<Vision>,
+    pub is_lossless: bool,
+    /// Whether the transform is `auto`, and whether it has secondary transforms.
+    pub is_auto: bool,
+    pub has_secondary: bool,
+    /// Whether a video's runs are single frames, with no look-ahead.
+    pub low_delay: bool,
+}
+
+/// What is known of a file's frames when its header is written.
+#[derive(Clone, Copy)]
+pub(crate) enum FileContent<'a> {
+    /// Only their description, so no tool that depends on them is used.
+    Unknown,
+    /// A picture, and a test for screen content that is run only if the answer matters.
+    Still(&'a Picture, &'a dyn Fn() -> bool),
+    /// Frames that are yet to come, any of which may be screen content.
+    Video,
+}
+
+/// Block copies do not cross from one band to another, so screen content is cut only from this many pixels on.
+const SCREEN_BAND_PIXELS: usize = 4_500_000;
+
+/// The coding tools of a file. Quantisation curves follow once its step is known, and the form of its matrices
+/// once they are made.
+pub(super) fn tools(preset: &Preset, description: &Description, content: FileContent) -> Toolset {
+    let (Preset { effort, tune, vision, low_delay, .. }, mut tools) = (*preset, Toolset::VERSION_1);
+    if preset.is_lossless {
+        tools.mixing = match effort {
+            Effort::Normal => Some(Strength::Normal),
+            Effort::Best => Some(Strength::Best),
+            _ => None,
+        };
+        return tools;
+    }
+    if description.format.layout() == Layout::Rgb {
+        tools.axes = vision.map(|vision| vision.axes());
+    }
+    if effort == Effort::Fast {
+        // The frames after a key frame would even its steps out again, in a pulse.
+        tools.block_steps = vision.is_some() && description.frame_rate.is_none();
+        return tools;
+    }
+    let is_best = effort == Effort::Best;
+    tools.perceptual_priors = vision.is_some();
+    tools.secondary = preset.has_secondary;
+    tools.learned_filter = is_best;
+    // Mixing alpha can take longer than decoding the colours does.
+    tools.mixing = (is_best && description.format.has_alpha()).then_some(Strength::Normal);
+    // A named matrix is to be used whatever the picture shows, so only `auto` gets the screen content tools.
+    match content {
+        FileContent::Unknown => {}
+        FileContent::Still(picture, is_screen_content) => {
+            if tune == Tune::Psnr {
+                tools.axes = axes::fit(picture);
+            }
+            tools.screens = preset.is_auto && is_screen_content();
+            let bands = picture.geometry().pixels() / SCREEN_BAND_PIXELS + 1;
+            tools.bands = (tools.screens && bands > 1).then_some(bands.min(64));
+        }
+        FileContent::Video => {
+            tools.screens = preset.is_auto;
+            tools.video_priors = true;
+            tools.leading_frames = !low_delay;
+            tools.optical_flow = is_best && !low_delay;
+            tools.warps = is_best;
+        }
+    }
+    tools
+}
