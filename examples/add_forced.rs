@@ -72,16 +72,16 @@ fn add(
     encoder: &Encoder,
     (layout, depth): (Layout, u8),
     (width, height): (usize, usize),
-    (bands, screens, runs): (Option<usize>, bool, &[usize]),
+    (slices, screens, gops): (Option<usize>, bool, &[usize]),
 ) -> Result<(), Box<dyn Error>> {
     let still = Description::new(width, height, format(layout, depth));
-    let description = if runs.is_empty() { still } else { still.with_frame_rate(25, 1) };
+    let description = if gops.is_empty() { still } else { still.with_frame_rate(25, 1) };
     // The other cases prove files without secondary transforms, which `auto` would bring.
     let secondary = ["secondary", "perceptual", "screen", "learned"].iter().any(|tool| name.contains(tool));
     let leading = if name.starts_with("motion") { 5 } else { 0 };
     let (tools, seed) =
-        (forced::Tools { bands, screens, secondary, leading }, crc32fast::hash(name.as_bytes()));
-    let file = forced::invent(encoder, description, (tools, runs), seed.into())?;
+        (forced::Tools { slices, screens, secondary, leading }, crc32fast::hash(name.as_bytes()));
+    let file = forced::invent(encoder, description, (tools, gops), seed.into())?;
     let case = format!("forced-{name}.");
     let mut files = fs::read_dir(FOLDER)?.flatten();
     match files.find(|stored| stored.file_name().to_string_lossy().starts_with(&case)) {

@@ -239,7 +239,7 @@ fn add_mixing(cases: &Cases) -> Outcome {
     cases.add("wide", plain, &[wide])
 }
 
-/// Few levels, rows that repeat, and one flat channel, over more than one band and part.
+/// Few levels, rows that repeat, and one flat channel, over more than one slice and part.
 fn drawing() -> Outcome<Picture> {
     let (width, height) = (1030, 260);
     let pixel = |i: usize| {

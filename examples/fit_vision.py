@@ -30,7 +30,7 @@ SCORES = (60.0, 85.0)
 SHARES = (0.6, 0.3, 0.1)
 # How far a number is moved, by the first of these that its name holds: about what costs half a percent.
 PROBES = {"_skew": 0.08, "red_share": 0.05, "blue_share": 0.04, "share": 0.9, "floor": 0.7, "_in_": 0.6}
-PROBES |= {"dark": 0.5, "bright": 0.5, "stickiness": 0.4, "restoration": 0.8, "slope_trend": 0.2}
+PROBES |= {"dark": 0.5, "bright": 0.5, "stickiness": 0.4, "alf": 0.8, "slope_trend": 0.2}
 PROBES |= {"chroma_trend": 0.2, "trend": 0.1, "chroma_masking": 0.15, "masking": 0.07, "pooling": 0.1}
 PROBES |= {"luma_knee": 0.07, "knee": 0.15, "texture": 0.05, "luma_slope": 0.25}
 PROBES |= {"slope": 0.5, "chroma_fidelity": 0.4, "": 0.25}

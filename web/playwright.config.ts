@@ -2,7 +2,7 @@ import { defineConfig } from "@playwright/test";
 import { chromiumOptions } from "./tests/programs.js";
 
 export default defineConfig({
-  testDir: "tests",
+  testDir: process.env.TEST_DIR ?? "tests",
   outputDir: "generated/test-results",
   reporter: "list",
   workers: 1,

@@ -8,8 +8,8 @@ use std::ops::Range;
 use super::adaptive::AdaptiveDecoder;
 use super::channels::ChannelDecoders;
 use super::fast::FastDecoder;
-use super::runs::Runs;
-use crate::format::{Coder, ContainerReader, Header, StoredRun};
+use super::gops::Gops;
+use crate::format::{Coder, ContainerReader, Header, StoredGop};
 use crate::{Description, Error, Info, Limits, Overhead, Picture, Result, Samples};
 
 /// Decodes a picture, or the first frame of a video, within the default [`Limits`].
@@ -50,11 +50,11 @@ pub fn decode(file: &[u8]) -> Result<Picture> {
 /// # Ok::<(), orthocodec::Error>(())
 /// ```
 pub struct Decoder<R> {
-    runs: Runs<R>,
-    /// Made for the first run that is decoded.
+    gops: Gops<R>,
+    /// Made for the first GOP that is decoded.
     coders: Option<ChannelDecoders>,
     /// Read in seeking, and not yet decoded.
-    waiting: VecDeque<StoredRun>,
+    waiting: VecDeque<StoredGop>,
     /// Decoded and not yet given out, with their numbers.
     ready: VecDeque<(u64, Picture)>,
     /// No frame before this is given out.
@@ -76,9 +76,9 @@ impl<R: Read> Decoder<R> {
 
     /// Reads the header, and refuses a file that is past the limits.
     pub fn with_limits(input: R, limits: &Limits) -> Result<Self> {
-        let runs = Runs::new(ContainerReader::new(input, limits)?);
+        let gops = Gops::new(ContainerReader::new(input, limits)?);
         let (waiting, ready) = Default::default();
-        Ok(Self { runs, coders: None, waiting, ready, wanted: 0, failed: false })
+        Ok(Self { gops, coders: None, waiting, ready, wanted: 0, failed: false })
     }
 
     /// What the file holds.
@@ -88,19 +88,19 @@ impl<R: Read> Decoder<R> {
 
     /// What the file spends on its matrices and its metadata.
     pub fn overhead(&self) -> Overhead {
-        self.runs.container.overhead()
+        self.gops.container.overhead()
     }
 
     /// Whether to pass over a video's damaged frames, and those predicted from them, rather than
     /// fail. [`lost`](Self::lost) says which they were.
     pub fn salvage(&mut self, salvage: bool) {
-        self.runs.salvage = salvage;
+        self.gops.salvage = salvage;
     }
 
     /// The frames that salvaging has passed over so far. The last range ends at `u64::MAX` if the
     /// end of the file is missing.
     pub fn lost(&self) -> &[Range<u64>] {
-        &self.runs.lost
+        &self.gops.lost
     }
 
     /// The next frame, or `None` after the last. A still picture comes with its metadata; a video's
@@ -114,7 +114,7 @@ impl<R: Read> Decoder<R> {
                     let metadata = (!self.header().is_video()).then(|| self.description().metadata.clone());
                     return Ok(Some(frame.with_metadata(metadata.unwrap_or_default())));
                 }
-                None if self.decode_run(ChannelDecoders::decode)?.is_none() => return Ok(None),
+                None if self.decode_gop(ChannelDecoders::decode)?.is_none() => return Ok(None),
                 None => {}
             }
         }
@@ -132,17 +132,17 @@ impl<R: Read> Decoder<R> {
             return Err(Error::parameter(format!("frame {frame} has been passed already")));
         }
         self.wanted = frame;
-        while self.runs.next_frame <= frame {
-            let Some(run) = self.guarded(|decoder| decoder.runs.next())? else {
-                let frames = self.runs.next_frame;
+        while self.gops.next_frame <= frame {
+            let Some(gop) = self.guarded(|decoder| decoder.gops.next())? else {
+                let frames = self.gops.next_frame;
                 return Err(Error::parameter(format!(
                     "there is no frame {frame}: the file has {frames}, from 0"
                 )));
             };
-            if run.key {
+            if gop.key {
                 self.waiting.clear();
             }
-            self.waiting.push_back(run);
+            self.waiting.push_back(gop);
         }
         Ok(())
     }
@@ -161,7 +161,7 @@ impl<R: Read> Decoder<R> {
     /// ```
     pub fn write_rows(&mut self, output: &mut (impl Write + Send)) -> Result<()> {
         let (header, format) = (self.header(), self.description().format);
-        if header.is_video() || format.depth() != 8 || self.runs.next_frame > 0 {
+        if header.is_video() || format.depth() != 8 || self.gops.next_frame > 0 {
             return Err(Error::parameter("only a still 8-bit picture can be written as rows, and only once"));
         }
         if header.coder == Coder::Lossless || header.halved || format.has_alpha() || format.layout().is_yuv()
@@ -171,55 +171,55 @@ impl<R: Read> Decoder<R> {
             }
             return Ok(());
         }
-        self.guarded(|decoder| match (decoder.runs.next()?, decoder.header()) {
+        self.guarded(|decoder| match (decoder.gops.next()?, decoder.header()) {
             (None, _) => Ok(()),
-            (Some(run), header) if header.coder == Coder::Fast => {
-                FastDecoder::new(header)?.write_rows(&run.colour(), output)
+            (Some(gop), header) if header.coder == Coder::Fast => {
+                FastDecoder::new(header)?.write_rows(&gop.colour(), output)
             }
-            (Some(run), header) => AdaptiveDecoder::new(header)?.write_rows(&run.colour(), output),
+            (Some(gop), header) => AdaptiveDecoder::new(header)?.write_rows(&gop.colour(), output),
         })
     }
 
     /// Decodes the rest of the file, and says how it was coded.
     pub fn inspect(mut self) -> Result<Info> {
         let mut info = Info::new(self.header(), self.overhead());
-        info.statistics.add_bits("header", 8.0 * self.runs.container.position() as f64);
-        while let Some(run) = self.decode_run(|coders, run| coders.inspect(run, &mut info.statistics))? {
+        info.statistics.add_bits("header", 8.0 * self.gops.container.position() as f64);
+        while let Some(gop) = self.decode_gop(|coders, gop| coders.inspect(gop, &mut info.statistics))? {
             self.ready.clear();
-            info.count(&run.colour());
+            info.count(&gop.colour());
         }
-        info.bytes = self.runs.container.position();
+        info.bytes = self.gops.container.position();
         let counted: f64 = info.statistics.bits.values().sum();
         info.statistics.add_bits("container", 8.0 * info.bytes as f64 - counted);
         Ok(info)
     }
 
     fn header(&self) -> &Header {
-        self.runs.container.header()
+        self.gops.container.header()
     }
 
-    /// Decodes the next run into `ready`.
-    fn decode_run(
+    /// Decodes the next GOP into `ready`.
+    fn decode_gop(
         &mut self,
-        decode: impl FnOnce(&mut ChannelDecoders, &StoredRun) -> Result<Vec<Picture>>,
-    ) -> Result<Option<StoredRun>> {
+        decode: impl FnOnce(&mut ChannelDecoders, &StoredGop) -> Result<Vec<Picture>>,
+    ) -> Result<Option<StoredGop>> {
         self.guarded(|decoder| {
             let waiting = decoder.waiting.pop_front();
-            let Some(run) = waiting.map_or_else(|| decoder.runs.next(), |run| Ok(Some(run)))? else {
+            let Some(gop) = waiting.map_or_else(|| decoder.gops.next(), |gop| Ok(Some(gop)))? else {
                 return Ok(None);
             };
             let coders = match &mut decoder.coders {
                 Some(coders) => coders,
-                none => none.insert(ChannelDecoders::new(decoder.runs.container.header())?),
+                none => none.insert(ChannelDecoders::new(decoder.gops.container.header())?),
             };
-            match decode(coders, &run) {
-                Ok(frames) => decoder.ready.extend((run.first..).zip(frames)),
+            match decode(coders, &gop) {
+                Ok(frames) => decoder.ready.extend((gop.first..).zip(frames)),
                 Err(error) => {
                     decoder.waiting.clear();
-                    decoder.runs.fail(run.first..run.end(), error)?;
+                    decoder.gops.fail(gop.first..gop.end(), error)?;
                 }
             }
-            Ok(Some(run))
+            Ok(Some(gop))
         })
     }
 

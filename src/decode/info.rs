@@ -1,6 +1,6 @@
 //! What can be said about a compressed file.
 
-use crate::format::{Coder, Header, Run};
+use crate::format::{Coder, Gop, Header};
 use crate::matrix::Transform;
 use crate::{BlockSize, Chroma, Description, Overhead, Statistics, Step};
 
@@ -61,12 +61,12 @@ impl Info {
         }
     }
 
-    pub(super) fn count(&mut self, run: &Run) {
-        self.frames += run.frames as u64;
-        self.key_frames += u64::from(run.key);
+    pub(super) fn count(&mut self, gop: &Gop) {
+        self.frames += gop.frames as u64;
+        self.key_frames += u64::from(gop.key);
         if self.coder != Coder::Lossless.name() {
-            let (finest, coarsest) = self.steps.unwrap_or((run.step, run.step));
-            self.steps = Some((finest.min(run.step), coarsest.max(run.step)));
+            let (finest, coarsest) = self.steps.unwrap_or((gop.step, gop.step));
+            self.steps = Some((finest.min(gop.step), coarsest.max(gop.step)));
         }
     }
 }

@@ -1,12 +1,12 @@
 //! The lossless decoder.
 
-use super::RunDecoder;
+use super::GopDecoder;
 use crate::dsp::cpu::Cpu;
 use crate::entropy::arithmetic::ArithmeticDecoder;
 use crate::entropy::fields::FieldReader;
 use crate::error::damaged;
-use crate::format::Run;
-use crate::format::lossless::{BandModel, ChannelModel, Cut, Levels, Part, Plan, Preamble, Strength};
+use crate::format::Gop;
+use crate::format::lossless::{ChannelModel, Cut, Levels, Part, Plan, Preamble, SliceModel, Strength};
 use crate::picture::{BandMut, Geometry};
 use crate::tasks;
 use crate::{Picture, Result, Statistics};
@@ -15,7 +15,7 @@ pub(crate) struct LosslessDecoder {
     cpu: Cpu,
     mixing: Option<Strength>,
     cut: Cut,
-    models: Vec<BandModel>,
+    models: Vec<SliceModel>,
     previous: Option<Picture>,
     is_video: bool,
 }
@@ -28,9 +28,9 @@ impl LosslessDecoder {
     fn decode_frame(&mut self, payload: &mut FieldReader) -> Result<Picture> {
         let streams = self.models.iter().map(|_| payload.bytes()).collect::<Result<Vec<_>>>()?;
         let mut frame = Picture::blank(&self.cut.geometry);
-        let bands = frame.bands_mut(self.cut.band_rows);
-        let jobs = bands.into_iter().zip(&mut self.models).zip(streams).enumerate();
-        let outcomes = tasks::map(jobs, |(index, ((mut band, model), streams))| {
+        let slices = frame.bands_mut(self.cut.slice_rows);
+        let jobs = slices.into_iter().zip(&mut self.models).zip(streams).enumerate();
+        let outcomes = tasks::map(jobs, |(index, ((mut slice, model), streams))| {
             let mut streams = FieldReader::new(streams);
             for part in self.cut.parts(index) {
                 decode_part(
@@ -40,11 +40,11 @@ impl LosslessDecoder {
                     self.previous.as_ref(),
                     model,
                     &mut streams,
-                    &mut band,
+                    &mut slice,
                 )?;
             }
             if !self.is_video {
-                *model = BandModel::default();
+                *model = SliceModel::default();
             }
             Ok(())
         });
@@ -54,21 +54,21 @@ impl LosslessDecoder {
     }
 }
 
-impl RunDecoder for LosslessDecoder {
-    fn decode(&mut self, run: &Run, statistics: Option<&mut Statistics>) -> Result<Vec<Picture>> {
-        let mut payload = FieldReader::new(run.payload);
-        if run.key {
+impl GopDecoder for LosslessDecoder {
+    fn decode(&mut self, gop: &Gop, statistics: Option<&mut Statistics>) -> Result<Vec<Picture>> {
+        let mut payload = FieldReader::new(gop.payload);
+        if gop.key {
             if self.mixing.is_some() {
                 self.cut = Cut::mixed(self.cut.geometry, payload.bits(3)?);
             }
-            (self.models, self.previous) = (vec![BandModel::default(); self.cut.bands()], None);
+            (self.models, self.previous) = (vec![SliceModel::default(); self.cut.slices()], None);
         } else if self.previous.is_none() {
             return Err(damaged("a frame has none to be predicted from"));
         }
         if let Some(statistics) = statistics {
-            statistics.add_bits("lossless samples", 8.0 * run.payload.len() as f64);
+            statistics.add_bits("lossless samples", 8.0 * gop.payload.len() as f64);
         }
-        (0..run.frames).map(|_| self.decode_frame(&mut payload)).collect()
+        (0..gop.frames).map(|_| self.decode_frame(&mut payload)).collect()
     }
 }
 
@@ -77,9 +77,9 @@ fn decode_part(
     mixing: Option<Strength>,
     part: Part,
     previous: Option<&Picture>,
-    model: &mut BandModel,
+    model: &mut SliceModel,
     streams: &mut FieldReader,
-    band: &mut BandMut,
+    slice: &mut BandMut,
 ) -> Result<()> {
     let mut preamble = Preamble { part, previous, levels: Levels::default(), motion: Vec::new() };
     let mut coder = ArithmeticDecoder::new(streams.bytes()?);
@@ -100,7 +100,7 @@ fn decode_part(
     };
     for (channel, mut sheet) in sheets.into_iter().enumerate() {
         preamble.levels.restore(&mut sheet);
-        part.store(&sheet, channel, band);
+        part.store(&sheet, channel, slice);
     }
     Ok(())
 }

@@ -4,11 +4,11 @@ pub(crate) mod adaptive;
 mod channels;
 mod decoder;
 pub(crate) mod fast;
+mod gop_decoder;
+mod gops;
 mod info;
 mod lossless;
-mod run_decoder;
-mod runs;
 
 pub use decoder::{Decoder, decode};
+pub(crate) use gop_decoder::GopDecoder;
 pub use info::Info;
-pub(crate) use run_decoder::RunDecoder;

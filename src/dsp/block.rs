@@ -105,7 +105,7 @@ pub(crate) fn subtract(cpu: Cpu, a: &[i16], b: &[i16], difference: &mut [i16]) -
 }
 
 /// The sum of absolute differences between a block and part of a plane, given with its stride.
-pub(crate) fn distance(cpu: Cpu, width: usize, block: &[i16], plane: (&[i16], usize)) -> u32 {
+pub(crate) fn sad(cpu: Cpu, width: usize, block: &[i16], plane: (&[i16], usize)) -> u32 {
     fn plain(width: usize, block: &[i16], plane: (&[i16], usize)) -> u32 {
         let other = |i: usize| plane.0[i / width * plane.1 + i % width];
         block.iter().enumerate().map(|(i, sample)| u32::from(sample.abs_diff(other(i)))).sum()
@@ -207,7 +207,7 @@ mod tests {
                     add(cpu, width, &a, &noise(3, count, i16::MAX), (&mut sum, width));
                     let energy = subtract(cpu, &a, &b[..count], &mut difference);
                     transpose(cpu, width, &a, &mut turned);
-                    (sum, energy, difference, turned, distance(cpu, width, &a, (&b, width + 3)))
+                    (sum, energy, difference, turned, sad(cpu, width, &a, (&b, width + 3)))
                 });
             }
         }

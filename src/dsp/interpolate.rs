@@ -24,7 +24,7 @@ static FILTERS: [[i16; TAPS]; 8] = [
 /// The side of the largest block with its taps.
 const SPAN: usize = 64 + TAPS;
 
-/// Working room for [`Interpolator::fetch`].
+/// Scratch memory for [`Interpolator::fetch`].
 pub(crate) struct Interpolator {
     /// For blocks that reach over the plane's border.
     bordered: Vec<[i16; SPAN]>,

@@ -15,7 +15,7 @@ impl Mode {
     pub const PLANAR: Self = Self(0);
     pub const HORIZONTAL: Self = Self(16);
     pub const VERTICAL: Self = Self(48);
-    pub const FLAT: Self = Self(65);
+    pub const DC: Self = Self(65);
     pub const COUNT: usize = 66;
 
     /// Direction 0 comes from just above the bottom left, 31 from the top left and 63 from the top right.
@@ -36,7 +36,7 @@ impl Mode {
 
     #[inline]
     pub fn is_directional(self) -> bool {
-        self != Self::PLANAR && self != Self::FLAT
+        self != Self::PLANAR && self != Self::DC
     }
 
     #[inline]
@@ -110,7 +110,7 @@ pub(crate) fn predict(
     let height = block.len() >> width.trailing_zeros();
     let pulls = &PULLS[(block.len().ilog2() as usize - 2) / 4];
     if !mode.is_directional() {
-        let mean = (mode == Mode::FLAT).then(|| edges.mean());
+        let mean = (mode == Mode::DC).then(|| edges.mean());
         return by_lanes!(cpu, width, smooth(edges, mean, pulls, block));
     }
     let (from_left, slope) = mode.slope();

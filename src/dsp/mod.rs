@@ -1,5 +1,7 @@
 //! Kernels, each as plain scalar code and as SIMD, with equal results on every CPU.
 
+pub(crate) mod alf;
+pub(crate) mod bdof;
 pub(crate) mod bilinear;
 pub(crate) mod blend;
 pub(crate) mod block;
@@ -15,10 +17,8 @@ mod lanes;
 pub(crate) mod least_squares;
 pub(crate) mod moments;
 pub(crate) mod network;
-pub(crate) mod optical_flow;
 pub(crate) mod pages;
 pub(crate) mod prefetch;
-pub(crate) mod restore;
 pub(crate) mod rotate;
 pub(crate) mod significance;
 pub(crate) mod sparsity;

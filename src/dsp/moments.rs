@@ -3,15 +3,15 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, i16x16};
 
+use super::alf::{CLASSES, Features, TAPS, TILE};
 use super::block::by_width;
 use super::cpu::{Cpu, on_cpu};
-use super::restore::{CLASSES, Features, TAPS, TILE};
 
-/// For each 4 x 4 cell of a 64 x 64 unit, the sums of `gx * gx`, `gx * gy` and `gy * gy`.
+/// For each 4 x 4 cell of a 64 x 64 CTU, the sums of `gx * gx`, `gx * gy` and `gy * gy`.
 pub(crate) type Gradients = [[[i32; 16]; 16]; 3];
 
-/// Measures the unit at the start of a plane, given with its stride. A gradient is taken across each
-/// 2 x 2 square within the unit.
+/// Measures the CTU at the start of a plane, given with its stride. A gradient is taken across each
+/// 2 x 2 square within the CTU.
 pub(crate) fn gradients(cpu: Cpu, unit: (&[i16], usize), sums: &mut Gradients) {
     #[inline(always)]
     fn plain(unit: (&[i16], usize), sums: &mut Gradients) {
@@ -61,7 +61,7 @@ pub(crate) fn covariances(cpu: Cpu, width: usize, block: &[i16], plane: (&[i16],
     [(products - own * other / count) as f32, (squares - other * other / count) as f32]
 }
 
-/// For each class of the restoration filter, the products of each feature with every feature and,
+/// For each class of ALF, the products of each feature with every feature and,
 /// in the last row, with the error.
 pub(crate) type Products = [[[f32; TAPS]; TAPS + 1]; CLASSES];
 

@@ -94,7 +94,7 @@ pub(crate) struct Choice {
 }
 
 /// What all coefficients are priced by.
-pub(crate) struct Prices<'a> {
+pub(crate) struct TrellisCosts<'a> {
     /// The model's weights.
     pub weights: &'a [i32],
     /// Turns a sum of weights into `log2` of odds.
@@ -103,7 +103,7 @@ pub(crate) struct Prices<'a> {
     pub distortion: f32,
 }
 
-impl Prices<'_> {
+impl TrellisCosts<'_> {
     /// Finds the best path, and gives `level` the position, level, quantiser (1 if odd) and saved distortion of each
     /// item on it, from the last back. Gives nothing if no path costs less than dropping everything.
     /// Returns how much more than that it costs, which is not positive.
@@ -259,7 +259,7 @@ mod tests {
             Item { contexts: [i as u16, 2 * i as u16, 7], base, value, dropped, end_bits: 5.0 }
         };
         let items: Vec<Item> = noise(2, 100, 500).into_iter().enumerate().map(item).collect();
-        let prices = Prices { weights: &weights, weight_scale: 0.001, distortion: 9.0 };
+        let prices = TrellisCosts { weights: &weights, weight_scale: 0.001, distortion: 9.0 };
         assert_paths_agree(|cpu| {
             let (mut choices, mut levels) = (vec![Choice::default(); items.len()], Vec::new());
             prices.search(cpu, &items, &mut choices, |at, level, odd, _| levels.push((at, level, odd)));

@@ -1,7 +1,7 @@
 //! Holds a bitrate in one pass, for a video that cannot be read twice.
 //!
-//! A run's size times a power of its step is about proportional to how much changes in its frames. Each
-//! run gets the step at which the frames in sight would fit the budget, less a share of what is overspent. Once the
+//! A GOP's size times a power of its step is about proportional to how much changes in its frames. Each GOP gets
+//! the step at which the frames in the look-ahead would fit the budget, less a share of what is overspent. Once the
 //! end is in sight, the frames that are left make up all of that.
 
 use std::collections::VecDeque;
@@ -56,7 +56,7 @@ impl RateControl {
         }
     }
 
-    /// The step for the next run.
+    /// The step for the next GOP.
     pub fn step(&self) -> Step {
         self.step
     }
@@ -78,7 +78,7 @@ impl RateControl {
         self.count = frames as f64;
     }
 
-    /// Settles the step of the next run, which may be a `key` frame, with so many frames `left` if that is known.
+    /// Settles the step of the next GOP, which may be a `key` frame, with so many frames `left` if that is known.
     pub fn plan(&mut self, left: Option<usize>, key: bool) {
         if !self.is_calibrated() {
             return;
@@ -102,7 +102,7 @@ impl RateControl {
         self.step = Step::nearest(step.clamp(self.step.get() / leap, self.step.get() * leap));
     }
 
-    /// Learns from a run, after which the file has `bytes` in all.
+    /// Learns from a GOP, after which the file has `bytes` in all.
     pub fn record(&mut self, frames: usize, key: bool, bytes: u64) {
         let (mut size, predicted) = (self.scaled(bytes - self.bytes), frames - usize::from(key));
         let activity: f64 = self.waiting.drain(..frames).skip(frames - predicted).sum();

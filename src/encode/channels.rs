@@ -1,4 +1,4 @@
-//! Hands each run to the coder that the header names, and its alpha to the lossless one.
+//! Hands each GOP to the coder that the header names, and its alpha to the lossless one.
 
 use std::borrow::Cow;
 use std::io::Write;
@@ -6,40 +6,40 @@ use std::io::Write;
 use super::adaptive::AdaptiveEncoder;
 use super::fast::FastEncoder;
 use super::lossless::LosslessEncoder;
-use super::{RunEncoder, Setup};
+use super::{GopEncoder, Setup};
 use crate::dsp::cpu::Cpu;
-use crate::format::{Coder, ContainerWriter, Run};
+use crate::format::{Coder, ContainerWriter, Gop};
 use crate::{Picture, Result, Step};
 
 /// The encoders for every channel of a file, and the file.
 pub(super) struct ChannelEncoders<W> {
-    colour: Box<dyn RunEncoder>,
-    alpha: Option<Box<dyn RunEncoder>>,
+    colour: Box<dyn GopEncoder>,
+    alpha: Option<Box<dyn GopEncoder>>,
     /// Whether the colour under clear pixels may be replaced.
     smooths_hidden: bool,
     pub container: ContainerWriter<W>,
-    pub run_length: usize,
-    /// How many frames after a run are worth waiting for.
-    pub reach: usize,
+    pub gop_length: usize,
+    /// How many frames after a GOP are worth waiting for.
+    pub lookahead_frames: usize,
 }
 
 impl<W: Write> ChannelEncoders<W> {
     /// Writes the header.
     pub fn new(setup: &Setup, output: W) -> Result<Self> {
         let header = &setup.header;
-        let lossless = |geometry| -> Box<dyn RunEncoder> {
+        let lossless = |geometry| -> Box<dyn GopEncoder> {
             Box::new(LosslessEncoder::new(Cpu::current(), geometry, header.tools.mixing, header.is_video()))
         };
-        let colour: Box<dyn RunEncoder> = match header.coder {
+        let colour: Box<dyn GopEncoder> = match header.coder {
             Coder::Fast => Box::new(FastEncoder::new(setup)?),
             Coder::Adaptive => Box::new(AdaptiveEncoder::new(setup)?),
             Coder::Lossless => lossless(header.geometry()),
         };
         let alpha = header.geometry().alpha().map(lossless);
-        let (run_length, reach) = if setup.preset.low_delay {
+        let (gop_length, lookahead_frames) = if setup.preset.low_delay {
             (1, 0)
         } else {
-            (colour.run_length().min(header.longest_run()), colour.reach())
+            (colour.gop_length().min(header.longest_gop()), colour.lookahead_frames())
         };
         let smooths_hidden = alpha.is_some() && header.coder != Coder::Lossless;
         Ok(Self {
@@ -47,14 +47,14 @@ impl<W: Write> ChannelEncoders<W> {
             alpha,
             smooths_hidden,
             container: ContainerWriter::new(output, header)?,
-            run_length,
-            reach,
+            gop_length,
+            lookahead_frames,
         })
     }
 
-    /// In a video, shows the coder the run that it is given next, and the frames after that.
-    pub fn foresee(&mut self, frames: &[Picture], after: &[Picture], key: bool, step: Step) {
-        self.colour.foresee(frames, after, key, step);
+    /// In a video, shows the coder the GOP that it is given next, and the frames after that.
+    pub fn look_ahead(&mut self, frames: &[Picture], after: &[Picture], key: bool, step: Step) {
+        self.colour.look_ahead(frames, after, key, step);
     }
 
     /// What to code for a frame: nobody sees the colour under clear pixels.
@@ -62,7 +62,7 @@ impl<W: Write> ChannelEncoders<W> {
         if self.smooths_hidden { frame.with_hidden_smoothed() } else { Cow::Borrowed(frame) }
     }
 
-    /// Codes a run of [`prepared`](Self::prepared) frames and writes it. The reconstruction has no alpha.
+    /// Codes a GOP of [`prepared`](Self::prepared) frames and writes it. The reconstruction has no alpha.
     pub fn write(
         &mut self,
         frames: &[Picture],
@@ -75,6 +75,6 @@ impl<W: Write> ChannelEncoders<W> {
         let alpha =
             self.alpha.as_mut().map(|coder| coder.encode(&channels(), key, step, None)).transpose()?;
         self.container
-            .write_run(&Run { key, frames: frames.len(), step, payload: &payload }, alpha.as_deref())
+            .write_gop(&Gop { key, frames: frames.len(), step, payload: &payload }, alpha.as_deref())
     }
 }

@@ -30,7 +30,7 @@ fn clip(description: &Description, frames: usize) -> Vec<Picture> {
 }
 
 /// Smooth marks on plain paper, which come again and again, and scroll.
-fn drawn_clip(description: &Description, frames: usize) -> Vec<Picture> {
+fn screen_clip(description: &Description, frames: usize) -> Vec<Picture> {
     let Description { width, height, format, .. } = *description;
     let (marks, channels) = (noise(7, 1000, 127), if format.layout() == Layout::Rgb { 3 } else { 1 });
     let frame = |index: usize| {
@@ -45,7 +45,7 @@ fn drawn_clip(description: &Description, frames: usize) -> Vec<Picture> {
     (0..frames).map(frame).collect()
 }
 
-/// Codes one key run and then only predicted ones.
+/// Codes one key GOP and then only predicted ones.
 fn assert_decoder_sees_what_encoder_does(
     encoder: &Encoder,
     description: &Description,
@@ -61,11 +61,11 @@ fn assert_no_drift(encoder: &Encoder, frames: &[Picture], step: f64) {
     let mut coders = ChannelEncoders::new(&setup, Vec::new()).unwrap();
     let leading = if setup.header.has_leading_frames() { frames.len() / 5 } else { 0 };
     let (key, rest) = frames.split_at(1 + leading);
-    coders.foresee(key, &rest[..rest.len().min(2)], true, step);
+    coders.look_ahead(key, &rest[..rest.len().min(2)], true, step);
     coders.write(key, true, step, Some(&mut rebuilt)).unwrap();
-    for run in rest.chunks(coders.run_length) {
-        coders.foresee(run, &[], false, step);
-        coders.write(run, false, step, Some(&mut rebuilt)).unwrap();
+    for gop in rest.chunks(coders.gop_length) {
+        coders.look_ahead(gop, &[], false, step);
+        coders.write(gop, false, step, Some(&mut rebuilt)).unwrap();
     }
     let file = coders.container.finish().unwrap();
     let mut decoder = Decoder::new(file.as_slice()).unwrap();
@@ -98,17 +98,17 @@ fn deep_video_does_not_drift() {
     }
 }
 
-/// Every coder cuts this into two bands or more, of which the last is not whole.
-fn banded(layout: Layout) -> Description {
+/// Every coder cuts this into two slices or more, of which the last is not whole.
+fn sliced(layout: Layout) -> Description {
     Description::new(203, 391, PixelFormat::new(layout, 8).unwrap())
 }
 
 #[test]
-fn video_of_several_bands_does_not_drift() {
+fn video_of_several_slices_does_not_drift() {
     for effort in [Effort::Fast, Effort::Normal] {
         assert_decoder_sees_what_encoder_does(
             &Encoder::new().effort(effort),
-            &banded(Layout::Yuv420),
+            &sliced(Layout::Yuv420),
             3,
             30.0,
         );
@@ -126,13 +126,13 @@ fn rows_that_are_searched_side_by_side_do_not_drift() {
 }
 
 #[test]
-fn a_picture_of_several_bands_decodes_to_the_reconstruction_whole_and_as_rows() {
+fn a_picture_of_several_slices_decodes_to_the_reconstruction_whole_and_as_rows() {
     for (layout, chroma) in
         [(Layout::Grey, Chroma::Full), (Layout::Rgb, Chroma::Full), (Layout::Rgb, Chroma::Half)]
     {
-        // Effort `best` is slow, and cuts bands as `normal` does.
+        // Effort `best` is slow, and cuts slices as `normal` does.
         for effort in EFFORTS.into_iter().filter(|&effort| effort != Effort::Best || layout == Layout::Grey) {
-            let (description, mut rebuilt) = (banded(layout), Vec::new());
+            let (description, mut rebuilt) = (sliced(layout), Vec::new());
             let setup = Encoder::new()
                 .effort(effort)
                 .chroma(chroma)
@@ -201,6 +201,6 @@ proptest! {
     ) {
         let encoder = Encoder::new().tune(tune).chroma(if halved { Chroma::Half } else { Chroma::Full });
         let description = Description::new(width, height, PixelFormat::new(layout, 8).unwrap());
-        assert_no_drift(&encoder, &drawn_clip(&description, 2), octave.exp2());
+        assert_no_drift(&encoder, &screen_clip(&description, 2), octave.exp2());
     }
 }

@@ -1,4 +1,4 @@
-//! Still pictures: one key run, at a step that is given or searched for.
+//! Still pictures: one key GOP, at a step that is given or searched for.
 
 use std::io::{self, Write};
 use std::ops::Deref;
@@ -7,14 +7,14 @@ use std::sync::LazyLock;
 use super::Setup;
 use super::aim::{Goal, aim};
 use super::channels::ChannelEncoders;
+use super::content_stats::ContentStats;
 use super::distortion::Distortion;
 use super::fast::{FastEncoder, FrameInput};
-use super::glance::Glance;
 use super::policy::FileContent;
 use super::quality::step_for_picture;
 use super::rows::read_whole;
 use crate::dsp::ssimulacra2::{self, LEAST_SIDE};
-use crate::format::{Coder, ContainerWriter, Run};
+use crate::format::{Coder, ContainerWriter, Gop};
 use crate::{Description, Encoder, Error, Picture, Remedy, Result, Step, Target, tasks};
 
 impl Encoder {
@@ -22,9 +22,11 @@ impl Encoder {
     ///
     /// With the transform `auto` and a quality or a step, the file is lossless where that is smaller.
     pub fn encode(&self, picture: &Picture) -> Result<Vec<u8>> {
-        let glance = LazyLock::new(|| Glance::at(picture));
-        let setup =
-            self.setup(Description::of(picture), FileContent::Still(picture, &|| glance.is_partly_drawn()))?;
+        let content_stats = LazyLock::new(|| ContentStats::at(picture));
+        let setup = self.setup(
+            Description::of(picture),
+            FileContent::Still(picture, &|| content_stats.is_screen_content()),
+        )?;
         let goal = match self.target {
             Target::Psnr(db) => Goal::Psnr(db),
             Target::Ssimulacra2(_)
@@ -47,9 +49,9 @@ impl Encoder {
                 let Some(step) = step_for_picture(quality, &setup, picture)? else {
                     return self.exactly(picture);
                 };
-                return self.at_step(&setup, picture, step, &glance);
+                return self.at_step(&setup, picture, step, &content_stats);
             }
-            Target::Step(step) => return self.at_step(&setup, picture, step, &glance),
+            Target::Step(step) => return self.at_step(&setup, picture, step, &content_stats),
         };
         let geometry = setup.header.geometry();
         let first = goal.guess((geometry.pixels() * geometry.planes()) as f64);
@@ -78,18 +80,18 @@ impl Encoder {
         setup: &Setup,
         picture: &Picture,
         step: Step,
-        glance: &dyn Deref<Target = Glance>,
+        content_stats: &dyn Deref<Target = ContentStats>,
     ) -> Result<Vec<u8>> {
         let (lossy, exact) = (|| write_picture(setup, picture, step, None), || self.exactly(picture));
         let (lossy, exact) = if !self.may_be_lossless(setup) {
             return lossy();
-        } else if glance.is_partly_drawn() {
+        } else if content_stats.is_screen_content() {
             let (mut first, mut second) = (Ok(Vec::new()), Ok(Vec::new()));
             tasks::join(&mut || first = lossy(), &mut || second = exact());
             (first, second)
         } else {
             let file = lossy()?;
-            if !glance.may_be_within(file.len(), &setup.header.geometry()) {
+            if !content_stats.may_be_within(file.len(), &setup.header.geometry()) {
                 return Ok(file);
             }
             (Ok(file), exact())
@@ -133,10 +135,13 @@ impl Encoder {
         let (geometry, streams) =
             (setup.header.geometry(), setup.header.coder == Coder::Fast && !format.has_alpha());
         if let Some(step) = self.fixed_step(&setup).filter(|_| streams) {
-            let glance =
-                self.may_be_lossless(&setup).then(|| Glance::at_rows(&read, &geometry)).transpose()?;
-            let may_be_within =
-                |bytes| glance.as_ref().is_some_and(|glance| glance.may_be_within(bytes, &geometry));
+            let content_stats =
+                self.may_be_lossless(&setup).then(|| ContentStats::at_rows(&read, &geometry)).transpose()?;
+            let may_be_within = |bytes| {
+                content_stats
+                    .as_ref()
+                    .is_some_and(|content_stats| content_stats.may_be_within(bytes, &geometry))
+            };
             if !may_be_within(0) {
                 let setup = setup.at(step);
                 let pieces = FastEncoder::new(&setup)?.encode_key(FrameInput::Rows(&read), step)?;
@@ -144,7 +149,7 @@ impl Encoder {
                 if !may_be_within(pieces.iter().map(Vec::len).sum::<usize>() + 1024) {
                     let mut container = ContainerWriter::new(output, &setup.header)?;
                     container.write_continued(
-                        &Run { key: true, frames: 1, step, payload: &[] },
+                        &Gop { key: true, frames: 1, step, payload: &[] },
                         None,
                         &pieces,
                     )?;

@@ -1,4 +1,4 @@
-//! Video: gathers frames into runs, places key frames, and sets each run's step.
+//! Video: gathers frames into GOPs, places key frames, and sets each GOP's step.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -123,7 +123,7 @@ fn samples_per_frame(setup: &Setup) -> f64 {
         .sum()
 }
 
-/// Where each run's step comes from.
+/// Where each GOP's step comes from.
 enum Pace {
     Fixed(Step),
     Controlled(RateControl),
@@ -142,7 +142,7 @@ impl Pace {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Horizon {
     Open,
-    KeyRun,
+    KeyGop,
     End,
 }
 
@@ -154,9 +154,9 @@ pub struct VideoEncoder<W> {
     keyint: usize,
     pace: Pace,
     scenes: SceneCuts,
-    /// The frames that wait for their run to fill, and for those after it.
+    /// The frames that wait for their GOP to fill, and for the look-ahead after it.
     pending: Vec<Picture>,
-    /// Whether the first of them starts a key run.
+    /// Whether the first of them starts a key GOP.
     is_key_pending: bool,
     frames: u64,
     last_key: u64,
@@ -218,7 +218,7 @@ impl<W: Write> VideoEncoder<W> {
         let is_mixed = self.setup.header.coder == Coder::Lossless && self.setup.header.tools.mixing.is_some();
         if is_cut && !is_mixed || is_key_due {
             while !self.pending.is_empty() {
-                self.write_run(Horizon::KeyRun)?;
+                self.write_gop(Horizon::KeyGop)?;
             }
             (self.last_key, self.is_key_pending) = (self.frames, true);
         }
@@ -228,8 +228,8 @@ impl<W: Write> VideoEncoder<W> {
         let smoothed =
             if let Cow::Owned(smoothed) = self.coders.prepared(&frame) { Some(smoothed) } else { None };
         self.pending.push(smoothed.unwrap_or(frame));
-        if self.pending.len() >= self.longest_run() + self.coders.reach {
-            self.write_run(Horizon::Open)?;
+        if self.pending.len() >= self.longest_gop() + self.coders.lookahead_frames {
+            self.write_gop(Horizon::Open)?;
         }
         self.frames += 1;
         Ok(())
@@ -247,35 +247,35 @@ impl<W: Write> VideoEncoder<W> {
 
     fn write_rest(&mut self) -> Result<()> {
         while !self.pending.is_empty() {
-            self.write_run(Horizon::End)?;
+            self.write_gop(Horizon::End)?;
         }
         Ok(())
     }
 
-    /// The most frames that the next run may have.
-    fn longest_run(&self) -> usize {
+    /// The most frames that the next GOP may have.
+    fn longest_gop(&self) -> usize {
         if self.is_key_pending && !self.setup.header.has_leading_frames() {
             1
         } else {
-            self.coders.run_length
+            self.coders.gop_length
         }
     }
 
-    /// How many frames the next run has. A frame with a fine step pays best if it has others on both sides.
+    /// How many frames the next GOP has. A frame with a fine step pays best if it has others on both sides.
     fn next_length(&self, horizon: Horizon) -> usize {
         let waiting = self.pending.len();
         let wanted = match horizon {
             _ if self.is_key_pending => waiting.div_ceil(2),
-            Horizon::KeyRun | Horizon::End if self.coders.reach > 0 => closing_length(waiting),
+            Horizon::KeyGop | Horizon::End if self.coders.lookahead_frames > 0 => closing_length(waiting),
             _ => waiting,
         };
-        wanted.min(self.longest_run())
+        wanted.min(self.longest_gop())
     }
 
-    fn write_run(&mut self, horizon: Horizon) -> Result<()> {
+    fn write_gop(&mut self, horizon: Horizon) -> Result<()> {
         if let Pace::Controlled(control) = &mut self.pace {
             if !control.is_calibrated() && self.pending.len() > 1 {
-                let frames = &self.pending[..self.pending.len().min(1 + self.coders.run_length)];
+                let frames = &self.pending[..self.pending.len().min(1 + self.coders.gop_length)];
                 control.calibrate(trial(&self.setup, frames, control.step())?, frames.len() - 1);
             }
             control.plan((horizon == Horizon::End).then_some(self.pending.len()), self.is_key_pending);
@@ -283,7 +283,7 @@ impl<W: Write> VideoEncoder<W> {
         let frames: Vec<Picture> = self.pending.drain(..self.next_length(horizon)).collect();
         let (key, step, mut rebuilt) =
             (std::mem::take(&mut self.is_key_pending), self.pace.step(), Vec::new());
-        self.coders.foresee(&frames, &self.pending, key, step);
+        self.coders.look_ahead(&frames, &self.pending, key, step);
         self.coders.write(&frames, key, step, self.distortion.is_some().then_some(&mut rebuilt))?;
         if let Some(distortion) = &mut self.distortion {
             frames.iter().zip(&rebuilt).for_each(|(frame, rebuilt)| distortion.add(frame, rebuilt));
@@ -295,14 +295,14 @@ impl<W: Write> VideoEncoder<W> {
     }
 }
 
-/// The bytes of the first frame, and those of the others as one run.
+/// The bytes of the first frame, and those of the others as one GOP.
 fn trial(setup: &Setup, frames: &[Picture], step: Step) -> Result<[u64; 2]> {
     let (mut coders, mut sizes) = (ChannelEncoders::new(setup, io::sink())?, [0; 2]);
     let (key, rest) = frames.split_at(1);
-    for (run, after, size) in [(key, rest, 0), (rest, &[][..], 1)] {
+    for (gop, after, size) in [(key, rest, 0), (rest, &[][..], 1)] {
         let before = coders.container.bytes();
-        coders.foresee(run, after, size == 0, step);
-        coders.write(run, size == 0, step, None)?;
+        coders.look_ahead(gop, after, size == 0, step);
+        coders.write(gop, size == 0, step, None)?;
         sizes[size] = coders.container.bytes() - before;
     }
     Ok(sizes)

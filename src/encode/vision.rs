@@ -113,8 +113,8 @@ vision! {
     /// A block keeps the expected step within this many quarter octaves of its ideal one.
     luma_stickiness: [1.2, 1.6],
     chroma_stickiness: [UNUSED, 2.42],
-    /// What an error costs the restoration filter, beside its importance.
-    restoration: [UNUSED, -0.83],
+    /// What an error costs ALF, beside its importance.
+    alf: [UNUSED, -0.83],
     /// At effort `fast`, the activity in octaves up to which a block has the finest step.
     usual_activity: [2.0, UNUSED],
 

@@ -1,6 +1,6 @@
 //! Chunks: a tag, a length, a body, and a CRC-32 of all three.
 //!
-//! They are read from a pipe, one at a time. Key runs and the end have tags of four bytes, which
+//! They are read from a pipe, one at a time. Key GOPs and the end have tags of four bytes, which
 //! is what a reader looks for to find its place again after damage.
 
 use std::collections::VecDeque;

@@ -1,4 +1,4 @@
-//! A file: magic, version, a header, and then one picture, or runs of frames and an end.
+//! A file: magic, version, a header, and then one picture, or groups of pictures (GOPs) and an end.
 
 use std::io::{Read, Write};
 use std::ops::Range;
@@ -20,8 +20,8 @@ const END: u8 = END_TAG[0];
 
 /// Consecutive frames that are coded together.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Run<'a> {
-    /// A key run stands alone. Any other follows from the frame before it.
+pub(crate) struct Gop<'a> {
+    /// A key GOP stands alone. Any other follows from the frame before it.
     pub key: bool,
     pub frames: usize,
     pub step: Step,
@@ -29,12 +29,12 @@ pub(crate) struct Run<'a> {
 }
 
 impl Header {
-    /// The most frames in a run: 32, or fewer if they are large, since a decoder holds them all.
-    pub fn longest_run(&self) -> usize {
+    /// The most frames in a GOP: 32, or fewer if they are large, since a decoder holds them all.
+    pub fn longest_gop(&self) -> usize {
         ((1 << 28) / self.geometry().pixels()).clamp(1, 32)
     }
 
-    /// Whether a key run may have more than one frame.
+    /// Whether a key GOP may have more than one frame.
     pub fn has_leading_frames(&self) -> bool {
         self.tools.leading_frames && self.is_video() && self.coder == Coder::Adaptive
     }
@@ -58,32 +58,32 @@ impl<W: Write> ContainerWriter<W> {
     }
 
     /// `alpha` is the payload of that channel, where the header says that it is separate.
-    pub fn write_run(&mut self, run: &Run, alpha: Option<&[u8]>) -> Result<()> {
-        self.write_continued(run, alpha, &[])
+    pub fn write_gop(&mut self, gop: &Gop, alpha: Option<&[u8]>) -> Result<()> {
+        self.write_continued(gop, alpha, &[])
     }
 
-    /// Writes a run whose payload goes on in `rest`, which saves joining large pieces first.
-    pub fn write_continued(&mut self, run: &Run, alpha: Option<&[u8]>, rest: &[Vec<u8>]) -> Result<()> {
+    /// Writes a GOP whose payload goes on in `rest`, which saves joining large pieces first.
+    pub fn write_continued(&mut self, gop: &Gop, alpha: Option<&[u8]>, rest: &[Vec<u8>]) -> Result<()> {
         let mut fields = Vec::new();
         if self.video {
             write_varint(&mut fields, self.frames);
         }
-        if !run.key || self.has_leading_frames {
-            write_varint(&mut fields, run.frames as u64);
+        if !gop.key || self.has_leading_frames {
+            write_varint(&mut fields, gop.frames as u64);
         }
-        write_varint(&mut fields, run.step.code().into());
+        write_varint(&mut fields, gop.step.code().into());
         if let Some(alpha) = alpha {
             write_varint(&mut fields, alpha.len() as u64);
         }
-        let tag: &[u8] = match (self.video, run.key) {
+        let tag: &[u8] = match (self.video, gop.key) {
             (false, _) => &[PICTURE],
             (true, true) => KEY_TAG,
             (true, false) => &[PREDICTED],
         };
-        let mut body = vec![&fields, alpha.unwrap_or_default(), run.payload];
+        let mut body = vec![&fields, alpha.unwrap_or_default(), gop.payload];
         body.extend(rest.iter().map(Vec::as_slice));
         self.bytes += write_chunk(&mut self.output, tag, &body)?;
-        self.frames += run.frames as u64;
+        self.frames += gop.frames as u64;
         Ok(())
     }
 
@@ -110,14 +110,14 @@ impl<W: Write> ContainerWriter<W> {
 /// What follows the header.
 #[derive(Debug)]
 pub(crate) enum Item {
-    Run(StoredRun),
+    Gop(StoredGop),
     /// With the number of frames in the video.
     End(u64),
 }
 
-/// A run as it was read.
+/// A GOP as it was read.
 #[derive(Debug)]
-pub(crate) struct StoredRun {
+pub(crate) struct StoredGop {
     /// The number of its first frame.
     pub first: u64,
     pub key: bool,
@@ -128,9 +128,9 @@ pub(crate) struct StoredRun {
     alpha: Range<usize>,
 }
 
-impl StoredRun {
-    pub fn colour(&self) -> Run<'_> {
-        Run {
+impl StoredGop {
+    pub fn colour(&self) -> Gop<'_> {
+        Gop {
             key: self.key,
             frames: self.frames,
             step: self.step,
@@ -138,8 +138,8 @@ impl StoredRun {
         }
     }
 
-    pub fn alpha(&self) -> Run<'_> {
-        Run { payload: &self.chunk.body()[self.alpha.clone()], ..self.colour() }
+    pub fn alpha(&self) -> Gop<'_> {
+        Gop { payload: &self.chunk.body()[self.alpha.clone()], ..self.colour() }
     }
 
     /// The number of the frame after its last.
@@ -189,10 +189,10 @@ impl<R: Read> ContainerReader<R> {
         self.chunks.position()
     }
 
-    /// The next run or the end, passing over chunks that are marked as skippable.
+    /// The next GOP or the end, passing over chunks that are marked as skippable.
     pub fn next(&mut self) -> Result<Item> {
         // No coder comes near 64 bytes for a pixel.
-        let pixels = self.header.geometry().pixels() as u64 * self.header.longest_run() as u64;
+        let pixels = self.header.geometry().pixels() as u64 * self.header.longest_gop() as u64;
         let longest = 64 * pixels + (16 << 20);
         let check_length = |kind: u8, length| {
             let is_skippable = kind.is_ascii_lowercase();
@@ -202,7 +202,7 @@ impl<R: Read> ContainerReader<R> {
             let chunk = self.chunks.next(check_length)?;
             return match (chunk.kind(), self.header.is_video()) {
                 (b'a'..=b'z', _) => continue,
-                (PICTURE, false) | (KEY | PREDICTED, true) => self.parse_run(chunk).map(Item::Run),
+                (PICTURE, false) | (KEY | PREDICTED, true) => self.parse_gop(chunk).map(Item::Gop),
                 (END, true) => take_varint(&mut chunk.body()).map(Item::End),
                 (HEADER | PICTURE | KEY | PREDICTED | END, _) => Err(damaged("a chunk is out of place")),
                 _ => Err(made_by_newer("it has a chunk of an unknown kind")),
@@ -219,21 +219,22 @@ impl<R: Read> ContainerReader<R> {
         }
     }
 
-    /// After a failure, moves to what may be a key run or the end. `false` if there is none.
+    /// After a failure, moves to what may be a key GOP or the end. `false` if there is none.
     pub fn resynchronise(&mut self) -> Result<bool> {
         self.chunks.resynchronise()
     }
 
-    fn parse_run(&self, chunk: Chunk) -> Result<StoredRun> {
+    fn parse_gop(&self, chunk: Chunk) -> Result<StoredGop> {
         let (mut rest, key) = (chunk.body(), chunk.kind() != PREDICTED);
         let first = if self.header.is_video() { take_varint(&mut rest)? } else { 0 };
         let frames = if key && !self.header.has_leading_frames() { 1 } else { take_varint(&mut rest)? };
         let step = u16::try_from(take_varint(&mut rest)?).ok().and_then(Step::from_code);
         let alpha = if self.header.geometry().alpha().is_some() { take_varint(&mut rest)? } else { 0 };
-        let valid = (1..=self.header.longest_run() as u64).contains(&frames) && alpha <= rest.len() as u64;
-        let step = step.filter(|_| valid).ok_or_else(|| damaged("a run has an invalid field"))?;
+        let valid = (1..=self.header.longest_gop() as u64).contains(&frames) && alpha <= rest.len() as u64;
+        let step =
+            step.filter(|_| valid).ok_or_else(|| damaged("a group of pictures has an invalid field"))?;
         let start = chunk.body().len() - rest.len();
-        Ok(StoredRun {
+        Ok(StoredGop {
             first,
             key,
             frames: frames as usize,

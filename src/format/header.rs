@@ -17,7 +17,7 @@ pub(super) const MAX_FIELD_BYTES: usize = 1 << 17;
 const LAYOUTS: [Layout; 5] = [Layout::Grey, Layout::Rgb, Layout::Yuv420, Layout::Yuv422, Layout::Yuv444];
 const CODERS: [Coder; 3] = [Coder::Fast, Coder::Adaptive, Coder::Lossless];
 
-/// The syntax of a file's runs.
+/// The syntax of a file's GOPs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Coder {
     Fast,

@@ -19,9 +19,9 @@ const TOOLS_BY_VERSION: [usize; LATEST_VERSION as usize] = [0, 14, 15];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Toolset {
-    /// How many bands a lossy frame is cut into, as far as its height allows. Without it, that
+    /// How many slices a lossy frame is cut into, as far as its height allows. Without it, that
     /// follows from the number of pixels.
-    pub bands: Option<usize>,
+    pub slices: Option<usize>,
     /// The colours of the planes of RGB.
     pub axes: Option<ColourAxes>,
     /// Weights by frequency, in place of the header's table.
@@ -30,20 +30,20 @@ pub(crate) struct Toolset {
     pub block_steps: bool,
     /// The adaptive coder starts from probabilities that suit weighted and varied steps.
     pub perceptual_priors: bool,
-    /// The adaptive coder's runs may use copies and palettes.
+    /// The adaptive coder's GOPs may use copies and palettes.
     pub screens: bool,
     /// Lossless frames and alpha are coded by mixing, with one bit for each strength.
     pub mixing: Option<Strength>,
     /// The adaptive coder starts from probabilities that suit video.
     pub video_priors: bool,
-    /// The bands of the adaptive coder's key frames may pass the learned filter.
+    /// The slices of the adaptive coder's key frames may pass the learned filter.
     pub learned_filter: bool,
     /// The adaptive coder's residuals may have a secondary transform.
     pub secondary: bool,
-    /// The adaptive coder's key runs may have frames before their key frame.
+    /// The adaptive coder's key GOPs may have frames before their key frame.
     pub leading_frames: bool,
-    /// The adaptive coder refines what it predicts from both sides, by the optical flow between the two.
-    pub optical_flow: bool,
+    /// The adaptive coder refines bi-prediction by bi-directional optical flow.
+    pub bdof: bool,
     /// The adaptive coder's motion may zoom and turn.
     pub warps: bool,
     /// Matrices may travel as their values or nodes, and their tables use their symmetries.
@@ -52,7 +52,7 @@ pub(crate) struct Toolset {
 
 impl Toolset {
     pub const VERSION_1: Self = Self {
-        bands: None,
+        slices: None,
         axes: None,
         curves: None,
         block_steps: false,
@@ -63,7 +63,7 @@ impl Toolset {
         learned_filter: false,
         secondary: false,
         leading_frames: false,
-        optical_flow: false,
+        bdof: false,
         warps: false,
         compact_matrices: false,
     };
@@ -82,7 +82,7 @@ impl Toolset {
     /// Whether each tool is used, in the order of their bits.
     fn used(self) -> [bool; 15] {
         [
-            self.bands.is_some(),
+            self.slices.is_some(),
             self.axes.is_some(),
             self.curves.is_some(),
             self.block_steps,
@@ -94,7 +94,7 @@ impl Toolset {
             self.learned_filter,
             self.secondary,
             self.leading_frames,
-            self.optical_flow,
+            self.bdof,
             self.warps,
             self.compact_matrices,
         ]
@@ -106,8 +106,8 @@ impl Toolset {
             return;
         }
         fields.number(self.used().into_iter().rev().fold(0, |mask, used| 2 * mask + usize::from(used)));
-        if let Some(bands) = self.bands {
-            fields.small(bands - 1);
+        if let Some(slices) = self.slices {
+            fields.small(slices - 1);
         }
         for &entry in self.axes.iter().flat_map(|axes| axes.0.as_flattened()) {
             fields.bits(entry.cast_unsigned().into(), 8);
@@ -130,7 +130,7 @@ impl Toolset {
         }
         let uses = |bit: usize| mask >> bit & 1 == 1;
         Ok(Self {
-            bands: if uses(0) { Some(fields.small()? + 1) } else { None },
+            slices: if uses(0) { Some(fields.small()? + 1) } else { None },
             axes: uses(1).then(|| read_axes(fields)).transpose()?,
             curves: uses(2).then(|| Curves::read(fields)).transpose()?,
             block_steps: uses(3),
@@ -141,7 +141,7 @@ impl Toolset {
             learned_filter: uses(9),
             secondary: uses(10),
             leading_frames: uses(11),
-            optical_flow: uses(12),
+            bdof: uses(12),
             warps: uses(13),
             compact_matrices: uses(14),
         })

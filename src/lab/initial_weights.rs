@@ -72,9 +72,9 @@ fn outcomes(file: &[u8]) -> Result<Outcomes> {
         accounts: Accounts { outcomes: Some(Outcomes::new()), ..Accounts::default() },
         ..Findings::default()
     };
-    while let Item::Run(run) = container.next()? {
-        let bands = decoder.audit(&run.colour(), start)?.into_iter().flat_map(|(_, bands)| bands);
-        all = bands.filter_map(|band| band.accounts.outcomes).fold(all, merged);
+    while let Item::Gop(gop) = container.next()? {
+        let slices = decoder.audit(&gop.colour(), start)?.into_iter().flat_map(|(_, slices)| slices);
+        all = slices.filter_map(|slice| slice.accounts.outcomes).fold(all, merged);
         if !container.header().is_video() {
             break;
         }

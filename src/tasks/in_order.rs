@@ -11,7 +11,7 @@ use super::lanes::{Board, Turn};
 use super::{PerThread, lock};
 use crate::Result;
 
-/// Larger jobs that the pieces are made from, such as the bands of a frame. They share the threads
+/// Larger jobs that the pieces are made from, such as the slices of a frame. They share the threads
 /// with the pieces, and their results take turns in a few buffers of their own.
 pub(crate) struct Prerequisites<'a> {
     pub jobs: usize,

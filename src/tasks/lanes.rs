@@ -124,7 +124,7 @@ impl<'a> Lanes<'a> {
 mod tests {
     use super::*;
 
-    /// Each cell adds the one to its left and the one above and to the right, as a wavefront's units do.
+    /// Each cell adds the one to its left and the one above and to the right, as a wavefront's CTUs do.
     fn sums(threads: usize) -> Vec<[u64; 20]> {
         let (cells, board) = (&Mutex::new(vec![[1; 20]; 30]), Board::new(30));
         let row = async |turn: Turn<'_>| {

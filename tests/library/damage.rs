@@ -120,7 +120,7 @@ fn a_few_bytes_cannot_ask_for_a_large_picture_by_mixing() {
         .encode(&picture(90, 60, PixelFormat::RGB8))
         .unwrap();
     let (run, _) = chunks(&whole)[1].clone();
-    // A step, a size of band, and a band of one part whose stream has four bytes.
+    // A step, a size of slice, and a slice of one part whose stream has four bytes.
     let body = [0, 0b1010_0000, 0b0_1100, 0x5a, 0x13, 0x99, 0x42];
     let mut cut = [&whole[..run.start], &[b'P', body.len() as u8], &body, &[0; 4]].concat();
     repair_checksum(&mut cut, run.start..run.start + 2 + body.len());
@@ -155,7 +155,7 @@ fn mutations_of_lossless_files_never_panic() {
 }
 
 /// How many of so many mutants of each file reach its block syntax, within a limit on pixels: those that are damaged
-/// in a run, and yet give every frame, of which one is not as it was.
+/// in a GOP, and yet give every frame, of which one is not as it was.
 fn decode_mutants(files: impl Iterator<Item = Vec<u8>>, trials: usize, pixels: u64) -> usize {
     let mut limits = Limits::default();
     limits.pixels = pixels;
@@ -164,7 +164,7 @@ fn decode_mutants(files: impl Iterator<Item = Vec<u8>>, trials: usize, pixels: u
         let (chunks, intact) = (chunks(&file), decode_clip(&file).unwrap());
         for trial in 0..trials {
             let (mut mutant, (chunk, body)) = (file.clone(), chunks[chance.below(chunks.len())].clone());
-            let is_in_run = chunk.start > START;
+            let is_in_gop = chunk.start > START;
             for _ in 0..=chance.below(3) {
                 mutant[body + chance.below(chunk.end - body)] ^= 1 << chance.below(8);
             }
@@ -172,7 +172,7 @@ fn decode_mutants(files: impl Iterator<Item = Vec<u8>>, trials: usize, pixels: u
             let Ok(mut decoder) = Decoder::with_limits(mutant.as_slice(), &limits) else { continue };
             decoder.salvage(trial % 2 == 0);
             let is_altered = |frames: Vec<_>| frames.len() == intact.len() && frames != intact;
-            reached += usize::from(remaining_frames(&mut decoder).is_ok_and(is_altered) && is_in_run);
+            reached += usize::from(remaining_frames(&mut decoder).is_ok_and(is_altered) && is_in_gop);
         }
     }
     reached

@@ -1,4 +1,4 @@
-"""Chunks and runs: format.md, "Container"."""
+"""Chunks and GOPs: format.md, "Container"."""
 
 import zlib
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ SIGNATURE = b"\x8aORT"
 
 
 @dataclass(frozen=True)
-class Run:
+class Gop:
     key: bool
     frames: int
     step: int
@@ -34,20 +34,20 @@ def read_chunks(data: bytes) -> Iterator[tuple[bytes, bytes]]:
             yield tag, body
 
 
-def read_run(header: Header, tag: bytes, body: bytes, first: int) -> Run:
+def read_gop(header: Header, tag: bytes, body: bytes, first: int) -> Gop:
     fields = Fields(body)
     if tag != b"P":
-        require(fields.varint() == first, "the runs leave a gap")
+        require(fields.varint() == first, "the GOPs leave a gap")
     leading = tag == b"KEY!" and header.tools.leading_frames and header.coder is Coder.ADAPTIVE
     frames = fields.varint() if tag == b"R" or leading else 1
-    require(1 <= frames <= clamp(2**28 // (header.width * header.height), 1, 32), "a run's length is wrong")
+    require(1 <= frames <= clamp(2**28 // (header.width * header.height), 1, 32), "a GOP's length is wrong")
     code = fields.varint()
-    require(code <= 2816, "a run's step is too great")
+    require(code <= 2816, "a GOP's step is too great")
     alpha = fields.aligned(fields.varint()) if header.alpha else b""
-    return Run(tag != b"R", frames, (256 + code % 256) << code // 256, alpha, fields.rest())
+    return Gop(tag != b"R", frames, (256 + code % 256) << code // 256, alpha, fields.rest())
 
 
-def read_container(data: bytes) -> tuple[Header, list[Run]]:
+def read_container(data: bytes) -> tuple[Header, list[Gop]]:
     fields = Fields(data)
     require(fields.aligned(4) == SIGNATURE, "not an orthocodec file")
     version = fields.bits(8)
@@ -57,13 +57,13 @@ def read_container(data: bytes) -> tuple[Header, list[Run]]:
     header = read_header(version, chunks[0][1])
     if not header.video:
         require(tags == [b"H", b"P"], "the chunks are not those of a picture")
-        return header, [read_run(header, *chunks[1], first=0)]
+        return header, [read_gop(header, *chunks[1], first=0)]
 
     in_order = tags[1:2] == [b"KEY!"] and set(tags[2:-1]) <= {b"KEY!", b"R"} and tags[-1] == b"END!"
     require(in_order, "the chunks are not those of a video")
-    runs, frames = [], 0
+    gops, frames = [], 0
     for tag, body in chunks[1:-1]:
-        runs.append(read_run(header, tag, body, first=frames))
-        frames += runs[-1].frames
+        gops.append(read_gop(header, tag, body, first=frames))
+        frames += gops[-1].frames
     require(Fields(chunks[-1][1]).varint() == frames, "the number of frames is wrong")
-    return header, runs
+    return header, gops

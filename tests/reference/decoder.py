@@ -1,4 +1,4 @@
-"""Hands a file's runs to its coders."""
+"""Hands a file's GOPs to its coders."""
 
 from dataclasses import replace
 
@@ -13,15 +13,15 @@ from .notation import Plane
 
 def decode(data: bytes) -> tuple[Header, list[list[Plane]]]:
     """The header and each frame's channels: grey; R, G, B; or Y, U, V; and then any alpha."""
-    header, runs = read_container(data)
+    header, gops = read_container(data)
     if header.coder is Coder.LOSSLESS:
         lossless = LosslessDecoder(header)
-        frames = [channels for run in runs for channels in lossless.decode(run)]
+        frames = [channels for gop in gops for channels in lossless.decode(gop)]
     else:
         lossy = FastDecoder(header) if header.coder is Coder.FAST else AdaptiveDecoder(header)
-        frames = [to_channels(header, planes) for run in runs for planes in lossy.decode(run)]
+        frames = [to_channels(header, planes) for gop in gops for planes in lossy.decode(gop)]
     if header.alpha:
         grey = LosslessDecoder(replace(header, layout=Layout.GREY, halved=False))
-        alphas = [alpha for run in runs for alpha in grey.decode(replace(run, payload=run.alpha))]
+        alphas = [alpha for gop in gops for alpha in grey.decode(replace(gop, payload=gop.alpha))]
         frames = [channels + alpha for channels, alpha in zip(frames, alphas, strict=True)]
     return header, frames

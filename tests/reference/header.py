@@ -1,6 +1,6 @@
 """Everything that says how a file is coded: the header, and the switches of an adaptive payload.
 
-See format.md, "Header", and format-adaptive.md, "Runs, frames and bands".
+See format.md, "Header", and format-adaptive.md, "GOPs, frames and slices".
 """
 
 from dataclasses import dataclass, replace
@@ -37,7 +37,7 @@ class Coder(Enum):
 class Tools:
     """What a file uses beyond version 1."""
 
-    bands: int | None = None
+    slices: int | None = None
     # What planes 1 and 2 add to red, green and blue.
     axes: list[list[int]] | None = None
     curves: list[Array] | None = None
@@ -106,14 +106,14 @@ class Header:
 
 
 @dataclass(frozen=True)
-class RunSwitches:
+class GopSwitches:
     halving_limit: int
     deblocking: bool
     screen: bool
     # The bits in which the last frame's limit on halvings differs.
     last_change: int
 
-    def of_last(self) -> "RunSwitches":
+    def of_last(self) -> "GopSwitches":
         return replace(self, halving_limit=self.halving_limit ^ self.last_change)
 
 
@@ -131,7 +131,7 @@ def read_tools(version: int, fields: Fields) -> Tools:
     mask = fields.number()
     require(0 < mask < 16384 if version == 2 else 16384 <= mask < 32768, "the set of tools is unknown")
     return Tools(
-        bands=fields.small() + 1 if mask & 1 else None,
+        slices=fields.small() + 1 if mask & 1 else None,
         axes=[[wrap(fields.bits(8), 8) for _ in range(3)] for _ in range(2)] if mask & 2 else None,
         curves=read_curves(fields) if mask & 4 else None,
         block_steps=bool(mask & 8),
@@ -183,8 +183,8 @@ def read_header(version: int, body: bytes) -> Header:
     return Header(tools, width, height, layout, depth, alpha, rate, coder, halved, sides, weights, matrices)
 
 
-def read_run_switches(fields: Fields, tools: Tools) -> RunSwitches:
-    switches = RunSwitches(fields.bits(2), fields.flag(), fields.flag(), last_change=fields.bits(2))
+def read_gop_switches(fields: Fields, tools: Tools) -> GopSwitches:
+    switches = GopSwitches(fields.bits(2), fields.flag(), fields.flag(), last_change=fields.bits(2))
     known = (tools.screens or not switches.screen) and (tools.leading_frames or not switches.last_change)
     require(fields.bits(2) == 0 and known, "a payload has an unknown switch")
     return switches

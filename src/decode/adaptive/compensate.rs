@@ -1,20 +1,20 @@
-//! Predicting a block from other frames.
+//! Motion compensation, with warps and bi-directional optical flow (BDOF).
 
 use super::file::FileSetup;
 use super::frame::{FrameSetup, Reference};
+use crate::dsp::bdof::{Comparison, SUBBLOCK};
 use crate::dsp::block::{self, Buffer};
 use crate::dsp::interpolate::{Interpolator, average};
-use crate::dsp::optical_flow::{Comparison, TILE};
 use crate::dsp::surface::Surface;
 use crate::format::adaptive::area::{Area, CELL};
 use crate::format::adaptive::grid::Grid;
 use crate::format::adaptive::vector::{Motion, RIGID, Vector, displacement};
 
-/// Fetches moved blocks for one band.
+/// Fetches moved blocks for one slice.
 pub(crate) struct Compensator<'a> {
     fetcher: Fetcher<'a>,
     second: Box<Buffer<i16>>,
-    /// If the frame's luma is refined by optical flow.
+    /// If the frame's luma is refined by BDOF.
     comparison: Option<Comparison>,
 }
 
@@ -22,7 +22,7 @@ pub(crate) struct Compensator<'a> {
 pub(crate) struct Fetcher<'a> {
     file: &'a FileSetup,
     references: [&'a Reference; 2],
-    /// The band's first row of luma.
+    /// The slice's first row of luma.
     top: usize,
     interpolator: Interpolator,
 }
@@ -63,13 +63,13 @@ impl<'a> Fetcher<'a> {
             let (surface, position) = (self.surface(list, plane), self.position(plane, area, vector));
             self.interpolator.fetch(self.file.cpu, &surface, position, area.width, block);
         } else {
-            tiles(area, self.file.geometry.shift(plane))
-                .for_each(|at| self.tile(moved, list, at, [0; 2], block));
+            subblocks(area, self.file.geometry.shift(plane))
+                .for_each(|at| self.subblock(moved, list, at, [0; 2], block));
         }
     }
 
-    /// Fills the tile from a place in `block` on, with the vector at its centre and some eighths `more`.
-    fn tile(
+    /// Fills the sub-block from a place in `block` on, with the vector at its centre and some eighths `more`.
+    fn subblock(
         &mut self,
         moved: Moved,
         list: usize,
@@ -78,9 +78,10 @@ impl<'a> Fetcher<'a> {
         block: &mut [i16],
     ) {
         let (Moved { plane, area, motion }, shift) = (moved, self.file.geometry.shift(moved.plane));
-        let (width, height) = (TILE >> shift.0, TILE >> shift.1);
-        let away =
-            |at: usize, side: usize, shift: usize| ((at as i32 - side as i32 / 2) << shift) + TILE as i32 / 2;
+        let (width, height) = (SUBBLOCK >> shift.0, SUBBLOCK >> shift.1);
+        let away = |at: usize, side: usize, shift: usize| {
+            ((at as i32 - side as i32 / 2) << shift) + SUBBLOCK as i32 / 2
+        };
         let [across, down] = displacement(
             motion.warps()[list],
             [away(x, area.width, shift.0), away(y, area.height, shift.1)],
@@ -91,23 +92,24 @@ impl<'a> Fetcher<'a> {
             left + 8 * x as isize + (across >> shift.0) as isize + more[0],
             top + 8 * y as isize + (down >> shift.1) as isize + more[1],
         );
-        let (surface, tile) = (self.surface(list, plane), &mut [0; TILE * TILE][..width * height]);
-        self.interpolator.fetch(self.file.cpu, &surface, position, width, tile);
-        block::copy(width, height, (tile, width), (&mut block[y * area.width + x..], area.width));
+        let (surface, subblock) =
+            (self.surface(list, plane), &mut [0; SUBBLOCK * SUBBLOCK][..width * height]);
+        self.interpolator.fetch(self.file.cpu, &surface, position, width, subblock);
+        block::copy(width, height, (subblock, width), (&mut block[y * area.width + x..], area.width));
     }
 }
 
-/// Where the tiles of an area start, in a plane that is halved so many times.
-fn tiles(area: &Area, shift: (usize, usize)) -> impl Iterator<Item = (usize, usize)> {
-    let columns = (0..area.width).step_by(TILE >> shift.0);
-    (0..area.height).step_by(TILE >> shift.1).flat_map(move |y| columns.clone().map(move |x| (x, y)))
+/// Where the sub-blocks of an area start, in a plane that is halved so many times.
+fn subblocks(area: &Area, shift: (usize, usize)) -> impl Iterator<Item = (usize, usize)> {
+    let columns = (0..area.width).step_by(SUBBLOCK >> shift.0);
+    (0..area.height).step_by(SUBBLOCK >> shift.1).flat_map(move |y| columns.clone().map(move |x| (x, y)))
 }
 
 impl<'a> Compensator<'a> {
     /// `None` for a key frame.
     pub fn new(frame: &FrameSetup<'a>, top: usize) -> Option<Self> {
         let (file, references) = (frame.file, frame.references?);
-        let is_refined = file.tools.optical_flow && frame.is_between() && file.block != Some(CELL);
+        let is_refined = file.tools.bdof && frame.is_between() && file.block != Some(CELL);
         Some(Self {
             fetcher: Fetcher { file, references, top, interpolator: Interpolator::default() },
             second: Buffer::new(),
@@ -120,7 +122,7 @@ impl<'a> Compensator<'a> {
         &self.fetcher
     }
 
-    /// Whether luma with this motion is refined by optical flow.
+    /// Whether luma with this motion is refined by BDOF.
     #[inline]
     pub fn refines(&self, motion: Motion) -> bool {
         self.comparison.is_some() && !motion.vectors().contains(&None)
@@ -158,11 +160,11 @@ impl<'a> Compensator<'a> {
         self.fetcher.block(moved, 1, future, second);
         comparison.compare(cpu, area.width, block, second);
         let mut has_moved = false;
-        for (x, y) in tiles(area, (0, 0)) {
-            let flow = comparison.of_tile(x, y);
+        for (x, y) in subblocks(area, (0, 0)) {
+            let flow = comparison.of_subblock(x, y);
             if flow != [0; 2] {
-                self.fetcher.tile(moved, 0, (x, y), flow.map(|part| -part), block);
-                self.fetcher.tile(moved, 1, (x, y), flow, second);
+                self.fetcher.subblock(moved, 0, (x, y), flow.map(|part| -part), block);
+                self.fetcher.subblock(moved, 1, (x, y), flow, second);
                 has_moved = true;
             }
         }
@@ -172,8 +174,8 @@ impl<'a> Compensator<'a> {
         comparison.join(cpu, block);
     }
 
-    /// Fills the band of a chroma plane by the motion of its luma blocks, from the luma's row `first` on.
-    /// Intra ones stand still.
+    /// Fills the slice of a chroma plane by the motion of its luma blocks, from the luma's row `first` on. Intra
+    /// ones have a zero vector.
     pub fn move_chroma(&mut self, luma: &Grid, first: usize, plane: usize, samples: &mut [i16]) {
         let (file, mut moved) = (self.fetcher.file, Buffer::new());
         let (shift, stride) = (file.geometry.shift(plane), file.stride(plane));

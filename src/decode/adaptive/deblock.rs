@@ -1,15 +1,16 @@
-//! Which edges between blocks are smoothed, and how hard. Borders between bands are edges like any other.
+//! The deblocking filter: which edges between blocks are smoothed, and how hard. Borders between slices are edges
+//! like any other.
 //!
 //! Only edges on a grid of eight are filtered. A ramp reaches four samples from one, or eight into
-//! blocks of sixteen or more. Parallel edges never touch the same samples, so bands can be filtered apart.
+//! blocks of sixteen or more. Parallel edges never touch the same samples, so slices can be filtered apart.
 
 use super::frame::FrameSetup;
 use super::residual::coarser;
 use crate::dsp::cpu::Cpu;
 use crate::dsp::deblock::{self, LINES, Strength, Stretch, Stretches};
-use crate::format::adaptive::area::{CELL, UNIT};
+use crate::format::adaptive::area::{CELL, CTU_SIZE};
 use crate::format::adaptive::block::{PredictionKind, STEP_RANGE, Tree};
-use crate::format::adaptive::grid::{Cell, Grid};
+use crate::format::adaptive::grid::{Grid, ModeInfo};
 use crate::format::adaptive::vector::Motion;
 
 /// The longest ramp's reach into each block.
@@ -18,7 +19,7 @@ pub(super) const REACH: usize = 8;
 /// A row of cells, and their motion if there is any.
 #[derive(Clone, Copy)]
 struct Row<'a> {
-    cells: &'a [Cell],
+    cells: &'a [ModeInfo],
     motion: &'a [Motion],
 }
 
@@ -32,12 +33,12 @@ struct Edges {
     found: Stretches,
 }
 
-/// Filters every edge within one tree of a band, while the band is still in the cache.
-pub(super) fn within_band(frame: &FrameSetup, tree: Tree, grid: &Grid, mut planes: [&mut [i16]; 2]) {
+/// Filters every edge within one tree of a slice, while the slice is still in the cache.
+pub(super) fn within_slice(frame: &FrameSetup, tree: Tree, grid: &Grid, mut planes: [&mut [i16]; 2]) {
     let Some(mut edges) = Edges::new(frame, tree) else { return };
     let (planes, height) = (&mut planes[..tree.planes().len()], grid.partition.height);
-    for top in (0..height).step_by(UNIT) {
-        let lines = (top..height.min(top + UNIT)).step_by(LINES);
+    for top in (0..height).step_by(CTU_SIZE) {
+        let lines = (top..height.min(top + CTU_SIZE)).step_by(LINES);
         for y in lines.clone() {
             edges.find_vertical(Row::of(grid, y), y);
             edges.filter(planes, true);
@@ -49,9 +50,9 @@ pub(super) fn within_band(frame: &FrameSetup, tree: Tree, grid: &Grid, mut plane
     }
 }
 
-/// Filters the border between two bands, given each one's trees and its planes, which for the upper
-/// band end at the border.
-pub(super) fn between_bands(frame: &FrameSetup, grids: [&[Grid]; 2], planes: [[&mut [i16]; 3]; 2]) {
+/// Filters the border between two slices, given each one's trees and its planes, which for the upper
+/// slice end at the border.
+pub(super) fn between_slices(frame: &FrameSetup, grids: [&[Grid]; 2], planes: [[&mut [i16]; 3]; 2]) {
     let [upper, lower] = planes;
     for &tree in Tree::all(frame.file.geometry.planes()) {
         let Some(mut edges) = Edges::new(frame, tree) else { return };
@@ -108,7 +109,7 @@ impl Edges {
         }
     }
 
-    /// The horizontal edges above row `y` of a band, which is that `row` of the planes.
+    /// The horizontal edges above row `y` of a slice, which is that `row` of the planes.
     fn find_horizontal(&mut self, [above, below]: [Row; 2], y: usize, row: usize) {
         let mut column = 0;
         while let Some(after) = below.cells.get(column) {
@@ -122,13 +123,13 @@ impl Edges {
         }
     }
 
-    /// The first line's cells speak for all eight. Nothing is added where both blocks are the same
-    /// frames, moved alike, without a residual, nor beside a copy or a palette.
+    /// The first line's cells stand for all eight. No edge is added between inter blocks with like motion and no
+    /// residual, nor beside an IBC or palette block.
     #[inline(always)]
     fn add(&mut self, before: (&Row, usize), after: (&Row, usize), at: usize, depth: usize) {
         let (a, b) = (before.0.cells[before.1], after.0.cells[after.1]);
-        let plain = |cell: Cell| cell.is_inter() && cell.density == 0;
-        let exact = |cell: Cell| matches!(cell.source(), PredictionKind::Copy | PredictionKind::Palette);
+        let plain = |cell: ModeInfo| cell.is_inter() && cell.density == 0;
+        let exact = |cell: ModeInfo| matches!(cell.kind(), PredictionKind::Ibc | PredictionKind::Palette);
         let alike = || before.0.motion.get(before.1) == after.0.motion.get(after.1);
         if exact(a) || exact(b) || (plain(a) && plain(b) && alike()) {
             return;

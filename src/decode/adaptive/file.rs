@@ -3,7 +3,7 @@
 use super::bases::{Bases, Direction};
 use crate::Result;
 use crate::dsp::cpu::Cpu;
-use crate::format::adaptive::area::{Area, CELL, SIDES, UNIT};
+use crate::format::adaptive::area::{Area, CELL, CTU_SIZE, SIDES};
 use crate::format::curves::{self, Curve};
 use crate::format::{Header, Toolset, UNIT_WEIGHT};
 use crate::picture::Geometry;
@@ -86,14 +86,14 @@ impl FileSetup {
         table.map_or(StepWeights::Flat, |table| StepWeights::Table(table, area.width))
     }
 
-    /// The samples in a row of a plane: whole units, and never a multiple of the size of a cache way.
+    /// The samples in a row of a plane: whole CTUs, and never a multiple of the size of a cache way.
     pub fn stride(&self, plane: usize) -> usize {
-        let width = self.geometry.plane_size(plane).0.next_multiple_of(UNIT);
-        if width.is_multiple_of(512) { width + UNIT / 2 } else { width }
+        let width = self.geometry.plane_size(plane).0.next_multiple_of(CTU_SIZE);
+        if width.is_multiple_of(512) { width + CTU_SIZE / 2 } else { width }
     }
 
-    /// The rows of a plane that some rows of luma need: whole units.
+    /// The rows of a plane that some rows of luma need: whole CTUs.
     pub fn padded_rows(&self, plane: usize, luma_rows: usize) -> usize {
-        luma_rows.div_ceil(1 << self.geometry.shift(plane).1).next_multiple_of(UNIT)
+        luma_rows.div_ceil(1 << self.geometry.shift(plane).1).next_multiple_of(CTU_SIZE)
     }
 }

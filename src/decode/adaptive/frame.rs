@@ -4,7 +4,7 @@ use super::file::FileSetup;
 use super::residual::coarser;
 use crate::dsp::pages::prefer_huge;
 use crate::entropy::logistic::Model;
-use crate::format::adaptive::area::{CELL, UNIT};
+use crate::format::adaptive::area::{CELL, CTU_SIZE};
 use crate::format::adaptive::motion::Timing;
 use crate::format::adaptive::payload::FrameHeader;
 use crate::format::adaptive::priors::initial_model;
@@ -18,16 +18,16 @@ pub(crate) struct Reference {
     pub motion: Vec<Motion>,
     /// Frames from this one to its own references.
     pub distances: [i32; 2],
-    /// The weights at the end of its first band.
+    /// The weights at the end of its first slice.
     pub model: Model,
 }
 
-/// Everything that a frame's bands share.
+/// Everything that a frame's slices share.
 pub(crate) struct FrameSetup<'a> {
     pub file: &'a FileSetup,
     pub header: FrameHeader,
-    /// The run's step, in 64ths of a working sample.
-    pub run_step: u32,
+    /// The GOP's step, in 64ths of a working sample.
+    pub gop_step: u32,
     /// `None` for a key frame.
     pub references: Option<[&'a Reference; 2]>,
     /// Frames from this one to each reference.
@@ -36,7 +36,7 @@ pub(crate) struct FrameSetup<'a> {
 
 impl FrameSetup<'_> {
     pub fn plane_step(&self, plane: usize) -> u32 {
-        self.file.geometry.plane_step(coarser(self.run_step, self.header.step_offset.into()), plane)
+        self.file.geometry.plane_step(coarser(self.gop_step, self.header.step_offset.into()), plane)
     }
 
     pub fn has_learned_filter(&self) -> bool {
@@ -48,7 +48,7 @@ impl FrameSetup<'_> {
         self.distances[0] != self.distances[1]
     }
 
-    /// The weights that each band starts with: those of the reference that was coded last.
+    /// The weights that each slice starts with: those of the reference that was coded last.
     pub fn model(&self) -> Model {
         self.latest().map_or_else(
             || initial_model(self.file.tools, self.header.screen),
@@ -57,7 +57,7 @@ impl FrameSetup<'_> {
     }
 
     pub(super) fn timing(&self, top: usize) -> Option<Timing<'_>> {
-        let start = top / CELL * self.file.geometry.width.next_multiple_of(UNIT) / CELL;
+        let start = top / CELL * self.file.geometry.width.next_multiple_of(CTU_SIZE) / CELL;
         self.latest().map(|latest| Timing {
             distances: self.distances,
             earlier: latest.motion.get(start..).unwrap_or_default(),
@@ -74,7 +74,7 @@ impl FrameSetup<'_> {
     }
 }
 
-/// Planes for some rows of luma, padded to whole units.
+/// Planes for some rows of luma, padded to whole CTUs.
 pub(crate) fn blank_planes(file: &FileSetup, rows: usize) -> Vec<Plane> {
     let plane = |plane: usize| {
         let mut blank = Plane::new(file.stride(plane), file.padded_rows(plane, rows));

@@ -1,4 +1,4 @@
-//! Predicting a block from its own frame: from its edges or, for chroma, from the luma.
+//! Intra prediction: from a block's edges or, for chroma, from the luma (CfL and CCLM).
 
 use crate::dsp::block::{self, Buffer};
 use crate::dsp::cpu::Cpu;
@@ -61,13 +61,7 @@ impl Predictor {
 
     /// Chroma from luma, with a slope in sixteenths or else the one that fits the edges.
     #[inline]
-    pub fn luma_scaled(
-        &mut self,
-        luma: (&[i16], usize),
-        sixteenths: Option<i8>,
-        part: usize,
-        block: &mut [i16],
-    ) {
+    pub fn cfl(&mut self, luma: (&[i16], usize), sixteenths: Option<i8>, part: usize, block: &mut [i16]) {
         let Area { x, y, width, height, .. } = self.area;
         let means = self.means(luma, part);
         let slope = match sixteenths {

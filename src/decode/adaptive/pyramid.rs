@@ -1,12 +1,12 @@
-//! The order of a run's frames. The last is predicted from the run before; then the middle one of
-//! any stretch between two finished frames is predicted from both.
+//! The coding order of a GOP, a pyramid of hierarchical B-frames. The last frame is predicted from the GOP before;
+//! then the middle one of any stretch between two finished frames is predicted from both.
 //!
-//! In a key run the last is the key frame. Of the frames before it, the one a quarter of the way along is
+//! In a key GOP the last is the key frame. Of the frames before it, the one a quarter of the way along is
 //! predicted from it alone, and so on back to the first.
 
 use crate::tasks;
 
-/// A frame's place in its run. `R` is what a finished frame leaves to others.
+/// A frame's place in its GOP. `R` is what a finished frame leaves to others.
 pub(crate) struct Position<'a, R> {
     /// `None` for a key frame.
     pub references: Option<[&'a R; 2]>,
@@ -15,8 +15,8 @@ pub(crate) struct Position<'a, R> {
 }
 
 /// Calls `code` on every frame, in parallel where they are independent, and returns the last one.
-/// `frames` are in display order. Without a `previous` frame they are a key run.
-pub(crate) fn code_run<T: Send, R: Sync>(
+/// `frames` are in display order. Without a `previous` frame they are a key GOP.
+pub(crate) fn code_gop<T: Send, R: Sync>(
     previous: Option<&R>,
     frames: &mut [T],
     code: &(impl Fn(&mut T, Position<R>) -> R + Sync),

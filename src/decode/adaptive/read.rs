@@ -1,96 +1,97 @@
-//! Reading one band: each unit's plan from the band's stream, which is then painted.
+//! Reading one slice: each CTU's plan from the slice's stream, which is then reconstructed.
 
-use super::band::{Band, Canvas};
 use super::frame::FrameSetup;
 use super::learned;
-use super::paint::Painter;
+use super::reconstruct::Reconstructor;
+use super::slice::{ReconBuffer, Slice};
 use super::statistics::Findings;
 use crate::dsp::prefetch;
 use crate::entropy::audit::Auditor;
 use crate::entropy::coder::{BinCoder, Reader};
 use crate::entropy::logistic::Model;
-use crate::format::adaptive::area::{Area, Partition, UNIT};
+use crate::format::adaptive::area::{Area, CTU_SIZE, Partition};
 use crate::format::adaptive::block::{Block, Tree};
-use crate::format::adaptive::filters::{Gains, Restoration};
+use crate::format::adaptive::ctu::Walk;
+use crate::format::adaptive::filters::{Alf, Gains};
 use crate::format::adaptive::grid::Grid;
-use crate::format::adaptive::syntax::{Painted, Syntax};
-use crate::format::adaptive::unit::Walk;
+use crate::format::adaptive::syntax::{ReconSamples, Syntax};
 
-/// What a band's stream gives beside its samples and grids.
-pub(super) struct ReadBand {
-    /// From the first band only: the frame's filters, by plane, and the weights at the end of the stream.
-    pub trailer: Option<(Vec<Restoration>, Model)>,
+/// What a slice's stream gives beside its samples and grids.
+pub(super) struct ReadSlice {
+    /// From the first slice only: the frame's filters, by plane, and the weights at the end of the stream.
+    pub trailer: Option<(Vec<Alf>, Model)>,
     pub findings: Option<Findings>,
 }
 
-/// Paints a band from its own one of the frame's streams.
-pub(super) fn read_band(frame: &FrameSetup, mut band: Band, streams: &[&[u8]]) -> (Vec<Grid>, ReadBand) {
+/// Reconstructs a slice from its own one of the frame's streams.
+pub(super) fn read_slice(frame: &FrameSetup, mut slice: Slice, streams: &[&[u8]]) -> (Vec<Grid>, ReadSlice) {
     let mut model = frame.model();
-    let reader = &mut Reader::new(&mut model, streams[band.number]);
-    let grids =
-        paint_band(frame, &mut band, &mut |syntax, walk, painted| syntax.code_blocks(reader, walk, painted));
-    let filters = read_filters(reader, frame, band, &grids);
-    (grids, ReadBand { trailer: filters.map(|filters| (filters, model)), findings: None })
+    let reader = &mut Reader::new(&mut model, streams[slice.number]);
+    let grids = reconstruct_slice(frame, &mut slice, &mut |syntax, walk, reconstructed| {
+        syntax.code_blocks(reader, walk, reconstructed)
+    });
+    let filters = read_filters(reader, frame, slice, &grids);
+    (grids, ReadSlice { trailer: filters.map(|filters| (filters, model)), findings: None })
 }
 
 /// The same, and adds to `findings`.
-pub(super) fn audit_band(
+pub(super) fn audit_slice(
     frame: &FrameSetup,
-    mut band: Band,
+    mut slice: Slice,
     streams: &[&[u8]],
     mut findings: Findings,
-) -> (Vec<Grid>, ReadBand) {
-    let (mut model, top, Findings { accounts, blocks }) = (frame.model(), band.top, &mut findings);
-    let reader = &mut Reader::new(&mut model, streams[band.number]);
+) -> (Vec<Grid>, ReadSlice) {
+    let (mut model, top, Findings { accounts, blocks }) = (frame.model(), slice.top, &mut findings);
+    let reader = &mut Reader::new(&mut model, streams[slice.number]);
     let auditor = &mut Auditor { reader, accounts, element: "" };
     let mut found =
         |block: &Block| blocks.push(Block { area: Area { y: top + block.area.y, ..block.area }, ..*block });
-    let grids = paint_band(frame, &mut band, &mut |syntax, walk, painted| {
-        syntax.code_blocks(auditor, walk, painted);
+    let grids = reconstruct_slice(frame, &mut slice, &mut |syntax, walk, reconstructed| {
+        syntax.code_blocks(auditor, walk, reconstructed);
         walk.plan.blocks.iter().filter(|_| walk.is_done() && syntax.tree == Tree::Luma).for_each(&mut found);
     });
-    let filters = read_filters(auditor, frame, band, &grids);
-    (grids, ReadBand { trailer: filters.map(|filters| (filters, model)), findings: Some(findings) })
+    let filters = read_filters(auditor, frame, slice, &grids);
+    (grids, ReadSlice { trailer: filters.map(|filters| (filters, model)), findings: Some(findings) })
 }
 
-/// What follows a band's trees: the gains of its learned filter, which is then run, and the frame's filters.
+/// What follows a slice's trees: the gains of its learned filter, which is then run, and the frame's filters.
 fn read_filters(
     coder: &mut impl BinCoder,
     frame: &FrameSetup,
-    mut band: Band,
+    mut slice: Slice,
     grids: &[Grid],
-) -> Option<Vec<Restoration>> {
+) -> Option<Vec<Alf>> {
     let planes = frame.file.geometry.planes();
     if frame.has_learned_filter() {
-        learned::filter(frame, grids, &mut band.planes, Gains::default().code(coder, planes));
+        learned::filter(frame, grids, &mut slice.planes, Gains::default().code(coder, planes));
     }
-    (band.number == 0).then(|| (0..planes).map(|plane| Restoration::default().code(coder, plane)).collect())
+    (slice.number == 0).then(|| (0..planes).map(|plane| Alf::default().code(coder, plane)).collect())
 }
 
 /// Adds one block or more to the plan of a walk.
-type ReadBlocks<'a> = &'a mut dyn FnMut(&mut Syntax, &mut Walk, &Painted);
+type ReadBlocks<'a> = &'a mut dyn FnMut(&mut Syntax, &mut Walk, &ReconSamples);
 
-/// Paints a band from the plans that `read` gives.
-pub(crate) fn paint_band(frame: &FrameSetup, band: &mut Band, read: ReadBlocks) -> Vec<Grid> {
-    band.paint(frame, |canvas| paint_tree(canvas, read))
+/// Reconstructs a slice from the plans that `read` gives.
+pub(crate) fn reconstruct_slice(frame: &FrameSetup, slice: &mut Slice, read: ReadBlocks) -> Vec<Grid> {
+    slice.reconstruct(frame, |recon| reconstruct_tree(recon, read))
 }
 
-fn paint_tree(canvas: &mut Canvas, read: ReadBlocks) {
-    let (mut walk, mut painter) = (Walk::default(), Painter::new(canvas));
-    let Partition { width, height, .. } = canvas.syntax.grid.partition;
-    for unit in Area::units(width, height) {
+fn reconstruct_tree(recon: &mut ReconBuffer, read: ReadBlocks) {
+    let (mut walk, mut reconstructor) = (Walk::default(), Reconstructor::new(recon));
+    let Partition { width, height, .. } = recon.syntax.grid.partition;
+    for ctu in Area::ctus(width, height) {
         walk.plan.clear();
-        walk.start(&unit);
-        canvas.syntax.palettes.clear();
-        for plane in &canvas.planes[..canvas.syntax.tree.planes().len()] {
-            let samples = &plane[unit.y * canvas.stride + unit.x..];
-            prefetch::square(canvas.frame.file.cpu, (samples, canvas.stride), UNIT);
+        walk.start(&ctu);
+        recon.syntax.palettes.clear();
+        for plane in &recon.planes[..recon.syntax.tree.planes().len()] {
+            let samples = &plane[ctu.y * recon.stride + ctu.x..];
+            prefetch::square(recon.frame.file.cpu, (samples, recon.stride), CTU_SIZE);
         }
         while !walk.is_done() {
-            let (start, (syntax, painted)) = (walk.plan.end(), canvas.parted());
-            read(syntax, &mut walk, &painted);
+            let (start, (syntax, reconstructed)) = (walk.plan.end(), recon.split());
+            read(syntax, &mut walk, &reconstructed);
             for (block, coefficients) in walk.plan.iter_from(start) {
-                painter.paint(canvas, block, coefficients, None);
+                reconstructor.reconstruct(recon, block, coefficients, None);
             }
         }
     }

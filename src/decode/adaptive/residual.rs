@@ -1,7 +1,7 @@
 //! From levels to samples: steps, dequantisation and the inverse transforms.
 
-use super::corner::{Corner, LARGEST};
 use super::file::{FileSetup, StepWeights};
+use super::lfnst::{Corner, LARGEST};
 use crate::dsp::block::Buffer;
 use crate::dsp::transform::{headroom, inverse};
 use crate::format::adaptive::block::{Block, Coefficient, Residual, Tree};
@@ -80,7 +80,7 @@ impl Scaling<'_> {
     }
 }
 
-/// Working room for rebuilding residuals.
+/// Scratch memory for rebuilding residuals.
 pub(crate) struct Synthesiser {
     /// All zero between calls.
     coefficients: Box<Buffer<i16>>,

@@ -5,7 +5,7 @@ use crate::format::adaptive::block::Block;
 use crate::matrix::Transform;
 use crate::{MappedBlock, Statistics};
 
-/// The findings in one band.
+/// The findings in one slice.
 #[derive(Default)]
 pub(crate) struct Findings {
     pub accounts: Accounts,
@@ -13,15 +13,15 @@ pub(crate) struct Findings {
     pub blocks: Vec<Block>,
 }
 
-/// Adds a frame's bands. `names` are those of the matrices.
-pub(super) fn add_frame(statistics: &mut Statistics, names: &[String], bands: &[Findings]) {
+/// Adds a frame's slices. `names` are those of the matrices.
+pub(super) fn add_frame(statistics: &mut Statistics, names: &[String], slices: &[Findings]) {
     let first = statistics.map.is_empty();
     statistics.matrix_names = names.to_vec();
-    for (&element, &bits) in bands.iter().flat_map(|band| &band.accounts.bits) {
+    for (&element, &bits) in slices.iter().flat_map(|slice| &slice.accounts.bits) {
         statistics.add_bits(element, bits);
     }
     let mut uses = [0; Transform::MAX_MEMBERS];
-    for Block { area, residuals: [residual, _], .. } in bands.iter().flat_map(|band| &band.blocks) {
+    for Block { area, residuals: [residual, _], .. } in slices.iter().flat_map(|slice| &slice.blocks) {
         let [horizontal, vertical] = residual.matrices.map(usize::from);
         *statistics.sizes.entry((area.width, area.height)).or_default() += 1;
         let has_residual = residual.count > 0;

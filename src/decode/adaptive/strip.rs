@@ -4,12 +4,12 @@
 use std::ops::Range;
 use std::sync::RwLockReadGuard;
 
-use super::bands::{BandBuffer, Bands};
 use super::deblock::REACH;
 use super::frame::FrameSetup;
+use super::slices::{SliceBuffer, Slices};
+use crate::dsp::alf::{FourRows, Input, MARGIN, Scale, Weights, Window};
 use crate::dsp::colour::resample;
-use crate::dsp::restore::{FourRows, Input, MARGIN, Scale, Weights, Window};
-use crate::format::adaptive::filters::Restoration;
+use crate::format::adaptive::filters::Alf;
 use crate::picture::Plane;
 
 /// Rows of luma in a strip. With its margins, a strip of a wide picture still fits the cache.
@@ -18,12 +18,12 @@ pub(crate) const STRIP: usize = 16;
 /// A frame's filters, as the kernels take them.
 pub(super) struct Filters {
     /// By plane.
-    restoration: Vec<Option<Weights>>,
+    alf: Vec<Option<Weights>>,
 }
 
 impl Filters {
-    pub fn new(restoration: &[Restoration]) -> Self {
-        Self { restoration: restoration.iter().map(Restoration::weights).collect() }
+    pub fn new(alf: &[Alf]) -> Self {
+        Self { alf: alf.iter().map(Alf::weights).collect() }
     }
 }
 
@@ -32,12 +32,12 @@ pub(crate) struct Strip<'a, 'b> {
     frame: &'a FrameSetup<'a>,
     /// In rows of luma.
     top: usize,
-    upper: RwLockReadGuard<'a, BandBuffer<'b>>,
-    /// The next band, if it is near.
-    lower: Option<RwLockReadGuard<'a, BandBuffer<'b>>>,
+    upper: RwLockReadGuard<'a, SliceBuffer<'b>>,
+    /// The next slice, if it is near.
+    lower: Option<RwLockReadGuard<'a, SliceBuffer<'b>>>,
 }
 
-/// One thread's room for what the filters read.
+/// One thread's scratch memory for what the filters read.
 #[derive(Default)]
 pub(crate) struct Windows {
     own: Window,
@@ -49,17 +49,17 @@ pub(crate) struct Windows {
 }
 
 impl<'a, 'b> Strip<'a, 'b> {
-    /// The one or two bands that must be painted before the strip from luma row `top` is filtered:
+    /// The one or two slices that must be reconstructed before the strip from luma row `top` is filtered:
     /// those that the filters read, and those across a border whose deblocking changes what they read.
-    pub(super) fn needs(bands: &Bands, top: usize) -> Range<usize> {
-        let reach = (MARGIN + REACH) << bands.frame.file.geometry.shift(1).1;
-        bands.holding(top.saturating_sub(reach)..top + STRIP + reach)
+    pub(super) fn needs(slices: &Slices, top: usize) -> Range<usize> {
+        let reach = (MARGIN + REACH) << slices.frame.file.geometry.shift(1).1;
+        slices.holding(top.saturating_sub(reach)..top + STRIP + reach)
     }
 
-    pub fn new(bands: &'a Bands<'b>, top: usize) -> Self {
-        let near = Self::needs(bands, top);
-        let upper = bands.read(near.start);
-        Self { frame: bands.frame, top, upper, lower: (near.len() > 1).then(|| bands.read(near.start + 1)) }
+    pub fn new(slices: &'a Slices<'b>, top: usize) -> Self {
+        let near = Self::needs(slices, top);
+        let upper = slices.read(near.start);
+        Self { frame: slices.frame, top, upper, lower: (near.len() > 1).then(|| slices.read(near.start + 1)) }
     }
 
     /// Writes the finished rows of each plane.
@@ -70,7 +70,7 @@ impl<'a, 'b> Strip<'a, 'b> {
         targets: impl Iterator<Item = &'c mut [i16]>,
     ) {
         for (plane, target) in targets.enumerate() {
-            self.restore(plane, filters.restoration[plane].as_ref(), windows, target);
+            self.apply_alf(plane, filters.alf[plane].as_ref(), windows, target);
         }
     }
 
@@ -82,14 +82,14 @@ impl<'a, 'b> Strip<'a, 'b> {
         (first, (STRIP >> down).min(geometry.plane_size(plane).1.next_multiple_of(4) - first))
     }
 
-    /// A plane's deblocked samples from row `y` to the end of that row's band.
+    /// A plane's deblocked samples from row `y` to the end of that row's slice.
     pub fn deblocked(&self, plane: usize, y: usize) -> &[i16] {
         let (file, down) = (self.frame.file, self.frame.file.geometry.shift(plane).1);
-        let band = self.lower.as_ref().filter(|lower| y >= lower.top >> down).unwrap_or(&self.upper);
-        &band.planes[plane][(y - (band.top >> down)) * file.stride(plane)..]
+        let slice = self.lower.as_ref().filter(|lower| y >= lower.top >> down).unwrap_or(&self.upper);
+        &slice.planes[plane][(y - (slice.top >> down)) * file.stride(plane)..]
     }
 
-    /// Loads what the restoration filter reads of a plane.
+    /// Loads what the ALF reads of a plane.
     pub fn input<'c>(&self, plane: usize, windows: &'c mut Windows) -> Input<'c> {
         let (file, scale, (first, rows)) = (self.frame.file, scale(self.frame, plane), self.rows(plane));
         let ((width, height), (across, down)) = (file.geometry.plane_size(plane), file.geometry.shift(1));
@@ -120,19 +120,19 @@ impl<'a, 'b> Strip<'a, 'b> {
         Input { own: &windows.own, guide: (plane > 0).then_some(&windows.guide), scale }
     }
 
-    fn restore(&self, plane: usize, weights: Option<&Weights>, windows: &mut Windows, target: &mut [i16]) {
+    fn apply_alf(&self, plane: usize, weights: Option<&Weights>, windows: &mut Windows, target: &mut [i16]) {
         let ((first, rows), stride) = (self.rows(plane), self.frame.file.stride(plane));
         let source = &self.deblocked(plane, first)[..rows * stride];
         let Some(weights) = weights else { return target[..source.len()].copy_from_slice(source) };
         let input = self.input(plane, windows);
         for y in (0..rows).step_by(4) {
             let rows = FourRows { source: &source[y * stride..], target: &mut target[y * stride..], stride };
-            input.restore(self.frame.file.cpu, weights, y, rows);
+            input.filter(self.frame.file.cpu, weights, y, rows);
         }
     }
 }
 
-/// The precision at which a plane is restored.
+/// The precision at which ALF works on a plane.
 pub(crate) fn scale(frame: &FrameSetup, plane: usize) -> Scale {
     Scale::new(frame.plane_step(plane) / 64)
 }

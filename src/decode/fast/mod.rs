@@ -1,21 +1,21 @@
-//! Decodes effort `fast`: prefix codes to levels, levels to coefficients, the inverse transform,
-//! and for video the frame before, moved, underneath.
+//! Decodes effort `fast`: prefix codes to levels, levels to coefficients, the inverse transform, and for video
+//! motion compensation from the frame before.
 
-mod band;
 pub(crate) mod motion;
 pub(crate) mod residual;
+mod slice;
 
 use std::io::Write;
 
-use self::band::Findings;
 use self::residual::Residual;
-use super::RunDecoder;
+use self::slice::Findings;
+use super::GopDecoder;
 use crate::dsp::colour::{store_picture, store_rows};
 use crate::error::damaged;
 use crate::format::fast::grid::Grid;
-use crate::format::fast::section::{KEY_BANDS, Part, Section};
+use crate::format::fast::section::{KEY_SLICES, Part, Section};
 use crate::format::fast::vectors::Field;
-use crate::format::{Header, Run};
+use crate::format::{Gop, Header};
 use crate::matrix::FixedPoint;
 use crate::picture::{Geometry, Plane};
 use crate::tasks;
@@ -43,15 +43,15 @@ impl FastDecoder {
 
     /// Writes the samples of an 8-bit grey or RGB picture that [needs no planes](Self::needs_no_planes),
     /// without ever holding them all.
-    pub fn write_rows(&self, run: &Run, output: &mut (dyn Write + Send)) -> Result<()> {
-        let (residual, sections) = (self.residual(run), self.sections(run)?);
-        let Grid { geometry, band_rows, .. } = self.grid;
-        let make = |stripe: &mut Vec<Plane>, band: usize, bytes: &mut Vec<u8>| {
-            let top = band * band_rows;
-            let geometry = Geometry { height: band_rows.min(geometry.height - top), ..geometry };
+    pub fn write_rows(&self, gop: &Gop, output: &mut (dyn Write + Send)) -> Result<()> {
+        let (residual, sections) = (self.residual(gop), self.sections(gop)?);
+        let Grid { geometry, slice_rows, .. } = self.grid;
+        let make = |stripe: &mut Vec<Plane>, slice: usize, bytes: &mut Vec<u8>| {
+            let top = slice * slice_rows;
+            let geometry = Geometry { height: slice_rows.min(geometry.height - top), ..geometry };
             let mut picture = Picture::reusing(&geometry, std::mem::take(bytes));
-            let target = &mut picture.bands_mut(band_rows)[0];
-            band::decode(&residual, band, key_part(&sections, band), stripe, &mut |row, planes| {
+            let target = &mut picture.bands_mut(slice_rows)[0];
+            slice::decode(&residual, slice, key_part(&sections, slice), stripe, &mut |row, planes| {
                 store_rows(residual.cpu, &geometry, planes, row - top, target);
             })?;
             if let Samples::U8(samples) = picture.into_samples() {
@@ -59,31 +59,32 @@ impl FastDecoder {
             }
             Ok(())
         };
-        write_in_order(self.grid.bands(), Prerequisites::NONE, output, || self.grid.stripe_planes(), make)
+        write_in_order(self.grid.slices(), Prerequisites::NONE, output, || self.grid.stripe_planes(), make)
     }
 
-    fn residual(&self, run: &Run) -> Residual {
-        Residual::new(&self.header, &self.synthesis, run.key, run.step)
+    fn residual(&self, gop: &Gop) -> Residual {
+        Residual::new(&self.header, &self.synthesis, gop.key, gop.step)
     }
 
-    fn sections<'a>(&self, run: &Run<'a>) -> Result<Vec<Section<'a>>> {
-        let (bands, mut bytes) = (self.grid.bands(), run.payload);
-        let (parts, most) = if run.key { (bands, KEY_BANDS) } else { (run.frames * (1 + bands), usize::MAX) };
+    fn sections<'a>(&self, gop: &Gop<'a>) -> Result<Vec<Section<'a>>> {
+        let (slices, mut bytes) = (self.grid.slices(), gop.payload);
+        let (parts, most) =
+            if gop.key { (slices, KEY_SLICES) } else { (gop.frames * (1 + slices), usize::MAX) };
         let sections =
             (0..parts).step_by(most).map(|first| Section::read(&mut bytes, most.min(parts - first)));
         let sections = sections.collect::<Result<_>>()?;
-        if bytes.is_empty() { Ok(sections) } else { Err(damaged("a run is too long")) }
+        if bytes.is_empty() { Ok(sections) } else { Err(damaged("a group of pictures is too long")) }
     }
 
     fn decode_still(&self, residual: &Residual, sections: &[Section]) -> Result<(Picture, Findings)> {
         let geometry = &self.grid.geometry;
         let mut picture = Picture::blank(geometry);
-        let bands = picture.bands_mut(self.grid.band_rows).into_iter().enumerate();
+        let slices = picture.bands_mut(self.grid.slice_rows).into_iter().enumerate();
         let found = tasks::map_with(
-            bands,
+            slices,
             || self.grid.stripe_planes(),
-            |stripe, (band, mut target)| {
-                band::decode(residual, band, key_part(sections, band), stripe, &mut |top, planes| {
+            |stripe, (slice, mut target)| {
+                slice::decode(residual, slice, key_part(sections, slice), stripe, &mut |top, planes| {
                     store_rows(residual.cpu, geometry, planes, top, &mut target);
                 })
             },
@@ -111,13 +112,13 @@ impl FastDecoder {
             None => {}
         }
         let found = tasks::map_with(
-            grid.split(frame, grid.band_rows).into_iter().enumerate(),
+            grid.split(frame, grid.slice_rows).into_iter().enumerate(),
             || grid.stripe_planes(),
-            |stripe, (band, mut target)| {
-                band::decode(residual, band, part(band), stripe, &mut |top, planes| {
+            |stripe, (slice, mut target)| {
+                slice::decode(residual, slice, part(slice), stripe, &mut |top, planes| {
                     for (index, (plane, target)) in planes.iter().zip(&mut target).enumerate() {
                         residual
-                            .add(&plane.samples, &mut target[grid.samples(index, top % grid.band_rows)..]);
+                            .add(&plane.samples, &mut target[grid.samples(index, top % grid.slice_rows)..]);
                     }
                 })
             },
@@ -126,13 +127,13 @@ impl FastDecoder {
         Ok((store_picture(residual.cpu, &grid.geometry, frame), found))
     }
 
-    fn record(&self, run: &Run, found: &Findings, vector_bits: usize, statistics: &mut Statistics) {
+    fn record(&self, gop: &Gop, found: &Findings, vector_bits: usize, statistics: &mut Statistics) {
         let Findings { head_bits, level_bits, ref has_residual } = *found;
         statistics.add_bits("block heads", head_bits as f64);
         statistics.add_bits("coefficients", level_bits as f64);
         statistics.add_bits("motion vectors", vector_bits as f64);
         statistics
-            .add_bits("code tables", (8 * run.payload.len() - head_bits - level_bits - vector_bits) as f64);
+            .add_bits("code tables", (8 * gop.payload.len() - head_bits - level_bits - vector_bits) as f64);
 
         let (size, columns) = (self.grid.size, self.grid.blocks(0));
         let name =
@@ -146,38 +147,38 @@ impl FastDecoder {
                 let (x, y) = (index % columns * size, index / columns * size);
                 MappedBlock { x, y, width: size, height: size, horizontal: 0, vertical: 0, has_residual }
             };
-            statistics.map = has_residual[..blocks / run.frames].iter().enumerate().map(block).collect();
+            statistics.map = has_residual[..blocks / gop.frames].iter().enumerate().map(block).collect();
             statistics.matrix_names = vec![name];
         }
     }
 }
 
-fn key_part<'a>(sections: &'a [Section], band: usize) -> Part<'a> {
-    sections[band / KEY_BANDS].part(band % KEY_BANDS)
+fn key_part<'a>(sections: &'a [Section], slice: usize) -> Part<'a> {
+    sections[slice / KEY_SLICES].part(slice % KEY_SLICES)
 }
 
-impl RunDecoder for FastDecoder {
-    fn decode(&mut self, run: &Run, statistics: Option<&mut Statistics>) -> Result<Vec<Picture>> {
-        let (mut residual, sections) = (self.residual(run), self.sections(run)?);
+impl GopDecoder for FastDecoder {
+    fn decode(&mut self, gop: &Gop, statistics: Option<&mut Statistics>) -> Result<Vec<Picture>> {
+        let (mut residual, sections) = (self.residual(gop), self.sections(gop)?);
         residual.is_audited = statistics.is_some();
         let (mut frames, mut vector_bits) = (Vec::new(), 0);
         if Self::needs_no_planes(&self.header) {
             frames.push(self.decode_still(&residual, &sections)?);
-        } else if run.key {
-            frames.push(self.decode_frame(&residual, None, &|band| key_part(&sections, band))?);
+        } else if gop.key {
+            frames.push(self.decode_frame(&residual, None, &|slice| key_part(&sections, slice))?);
         } else {
-            for first in (0..run.frames).map(|frame| frame * (1 + self.grid.bands())).collect::<Vec<_>>() {
+            for first in (0..gop.frames).map(|frame| frame * (1 + self.grid.slices())).collect::<Vec<_>>() {
                 let mut vectors = sections[0].part(first);
                 let field = Field::read(&mut vectors, &self.grid.geometry)?;
                 vector_bits += vectors.position();
                 frames.push(
-                    self.decode_frame(&residual, Some(&field), &|band| sections[0].part(first + 1 + band))?,
+                    self.decode_frame(&residual, Some(&field), &|slice| sections[0].part(first + 1 + slice))?,
                 );
             }
         }
         let (pictures, found): (_, Vec<_>) = frames.into_iter().unzip();
         if let Some(statistics) = statistics {
-            self.record(run, &found.into_iter().sum(), vector_bits, statistics);
+            self.record(gop, &found.into_iter().sum(), vector_bits, statistics);
         }
         Ok(pictures)
     }

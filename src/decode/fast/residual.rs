@@ -23,7 +23,7 @@ pub(crate) fn synthesis(header: &Header) -> Result<FixedPoint> {
     Ok(header.matrices.synthesis(size)?.swap_remove(0))
 }
 
-/// What every strip of a run is rebuilt with.
+/// What every strip of a GOP is rebuilt with.
 pub(crate) struct Residual {
     pub cpu: Cpu,
     pub grid: Grid,

@@ -2,7 +2,8 @@
 //!
 //! RGB goes through the orthonormal opponent transform `(R + G + B) / sqrt 3`, `(R - B) / sqrt 2`,
 //! `(R - 2G + B) / sqrt 6`, so squared error in the planes is squared error in RGB; or through
-//! the axes that a file states. Grey and YUV are only centred and scaled. The loops are shaped for the compiler to vectorise.
+//! the axes that a file states. Grey and YUV are only centred and scaled. The loops are shaped for the compiler to
+//! vectorise.
 
 use crate::dsp::cpu::{Cpu, on_cpu};
 use crate::picture::FRACTION_BITS;

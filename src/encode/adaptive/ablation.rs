@@ -1,9 +1,9 @@
 //! Coding a picture or a video without one of the tools, to measure what it is worth.
 
-use super::run::AdaptiveEncoder;
-use crate::encode::glance::Glance;
+use super::gop::AdaptiveEncoder;
+use crate::encode::content_stats::ContentStats;
 use crate::encode::policy::FrameSettings;
-use crate::encode::{FileContent, RunEncoder, VideoEncoder};
+use crate::encode::{FileContent, GopEncoder, VideoEncoder};
 use crate::format::Toolset;
 use crate::{Description, Encoder, Picture, Result, Step};
 
@@ -23,7 +23,7 @@ const TOOLS: [(&str, Removal); 12] = [
     ("Weighing rate in the quantiser", |settings| settings.rdoq_distortion_weight = 8.0),
     ("Deblocking", |settings| settings.deblocking = false),
     ("Learned filter", |settings| settings.learned_filter = false),
-    ("Restoration filter", |settings| settings.alf = false),
+    ("Adaptive loop filter (ALF)", |settings| settings.alf = false),
     ("Copies", |settings| (settings.ibc, settings.boosts_ibc_sources) = (false, false)),
     ("Palettes", |settings| settings.palettes = false),
     ("Finer steps for what is copied", |settings| settings.boosts_ibc_sources = false),
@@ -34,7 +34,7 @@ type VideoRemoval = fn(&mut Toolset);
 
 const VIDEO_TOOLS: [(&str, VideoRemoval); 4] = [
     ("Leading frames", |tools| tools.leading_frames = false),
-    ("Optical flow", |tools| tools.optical_flow = false),
+    ("Optical flow", |tools| tools.bdof = false),
     ("Warps", |tools| tools.warps = false),
     ("Learned filter", |tools| tools.learned_filter = false),
 ];
@@ -70,7 +70,7 @@ pub fn code_without(
     picture: &Picture,
     step: Step,
 ) -> Result<(usize, Option<Picture>)> {
-    let content = FileContent::Still(picture, &|| Glance::at(picture).is_partly_drawn());
+    let content = FileContent::Still(picture, &|| ContentStats::at(picture).is_screen_content());
     let setup = encoder.setup(Description::of(picture), content)?.at(step);
     let (mut coder, mut decoded) = (AdaptiveEncoder::new(&setup)?, Vec::new());
     TOOLS.iter().filter(|(name, _)| *name == tool).for_each(|&(_, remove)| coder.adjust = remove);

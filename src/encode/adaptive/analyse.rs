@@ -1,11 +1,12 @@
-//! One block's residual on its way to coefficients, and what it is likely to cost.
+//! The forward transform of one block's residual, and a quick estimate of its rate-distortion cost. That estimate
+//! shortlists modes, as SATD does in other encoders, but with the block's real transform.
 //!
 //! Every cost in the search is in bits: `rate + distortion / lambda`. The constants here were chosen
 //! one at a time for the least BD-rate on the training pictures, which
 //! `codec compare --effort normal --transform auto` measures.
 
-use super::kernels::Corners;
-use super::price::{Price, SMALL_WEIGHT};
+use super::lambda::{Lambda, SMALL_WEIGHT};
+use super::lfnst::Corners;
 use super::weighting::Weighting;
 use crate::decode::adaptive::bases::Bases;
 use crate::decode::adaptive::file::FileSetup;
@@ -20,7 +21,7 @@ use crate::format::adaptive::secondary::Class;
 use crate::format::adaptive::vector::Motion;
 use crate::matrix::secondary::KERNELS;
 
-/// The estimate takes a scan to reach all coefficients of this many half steps.
+/// The estimate puts the end of block (EOB) at the last coefficient of this many half steps.
 const LARGE: f32 = 2.0;
 /// A residual that costs less than this uncoded cannot pay for one coefficient.
 pub(super) const NEGLIGIBLE: f32 = 4.0;
@@ -30,7 +31,7 @@ pub(super) struct Analyser<'a> {
     file: &'a FileSetup,
     bases: &'a Bases,
     area: Area,
-    pub price: Price,
+    pub lambda: Lambda,
     /// `None` if all weights are one.
     weighting: Option<&'a Weighting>,
     /// The first plane of the tree, and the plane of the residual.
@@ -54,12 +55,12 @@ pub(super) struct Analyser<'a> {
 
 impl<'a> Analyser<'a> {
     pub fn new(file: &'a FileSetup, bases: &'a Bases, weighting: Option<&'a Weighting>) -> Self {
-        let (area, price, sources) = (Area::default(), Price::default(), [Buffer::new(), Buffer::new()]);
+        let (area, lambda, sources) = (Area::default(), Lambda::default(), [Buffer::new(), Buffer::new()]);
         Self {
             file,
             bases,
             area,
-            price,
+            lambda,
             weighting,
             planes: (0, 0),
             motion: None,
@@ -79,8 +80,8 @@ impl<'a> Analyser<'a> {
 
     /// Moves to an area of a tree's source planes. A luma tree's second plane is empty.
     #[inline]
-    pub fn load(&mut self, planes: [&[i16]; 2], stride: usize, area: &Area, price: Price) {
-        (self.area, self.price, self.ordinals) = (*area, price, &Scan::of(area).ordinals);
+    pub fn load(&mut self, planes: [&[i16]; 2], stride: usize, area: &Area, lambda: Lambda) {
+        (self.area, self.lambda, self.ordinals) = (*area, lambda, &Scan::of(area).ordinals);
         (self.planes.0, self.motion) = (usize::from(!planes[1].is_empty()), None);
         for (source, plane) in self.sources.iter_mut().zip(planes).filter(|(_, plane)| !plane.is_empty()) {
             block::copy(
@@ -111,7 +112,7 @@ impl<'a> Analyser<'a> {
             block::subtract(self.file.cpu, source, &prediction.0[..count], &mut self.residual.0[..count]);
         self.headroom = headroom(energy);
         (self.planes.1, self.motion, self.transformed) = (self.planes.0 + part, None, None);
-        let plain = energy as f32 * self.price.distortion;
+        let plain = energy as f32 * self.lambda.inverse;
         let Some(weighting) = self.weighting else { return plain };
         let most = plain * weighting.heaviest[self.planes.1];
         // So small a residual is not worth a transform to weigh it.
@@ -134,7 +135,7 @@ impl<'a> Analyser<'a> {
         if let Some(weighting) = self.weighting {
             let factors = weighting.factors(self.file, self.planes.1, &self.area, matrices);
             self.weighted = weigh(self.file.cpu, &mut self.coefficients.0[..factors.len()], factors)
-                * self.price.distortion;
+                * self.lambda.inverse;
         }
     }
 
@@ -143,7 +144,7 @@ impl<'a> Analyser<'a> {
     #[inline]
     pub fn estimate_kernels(&mut self, class: Class) -> [f32; KERNELS] {
         let spectrum =
-            Spectrum { coefficients: &self.coefficients.0, width: self.area.width, scale: self.price.scale };
+            Spectrum { coefficients: &self.coefficients.0, width: self.area.width, scale: self.lambda.scale };
         self.corners.turn(self.file.cpu, class, spectrum)
     }
 
@@ -167,19 +168,19 @@ impl<'a> Analyser<'a> {
             *error = residual.saturating_sub(rebuilt);
             energy += u64::from(i32::from(*error).pow(2).cast_unsigned());
         }
-        let Some(weighting) = self.weighting else { return energy as f32 * self.price.distortion };
+        let Some(weighting) = self.weighting else { return energy as f32 * self.lambda.inverse };
         let (across, down) = self.bases.pair(&self.area, [0; 2]);
         self.transformed = None;
         forward(cpu, across, down, &self.error.0, headroom(energy), &mut self.coefficients.0);
         let factors = weighting.factors(self.file, self.planes.1, &self.area, [0; 2]);
-        weigh(cpu, &mut self.coefficients.0[..count], factors) * self.price.distortion
+        weigh(cpu, &mut self.coefficients.0[..count], factors) * self.lambda.inverse
     }
 
-    /// Transforms the residual. Returns its estimated cost, and how much of the scan it would need.
+    /// Transforms the residual. Returns its estimated cost, and its EOB.
     #[inline]
     pub fn estimate(&mut self, matrices: [u8; 2]) -> (f32, usize) {
         self.transform(matrices);
-        let Price { half_step, scale, .. } = self.price;
+        let Lambda { half_step, scale, .. } = self.lambda;
         let spectrum = Spectrum { coefficients: self.coefficients(), width: self.area.width, scale };
         spectrum.cost(self.file.cpu, self.ordinals, (LARGE * half_step * scale).max(SEEN))
     }
@@ -203,21 +204,21 @@ impl<'a> Analyser<'a> {
         (self.motion.take() == Some(motion)).then_some(self.uncoded)
     }
 
-    /// The same for a copy or a palette, which as a rule is left uncoded.
+    /// The same for an IBC or palette block, which as a rule has no residual.
     #[inline]
     pub fn estimate_exact(&mut self, part: usize, prediction: &Buffer<i16>) -> f32 {
         let uncoded = self.subtract(part, prediction);
         if uncoded < 3.0 * NEGLIGIBLE { uncoded } else { uncoded.min(self.estimate([0; 2]).0) }
     }
 
-    /// How much of the scan it takes to reach every coefficient of more than so many half steps.
+    /// The EOB that takes in every coefficient of more than so many half steps.
     #[inline]
-    pub fn reach(&self, half_steps: f32) -> usize {
+    pub fn eob(&self, half_steps: f32) -> usize {
         last_above(
             self.file.cpu,
             self.coefficients(),
             self.ordinals,
-            (half_steps * self.price.half_step) as i32,
+            (half_steps * self.lambda.half_step) as i32,
         )
     }
 }

@@ -1,16 +1,16 @@
-//! What is fixed while the search runs: for a file, for a band, and for one tree of a band.
+//! What is fixed while the search runs: for a file, for a slice, and for one tree of a slice.
 
 use std::ops::Deref;
 
-use super::ahead::Flow;
+use super::block_hashes::BlockHashes;
 use super::importance::Importance;
-use super::price::{Price, Prices};
-use super::repeats::Repeats;
+use super::lambda::{Lambda, LambdaTable};
+use super::lookahead::MotionField;
 use super::weighting::Weighting;
 use crate::Result;
-use crate::decode::adaptive::band::Canvas;
 use crate::decode::adaptive::bases::{Bases, Direction};
 use crate::decode::adaptive::file::FileSetup;
+use crate::decode::adaptive::slice::ReconBuffer;
 use crate::encode::Setup;
 use crate::encode::policy::FrameSettings;
 use crate::format::adaptive::area::Area;
@@ -34,51 +34,51 @@ impl FileContext {
     }
 }
 
-pub(super) struct BandContext<'a> {
+pub(super) struct SliceContext<'a> {
     pub file: &'a FileContext,
     pub settings: &'a FrameSettings,
     pub source: &'a [Plane],
     /// For each tree, if steps vary.
     pub importance: &'a [Importance],
     /// Found on demand, since many a predicted frame never asks.
-    pub repeats: &'a (dyn Deref<Target = Repeats> + Sync),
-    /// About the frame's motion to each reference.
-    pub flows: &'a [Option<Flow>; 2],
+    pub block_hashes: &'a (dyn Deref<Target = BlockHashes> + Sync),
+    /// The look-ahead's motion field to each reference.
+    pub fields: &'a [Option<MotionField>; 2],
 }
 
 pub(super) struct TreeContext<'a> {
-    pub band: &'a BandContext<'a>,
-    /// Laid out like the canvas's planes.
+    pub slice: &'a SliceContext<'a>,
+    /// Laid out like the reconstruction's planes.
     pub source: [&'a [i16]; 2],
     /// In a predicted frame, the chroma planes as the luma's motion predicts them.
     pub moved: [Vec<i16>; 2],
-    /// If steps vary: the map, its row at the top of the canvas, and the prices.
-    varied: Option<(&'a Importance, usize, Prices)>,
-    pub usual_price: Price,
+    /// If steps vary: the map, its row at the top of `recon`, and the lambdas.
+    varied: Option<(&'a Importance, usize, LambdaTable)>,
+    pub usual_lambda: Lambda,
 }
 
 impl<'a> TreeContext<'a> {
-    /// The canvas starts at row `origin` of its tree in the band.
-    pub fn new(band: &'a BandContext<'a>, canvas: &Canvas, origin: usize) -> Self {
-        let tree = canvas.syntax.tree;
-        let moves = tree == Tree::Chroma && canvas.frame.references.is_some();
+    /// `recon` starts at row `origin` of its tree in the slice.
+    pub fn new(slice: &'a SliceContext<'a>, recon: &ReconBuffer, origin: usize) -> Self {
+        let tree = recon.syntax.tree;
+        let moves = tree == Tree::Chroma && recon.frame.references.is_some();
         let source =
-            |part| band.source[tree.planes()].get(part).map_or(&[][..], |plane: &Plane| plane.at(0, origin));
-        let prices = || Prices::new(canvas.step, band.settings, tree);
+            |part| slice.source[tree.planes()].get(part).map_or(&[][..], |plane: &Plane| plane.at(0, origin));
+        let lambdas = || LambdaTable::new(recon.step, slice.settings, tree);
         Self {
-            band,
+            slice,
             source: [0, 1].map(source),
-            moved: canvas.samples().map(|plane| if moves { plane.to_vec() } else { Vec::new() }),
-            varied: band.importance.get(tree as usize).map(|map| (map, origin, prices())),
-            usual_price: Price::new(canvas.step, 1.0),
+            moved: recon.samples().map(|plane| if moves { plane.to_vec() } else { Vec::new() }),
+            varied: slice.importance.get(tree as usize).map(|map| (map, origin, lambdas())),
+            usual_lambda: Lambda::new(recon.step, 1.0),
         }
     }
 
-    /// For an area that would like to keep `step`.
+    /// For an area whose predicted step is `step`.
     #[inline]
-    pub fn price(&self, area: &Area, step: Option<i8>) -> Price {
-        self.varied.as_ref().map_or(self.usual_price, |(map, origin, prices)| {
-            prices.at(map.mean(&Area { y: origin + area.y, ..*area }), step)
+    pub fn lambda(&self, area: &Area, step: Option<i8>) -> Lambda {
+        self.varied.as_ref().map_or(self.usual_lambda, |(map, origin, lambdas)| {
+            lambdas.at(map.mean(&Area { y: origin + area.y, ..*area }), step)
         })
     }
 }

@@ -2,18 +2,18 @@
 //!
 //! The decoder's own code is run with a coder that invents what it reads, and writes that down.
 
-use crate::decode::adaptive::bands::Bands;
 use crate::decode::adaptive::file::FileSetup;
 use crate::decode::adaptive::frame::{FrameSetup, Reference};
-use crate::decode::adaptive::read::paint_band;
+use crate::decode::adaptive::read::reconstruct_slice;
+use crate::decode::adaptive::slices::Slices;
 use crate::decode::adaptive::{learned, pipeline, pyramid};
 use crate::encode::FileContent;
 use crate::entropy::arithmetic::ArithmeticEncoder;
 use crate::entropy::coder::{BinCoder, Counter, Writer};
-use crate::format::adaptive::filters::{Gains, Restoration};
+use crate::format::adaptive::filters::{Alf, Gains};
 use crate::format::adaptive::payload::{self, CodedFrame, FrameHeader, STEP_OFFSETS};
 use crate::format::curves::Curves;
-use crate::format::{ContainerWriter, Run};
+use crate::format::{ContainerWriter, Gop};
 use crate::picture::ColourAxes;
 use crate::{Description, Encoder, Result, Step};
 
@@ -57,29 +57,28 @@ impl BinCoder for Inventor {
 
 /// What a file's header says, whatever the encoder's would.
 pub struct Tools {
-    /// How many bands there are, if that is stated.
-    pub bands: Option<usize>,
+    /// How many slices there are, if that is stated.
+    pub slices: Option<usize>,
     /// Whether there are copies and palettes.
     pub screens: bool,
     /// Whether secondary transforms are kept.
     pub secondary: bool,
-    /// With any frames before the key frame, motion also has optical flow and warps.
+    /// With any frames before the key frame, motion also has BDOF and warps.
     pub leading: usize,
 }
 
-/// A file with the header that `encoder` would write, but for some `tools`. After the key run comes a
-/// predicted run of each length in `runs`.
+/// A file with the header that `encoder` would write, but for some `tools`. After the key GOP comes a
+/// predicted GOP of each length in `gops`.
 pub fn invent(
     encoder: &Encoder,
     description: Description,
-    (tools, runs): (Tools, &[usize]),
+    (tools, gops): (Tools, &[usize]),
     seed: u64,
 ) -> Result<Vec<u8>> {
     let (mut header, mut dice) = (encoder.setup(description, FileContent::Unknown)?.header, Dice(seed));
-    (header.tools.bands, header.tools.screens) = (tools.bands, tools.screens);
+    (header.tools.slices, header.tools.screens) = (tools.slices, tools.screens);
     header.tools.secondary &= tools.secondary;
-    (header.tools.leading_frames, header.tools.optical_flow, header.tools.warps) =
-        [tools.leading > 0; 3].into();
+    (header.tools.leading_frames, header.tools.bdof, header.tools.warps) = [tools.leading > 0; 3].into();
     // These would otherwise change whenever the encoder's model is fitted again.
     if header.tools.perceptual_priors {
         let weights = [0; 3].map(|_| [0; 92].map(|_| libm::exp2f(dice.below(48) as f32 / 8.0 - 2.0)));
@@ -92,20 +91,20 @@ pub fn invent(
     }
     let (file, mut container) = (FileSetup::new(&header)?, ContainerWriter::new(Vec::new(), &header)?);
     let mut previous = None;
-    for &frames in [1 + tools.leading].iter().chain(runs) {
+    for &frames in [1 + tools.leading].iter().chain(gops) {
         let step = Step::nearest(libm::exp2(dice.below(64) as f64 / 8.0 - 1.0));
-        let (halvings, deblocked, key) = (dice.below(4) as u8, dice.below(4) > 0, previous.is_none());
+        let (bt_depth, deblocked, key) = (dice.below(4) as u8, dice.below(4) > 0, previous.is_none());
         let screen = file.tools.screens && (key || dice.below(4) > 0);
         let mut jobs: Vec<_> = (0..frames).map(|_| (Dice(dice.below(u64::MAX)), None)).collect();
-        previous = pyramid::code_run(previous.as_ref(), &mut jobs, &|(dice, coded), position| {
+        previous = pyramid::code_gop(previous.as_ref(), &mut jobs, &|(dice, coded), position| {
             let step_offset = STEP_OFFSETS.start() + dice.below(32) as i8;
-            let halvings =
-                if tools.leading > 0 && position.references.is_none() { 3 - halvings } else { halvings };
-            let (parted, varied_steps) = (dice.below(4) > 0, dice.flip());
+            let bt_depth =
+                if tools.leading > 0 && position.references.is_none() { 3 - bt_depth } else { bt_depth };
+            let (sliced, varied_steps) = (dice.below(4) > 0, dice.flip());
             let frame = FrameSetup {
                 file: &file,
-                header: FrameHeader { step_offset, parted, varied_steps, halvings, deblocked, screen },
-                run_step: step.fixed(),
+                header: FrameHeader { step_offset, sliced, varied_steps, bt_depth, deblocked, screen },
+                gop_step: step.fixed(),
                 references: position.references,
                 distances: position.distances,
             };
@@ -114,34 +113,34 @@ pub fn invent(
             reference
         });
         let payload = payload::write(&jobs.into_iter().filter_map(|(_, coded)| coded).collect::<Vec<_>>());
-        container.write_run(&Run { key, frames, step, payload: &payload }, None)?;
+        container.write_gop(&Gop { key, frames, step, payload: &payload }, None)?;
     }
     container.finish()
 }
 
 fn invent_frame(frame: &FrameSetup, dice: Dice) -> (Reference, Vec<Vec<u8>>) {
     let mut memory = Vec::new();
-    let bands = Bands::new(frame, &mut memory);
-    let mut inventors = bands.paint_all(|mut band| {
-        let mut dice = Dice(dice.0 ^ band.number as u64);
+    let slices = Slices::new(frame, &mut memory);
+    let mut inventors = slices.reconstruct_all(|mut slice| {
+        let mut dice = Dice(dice.0 ^ slice.number as u64);
         let writer = Writer { model: frame.model(), stream: ArithmeticEncoder::new() };
         let mut inventor = Inventor { writer, tossed: 4 << dice.below(4), dice };
-        let grids = paint_band(frame, &mut band, &mut |syntax, walk, painted| {
-            syntax.code_blocks(&mut inventor, walk, painted);
+        let grids = reconstruct_slice(frame, &mut slice, &mut |syntax, walk, reconstructed| {
+            syntax.code_blocks(&mut inventor, walk, reconstructed);
         });
         if frame.has_learned_filter() {
             let planes = frame.file.geometry.planes();
             let drawn =
                 Gains([[0; 2]; 3].map(|gains| gains.map(|_| dice.below(u64::from(Gains::MOST) + 1) as u8)));
             let gains =
-                if band.number == 1 { Gains::default() } else { drawn }.code(&mut inventor.writer, planes);
-            learned::filter(frame, &grids, &mut band.planes, gains);
+                if slice.number == 1 { Gains::default() } else { drawn }.code(&mut inventor.writer, planes);
+            learned::filter(frame, &grids, &mut slice.planes, gains);
         }
         (grids, inventor)
     });
     inventors[0].tossed = 1;
     let planes = 0..frame.file.geometry.planes();
-    let filters: Vec<_> = planes.map(|plane| Restoration::default().code(&mut inventors[0], plane)).collect();
-    let (reference, _) = pipeline::finish(&bands, (&filters, inventors[0].writer.model.clone()), false);
+    let filters: Vec<_> = planes.map(|plane| Alf::default().code(&mut inventors[0], plane)).collect();
+    let (reference, _) = pipeline::finish(&slices, (&filters, inventors[0].writer.model.clone()), false);
     (reference, inventors.into_iter().map(|inventor| inventor.writer.stream.finish()).collect())
 }

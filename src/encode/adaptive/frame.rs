@@ -1,27 +1,27 @@
-//! Coding one frame: its bands, what their errors weigh, and its filters.
+//! Coding one frame: its slices, what their errors weigh, and its filters.
 
 use std::sync::LazyLock;
 
-use super::ahead::Forecast;
-use super::context::{BandContext, FileContext, TreeContext};
-use super::importance::{BandImportance, Cells, Importance};
+use super::block_hashes::BlockHashes;
+use super::context::{FileContext, SliceContext, TreeContext};
+use super::importance::{Cells, Importance, SliceImportance};
+use super::lookahead::Lookahead;
 use super::observer::Observer;
-use super::repeats::Repeats;
 use super::screen::reuse;
 use super::search::TreeSearch;
 use super::state::State;
-use super::{gains, restoration, ssim, visibility, wavefront};
-use crate::decode::adaptive::band::Band;
-use crate::decode::adaptive::bands::{self, Bands};
+use super::{alf, gains, ssim, visibility, wavefront};
 use crate::decode::adaptive::frame::{FrameSetup, Reference, blank_planes};
 use crate::decode::adaptive::pipeline;
+use crate::decode::adaptive::slice::Slice;
+use crate::decode::adaptive::slices::{self, Slices};
 use crate::dsp::colour::load_rows;
 use crate::encode::policy::FrameSettings;
 use crate::encode::vision::luma_gain;
 use crate::entropy::arithmetic::ArithmeticEncoder;
 use crate::entropy::coder::Writer;
 use crate::format::adaptive::area::{Area, Partition};
-use crate::format::adaptive::filters::Restoration;
+use crate::format::adaptive::filters::Alf;
 use crate::format::adaptive::grid::Grid;
 use crate::format::adaptive::payload::{CodedFrame, FrameHeader};
 use crate::picture::Plane;
@@ -34,7 +34,7 @@ pub(super) struct FrameEncoder<'a> {
     pub settings: FrameSettings,
     /// What is coded: the picture, or the look-ahead's filtered form of it.
     pub picture: &'a Picture,
-    pub forecast: &'a Forecast,
+    pub lookahead: &'a Lookahead,
     pub observer: &'a dyn Observer,
 }
 
@@ -42,21 +42,21 @@ impl FrameEncoder<'_> {
     /// The frame's streams, what later frames keep of it, and what a decoder shows if that is `wanted`.
     pub fn encode(mut self, wanted: bool) -> (CodedFrame<Vec<u8>>, Reference, Option<Picture>) {
         let (header, file, mut memory) = (self.frame.header, self.frame.file, Vec::new());
-        // If nothing reads the finished samples, bands are neither deblocked nor kept.
+        // If nothing reads the finished samples, slices are neither deblocked nor kept.
         let is_read = wanted || file.is_video || self.settings.alf || file.tools.learned_filter;
         self.frame.header = FrameHeader { deblocked: header.deblocked && is_read, ..header };
-        let bands = is_read.then(|| Bands::new(&self.frame, &mut memory));
+        let slices = is_read.then(|| Slices::new(&self.frame, &mut memory));
         let is_wavefront = wavefront::suits(&self.frame);
-        let encode_band = |band: Band| self.encode_band(band, is_wavefront);
-        let (mut writers, maps): (Vec<_>, Vec<_>) = match &bands {
-            Some(bands) => bands.paint_all(encode_band),
-            None => bands::paint_and_drop(&self.frame, encode_band),
+        let encode_slice = |slice: Slice| self.encode_slice(slice, is_wavefront);
+        let (mut writers, maps): (Vec<_>, Vec<_>) = match &slices {
+            Some(slices) => slices.reconstruct_all(encode_slice),
+            None => slices::reconstruct_and_drop(&self.frame, encode_slice),
         }
         .into_iter()
         .unzip();
-        let filters = match bands.as_ref().filter(|_| self.settings.alf) {
-            Some(bands) => restoration::fit(bands, self.picture, &maps, &writers[0].model, &self.settings),
-            None => vec![Restoration::default(); file.geometry.planes()],
+        let filters = match slices.as_ref().filter(|_| self.settings.alf) {
+            Some(slices) => alf::fit(slices, self.picture, &maps, &writers[0].model, &self.settings),
+            None => vec![Alf::default(); file.geometry.planes()],
         };
         for (plane, filters) in filters.iter().enumerate() {
             filters.code(&mut writers[0], plane);
@@ -64,52 +64,53 @@ impl FrameEncoder<'_> {
         let (mut models, streams): (Vec<_>, _) =
             writers.into_iter().map(|writer| (writer.model, writer.stream.finish())).unzip();
         let (model, distances) = (models.swap_remove(0), self.frame.distances);
-        let (reference, shown) = match &bands {
-            Some(bands) => pipeline::finish(bands, (&filters, model), wanted),
+        let (reference, shown) = match &slices {
+            Some(slices) => pipeline::finish(slices, (&filters, model), wanted),
             None => (Reference { planes: Vec::new(), motion: Vec::new(), distances, model }, None),
         };
         (CodedFrame { header, streams }, reference, shown)
     }
 
-    fn encode_band(&self, mut band: Band, is_wavefront: bool) -> (Vec<Grid>, (Writer, BandImportance)) {
+    fn encode_slice(&self, mut slice: Slice, is_wavefront: bool) -> (Vec<Grid>, (Writer, SliceImportance)) {
         let (frame, file, settings) = (&self.frame, self.frame.file, &self.settings);
-        let (mut source, size) = (blank_planes(file, band.rows), (file.geometry.width, band.rows));
-        load_rows(file.cpu, &file.geometry, self.picture, band.top, &mut source);
-        let repeats = LazyLock::new(|| Repeats::new((&source[0].samples, file.stride(0)), size));
-        let reused = settings.boosts_ibc_sources.then(|| reuse::map(&repeats, size));
-        let factors = [reused, self.forecast.importance(band.top, band.rows)].into_iter().flatten();
-        let maps = self.importance(&source, band.rows, factors);
+        let (mut source, size) = (blank_planes(file, slice.rows), (file.geometry.width, slice.rows));
+        load_rows(file.cpu, &file.geometry, self.picture, slice.top, &mut source);
+        let block_hashes = LazyLock::new(|| BlockHashes::new((&source[0].samples, file.stride(0)), size));
+        let reused = settings.boosts_ibc_sources.then(|| reuse::map(&block_hashes, size));
+        let factors = [reused, self.lookahead.importance(slice.top, slice.rows)].into_iter().flatten();
+        let maps = self.importance(&source, slice.rows, factors);
         let mut writer = Writer { model: frame.model(), stream: ArithmeticEncoder::new() };
-        let context = &BandContext {
+        let context = &SliceContext {
             file: self.file,
             settings,
             source: &source,
             importance: &maps,
-            repeats: &repeats,
-            flows: &self.forecast.flows,
+            block_hashes: &block_hashes,
+            fields: &self.lookahead.fields,
         };
         let grids = if is_wavefront {
-            wavefront::code(context, self.observer, frame, &mut band, &mut writer)
+            wavefront::code(context, self.observer, frame, &mut slice, &mut writer)
         } else {
-            band.paint(frame, |canvas| {
-                let Partition { width, height, .. } = canvas.syntax.grid.partition;
-                let fixed = TreeContext::new(context, canvas, 0);
-                let mut search = TreeSearch::new(State::new(&fixed, canvas), &mut writer, self.observer);
-                for unit in Area::units(width, height) {
-                    search.search(&unit, None);
-                    search.write(&unit);
+            slice.reconstruct(frame, |recon| {
+                let Partition { width, height, .. } = recon.syntax.grid.partition;
+                let fixed = TreeContext::new(context, recon, 0);
+                let mut search = TreeSearch::new(State::new(&fixed, recon), &mut writer, self.observer);
+                for ctu in Area::ctus(width, height) {
+                    search.search(&ctu, None);
+                    search.write(&ctu);
                 }
             })
         };
-        self.observer.band(frame, &grids, &source, &band.planes);
+        self.observer.slice(frame, &grids, &source, &slice.planes);
         if frame.has_learned_filter() {
-            let gains = settings.learned_filter.then(|| gains::fit(frame, &grids, &source, &mut band.planes));
+            let gains =
+                settings.learned_filter.then(|| gains::fit(frame, &grids, &source, &mut slice.planes));
             gains.unwrap_or_default().code(&mut writer, file.geometry.planes());
         }
-        (grids, (writer, (band.top, if settings.alf { maps } else { Vec::new() })))
+        (grids, (writer, (slice.top, if settings.alf { maps } else { Vec::new() })))
     }
 
-    /// For each tree of a band, or for none if steps do not vary.
+    /// For each tree of a slice, or for none if steps do not vary.
     fn importance(
         &self,
         source: &[Plane],

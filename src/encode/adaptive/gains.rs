@@ -1,4 +1,4 @@
-//! Fitting the gains of a band's learned filter, by least squares.
+//! Fitting the gains of a slice's learned filter, by least squares.
 
 use crate::decode::adaptive::frame::FrameSetup;
 use crate::decode::adaptive::learned::network::OUTPUTS;
@@ -29,8 +29,8 @@ pub(super) fn wanted(
         let Some(scale) = plane.filtered_scale(x, y) else { continue };
         let [right, coded] =
             [&source[number].samples[..], planes[number]].map(|samples| plane.haar(samples, x, y));
-        let unit = 32.0 * STEP / scale.step as f32;
-        (0..4).for_each(|part| wanted[4 * number + part] = (right[part] - coded[part]) as f32 * unit);
+        let ctu = 32.0 * STEP / scale.step as f32;
+        (0..4).for_each(|part| wanted[4 * number + part] = (right[part] - coded[part]) as f32 * ctu);
     }
     wanted
 }
@@ -47,7 +47,7 @@ pub(super) fn weights(frame: &FrameSetup) -> [f32; OUTPUTS] {
     })
 }
 
-/// Filters a band as well as gains can, and returns them.
+/// Filters a slice as well as gains can, and returns them.
 pub(super) fn fit(
     frame: &FrameSetup,
     grids: &[Grid],

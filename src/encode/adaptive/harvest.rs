@@ -2,8 +2,8 @@
 
 use std::sync::Mutex;
 
+use super::gop::AdaptiveEncoder;
 use super::observer::Observer;
-use super::run::AdaptiveEncoder;
 use super::state::State;
 use crate::encode::Setup;
 use crate::format::adaptive::block::{Block, Plan, Tree};
@@ -34,31 +34,31 @@ pub(crate) fn residuals(setup: &Setup, frames: &[Picture], step: Step) -> Result
 }
 
 impl Observer for Mutex<Vec<ResidualBlock>> {
-    fn unit(&self, state: &mut State, plan: &Plan) {
-        let blocks = of_unit(state, plan);
+    fn ctu(&self, state: &mut State, plan: &Plan) {
+        let blocks = of_ctu(state, plan);
         lock(self).extend(blocks);
     }
 }
 
-/// A unit's luma blocks that have coefficients.
-fn of_unit(state: &mut State, plan: &Plan) -> Vec<ResidualBlock> {
-    let is_luma = state.canvas.syntax.tree == Tree::Luma;
+/// A CTU's luma blocks that have coefficients.
+fn of_ctu(state: &mut State, plan: &Plan) -> Vec<ResidualBlock> {
+    let is_luma = state.recon.syntax.tree == Tree::Luma;
     let blocks: Vec<_> = plan.blocks.iter().filter(|block| is_luma && block.count() > 0).copied().collect();
     let residual = |block: Block| {
         let area = &block.area;
         state.load(area, None);
-        state.painter.gather(state.canvas, area);
+        state.reconstructor.gather(state.recon, area);
         state.predict(area, block.prediction, 0);
         ResidualBlock {
             width: area.width,
             height: area.height,
             matrices: block.residuals[0].matrices,
-            knee: state.analyser.price.scale.recip().ceil() as u32,
+            knee: state.analyser.lambda.scale.recip().ceil() as u32,
             samples: state
                 .analyser
                 .source(0)
                 .iter()
-                .zip(&state.painter.block.0)
+                .zip(&state.reconstructor.block.0)
                 .map(|(a, b)| a - b)
                 .collect(),
         }

@@ -1,8 +1,8 @@
-//! How much an error matters in any area of a band.
+//! The map for adaptive quantisation (AQ): how much an error matters in any area of a slice.
 
 use crate::format::adaptive::area::{Area, CELL};
 
-/// The sums count importance in this many parts of one. A unit's cells of up to 64 then fit 32 bits.
+/// The sums count importance in this many parts of one. A CTU's cells of up to 64 then fit 32 bits.
 const PARTS: f32 = 65536.0;
 
 /// A number for each cell of luma, row after row.
@@ -23,8 +23,8 @@ impl Cells {
     }
 }
 
-/// A band's first row of luma, and the importance in each of its trees if that varies.
-pub(super) type BandImportance = (usize, Vec<Importance>);
+/// A slice's first row of luma, and the importance in each of its trees if that varies.
+pub(super) type SliceImportance = (usize, Vec<Importance>);
 
 pub(super) struct Importance {
     /// Corners to a row.

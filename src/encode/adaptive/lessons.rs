@@ -3,8 +3,8 @@
 use std::sync::Mutex;
 
 use super::gains;
+use super::gop::AdaptiveEncoder;
 use super::observer::Observer;
-use super::run::AdaptiveEncoder;
 use super::state::State;
 use crate::decode::adaptive::frame::FrameSetup;
 pub use crate::decode::adaptive::learned::network::{AROUND, OUTPUTS, OWN, STAGES};
@@ -20,7 +20,7 @@ use crate::picture::Plane;
 use crate::tasks::lock;
 use crate::{Description, Encoder, Picture, Result, Step};
 
-/// A coded band, quad by quad and row after row. Values count 256ths.
+/// A coded slice, quad by quad and row after row. Values count 256ths.
 pub struct Lesson {
     /// Quads to a row.
     pub width: usize,
@@ -32,9 +32,9 @@ pub struct Lesson {
     pub weights: [f32; OUTPUTS],
 }
 
-/// It takes the lesson of a key frame's only band.
+/// It takes the lesson of a key frame's only slice.
 impl Observer for Mutex<Option<Lesson>> {
-    fn band(&self, frame: &FrameSetup, grids: &[Grid], source: &[Plane], planes: &[&mut [i16]; 3]) {
+    fn slice(&self, frame: &FrameSetup, grids: &[Grid], source: &[Plane], planes: &[&mut [i16]; 3]) {
         if frame.references.is_some() {
             return;
         }
@@ -53,7 +53,7 @@ impl Observer for Mutex<Option<Lesson>> {
 /// Codes a picture, or a key frame and the frames after it, and returns the lesson of that first one.
 pub fn lesson(encoder: &Encoder, frames: &[Picture], step: Step) -> Result<Option<Lesson>> {
     let mut setup = setup(encoder, frames, step)?;
-    setup.header.tools.bands = Some(1);
+    setup.header.tools.slices = Some(1);
     let lesson = Mutex::new(None::<Lesson>);
     AdaptiveEncoder::observe(&setup, frames, step, &lesson)?;
     Ok(lock(&lesson).take())
@@ -80,16 +80,16 @@ pub struct Corner {
 
 /// It takes those of the residuals that have coefficients.
 impl Observer for Mutex<Vec<Corner>> {
-    fn unit(&self, state: &mut State, plan: &Plan) {
+    fn ctu(&self, state: &mut State, plan: &Plan) {
         for block in &plan.blocks {
-            let Some(class) = state.canvas.syntax.class(&block.area, &block.prediction) else { continue };
+            let Some(class) = state.recon.syntax.class(&block.area, &block.prediction) else { continue };
             let ((columns, rows), area) = (class.extent(), &block.area);
             for part in (0..2).filter(|&part| block.residuals[part].count > 0) {
                 state.load(area, Some(block.step));
-                state.painter.gather(state.canvas, area);
+                state.reconstructor.gather(state.recon, area);
                 state.subtract(area, block.prediction, part);
                 state.analyser.transform([0; 2]);
-                let (mut values, scale) = ([0; CORNER], 64.0 * state.analyser.price.scale);
+                let (mut values, scale) = ([0; CORNER], 64.0 * state.analyser.lambda.scale);
                 for (x, y) in (0..columns * rows).map(|i| (i % columns, i / columns)) {
                     let value = state.analyser.coefficients()[y * area.width + x];
                     values[class.place(x, y)] = (value as f32 * scale).round() as i16;

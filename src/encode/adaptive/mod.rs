@@ -1,44 +1,44 @@
 //! The encoder of the efforts above `fast`.
 //!
-//! For each unit, a `survey` estimates every way to split it; the `search` really codes the
-//! promising ones, block by block (`leaf`), choosing predictions (`intra`, `motion`, `warp`), `transforms` and
-//! levels (`trellis`). A band then gets the `gains` of its learned filter, and the frame its `restoration`
-//! filters. Before all that, a video's frames are compared with those `ahead`; a picture that looks
-//! drawn also gets the `screen` tools. The rows of a band may be searched side by side, as a `wavefront`.
+//! For each CTU, a `pre_analysis` estimates every way to split it. The `search` runs RDO on the promising ones,
+//! block by block (`leaf`), choosing predictions (`intra`, `motion`, `warp`), `transforms` and levels (`trellis`).
+//! A slice then gets the `gains` of its learned filter, and the frame its `alf`. Before all that, a video passes
+//! the `lookahead`; screen content also gets the `screen` tools. A slice's rows may be searched side by side, as a
+//! `wavefront`.
 //!
-//! The settings come from `encode::policy`. `context` holds what is fixed for a file, a band and a tree, and `state`
+//! The settings come from `encode::policy`. `context` holds what is fixed for a file, a slice and a tree, and `state`
 //! what is decided so far, with scratch memory. No two files here import each other, even by way of others.
 
 #[cfg(feature = "internals")]
 pub mod ablation;
-mod ahead;
+mod alf;
 mod analyse;
+mod block_hashes;
 mod context;
 #[cfg(feature = "internals")]
 pub mod forced;
 mod frame;
 mod gains;
+mod gop;
 mod harvest;
 mod importance;
 mod intra;
-mod kernels;
+mod lambda;
 mod leaf;
 #[cfg(feature = "internals")]
 pub mod lessons;
+mod lfnst;
+mod lookahead;
 mod motion;
-mod naming;
 mod observer;
-mod phases;
-mod price;
-mod repeats;
-mod restoration;
-mod run;
+mod pre_analysis;
 mod screen;
 mod search;
 mod shortlist;
+mod signalling;
 mod ssim;
 mod state;
-mod survey;
+mod subpel_cache;
 mod system;
 mod transforms;
 mod trellis;
@@ -47,6 +47,6 @@ mod warp;
 mod wavefront;
 mod weighting;
 
-pub(super) use ahead::closing_length;
+pub(crate) use gop::AdaptiveEncoder;
 pub(crate) use harvest::{ResidualBlock, residuals};
-pub(crate) use run::AdaptiveEncoder;
+pub(super) use lookahead::closing_length;

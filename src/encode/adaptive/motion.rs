@@ -1,15 +1,15 @@
-//! Finding a block's motion.
+//! Motion estimation for one block.
 
-use super::naming::{Names, best_motion};
 use super::shortlist::Shortlist;
-use super::state::{Offers, State};
+use super::signalling::{MotionCoder, best_motion};
+use super::state::{CandidateList, State};
 use super::{intra, warp};
-use crate::dsp::block::{Buffer, distance};
-use crate::dsp::optical_flow::Comparison;
+use crate::dsp::bdof::Comparison;
+use crate::dsp::block::{Buffer, sad};
 use crate::format::adaptive::area::Area;
 use crate::format::adaptive::block::Prediction;
 use crate::format::adaptive::motion::CANDIDATES;
-use crate::format::adaptive::syntax::Site;
+use crate::format::adaptive::syntax::BlockContext;
 use crate::format::adaptive::vector::{LONGEST, Motion, Vector};
 use crate::picture::SAMPLE_LIMIT;
 
@@ -18,7 +18,7 @@ const CROSS: [Vector; 4] = [[-1, 0], [1, 0], [0, -1], [0, 1]];
 /// No new vector can save much on a candidate that costs less than this many bits, and one for each root
 /// of a sample.
 const GOOD_ENOUGH: f32 = 12.0;
-/// No warp pays for its name in a block that costs less than this.
+/// No warp pays for its bits in a block that costs less than this.
 const LEAST_WARPED: f32 = 40.0;
 const WARP_ROUNDS: usize = 2;
 /// Larger blocks of a predicted frame are not tried as intra.
@@ -28,7 +28,7 @@ const LARGEST_INTRA: usize = 32 * 32;
 pub(super) struct MotionSearch {
     /// The vectors last found for each size of block. The next size up is usually the parent's.
     vectors: [[Vector; 2]; 9],
-    /// What one reference should look like.
+    /// What the prediction from one reference is matched against.
     target: Box<Buffer<i16>>,
     comparison: Comparison,
 }
@@ -39,55 +39,55 @@ impl Default for MotionSearch {
     }
 }
 
-/// The search for one vector, by sums of absolute differences from the target.
+/// The search for one motion vector, by the sum of absolute differences (SAD) from the target.
 struct VectorSearch {
     area: Area,
     list: usize,
-    /// The vector that costs fewest bits.
+    /// The motion vector predictor.
     expected: Vector,
-    /// What a bit is worth in those sums.
+    /// What a bit is worth in SAD.
     bit: f32,
     best: (f32, Vector),
 }
 
 impl VectorSearch {
     fn new(state: &State, area: &Area, list: usize, expected: Vector, dearness: f32) -> Self {
-        let bit = dearness / state.analyser.price.distortion.sqrt();
+        let bit = dearness / state.analyser.lambda.inverse.sqrt();
         Self { area: *area, list, expected, bit, best: (f32::INFINITY, expected) }
     }
 }
 
 impl MotionSearch {
-    /// The nearest candidates as they are; then, unless one is good enough, new vectors and intra modes.
-    pub fn offer_inter(&mut self, state: &mut State, site: &Site, offers: &mut Offers) {
-        let Some(timing) = state.canvas.syntax.timing else { return };
-        let (area, distances, names) =
-            (&site.area, timing.distances, Names::new(state, offers.model, site, timing));
-        let (mut nearest, bit) = (Shortlist::new(), state.analyser.price.distortion.sqrt().recip());
-        for candidate in names.distinct() {
-            let motion = names.candidates[candidate];
-            let Some(named) = names.name(candidate, motion) else { continue };
+    /// The merge candidates with the least SAD; then, unless one is good enough, new vectors and intra modes.
+    pub fn offer_inter(&mut self, state: &mut State, ctx: &BlockContext, rd_list: &mut CandidateList) {
+        let Some(timing) = state.recon.syntax.timing else { return };
+        let (area, distances, motion_coder) =
+            (&ctx.area, timing.distances, MotionCoder::new(state, rd_list.model, ctx, timing));
+        let (mut nearest, bit) = (Shortlist::new(), state.analyser.lambda.inverse.sqrt().recip());
+        for candidate in motion_coder.distinct() {
+            let motion = motion_coder.candidates[candidate];
+            let Some(named) = motion_coder.name(candidate, motion) else { continue };
             state.predict_roughly(area, motion);
-            let moved = (&state.painter.block.0[..], area.width);
-            let sum = distance(state.canvas.frame.file.cpu, area.width, state.analyser.source(0), moved);
+            let moved = (&state.reconstructor.block.0[..], area.width);
+            let sum = sad(state.recon.frame.file.cpu, area.width, state.analyser.source(0), moved);
             nearest.offer(sum as f32 / bit + named.1, named);
         }
-        // The nearest comes last, since it mostly wins, and its residual is then at hand.
+        // The one with the least SAD comes last, since it mostly wins, and its residual is then at hand.
         for named in nearest.first(state.limits.merge_candidates).rev() {
-            state.offer(site, named, offers);
+            state.offer(ctx, named, rd_list);
         }
-        let Some((merged, base)) = best_motion(offers) else { return };
+        let Some((merged, base)) = best_motion(rd_list) else { return };
         if merged < state.limits.merge_early_exit * (GOOD_ENOUGH + (area.samples() as f32).sqrt()) {
             self.vectors[area.size_class()] = base.both(distances);
             return;
         }
-        self.offer_vectors(state, &names, base.both(distances), offers);
-        if let Some(unit) = timing.warp_unit(area) {
-            self.offer_warped(state, &names, (base.completed(distances), unit), offers);
+        self.offer_vectors(state, &motion_coder, base.both(distances), rd_list);
+        if let Some(warp_unit) = timing.warp_unit(area) {
+            self.offer_warped(state, &motion_coder, (base.completed(distances), warp_unit), rd_list);
         }
-        polish(state, &names, offers);
-        if area.samples() <= LARGEST_INTRA && may_be_intra(state, site, offers.list.best().0) {
-            intra::offer_luma(state, site, None, offers);
+        polish(state, &motion_coder, rd_list);
+        if area.samples() <= LARGEST_INTRA && may_be_intra(state, ctx, rd_list.list.best().0) {
+            intra::offer_luma(state, ctx, None, rd_list);
         }
     }
 
@@ -95,15 +95,17 @@ impl MotionSearch {
     fn offer_vectors(
         &mut self,
         state: &mut State,
-        names: &Names,
+        motion_coder: &MotionCoder,
         expected: [Vector; 2],
-        offers: &mut Offers,
+        rd_list: &mut CandidateList,
     ) {
-        let (area, starts) =
-            (&names.site.area, names.candidates.map(|candidate| candidate.both(names.timing.distances)));
+        let (area, starts) = (
+            &motion_coder.ctx.area,
+            motion_coder.candidates.map(|candidate| candidate.both(motion_coder.timing.distances)),
+        );
         self.aim(state, area, None);
         let first = self.find(state, area, 0, expected[0], &starts);
-        let second = if state.canvas.frame.is_between() {
+        let second = if state.recon.frame.is_between() {
             self.find(state, area, 1, expected[1], &starts)
         } else {
             (f32::INFINITY, expected[1])
@@ -111,39 +113,39 @@ impl MotionSearch {
         let mut vectors = [first.1, second.1];
         self.vectors[area.size_class()] = vectors;
         let better = usize::from(second.0 < first.0);
-        names.offer_new(state, Motion::new(vectors.map(Some)).only(better), offers);
+        motion_coder.offer_new(state, Motion::new(vectors.map(Some)).only(better), rd_list);
         for round in 0..state.limits.bipred_iterations {
             let list = (better + 1 + round) % 2;
             vectors[list] = self.refine_jointly(state, area, list, vectors, expected[list]);
         }
-        names.offer_new(state, Motion::new(vectors.map(Some)), offers);
+        motion_coder.offer_new(state, Motion::new(vectors.map(Some)), rd_list);
     }
 
     /// The best motion so far with the warps of the best candidate, and with better ones.
     fn offer_warped(
         &mut self,
         state: &mut State,
-        names: &Names,
-        (base, unit): (Motion, i32),
-        offers: &mut Offers,
+        motion_coder: &MotionCoder,
+        (base, warp_unit): (Motion, i32),
+        rd_list: &mut CandidateList,
     ) {
-        let Some((_, motion)) = best_motion(offers).filter(|&(cost, _)| cost > LEAST_WARPED) else { return };
-        let (area, mut motion) = (&names.site.area, motion.with_warps(base.warps()));
+        let Some((_, motion)) = best_motion(rd_list).filter(|&(cost, _)| cost > LEAST_WARPED) else { return };
+        let (area, mut motion) = (&motion_coder.ctx.area, motion.with_warps(base.warps()));
         if motion.is_warped() {
-            names.offer_new(state, motion, offers);
+            motion_coder.offer_new(state, motion, rd_list);
         }
         for _ in 0..WARP_ROUNDS {
             let before = motion;
             for list in (0..2).filter(|&list| before.vectors()[list].is_some()) {
                 self.aim(state, area, before.vectors()[1 - list].map(|_| motion.only(1 - list)));
                 let target = (area, &self.target.0[..area.samples()]);
-                motion = warp::improve(state, target, (motion, list), unit, &mut self.comparison);
+                motion = warp::improve(state, target, (motion, list), warp_unit, &mut self.comparison);
             }
             if motion == before {
                 break;
             }
         }
-        names.offer_new(state, motion, offers);
+        motion_coder.offer_new(state, motion, rd_list);
     }
 
     /// Makes the target the source, or what would give that when it is averaged with an `other` prediction.
@@ -152,7 +154,7 @@ impl MotionSearch {
         let Some(other) = other else { return target.copy_from_slice(state.analyser.source(0)) };
         state.predict_roughly(area, other);
         for ((target, &source), &other) in
-            target.iter_mut().zip(state.analyser.source(0)).zip(&state.painter.block.0)
+            target.iter_mut().zip(state.analyser.source(0)).zip(&state.reconstructor.block.0)
         {
             *target = (2 * source - other).clamp(-SAMPLE_LIMIT, SAMPLE_LIMIT);
         }
@@ -174,7 +176,7 @@ impl MotionSearch {
         for (i, start) in starts
             .iter()
             .chain(&larger)
-            .chain(&[state.foreseen(area)])
+            .chain(&[state.lookahead_vectors(area)])
             .map(|vectors| whole(vectors[list]))
             .enumerate()
         {
@@ -216,7 +218,7 @@ impl MotionSearch {
         search.best.1
     }
 
-    /// Steps `stride` quarters along either axis, and then both, while that helps.
+    /// A diamond search: steps of `stride` quarter-pels along either axis, and then both, while that helps.
     fn descend(&self, state: &mut State, search: &mut VectorSearch, stride: i16, rounds: usize) {
         let mut previous = search.best.1;
         for _ in 0..rounds {
@@ -239,7 +241,8 @@ impl MotionSearch {
 
     #[inline]
     fn probe(&self, state: &mut State, search: &mut VectorSearch, vector: Vector) -> f32 {
-        let (Some(phases), Some(from)) = (&mut state.phases, &state.painter.compensator) else {
+        let (Some(subpel_cache), Some(from)) = (&mut state.subpel_cache, &state.reconstructor.compensator)
+        else {
             return f32::MAX;
         };
         let bits =
@@ -248,9 +251,8 @@ impl MotionSearch {
         if cost >= search.best.0 || vector.iter().any(|&component| i32::from(component).abs() > LONGEST) {
             return f32::MAX;
         }
-        let moved = phases.moved(from.fetcher(), search.list, &area, vector);
-        cost +=
-            distance(state.canvas.frame.file.cpu, area.width, &self.target.0[..area.samples()], moved) as f32;
+        let moved = subpel_cache.moved(from.fetcher(), search.list, &area, vector);
+        cost += sad(state.recon.frame.file.cpu, area.width, &self.target.0[..area.samples()], moved) as f32;
         if cost < search.best.0 {
             search.best = (cost, vector);
         }
@@ -259,24 +261,24 @@ impl MotionSearch {
 }
 
 /// Whether planar prediction comes near enough to `cost` for other modes to be worth a look.
-fn may_be_intra(state: &mut State, site: &Site, cost: f32) -> bool {
+fn may_be_intra(state: &mut State, ctx: &BlockContext, cost: f32) -> bool {
     if cost < 30.0 {
         return false;
     }
-    state.painter.gather(state.canvas, &site.area);
-    state.predict(&site.area, Prediction::default(), 0);
-    state.analyser.estimate_prediction(0, &state.painter.block) < cost * 1.2
+    state.reconstructor.gather(state.recon, &ctx.area);
+    state.predict(&ctx.area, Prediction::default(), 0);
+    state.analyser.estimate_prediction(0, &state.reconstructor.block) < cost * 1.2
 }
 
-/// Moves the best motion by quarters of a sample while its estimate falls. Sums of absolute differences know
-/// neither the transform nor optical flow, which leaves only what both vectors share to be found.
-fn polish(state: &mut State, names: &Names, offers: &mut Offers) {
+/// Refines the best motion in quarter-pel steps while its estimate falls. SAD knows neither the transform nor BDOF,
+/// which leaves only what both vectors share to be found.
+fn polish(state: &mut State, motion_coder: &MotionCoder, rd_list: &mut CandidateList) {
     for _ in 0..state.limits.mv_refine_iterations {
-        let Some((before, motion)) = best_motion(offers) else { return };
+        let Some((before, motion)) = best_motion(rd_list) else { return };
         for step in CROSS {
-            names.offer_new(state, motion.shifted([step.map(i32::from); 2]), offers);
+            motion_coder.offer_new(state, motion.shifted([step.map(i32::from); 2]), rd_list);
         }
-        if offers.list.best().0 >= before {
+        if rd_list.list.best().0 >= before {
             return;
         }
     }

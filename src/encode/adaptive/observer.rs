@@ -7,11 +7,11 @@ use crate::format::adaptive::grid::Grid;
 use crate::picture::Plane;
 
 pub(super) trait Observer: Sync {
-    /// A unit of one tree is decided and reconstructed. The state's scratch memory may be used.
-    fn unit(&self, _state: &mut State, _plan: &Plan) {}
+    /// A CTU of one tree is decided and reconstructed. The state's scratch memory may be used.
+    fn ctu(&self, _state: &mut State, _plan: &Plan) {}
 
-    /// A band is reconstructed from its source, and deblocked.
-    fn band(&self, _frame: &FrameSetup, _grids: &[Grid], _source: &[Plane], _planes: &[&mut [i16]; 3]) {}
+    /// A slice is reconstructed from its source, and deblocked.
+    fn slice(&self, _frame: &FrameSetup, _grids: &[Grid], _source: &[Plane], _planes: &[&mut [i16]; 3]) {}
 }
 
 /// Watches nothing.

@@ -1,18 +1,18 @@
-//! The search of one tree in one band: for each unit, which splits to try, and which wins.
+//! The partition search of one tree in one slice: rate-distortion optimisation (RDO) over each CTU's splits.
 
 use super::leaf::BlockSearch;
 use super::observer::Observer;
+use super::pre_analysis::PreAnalysis;
 use super::state::State;
-use super::survey::Survey;
-use crate::decode::adaptive::band::Canvas;
+use crate::decode::adaptive::slice::ReconBuffer;
 use crate::entropy::coder::{Counter, Writer};
 use crate::format::adaptive::area::{Area, Split};
 use crate::format::adaptive::block::{Mark, Plan};
+use crate::format::adaptive::ctu::Walk;
 use crate::format::adaptive::recent::Recent;
-use crate::format::adaptive::syntax::Site;
-use crate::format::adaptive::unit::Walk;
+use crate::format::adaptive::syntax::BlockContext;
 
-/// No split of a block with motion pays where it costs less than this whole.
+/// No split of an inter block pays if the whole block costs less than this.
 const LEAST_SPLIT: f32 = 20.0;
 
 pub(super) struct TreeSearch<'a, 'b> {
@@ -20,7 +20,7 @@ pub(super) struct TreeSearch<'a, 'b> {
     /// Its probabilities are those that bits are counted by.
     pub writer: &'a mut Writer,
     observer: &'a dyn Observer,
-    survey: Survey,
+    pre_analysis: PreAnalysis,
     blocks: BlockSearch,
     /// Its plan holds the best decisions so far, followed by those on trial.
     walk: Walk,
@@ -28,41 +28,41 @@ pub(super) struct TreeSearch<'a, 'b> {
 
 impl<'a, 'b> TreeSearch<'a, 'b> {
     pub fn new(state: State<'a, 'b>, writer: &'a mut Writer, observer: &'a dyn Observer) -> Self {
-        let (survey, walk) = Default::default();
-        Self { blocks: BlockSearch::new(&state), state, writer, observer, survey, walk }
+        let (pre_analysis, walk) = Default::default();
+        Self { blocks: BlockSearch::new(&state), state, writer, observer, pre_analysis, walk }
     }
 
-    /// Decides and paints a unit, which may have been surveyed already. Returns its plan.
-    pub fn search(&mut self, unit: &Area, survey: Option<Survey>) -> &Plan {
+    /// Decides and reconstructs a CTU, which may have its pre-analysis already. Returns its plan.
+    pub fn search(&mut self, ctu: &Area, pre_analysis: Option<PreAnalysis>) -> &Plan {
         self.walk.plan.clear();
-        self.state.start(unit);
-        match survey {
-            Some(survey) => self.survey = survey,
-            None => self.survey.start(&mut self.state, unit),
+        self.state.start(ctu);
+        match pre_analysis {
+            Some(pre_analysis) => self.pre_analysis = pre_analysis,
+            None => self.pre_analysis.start(&mut self.state, ctu),
         }
-        self.state.canvas.syntax.palettes.clear();
+        self.state.recon.syntax.palettes.clear();
         let recent = self.recent();
-        self.decide(unit, f32::INFINITY);
+        self.decide(ctu, f32::INFINITY);
         self.forget_since(&recent);
-        self.observer.unit(&mut self.state, &self.walk.plan);
+        self.observer.ctu(&mut self.state, &self.walk.plan);
         &self.walk.plan
     }
 
-    /// Writes the unit that was just searched.
-    pub fn write(&mut self, unit: &Area) {
-        write(self.state.canvas, self.writer, &mut self.walk, unit);
+    /// Writes the CTU that was just searched.
+    pub fn write(&mut self, ctu: &Area) {
+        write(self.state.recon, self.writer, &mut self.walk, ctu);
     }
 
-    /// Adds the best way to code an area to the plan, paints it, and returns its cost. Once that is
-    /// sure to exceed `limit`, the plan and the canvas may be left unfinished.
+    /// Adds the best way to code an area to the plan, reconstructs it, and returns its cost. Once that is
+    /// sure to exceed `limit`, the plan and the reconstruction buffer may be left unfinished.
     fn decide(&mut self, area: &Area, limit: f32) -> f32 {
-        let (site, start) = (self.state.canvas.syntax.site(area), self.walk.plan.end());
-        let choices = self.state.canvas.syntax.grid.partition.choices(area);
-        let surveyed = (!self.state.has_motion()).then(|| self.survey.splits(&mut self.state, area));
-        let (mut best, mut winner, mut painted) = (f32::INFINITY, Split::None, false);
+        let (ctx, start) = (self.state.recon.syntax.ctx(area), self.walk.plan.end());
+        let choices = self.state.recon.syntax.grid.partition.choices(area);
+        let estimated = (!self.state.has_motion()).then(|| self.pre_analysis.splits(&mut self.state, area));
+        let (mut best, mut winner, mut reconstructed) = (f32::INFINITY, Split::None, false);
         let (mut whole, mut is_promising, recent) = (f32::INFINITY, true, self.recent());
         for split in Split::ALL.into_iter().filter(|&split| choices.allow(split)) {
-            let wanted = match surveyed {
+            let wanted = match estimated {
                 Some(splits) => splits[split as usize],
                 None if best.is_infinite() => true,
                 None => is_promising && self.is_worth_splitting(area, whole, start),
@@ -72,10 +72,10 @@ impl<'a, 'b> TreeSearch<'a, 'b> {
             }
             self.forget_since(&recent);
             let trial = self.walk.plan.end();
-            // Quarters that lose narrowly leave hope for halves.
-            let is_guide = split == Split::Quarters && surveyed.is_none();
+            // Binary splits are tried only if the quad split wins, or loses narrowly.
+            let is_guide = split == Split::Quarters && estimated.is_none();
             let slack = if is_guide { self.state.limits.inter_bt_tolerance * whole.sqrt() } else { 0.0 };
-            let cost = self.try_split(&site, split, best.min(limit) + slack);
+            let cost = self.try_split(&ctx, split, best.min(limit) + slack);
             is_promising &= !is_guide || cost < f32::MAX;
             if split == Split::None {
                 whole = cost;
@@ -86,45 +86,45 @@ impl<'a, 'b> TreeSearch<'a, 'b> {
             } else {
                 self.walk.plan.remove(trial, self.walk.plan.end());
             }
-            painted = winner == split && split != Split::None;
+            reconstructed = winner == split && split != Split::None;
         }
-        if !painted && best <= limit {
+        if !reconstructed && best <= limit {
             self.forget_since(&recent);
-            self.paint_from(start);
+            self.reconstruct_from(start);
         }
         best
     }
 
-    /// What the syntax remembers now, if trials can change that.
+    /// The history of block vectors and palette colours, if trials can change it.
     #[inline]
     fn recent(&self) -> Option<Recent> {
-        let syntax = &self.state.canvas.syntax;
+        let syntax = &self.state.recon.syntax;
         syntax.screen.then_some(&syntax.recent).copied()
     }
 
     #[inline]
     fn forget_since(&mut self, recent: &Option<Recent>) {
         if let Some(recent) = recent {
-            self.state.canvas.syntax.recent = *recent;
+            self.state.recon.syntax.recent = *recent;
         }
     }
 
-    fn try_split(&mut self, site: &Site, split: Split, limit: f32) -> f32 {
+    fn try_split(&mut self, ctx: &BlockContext, split: Split, limit: f32) -> f32 {
         self.walk.plan.splits.push(split);
         let mut cost = Counter::measure(&self.writer.model, |counter| {
-            self.state.canvas.syntax.code_split(counter, site, split)
+            self.state.recon.syntax.code_split(counter, ctx, split)
         });
         if split == Split::None {
             let block = self.blocks.decide(
                 &mut self.state,
                 &self.writer.model,
-                &mut self.survey,
-                site,
+                &mut self.pre_analysis,
+                ctx,
                 &mut self.walk.plan,
             );
             return cost + self.state.limits.block_penalty + block;
         }
-        for part in self.state.canvas.syntax.grid.partition.parts(&site.area, split) {
+        for part in self.state.recon.syntax.grid.partition.parts(&ctx.area, split) {
             let part_limit = limit - cost;
             let part_cost = self.decide(&part, part_limit);
             if part_cost > part_limit {
@@ -144,19 +144,19 @@ impl<'a, 'b> TreeSearch<'a, 'b> {
         whole > least + LEAST_SPLIT
     }
 
-    /// Paints the plan's blocks from a mark on.
-    fn paint_from(&mut self, start: Mark) {
+    /// Reconstructs the plan's blocks from a mark on.
+    fn reconstruct_from(&mut self, start: Mark) {
         let moved = self.state.fixed.moved.each_ref().map(Vec::as_slice);
         for (block, coefficients) in self.walk.plan.iter_from(start) {
-            self.state.painter.paint(self.state.canvas, block, coefficients, Some(moved));
-            self.state.canvas.syntax.record(block, coefficients);
+            self.state.reconstructor.reconstruct(self.state.recon, block, coefficients, Some(moved));
+            self.state.recon.syntax.record(block, coefficients);
         }
     }
 }
 
-/// Writes the walk's plan for a unit that is painted.
-pub(super) fn write(canvas: &mut Canvas, writer: &mut Writer, walk: &mut Walk, unit: &Area) {
-    let (syntax, painted) = canvas.parted();
-    walk.start(unit);
-    syntax.code_blocks(writer, walk, &painted);
+/// Writes the walk's plan for a CTU that is reconstructed.
+pub(super) fn write(recon: &mut ReconBuffer, writer: &mut Writer, walk: &mut Walk, ctu: &Area) {
+    let (syntax, reconstructed) = recon.split();
+    walk.start(ctu);
+    syntax.code_blocks(writer, walk, &reconstructed);
 }

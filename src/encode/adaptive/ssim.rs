@@ -1,4 +1,4 @@
-//! How much an error matters in each cell of a band, for the tuning `ssim`.
+//! How much an error matters in each cell of a slice, for the tuning `ssim`.
 //!
 //! SSIM divides a local error by the local variance plus a constant, at each of several scales.
 //! Smooth areas and faint texture therefore get finer steps, and busy ones coarser.
@@ -19,10 +19,10 @@ const POWER: f32 = 0.7;
 /// The side of the squares that have a weight.
 const SQUARE: usize = 8;
 
-/// From a band's luma, whose samples are `gain` times those of the picture's channels.
+/// From a slice's luma, whose samples are `gain` times those of the picture's channels.
 pub(super) fn map(luma: &Plane, gain: f32) -> Cells {
     let (columns, rows) = (luma.width / SQUARE, luma.height / SQUARE);
-    let unit = gain * (1 << FRACTION_BITS) as f32;
+    let ctu = gain * (1 << FRACTION_BITS) as f32;
     let moments = |square: usize| {
         let samples = (0..SQUARE)
             .flat_map(|y| &luma.at(square % columns * SQUARE, square / columns * SQUARE + y)[..SQUARE]);
@@ -30,8 +30,8 @@ pub(super) fn map(luma: &Plane, gain: f32) -> Cells {
             samples.fold((0, 0), |(sum, squares), &v| (sum + i32::from(v), squares + i32::from(v).pow(2)));
         let (mean, count) = (f64::from(sum) / 64.0, 64.0);
         (
-            (mean / f64::from(unit)) as f32,
-            ((f64::from(squares) / count - mean * mean) / f64::from(unit * unit)) as f32,
+            (mean / f64::from(ctu)) as f32,
+            ((f64::from(squares) / count - mean * mean) / f64::from(ctu * ctu)) as f32,
         )
     };
     let squares: Vec<(f32, f32)> = (0..columns * rows).map(moments).collect();

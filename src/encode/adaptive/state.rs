@@ -2,110 +2,111 @@
 
 use super::analyse::Analyser;
 use super::context::{FileContext, TreeContext};
-use super::phases::Phases;
 use super::shortlist::Shortlist;
-use crate::decode::adaptive::band::Canvas;
-use crate::decode::adaptive::paint::Painter;
+use super::subpel_cache::SubpelCache;
+use crate::decode::adaptive::reconstruct::Reconstructor;
+use crate::decode::adaptive::slice::ReconBuffer;
 use crate::dsp::block;
 use crate::encode::policy::{FrameSettings, SearchLimits};
 use crate::entropy::coder::Counter;
 use crate::entropy::logistic::Model;
 use crate::format::adaptive::area::Area;
 use crate::format::adaptive::block::{Prediction, PredictionKind};
-use crate::format::adaptive::syntax::Site;
+use crate::format::adaptive::syntax::BlockContext;
 use crate::format::adaptive::vector::{Motion, Vector};
 
-/// A prediction, and the bits that name it.
-pub(super) type Offer = (Prediction, f32);
+/// A prediction, and the bits that signal it.
+pub(super) type Candidate = (Prediction, f32);
 
 /// The cheapest predictions of one block so far, and the probabilities that their bits are counted by.
-pub(super) struct Offers<'a> {
+pub(super) struct CandidateList<'a> {
     pub model: &'a Model,
-    pub list: Shortlist<Offer>,
+    pub list: Shortlist<Candidate>,
 }
 
 pub(super) struct State<'a, 'b> {
-    // Settings. The limits are those for the unit at hand, which may look like screen content.
+    // Settings. The limits are those for the CTU at hand, which may look like screen content.
     pub settings: &'a FrameSettings,
     pub limits: SearchLimits,
     pub is_screen_content: bool,
 
     pub fixed: &'a TreeContext<'a>,
     /// The tree as far as it is decided.
-    pub canvas: &'a mut Canvas<'b>,
+    pub recon: &'a mut ReconBuffer<'b>,
 
-    // Scratch memory, for trying one prediction. There are phases where blocks have motion of their own.
-    pub painter: Painter<'b>,
+    // Scratch memory, for trying one prediction. There is a cache only where blocks have motion of their own.
+    pub reconstructor: Reconstructor<'b>,
     pub analyser: Analyser<'a>,
-    pub phases: Option<Phases>,
+    pub subpel_cache: Option<SubpelCache>,
 }
 
 impl<'a, 'b> State<'a, 'b> {
-    pub fn new(fixed: &'a TreeContext<'a>, canvas: &'a mut Canvas<'b>) -> Self {
-        let (FileContext { file, analysis, weighting }, settings) = (fixed.band.file, fixed.band.settings);
+    pub fn new(fixed: &'a TreeContext<'a>, recon: &'a mut ReconBuffer<'b>) -> Self {
+        let (FileContext { file, analysis, weighting }, settings) = (fixed.slice.file, fixed.slice.settings);
         Self {
             settings,
             limits: settings.limits,
             is_screen_content: false,
             fixed,
-            painter: Painter::new(canvas),
+            reconstructor: Reconstructor::new(recon),
             analyser: Analyser::new(file, analysis, weighting.as_ref()),
-            phases: (!canvas.syntax.grid.motion.is_empty()).then(|| Phases::new(file.cpu)),
-            canvas,
+            subpel_cache: (!recon.syntax.grid.motion.is_empty()).then(|| SubpelCache::new(file.cpu)),
+            recon,
         }
     }
 
-    /// Whether blocks have motion of their own. Their costs then hang on their neighbours' choices,
-    /// which a survey cannot know.
+    /// Whether blocks have motion of their own. Their costs then depend on their neighbours' choices, which a
+    /// pre-analysis cannot know.
     pub fn has_motion(&self) -> bool {
-        self.phases.is_some()
+        self.subpel_cache.is_some()
     }
 
     #[inline]
     pub fn parts(&self) -> usize {
-        self.canvas.syntax.tree.planes().len()
+        self.recon.syntax.tree.planes().len()
     }
 
-    /// About where an area is in each reference.
+    /// The look-ahead's vector to each reference, for an area.
     #[inline]
-    pub fn foreseen(&self, area: &Area) -> [Vector; 2] {
+    pub fn lookahead_vectors(&self, area: &Area) -> [Vector; 2] {
         let [past, future] =
-            self.fixed.band.flows.each_ref().map(|flow| Some(flow.as_ref()?.at(self.canvas.top, area)));
+            self.fixed.slice.fields.each_ref().map(|field| Some(field.as_ref()?.at(self.recon.top, area)));
         [past.unwrap_or_default(), future.or(past).unwrap_or_default()]
     }
 
-    /// Moves to a unit.
-    pub fn start(&mut self, unit: &Area) {
-        let vectors = self.foreseen(unit);
-        if let (Some(phases), Some(from)) = (&mut self.phases, &self.painter.compensator) {
-            phases.centre(from.fetcher(), unit, vectors);
+    /// Moves to a CTU.
+    pub fn start(&mut self, ctu: &Area) {
+        let vectors = self.lookahead_vectors(ctu);
+        if let (Some(subpel_cache), Some(from)) = (&mut self.subpel_cache, &self.reconstructor.compensator) {
+            subpel_cache.centre(from.fetcher(), ctu, vectors);
         }
     }
 
-    /// Points the analyser at an area, which would like to keep `step`.
+    /// Points the analyser at an area, whose predicted step is `step`.
     #[inline]
     pub fn load(&mut self, area: &Area, step: Option<i8>) {
-        self.analyser.load(self.fixed.source, self.canvas.stride, area, self.fixed.price(area, step));
+        self.analyser.load(self.fixed.source, self.recon.stride, area, self.fixed.lambda(area, step));
     }
 
-    /// Predicts one plane of the analyser's area into the painter's block.
+    /// Predicts one plane of the analyser's area into the reconstructor's block.
     #[inline]
     pub fn predict(&mut self, area: &Area, prediction: Prediction, part: usize) {
-        match (prediction, &self.painter.compensator) {
+        match (prediction, &self.reconstructor.compensator) {
             (Prediction::Inter { motion, .. }, Some(from)) if !from.refines(motion) => {
                 self.predict_roughly(area, motion)
             }
-            _ => self.painter.predict(self.canvas, &self.fixed.moved[part], area, prediction, part),
+            _ => self.reconstructor.predict(self.recon, &self.fixed.moved[part], area, prediction, part),
         }
     }
 
-    /// The same for luma with a motion, but optical flow may be left out.
+    /// The same for luma with a motion, but BDOF may be left out.
     #[inline]
     pub fn predict_roughly(&mut self, area: &Area, motion: Motion) {
-        let (Some(phases), Some(from)) = (&mut self.phases, &mut self.painter.compensator) else {
+        let (Some(subpel_cache), Some(from)) = (&mut self.subpel_cache, &mut self.reconstructor.compensator)
+        else {
             return;
         };
-        let block = &mut self.painter.block.0[..area.samples()];
+        let block = &mut self.reconstructor.block.0[..area.samples()];
         if motion.is_warped() {
             from.predict(0, area, motion, block);
         } else {
@@ -113,7 +114,7 @@ impl<'a, 'b> State<'a, 'b> {
                 block::copy(
                     area.width,
                     area.height,
-                    phases.moved(from, list, area, vector),
+                    subpel_cache.moved(from, list, area, vector),
                     (to, area.width),
                 );
             });
@@ -122,21 +123,26 @@ impl<'a, 'b> State<'a, 'b> {
 
     /// Puts a prediction on the shortlist at its estimated cost, and returns that.
     #[inline]
-    pub fn offer(&mut self, site: &Site, (prediction, bits): Offer, offers: &mut Offers) -> f32 {
+    pub fn offer(
+        &mut self,
+        ctx: &BlockContext,
+        (prediction, bits): Candidate,
+        rd_list: &mut CandidateList,
+    ) -> f32 {
         let mut cost = bits;
         for part in 0..self.parts() {
-            self.predict(&site.area, prediction, part);
-            cost += match prediction.source() {
-                PredictionKind::Copy | PredictionKind::Palette => {
-                    self.analyser.estimate_exact(part, &self.painter.block)
+            self.predict(&ctx.area, prediction, part);
+            cost += match prediction.kind() {
+                PredictionKind::Ibc | PredictionKind::Palette => {
+                    self.analyser.estimate_exact(part, &self.reconstructor.block)
                 }
-                _ => self.analyser.estimate_prediction(part, &self.painter.block),
+                _ => self.analyser.estimate_prediction(part, &self.reconstructor.block),
             };
         }
         if let Prediction::Inter { motion, .. } = prediction {
             self.analyser.remember(motion);
         }
-        offers.list.offer(cost, (prediction, bits));
+        rd_list.list.offer(cost, (prediction, bits));
         cost
     }
 
@@ -149,17 +155,22 @@ impl<'a, 'b> State<'a, 'b> {
             return uncoded;
         }
         self.predict(area, prediction, part);
-        self.analyser.subtract(part, &self.painter.block)
+        self.analyser.subtract(part, &self.reconstructor.block)
     }
 
-    /// The same, with the bits that name it still to be counted.
-    pub fn offer_named(&mut self, site: &Site, prediction: Prediction, offers: &mut Offers) -> f32 {
-        let (syntax, painted) = self.canvas.parted();
-        let bits = Counter::measure(offers.model, |counter| {
-            if let Prediction::Palette(place) = syntax.code_prediction(counter, site, prediction) {
-                syntax.palettes[place as usize].code(counter, &painted, &syntax.recent, &site.area);
+    /// The same, with the bits that signal it still to be counted.
+    pub fn offer_with_rate(
+        &mut self,
+        ctx: &BlockContext,
+        prediction: Prediction,
+        rd_list: &mut CandidateList,
+    ) -> f32 {
+        let (syntax, reconstructed) = self.recon.split();
+        let bits = Counter::measure(rd_list.model, |counter| {
+            if let Prediction::Palette(place) = syntax.code_prediction(counter, ctx, prediction) {
+                syntax.palettes[place as usize].code(counter, &reconstructed, &syntax.recent, &ctx.area);
             }
         });
-        self.offer(site, (prediction, bits), offers)
+        self.offer(ctx, (prediction, bits), rd_list)
     }
 }

@@ -1,6 +1,6 @@
-//! The least-squares problem of one restoration filter.
+//! The least-squares problem of one ALF filter.
 
-use crate::dsp::restore::{HEAVIEST, TAPS};
+use crate::dsp::alf::{HEAVIEST, TAPS};
 
 /// The bits that a weight is taken to cost, over its square.
 const RIDGE: f32 = 0.01;

@@ -1,4 +1,4 @@
-//! Which transforms of a residual are worth really coding.
+//! Multiple transform selection (MTS): which transforms of a residual go on to RDO.
 
 use super::shortlist::Shortlist;
 use super::state::State;
@@ -6,9 +6,9 @@ use crate::entropy::coder::Counter;
 use crate::entropy::logistic::Model;
 use crate::format::adaptive::area::side_class;
 use crate::format::adaptive::block::{Prediction, Residual, Tree};
-use crate::format::adaptive::syntax::Site;
+use crate::format::adaptive::syntax::BlockContext;
 
-/// No other matrix pays for its name where a residual costs less than this uncoded.
+/// No other matrix pays for its index where a residual costs less than this uncoded.
 const LEAST_CHOICE: f32 = 20.0;
 
 /// Estimates the first pair of matrices and every kernel after it. Then each member across, and each member
@@ -16,11 +16,11 @@ const LEAST_CHOICE: f32 = 20.0;
 pub(super) fn shortlist(
     state: &mut State,
     model: &Model,
-    site: &Site,
+    ctx: &BlockContext,
     prediction: &Prediction,
     uncoded: f32,
 ) -> Shortlist<Residual> {
-    let (syntax, area, limits) = (&state.canvas.syntax, &site.area, &state.limits);
+    let (syntax, area, limits) = (&state.recon.syntax, &ctx.area, &state.limits);
     let is_luma = syntax.tree == Tree::Luma;
     let class = syntax
         .class(area, prediction)
@@ -28,7 +28,7 @@ pub(super) fn shortlist(
     let tried = |side: usize| {
         limits.mts_members[side_class(side)] & u8::MAX >> (8 - syntax.members[side_class(side)])
     };
-    // With curves the estimates flatter other members, so the best without them is always really tried.
+    // With quantisation curves the estimates favour other members, so the best without them always goes on.
     let is_weighted = state.settings.vision.is_some();
     let has_members = (is_luma || limits.full_chroma_search) && !(is_weighted && limits.rdo_transforms == 1);
     let members = if has_members { [tried(area.width), tried(area.height)] } else { [1; 2] };
@@ -37,15 +37,15 @@ pub(super) fn shortlist(
         choices.offer(0.0, Residual::default());
         return choices;
     }
-    let (first, reach) = state.analyser.estimate([0; 2]);
+    let (first, eob) = state.analyser.estimate([0; 2]);
     let bits = |choice: Residual| {
         Counter::measure(model, |counter| {
-            syntax.code_transform(counter, area, prediction, reach.saturating_sub(1), choice)
+            syntax.code_transform(counter, area, prediction, eob.saturating_sub(1), choice)
         })
     };
     let mut best = (first + bits(Residual::default()), Residual::default());
     choices.offer(best.0, best.1);
-    if prediction.is_inter() && reach == 0 {
+    if prediction.is_inter() && eob == 0 {
         return choices;
     }
     if let Some(class) = class {

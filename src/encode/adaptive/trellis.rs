@@ -1,17 +1,17 @@
-//! Choosing a residual's levels for rate and distortion together.
+//! Rate-distortion optimised quantisation (RDOQ): a residual's levels, by the trellis of dependent quantisation.
 //!
 //! Contexts depend on the levels around, which are not yet chosen. Plain rounding stands in for
 //! them, so that all paths through the trellis share one set of probabilities.
 
 use super::analyse::Analyser;
 use crate::dsp::cpu::Cpu;
-use crate::dsp::viterbi::{Choice, Item, Prices};
+use crate::dsp::viterbi::{Choice, Item, TrellisCosts};
 use crate::encode::policy::FrameSettings;
 use crate::entropy::coder::{Counter, LEVEL_FLAGS};
 use crate::entropy::logistic::Model;
 use crate::format::adaptive::area::Area;
 use crate::format::adaptive::block::Coefficient;
-use crate::format::adaptive::residual::{self, MAX_LEVEL, Neighbourhood, ResidualSite};
+use crate::format::adaptive::residual::{self, MAX_LEVEL, Neighbourhood, ResidualContext};
 use crate::format::adaptive::scan::Scan;
 
 /// A coefficient of this many half steps is taken to get a level.
@@ -55,25 +55,25 @@ impl Trellis {
         &mut self,
         model: &Model,
         analyser: &Analyser,
-        residual_site: &ResidualSite,
+        residual_ctx: &ResidualContext,
         coded: &mut Vec<Coefficient>,
     ) -> f32 {
         coded.clear();
         let texture = self.texture;
-        let Some(end) = analyser.reach(self.eob_threshold / (1.0 + texture)).checked_sub(1) else {
+        let Some(end) = analyser.eob(self.eob_threshold / (1.0 + texture)).checked_sub(1) else {
             return 0.0;
         };
-        let (scan, coefficients, price) =
-            (Scan::of(residual_site.area), analyser.coefficients(), analyser.price);
+        let (scan, coefficients, lambda) =
+            (Scan::of(residual_ctx.area), analyser.coefficients(), analyser.lambda);
         let (per_half_step, distortion) = (
-            1.0 / price.half_step,
-            price.distortion * price.half_step * price.half_step * self.distortion_weight,
+            1.0 / lambda.half_step,
+            lambda.inverse * lambda.half_step * lambda.half_step * self.distortion_weight,
         );
         if self.items.len() <= end {
             self.items.resize(end + 1, Item::default());
             self.choices.resize(end + 1, Choice::default());
         }
-        let mut levels = self.sums.start(residual_site, scan, end);
+        let mut levels = self.sums.start(residual_ctx, scan, end);
         let (mut rank, mut end_bits) = (u8::MAX, 0.0);
         let items = &mut self.items[..=end];
         for (item, (index, place)) in items.iter_mut().zip(scan.places[..=end].iter().enumerate().rev()) {
@@ -91,7 +91,7 @@ impl Trellis {
                 if place.rank != rank {
                     (rank, end_bits) = (
                         place.rank,
-                        Counter::measure(model, |counter| residual_site.code_end(counter, index)),
+                        Counter::measure(model, |counter| residual_ctx.code_eob(counter, index)),
                     );
                 }
                 item.end_bits = end_bits + self.eob_penalty * index as f32;
@@ -103,10 +103,10 @@ impl Trellis {
                 levels.spread(place, ((size + 0.5) as u32 / 2).max(1));
             }
         }
-        let prices = Prices { weights: model.weights(), weight_scale: Model::WEIGHT_SCALE, distortion };
+        let costs = TrellisCosts { weights: model.weights(), weight_scale: Model::WEIGHT_SCALE, distortion };
         let mut bits = 0.0;
         let cost =
-            prices.search(self.cpu, items, &mut self.choices[..=end], |position, level, odd, saving| {
+            costs.search(self.cpu, items, &mut self.choices[..=end], |position, level, odd, saving| {
                 if level > 0 {
                     bits += saving;
                     let (index, size) = (end - position, (2 * level - odd) as i32);
@@ -122,8 +122,8 @@ impl Trellis {
     }
 
     /// The true bits of `coded`.
-    pub fn count(&mut self, model: &Model, residual_site: &ResidualSite, coded: &[Coefficient]) -> f32 {
-        Counter::measure(model, |counter| residual::code(counter, residual_site, &mut self.sums, coded).len())
+    pub fn count(&mut self, model: &Model, residual_ctx: &ResidualContext, coded: &[Coefficient]) -> f32 {
+        Counter::measure(model, |counter| residual::code(counter, residual_ctx, &mut self.sums, coded).len())
     }
 }
 
@@ -136,14 +136,14 @@ fn enlarged(size: f32, texture: f32) -> f32 {
 
 /// What `coded` takes off the distortion of the analyser's residual, in bits.
 pub(super) fn saving(analyser: &Analyser, area: &Area, coded: &[Coefficient], texture: f32) -> f64 {
-    let (places, price) = (&Scan::of(area).places, analyser.price);
+    let (places, lambda) = (&Scan::of(area).places, analyser.lambda);
     let saving = |coefficient: &Coefficient| {
         let exact =
             analyser.coefficients()[usize::from(places[coefficient.index as usize].raster)].abs() as f32;
-        let exact = f64::from(enlarged(exact / price.half_step, texture) * price.half_step);
+        let exact = f64::from(enlarged(exact / lambda.half_step, texture) * lambda.half_step);
         let value = f64::from(Coefficient::sixty_fourths(coefficient.value.unsigned_abs()))
-            * f64::from(price.half_step / 64.0);
+            * f64::from(lambda.half_step / 64.0);
         value * (2.0 * exact - value)
     };
-    coded.iter().map(saving).sum::<f64>() * f64::from(price.distortion)
+    coded.iter().map(saving).sum::<f64>() * f64::from(lambda.inverse)
 }

@@ -1,9 +1,9 @@
-//! How visible an error is in each cell of a band, by the perceptual tuning's model.
+//! How visible an error is in each cell of a slice, by the perceptual tuning's model.
 
 use super::importance::Cells;
 use crate::dsp::estimate::{rough_exp2, rough_log2};
 use crate::encode::vision::{Vision, luma_gain};
-use crate::format::adaptive::area::{CELL, UNIT};
+use crate::format::adaptive::area::{CELL, CTU_SIZE};
 use crate::format::adaptive::block::Tree;
 use crate::picture::{FRACTION_BITS, Geometry, Plane};
 use crate::tasks;
@@ -11,9 +11,9 @@ use crate::tasks;
 /// The variance around a cell whose importance is one.
 const USUAL_VARIANCE: f32 = 100.0;
 
-/// For luma and, unless the picture is grey, for chroma. `planes` are a band of so many `rows`.
+/// For luma and, unless the picture is grey, for chroma. `planes` are a slice of so many `rows`.
 pub(super) fn maps(vision: &Vision, geometry: &Geometry, planes: &[Plane], rows: usize) -> Vec<Cells> {
-    let size = (geometry.width.next_multiple_of(UNIT) / CELL, rows.next_multiple_of(UNIT) / CELL);
+    let size = (geometry.width.next_multiple_of(CTU_SIZE) / CELL, rows.next_multiple_of(CTU_SIZE) / CELL);
     let moments = |plane: usize| {
         let gain = if plane == 0 {
             luma_gain(geometry.format.layout())
@@ -93,7 +93,7 @@ fn moments(
     (columns, rows): (usize, usize),
     gain: f32,
 ) -> (Cells, Cells) {
-    let (width, height, unit) = (CELL >> shift.0, CELL >> shift.1, gain * (1 << FRACTION_BITS) as f32);
+    let (width, height, ctu) = (CELL >> shift.0, CELL >> shift.1, gain * (1 << FRACTION_BITS) as f32);
     let (count, mut means, mut variances) = ((width * height) as i64, Vec::new(), Vec::new());
     let (mut sums, mut squares) = (vec![0; columns * width], vec![0; columns * width]);
     for row in 0..rows {
@@ -107,8 +107,8 @@ fn moments(
         }
         for (sums, squares) in sums.chunks_exact(width).zip(squares.chunks_exact(width)) {
             let [sum, square] = [sums, squares].map(|terms| i64::from(terms.iter().sum::<i32>()));
-            means.push(sum as f32 / (count as f32 * unit));
-            variances.push((count * square - sum * sum) as f32 / ((count * count) as f32 * unit * unit));
+            means.push(sum as f32 / (count as f32 * ctu));
+            variances.push((count * square - sum * sum) as f32 / ((count * count) as f32 * ctu * ctu));
         }
     }
     (Cells { columns, values: means }, Cells { columns, values: variances })

@@ -1,7 +1,7 @@
-//! Finding how a block's motion zooms and turns, by steps of Gauss and Newton.
+//! Affine motion estimation: a block's zoom and rotation, by Gauss-Newton steps.
 
 use super::state::State;
-use crate::dsp::optical_flow::{CELL, Comparison};
+use crate::dsp::bdof::{CELL, Comparison};
 use crate::format::adaptive::area::Area;
 use crate::format::adaptive::vector::Motion;
 
@@ -18,10 +18,10 @@ pub(super) fn improve(
     comparison: &mut Comparison,
 ) -> Motion {
     state.predict_roughly(area, motion.only(list));
-    comparison.compare(state.canvas.frame.file.cpu, area.width, target, &state.painter.block.0);
+    comparison.compare(state.recon.frame.file.cpu, area.width, target, &state.reconstructor.block.0);
     // Errors count half in a target that completes another prediction, and the moments a 64th.
     let vectors = motion.vectors().iter().flatten().count().pow(2) as f32;
-    let ridge = RIDGE * vectors / (64.0 * state.analyser.price.distortion);
+    let ridge = RIDGE * vectors / (64.0 * state.analyser.lambda.inverse);
     let [across, down, zoom, turn] = solve(&equations(comparison, area, unit), ridge);
     let (mut warps, mut changes) = (motion.warps(), [[0; 2]; 2]);
     for (part, change) in warps[list].iter_mut().zip([zoom, turn]) {

@@ -1,4 +1,5 @@
-//! A step for each block, from how much its own coefficients and its neighbours' would hide an error.
+//! Adaptive quantisation: a delta QP for each block, from how much its own coefficients and its neighbours' would
+//! hide an error.
 
 use crate::dsp::cpu::{Cpu, on_cpu};
 use crate::dsp::estimate::rough_log2;
@@ -11,7 +12,7 @@ use crate::picture::FRACTION_BITS;
 /// What multiplies a coefficient by one, in 15 bits of fraction.
 const UNCHANGED: i16 = i16::MAX;
 
-/// The steps of one band.
+/// The steps of one slice.
 pub(super) struct Masking<'a> {
     cpu: Cpu,
     grid: &'a Grid,
@@ -53,7 +54,7 @@ impl<'a> Masking<'a> {
             let reciprocals = SCALES.map(|scale| ((32767 << SCALE_BITS) / i32::from(scale)) as i16);
             self.factors.resize(self.grid.blocks(plane) * size, UNCHANGED);
             for (block, factors) in self.factors.chunks_exact_mut(size).enumerate() {
-                factors.fill(reciprocals[self.steps.grade(plane, block)]);
+                factors.fill(reciprocals[self.steps.delta_qp(plane, block)]);
             }
         }
         let divided =

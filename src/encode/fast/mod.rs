@@ -1,34 +1,34 @@
 //! Encodes effort `fast`: colour transform, block transform, dead-zone quantiser, prefix codes.
 //! A video's frames are each predicted from the one before, and their difference coded likewise.
 
-mod band;
 mod masking;
 mod quantise;
 mod search;
+mod slice;
 mod spares;
 
-use self::band::BandCoder;
-pub(super) use self::band::FrameInput;
+pub(super) use self::slice::FrameInput;
+use self::slice::SliceCoder;
 use super::vision::Vision;
-use super::{RunEncoder, Setup};
-use crate::decode::RunDecoder;
+use super::{GopEncoder, Setup};
+use crate::decode::GopDecoder;
 use crate::decode::fast::residual::{self, Residual};
 use crate::decode::fast::{FastDecoder, motion};
 use crate::dsp::colour::store_picture;
 use crate::dsp::cpu::Cpu;
 use crate::format::fast::grid::Grid;
-use crate::format::fast::section::{self, KEY_BANDS};
+use crate::format::fast::section::{self, KEY_SLICES};
 use crate::format::fast::tokens::Tokens;
 use crate::format::fast::vectors::Field;
-use crate::format::{Header, Run, Step};
+use crate::format::{Gop, Header, Step};
 use crate::matrix::FixedPoint;
 use crate::picture::Plane;
 use crate::tasks;
 use crate::{Picture, Result, Rounding};
 
-/// The frames of a run share their codes, so their symbols are all held at once.
-const RUN_FRAMES: usize = 8;
-const RUN_PIXELS: usize = 1 << 23;
+/// The frames of a GOP share their codes, so their symbols are all held at once.
+const GOP_FRAMES: usize = 8;
+const GOP_PIXELS: usize = 1 << 23;
 
 pub(super) struct FastEncoder {
     cpu: Cpu,
@@ -68,10 +68,10 @@ impl FastEncoder {
 
     /// The payload of a key frame, in pieces. Each section's symbols are let go as soon as it is written.
     pub fn encode_key(&mut self, source: FrameInput, step: Step) -> Result<Vec<Vec<u8>>> {
-        let (coder, grid, cpu) = (self.band_coder(true, step), &self.grid, self.cpu);
-        let mut bands = grid.split(&mut self.frames[0], grid.band_rows);
-        let sections = tasks::map(bands.chunks_mut(KEY_BANDS).enumerate(), |(index, bands)| {
-            let parts = code_bands(&coder, source, index * KEY_BANDS, bands)?;
+        let (coder, grid, cpu) = (self.slice_coder(true, step), &self.grid, self.cpu);
+        let mut slices = grid.split(&mut self.frames[0], grid.slice_rows);
+        let sections = tasks::map(slices.chunks_mut(KEY_SLICES).enumerate(), |(index, slices)| {
+            let parts = code_slices(&coder, source, index * KEY_SLICES, slices)?;
             let section = section::write(cpu, &parts);
             coder.recycle(parts);
             Ok(section)
@@ -79,39 +79,39 @@ impl FastEncoder {
         Ok(sections.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
     }
 
-    /// The parts of a predicted frame: its vectors, then its bands.
-    fn encode_predicted(&mut self, coder: &BandCoder, picture: &Picture, step: Step) -> Result<Vec<Tokens>> {
+    /// The parts of a predicted frame: its vectors, then its slices.
+    fn encode_predicted(&mut self, coder: &SliceCoder, picture: &Picture, step: Step) -> Result<Vec<Tokens>> {
         let (cpu, grid) = (self.cpu, &self.grid);
         self.frames.swap(0, 1);
         let [frame, before] = &mut self.frames;
         self.field = search::search(cpu, grid, picture, before, &self.field, step);
         motion::predict(cpu, grid, before, &self.field, frame);
         let mut parts =
-            code_bands(coder, FrameInput::Picture(picture), 0, &mut grid.split(frame, grid.band_rows))?;
+            code_slices(coder, FrameInput::Picture(picture), 0, &mut grid.split(frame, grid.slice_rows))?;
         parts.insert(0, self.field.write());
         Ok(parts)
     }
 
-    fn band_coder(&self, key: bool, step: Step) -> BandCoder {
+    fn slice_coder(&self, key: bool, step: Step) -> SliceCoder {
         let residual = Residual::new(&self.header, &self.synthesis, key, step);
-        BandCoder::new(residual, &self.analysis, self.vision, self.rounding)
+        SliceCoder::new(residual, &self.analysis, self.vision, self.rounding)
     }
 }
 
-fn code_bands(
-    coder: &BandCoder,
+fn code_slices(
+    coder: &SliceCoder,
     source: FrameInput,
     first: usize,
-    bands: &mut [Vec<&mut [i16]>],
+    slices: &mut [Vec<&mut [i16]>],
 ) -> Result<Vec<Tokens>> {
-    tasks::map(bands.iter_mut().zip(first..), |(frame, band)| coder.code(source, band, frame))
+    tasks::map(slices.iter_mut().zip(first..), |(frame, slice)| coder.code(source, slice, frame))
         .into_iter()
         .collect()
 }
 
-impl RunEncoder for FastEncoder {
-    fn run_length(&self) -> usize {
-        (RUN_PIXELS / self.grid.geometry.pixels()).clamp(1, RUN_FRAMES)
+impl GopEncoder for FastEncoder {
+    fn gop_length(&self) -> usize {
+        (GOP_PIXELS / self.grid.geometry.pixels()).clamp(1, GOP_FRAMES)
     }
 
     fn encode(
@@ -128,14 +128,14 @@ impl RunEncoder for FastEncoder {
                     rebuilt.push(store_picture(self.cpu, &self.grid.geometry, &self.frames[0]));
                 }
                 Some(rebuilt) => {
-                    let run = Run { key, frames: 1, step, payload: &payload };
-                    rebuilt.extend(FastDecoder::new(&self.header)?.decode(&run, None)?);
+                    let gop = Gop { key, frames: 1, step, payload: &payload };
+                    rebuilt.extend(FastDecoder::new(&self.header)?.decode(&gop, None)?);
                 }
                 None => {}
             }
             return Ok(payload);
         }
-        let (coder, mut parts) = (self.band_coder(false, step), Vec::new());
+        let (coder, mut parts) = (self.slice_coder(false, step), Vec::new());
         for picture in frames {
             parts.extend(self.encode_predicted(&coder, picture, step)?);
             if let Some(rebuilt) = &mut reconstruction {

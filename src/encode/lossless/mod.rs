@@ -2,14 +2,14 @@
 //! where they may pay.
 
 mod fit;
-mod survey;
+mod pre_analysis;
 
-use super::RunEncoder;
+use super::GopEncoder;
 use crate::dsp::cpu::Cpu;
 use crate::entropy::arithmetic::ArithmeticEncoder;
 use crate::entropy::fields::FieldWriter;
 use crate::format::lossless::{
-    BandModel, Channel, ChannelModel, Coded, Cut, Part, Plan, Preamble, Sheet, Strength,
+    Channel, ChannelModel, Coded, Cut, Part, Plan, Preamble, Sheet, SliceModel, Strength,
 };
 use crate::picture::Geometry;
 use crate::tasks;
@@ -19,7 +19,7 @@ pub(crate) struct LosslessEncoder {
     cpu: Cpu,
     mixing: Option<Strength>,
     cut: Cut,
-    models: Vec<BandModel>,
+    models: Vec<SliceModel>,
     previous: Option<Picture>,
     is_video: bool,
 }
@@ -30,8 +30,8 @@ impl LosslessEncoder {
     }
 }
 
-impl RunEncoder for LosslessEncoder {
-    fn run_length(&self) -> usize {
+impl GopEncoder for LosslessEncoder {
+    fn gop_length(&self) -> usize {
         1
     }
 
@@ -45,17 +45,17 @@ impl RunEncoder for LosslessEncoder {
         let mut payload = FieldWriter::default();
         if key {
             if let (Some(strength), Some(frame)) = (self.mixing, frames.first()) {
-                let size = survey::band_size(self.cut.geometry, frame, strength);
+                let size = pre_analysis::slice_size(self.cut.geometry, frame, strength);
                 payload.bits(size, 3);
                 self.cut = Cut::mixed(self.cut.geometry, size);
             }
-            (self.models, self.previous) = (vec![BandModel::default(); self.cut.bands()], None);
+            (self.models, self.previous) = (vec![SliceModel::default(); self.cut.slices()], None);
         }
         let mut previous = self.previous.as_ref();
         for frame in frames {
-            let bands = tasks::map(self.models.iter_mut().enumerate(), |(band, model)| {
+            let slices = tasks::map(self.models.iter_mut().enumerate(), |(slice, model)| {
                 let mut streams = FieldWriter::default();
-                for part in self.cut.parts(band) {
+                for part in self.cut.parts(slice) {
                     encode_part(
                         self.cpu,
                         (self.mixing, self.is_video),
@@ -67,11 +67,11 @@ impl RunEncoder for LosslessEncoder {
                     )?;
                 }
                 if !self.is_video {
-                    *model = BandModel::default();
+                    *model = SliceModel::default();
                 }
                 Ok(streams.finish())
             });
-            bands.into_iter().collect::<Result<Vec<_>>>()?.iter().for_each(|band| payload.bytes(band));
+            slices.into_iter().collect::<Result<Vec<_>>>()?.iter().for_each(|slice| payload.bytes(slice));
             previous = Some(frame);
         }
         self.previous = frames.last().filter(|_| self.is_video).cloned();
@@ -88,12 +88,14 @@ fn encode_part(
     part: Part,
     frame: &Picture,
     previous: Option<&Picture>,
-    model: &mut BandModel,
+    model: &mut SliceModel,
     streams: &mut FieldWriter,
 ) -> Result<()> {
     let mut sheets: Vec<Sheet> = part.channels().map(|channel| part.load(frame, channel)).collect();
-    let motion = previous.map(|previous| survey::motion(&part, &sheets[0], previous)).unwrap_or_default();
-    let mut preamble = Preamble { part, previous, levels: survey::levels(&sheets, part.peak()), motion };
+    let motion =
+        previous.map(|previous| pre_analysis::motion(&part, &sheets[0], previous)).unwrap_or_default();
+    let mut preamble =
+        Preamble { part, previous, levels: pre_analysis::levels(&sheets, part.peak()), motion };
     // Ranks change from frame to frame, which would spoil what mixing remembers. It learns small gaps itself.
     if mixing.is_some() && is_video && part.peak() == 255 && preamble.levels.0.len() > 1 {
         preamble.levels.0.clear();
@@ -130,7 +132,7 @@ fn encode_channel(cpu: Cpu, channel: &Channel, model: &mut ChannelModel, sheet: 
         let coded = channel.code(cpu, &mut coder, model, Plan { uses_patterns, tiles: tiles.clone() }, sheet);
         (coder.finish(), coded)
     };
-    let trial_model = survey::may_be_drawn(&sheet, channel.guides).then(|| model.clone());
+    let trial_model = pre_analysis::may_be_screen_content(&sheet, channel.guides).then(|| model.clone());
     let (plain, coded) = code(model, false, sheet);
     let Some(mut trial_model) = trial_model else { return (plain, coded) };
     let (patterned, coded) = code(&mut trial_model, true, coded.samples);

@@ -1,6 +1,6 @@
 //! What the adaptive coder does with one frame: which tools it tries, and how hard it searches.
 
-use super::{Preset, SCREEN_BAND_PIXELS, SearchLimits};
+use super::{Preset, SCREEN_SLICE_PIXELS, SearchLimits};
 use crate::encode::vision::Vision;
 use crate::{Effort, Tune};
 
@@ -39,7 +39,7 @@ pub(crate) struct FrameSettings {
 
     // What the frame's header says.
     pub max_bt_depth: u8,
-    pub has_bands: bool,
+    pub has_slices: bool,
     pub deblocking: bool,
     pub delta_qp: bool,
     pub screen_tools: bool,
@@ -109,8 +109,8 @@ impl FrameSettings {
             ..limits
         };
         let is_screen_key = frame.is_screen_content && !is_inter;
-        let banded_pixels = match frame.role {
-            _ if frame.is_screen_content => SCREEN_BAND_PIXELS,
+        let sliced_pixels = match frame.role {
+            _ if frame.is_screen_content => SCREEN_SLICE_PIXELS,
             // Low in the pyramid, other frames keep the threads busy.
             Role::Inter([past, future]) if future >= 0 && future.max(future - past) <= 16 => 1_500_000,
             _ => 40_000,
@@ -125,7 +125,7 @@ impl FrameSettings {
                 _ if is_screen_key => screen_limits.max_bt_depth,
                 _ => limits.max_bt_depth,
             },
-            has_bands: frame.pixels >= banded_pixels,
+            has_slices: frame.pixels >= sliced_pixels,
             deblocking: true,
             delta_qp: tune != Tune::Psnr || is_screen_key || frame.has_importance_map,
             screen_tools: frame.is_screen_content,

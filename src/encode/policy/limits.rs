@@ -5,7 +5,7 @@
 //! within `t * sqrt(best)` of the best, and only those go on to full rate-distortion optimisation (RDO).
 
 use crate::Effort;
-use crate::format::adaptive::area::{CELL, SIDES, UNIT};
+use crate::format::adaptive::area::{CELL, CTU_SIZE, SIDES};
 
 #[derive(Clone, Copy)]
 pub(crate) struct SearchLimits {
@@ -90,7 +90,7 @@ impl SearchLimits {
         smooth_eob: 6,
         smooth_cost: 80.0,
         smooth_level: 1.2,
-        bottom_up_size: UNIT,
+        bottom_up_size: CTU_SIZE,
         min_block_size: CELL,
         min_coherence: 0.47,
         skips_rdo: false,
@@ -127,7 +127,7 @@ impl SearchLimits {
         min_split_cost: 115.0,
         smooth_eob: 12,
         smooth_cost: 160.0,
-        bottom_up_size: UNIT / 2,
+        bottom_up_size: CTU_SIZE / 2,
         min_block_size: 2 * CELL,
         min_coherence: 0.6,
         skips_rdo: true,

@@ -26,7 +26,7 @@ pub(crate) struct Preset {
     /// Whether the transform is `auto`, and whether it has secondary transforms.
     pub is_auto: bool,
     pub has_secondary: bool,
-    /// Whether a video's runs are single frames, with no look-ahead.
+    /// Whether a video's GOPs are single frames, with no look-ahead.
     pub low_delay: bool,
 }
 
@@ -41,8 +41,8 @@ pub(crate) enum FileContent<'a> {
     Video,
 }
 
-/// Block copies do not cross from one band to another, so screen content is cut only from this many pixels on.
-const SCREEN_BAND_PIXELS: usize = 4_500_000;
+/// Block copies do not cross from one slice to another, so screen content is cut only from this many pixels on.
+const SCREEN_SLICE_PIXELS: usize = 4_500_000;
 
 /// The coding tools of a file. Quantisation curves follow once its step is known, and the form of its matrices
 /// once they are made.
@@ -78,14 +78,14 @@ pub(super) fn tools(preset: &Preset, description: &Description, content: FileCon
                 tools.axes = axes::fit(picture);
             }
             tools.screens = preset.is_auto && is_screen_content();
-            let bands = picture.geometry().pixels() / SCREEN_BAND_PIXELS + 1;
-            tools.bands = (tools.screens && bands > 1).then_some(bands.min(64));
+            let slices = picture.geometry().pixels() / SCREEN_SLICE_PIXELS + 1;
+            tools.slices = (tools.screens && slices > 1).then_some(slices.min(64));
         }
         FileContent::Video => {
             tools.screens = preset.is_auto;
             tools.video_priors = true;
             tools.leading_frames = !low_delay;
-            tools.optical_flow = is_best && !low_delay;
+            tools.bdof = is_best && !low_delay;
             tools.warps = is_best;
         }
     }

@@ -1,7 +1,7 @@
 //! Rectangles of a plane, and the ways in which they may be split.
 
-/// The side of a unit: the root of a partition tree, and the largest block.
-pub(crate) const UNIT: usize = 64;
+/// The side of a coding tree unit (CTU): the root of a partition tree, and the largest block.
+pub(crate) const CTU_SIZE: usize = 64;
 /// The side of the smallest block.
 pub(crate) const CELL: usize = 4;
 /// Block sides are 4, 8, 16, 32 or 64.
@@ -13,7 +13,7 @@ pub(crate) fn side_class(side: usize) -> usize {
     (side / CELL).trailing_zeros() as usize % 8
 }
 
-/// A node of a partition tree, in its band's coordinates. It is aligned to its own size.
+/// A node of a partition tree, in its slice's coordinates. It is aligned to its own size.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Area {
     pub x: usize,
@@ -24,17 +24,17 @@ pub(crate) struct Area {
     pub above_right: u8,
     /// The same for the column to the left.
     pub below_left: u8,
-    /// How many times it was halved by choice.
-    pub halvings: u8,
+    /// How many of the binary splits above it were not forced.
+    pub bt_depth: u8,
 }
 
 impl Area {
-    /// The units that cover a band, in coding order.
-    pub fn units(width: usize, height: usize) -> impl Iterator<Item = Self> {
-        let unit = Self { width: UNIT, height: UNIT, above_right: UNIT as u8, ..Self::default() };
+    /// The CTUs that cover a slice, in coding order.
+    pub fn ctus(width: usize, height: usize) -> impl Iterator<Item = Self> {
+        let ctu = Self { width: CTU_SIZE, height: CTU_SIZE, above_right: CTU_SIZE as u8, ..Self::default() };
         (0..height)
-            .step_by(UNIT)
-            .flat_map(move |y| (0..width).step_by(UNIT).map(move |x| Self { x, y, ..unit }))
+            .step_by(CTU_SIZE)
+            .flat_map(move |y| (0..width).step_by(CTU_SIZE).map(move |x| Self { x, y, ..ctu }))
     }
 
     #[inline]
@@ -90,21 +90,21 @@ impl Choices {
     }
 }
 
-/// The partition rules of one plane in one band.
+/// The partition rules of one plane in one slice.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Partition {
-    /// The band's true size. Blocks may hang over it, but none lies wholly outside.
+    /// The slice's true size. Blocks may hang over it, but none lies wholly outside.
     pub width: usize,
     pub height: usize,
     /// The least and greatest side of a block.
     pub smallest: usize,
     pub largest: usize,
-    /// How many times an area may be halved. Once halved, it cannot be quartered.
-    pub halvings: u8,
+    /// The most binary splits. No quad split follows a binary one.
+    pub bt_depth: u8,
 }
 
 impl Partition {
-    /// An area that is too large, or has a half outside the band, must be split.
+    /// An area that is too large, or has a half outside the slice, must be split.
     #[inline]
     pub fn choices(&self, area: &Area) -> Choices {
         let (wide, tall) = (area.width > self.smallest, area.height > self.smallest);
@@ -113,13 +113,13 @@ impl Partition {
             (true, false) => Choices([false, false, true, false]),
             (false, true) => Choices([false, false, false, true]),
             (false, false) => {
-                let halve = area.halvings < self.halvings;
-                Choices([true, wide && tall && area.halvings == 0, wide && halve, tall && halve])
+                let halve = area.bt_depth < self.bt_depth;
+                Choices([true, wide && tall && area.bt_depth == 0, wide && halve, tall && halve])
             }
         }
     }
 
-    /// The parts of an area that touch the band, in coding order. For [`Split::None`], the area.
+    /// The parts of an area that touch the slice, in coding order. For [`Split::None`], the area.
     #[inline]
     pub fn parts(&self, area: &Area, split: Split) -> impl DoubleEndedIterator<Item = Area> + use<> {
         let (columns, rows) = match split {
@@ -129,7 +129,7 @@ impl Partition {
             Split::Rows => (0, 1),
         };
         let chosen = columns != rows && self.must_halve(area) == (false, false);
-        let (parent, band) = (*area, (self.width, self.height));
+        let (parent, slice) = (*area, (self.width, self.height));
         let (width, height) = (area.width >> columns, area.height >> rows);
         let part = move |index: usize| {
             let (column, row) = (index & columns, index >> columns);
@@ -141,13 +141,13 @@ impl Partition {
                 height,
                 above_right: if row == 0 { right + parent.above_right } else { right },
                 below_left: if column == 0 { below + parent.below_left } else { 0 },
-                halvings: parent.halvings + u8::from(chosen),
+                bt_depth: parent.bt_depth + u8::from(chosen),
             }
         };
-        (0..1 << (columns + rows)).map(part).filter(move |part| part.x < band.0 && part.y < band.1)
+        (0..1 << (columns + rows)).map(part).filter(move |part| part.x < slice.0 && part.y < slice.1)
     }
 
-    /// The width and height of the part of an area that lies within the band.
+    /// The width and height of the part of an area that lies within the slice.
     #[inline]
     pub fn shown(&self, area: &Area) -> (usize, usize) {
         (area.width.min(self.width - area.x), area.height.min(self.height - area.y))
@@ -186,11 +186,11 @@ mod tests {
     }
 
     #[test]
-    fn blocks_cover_the_band_once_and_see_only_what_is_decoded() {
+    fn blocks_cover_the_slice_once_and_see_only_what_is_decoded() {
         for (width, height, smallest, largest) in [(201, 135, 4, 64), (1, 1, 4, 64), (70, 9, 16, 16)] {
-            let partition = Partition { width, height, smallest, largest, halvings: 3 };
+            let partition = Partition { width, height, smallest, largest, bt_depth: 3 };
             let mut done = [[false; 256]; 192];
-            Area::units(width, height).for_each(|unit| walk(&partition, unit, &mut done));
+            Area::ctus(width, height).for_each(|ctu| walk(&partition, ctu, &mut done));
             assert!(done[..height].iter().all(|row| row[..width].iter().all(|&sample| sample)));
         }
     }

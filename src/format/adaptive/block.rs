@@ -1,9 +1,9 @@
-//! What a block says, and the lists that hold a unit's blocks.
+//! What a block says, and the lists that hold a CTU's blocks.
 
 use std::ops::Range;
 
 use super::area::{Area, Split};
-use super::copy::Offset;
+use super::ibc::BlockVector;
 use super::vector::Motion;
 use crate::dsp::intra::Mode;
 use crate::dsp::viterbi::OUTWARDS;
@@ -11,7 +11,7 @@ use crate::dsp::viterbi::OUTWARDS;
 /// A block's step is at most this many quarter octaves from the frame's.
 pub(crate) const STEP_RANGE: i32 = 12;
 
-/// Luma has one partition tree; the two chroma planes share another.
+/// A dual tree: luma has one partition, and the two chroma planes share another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Tree {
     Luma,
@@ -43,18 +43,18 @@ impl Tree {
 pub(crate) enum Prediction {
     /// The samples above and to the left.
     Intra(Mode),
-    /// Luma only: other frames. `motion` is coded against the candidate of that number.
+    /// Luma only: motion compensation. `motion` is coded against the merge candidate of that number.
     Inter { candidate: u8, motion: Motion },
-    /// Chroma only: other frames, moved as the luma was.
+    /// Chroma only: motion compensation with the luma's vectors.
     Moved,
-    /// Chroma only: the luma's detail, scaled as it is along the block's edges.
-    FittedLuma,
-    /// Chroma only: the luma's detail times these sixteenths.
-    ScaledLuma([i8; 2]),
-    /// Luma only: another part of the band.
-    Copy(Offset),
-    /// Chroma only: other parts of the band, wherever the luma was copied.
-    CopiedLikeLuma,
+    /// Chroma only: chroma from luma, with the slope that fits the block's edges, as in VVC's CCLM.
+    Cclm,
+    /// Chroma only: chroma from luma, with a coded slope in sixteenths, as in AV1's CfL.
+    Cfl([i8; 2]),
+    /// Luma only: intra block copy, from another part of the slice.
+    Ibc(BlockVector),
+    /// Chroma only: intra block copy with the luma's vectors.
+    IbcFromLuma,
     /// The palette at this place in the syntax's list.
     Palette(u32),
 }
@@ -63,10 +63,10 @@ pub(crate) enum Prediction {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum PredictionKind {
     /// The block's edges or, for chroma, the luma.
-    Near,
-    Copy,
+    Intra,
+    Ibc,
     Palette,
-    OtherFrames,
+    Inter,
 }
 
 impl Default for Prediction {
@@ -87,12 +87,12 @@ impl Prediction {
     }
 
     #[inline]
-    pub fn source(&self) -> PredictionKind {
+    pub fn kind(&self) -> PredictionKind {
         match self {
-            Self::Intra(_) | Self::FittedLuma | Self::ScaledLuma(_) => PredictionKind::Near,
-            Self::Copy(_) | Self::CopiedLikeLuma => PredictionKind::Copy,
+            Self::Intra(_) | Self::Cclm | Self::Cfl(_) => PredictionKind::Intra,
+            Self::Ibc(_) | Self::IbcFromLuma => PredictionKind::Ibc,
             Self::Palette(_) => PredictionKind::Palette,
-            Self::Inter { .. } | Self::Moved => PredictionKind::OtherFrames,
+            Self::Inter { .. } | Self::Moved => PredictionKind::Inter,
         }
     }
 }
@@ -144,7 +144,7 @@ impl Block {
     }
 }
 
-/// Everything said about one tree of one unit, each list in coding order.
+/// Everything said about one tree of one CTU, each list in coding order.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Plan {
     pub splits: Vec<Split>,

@@ -3,10 +3,10 @@
 use super::area::{Area, side_class};
 use super::block::{Block, Coefficient, Prediction, PredictionKind, Residual, STEP_RANGE, Tree};
 use super::contexts as context;
-use super::residual::{self, Channel, Neighbourhood, ResidualSite};
+use super::residual::{self, Channel, Neighbourhood, ResidualContext};
 use super::scan;
 use super::secondary::Class;
-use super::syntax::{Site, Syntax};
+use super::syntax::{BlockContext, Syntax};
 use crate::dsp::intra::Mode;
 use crate::entropy::coder::BinCoder;
 
@@ -16,19 +16,19 @@ enum Predicted {
     Smooth,
     Directional,
     Moved,
-    FittedLuma,
-    ScaledLuma,
+    Cclm,
+    Cfl,
 }
 
-/// What the end of a scan is guessed from. The first chroma plane's end adds its rank to the last.
-enum EndGuide {
+/// The context of the end of block (EOB). The first chroma plane's EOB adds its rank to the last.
+enum EobGuide {
     SmoothOrInter,
     Directional,
     NoPartner,
     Partner,
 }
 
-/// Whose matrices are named.
+/// Whose matrices are signalled.
 enum MatrixUser {
     IntraLuma,
     InterLuma,
@@ -46,7 +46,7 @@ enum MatrixMode {
 /// Stands for the other axis's member while that is not yet known.
 const NO_MEMBER: usize = 8;
 
-/// What a change of step is expected from.
+/// The context of a delta QP.
 enum StepGuide {
     UnlikeNeighbours,
     LikeNeighbours,
@@ -59,7 +59,7 @@ impl Syntax<'_> {
     pub(super) fn code_residuals<C: BinCoder>(
         &self,
         coder: &mut C,
-        site: &Site,
+        ctx: &BlockContext,
         block: &mut Block,
         coefficients: &mut Vec<Coefficient>,
         start: usize,
@@ -68,13 +68,13 @@ impl Syntax<'_> {
         let mut partner = start..start;
         for part in 0..self.tree.planes().len() {
             let residual = &mut block.residuals[part];
-            let residual_site =
-                self.residual_site(site, &block.prediction, part, &coefficients[partner.clone()]);
-            if !self.code_is_coded(coder, site, &block.prediction, &residual_site, residual.count > 0) {
+            let residual_ctx =
+                self.residual_ctx(ctx, &block.prediction, part, &coefficients[partner.clone()]);
+            if !self.code_is_coded(coder, ctx, &block.prediction, &residual_ctx, residual.count > 0) {
                 continue;
             }
             let own = partner.end..partner.end + usize::from(residual.count);
-            let found = residual::code(coder, &residual_site, sums, &coefficients[own]);
+            let found = residual::code(coder, &residual_ctx, sums, &coefficients[own]);
             if C::READS {
                 residual.count = found.len() as u16;
                 coefficients.extend_from_slice(found);
@@ -83,21 +83,21 @@ impl Syntax<'_> {
             let end = coefficients[partner.start].index as usize;
             *residual = self.code_transform(coder, &block.area, &block.prediction, end, *residual);
         }
-        block.step = self.code_step(coder, site, block.count() > 0, block.step);
+        block.step = self.code_step(coder, ctx, block.count() > 0, block.step);
     }
 
     /// What the neighbours and the other planes say of the residual of a tree's `part`th plane.
     #[inline]
-    pub fn residual_site<'b>(
+    pub fn residual_ctx<'b>(
         &self,
-        site: &'b Site,
+        ctx: &'b BlockContext,
         prediction: &Prediction,
         part: usize,
         partner: &'b [Coefficient],
-    ) -> ResidualSite<'b> {
-        let area = &site.area;
+    ) -> ResidualContext<'b> {
+        let area = &ctx.area;
         let channel = match self.tree {
-            Tree::Luma if prediction.source() != PredictionKind::Near => Channel::InterLuma,
+            Tree::Luma if prediction.kind() != PredictionKind::Intra => Channel::InterLuma,
             Tree::Luma => Channel::IntraLuma,
             Tree::Chroma if part == 0 => Channel::FirstChroma,
             Tree::Chroma => Channel::SecondChroma,
@@ -106,51 +106,51 @@ impl Syntax<'_> {
             0 => 0,
             _ => usize::from(density).saturating_sub(scan::missing_ranks(area)).max(1),
         };
-        let [left, above] = site.neighbours.map(|cell| cell.density);
+        let [left, above] = ctx.neighbours.map(|cell| cell.density);
         let around = if left.min(above) == 0 { (left + above) * 3 / 4 } else { (left + above).div_ceil(2) };
         let guide = match (self.tree, partner.first()) {
-            (Tree::Chroma, Some(last)) => EndGuide::Partner as usize + scan::rank(last.index as usize),
-            (Tree::Chroma, None) => EndGuide::NoPartner as usize,
-            (Tree::Luma, _) if prediction.is_directional() => EndGuide::Directional as usize,
-            (Tree::Luma, _) => EndGuide::SmoothOrInter as usize,
+            (Tree::Chroma, Some(last)) => EobGuide::Partner as usize + scan::rank(last.index as usize),
+            (Tree::Chroma, None) => EobGuide::NoPartner as usize,
+            (Tree::Luma, _) if prediction.is_directional() => EobGuide::Directional as usize,
+            (Tree::Luma, _) => EobGuide::SmoothOrInter as usize,
         };
-        let end_contexts = [
+        let eob_contexts = [
             context::END_BY_SIZE.at([channel as usize, area.size_class(), 0]),
             context::END_BY_NEIGHBOURS.at([self.tree as usize, as_rank(around), 0]),
             context::END_BY_GUIDE.at([guide, 0]),
         ];
-        ResidualSite { area, channel, end_contexts, partner }
+        ResidualContext { area, channel, eob_contexts, partner }
     }
 
-    /// Whether a plane has coefficients.
+    /// The coded block flag (CBF): whether a plane has coefficients.
     #[inline]
     pub fn code_is_coded<C: BinCoder>(
         &self,
         coder: &mut C,
-        site: &Site,
+        ctx: &BlockContext,
         prediction: &Prediction,
-        residual_site: &ResidualSite,
+        residual_ctx: &ResidualContext,
         coded: bool,
     ) -> bool {
         coder.element("residual flags");
-        let [left, above] = site.neighbours.map(|cell| usize::from(cell.density).div_ceil(4));
+        let [left, above] = ctx.neighbours.map(|cell| usize::from(cell.density).div_ceil(4));
         let kind = match *prediction {
             Prediction::Intra(mode) if mode.is_directional() => Predicted::Directional as usize,
             Prediction::Intra(_) => Predicted::Smooth as usize,
             Prediction::Inter { candidate, .. } => usize::from(candidate).min(Predicted::Moved as usize),
-            Prediction::Moved | Prediction::Copy(_) | Prediction::CopiedLikeLuma => Predicted::Moved as usize,
-            Prediction::FittedLuma => Predicted::FittedLuma as usize,
-            Prediction::ScaledLuma(_) | Prediction::Palette(_) => Predicted::ScaledLuma as usize,
+            Prediction::Moved | Prediction::Ibc(_) | Prediction::IbcFromLuma => Predicted::Moved as usize,
+            Prediction::Cclm => Predicted::Cclm as usize,
+            Prediction::Cfl(_) | Prediction::Palette(_) => Predicted::Cfl as usize,
         };
-        let guide = match residual_site.channel {
+        let guide = match residual_ctx.channel {
             Channel::SecondChroma => {
-                residual_site.partner.first().map_or(0, |last| 1 + scan::rank(last.index as usize))
+                residual_ctx.partner.first().map_or(0, |last| 1 + scan::rank(last.index as usize))
             }
-            _ => site.luma.density.into(),
+            _ => ctx.luma.density.into(),
         };
-        let channel = residual_site.channel as usize;
+        let channel = residual_ctx.channel as usize;
         let contexts = [
-            context::CODED_BY_SIZE.at([channel, site.area.size_class(), kind]),
+            context::CODED_BY_SIZE.at([channel, ctx.area.size_class(), kind]),
             context::CODED_BY_DENSITY.at([channel, left, above]),
             context::CODED_BY_GUIDE.at([channel, guide]),
         ];
@@ -195,15 +195,15 @@ impl Syntax<'_> {
         matrices: [u8; 2],
     ) -> [u8; 2] {
         let kind = match self.tree {
-            Tree::Luma if prediction.source() != PredictionKind::Near => MatrixUser::InterLuma,
+            Tree::Luma if prediction.kind() != PredictionKind::Intra => MatrixUser::InterLuma,
             Tree::Luma => MatrixUser::IntraLuma,
             Tree::Chroma => MatrixUser::Chroma,
         } as usize;
         let mode = match *prediction {
             Prediction::Intra(mode) if mode.is_directional() => (mode.direction() + 5) / 8,
-            Prediction::Intra(Mode::FLAT) => MatrixMode::Flat as usize,
+            Prediction::Intra(Mode::DC) => MatrixMode::Flat as usize,
             Prediction::Intra(_) => MatrixMode::Planar as usize,
-            Prediction::FittedLuma | Prediction::ScaledLuma(_) => MatrixMode::FromLuma as usize,
+            Prediction::Cclm | Prediction::Cfl(_) => MatrixMode::FromLuma as usize,
             _ => MatrixMode::Inter as usize,
         };
         let reach = usize::from(end > 0) + usize::from(end > 9);
@@ -221,15 +221,15 @@ impl Syntax<'_> {
         coded
     }
 
-    /// A block with coefficients may change the step that its neighbours suggest.
+    /// The delta QP: a block with coefficients may change the step that its neighbours predict.
     #[inline]
-    pub fn code_step<C: BinCoder>(&self, coder: &mut C, site: &Site, coded: bool, step: i8) -> i8 {
-        let expected = site.step;
+    pub fn code_step<C: BinCoder>(&self, coder: &mut C, ctx: &BlockContext, coded: bool, step: i8) -> i8 {
+        let expected = ctx.step;
         if !(self.varied_steps && coded) {
             return expected;
         }
         coder.element("steps");
-        let guide = match site.neighbours {
+        let guide = match ctx.neighbours {
             _ if self.luma.is_some() => StepGuide::Luma,
             [left, above] if left.step == above.step => StepGuide::LikeNeighbours,
             _ => StepGuide::UnlikeNeighbours,

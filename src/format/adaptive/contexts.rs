@@ -2,6 +2,8 @@
 //!
 //! No file depends on where a table lies, so tables may be added anywhere, and the model made larger.
 //! The shape of a table that a released version uses never changes: a tool that wants another adds one.
+//! Nor does its name, which the files of priors hold: `FLAT` is for the DC mode, `LIKELY` for the MPMs, `END` for the
+//! EOB and `COPY` for IBC.
 
 use std::ops::Range;
 

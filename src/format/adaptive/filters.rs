@@ -1,18 +1,18 @@
-//! The weights of a frame's restoration filters, and the gains of a band's learned filter.
+//! The coefficients of a frame's adaptive loop filter (ALF), and the gains of a slice's learned filter.
 
 use super::contexts as context;
-use crate::dsp::restore::{CLASSES, HEAVIEST, TAPS, Weights};
+use crate::dsp::alf::{CLASSES, HEAVIEST, TAPS, Weights};
 use crate::entropy::coder::BinCoder;
 
 /// One plane's filters. With none, the plane is left as it is.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Restoration {
+pub(crate) struct Alf {
     /// Filters are numbered in the order in which the classes first use them.
     pub filter_of_class: [u8; CLASSES],
     pub filters: Vec<[i8; TAPS]>,
 }
 
-impl Restoration {
+impl Alf {
     pub fn weights(&self) -> Option<Weights> {
         let weight = |tap: usize, class: usize| self.filters[usize::from(self.filter_of_class[class])][tap];
         (!self.filters.is_empty())
@@ -48,7 +48,7 @@ impl Restoration {
     }
 }
 
-/// Its magnitude, then its sign, which most taps have a habit of.
+/// Its magnitude, then its sign, which for most taps is nearly always the same.
 pub(crate) fn code_weight<C: BinCoder>(coder: &mut C, plane: usize, tap: usize, weight: i8) -> i8 {
     let contexts = context::FILTER_TAP.at([plane.min(1), tap, 0]);
     let size = coder.magnitude([contexts + 1], 6, weight.unsigned_abs().into()).min(HEAVIEST as u32) as i8;

@@ -1,24 +1,23 @@
-//! What each 4 x 4 cell of a band remembers of its block: the context of later blocks, and the
-//! guide of the deblocking filter.
+//! The mode info of each 4 x 4 cell of a slice: the context of later blocks, and what deblocking decides by.
 
 use std::ops::Range;
 
-use super::area::{Area, CELL, Partition, UNIT, side_class};
+use super::area::{Area, CELL, CTU_SIZE, Partition, side_class};
 use super::block::{Block, Coefficient, Prediction, PredictionKind};
-use super::copy::{NO_OFFSET, Offset};
+use super::ibc::{BlockVector, NO_VECTOR};
 use super::scan;
 use super::vector::Motion;
 use crate::dsp::intra::Mode;
 
 const INTER: u8 = 0x80;
-const FITTED_LUMA: u8 = 0x81;
-const SCALED_LUMA: u8 = 0x82;
-const COPY: u8 = 0x83;
+const CCLM: u8 = 0x81;
+const CFL: u8 = 0x82;
+const IBC: u8 = 0x83;
 const PALETTE: u8 = 0x84;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(align(4))]
-pub(crate) struct Cell {
+pub(crate) struct ModeInfo {
     sides: u8,
     prediction: u8,
     /// 0 without a residual; otherwise the share of the scan in use, two to an octave.
@@ -26,7 +25,7 @@ pub(crate) struct Cell {
     pub step: i8,
 }
 
-impl Cell {
+impl ModeInfo {
     #[inline]
     pub fn of(block: &Block, coefficients: [&[Coefficient]; 2]) -> Self {
         let area = &block.area;
@@ -36,9 +35,9 @@ impl Cell {
             prediction: match block.prediction {
                 Prediction::Intra(mode) => mode.number(),
                 Prediction::Inter { .. } | Prediction::Moved => INTER,
-                Prediction::FittedLuma => FITTED_LUMA,
-                Prediction::ScaledLuma(_) => SCALED_LUMA,
-                Prediction::Copy(_) | Prediction::CopiedLikeLuma => COPY,
+                Prediction::Cclm => CCLM,
+                Prediction::Cfl(_) => CFL,
+                Prediction::Ibc(_) | Prediction::IbcFromLuma => IBC,
                 Prediction::Palette(_) => PALETTE,
             },
             density: end.map_or(0, |end| 1 + scan::rank(end as usize) + scan::missing_ranks(area)) as u8,
@@ -67,46 +66,46 @@ impl Cell {
     }
 
     #[inline]
-    pub fn source(self) -> PredictionKind {
+    pub fn kind(self) -> PredictionKind {
         match self.prediction {
-            INTER => PredictionKind::OtherFrames,
-            COPY => PredictionKind::Copy,
+            INTER => PredictionKind::Inter,
+            IBC => PredictionKind::Ibc,
             PALETTE => PredictionKind::Palette,
-            _ => PredictionKind::Near,
+            _ => PredictionKind::Intra,
         }
     }
 
-    /// Planar, flat or palette, directional, inter or copy, fitted luma or scaled luma, as 0 to 5.
+    /// Planar, DC or palette, angular, inter or IBC, CCLM or CfL, as 0 to 5.
     #[inline]
-    pub fn kind(self) -> usize {
+    pub fn mode_class(self) -> usize {
         match self.mode() {
             Some(Mode::PLANAR) => 0,
-            Some(Mode::FLAT) => 1,
+            Some(Mode::DC) => 1,
             Some(_) => 2,
             None => [3, 4, 5, 3, 1][usize::from(self.prediction - INTER)],
         }
     }
 }
 
-/// One tree's cells in one band.
+/// One tree's cells in one slice.
 pub(crate) struct Grid {
     pub partition: Partition,
     /// Cells to a row.
     pub stride: usize,
-    pub cells: Vec<Cell>,
+    pub cells: Vec<ModeInfo>,
     /// Laid out like `cells`. Empty but for the luma of a predicted frame.
     pub motion: Vec<Motion>,
     /// Likewise. Empty but for the luma of a frame with screen tools.
-    pub offsets: Vec<Offset>,
+    pub bvs: Vec<BlockVector>,
 }
 
 impl Grid {
     pub fn new(partition: Partition, has_motion: bool, has_copies: bool) -> Self {
-        let stride = partition.width.next_multiple_of(UNIT) / CELL;
-        let count = stride * partition.height.next_multiple_of(UNIT) / CELL;
+        let stride = partition.width.next_multiple_of(CTU_SIZE) / CELL;
+        let count = stride * partition.height.next_multiple_of(CTU_SIZE) / CELL;
         let motion = vec![Motion::NONE; if has_motion { count } else { 0 }];
-        let offsets = vec![NO_OFFSET; if has_copies { count } else { 0 }];
-        Self { partition, stride, cells: vec![Cell::default(); count], motion, offsets }
+        let bvs = vec![NO_VECTOR; if has_copies { count } else { 0 }];
+        Self { partition, stride, cells: vec![ModeInfo::default(); count], motion, bvs }
     }
 
     /// Where the cell of a sample is.
@@ -115,19 +114,19 @@ impl Grid {
         y / CELL * self.stride + x / CELL
     }
 
-    /// The cell of a sample, or the nearest one inside the band.
+    /// The cell of a sample, or the nearest one inside the slice.
     #[inline]
-    pub fn cell(&self, x: usize, y: usize) -> Cell {
+    pub fn cell(&self, x: usize, y: usize) -> ModeInfo {
         self.cells[self.index(x.min(self.partition.width - 1), y.min(self.partition.height - 1))]
     }
 
-    /// The cells to the left of and above an area, half way along. At the band's edge, one stands
+    /// The cells to the left of and above an area, half way along. At the slice's edge, one stands
     /// in for the other.
     #[inline]
-    pub fn neighbours(&self, area: &Area) -> [Cell; 2] {
+    pub fn neighbours(&self, area: &Area) -> [ModeInfo; 2] {
         let left = (area.x > 0).then(|| self.cell(area.x - 1, area.y + area.height / 2));
         let above = (area.y > 0).then(|| self.cell(area.x + area.width / 2, area.y - 1));
-        let corner = Cell { sides: 0x33, ..Cell::default() };
+        let corner = ModeInfo { sides: 0x33, ..ModeInfo::default() };
         [left.or(above).unwrap_or(corner), above.or(left).unwrap_or(corner)]
     }
 
@@ -149,15 +148,15 @@ impl Grid {
     #[inline]
     pub fn record(&mut self, block: &Block, coefficients: [&[Coefficient]; 2]) {
         let start = self.index(block.area.x, block.area.y);
-        fill(&mut self.cells[start..], self.stride, &block.area, Cell::of(block, coefficients));
+        fill(&mut self.cells[start..], self.stride, &block.area, ModeInfo::of(block, coefficients));
         if !self.motion.is_empty() {
             let motion =
                 if let Prediction::Inter { motion, .. } = block.prediction { motion } else { Motion::NONE };
             fill(&mut self.motion[start..], self.stride, &block.area, motion);
         }
-        if !self.offsets.is_empty() {
-            let offset = if let Prediction::Copy(offset) = block.prediction { offset } else { NO_OFFSET };
-            fill(&mut self.offsets[start..], self.stride, &block.area, offset);
+        if !self.bvs.is_empty() {
+            let bv = if let Prediction::Ibc(bv) = block.prediction { bv } else { NO_VECTOR };
+            fill(&mut self.bvs[start..], self.stride, &block.area, bv);
         }
     }
 }

@@ -1,13 +1,13 @@
 //! Which of a palette's levels each sample has, row after row.
 //!
-//! A sample is asked whether it is like one near neighbour, then the other, and then whether it has each
-//! of the remaining colours. What is left is a level of the ramp, which is found by halving.
+//! Flags say whether a sample is like one near neighbour, then the other, and then whether it has each of the
+//! remaining colours. What is left is a level of the ramp, which is found by bisection.
 
 use super::area::Area;
 use super::block::Tree;
 use super::contexts as context;
 use super::palette::{Colour, MOST_COLOURS, Palette};
-use super::syntax::Painted;
+use super::syntax::ReconSamples;
 use crate::entropy::coder::BinCoder;
 
 /// Two rows above the block and two columns to its left hold indices too, and one to its right.
@@ -40,7 +40,7 @@ fn octave(size: u32, most: usize) -> usize {
 #[inline(never)]
 pub(super) fn code<C: BinCoder>(
     coder: &mut C,
-    painted: &Painted,
+    reconstructed: &ReconSamples,
     area: &Area,
     palette: &Palette,
     given: &[u8],
@@ -50,7 +50,7 @@ pub(super) fn code<C: BinCoder>(
     if levels.len() == 1 {
         return found;
     }
-    let mut map = Map::new(painted, area, &levels, palette.colours.all().len());
+    let mut map = Map::new(reconstructed, area, &levels, palette.colours.all().len());
     for y in 0..area.height {
         for x in 0..area.width {
             let wanted = if C::READS { 0 } else { given[y * area.width + x] };
@@ -65,7 +65,7 @@ pub(super) fn code<C: BinCoder>(
 
 /// The indices so far, within their border.
 struct Map<'a> {
-    painted: &'a Painted<'a>,
+    reconstructed: &'a ReconSamples<'a>,
     area: &'a Area,
     levels: &'a [Colour],
     colours: usize,
@@ -81,15 +81,15 @@ struct Map<'a> {
 
 impl<'a> Map<'a> {
     /// The border is the level nearest to each decoded sample beside the block, or else the first.
-    fn new(painted: &'a Painted, area: &'a Area, levels: &'a [Colour], colours: usize) -> Self {
+    fn new(reconstructed: &'a ReconSamples, area: &'a Area, levels: &'a [Colour], colours: usize) -> Self {
         let (stride, lumas) = (area.width + BORDER + 1, levels.iter().map(|level| i32::from(level[0])));
         let scale = (1 << 16) / (1 + lumas.clone().max().unwrap_or(0) - lumas.min().unwrap_or(0));
         let (indices, uses, by_luma) = (vec![0; stride * (area.height + BORDER)], [0; _], [UNSEEN; _]);
-        let mut map = Self { painted, area, levels, colours, scale, stride, indices, uses, by_luma };
+        let mut map = Self { reconstructed, area, levels, colours, scale, stride, indices, uses, by_luma };
         let mut last = (levels[0], 0);
         let mut beside = |map: &mut Self, x: usize, y: usize| {
-            let (x, y) = (x.min(painted.size.0 - 1), y.min(painted.size.1 - 1));
-            let colour = painted.colour(x, y);
+            let (x, y) = (x.min(reconstructed.size.0 - 1), y.min(reconstructed.size.1 - 1));
+            let colour = reconstructed.colour(x, y);
             if colour != last.0 {
                 last = (colour, nearest(levels, colour));
             }
@@ -109,12 +109,12 @@ impl<'a> Map<'a> {
 
     #[inline]
     fn luma_class(&self, x: usize, y: usize) -> usize {
-        ((self.painted.luma[y * self.painted.stride + x] + 4096) as usize % 8192) >> LUMA_SHIFT
+        ((self.reconstructed.luma[y * self.reconstructed.stride + x] + 4096) as usize % 8192) >> LUMA_SHIFT
     }
 
     #[inline]
     fn note_luma(&mut self, x: usize, y: usize, index: u8) {
-        if self.painted.tree() == Tree::Chroma {
+        if self.reconstructed.tree() == Tree::Chroma {
             self.by_luma[self.luma_class(x, y)] = index;
         }
     }
@@ -138,7 +138,7 @@ impl<'a> Map<'a> {
     #[inline(always)]
     fn ask<C: BinCoder>(&self, coder: &mut C, around: [u8; 6], (x, y): (usize, usize), wanted: u8) -> u8 {
         let [west, north, north_west, north_east, west_west, north_north] = around;
-        let (tree, has_ramp) = (self.painted.tree(), self.levels.len() > self.colours);
+        let (tree, has_ramp) = (self.reconstructed.tree(), self.levels.len() > self.colours);
         let lumas = around.map(|index| i32::from(self.levels[usize::from(index)][0]));
         let alike = [west == north_west, north == north_west, north == north_east, west == west_west];
         let alike = alike

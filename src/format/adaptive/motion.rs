@@ -1,20 +1,20 @@
-//! How a block's motion is coded, against candidates from its surroundings.
+//! How a block's motion is coded: merged with a candidate from its surroundings, or as a difference from one.
 
-use super::area::{Area, UNIT};
+use super::area::{Area, CTU_SIZE};
 use super::contexts as context;
 use super::grid::Grid;
 use super::vector::{LONGEST, Motion, Warp};
 use crate::entropy::coder::BinCoder;
 
-/// How many candidates a block has.
+/// How many merge candidates a block has.
 pub(crate) const CANDIDATES: usize = 6;
 
-/// What a predicted frame knows of time.
+/// What a predicted frame needs for scaling vectors, and for temporal motion vector prediction.
 #[derive(Clone, Copy)]
 pub(crate) struct Timing<'a> {
     /// Frames from this one to each reference; negative into the past.
     pub distances: [i32; 2],
-    /// The motion of the reference coded last, from this band's top on. Empty for a key frame's.
+    /// The motion of the reference coded last, from this slice's top on. Empty for a key frame's.
     pub earlier: &'a [Motion],
     /// That frame's own `distances`.
     pub earlier_distances: [i32; 2],
@@ -27,12 +27,13 @@ impl Timing<'_> {
     /// ends by a sixteenth of a sample.
     #[inline]
     pub fn warp_unit(&self, area: &Area) -> Option<i32> {
-        (self.warps && area.width.min(area.height) >= 16).then(|| (UNIT / area.width.max(area.height)) as i32)
+        (self.warps && area.width.min(area.height) >= 16)
+            .then(|| (CTU_SIZE / area.width.max(area.height)) as i32)
     }
 }
 
-/// The motions of the neighbours, then that of the earlier frame here, then stillness and
-/// one-sided forms of the first, without repeats.
+/// The merge list: the spatial neighbours' motion, the temporal candidate, zero motion, and the first with one
+/// reference only, without repeats.
 pub(crate) fn candidates(grid: &Grid, timing: &Timing, area: &Area) -> [Motion; CANDIDATES] {
     let (mut list, mut found) = ([Motion::STILL; CANDIDATES], 0);
     let mut offer = |motion: Motion| {
@@ -82,8 +83,8 @@ fn away(grid: &Grid, (x, y): (usize, usize), area: &Area) -> [i32; 2] {
     ]
 }
 
-/// A candidate's number, then whether its motion is taken as it is, or else which references are
-/// used and how far each vector and warp is from the candidate's.
+/// A candidate's number and the merge flag; without that, which references are used, and the difference of each
+/// vector and warp from the candidate's.
 pub(crate) fn code<C: BinCoder>(
     coder: &mut C,
     candidates: &[Motion; CANDIDATES],

@@ -8,7 +8,7 @@ use super::block::Tree;
 use super::contexts as context;
 use super::indices;
 use super::recent::{Latest, Recent};
-use super::syntax::Painted;
+use super::syntax::ReconSamples;
 use crate::entropy::coder::BinCoder;
 use crate::picture::SAMPLE_LIMIT;
 
@@ -45,7 +45,7 @@ impl Palette {
     }
 
     /// Fills a block with one plane of it.
-    pub fn paint(&self, part: usize, block: &mut [i16]) {
+    pub fn reconstruct(&self, part: usize, block: &mut [i16]) {
         let levels = self.levels();
         for (sample, &index) in block.iter_mut().zip(&self.indices) {
             *sample = levels[usize::from(index)][part];
@@ -54,9 +54,15 @@ impl Palette {
 
     /// The number of colours, each of them, the ramp, and the indices. A reader ignores `self`, and
     /// only a reader's result has indices.
-    pub fn code<C: BinCoder>(&self, coder: &mut C, painted: &Painted, recent: &Recent, area: &Area) -> Self {
+    pub fn code<C: BinCoder>(
+        &self,
+        coder: &mut C,
+        reconstructed: &ReconSamples,
+        recent: &Recent,
+        area: &Area,
+    ) -> Self {
         coder.element("palettes");
-        let (tree, given) = (painted.tree() as usize, self.colours.all());
+        let (tree, given) = (reconstructed.tree() as usize, self.colours.all());
         let contexts = [context::COLOURS.at([tree, area.size_class(), 0])];
         let count = 1 + coder.unary(contexts, MOST_COLOURS - 1, given.len().saturating_sub(1));
         let (mut coded, mut unused) = (Self::default(), recent.colours.all().to_vec());
@@ -68,18 +74,18 @@ impl Palette {
                 let contexts = [context::RECENT_COLOUR.at([tree, slot, 0])];
                 unused.remove(coder.rank(contexts, unused.len(), place.unwrap_or(0)))
             } else {
-                code_colour(coder, painted.tree(), slot, colour)
+                code_colour(coder, reconstructed.tree(), slot, colour)
             };
             coded.colours.append(colour);
         }
-        if painted.tree() == Tree::Luma && count > 1 {
+        if reconstructed.tree() == Tree::Luma && count > 1 {
             let contexts = [
                 context::RAMP_BY_LAST.at([recent.ramp.into(), 0]),
                 context::RAMP_BY_COLOURS.at([(count - 2).min(3), 0]),
             ];
             coded.ramp = coder.unary(contexts, RAMPS.len() - 1, self.ramp.into()) as u8;
         }
-        coded.indices = indices::code(coder, painted, area, &coded, &self.indices);
+        coded.indices = indices::code(coder, reconstructed, area, &coded, &self.indices);
         coded
     }
 }

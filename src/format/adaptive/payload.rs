@@ -1,48 +1,48 @@
-//! A run's payload: a byte of settings, then its frames in display order, each a byte of
-//! settings and a stream for each band. The frame's byte is full: a tool that has settings for each
+//! A GOP's payload: a byte of settings, then its frames in display order, each a byte of
+//! settings and a stream for each slice. The frame's byte is full: a tool that has settings for each
 //! frame puts them after it, in the files that name that tool.
 
 use std::ops::RangeInclusive;
 
-use super::area::UNIT;
+use super::area::CTU_SIZE;
 use crate::Result;
 use crate::error::damaged;
 use crate::format::Toolset;
 use crate::format::chunk::{read_varint, write_varint};
 use crate::picture::Geometry;
 
-/// The steps that a frame can have, in eighths of an octave from its run's.
+/// The steps that a frame can have, in eighths of an octave from its GOP's.
 pub(crate) const STEP_OFFSETS: RangeInclusive<i8> = -16..=47;
 
-/// About how many pixels a band has in a large frame. Each border costs some 0.3% at this size.
-const BAND_PIXELS: usize = 600_000;
+/// About how many pixels a slice has in a large frame. Each border costs some 0.3% at this size.
+const SLICE_PIXELS: usize = 600_000;
 
 /// How one frame is coded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct FrameHeader {
     /// One of [`STEP_OFFSETS`].
     pub step_offset: i8,
-    /// Whether it is cut into bands that are coded apart, and so in parallel.
-    pub parted: bool,
+    /// Whether it is cut into slices that are coded apart, and so in parallel.
+    pub sliced: bool,
     /// Whether blocks have steps of their own.
     pub varied_steps: bool,
-    /// How many times an area may be halved. The same throughout a run, but for a key frame after others.
-    pub halvings: u8,
-    /// Whether the edges between blocks are smoothed. The same throughout a run.
+    /// The most binary splits. The same throughout a GOP, but for a key frame after others.
+    pub bt_depth: u8,
+    /// Whether it is deblocked. The same throughout a GOP.
     pub deblocked: bool,
-    /// Whether blocks may be copies and palettes. Also the same throughout a run.
+    /// Whether blocks may use IBC and palettes. Also the same throughout a GOP.
     pub screen: bool,
 }
 
 impl FrameHeader {
-    /// The first luma row of each band, and the frame's height. Bands are whole units of every plane.
+    /// The first luma row of each slice, and the frame's height. Slices are whole CTUs of every plane.
     pub fn borders(&self, geometry: &Geometry, tools: Toolset) -> Vec<usize> {
-        let unit = UNIT << geometry.shift(geometry.planes() - 1).1;
-        let usual = 2 * geometry.pixels().div_ceil(2 * BAND_PIXELS);
-        let wanted = if self.parted { tools.bands.unwrap_or(usual) } else { 1 };
-        let bands = wanted.min(geometry.height.div_ceil(unit));
+        let ctu = CTU_SIZE << geometry.shift(geometry.planes() - 1).1;
+        let usual = 2 * geometry.pixels().div_ceil(2 * SLICE_PIXELS);
+        let wanted = if self.sliced { tools.slices.unwrap_or(usual) } else { 1 };
+        let slices = wanted.min(geometry.height.div_ceil(ctu));
         let mut borders: Vec<usize> =
-            (0..bands).map(|band| (band * geometry.height / bands + unit / 2) / unit * unit).collect();
+            (0..slices).map(|slice| (slice * geometry.height / slices + ctu / 2) / ctu * ctu).collect();
         borders.retain(|&border| border < geometry.height);
         borders.push(geometry.height);
         borders.dedup();
@@ -50,23 +50,23 @@ impl FrameHeader {
     }
 }
 
-/// A frame's header and its bands' streams. The first stream ends with the frame's filters.
+/// A frame's header and its slices' streams. The first stream ends with the frame's filters.
 pub(crate) struct CodedFrame<T> {
     pub header: FrameHeader,
     pub streams: Vec<T>,
 }
 
-/// The run's last stream has no length: it takes what is left.
+/// The GOP's last stream has no length: it takes what is left.
 pub(crate) fn write(frames: &[CodedFrame<Vec<u8>>]) -> Vec<u8> {
     let shared = |(first, last): (&CodedFrame<_>, &CodedFrame<_>)| {
-        let FrameHeader { halvings, deblocked, screen, .. } = first.header;
-        halvings | u8::from(deblocked) << 2 | u8::from(screen) << 3 | (halvings ^ last.header.halvings) << 4
+        let FrameHeader { bt_depth, deblocked, screen, .. } = first.header;
+        bt_depth | u8::from(deblocked) << 2 | u8::from(screen) << 3 | (bt_depth ^ last.header.bt_depth) << 4
     };
     let mut bytes = vec![frames.first().zip(frames.last()).map_or(0, shared)];
     let mut streams_left: usize = frames.iter().map(|frame| frame.streams.len()).sum();
     for CodedFrame { header, streams } in frames {
         let offset = (header.step_offset - STEP_OFFSETS.start()) as u8;
-        bytes.push(offset | u8::from(header.parted) << 6 | u8::from(header.varied_steps) << 7);
+        bytes.push(offset | u8::from(header.sliced) << 6 | u8::from(header.varied_steps) << 7);
         for stream in streams {
             streams_left -= 1;
             if streams_left > 0 {
@@ -84,27 +84,27 @@ pub(crate) fn read<'a>(
     geometry: &Geometry,
     tools: Toolset,
 ) -> Result<Vec<CodedFrame<&'a [u8]>>> {
-    let short = || damaged("a run is shorter than its frames");
+    let short = || damaged("a group of pictures is shorter than its frames");
     let next = |bytes: &mut &[u8]| bytes.split_off_first().copied().ok_or_else(short);
     let shared = next(&mut bytes)?;
-    let (halvings, deblocked, screen) = (shared % 4, shared & 4 != 0, shared & 8 != 0);
+    let (bt_depth, deblocked, screen) = (shared % 4, shared & 4 != 0, shared & 8 != 0);
     if shared >= if tools.leading_frames { 64 } else { 16 } || (screen && !tools.screens) {
-        return Err(damaged("a run has unknown settings"));
+        return Err(damaged("a group of pictures has unknown settings"));
     }
     let frame = |frame: usize| {
         let settings = next(&mut bytes)?;
         let step_offset = (settings % 64) as i8 + STEP_OFFSETS.start();
         let header = FrameHeader {
             step_offset,
-            parted: settings & 64 != 0,
+            sliced: settings & 64 != 0,
             varied_steps: settings >= 128,
-            halvings: if frame + 1 == frames { halvings ^ shared >> 4 } else { halvings },
+            bt_depth: if frame + 1 == frames { bt_depth ^ shared >> 4 } else { bt_depth },
             deblocked,
             screen,
         };
-        let bands = header.borders(geometry, tools).len() - 1;
-        let stream = |band: usize| {
-            let last = frame + 1 == frames && band + 1 == bands;
+        let slices = header.borders(geometry, tools).len() - 1;
+        let stream = |slice: usize| {
+            let last = frame + 1 == frames && slice + 1 == slices;
             let length = if last {
                 bytes.len()
             } else {
@@ -112,7 +112,7 @@ pub(crate) fn read<'a>(
             };
             bytes.split_off(..length).ok_or_else(short)
         };
-        Ok(CodedFrame { header, streams: (0..bands).map(stream).collect::<Result<_>>()? })
+        Ok(CodedFrame { header, streams: (0..slices).map(stream).collect::<Result<_>>()? })
     };
     (0..frames).map(frame).collect()
 }

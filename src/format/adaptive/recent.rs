@@ -1,6 +1,6 @@
-//! What a tree remembers of its latest copies and palettes, so that later blocks can name them cheaply.
+//! A tree's history of block vectors and its palette predictor, which give later blocks short codes.
 
-use super::copy::Offset;
+use super::ibc::BlockVector;
 use super::palette::Colour;
 
 /// Up to `N` distinct things, the latest first.
@@ -44,7 +44,7 @@ impl<T: Copy + PartialEq, const N: usize> Latest<T, N> {
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Recent {
-    pub offsets: Latest<Offset, 48>,
+    pub bvs: Latest<BlockVector, 48>,
     pub colours: Latest<Colour, 48>,
     /// The code of the last ramp that had any levels.
     pub ramp: u8,

@@ -1,10 +1,10 @@
 //! The coefficients of one plane of one block.
 //!
-//! The end of the scan comes first, then every level from there back to the start. Quantisation is
-//! trellis-coded: the parities of the levels drive a machine of eight states, and the state says
-//! whether a level `k` stands for `2k` half steps or for `2k - 1`.
+//! The end of block (EOB) comes first, then every level from there back to the start. Quantisation is
+//! trellis-coded, as VVC's dependent quantisation is: the parities of the levels drive a machine of eight states,
+//! and the state says whether a level `k` stands for `2k` half steps or for `2k - 1`.
 
-use super::area::{Area, UNIT};
+use super::area::{Area, CTU_SIZE};
 use super::block::Coefficient;
 use super::contexts::{self as context, TEMPLATES};
 use super::scan::{self, MARGIN, PADDED_WIDTH, Place, Scan};
@@ -30,21 +30,21 @@ pub(crate) enum Channel {
 
 /// What is known of a residual before it is read.
 #[derive(Clone, Copy)]
-pub(crate) struct ResidualSite<'a> {
+pub(crate) struct ResidualContext<'a> {
     pub area: &'a Area,
     pub channel: Channel,
-    /// Contexts for the end of the scan, from neighbouring blocks and from another plane.
-    pub end_contexts: [usize; 3],
+    /// Contexts for the EOB, from neighbouring blocks and from another plane.
+    pub eob_contexts: [usize; 3],
     /// For the second chroma plane, the coefficients of the first.
     pub partner: &'a [Coefficient],
 }
 
-impl ResidualSite<'_> {
-    /// The place of the last coefficient.
+impl ResidualContext<'_> {
+    /// The EOB: the place of the last coefficient.
     #[inline(always)]
-    pub fn code_end<C: BinCoder>(&self, coder: &mut C, end: usize) -> usize {
+    pub fn code_eob<C: BinCoder>(&self, coder: &mut C, end: usize) -> usize {
         coder.element("scan ends");
-        let rank = coder.binary(self.end_contexts, 5, scan::rank(end)).min(scan::RANKS - 1);
+        let rank = coder.binary(self.eob_contexts, 5, scan::rank(end)).min(scan::RANKS - 1);
         let (first, bits) = scan::rank_span(rank);
         let offset = if bits == 0 { 0 } else { coder.bits(bits, end.wrapping_sub(first) as u32) };
         (first + offset as usize).min(self.area.samples() - 1)
@@ -112,19 +112,19 @@ impl Default for Neighbourhood {
 impl Neighbourhood {
     /// Starts on a residual whose scan ends at `end`.
     #[inline(always)]
-    pub fn start<'a>(&'a mut self, residual_site: &ResidualSite, scan: &Scan, end: usize) -> Levels<'a> {
-        let (area, channel) = (residual_site.area, residual_site.channel as usize);
+    pub fn start<'a>(&'a mut self, residual_ctx: &ResidualContext, scan: &Scan, end: usize) -> Levels<'a> {
+        let (area, channel) = (residual_ctx.area, residual_ctx.channel as usize);
         let last = scan.places[end];
         let lowest =
             usize::from(last.y) + ((usize::from(last.x) * area.height) >> area.width.trailing_zeros());
         self.sums[ORIGIN - MARGIN..][..(lowest + 1).min(area.height) * PADDED_WIDTH].fill(0);
-        for coefficient in residual_site.partner {
+        for coefficient in residual_ctx.partner {
             self.sums[ORIGIN + usize::from(scan.places[coefficient.index as usize].padded) % PLACES] =
                 PARTNER;
         }
         Levels {
             sums: &mut self.sums,
-            end_rank: last.rank.into(),
+            eob_rank: last.rank.into(),
             tables: [
                 context::LEVEL_BY_TEMPLATE.row([channel, 0, 0, 0]),
                 context::LEVEL_BY_ZONE.row([channel, area.size_class() / 2, 0, 0]),
@@ -137,7 +137,7 @@ impl Neighbourhood {
 /// The contexts of one residual's levels.
 pub(crate) struct Levels<'a> {
     sums: &'a mut [u16; PLACES + ORIGIN + 1],
-    end_rank: usize,
+    eob_rank: usize,
     tables: [usize; 3],
 }
 
@@ -146,7 +146,7 @@ impl Levels<'_> {
     #[inline(always)]
     pub fn rows(&self, place: &Place) -> [usize; 3] {
         let sum = self.sum(place);
-        let from_end = (self.end_rank - usize::from(place.rank)).min(7);
+        let from_end = (self.eob_rank - usize::from(place.rank)).min(7);
         [
             self.tables[0] + usize::from(TEMPLATE[sum % 4096]) * 3,
             self.tables[1] + usize::from(place.zone),
@@ -245,20 +245,20 @@ impl Levels<'_> {
 #[inline(never)]
 pub(crate) fn code<'a, C: BinCoder>(
     coder: &mut C,
-    residual_site: &ResidualSite,
+    residual_ctx: &ResidualContext,
     neighbourhood: &'a mut Neighbourhood,
     given: &[Coefficient],
 ) -> &'a [Coefficient] {
     let mut found = std::mem::take(&mut neighbourhood.found);
     if C::READS {
-        found.resize(UNIT * UNIT, Coefficient::default());
+        found.resize(CTU_SIZE * CTU_SIZE, Coefficient::default());
     }
     let count = coder.hot_loop(
         #[inline(always)]
         |coder| {
-            let scan = Scan::of(residual_site.area);
-            let end = residual_site.code_end(coder, given.first().map_or(0, |last| last.index as usize));
-            neighbourhood.start(residual_site, scan, end).code(coder, &scan.places[..=end], given, &mut found)
+            let scan = Scan::of(residual_ctx.area);
+            let end = residual_ctx.code_eob(coder, given.first().map_or(0, |last| last.index as usize));
+            neighbourhood.start(residual_ctx, scan, end).code(coder, &scan.places[..=end], given, &mut found)
         },
     );
     neighbourhood.found = found;

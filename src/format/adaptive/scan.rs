@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::area::{Area, SIDES, UNIT};
+use super::area::{Area, CTU_SIZE, SIDES};
 
 /// Places in a scan fall in this many ranks.
 pub(crate) const RANKS: usize = 24;
@@ -10,7 +10,7 @@ pub(crate) const RANKS: usize = 24;
 /// Columns and rows of padding before the first coefficient in a `Neighbourhood`.
 pub(crate) const MARGIN: usize = 3;
 /// From one row of a `Neighbourhood` to the next.
-pub(crate) const PADDED_WIDTH: usize = UNIT + MARGIN;
+pub(crate) const PADDED_WIDTH: usize = CTU_SIZE + MARGIN;
 
 /// One place in a scan.
 #[derive(Clone, Copy, Debug)]

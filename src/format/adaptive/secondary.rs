@@ -1,4 +1,4 @@
-//! Which class of secondary kernels a block has, and how a residual names one.
+//! The low-frequency non-separable transform (LFNST): which class of kernels a block has, and the kernel's index.
 
 use super::area::{Area, CELL};
 use super::block::{Prediction, PredictionKind, Tree};
@@ -19,12 +19,12 @@ pub(crate) struct Class {
 }
 
 impl Class {
-    /// Copies and palettes have none.
+    /// IBC and palette blocks have none.
     #[inline]
     pub fn of(tree: Tree, area: &Area, prediction: &Prediction) -> Option<Self> {
         let (slope, is_transposed) = match *prediction {
             Prediction::Intra(mode) if mode.is_directional() => (Some(mode.slope().1), mode.slope().0),
-            _ if matches!(prediction.source(), PredictionKind::Copy | PredictionKind::Palette) => {
+            _ if matches!(prediction.kind(), PredictionKind::Ibc | PredictionKind::Palette) => {
                 return None;
             }
             _ => (None, area.width > area.height),

@@ -1,13 +1,13 @@
-//! What the syntax of a tree depends on. `unit` and `block_residuals` code its elements.
+//! What the syntax of a tree depends on. `ctu` and `block_residuals` code its elements.
 
 use super::area::{Area, SIDES};
 use super::block::{Block, Coefficient, Prediction, Tree};
-use super::grid::{Cell, Grid};
+use super::grid::{Grid, ModeInfo};
 use super::motion::Timing;
 use super::palette::{Colour, Palette};
 use super::recent::Recent;
 
-/// What the syntax of one tree in one band depends on.
+/// What the syntax of one tree in one slice depends on.
 pub(crate) struct Syntax<'a> {
     pub tree: Tree,
     pub grid: Grid,
@@ -20,25 +20,25 @@ pub(crate) struct Syntax<'a> {
     /// Whether residuals may have a secondary transform.
     pub secondary: bool,
     pub varied_steps: bool,
-    /// Whether blocks may be copies and palettes.
+    /// Whether blocks may use IBC and palettes.
     pub screen: bool,
     pub recent: Recent,
-    /// Those that the unit's blocks refer to.
+    /// Those that the CTU's blocks refer to.
     pub palettes: Vec<Palette>,
 }
 
 /// The samples of a tree so far, which are the contexts of palettes.
-pub(crate) struct Painted<'a> {
+pub(crate) struct ReconSamples<'a> {
     /// The second is empty for luma.
     pub planes: [&'a [i16]; 2],
     /// For chroma, the finished luma at its resolution.
     pub luma: &'a [i16],
     pub stride: usize,
-    /// The band's width and height.
+    /// The slice's width and height.
     pub size: (usize, usize),
 }
 
-impl Painted<'_> {
+impl ReconSamples<'_> {
     #[inline]
     pub fn tree(&self) -> Tree {
         if self.planes[1].is_empty() { Tree::Luma } else { Tree::Chroma }
@@ -50,28 +50,28 @@ impl Painted<'_> {
     }
 }
 
-/// An area with the cells around it.
+/// An area with its neighbours' mode info, which gives its contexts.
 #[derive(Clone, Copy)]
-pub(crate) struct Site {
+pub(crate) struct BlockContext {
     pub area: Area,
     /// To the left and above.
-    pub neighbours: [Cell; 2],
+    pub neighbours: [ModeInfo; 2],
     /// For chroma, the luma at the area's centre.
-    pub luma: Cell,
+    pub luma: ModeInfo,
     /// The step of a block that does not code one: its luma's, or that of its neighbours.
     pub step: i8,
 }
 
 impl Syntax<'_> {
     #[inline(always)]
-    pub fn site(&self, area: &Area) -> Site {
-        let luma = self.luma.map_or(Cell::default(), |(grid, shift)| {
+    pub fn ctx(&self, area: &Area) -> BlockContext {
+        let luma = self.luma.map_or(ModeInfo::default(), |(grid, shift)| {
             grid.cell((area.x + area.width / 2) << shift.0, (area.y + area.height / 2) << shift.1)
         });
         let neighbours = self.grid.neighbours(area);
         let step =
             if self.luma.is_some() { luma.step } else { neighbours[0].step.midpoint(neighbours[1].step) };
-        Site { area: *area, neighbours, luma, step }
+        BlockContext { area: *area, neighbours, luma, step }
     }
 
     /// Notes a block for those that follow.
@@ -79,7 +79,7 @@ impl Syntax<'_> {
     pub fn record(&mut self, block: &Block, coefficients: [&[Coefficient]; 2]) {
         self.grid.record(block, coefficients);
         match block.prediction {
-            Prediction::Copy(offset) => self.recent.offsets.promote(offset),
+            Prediction::Ibc(bv) => self.recent.bvs.promote(bv),
             Prediction::Palette(place) => {
                 let palette = &self.palettes[place as usize];
                 palette.colours.all().iter().rev().for_each(|&colour| self.recent.colours.promote(colour));

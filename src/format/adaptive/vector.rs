@@ -3,7 +3,8 @@
 /// Across and down, in quarters of a luma sample.
 pub(crate) type Vector = [i16; 2];
 
-/// A zoom and a turn: how much a vector changes from one sample to the next, in 512ths of a sample.
+/// Four-parameter affine motion, as a zoom and a rotation: how much a vector changes from one sample to the next,
+/// in 512ths of a sample.
 pub(crate) type Warp = [i8; 2];
 
 /// No component is larger. Differences of two then fit the syntax, and nothing overflows.

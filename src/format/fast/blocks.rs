@@ -45,7 +45,7 @@ struct Cell {
     count: u32,
 }
 
-/// The blocks of one plane of a band, a strip at a time.
+/// The blocks of one plane of a slice, a strip at a time.
 pub(crate) struct Blocks {
     /// The last strip.
     cells: Vec<Cell>,
@@ -56,7 +56,7 @@ pub(crate) struct Blocks {
 }
 
 impl Blocks {
-    /// For each plane, at the top of a band.
+    /// For each plane, at the top of a slice.
     pub fn new(grid: &Grid, key: bool) -> Vec<Self> {
         let plane = |plane: usize| Self {
             cells: vec![Cell::default(); grid.blocks(plane)],
@@ -138,7 +138,7 @@ impl Blocks {
             }
         }
         part.reader = reader;
-        if reader.is_past_end() { Err(damaged("a band is cut short")) } else { Ok(()) }
+        if reader.is_past_end() { Err(damaged("a slice is cut short")) } else { Ok(()) }
     }
 
     /// For each block of the last strip, whether any of its levels is not zero.

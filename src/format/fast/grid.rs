@@ -1,8 +1,8 @@
 //! How a frame is cut up.
 //!
 //! A *strip* is one row of blocks of one plane. A *stripe* is the strips of every plane for the
-//! same rows of the picture: one each, or two of luma where chroma is halved downwards. A *band* is
-//! consecutive stripes, and depends on no other band.
+//! same rows of the picture: one each, or two of luma where chroma is halved downwards. A *slice* is
+//! consecutive stripes, and depends on no other slice.
 
 use std::ops::Range;
 
@@ -10,18 +10,18 @@ use crate::dsp::strip::ALIGN;
 use crate::format::Header;
 use crate::picture::{Geometry, Plane};
 
-/// A band has about this many pixels, so that a small picture still has work for several threads.
-const BAND_PIXELS: usize = 1 << 16;
+/// A slice has about this many pixels, so that a small picture still has work for several threads.
+const SLICE_PIXELS: usize = 1 << 16;
 
-/// A band's first stripe has no neighbours above; this keeps that a small share of a wide picture.
-const LEAST_BAND_ROWS: usize = 32;
+/// A slice's first stripe has no neighbours above; this keeps that a small share of a wide picture.
+const LEAST_SLICE_ROWS: usize = 32;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Grid {
     pub geometry: Geometry,
     /// The side of a block.
     pub size: usize,
-    pub band_rows: usize,
+    pub slice_rows: usize,
     stripe_rows: usize,
 }
 
@@ -36,23 +36,23 @@ impl Grid {
         let (geometry, size) = (header.geometry(), header.block.sides()[0]);
         let stripe_rows = size << geometry.shift(1).1;
         let rows =
-            geometry.height.div_ceil(header.tools.bands.unwrap_or(geometry.pixels().div_ceil(BAND_PIXELS)));
+            geometry.height.div_ceil(header.tools.slices.unwrap_or(geometry.pixels().div_ceil(SLICE_PIXELS)));
         Self {
             geometry,
             size,
-            band_rows: rows.max(LEAST_BAND_ROWS).next_multiple_of(stripe_rows),
+            slice_rows: rows.max(LEAST_SLICE_ROWS).next_multiple_of(stripe_rows),
             stripe_rows,
         }
     }
 
-    pub fn bands(&self) -> usize {
-        self.geometry.height.div_ceil(self.band_rows)
+    pub fn slices(&self) -> usize {
+        self.geometry.height.div_ceil(self.slice_rows)
     }
 
-    /// The rows of the picture in each stripe of a band.
-    pub fn stripes(&self, band: usize) -> impl Iterator<Item = Range<usize>> + use<> {
-        let (rows, end) = (self.stripe_rows, self.geometry.height.min((band + 1) * self.band_rows));
-        (band * self.band_rows..end).step_by(rows).map(move |top| top..end.min(top + rows))
+    /// The rows of the picture in each stripe of a slice.
+    pub fn stripes(&self, slice: usize) -> impl Iterator<Item = Range<usize>> + use<> {
+        let (rows, end) = (self.stripe_rows, self.geometry.height.min((slice + 1) * self.slice_rows));
+        (slice * self.slice_rows..end).step_by(rows).map(move |top| top..end.min(top + rows))
     }
 
     /// The strips of a stripe, in coding order.

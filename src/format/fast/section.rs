@@ -11,8 +11,8 @@ use crate::entropy::prefix;
 use crate::error::damaged;
 use crate::tasks;
 
-/// The bands in each section of a key frame. A predicted run is one section.
-pub(crate) const KEY_BANDS: usize = 8;
+/// The slices in each section of a key frame. A predicted GOP is one section.
+pub(crate) const KEY_SLICES: usize = 8;
 
 /// Codes the parts with codes that are made for them. The section is the pieces, one after another.
 pub(crate) fn write(cpu: Cpu, parts: &[Tokens]) -> Vec<Vec<u8>> {
@@ -97,7 +97,10 @@ impl<'a> Section<'a> {
         let lengths = (0..count).map(|_| fields.number()).collect::<Result<Vec<_>>>()?;
         *bytes = fields.rest();
         let parts = lengths.iter().map(|&length| bytes.split_off(..length)).collect::<Option<_>>();
-        Ok(Self { codes, parts: parts.ok_or_else(|| damaged("a part runs past the end of its run"))? })
+        Ok(Self {
+            codes,
+            parts: parts.ok_or_else(|| damaged("a part runs past the end of its group of pictures"))?,
+        })
     }
 
     pub fn part(&self, index: usize) -> Part<'_> {

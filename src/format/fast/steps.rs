@@ -1,4 +1,4 @@
-//! A step for each block: a line before each strip of luma, which the chroma after it follows.
+//! A delta QP for each block: a line before each strip of luma, which the chroma after it follows.
 
 use super::blocks::BLOCK_CONTEXTS;
 use super::grid::Grid;
@@ -8,8 +8,8 @@ use super::tokens::Tokens;
 use crate::Result;
 use crate::error::damaged;
 
-/// What each grade multiplies the steps of a block by, but for its first level's. They are a third of
-/// an octave apart, with [`SCALE_BITS`] of fraction.
+/// What each delta QP multiplies the steps of a block by, but for its first level's. They are a third of an octave
+/// apart, with [`SCALE_BITS`] of fraction.
 pub(crate) const SCALES: [u8; 8] = [16, 20, 25, 32, 40, 50, 64, 80];
 pub(crate) const SCALE_BITS: u32 = 4;
 
@@ -17,32 +17,33 @@ pub(crate) const SCALE_BITS: u32 = 4;
 const CONTEXT: usize = BLOCK_CONTEXTS;
 const AFTER_SKIP: usize = BLOCK_CONTEXTS + 1;
 
-/// The grades of the last strip of luma in a band.
+/// The delta QPs of the last strip of luma in a slice.
 pub(crate) struct BlockSteps {
-    grades: Vec<u8>,
+    delta_qps: Vec<u8>,
     /// How many times chroma is halved across.
     halved: usize,
 }
 
 impl BlockSteps {
-    /// Every grade is 0, and stays so without the tool.
+    /// Every delta QP is 0, and stays so without the tool.
     pub fn new(grid: &Grid) -> Self {
-        Self { grades: vec![0; grid.blocks(0)], halved: grid.geometry.shift(1).0 }
+        Self { delta_qps: vec![0; grid.blocks(0)], halved: grid.geometry.shift(1).0 }
     }
 
-    /// The grade of a block in a plane. Chroma's is half that of its first luma block.
+    /// The delta QP of a block in a plane. Chroma's is half that of its first luma block.
     #[inline(always)]
-    pub fn grade(&self, plane: usize, block: usize) -> usize {
-        let grade = if plane == 0 { self.grades[block] } else { self.grades[block << self.halved] / 2 };
-        usize::from(grade) % SCALES.len()
+    pub fn delta_qp(&self, plane: usize, block: usize) -> usize {
+        let delta_qp =
+            if plane == 0 { self.delta_qps[block] } else { self.delta_qps[block << self.halved] / 2 };
+        usize::from(delta_qp) % SCALES.len()
     }
 
-    /// `choose` gives a block's grade, from its number and the grade that would cost least.
+    /// `choose` gives a block's delta QP, from its number and the one that would cost least.
     #[inline(always)]
     pub fn write(&mut self, tokens: &mut Tokens, mut choose: impl FnMut(usize, u8) -> u8) {
-        let (mut writer, mut skips) = (tokens.writer(self.grades.len()), Skips::new(AFTER_SKIP));
-        let (mut left, mut corner) = (self.grades[0], self.grades[0]);
-        for (block, above) in self.grades.iter_mut().enumerate() {
+        let (mut writer, mut skips) = (tokens.writer(self.delta_qps.len()), Skips::new(AFTER_SKIP));
+        let (mut left, mut corner) = (self.delta_qps[0], self.delta_qps[0]);
+        for (block, above) in self.delta_qps.iter_mut().enumerate() {
             let expected = predict(left, *above, corner);
             left = choose(block, expected);
             skips.write(&mut writer, CONTEXT, 0, i32::from(left) - i32::from(expected));
@@ -55,14 +56,14 @@ impl BlockSteps {
     pub fn read(&mut self, part: &mut Part) -> Result<()> {
         let invalid = || damaged("the step of a block is invalid");
         let (mut reader, mut skips) = (part.reader, Skips::new(AFTER_SKIP));
-        let (mut left, mut corner) = (self.grades[0], self.grades[0]);
-        for above in &mut self.grades {
+        let (mut left, mut corner) = (self.delta_qps[0], self.delta_qps[0]);
+        for above in &mut self.delta_qps {
             let (count, change) = skips.read(&mut reader, &part.codes, CONTEXT).ok_or_else(invalid)?;
-            let grade = i32::from(predict(left, *above, corner)) + change;
-            if count != 0 || grade as usize >= SCALES.len() {
+            let delta_qp = i32::from(predict(left, *above, corner)) + change;
+            if count != 0 || delta_qp as usize >= SCALES.len() {
                 return Err(invalid());
             }
-            left = grade as u8;
+            left = delta_qp as u8;
             corner = std::mem::replace(above, left);
         }
         part.reader = reader;

@@ -1,6 +1,6 @@
 //! The syntax of lossless frames, which also carries the alpha of lossy ones.
 //!
-//! A frame is cut into bands that can be coded side by side, and a band into [`Part`]s. Each channel
+//! A frame is cut into slices that can be coded side by side, and a slice into [`Part`]s. Each channel
 //! of a part is a [`Sheet`]. A sample is predicted as a weighted sum of its neighbours and of samples
 //! in up to two guides: the previous frame and earlier channels. The weights change from [`Tile`] to
 //! tile. In drawings, samples are first guessed from patterns that came before.
@@ -30,9 +30,9 @@ pub(crate) use predictor::{
 };
 pub(crate) use sheet::Sheet;
 
-/// What a band has learnt. It lasts until the next key frame.
+/// What a slice has learnt. It lasts until the next key frame.
 #[derive(Clone, Default)]
-pub(crate) struct BandModel {
+pub(crate) struct SliceModel {
     pub channels: [Option<ChannelModel>; 3],
     layers: [Option<mixed::LayerModel>; 2],
 }

@@ -1,4 +1,4 @@
-//! How a frame is cut into bands and parts, and how samples move between a picture and sheets.
+//! How a frame is cut into slices and parts, and how samples move between a picture and sheets.
 
 use std::ops::Range;
 
@@ -6,10 +6,10 @@ use super::{Motion, Sheet};
 use crate::picture::{BandMut, BandSamples, Geometry};
 use crate::{Layout, Picture, Samples};
 
-/// A band has about this many rows: fewer cost more in learning, and more leave cores idle.
-const BAND_ROWS: usize = 256;
-/// Bands of narrow pictures are made taller, to about this many pixels.
-const LEAST_BAND_PIXELS: usize = 1 << 15;
+/// A slice has about this many rows: fewer cost more in learning, and more leave cores idle.
+const SLICE_ROWS: usize = 256;
+/// Slices of narrow pictures are made taller, to about this many pixels.
+const LEAST_SLICE_PIXELS: usize = 1 << 15;
 /// The width of a part, which bounds a thread's memory.
 const PART_WIDTH: usize = 1024;
 /// With mixing, parts are wider, so that few pictures have a seam.
@@ -19,36 +19,36 @@ const MIXED_PART_WIDTH: usize = 4096;
 #[derive(Clone, Copy)]
 pub(crate) struct Cut {
     pub geometry: Geometry,
-    /// The rows in each band but the last. It is even, for the sake of halved chroma.
-    pub band_rows: usize,
+    /// The rows in each slice but the last. It is even, for the sake of halved chroma.
+    pub slice_rows: usize,
     part_width: usize,
 }
 
 impl Cut {
     pub fn version_1(geometry: Geometry) -> Self {
-        let most = geometry.pixels() / LEAST_BAND_PIXELS;
-        let bands = geometry.height.div_ceil(BAND_ROWS).next_multiple_of(2).min(most).max(1);
-        Self::new(geometry, bands, PART_WIDTH)
+        let most = geometry.pixels() / LEAST_SLICE_PIXELS;
+        let slices = geometry.height.div_ceil(SLICE_ROWS).next_multiple_of(2).min(most).max(1);
+        Self::new(geometry, slices, PART_WIDTH)
     }
 
-    /// Bands of up to about `2^(18 + size)` pixels, for a size from 0 to 7.
+    /// Slices of up to about `2^(18 + size)` pixels, for a size from 0 to 7.
     pub fn mixed(geometry: Geometry, size: usize) -> Self {
         Self::new(geometry, geometry.pixels().div_ceil(1 << (18 + size)), MIXED_PART_WIDTH)
     }
 
-    fn new(geometry: Geometry, bands: usize, part_width: usize) -> Self {
-        Self { geometry, band_rows: geometry.height.div_ceil(bands).next_multiple_of(2), part_width }
+    fn new(geometry: Geometry, slices: usize, part_width: usize) -> Self {
+        Self { geometry, slice_rows: geometry.height.div_ceil(slices).next_multiple_of(2), part_width }
     }
 
-    pub fn bands(self) -> usize {
-        self.geometry.height.div_ceil(self.band_rows)
+    pub fn slices(self) -> usize {
+        self.geometry.height.div_ceil(self.slice_rows)
     }
 
-    /// The parts of a band, from the left.
-    pub fn parts(self, band: usize) -> impl Iterator<Item = Part> {
-        let Self { geometry, band_rows, part_width } = self;
-        let top = band * band_rows;
-        let height = band_rows.min(geometry.height - top);
+    /// The parts of a slice, from the left.
+    pub fn parts(self, slice: usize) -> impl Iterator<Item = Part> {
+        let Self { geometry, slice_rows, part_width } = self;
+        let top = slice * slice_rows;
+        let height = slice_rows.min(geometry.height - top);
         let part =
             move |left| Part { geometry, left, top, width: part_width.min(geometry.width - left), height };
         (0..geometry.width).step_by(part_width).map(part)
@@ -124,12 +124,12 @@ impl Part {
         sheet
     }
 
-    pub fn store(&self, sheet: &Sheet, channel: usize, band: &mut BandMut) {
+    pub fn store(&self, sheet: &Sheet, channel: usize, slice: &mut BandMut) {
         let (array, first, step) = self.place(channel);
         let left = self.left >> self.geometry.shift(channel).0;
         for y in 0..sheet.height {
             let start = (y * self.geometry.plane_size(channel).0 + left) * step + first;
-            match &mut band.samples {
+            match &mut slice.samples {
                 BandSamples::U8(arrays) => {
                     scatter(sheet.row(y), &mut arrays[array][start..], step, |sample| sample as u8)
                 }

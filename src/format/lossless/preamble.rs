@@ -3,7 +3,7 @@
 use super::mixed::{Layer, LayerModel};
 use super::numbers::{code_signed, distribution};
 use super::predictor::MOST_GUIDES;
-use super::{BandModel, Channel, Coded, Levels, Part, Sheet, Strength, TILE_HEIGHT, TILE_WIDTH};
+use super::{Channel, Coded, Levels, Part, Sheet, SliceModel, Strength, TILE_HEIGHT, TILE_WIDTH};
 use crate::dsp::cpu::Cpu;
 use crate::entropy::symbols::SymbolCoder;
 use crate::{Layout, Picture, Result};
@@ -69,7 +69,7 @@ impl Preamble<'_> {
         cpu: Cpu,
         coder: &mut impl SymbolCoder,
         strength: Strength,
-        model: &mut BandModel,
+        model: &mut SliceModel,
         sheets: &mut [Sheet],
     ) {
         let (geometry, peak) = (self.part.geometry, self.levels.peak(self.part.peak()));

@@ -30,7 +30,7 @@ const MOST_HARMONICS: usize = 3;
 /// A set this large has the identity, which suits text and lines, and which no shape reaches.
 const COUNT_WITH_IDENTITY: usize = 5;
 
-/// The start of a video that is coded: a key frame and one run of predicted frames.
+/// The start of a video that is coded: a key frame and one GOP of predicted frames.
 const MOST_FRAMES: usize = 17;
 
 /// A residual's knee is this share of its quantiser step.

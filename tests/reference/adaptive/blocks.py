@@ -33,7 +33,7 @@ def read_mode(tree: Tree, area: Area, near: Neighbours, predictor: Predictor) ->
         size = area.size // 3 + 3 * inter_luma if tree.luma else area.size
         if tree.stream.flag(INTER(tree.index, inter_left + inter_above, size)):
             return Mode(Kind.INTER) if tree.luma else read_motion(tree, area)
-    if tree.frame.run_switches.screen:
+    if tree.frame.gop_switches.screen:
         guide = predictor.guide if tree.luma else None
         if mode := read_screen_mode(tree, area, near, guide):
             return mode

@@ -1,4 +1,4 @@
-"""Blocks that repeat another part of their band: format-screen.md, "Copies"."""
+"""Blocks that repeat another part of their slice: format-screen.md, "Copies"."""
 
 import itertools
 

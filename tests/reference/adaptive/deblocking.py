@@ -27,7 +27,7 @@ def fill_luma_margin(frame: Frame) -> None:
 
 
 def deblock_within(tree: Tree) -> None:
-    """The edges inside a band, which all come before its borders."""
+    """The edges inside a slice, which all come before its borders."""
     rows = tree.rows
     for plane in tree.planes:
         filter_edges(tree.frame, plane, range(STRETCH, tree.width, STRETCH), rows, vertical=True)
@@ -36,7 +36,7 @@ def deblock_within(tree: Tree) -> None:
 
 
 def deblock_border(tree: Tree) -> None:
-    """The edge between a band and the one above it."""
+    """The edge between a slice and the one above it."""
     for plane in tree.planes:
         filter_edges(tree.frame, plane, [tree.rows.start], range(tree.width), vertical=False)
 

@@ -1,10 +1,10 @@
-"""The order of a payload, and of its decoding: "Runs, frames and bands"."""
+"""The order of a payload, and of its decoding: "GOPs, frames and slices"."""
 
 from collections.abc import Iterator
 
-from ..container import Run
+from ..container import Gop
 from ..fields import Fields
-from ..header import Header, read_frame_switches, read_run_switches
+from ..header import Header, read_frame_switches, read_gop_switches
 from ..notation import Plane, ceil
 from .blocks import read_tree
 from .deblocking import deblock_border, deblock_within, fill_luma_margin
@@ -13,31 +13,31 @@ from .learned_filter import Gains, correct, read_gains
 from .restoration import read_filters, restore
 from .state import UNIT, Frame, References, Tree
 
-# A band's luma rows and its stream.
-Band = tuple[range, bytes]
+# A slice's luma rows and its stream.
+Slice = tuple[range, bytes]
 
 
-def band_rows(header: Header, parted: bool) -> list[range]:
+def slice_rows(header: Header, parted: bool) -> list[range]:
     unit, height = UNIT << header.halving(1)[1], header.height
-    wanted = header.tools.bands or 2 * ceil(header.width * height, 1200000)
+    wanted = header.tools.slices or 2 * ceil(header.width * height, 1200000)
     count = min(wanted if parted else 1, ceil(height, unit))
-    starts = {(band * height // count + unit // 2) // unit * unit for band in range(count)}
+    starts = {(slice * height // count + unit // 2) // unit * unit for slice in range(count)}
     tops = sorted(start for start in starts if start < height)
     return [range(top, bottom) for top, bottom in zip(tops, [*tops[1:], height], strict=True)]
 
 
-def split_payload(header: Header, run: Run) -> Iterator[tuple[Frame, list[Band]]]:
+def split_payload(header: Header, gop: Gop) -> Iterator[tuple[Frame, list[Slice]]]:
     """Each frame, still empty, in display order."""
-    fields = Fields(run.payload)
-    run_switches = read_run_switches(fields, header.tools)
-    for number in range(run.frames):
+    fields = Fields(gop.payload)
+    gop_switches = read_gop_switches(fields, header.tools)
+    for number in range(gop.frames):
         switches = read_frame_switches(fields)
-        bands = []
-        for rows in band_rows(header, switches.parted):
-            last = number == run.frames - 1 and rows.stop == header.height
-            bands.append((rows, fields.rest() if last else fields.aligned(fields.varint())))
-        own = run_switches.of_last() if number == run.frames - 1 else run_switches
-        yield Frame(header, own, switches, run.step), bands
+        slices = []
+        for rows in slice_rows(header, switches.parted):
+            last = number == gop.frames - 1 and rows.stop == header.height
+            slices.append((rows, fields.rest() if last else fields.aligned(fields.varint())))
+        own = gop_switches.of_last() if number == gop.frames - 1 else gop_switches
+        yield Frame(header, own, switches, gop.step), slices
 
 
 def stretch_order(before: int, after: int, latest: int) -> Iterator[tuple[int, int, int, int]]:
@@ -50,7 +50,7 @@ def stretch_order(before: int, after: int, latest: int) -> Iterator[tuple[int, i
 
 
 def leading_order(after: int) -> Iterator[tuple[int, int, int, int]]:
-    """The same for the frames of a key run before a decoded one: format-motion.md, "Leading frames"."""
+    """The same for the frames of a key GOP before a decoded one: format-motion.md, "Leading frames"."""
     if after:
         number = after // 4
         yield number, after, after, after
@@ -71,11 +71,11 @@ def read_trees(frame: Frame, latest: Frame | None, stream: Decisions, rows: rang
     return trees
 
 
-def decode_frame(frame: Frame, bands: list[Band], latest: Frame | None) -> None:
+def decode_frame(frame: Frame, slices: list[Slice], latest: Frame | None) -> None:
     header = frame.header
-    weights = latest.weights if latest else key_frame_weights(header.tools, frame.run_switches.screen)
+    weights = latest.weights if latest else key_frame_weights(header.tools, frame.gop_switches.screen)
     decoded, filters = [], []
-    for rows, data in bands:
+    for rows, data in slices:
         stream = Decisions(data, weights)
         trees = read_trees(frame, latest, stream, rows)
         gains = read_gains(stream, header.planes) if header.tools.learned_filter and not latest else None
@@ -85,12 +85,12 @@ def decode_frame(frame: Frame, bands: list[Band], latest: Frame | None) -> None:
             frame.weights = stream.weights
     fill_luma_margin(frame)
     for trees, gains in decoded:
-        filter_band(trees, gains, frame.run_switches.deblocking)
+        filter_slice(trees, gains, frame.gop_switches.deblocking)
     restore(frame, filters)
 
 
-def filter_band(trees: list[Tree], gains: list[Gains] | None, deblocking: bool) -> None:
-    """The bands above must have been filtered."""
+def filter_slice(trees: list[Tree], gains: list[Gains] | None, deblocking: bool) -> None:
+    """The slices above must have been filtered."""
     if deblocking:
         for tree in trees:
             deblock_within(tree)
@@ -106,11 +106,11 @@ class AdaptiveDecoder:
         self.header = header
         self.previous: Frame
 
-    def decode(self, run: Run) -> list[list[Plane]]:
-        coded = list(split_payload(self.header, run))
-        last = run.frames - 1
+    def decode(self, gop: Gop) -> list[list[Plane]]:
+        coded = list(split_payload(self.header, gop))
+        last = gop.frames - 1
         frames = {number: frame for number, (frame, _) in enumerate(coded)}
-        if run.key:
+        if gop.key:
             decode_frame(*coded[last], latest=None)
             order = list(leading_order(last))
         else:

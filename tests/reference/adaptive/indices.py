@@ -35,7 +35,7 @@ def binary_digits(digits: Iterable[bool]) -> int:
 
 
 class IndexReader:
-    """For one block, whose first `count` levels are colours. Positions are the band's."""
+    """For one block, whose first `count` levels are colours. Positions are the slice's."""
 
     def __init__(self, tree: Tree, area: Area, levels: list[Colour], count: int, guide: Plane | None) -> None:
         self.tree, self.area, self.levels, self.count, self.guide = tree, area, levels, count, guide

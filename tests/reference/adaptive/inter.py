@@ -86,13 +86,13 @@ def predict(tree: Tree, plane: int, area: Area, motion: Motion) -> Plane:
     return shift(predictions[0] + predictions[1], 1)
 
 
-def predict_chroma_band(tree: Tree, plane: int) -> Plane:
+def predict_chroma_slice(tree: Tree, plane: int) -> Plane:
     """Every sample, by the motion of the luma block that covers it."""
     assert tree.luma
     across, down = tree.frame.header.halving(plane)
-    band = zeros(tree.width, tree.height)
+    slice = zeros(tree.width, tree.height)
     for block in tree.luma.blocks:
         x, y = block.area.x >> across, block.area.y >> down
         w, h = min(block.area.w >> across, tree.width - x), min(block.area.h >> down, tree.height - y)
-        band[y : y + h, x : x + w] = predict(tree, plane, block.area, block.mode.motion or STILL)[:h, :w]
-    return band
+        slice[y : y + h, x : x + w] = predict(tree, plane, block.area, block.mode.motion or STILL)[:h, :w]
+    return slice

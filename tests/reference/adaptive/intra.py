@@ -27,11 +27,11 @@ class Edges:
         return (int(self.beside.sum()) + count // 2) // count if count else 0
 
 
-def edges_of(band: Plane, area: Area) -> Edges:
+def edges_of(slice: Plane, area: Area) -> Edges:
     x, y, w, h = area.x, area.y, area.w, area.h
-    above = band[y - 1, x : x + min(w + area.above_right, w + h)].tolist() if y else []
-    left = band[y : y + min(h + area.below_left, w + h), x - 1].tolist() if x else []
-    corner = int(band[y - 1, x - 1]) if x and y else (above or left or [0])[0]
+    above = slice[y - 1, x : x + min(w + area.above_right, w + h)].tolist() if y else []
+    left = slice[y : y + min(h + area.below_left, w + h), x - 1].tolist() if x else []
+    corner = int(slice[y - 1, x - 1]) if x and y else (above or left or [0])[0]
 
     def extended(taken: list[int]) -> Array:
         edge = [corner, *taken]

@@ -1,4 +1,4 @@
-"""The network that corrects a band: format-learned.md, "The learned filter"."""
+"""The network that corrects a slice: format-learned.md, "The learned filter"."""
 
 import io
 import itertools
@@ -21,7 +21,7 @@ Gains = tuple[int, int]
 
 
 def read_gains(stream: Decisions, planes: int) -> list[Gains] | None:
-    """None if the band is left as it is."""
+    """None if the slice is left as it is."""
     return [(stream.bits(4), stream.bits(4)) for _ in range(planes)] if stream.bits(1) else None
 
 

@@ -44,15 +44,15 @@ def read_chroma_mode(stream: Decisions, area: Area, near: Neighbours) -> Mode:
         Mode(Kind.DIRECTIONAL, HORIZONTAL),
         Mode(Kind.DIRECTIONAL, VERTICAL),
     ]
-    modes = [Mode(Kind.FITTED_LUMA), Mode(Kind.SCALED_LUMA), inherited]
+    modes = [Mode(Kind.CCLM), Mode(Kind.CFL), inherited]
     modes += [Mode(Kind.DIRECTIONAL, DIAGONAL) if mode == inherited else mode for mode in plain]
     contexts = (
         ctx.CHROMA_MODE(near.left.mode.kind.number, near.above.mode.kind.number),
         ctx.CHROMA_MODE_BY_LUMA(near.luma.mode.kind.number, area.size // 2),
     )
     mode = modes[stream.unary(6, *contexts)]
-    if mode.kind is not Kind.SCALED_LUMA:
+    if mode.kind is not Kind.CFL:
         return mode
     first = stream.signed(5, ctx.SLOPE(0))
     second = stream.signed(5, ctx.SLOPE(1 + (abs(first) > 2)))
-    return Mode(Kind.SCALED_LUMA, slopes=(first, second))
+    return Mode(Kind.CFL, slopes=(first, second))

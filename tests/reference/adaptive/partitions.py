@@ -47,7 +47,7 @@ def parts(parent: Area, w: int, h: int) -> Iterator[Area]:
 def read_split(tree: Tree, area: Area, halvings: int, least: int) -> tuple[bool, bool]:
     """Whether the width is halved, and whether the height is."""
     may_quarter = area.w > least and area.h > least and halvings == 0
-    may_halve = halvings < tree.frame.run_switches.halving_limit
+    may_halve = halvings < tree.frame.gop_switches.halving_limit
     may_halve_w, may_halve_h = may_halve and area.w > least, may_halve and area.h > least
     contexts = split_contexts(tree, area, halvings)
 
@@ -76,6 +76,6 @@ def split_contexts(tree: Tree, area: Area, halvings: int) -> tuple[int, ...]:
     return (
         SPLIT_BY_SHAPE(k, 5 * side(area.w) + side(area.h)),
         SPLIT_BY_NEIGHBOURS(k, rel(left.area.h, area.h), rel(above.area.w, area.w)),
-        SPLIT_BY_DEPTH(k, tree.frame.run_switches.halving_limit, halvings),
+        SPLIT_BY_DEPTH(k, tree.frame.gop_switches.halving_limit, halvings),
         SPLIT_BY_GUIDE(k, *guides),
     )

@@ -8,7 +8,7 @@ from .state import Block, Kind, Tree
 
 
 class Predictor:
-    """Holds what all the chroma blocks of a band take from its luma."""
+    """Holds what all the chroma blocks of a slice take from its luma."""
 
     def __init__(self, tree: Tree) -> None:
         self.tree = tree
@@ -21,7 +21,7 @@ class Predictor:
 
     @cached_property
     def moved_chroma(self) -> dict[int, Plane]:
-        return {plane: inter.predict_chroma_band(self.tree, plane) for plane in self.tree.planes}
+        return {plane: inter.predict_chroma_slice(self.tree, plane) for plane in self.tree.planes}
 
     def predict(self, plane: int, block: Block) -> Plane:
         tree, area, mode = self.tree, block.area, block.mode
@@ -37,8 +37,8 @@ class Predictor:
         if mode.kind is Kind.COPY:
             fitted = from_luma.predict(self.guide, edges, area, slope=None)
             return copies.predict_chroma(tree, plane, area, fitted)
-        if mode.kind is Kind.FITTED_LUMA:
+        if mode.kind is Kind.CCLM:
             return from_luma.predict(self.guide, edges, area, slope=None)
-        if mode.kind is Kind.SCALED_LUMA:
+        if mode.kind is Kind.CFL:
             return from_luma.predict(self.guide, edges, area, slope=512 * mode.slopes[plane - 1])
         return intra.predict(edges, area, mode)

@@ -1,4 +1,4 @@
-"""A band's quads, and what the network is told of them: format-learned.md, "The learned filter"."""
+"""A slice's quads, and what the network is told of them: format-learned.md, "The learned filter"."""
 
 from collections.abc import Callable
 

@@ -19,11 +19,11 @@ TEMPLATE_THRESHOLDS = (
 # The page's `p` and `m`, where the kind settles them.
 CODED_CLASSES = {
     Kind.PLANAR: 0, Kind.FLAT: 0, Kind.DIRECTIONAL: 1, Kind.INTER: 2,
-    Kind.FITTED_LUMA: 3, Kind.SCALED_LUMA: 4, Kind.COPY: 2, Kind.PALETTE: 4,
+    Kind.CCLM: 3, Kind.CFL: 4, Kind.COPY: 2, Kind.PALETTE: 4,
 }  # fmt: skip
 MATRIX_CLASSES = {
     Kind.PLANAR: 9, Kind.FLAT: 10, Kind.INTER: 11,
-    Kind.FITTED_LUMA: 12, Kind.SCALED_LUMA: 12, Kind.COPY: 11, Kind.PALETTE: 11,
+    Kind.CCLM: 12, Kind.CFL: 12, Kind.COPY: 11, Kind.PALETTE: 11,
 }  # fmt: skip
 
 Frequency = tuple[int, int]

@@ -1,4 +1,4 @@
-"""The filters that the encoder fitted to a frame: "Restoration"."""
+"""The filters that the encoder fitted to a frame: "Adaptive loop filter"."""
 
 import numpy as np
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import NamedTuple, TypeVar
 
-from ..header import FrameSwitches, Header, RunSwitches
+from ..header import FrameSwitches, GopSwitches, Header
 from ..notation import Array, Plane, ceil, clamp, lg, shift, zeros
 from .decisions import Decisions
 
@@ -54,8 +54,8 @@ class Kind(IntEnum):
     FLAT = 1
     DIRECTIONAL = 2
     INTER = 3
-    FITTED_LUMA = 4
-    SCALED_LUMA = 5
+    CCLM = 4
+    CFL = 5
     COPY = 6
     PALETTE = 7
 
@@ -86,7 +86,7 @@ class Mode:
 
 @dataclass(frozen=True)
 class Area:
-    """A rectangle in the coordinates of its band."""
+    """A rectangle in the coordinates of its slice."""
 
     x: int
     y: int
@@ -120,8 +120,8 @@ class Neighbours(NamedTuple):
 
 
 class Frame:
-    def __init__(self, header: Header, run_switches: RunSwitches, switches: FrameSwitches, step: int) -> None:
-        self.header, self.run_switches, self.switches = header, run_switches, switches
+    def __init__(self, header: Header, gop_switches: GopSwitches, switches: FrameSwitches, step: int) -> None:
+        self.header, self.gop_switches, self.switches = header, gop_switches, switches
         planes = range(header.planes)
         self.steps = [header.plane_step(plane, coarser(step, switches.step_offset)) for plane in planes]
         sizes = [header.plane_size(plane) for plane in planes]
@@ -164,7 +164,7 @@ def in_front(new: list[Entry], recent: list[Entry]) -> list[Entry]:
 
 @dataclass
 class Tree:
-    """The luma or the chroma of one band."""
+    """The luma or the chroma of one slice."""
 
     frame: Frame
     # The latest reference, unless this is a key frame.
@@ -172,7 +172,7 @@ class Tree:
     stream: Decisions
     # In the frame's luma or chroma.
     rows: range
-    # The band's luma tree, if this is its chroma tree.
+    # The slice's luma tree, if this is its chroma tree.
     luma: "Tree | None" = None
     blocks: list[Block] = field(default_factory=list)
     recent: Recent = field(default_factory=Recent)
@@ -197,7 +197,7 @@ class Tree:
         return self.frame.planes[plane][self.rows.start : self.rows.stop]
 
     def block_at(self, x: int, y: int) -> Block:
-        """The position is clamped to the band."""
+        """The position is clamped to the slice."""
         return self.frame.block_at(
             self.index, clamp(x, 0, self.width - 1), self.rows.start + clamp(y, 0, self.height - 1)
         )

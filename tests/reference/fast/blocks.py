@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..container import Run
+from ..container import Gop
 from ..header import Header
 from ..matrices import inverse_transform
 from ..notation import Array, InvalidError, Plane, ceil, clamp, sat, shift, wrap, zeros
@@ -35,17 +35,17 @@ def zigzag(side: int) -> list[tuple[int, int]]:
 
 
 class StripReader:
-    """Reads the strips of one plane of one band, from the top."""
+    """Reads the strips of one plane of one slice, from the top."""
 
-    def __init__(self, header: Header, run: Run, part: Part, plane: int) -> None:
-        self.part, self.key, self.plane = part, run.key, plane
+    def __init__(self, header: Header, gop: Gop, part: Part, plane: int) -> None:
+        self.part, self.key, self.plane = part, gop.key, plane
         self.side = side = header.sides[0]
         self.matrix = header.matrices[side][0]
         self.base = 24 if plane else 0
         self.blocks = ceil(header.plane_size(plane)[0], side)
-        self.headroom = next(h for h in itertools.count() if (side if run.key else 2 * side) <= 8 << h)
+        self.headroom = next(h for h in itertools.count() if (side if gop.key else 2 * side) <= 8 << h)
         weights = header.step_weights(plane, self.matrix, self.matrix)
-        self.steps = clamp(header.plane_step(plane, run.step) * weights // 64, 256, 2**26)
+        self.steps = clamp(header.plane_step(plane, gop.step) * weights // 64, 256, 2**26)
         self.heads_above: list[Head] = []
 
     def read_strip(self, steps: BlockSteps) -> Plane:

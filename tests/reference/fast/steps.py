@@ -8,7 +8,7 @@ SCALES = (16, 20, 25, 32, 40, 50, 64, 80)
 
 
 class BlockSteps:
-    """The last strip of luma in one band."""
+    """The last strip of luma in one slice."""
 
     def __init__(self, header: Header) -> None:
         self.halved = header.halving(1)[0]

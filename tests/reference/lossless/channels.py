@@ -11,7 +11,7 @@ from .symbols import Odds, Stream
 
 
 class ChannelModel:
-    """What a band keeps of a channel from part to part, and from frame to frame."""
+    """What a slice keeps of a channel from part to part, and from frame to frame."""
 
     def __init__(self) -> None:
         self.weights = WeightModel()

@@ -1,10 +1,10 @@
-"""Bands, parts and their guides: "Layout" and "Preamble"."""
+"""Slices, parts and their guides: "Layout" and "Preamble"."""
 
 from collections import defaultdict
 
 import numpy as np
 
-from ..container import Run
+from ..container import Gop
 from ..fields import Fields
 from ..header import Header, Layout
 from ..mixing.layers import Layer, LayerModel
@@ -39,36 +39,36 @@ def read_vectors(stream: Stream, width: int, height: int) -> Array:
 class LosslessDecoder:
     def __init__(self, header: Header) -> None:
         self.header = header
-        self.band_rows, self.part_width = 0, 4096 if header.tools.mixing else 1024
+        self.slice_rows, self.part_width = 0, 4096 if header.tools.mixing else 1024
         self.order = (1, 0, 2) if header.layout is Layout.RGB else range(header.planes)
-        # By the band's first row, and the plane or the layer's first plane.
+        # By the slice's first row, and the plane or the layer's first plane.
         self.models: dict[tuple[int, int], ChannelModel] = {}
         self.layer_models: dict[tuple[int, int], LayerModel] = {}
         self.previous: list[Plane] = []
 
-    def decode(self, run: Run) -> list[list[Plane]]:
-        header, fields, frames = self.header, Fields(run.payload), []
-        if run.key:
+    def decode(self, gop: Gop) -> list[list[Plane]]:
+        header, fields, frames = self.header, Fields(gop.payload), []
+        if gop.key:
             pixels = header.width * header.height
             if header.tools.mixing:
                 count = ceil(pixels, 1 << 18 + fields.bits(3))
             else:
                 count = max(min(2 * ceil(header.height, 512), pixels // 32768), 1)
-            self.band_rows = 2 * ceil(ceil(header.height, count), 2)
+            self.slice_rows = 2 * ceil(ceil(header.height, count), 2)
             self.models, self.layer_models, self.previous = defaultdict(ChannelModel), {}, []
-        for _ in range(run.frames):
+        for _ in range(gop.frames):
             frame = [zeros(*header.plane_size(index)) for index in range(header.planes)]
-            for top in range(0, header.height, self.band_rows):
-                band = Fields(fields.string())
+            for top in range(0, header.height, self.slice_rows):
+                slice = Fields(fields.string())
                 for left in range(0, header.width, self.part_width):
-                    self.read_part(band, frame, left, top)
+                    self.read_part(slice, frame, left, top)
             frames.append(frame)
             self.previous = frame
         return frames
 
-    def read_part(self, band: Fields, frame: list[Plane], left: int, top: int) -> None:
-        header, preamble = self.header, Stream(band.string())
-        width, height = min(self.part_width, header.width - left), min(self.band_rows, header.height - top)
+    def read_part(self, slice: Fields, frame: list[Plane], left: int, top: int) -> None:
+        header, preamble = self.header, Stream(slice.string())
+        width, height = min(self.part_width, header.width - left), min(self.slice_rows, header.height - top)
         levels = read_levels(preamble, header.depth)
         vectors = read_vectors(preamble, width, height) if self.previous else None
 
@@ -87,21 +87,21 @@ class LosslessDecoder:
         if len(levels) > 1 and header.tools.mixing:
             self.read_layers(preamble, top, len(levels) - 1, moved, ranks)
         elif len(levels) > 1:
-            self.read_channels(band, top, len(levels) - 1, moved, ranks)
+            self.read_channels(slice, top, len(levels) - 1, moved, ranks)
         overrun = preamble.position - len(preamble.data)
         require(not header.tools.mixing or overrun <= 8, "a stream is shorter than its pixels")
         for index, place in places.items():
             frame[index][place] = levels[ranks[index]]
 
     def read_channels(
-        self, band: Fields, top: int, peak: int, moved: dict[int, Plane], ranks: dict[int, Plane]
+        self, slice: Fields, top: int, peak: int, moved: dict[int, Plane], ranks: dict[int, Plane]
     ) -> None:
         earlier: list[Channel] = []
         for index in self.order:
             height, width = ranks[index].shape
             earlier = [other for other in earlier if other.samples.inside().shape == (height, width)]
             guides = ([Margined.around(moved[index])] if moved else []) + [other.samples for other in earlier]
-            channel = Channel(self.models[top, index], Stream(band.string()), width, height, peak)
+            channel = Channel(self.models[top, index], Stream(slice.string()), width, height, peak)
             channel.read(guides[:2], earlier[-1].errors if earlier else None)
             ranks[index] = channel.samples.inside()
             earlier.append(channel)

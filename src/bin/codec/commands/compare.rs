@@ -42,7 +42,8 @@ pub struct Arguments {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Curves (one for each combination)")]
 struct Curves {
-    /// A matrix or set, as for `codec matrix`, with a label of yours if you like. Repeat it for more; the first is the anchor
+    /// A matrix or set, as for `codec matrix`, with a label of yours if you like. Repeat it for more; the first is
+    /// the anchor
     #[arg(long, value_name = "[LABEL=]SPEC", default_values = ["dct", "dtt", "triangular", "prime", "fibonacci"])]
     transform: Vec<String>,
 

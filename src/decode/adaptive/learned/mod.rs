@@ -1,4 +1,5 @@
-//! The learned filter: a small network that corrects a key frame's band once it is deblocked.
+//! The learned filter, a neural loop filter: a small network that corrects a key frame's slice once it is
+//! deblocked.
 
 pub(crate) mod network;
 pub(crate) mod quads;
@@ -13,7 +14,7 @@ use crate::format::adaptive::grid::Grid;
 
 type Planes<'a> = [&'a mut [i16]; 3];
 
-/// Filters a band in place.
+/// Filters a slice in place.
 pub(crate) fn filter(frame: &FrameSetup, grids: &[Grid], planes: &mut Planes, gains: Gains) {
     if gains != Gains::default() {
         let quads = Quads::new(frame, grids);

@@ -1,4 +1,4 @@
-//! The learned filter's layers, and the passage of a band's rows through them.
+//! The learned filter's layers, and the passage of a slice's rows through them.
 //!
 //! `weights.bin` comes from `examples/train`. It is part of the format.
 
@@ -48,7 +48,7 @@ static NETWORK: LazyLock<Network> = LazyLock::new(|| {
     }
 });
 
-/// The last three rows at each stage. Beyond the band, every value is zero.
+/// The last three rows at each stage. Beyond the slice, every value is zero.
 pub(super) struct Passage {
     cpu: Cpu,
     size: (usize, usize),
@@ -68,7 +68,7 @@ impl Passage {
         &mut self.spare[1..=self.size.0]
     }
 
-    /// Takes the inputs of row `y`, or none below the band, and gives the outputs of row `y - STAGES`.
+    /// Takes the inputs of row `y`, or none below the slice, and gives the outputs of row `y - STAGES`.
     pub fn advance(&mut self, y: usize) -> Option<&[Channels]> {
         let (cpu, (width, height), network) = (self.cpu, self.size, &*NETWORK);
         let length = self.spare.len();

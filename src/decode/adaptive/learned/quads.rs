@@ -1,10 +1,10 @@
-//! A band as the learned filter sees it: in quads of 2 x 2 pixels, measured in the steps that coded them.
+//! A slice as the learned filter sees it: in quads of 2 x 2 pixels, measured in the steps that coded them.
 
 use crate::decode::adaptive::frame::FrameSetup;
 use crate::decode::adaptive::residual::coarser;
 use crate::dsp::network::{CHANNELS, Channels};
 use crate::format::adaptive::block::{PredictionKind, STEP_RANGE};
-use crate::format::adaptive::grid::{Cell, Grid};
+use crate::format::adaptive::grid::{Grid, ModeInfo};
 use crate::picture::SAMPLE_LIMIT;
 
 /// Where the step's weight is read on a plane's curve.
@@ -38,7 +38,7 @@ impl Scale {
     }
 }
 
-/// How one plane of a band lies under the quads.
+/// How one plane of a slice lies under the quads.
 pub(crate) struct PlaneQuads<'a> {
     grid: &'a Grid,
     stride: usize,
@@ -65,13 +65,13 @@ impl PlaneQuads<'_> {
     }
 
     #[inline(always)]
-    fn cell(&self, x: usize, y: usize) -> Cell {
+    fn cell(&self, x: usize, y: usize) -> ModeInfo {
         let (left, top) = self.corner(x, y);
         self.grid.cells[self.grid.index(left, top)]
     }
 
     #[inline(always)]
-    fn scale(&self, cell: Cell) -> Scale {
+    fn scale(&self, cell: ModeInfo) -> Scale {
         self.scales[(i32::from(cell.step) + STEP_RANGE) as usize]
     }
 
@@ -79,7 +79,7 @@ impl PlaneQuads<'_> {
     #[inline(always)]
     pub fn filtered_scale(&self, x: usize, y: usize) -> Option<Scale> {
         let cell = self.cell(x, y);
-        (cell.source() == PredictionKind::Near).then(|| self.scale(cell))
+        (cell.kind() == PredictionKind::Intra).then(|| self.scale(cell))
     }
 
     #[inline(always)]
@@ -166,7 +166,7 @@ impl<'a> Quads<'a> {
         let flag = |is_set: bool| ONE * i16::from(is_set);
         let starts = |place: usize, side: usize| flag(place & (side - 1) == 0);
         let size = |side: usize| ONE / 2 * (side.trailing_zeros() as i16 - 4);
-        let density = |cell: Cell| ONE / 16 * i16::from(cell.density);
+        let density = |cell: ModeInfo| ONE / 16 * i16::from(cell.density);
         let cell = self.planes[0].cell(x, y);
         let (width, height, rank) = (cell.width(), cell.height(), self.planes[0].scale(cell).rank);
         inputs[15..26].copy_from_slice(&[
@@ -178,7 +178,7 @@ impl<'a> Quads<'a> {
             size(height),
             flag(cell.density > 0),
             density(cell),
-            flag(cell.kind() == 2),
+            flag(cell.mode_class() == 2),
             ONE / 4 * (rank - 28),
             flag(self.is_weighted),
         ]);

@@ -22,7 +22,7 @@ pub(super) struct Histogram<'a> {
     samples: f32,
     recent: &'a Recent,
     /// The bits that a squared error of one is worth.
-    price: f32,
+    inverse_lambda: f32,
 }
 
 /// To the nearest multiple of `unit` that a palette can have.
@@ -31,7 +31,7 @@ fn rounded(colour: Colour, unit: i16) -> Colour {
 }
 
 impl<'a> Histogram<'a> {
-    pub fn new(samples: &[Colour], recent: &'a Recent, price: f32) -> Self {
+    pub fn new(samples: &[Colour], recent: &'a Recent, inverse_lambda: f32) -> Self {
         let runs = samples.chunk_by(|a, b| a == b);
         let mut counts: Vec<_> = runs.map(|run| (rounded(run[0], FINE), run.len() as f32)).collect();
         counts.sort_unstable_by_key(|&(colour, _)| bytemuck::cast::<_, u32>(colour.map(i16::to_le)).to_le());
@@ -40,7 +40,7 @@ impl<'a> Histogram<'a> {
             next.0 == kept.0
         });
         counts.sort_by(|a, b| b.1.total_cmp(&a.1));
-        Self { counts, samples: samples.len() as f32, recent, price }
+        Self { counts, samples: samples.len() as f32, recent, inverse_lambda }
     }
 
     /// The colour to name for one that so many samples want: a recent one, or a coarse one, if the error
@@ -52,7 +52,7 @@ impl<'a> Histogram<'a> {
         let new =
             [(COARSE, 7.0), (FINE, 10.0)].map(|(unit, bits)| (rounded(colour, unit), 2.0 + planes * bits));
         let cost = |&(other, bits): &(Colour, f32)| {
-            bits + SPREAD * count * self.price * distance(colour, other) as f32
+            bits + SPREAD * count * self.inverse_lambda * distance(colour, other) as f32
         };
         recent.chain(new).min_by(|a, b| cost(a).total_cmp(&cost(b))).map_or(colour, |(other, _)| other)
     }
@@ -73,7 +73,7 @@ impl<'a> Histogram<'a> {
                     (saved, moved, *error) = (saved + count * nearer, moved + count, *error - nearer);
                 }
             }
-            if saved * self.price < COLOUR_BITS + OUTLINE_BITS * moved.min(3.0 * moved.sqrt()) {
+            if saved * self.inverse_lambda < COLOUR_BITS + OUTLINE_BITS * moved.min(3.0 * moved.sqrt()) {
                 break;
             }
             centres.push(centre);
@@ -106,7 +106,7 @@ impl<'a> Histogram<'a> {
 
     /// For luma: the common colours and both ends of the range, with a ramp between them.
     pub fn ramped(&self) -> Option<Palette> {
-        let spacing = SPACING / self.price.sqrt();
+        let spacing = SPACING / self.inverse_lambda.sqrt();
         let is_common = |entry: &&(Colour, f32)| entry.1 > 4.0 + self.samples / 12.0;
         let mut colours = vec![self.counts[0]];
         let is_near = |colours: &[(Colour, f32)], luma: i16, within: f32| {

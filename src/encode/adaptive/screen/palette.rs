@@ -1,35 +1,35 @@
 //! Trying a block as a palette.
 
 use super::colours::Histogram;
-use crate::encode::adaptive::state::{Offers, State};
+use crate::encode::adaptive::state::{CandidateList, State};
 use crate::format::adaptive::block::{Prediction, Tree};
 use crate::format::adaptive::indices::{distance, nearest};
 use crate::format::adaptive::palette::{Colour, Palette};
-use crate::format::adaptive::syntax::Site;
+use crate::format::adaptive::syntax::BlockContext;
 
 /// Offers a palette of clusters and, for luma, one with a ramp.
-pub(super) fn offer(state: &mut State, site: &Site, offers: &mut Offers) {
-    let (analyser, syntax) = (&state.analyser, &state.canvas.syntax);
+pub(super) fn offer(state: &mut State, ctx: &BlockContext, rd_list: &mut CandidateList) {
+    let (analyser, syntax) = (&state.analyser, &state.recon.syntax);
     let samples: Vec<Colour> = match syntax.tree {
         Tree::Luma => analyser.source(0).iter().map(|&luma| [luma, 0]).collect(),
         Tree::Chroma => analyser.source(0).iter().zip(analyser.source(1)).map(|(&a, &b)| [a, b]).collect(),
     };
-    let price = analyser.price.distortion;
-    let histogram = Histogram::new(&samples, &syntax.recent, price);
+    let inverse_lambda = analyser.lambda.inverse;
+    let histogram = Histogram::new(&samples, &syntax.recent, inverse_lambda);
     let clustered = histogram.clustered();
     let is_shaded = syntax.tree == Tree::Luma && clustered.colours.all().len() > 2;
     let ramped = is_shaded.then(|| histogram.ramped()).flatten();
     for mut palette in [Some(clustered), ramped].into_iter().flatten() {
-        palette.indices = indices(&palette, &samples, site.area.width, price);
-        let palettes = &mut state.canvas.syntax.palettes;
+        palette.indices = indices(&palette, &samples, ctx.area.width, inverse_lambda);
+        let palettes = &mut state.recon.syntax.palettes;
         palettes.push(palette);
         let prediction = Prediction::Palette(palettes.len() as u32 - 1);
-        state.offer_named(site, prediction, offers);
+        state.offer_with_rate(ctx, prediction, rd_list);
     }
 }
 
 /// The nearest level to each sample, or that of a neighbour if the error is worth the bits.
-fn indices(palette: &Palette, samples: &[Colour], width: usize, price: f32) -> Vec<u8> {
+fn indices(palette: &Palette, samples: &[Colour], width: usize, inverse_lambda: f32) -> Vec<u8> {
     let (levels, mut indices) = (palette.levels(), Vec::with_capacity(samples.len()));
     let mut last = (levels[0], 0);
     for (at, &sample) in samples.iter().enumerate() {
@@ -41,7 +41,7 @@ fn indices(palette: &Palette, samples: &[Colour], width: usize, price: f32) -> V
         let cost = |index: u8| {
             let bits = f32::from(u8::from(index != west) + u8::from(index != north))
                 + if index == 0 { 0.0 } else { 0.5 };
-            bits + price * distance(levels[usize::from(index)], sample) as f32
+            bits + inverse_lambda * distance(levels[usize::from(index)], sample) as f32
         };
         let is_plain = west == last.1 && north == last.1;
         let cheapest = || [last.1, west, north, 0].into_iter().min_by(|&a, &b| cost(a).total_cmp(&cost(b)));

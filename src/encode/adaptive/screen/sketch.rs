@@ -1,10 +1,10 @@
-//! A count of a unit's edges and shades, from which the cost of any area as a palette follows quickly.
+//! A count of a CTU's edges and shades, from which the cost of any area as a palette follows quickly.
 
 use crate::dsp::estimate::rough_log2;
-use crate::encode::adaptive::price::Price;
-use crate::format::adaptive::area::{Area, CELL, UNIT};
+use crate::encode::adaptive::lambda::Lambda;
+use crate::format::adaptive::area::{Area, CELL, CTU_SIZE};
 
-const CELLS: usize = UNIT / CELL;
+const CELLS: usize = CTU_SIZE / CELL;
 
 #[derive(Clone, Copy, Default)]
 struct Counts {
@@ -20,17 +20,17 @@ struct Counts {
 pub(in crate::encode::adaptive) struct Sketch(Box<[[Counts; CELLS]; CELLS]>);
 
 impl Sketch {
-    /// Moves to a unit of a tree's source planes, where errors have that price.
-    pub fn draw(&mut self, planes: [&[i16]; 2], stride: usize, unit: &Area, price: Price) {
+    /// Moves to a CTU of a tree's source planes.
+    pub fn draw(&mut self, planes: [&[i16]; 2], stride: usize, ctu: &Area, lambda: Lambda) {
         let planes = planes.map(|plane| if plane.is_empty() { planes[0] } else { plane });
-        let clearly = (0.7 * price.half_step) as u16;
+        let clearly = (0.7 * lambda.half_step) as u16;
         *self.0 = Default::default();
-        for y in 0..UNIT {
-            let start = (unit.y + y) * stride + unit.x;
-            let rows = |start: usize| planes.map(|plane| &plane[start..][..UNIT]);
+        for y in 0..CTU_SIZE {
+            let start = (ctu.y + y) * stride + ctu.x;
+            let rows = |start: usize| planes.map(|plane| &plane[start..][..CTU_SIZE]);
             let (own, others) =
                 (rows(start), [1, stride].map(|back| rows(start.checked_sub(back).unwrap_or(start))));
-            for x in 0..UNIT {
+            for x in 0..CTU_SIZE {
                 let [west, north] =
                     others.map(|other| own[0][x].abs_diff(other[0][x]).max(own[1][x].abs_diff(other[1][x])));
                 let cell = &mut self.0[y / CELL][x / CELL];
@@ -42,23 +42,23 @@ impl Sketch {
         }
     }
 
-    /// Whether a good part of the unit is quite flat, as that of a photograph seldom is.
+    /// Whether a good part of the CTU is quite flat, as that of a photograph seldom is.
     pub fn has_flat_parts(&self) -> bool {
         self.0.as_flattened().iter().filter(|cell| cell.rough <= 2).count() >= CELLS * CELLS / 8
     }
 
     /// About what an area would cost as a palette: its colours, its edges, the samples that must name a level,
     /// and the error in those that are not flat.
-    pub fn estimate(&self, area: &Area, price: Price) -> f32 {
+    pub fn estimate(&self, area: &Area, lambda: Lambda) -> f32 {
         let mut sum = Counts::default();
-        for row in &self.0[area.y % UNIT / CELL..][..area.height / CELL] {
-            for cell in &row[area.x % UNIT / CELL..][..area.width / CELL] {
+        for row in &self.0[area.y % CTU_SIZE / CELL..][..area.height / CELL] {
+            for cell in &row[area.x % CTU_SIZE / CELL..][..area.width / CELL] {
                 sum.unlike = [sum.unlike[0] + cell.unlike[0], sum.unlike[1] + cell.unlike[1]];
                 (sum.rough, sum.shades) = (sum.rough + cell.rough, sum.shades | cell.shades);
             }
         }
         let shades = sum.shades.count_ones() as f32;
-        let levels = if shades > 2.0 { 1.0 + shades * 128.0 * price.distortion.sqrt() / 3.0 } else { 1.0 };
+        let levels = if shades > 2.0 { 1.0 + shades * 128.0 * lambda.inverse.sqrt() / 3.0 } else { 1.0 };
         let [one, both] = sum.unlike.map(f32::from);
         let new = 1.5 + rough_log2(levels);
         3.0 + shades.min(6.0) + 0.6 * one + new * both + 0.4 * f32::from(sum.rough)

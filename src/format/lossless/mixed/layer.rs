@@ -11,7 +11,7 @@ use super::{Colour, Pixel, Strength, sample_of};
 use crate::dsp::cpu::Cpu;
 use crate::entropy::symbols::{Odds, SymbolCoder};
 
-/// What a band has learnt about a layer. It lasts until the next key frame.
+/// What a slice has learnt about a layer. It lasts until the next key frame.
 #[derive(Clone)]
 pub(crate) struct LayerModel {
     pub(super) strength: Strength,
@@ -23,7 +23,7 @@ pub(crate) struct LayerModel {
 }
 
 impl LayerModel {
-    /// The tables grow with the band's `pixels`, up to 40 MiB.
+    /// The tables grow with the slice's `pixels`, up to 40 MiB.
     pub fn new(cpu: Cpu, strength: Strength, pixels: usize) -> Self {
         let bits = (pixels.ilog2() + 1).clamp(12, 21);
         Self {

@@ -50,7 +50,7 @@ impl CompressedFile {
     }
 
     /// Gives `write` each frame from `--start` on, `wanted` at most, with its number. Returns their count.
-    /// Each run is written while the next is decoded.
+    /// Each GOP is written while the next is decoded.
     pub fn each_frame(
         &mut self,
         wanted: Option<u64>,
@@ -58,7 +58,7 @@ impl CompressedFile {
     ) -> Outcome<u64> {
         let bar = messages::progress(wanted.or(self.expected_frames(1)), "frames");
         let (mut number, mut left) = (self.start, wanted.unwrap_or(u64::MAX));
-        let mut run = self.next_run(&mut number, &mut left)?;
+        let mut run = self.next_gop(&mut number, &mut left)?;
         while !run.is_empty() {
             if let Some(frames) =
                 self.expected_frames(bar.position() + run.len() as u64).filter(|_| wanted.is_none())
@@ -67,7 +67,7 @@ impl CompressedFile {
             }
             let mut next = Ok(Vec::new());
             rayon::in_place_scope(|scope| {
-                scope.spawn(|_| next = self.next_run(&mut number, &mut left));
+                scope.spawn(|_| next = self.next_gop(&mut number, &mut left));
                 run.into_iter().try_for_each(|(frame, number)| write(frame, number).inspect(|()| bar.inc(1)))
             })?;
             run = next?;
@@ -87,7 +87,7 @@ impl CompressedFile {
     }
 
     /// The frames that are decoded together, up to as many as are `left`, with their numbers from `number` on.
-    fn next_run(&mut self, number: &mut u64, left: &mut u64) -> Outcome<Vec<(Picture, u64)>> {
+    fn next_gop(&mut self, number: &mut u64, left: &mut u64) -> Outcome<Vec<(Picture, u64)>> {
         let mut run = Vec::new();
         while *left > 0
             && (run.is_empty() || self.decoder.frames_ready() > 0)

@@ -1,0 +1,90 @@
+//! The GOPs of a file in order, checked for gaps, and after damage whichever can still be decoded.
+
+use std::io::Read;
+use std::ops::Range;
+
+use crate::error::damaged;
+use crate::format::{ContainerReader, Item, StoredGop};
+use crate::{Error, ErrorKind, Result};
+
+pub(super) struct Gops<R> {
+    pub container: ContainerReader<R>,
+    /// Whether to go on after damage, rather than fail.
+    pub salvage: bool,
+    pub lost: Vec<Range<u64>>,
+    /// The number of the frame after the last GOP that was given out.
+    pub next_frame: u64,
+    /// The first frame that is lost, while no key GOP has been found after it.
+    lost_from: Option<u64>,
+    finished: bool,
+}
+
+impl<R: Read> Gops<R> {
+    pub fn new(container: ContainerReader<R>) -> Self {
+        Self { container, salvage: false, lost: Vec::new(), next_frame: 0, lost_from: None, finished: false }
+    }
+
+    /// The next GOP, whose predecessor, unless it is a key GOP, was the one given out before it.
+    pub fn next(&mut self) -> Result<Option<StoredGop>> {
+        while !self.finished {
+            match self.container.next().and_then(|item| self.accept(item)) {
+                Ok(None) => {}
+                Ok(gop) => return Ok(gop),
+                Err(error) => {
+                    self.fail(self.next_frame..self.next_frame + 1, error)?;
+                    if !self.finished && !self.container.resynchronise()? {
+                        self.finished = true;
+                        self.resume_at(u64::MAX);
+                    }
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// Names the frames in an error or, in salvaging, gives up on them and all that depend on them.
+    pub fn fail(&mut self, frames: Range<u64>, error: Error) -> Result<()> {
+        if !self.container.header().is_video() {
+            return Err(error);
+        }
+        if self.salvage && error.kind() == ErrorKind::Format {
+            self.lost_from.get_or_insert(frames.start);
+            return Ok(());
+        }
+        Err(match frames.end - frames.start {
+            1 => error.about(format!("frame {}", frames.start)),
+            _ => error.about(format!("frames {} to {}", frames.start, frames.end - 1)),
+        })
+    }
+
+    fn accept(&mut self, item: Item) -> Result<Option<StoredGop>> {
+        let (first, independent) = match &item {
+            Item::Gop(gop) => (gop.first, gop.key),
+            Item::End(frames) => (*frames, true),
+        };
+        if first < self.next_frame {
+            return Err(damaged("its frames are out of order"));
+        }
+        if first > self.next_frame || (first == 0 && !independent) {
+            if !self.salvage {
+                return Err(damaged("frames are missing"));
+            }
+            self.lost_from.get_or_insert(self.next_frame);
+        }
+        if self.lost_from.is_some() && !independent {
+            return Ok(None);
+        }
+        self.resume_at(first);
+        self.finished = matches!(item, Item::End(_)) || !self.container.header().is_video();
+        if self.finished && !(self.salvage && self.container.header().is_video()) {
+            self.container.check_exhausted()?;
+        }
+        let Item::Gop(gop) = item else { return Ok(None) };
+        self.next_frame = gop.end();
+        Ok(Some(gop))
+    }
+
+    fn resume_at(&mut self, frame: u64) {
+        self.lost.extend(self.lost_from.take().map(|first| first..frame).filter(|lost| !lost.is_empty()));
+    }
+}

@@ -1,0 +1,143 @@
+//! Coding GOPs: the look-ahead over their frames, and then each frame in the order of the pyramid.
+
+use super::context::FileContext;
+use super::frame::FrameEncoder;
+use super::lookahead::{self, LEAF_OFFSET, Lookahead};
+use super::observer::Observer;
+use crate::decode::adaptive::frame::{FrameSetup, Reference};
+use crate::decode::adaptive::pyramid::{self, Position};
+use crate::encode::content_stats::ContentStats;
+use crate::encode::policy::{FrameKind, FrameSettings, Preset, Role};
+use crate::encode::{GopEncoder, Setup};
+use crate::format::adaptive::payload::{self, FrameHeader};
+use crate::{Picture, Result, Step};
+
+pub(crate) struct AdaptiveEncoder {
+    context: FileContext,
+    preset: Preset,
+    /// Changes each frame's settings, for measuring what a tool is worth.
+    pub(super) adjust: fn(&mut FrameSettings),
+    /// The last frame of the GOP before.
+    previous: Option<Reference>,
+    /// That frame's source.
+    before: Option<Picture>,
+    /// With low delay, how many frames there have been since the key frame.
+    since_key: usize,
+    /// For the frames of the GOP at hand.
+    lookaheads: Vec<Lookahead>,
+}
+
+impl AdaptiveEncoder {
+    pub fn new(setup: &Setup) -> Result<Self> {
+        let (previous, before, since_key, lookaheads) = Default::default();
+        let (context, preset) = (FileContext::new(setup)?, setup.preset);
+        Ok(Self { context, preset, adjust: |_| (), previous, before, since_key, lookaheads })
+    }
+
+    /// Codes a picture, or a video's key frame and the frames after it, only for the observer to see.
+    pub(super) fn observe(
+        setup: &Setup,
+        frames: &[Picture],
+        step: Step,
+        observer: &dyn Observer,
+    ) -> Result<()> {
+        let mut encoder = Self::new(setup)?;
+        encoder.context.file.is_video = frames.len() > 1;
+        let (key, rest) = frames.split_at(frames.len().min(1));
+        let mut done = 0;
+        for gop in [key].into_iter().chain(rest.chunks(encoder.gop_length())) {
+            let after = &frames[done + gop.len()..];
+            encoder.look_ahead(gop, &after[..after.len().min(lookahead::LOOKAHEAD_FRAMES)], done == 0, step);
+            encoder.encode_gop(gop, done == 0, step, None, observer);
+            done += gop.len();
+        }
+        Ok(())
+    }
+
+    fn encode_gop(
+        &mut self,
+        frames: &[Picture],
+        key: bool,
+        step: Step,
+        reconstruction: Option<&mut Vec<Picture>>,
+        observer: &dyn Observer,
+    ) -> Vec<u8> {
+        let (file, is_wanted) = (&self.context.file, reconstruction.is_some());
+        // An opaque picture was tested for screen content for the header, and has not been changed since.
+        let is_judged = !file.is_video && !file.geometry.format.has_alpha();
+        let is_screen_content = file.tools.screens
+            && (is_judged
+                || frames.iter().step_by(8).any(|frame| ContentStats::at(frame).is_screen_content()));
+        let mut lookaheads = std::mem::take(&mut self.lookaheads).into_iter();
+        let mut jobs: Vec<_> = frames.iter().map(|picture| (picture, lookaheads.next(), None)).collect();
+        let previous = self.previous.take().filter(|_| !key);
+        self.previous =
+            pyramid::code_gop(previous.as_ref(), &mut jobs, &|(picture, lookahead, coded), position| {
+                let (Position { references, distances }, lookahead) =
+                    (position, &lookahead.take().unwrap_or_default());
+                let kind = FrameKind {
+                    role: match references {
+                        Some(_) => Role::Inter(distances),
+                        None if file.is_video => Role::Key,
+                        None => Role::Still,
+                    },
+                    pixels: file.geometry.pixels(),
+                    is_screen_content,
+                    boost: lookahead.boost,
+                    has_importance_map: lookahead.is_varied(),
+                };
+                let mut settings = FrameSettings::new(&self.preset, kind);
+                (self.adjust)(&mut settings);
+                let header = FrameHeader {
+                    step_offset: if file.is_video { LEAF_OFFSET - lookahead.boost } else { 0 },
+                    sliced: settings.has_slices,
+                    varied_steps: settings.delta_qp,
+                    bt_depth: settings.max_bt_depth,
+                    deblocked: settings.deblocking,
+                    screen: settings.screen_tools,
+                };
+                let frame = FrameSetup { file, header, gop_step: step.fixed(), references, distances };
+                let picture = lookahead.filtered.as_ref().unwrap_or(picture);
+                let encoder =
+                    FrameEncoder { file: &self.context, frame, settings, picture, lookahead, observer };
+                let (streams, reference, shown) = encoder.encode(is_wanted);
+                *coded = Some((streams, shown));
+                reference
+            });
+        let (coded, shown): (Vec<_>, Vec<_>) = jobs.into_iter().filter_map(|(.., coded)| coded).unzip();
+        if let Some(reconstruction) = reconstruction {
+            reconstruction.extend(shown.into_iter().flatten());
+        }
+        payload::write(&coded)
+    }
+}
+
+impl GopEncoder for AdaptiveEncoder {
+    fn gop_length(&self) -> usize {
+        32
+    }
+
+    fn lookahead_frames(&self) -> usize {
+        lookahead::LOOKAHEAD_FRAMES
+    }
+
+    fn look_ahead(&mut self, frames: &[Picture], after: &[Picture], key: bool, step: Step) {
+        let before = std::mem::replace(&mut self.before, frames.last().cloned()).filter(|_| !key);
+        self.lookaheads =
+            lookahead::lookahead(&self.context.file, step.fixed(), (before.as_ref(), frames, after));
+        if let (true, [lookahead]) = (self.preset.low_delay, &mut self.lookaheads[..]) {
+            self.since_key = if key { 0 } else { self.since_key + 1 };
+            lookahead.boost = lookahead::low_delay_boost(self.since_key);
+        }
+    }
+
+    fn encode(
+        &mut self,
+        frames: &[Picture],
+        key: bool,
+        step: Step,
+        reconstruction: Option<&mut Vec<Picture>>,
+    ) -> Result<Vec<u8>> {
+        Ok(self.encode_gop(frames, key, step, reconstruction, &()))
+    }
+}

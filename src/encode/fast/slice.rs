@@ -1,0 +1,141 @@
+//! Codes one slice, a stripe at a time, so that its samples never leave the cache.
+
+use std::ops::Range;
+
+use super::masking::Masking;
+use super::quantise::{Quantiser, Rule};
+use super::spares::Spares;
+use crate::decode::fast::residual::Residual;
+use crate::dsp::colour::load_rows;
+use crate::dsp::cpu::on_cpu;
+use crate::dsp::strip::StripTransform;
+use crate::encode::rows::{ReadRows, read_picture};
+use crate::encode::vision::Vision;
+use crate::format::fast::blocks::Blocks;
+use crate::format::fast::tokens::Tokens;
+use crate::matrix::FixedPoint;
+use crate::picture::{Geometry, Plane};
+use crate::{Picture, Result, Rounding, Samples};
+
+/// Where a frame's samples come from.
+#[derive(Clone, Copy)]
+pub(crate) enum FrameInput<'a> {
+    Picture(&'a Picture),
+    Rows(ReadRows<'a>),
+}
+
+/// The memory that a slice is worked on in.
+struct Scratch {
+    stripe: Vec<Plane>,
+    stored: Vec<u8>,
+    masks: Vec<u64>,
+    rebuilt: Vec<i16>,
+}
+
+/// What every slice of a GOP is coded with.
+pub(super) struct SliceCoder {
+    residual: Residual,
+    vision: Option<Vision>,
+    forward: StripTransform,
+    quantisers: Vec<Quantiser>,
+    scratch: Spares<Scratch>,
+    tokens: Spares<Tokens>,
+}
+
+impl SliceCoder {
+    pub fn new(
+        residual: Residual,
+        analysis: &FixedPoint,
+        vision: Option<Vision>,
+        rounding: Option<Rounding>,
+    ) -> Self {
+        let Residual { grid, key, ref scans, .. } = residual;
+        let fitted = || Rule::fitted(key, vision.map_or(0.0, |vision| vision.texture));
+        let rule = rounding.map_or_else(fitted, Rule::plain);
+        let quantisers = scans.iter().map(|scan| Quantiser::new(scan, grid.size, rule)).collect();
+        Self {
+            forward: StripTransform::forward(analysis, grid.headroom(key)),
+            quantisers,
+            vision,
+            residual,
+            scratch: Spares::new(),
+            tokens: Spares::new(),
+        }
+    }
+
+    /// Takes back the memory of slices that have been written.
+    pub fn recycle(&self, slices: Vec<Tokens>) {
+        slices.into_iter().for_each(|tokens| self.tokens.give(tokens));
+    }
+
+    /// `frame` is empty, or this slice of each plane: its prediction, and then its reconstruction.
+    pub fn code(&self, source: FrameInput, slice: usize, frame: &mut [&mut [i16]]) -> Result<Tokens> {
+        let Residual { cpu, ref grid, key, .. } = self.residual;
+        let fresh =
+            || Scratch { stripe: grid.stripe_planes(), stored: vec![], masks: vec![], rebuilt: vec![] };
+        let mut scratch = self.scratch.take().unwrap_or_else(fresh);
+        let expected = if key { grid.slice_rows * grid.geometry.width } else { 0 };
+        let mut tokens = self.tokens.take().unwrap_or_else(|| Tokens::with_room(expected));
+        tokens.clear();
+        let mut blocks = Blocks::new(grid, key);
+        let mut masking = self
+            .vision
+            .as_ref()
+            .filter(|_| self.residual.block_steps)
+            .map(|vision| Masking::new(cpu, grid, vision));
+        for rows in grid.stripes(slice) {
+            self.load(source, &rows, &mut scratch)?;
+            for strip in grid.strips(&rows) {
+                let (plane, quantiser) = (strip.plane, &self.quantisers[strip.plane]);
+                let stripe_start = grid.samples(plane, rows.start % grid.slice_rows);
+                let target =
+                    frame.get_mut(plane).map(|slice| &mut slice[stripe_start..][strip.samples.clone()]);
+                let samples = &mut scratch.stripe[plane].samples[strip.samples];
+                if let (Some(prediction), false) = (&target, key) {
+                    on_cpu!(cpu, subtract(samples, prediction));
+                }
+                self.forward.apply(cpu, samples, grid.blocks(plane));
+                if let Some(masking) = &mut masking {
+                    masking.apply(plane, samples, &mut tokens);
+                }
+
+                scratch.masks.resize(grid.blocks(plane) * quantiser.words(), 0);
+                let output = (&mut blocks[plane], &mut tokens);
+                let Some(target) = target else {
+                    quantiser.write(cpu, samples, &mut scratch.masks, output, None);
+                    continue;
+                };
+                scratch.rebuilt.clear();
+                scratch.rebuilt.resize(samples.len(), 0);
+                quantiser.write(cpu, samples, &mut scratch.masks, output, Some(&mut scratch.rebuilt));
+                self.residual.invert(plane, &mut scratch.rebuilt);
+                self.residual.add(&scratch.rebuilt, target);
+            }
+        }
+        self.scratch.give(scratch);
+        Ok(tokens)
+    }
+
+    fn load(&self, source: FrameInput, rows: &Range<usize>, scratch: &mut Scratch) -> Result<()> {
+        let (cpu, geometry) = (self.residual.cpu, &self.residual.grid.geometry);
+        match source {
+            FrameInput::Picture(picture) => {
+                load_rows(cpu, geometry, picture, rows.start, &mut scratch.stripe)
+            }
+            FrameInput::Rows(read) => {
+                let geometry = Geometry { height: rows.len(), ..*geometry };
+                let picture = read_picture(read, &geometry, rows.start, std::mem::take(&mut scratch.stored))?;
+                load_rows(cpu, &geometry, &picture, 0, &mut scratch.stripe);
+                if let Samples::U8(stored) = picture.into_samples() {
+                    scratch.stored = stored;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+#[inline(always)]
+fn subtract(samples: &mut [i16], prediction: &[i16]) {
+    samples.iter_mut().zip(prediction).for_each(|(sample, predicted)| *sample -= predicted);
+}

@@ -1,0 +1,53 @@
+//! What each coder's encoder is told, and what it offers.
+
+use super::policy::Preset;
+use crate::format::Header;
+use crate::matrix::Transform;
+use crate::{Picture, Result, Rounding, Step};
+
+/// Everything that a coder is told, with every default settled.
+#[derive(Clone, Debug)]
+pub(crate) struct Setup {
+    pub header: Header,
+    pub transform: Transform,
+    pub preset: Preset,
+    /// For a plain quantiser at effort `fast`.
+    pub rounding: Option<Rounding>,
+}
+
+impl Setup {
+    /// For a file whose steps are about this one. The weights that suit the eye depend on that.
+    pub fn at(&self, step: Step) -> Self {
+        let (mut setup, geometry) = (self.clone(), self.header.geometry());
+        setup.preset.vision = self.preset.vision.map(|vision| vision.at(step, geometry.format.layout()));
+        if let Some(vision) = setup.preset.vision.filter(|_| self.header.quant.is_flat()) {
+            setup.header.tools.curves = Some(vision.curves(&geometry));
+        }
+        setup
+    }
+}
+
+/// Turns frames into the GOPs of one file, keeping whatever the next GOP is predicted from.
+pub(crate) trait GopEncoder: Send {
+    /// How many frames it would like in a predicted GOP. It may be given fewer.
+    fn gop_length(&self) -> usize;
+
+    /// How many frames after a GOP it would like to see.
+    fn lookahead_frames(&self) -> usize {
+        0
+    }
+
+    /// In a video, shows it the frames that it is given next, and up to
+    /// [`lookahead_frames`](Self::lookahead_frames) of those that will be predicted `after` them.
+    fn look_ahead(&mut self, _frames: &[Picture], _after: &[Picture], _key: bool, _step: Step) {}
+
+    /// The payload for `frames`, in display order. The frames that the decoder
+    /// will make are added to `reconstruction`. Alpha is ignored.
+    fn encode(
+        &mut self,
+        frames: &[Picture],
+        key: bool,
+        step: Step,
+        reconstruction: Option<&mut Vec<Picture>>,
+    ) -> Result<Vec<u8>>;
+}
