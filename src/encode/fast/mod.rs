@@ -5,7 +5,6 @@ mod masking;
 mod quantise;
 mod search;
 mod slice;
-mod spares;
 
 pub(super) use self::slice::FrameInput;
 use self::slice::SliceCoder;

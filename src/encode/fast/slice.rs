@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
+use std::sync::Mutex;
+
 use super::masking::Masking;
 use super::quantise::{Quantiser, Rule};
-use super::spares::Spares;
 use crate::decode::fast::residual::Residual;
 use crate::dsp::colour::load_rows;
 use crate::dsp::cpu::on_cpu;
@@ -15,6 +16,7 @@ use crate::format::fast::blocks::Blocks;
 use crate::format::fast::tokens::Tokens;
 use crate::matrix::FixedPoint;
 use crate::picture::{Geometry, Plane};
+use crate::tasks::lock;
 use crate::{Picture, Result, Rounding, Samples};
 
 /// Where a frame's samples come from.
@@ -38,8 +40,9 @@ pub(super) struct SliceCoder {
     vision: Option<Vision>,
     forward: StripTransform,
     quantisers: Vec<Quantiser>,
-    scratch: Spares<Scratch>,
-    tokens: Spares<Tokens>,
+    /// Buffers that are free for reuse. Fresh memory costs a page fault for every 4 kB.
+    scratch: Mutex<Vec<Scratch>>,
+    tokens: Mutex<Vec<Tokens>>,
 }
 
 impl SliceCoder {
@@ -58,14 +61,14 @@ impl SliceCoder {
             quantisers,
             vision,
             residual,
-            scratch: Spares::new(),
-            tokens: Spares::new(),
+            scratch: Mutex::default(),
+            tokens: Mutex::default(),
         }
     }
 
     /// Takes back the memory of slices that have been written.
     pub fn recycle(&self, slices: Vec<Tokens>) {
-        slices.into_iter().for_each(|tokens| self.tokens.give(tokens));
+        slices.into_iter().for_each(|tokens| lock(&self.tokens).push(tokens));
     }
 
     /// `frame` is empty, or this slice of each plane: its prediction, and then its reconstruction.
@@ -73,9 +76,10 @@ impl SliceCoder {
         let Residual { cpu, ref grid, key, .. } = self.residual;
         let fresh =
             || Scratch { stripe: grid.stripe_planes(), stored: vec![], masks: vec![], rebuilt: vec![] };
-        let mut scratch = self.scratch.take().unwrap_or_else(fresh);
+        let (scratch, tokens) = (lock(&self.scratch).pop(), lock(&self.tokens).pop());
+        let mut scratch = scratch.unwrap_or_else(fresh);
         let expected = if key { grid.slice_rows * grid.geometry.width } else { 0 };
-        let mut tokens = self.tokens.take().unwrap_or_else(|| Tokens::with_room(expected));
+        let mut tokens = tokens.unwrap_or_else(|| Tokens::with_room(expected));
         tokens.clear();
         let mut blocks = Blocks::new(grid, key);
         let mut masking = self
@@ -112,7 +116,7 @@ impl SliceCoder {
                 self.residual.add(&scratch.rebuilt, target);
             }
         }
-        self.scratch.give(scratch);
+        lock(&self.scratch).push(scratch);
         Ok(tokens)
     }
 
