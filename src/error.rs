@@ -18,6 +18,8 @@ pub enum ErrorKind {
     Parameter,
     /// The data is larger than a limit allows.
     Limit,
+    /// The caller stopped the work, through a [`Cancellation`](crate::Cancellation).
+    Cancelled,
 }
 
 /// The setting that would get past an [`Error`], for a program to name in its own words.
@@ -77,6 +79,10 @@ impl Error {
 
     pub(crate) fn limit(message: impl Display) -> Self {
         Self::new(ErrorKind::Limit, message)
+    }
+
+    pub(crate) fn cancelled() -> Self {
+        Self::new(ErrorKind::Cancelled, "the work was cancelled")
     }
 
     /// Puts the file, SPEC or frame that the error is about in front of its message.

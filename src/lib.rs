@@ -22,6 +22,7 @@
 //! |---|---|
 //! | Compress a picture or a video | [`Encoder`], and [`Target`] for its quality, size or bitrate |
 //! | Expand one, seek in it, or see where its bits went | [`decode()`] and [`Decoder`] |
+//! | Decode bytes as they arrive; crop, shrink or convert; stop | [`PushDecoder`], [`OutputStage`], [`Cancellation`] |
 //! | Read and write PNG, JPEG, Y4M and other files | [`media`] |
 //! | Generate a matrix | [`matrix`] |
 //! | Measure quality, compare transforms, or learn one | [`lab`] |
@@ -46,7 +47,7 @@ mod order;
 mod picture;
 mod tasks;
 
-pub use decode::{Decoder, Info, decode};
+pub use decode::{Decoder, Event, Frame, Info, OutputStage, PushDecoder, decode};
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub use dsp::workloads;
@@ -57,7 +58,8 @@ pub use encode::{Effort, Encoder, Rounding, Target, Tune, VideoEncoder};
 pub use error::{Error, ErrorKind, Remedy, Result};
 pub use format::{BlockSize, Chroma, MappedBlock, Overhead, Quant, Statistics, Step};
 pub use limits::Limits;
-pub use picture::{Description, Layout, Metadata, Picture, PixelFormat, Samples, Tag};
+pub use picture::{ColourTags, Description, Layout, Metadata, Picture, PixelFormat, Samples, Tag};
+pub use tasks::cancel::Cancellation;
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub use tasks::clock::work_and_chain;

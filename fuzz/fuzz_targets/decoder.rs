@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use orthocodec::{Decoder, Limits};
+use orthocodec::{Decoder, Limits, OutputStage, PixelFormat};
 
 /// The magic and the version.
 const BEFORE_CHUNKS: usize = 5;
@@ -16,19 +16,26 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         rest = repair_first(chunks);
     }
     // The length, which mutations change freely, picks the way in.
-    let _ = decode(&file, bytes.len() % 5);
+    let _ = decode(&file, bytes.len() % 6);
 });
 
 fn decode(file: &[u8], way: usize) -> orthocodec::Result<()> {
     let mut limits = Limits::default();
     limits.pixels = 1 << 17;
     let mut decoder = Decoder::with_limits(file, &limits)?;
-    let description = decoder.description().clone();
+    let mut description = decoder.description().clone();
     match way {
         0 if description.frame_rate.is_none() => return decoder.write_rows(&mut std::io::sink()),
         1 if description.width * description.height <= 1 << 12 => return decoder.inspect().map(drop),
         2 => decoder.salvage(true),
         3 if description.frame_rate.is_some() => decoder.skip_to(3)?,
+        4 => {
+            let (width, height) = (description.width, description.height);
+            let stage = OutputStage::new().crop(width / 3, height / 2, width.div_ceil(2), height.div_ceil(3));
+            let stage = stage.fit(40, 40).format(PixelFormat::RGBA8);
+            description = stage.describe(&description)?;
+            decoder.set_output(stage)?;
+        }
         _ => {}
     }
     for _ in 0..MOST_FRAMES {

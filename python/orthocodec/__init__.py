@@ -4,7 +4,7 @@ Options have the names that they have in the `codec` command. Wherever a SPEC su
 an array of generating values, a square matrix, or the result of `approximate` or `learn`.
 """
 
-from ._coding import decode, encode, metrics
+from ._coding import Frame, decode, encode, frames, metrics
 from ._matrices import Approximation, analyze, approximate, matrix, program
 from ._native import VERSION, FormatError, LimitError
 from ._studies import Comparison, Learned, compare, learn, report
@@ -15,6 +15,7 @@ __all__ = [
     "Approximation",
     "Comparison",
     "FormatError",
+    "Frame",
     "Learned",
     "LimitError",
     "analyze",
@@ -22,6 +23,7 @@ __all__ = [
     "compare",
     "decode",
     "encode",
+    "frames",
     "learn",
     "matrix",
     "metrics",

@@ -1,8 +1,9 @@
 """Compressing, expanding and measuring."""
 
 import os
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from typing import Any
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,10 @@ from numpy.typing import NDArray
 from . import _native, _specs
 from ._job import Job
 from ._pictures import FRAME_RATE, MAX_PIXELS, Pixels, is_video, picture, video
+
+Bytes = bytes | bytearray | memoryview
+
+PIECE_BYTES = 1 << 20
 
 
 def encode(
@@ -76,7 +81,7 @@ def encode(
 
 
 def decode(
-    data: bytes | bytearray | memoryview,
+    data: Bytes,
     *,
     max_pixels: int = MAX_PIXELS,
     threads: int | None = None,
@@ -87,17 +92,56 @@ def decode(
     A picture's shape is (height, width) if it is grey, and otherwise (height, width, channels). A video's is
     always (frames, height, width, channels), and YUV becomes RGB.
     """
-    reader = _native.Reader(data if isinstance(data, bytes) else memoryview(data).tobytes(), max_pixels)
-    frames = []
+    reader = _native.Reader([_as_bytes(data)], max_pixels)
+    arrays = []
     with Job("decode", threads, quiet) as job:
-        while (frame := reader.next_frame(job)) is not None:
-            if not reader.is_video:
-                return frame[..., 0] if frame.shape[2] == 1 else frame
-            frames.append(frame)
+        while frame := reader.next_frame(job):
+            arrays.append(frame[0])
             job.show(0, 0)
-    if not frames:
+    if not arrays:
         raise _native.FormatError("the video has no frames")
-    return np.stack(frames)
+    if reader.is_video:
+        return np.stack(arrays)
+    return arrays[0][..., 0] if arrays[0].shape[2] == 1 else arrays[0]
+
+
+class Frame(NamedTuple):
+    """A decoded picture, with all that it takes to show it."""
+
+    array: NDArray[Any]
+    """Of shape (height, width, channels). YUV becomes RGB."""
+    time: float
+    """When it is shown, in seconds from the first frame."""
+    duration: float | None
+    """For how many seconds. A still picture has none."""
+    primaries: int
+    """Its colour primaries, by their number in ITU-T H.273, where 2 is unspecified."""
+    transfer: int
+    """Its transfer characteristics, likewise: 16 is PQ, and 18 HLG."""
+    pixel_aspect: float
+    """A pixel's width over its height."""
+
+
+def frames(
+    source: Bytes | BinaryIO | Iterable[Bytes], *, max_pixels: int = MAX_PIXELS, threads: int | None = None
+) -> Iterator[Frame]:
+    """Each frame of a compressed file in turn, as soon as its bytes are in. A still picture has one.
+
+    `source` is the file's bytes, a file that is open for reading bytes, or pieces of any size, as from a download.
+    """
+    if isinstance(source, (str, os.PathLike)):
+        raise TypeError("give the file's bytes, or open it with open(path, 'rb')")
+    if isinstance(source, (bytes, bytearray, memoryview)):
+        source = [source]
+    elif read := getattr(source, "read1", None) or getattr(source, "read", None):
+        source = iter(lambda: read(PIECE_BYTES), b"")
+    reader = _native.Reader(map(_as_bytes, source), max_pixels)
+    while frame := reader.next_frame(Job("decode", threads, quiet=True)):
+        yield Frame(*frame)
+
+
+def _as_bytes(data: Bytes) -> bytes:
+    return data if isinstance(data, bytes) else memoryview(data).tobytes()
 
 
 def metrics(

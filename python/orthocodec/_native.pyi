@@ -1,4 +1,4 @@
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, Self, final
 
 import numpy as np
@@ -19,7 +19,7 @@ class Picture:
 
 @final
 class Reader:
-    def __new__(cls, file: bytes, max_pixels: int) -> Self: ...
+    def __new__(cls, pieces: Iterable[bytes], max_pixels: int) -> Self: ...
     @property
     def shape(self) -> tuple[int, int, int]: ...
     @property
@@ -30,7 +30,7 @@ class Reader:
     def icc_profile(self) -> bytes | None: ...
     @property
     def exif(self) -> bytes | None: ...
-    def next_frame(self, job: Job) -> NDArray[Any] | None: ...
+    def next_frame(self, job: Job) -> tuple[NDArray[Any], float, float | None, int, int, float] | None: ...
 
 @final
 class Transform:

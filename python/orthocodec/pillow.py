@@ -31,7 +31,7 @@ class OrthoImageFile(ImageFile.ImageFile):
     def _open(self) -> None:
         assert self.fp is not None
         try:
-            reader = _native.Reader(self.fp.read(), _ANY_PIXELS)
+            reader = _native.Reader([self.fp.read()], _ANY_PIXELS)
         except (FormatError, LimitError) as error:
             raise OSError(str(error)) from error
         height, width, channels = reader.shape
@@ -50,14 +50,14 @@ class _Decoder(ImageFile.PyDecoder):
     def decode(self, buffer: object) -> tuple[int, int]:
         assert self.fd is not None
         try:
-            reader = _native.Reader(self.fd.read(), _ANY_PIXELS)
+            reader = _native.Reader([self.fd.read()], _ANY_PIXELS)
             with Job("decode") as job:
                 frame = reader.next_frame(job)
         except (FormatError, LimitError) as error:
             raise OSError(str(error)) from error
         if frame is None:
             raise OSError("the video has no frames")
-        self.set_as_raw(_rescaled(frame, reader.depth, 16 if self.mode == "I;16" else 8).tobytes())
+        self.set_as_raw(_rescaled(frame[0], reader.depth, 16 if self.mode == "I;16" else 8).tobytes())
         return -1, 0
 
 

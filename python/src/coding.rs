@@ -1,10 +1,8 @@
-//! Compressing and expanding.
+//! Compressing.
 
-use std::io::Cursor;
 use std::path::PathBuf;
-use std::sync::Mutex;
 
-use orthocodec::{Decoder, Description, Encoder, Quant, Tag, Target, media};
+use orthocodec::{Encoder, Quant, Target};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -12,7 +10,7 @@ use crate::errors::exception;
 use crate::job::Job;
 use crate::matrices::Transform;
 use crate::options::{Options, given};
-use crate::pictures::{Picture, Video, into_array, limits};
+use crate::pictures::{Picture, Video};
 
 fn encoder(options: &Options) -> PyResult<Encoder> {
     let transform = options.get::<Option<Transform>>("transform")?.map(|transform| transform.0);
@@ -74,67 +72,4 @@ pub fn encode_video(video: Video, options: Options, job: Job) -> PyResult<Vec<u8
             Vec::new(),
         )
     })
-}
-
-/// A compressed file whose header has been read.
-#[pyclass(module = "orthocodec._native")]
-pub struct Reader {
-    description: Description,
-    /// It goes to each job and comes back, unless that fails. The lock only makes it `Sync`.
-    decoder: Option<Mutex<Decoder<Cursor<Vec<u8>>>>>,
-}
-
-#[pymethods]
-impl Reader {
-    #[new]
-    fn new(file: &[u8], max_pixels: u64) -> PyResult<Self> {
-        let decoder =
-            Decoder::with_limits(Cursor::new(file.to_vec()), &limits(max_pixels)).map_err(exception)?;
-        Ok(Self { description: decoder.description().clone(), decoder: Some(Mutex::new(decoder)) })
-    }
-
-    /// The height, the width and the channels of a frame.
-    #[getter]
-    fn shape(&self) -> (usize, usize, usize) {
-        (self.description.height, self.description.width, self.description.format.channels())
-    }
-
-    #[getter]
-    fn depth(&self) -> u8 {
-        self.description.format.depth()
-    }
-
-    #[getter]
-    fn is_video(&self) -> bool {
-        self.description.frame_rate.is_some()
-    }
-
-    #[getter]
-    fn icc_profile(&self) -> Option<&[u8]> {
-        self.description.metadata.get(Tag::ICC)
-    }
-
-    #[getter]
-    fn exif(&self) -> Option<&[u8]> {
-        self.description.metadata.get(Tag::EXIF)
-    }
-
-    fn next_frame<'py>(&mut self, py: Python<'py>, job: Job) -> PyResult<Option<Bound<'py, PyAny>>> {
-        let mut decoder = self
-            .decoder
-            .take()
-            .and_then(|lock| lock.into_inner().ok())
-            .ok_or_else(|| PyValueError::new_err("decoding has failed already"))?;
-        let (frame, decoder) = job.run(move |_| {
-            let frame = match decoder.next_frame()? {
-                Some(frame) if frame.format().layout().is_yuv() => Some(
-                    media::to_rgb(&frame.with_metadata(decoder.description().metadata.clone()))?.into_owned(),
-                ),
-                other => other,
-            };
-            Ok((frame, decoder))
-        })?;
-        self.decoder = Some(Mutex::new(decoder));
-        frame.map(|frame| into_array(py, frame)).transpose()
-    }
 }

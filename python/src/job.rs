@@ -1,13 +1,14 @@
 //! Work that runs in a pool of threads while the caller, without the interpreter's lock, waits for it.
 //!
 //! The work never calls Python. The caller wakes now and then to show its progress and to let signal
-//! handlers run. If one raises, the caller leaves at once, and the work unwinds at its next report.
+//! handlers run. If one raises, the caller leaves at once, and the work is cancelled.
 
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::time::Duration;
 
+use orthocodec::Cancellation;
 use pyo3::exceptions::{PyOSError, PyRuntimeError};
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -31,16 +32,11 @@ pub struct Job<'py> {
 pub struct Progress {
     done: AtomicUsize,
     total: AtomicUsize,
-    is_abandoned: AtomicBool,
+    cancellation: Cancellation,
 }
 
 impl Progress {
-    /// Does not return if nobody is waiting any more.
     pub fn report(&self, done: usize, total: usize) {
-        if self.is_abandoned.load(Relaxed) {
-            // Unlike a panic, this prints nothing.
-            panic::resume_unwind(Box::new(()));
-        }
         self.done.store(done, Relaxed);
         self.total.store(total, Relaxed);
     }
@@ -53,8 +49,8 @@ impl Job<'_> {
     ) -> PyResult<T> {
         let (py, progress) = (self.show.py(), Arc::new(Progress::default()));
         let ((sender, mut receiver), shared) = (mpsc::channel(), Arc::clone(&progress));
-        self.pool()?
-            .spawn(move || drop(sender.send(panic::catch_unwind(AssertUnwindSafe(|| work(&shared))))));
+        let work = AssertUnwindSafe(move || shared.cancellation.run(|| work(&shared)));
+        self.pool()?.spawn(move || drop(sender.send(panic::catch_unwind(work))));
         loop {
             let receiver = &mut receiver;
             match py.detach(move || receiver.recv_timeout(WAKE_EVERY)) {
@@ -91,6 +87,6 @@ impl Job<'_> {
 
 /// The next job gets a new pool, so that it need not queue behind this one's last stretch.
 fn abandon(progress: &Progress) {
-    progress.is_abandoned.store(true, Relaxed);
+    progress.cancellation.cancel();
     POOL.lock().unwrap_or_else(PoisonError::into_inner).take();
 }

@@ -7,6 +7,7 @@ mod job;
 mod matrices;
 mod options;
 mod pictures;
+mod reader;
 mod studies;
 
 #[cfg(panic = "abort")]
@@ -15,13 +16,15 @@ compile_error!("a panic must not end the interpreter: build with the profile `py
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
-    use super::coding::{Reader, encode, encode_video};
+    use super::coding::{encode, encode_video};
     #[pymodule_export]
     use super::errors::{FormatError, LimitError};
     #[pymodule_export]
     use super::matrices::{Transform, analyze, approximate, matrices, program};
     #[pymodule_export]
     use super::pictures::Picture;
+    #[pymodule_export]
+    use super::reader::Reader;
     #[pymodule_export]
     use super::studies::{check_plot_path, compare, learn, metrics, report};
 

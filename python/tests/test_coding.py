@@ -1,6 +1,8 @@
 """`encode`, `decode` and `metrics`."""
 
+import io
 from collections.abc import Callable
+from operator import length_hint
 from typing import Any
 
 import numpy as np
@@ -90,3 +92,16 @@ def test_a_mistake_is_an_ordinary_exception(phrase: str) -> None:
     kind, call = MISTAKES[phrase]
     with pytest.raises(kind, match=phrase):
         call()
+
+
+def test_frames_come_with_their_times_as_the_bytes_arrive() -> None:
+    clip = np.random.default_rng(0).integers(0, 256, (3, 8, 8, 3), dtype=np.uint8)
+    file = orthocodec.encode(clip, lossless=True, frame_rate=4)
+    pieces = iter([file[at : at + 7] for at in range(0, len(file), 7)])
+    frames = orthocodec.frames(pieces)
+    assert np.array_equal(next(frames).array, clip[0]) and length_hint(pieces) > 0
+    assert [(frame.time, frame.duration) for frame in frames] == [(0.25, 0.25), (0.5, 0.25)]
+    for source in (file, io.BytesIO(file)):
+        assert np.array_equal([frame.array for frame in orthocodec.frames(source)], clip)
+    with pytest.raises(orthocodec.FormatError, match="cut short"):
+        list(orthocodec.frames(file[:-1]))

@@ -1,16 +1,12 @@
-//! The public decoder: frames on demand from anything that can be read.
+//! The public decoder that reads: frames on demand from a file or a pipe.
 
-use std::collections::VecDeque;
 use std::fmt;
-use std::io::{Read, Write};
+use std::io::{BufReader, Read, Write};
 use std::ops::Range;
 
-use super::adaptive::AdaptiveDecoder;
-use super::channels::ChannelDecoders;
-use super::fast::FastDecoder;
-use super::gops::Gops;
-use crate::format::{Coder, ContainerReader, Header, StoredGop};
-use crate::{Description, Error, Info, Limits, Overhead, Picture, Result, Samples};
+use super::frames::Frames;
+use crate::format::{ChunkParser, ContainerParser, Parsed, Stall};
+use crate::{Description, Error, Frame, Info, Limits, Metadata, OutputStage, Overhead, Picture, Result};
 
 /// Decodes a picture, or the first frame of a video, within the default [`Limits`].
 ///
@@ -50,16 +46,8 @@ pub fn decode(file: &[u8]) -> Result<Picture> {
 /// # Ok::<(), orthocodec::Error>(())
 /// ```
 pub struct Decoder<R> {
-    gops: Gops<R>,
-    /// Made for the first GOP that is decoded.
-    coders: Option<ChannelDecoders>,
-    /// Read in seeking, and not yet decoded.
-    waiting: VecDeque<StoredGop>,
-    /// Decoded and not yet given out, with their numbers.
-    ready: VecDeque<(u64, Picture)>,
-    /// No frame before this is given out.
-    wanted: u64,
-    failed: bool,
+    input: BufReader<R>,
+    frames: Frames,
 }
 
 impl<R: Read> fmt::Debug for Decoder<R> {
@@ -76,80 +64,71 @@ impl<R: Read> Decoder<R> {
 
     /// Reads the header, and refuses a file that is past the limits.
     pub fn with_limits(input: R, limits: &Limits) -> Result<Self> {
-        let gops = Gops::new(ContainerReader::new(input, limits)?);
-        let (waiting, ready) = Default::default();
-        Ok(Self { gops, coders: None, waiting, ready, wanted: 0, failed: false })
+        let (mut input, mut chunks) = (BufReader::new(input), ChunkParser::default());
+        loop {
+            match ContainerParser::new(&mut chunks, limits) {
+                Ok(container) => return Ok(Self { input, frames: Frames::new(container)? }),
+                Err(Stall::Starved(count)) => chunks.pull(&mut input, count)?,
+                Err(Stall::Failed(error)) => return Err(error),
+            }
+        }
     }
 
     /// What the file holds.
     pub fn description(&self) -> &Description {
-        &self.header().description
+        &self.frames.header().description
     }
 
     /// What the file spends on its matrices and its metadata.
     pub fn overhead(&self) -> Overhead {
-        self.gops.container.overhead()
+        self.frames.gops.container.overhead()
     }
 
     /// Whether to pass over a video's damaged frames, and those predicted from them, rather than
     /// fail. [`lost`](Self::lost) says which they were.
     pub fn salvage(&mut self, salvage: bool) {
-        self.gops.salvage = salvage;
+        self.frames.gops.salvage = salvage;
     }
 
     /// The frames that salvaging has passed over so far. The last range ends at `u64::MAX` if the
     /// end of the file is missing.
     pub fn lost(&self) -> &[Range<u64>] {
-        &self.gops.lost
+        &self.frames.gops.lost
     }
 
-    /// The next frame, or `None` after the last. A still picture comes with its metadata; a video's
+    /// Crops, scales or converts the frames that are given from here on. It fails if the stage does not suit the file.
+    pub fn set_output(&mut self, stage: OutputStage) -> Result<()> {
+        self.frames.set_output(stage)
+    }
+
+    /// The next frame with its time and colour, or `None` after the last.
+    pub fn read_frame(&mut self) -> Result<Option<Frame>> {
+        self.pull(Frames::next)
+    }
+
+    /// The next frame's picture alone. A still picture comes with its metadata; a video's
     /// is in its [`description`](Self::description) only.
     pub fn next_frame(&mut self) -> Result<Option<Picture>> {
-        loop {
-            match self.ready.pop_front() {
-                Some((number, _)) if number < self.wanted => {}
-                Some((number, frame)) => {
-                    self.wanted = number + 1;
-                    let metadata = (!self.header().is_video()).then(|| self.description().metadata.clone());
-                    return Ok(Some(frame.with_metadata(metadata.unwrap_or_default())));
-                }
-                None if self.decode_gop(ChannelDecoders::decode)?.is_none() => return Ok(None),
-                None => {}
-            }
-        }
+        Ok(self.read_frame()?.map(|frame| match frame.duration {
+            Some(_) => frame.picture.with_metadata(Metadata::default()),
+            None => frame.picture,
+        }))
     }
 
     /// How many frames are decoded already, so that [`next_frame`](Self::next_frame) gives them without reading.
     pub fn frames_ready(&self) -> usize {
-        self.ready.iter().filter(|&&(number, _)| number >= self.wanted).count()
+        self.frames.ready()
     }
 
     /// Moves forward so that `frame` is the next. Only the frames since the key frame before it are
     /// decoded. It is an error if there is no such frame, or if it has been passed.
     pub fn skip_to(&mut self, frame: u64) -> Result<()> {
-        if frame < self.wanted {
-            return Err(Error::parameter(format!("frame {frame} has been passed already")));
-        }
-        self.wanted = frame;
-        while self.gops.next_frame <= frame {
-            let Some(gop) = self.guarded(|decoder| decoder.gops.next())? else {
-                let frames = self.gops.next_frame;
-                return Err(Error::parameter(format!(
-                    "there is no frame {frame}: the file has {frames}, from 0"
-                )));
-            };
-            if gop.key {
-                self.waiting.clear();
-            }
-            self.waiting.push_back(gop);
-        }
-        Ok(())
+        self.pull(|frames| frames.skip_to(frame))
     }
 
-    /// Writes the samples of a still 8-bit picture, in the order of [`Samples`]. For lossy grey or RGB
-    /// without alpha or halved chroma, this is quicker than [`next_frame`](Self::next_frame) and never
-    /// holds the whole picture.
+    /// Writes the samples of a still 8-bit picture, in the order of [`Samples`](crate::Samples), to a file or into a
+    /// `&mut [u8]`. For lossy grey or RGB without halved chroma, this is quicker than
+    /// [`next_frame`](Self::next_frame) and never holds all its colours.
     ///
     /// ```
     /// # use orthocodec::{Decoder, Encoder, Picture, PixelFormat, Samples};
@@ -160,76 +139,35 @@ impl<R: Read> Decoder<R> {
     /// # Ok::<(), orthocodec::Error>(())
     /// ```
     pub fn write_rows(&mut self, output: &mut (impl Write + Send)) -> Result<()> {
-        let (header, format) = (self.header(), self.description().format);
-        if header.is_video() || format.depth() != 8 || self.gops.next_frame > 0 {
-            return Err(Error::parameter("only a still 8-bit picture can be written as rows, and only once"));
-        }
-        if header.coder == Coder::Lossless || header.halved || format.has_alpha() || format.layout().is_yuv()
-        {
-            if let Some(Samples::U8(samples)) = self.next_frame()?.map(Picture::into_samples) {
-                output.write_all(&samples)?;
-            }
-            return Ok(());
-        }
-        self.guarded(|decoder| match (decoder.gops.next()?, decoder.header()) {
-            (None, _) => Ok(()),
-            (Some(gop), header) if header.coder == Coder::Fast => {
-                FastDecoder::new(header)?.write_rows(&gop.colour(), output)
-            }
-            (Some(gop), header) => AdaptiveDecoder::new(header)?.write_rows(&gop.colour(), output),
-        })
+        self.pull(|frames| frames.write_rows(output))
     }
 
     /// Decodes the rest of the file, and says how it was coded.
     pub fn inspect(mut self) -> Result<Info> {
-        let mut info = Info::new(self.header(), self.overhead());
-        info.statistics.add_bits("header", 8.0 * self.gops.container.position() as f64);
-        while let Some(gop) = self.decode_gop(|coders, gop| coders.inspect(gop, &mut info.statistics))? {
-            self.ready.clear();
-            info.count(&gop.colour());
-        }
-        info.bytes = self.gops.container.position();
+        let mut info = Info::new(self.frames.header(), self.overhead());
+        info.statistics.add_bits("header", 8.0 * self.frames.gops.container.chunks.position as f64);
+        self.pull(|frames| frames.inspect(&mut info))?;
+        info.bytes = self.frames.gops.container.chunks.position;
         let counted: f64 = info.statistics.bits.values().sum();
         info.statistics.add_bits("container", 8.0 * info.bytes as f64 - counted);
         Ok(info)
     }
 
-    fn header(&self) -> &Header {
-        self.gops.container.header()
-    }
-
-    /// Decodes the next GOP into `ready`.
-    fn decode_gop(
-        &mut self,
-        decode: impl FnOnce(&mut ChannelDecoders, &StoredGop) -> Result<Vec<Picture>>,
-    ) -> Result<Option<StoredGop>> {
-        self.guarded(|decoder| {
-            let waiting = decoder.waiting.pop_front();
-            let Some(gop) = waiting.map_or_else(|| decoder.gops.next(), |gop| Ok(Some(gop)))? else {
-                return Ok(None);
+    /// Reads only what `action` needs, so that a live video is not kept waiting.
+    fn pull<T>(&mut self, mut action: impl FnMut(&mut Frames) -> Parsed<T>) -> Result<T> {
+        loop {
+            let count = match action(&mut self.frames) {
+                Ok(done) => return Ok(done),
+                Err(Stall::Starved(count)) => count,
+                Err(Stall::Failed(error)) => return Err(error),
             };
-            let coders = match &mut decoder.coders {
-                Some(coders) => coders,
-                none => none.insert(ChannelDecoders::new(decoder.gops.container.header())?),
-            };
-            match decode(coders, &gop) {
-                Ok(frames) => decoder.ready.extend((gop.first..).zip(frames)),
-                Err(error) => {
-                    decoder.waiting.clear();
-                    decoder.gops.fail(gop.first..gop.end(), error)?;
-                }
+            // One more byte shows whether a picture's file ends with it.
+            let (count, gops) =
+                (count.saturating_add((!self.frames.header().is_video()).into()), &mut self.frames.gops);
+            if let Err(error) = gops.container.chunks.pull(&mut self.input, count) {
+                self.frames.failed = true;
+                gops.fail_next(error.into())?;
             }
-            Ok(Some(gop))
-        })
-    }
-
-    /// Keeps one failure from being followed by frames that look right and are not.
-    fn guarded<T>(&mut self, action: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        if self.failed {
-            return Err(Error::format("decoding has failed already"));
         }
-        let outcome = action(self);
-        self.failed = outcome.is_err();
-        outcome
     }
 }

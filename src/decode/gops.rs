@@ -1,14 +1,13 @@
 //! The GOPs of a file in order, checked for gaps, and after damage whichever can still be decoded.
 
-use std::io::Read;
 use std::ops::Range;
 
 use crate::error::damaged;
-use crate::format::{ContainerReader, Item, StoredGop};
+use crate::format::{ContainerParser, Item, Parsed, Stall, StoredGop};
 use crate::{Error, ErrorKind, Result};
 
-pub(super) struct Gops<R> {
-    pub container: ContainerReader<R>,
+pub(super) struct Gops {
+    pub container: ContainerParser,
     /// Whether to go on after damage, rather than fail.
     pub salvage: bool,
     pub lost: Vec<Range<u64>>,
@@ -16,30 +15,44 @@ pub(super) struct Gops<R> {
     pub next_frame: u64,
     /// The first frame that is lost, while no key GOP has been found after it.
     lost_from: Option<u64>,
+    /// Whether the next chunk has to be searched for.
+    is_adrift: bool,
     finished: bool,
 }
 
-impl<R: Read> Gops<R> {
-    pub fn new(container: ContainerReader<R>) -> Self {
-        Self { container, salvage: false, lost: Vec::new(), next_frame: 0, lost_from: None, finished: false }
+impl Gops {
+    pub fn new(container: ContainerParser) -> Self {
+        let (salvage, is_adrift, finished) = Default::default();
+        Self { container, salvage, lost: Vec::new(), next_frame: 0, lost_from: None, is_adrift, finished }
     }
 
     /// The next GOP, whose predecessor, unless it is a key GOP, was the one given out before it.
-    pub fn next(&mut self) -> Result<Option<StoredGop>> {
+    pub fn next(&mut self) -> Parsed<Option<StoredGop>> {
         while !self.finished {
-            match self.container.next().and_then(|item| self.accept(item)) {
+            if self.is_adrift && !self.container.resynchronise()? {
+                self.finished = true;
+                self.resume_at(u64::MAX);
+                break;
+            }
+            self.is_adrift = false;
+            match self.container.next().and_then(|item| Ok(self.accept(item)?)) {
                 Ok(None) => {}
-                Ok(gop) => return Ok(gop),
-                Err(error) => {
-                    self.fail(self.next_frame..self.next_frame + 1, error)?;
-                    if !self.finished && !self.container.resynchronise()? {
-                        self.finished = true;
-                        self.resume_at(u64::MAX);
-                    }
+                Err(Stall::Failed(error)) => {
+                    self.fail_next(error)?;
+                    self.is_adrift = true;
                 }
+                other => return other,
             }
         }
+        if !(self.salvage && self.container.header().is_video()) {
+            self.container.chunks.peek(1)?;
+            self.container.check_exhausted().or_else(|error| self.fail_next(error))?;
+        }
         Ok(None)
+    }
+
+    pub fn fail_next(&mut self, error: Error) -> Result<()> {
+        self.fail(self.next_frame..self.next_frame + 1, error)
     }
 
     /// Names the frames in an error or, in salvaging, gives up on them and all that depend on them.
@@ -76,10 +89,10 @@ impl<R: Read> Gops<R> {
         }
         self.resume_at(first);
         self.finished = matches!(item, Item::End(_)) || !self.container.header().is_video();
-        if self.finished && !(self.salvage && self.container.header().is_video()) {
+        let Item::Gop(gop) = item else { return Ok(None) };
+        if self.finished {
             self.container.check_exhausted()?;
         }
-        let Item::Gop(gop) = item else { return Ok(None) };
         self.next_frame = gop.end();
         Ok(Some(gop))
     }

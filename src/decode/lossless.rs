@@ -1,6 +1,5 @@
 //! The lossless decoder.
 
-use super::GopDecoder;
 use crate::dsp::cpu::Cpu;
 use crate::entropy::arithmetic::ArithmeticDecoder;
 use crate::entropy::fields::FieldReader;
@@ -8,7 +7,7 @@ use crate::error::damaged;
 use crate::format::Gop;
 use crate::format::lossless::{ChannelModel, Cut, Levels, Part, Plan, Preamble, SliceModel, Strength};
 use crate::picture::{BandMut, Geometry};
-use crate::tasks;
+use crate::tasks::{self, cancel};
 use crate::{Picture, Result, Statistics};
 
 pub(crate) struct LosslessDecoder {
@@ -52,10 +51,8 @@ impl LosslessDecoder {
         self.previous = self.is_video.then(|| frame.clone());
         Ok(frame)
     }
-}
 
-impl GopDecoder for LosslessDecoder {
-    fn decode(&mut self, gop: &Gop, statistics: Option<&mut Statistics>) -> Result<Vec<Picture>> {
+    pub fn decode(&mut self, gop: &Gop, statistics: Option<&mut Statistics>) -> Result<Vec<Picture>> {
         let mut payload = FieldReader::new(gop.payload);
         if gop.key {
             if self.mixing.is_some() {
@@ -87,12 +84,14 @@ fn decode_part(
     let sheets = if let Some(strength) = mixing {
         let mut sheets: Vec<_> = part.channels().map(|channel| part.blank(channel)).collect();
         preamble.code_layers(cpu, &mut coder, strength, model, &mut sheets);
+        cancel::check()?;
         if coder.has_overrun() {
             return Err(damaged("a stream is shorter than its pixels"));
         }
         sheets
     } else {
         preamble.code_channels(|channel| {
+            cancel::check()?;
             let mut coder = ArithmeticDecoder::new(streams.bytes()?);
             let model = model.channels[channel.index].get_or_insert_with(ChannelModel::new);
             Ok(channel.code(cpu, &mut coder, model, Plan::default(), part.blank(channel.index)))

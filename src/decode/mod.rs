@@ -1,14 +1,19 @@
-//! Reconstruction. The encoder runs this same code for its references.
+//! Bytes to frames: GOPs, their reconstruction, and the output stage. The encoder runs the same reconstruction for
+//! its references.
 
 pub(crate) mod adaptive;
 mod channels;
 mod decoder;
 pub(crate) mod fast;
-mod gop_decoder;
+mod frames;
 mod gops;
 mod info;
 mod lossless;
+mod output;
+mod push;
 
 pub use decoder::{Decoder, decode};
-pub(crate) use gop_decoder::GopDecoder;
+pub use frames::Frame;
 pub use info::Info;
+pub use output::OutputStage;
+pub use push::{Event, PushDecoder};

@@ -9,6 +9,7 @@ use super::lossless::LosslessEncoder;
 use super::{GopEncoder, Setup};
 use crate::dsp::cpu::Cpu;
 use crate::format::{Coder, ContainerWriter, Gop};
+use crate::tasks::cancel;
 use crate::{Picture, Result, Step};
 
 /// The encoders for every channel of a file, and the file.
@@ -74,6 +75,7 @@ impl<W: Write> ChannelEncoders<W> {
         let channels = || frames.iter().map(Picture::alpha).collect::<Vec<_>>();
         let alpha =
             self.alpha.as_mut().map(|coder| coder.encode(&channels(), key, step, None)).transpose()?;
+        cancel::check()?;
         self.container
             .write_gop(&Gop { key, frames: frames.len(), step, payload: &payload }, alpha.as_deref())
     }

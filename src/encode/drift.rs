@@ -13,7 +13,7 @@ use crate::{
 const EFFORTS: [Effort; 4] = [Effort::Fast, Effort::Quick, Effort::Normal, Effort::Best];
 
 /// Smoothed noise that slides by a sample and a half in each frame.
-fn clip(description: &Description, frames: usize) -> Vec<Picture> {
+pub(super) fn clip(description: &Description, frames: usize) -> Vec<Picture> {
     let Description { width, height, format, .. } = *description;
     let count = format.sample_count(width, height).unwrap();
     let values = noise(5, 2 * count + 3 * frames + 8, 120);
@@ -30,7 +30,7 @@ fn clip(description: &Description, frames: usize) -> Vec<Picture> {
 }
 
 /// Smooth marks on plain paper, which come again and again, and scroll.
-fn screen_clip(description: &Description, frames: usize) -> Vec<Picture> {
+pub(super) fn screen_clip(description: &Description, frames: usize) -> Vec<Picture> {
     let Description { width, height, format, .. } = *description;
     let (marks, channels) = (noise(7, 1000, 127), if format.layout() == Layout::Rgb { 3 } else { 1 });
     let frame = |index: usize| {

@@ -4,6 +4,8 @@ pub(crate) mod adaptive;
 mod aim;
 mod axes;
 mod bitrate;
+#[cfg(test)]
+mod cancelled;
 mod channels;
 mod content_stats;
 mod distortion;

@@ -162,6 +162,7 @@ pub struct VideoEncoder<W> {
     last_key: u64,
     /// The error so far, if it is being measured.
     distortion: Option<Distortion>,
+    has_failed: bool,
 }
 
 impl<W> fmt::Debug for VideoEncoder<W> {
@@ -184,6 +185,7 @@ impl<W: Write> VideoEncoder<W> {
             frames: 0,
             last_key: 0,
             distortion: None,
+            has_failed: false,
         })
     }
 
@@ -205,6 +207,7 @@ impl<W: Write> VideoEncoder<W> {
     /// Adds the next frame, which must match the description. Its own metadata is not kept.
     /// Once writing has failed, the file cannot be continued.
     pub fn push(&mut self, frame: Picture) -> Result<()> {
+        self.check()?;
         let Geometry { width, height, format, .. } = self.setup.header.geometry();
         if frame.geometry() != Geometry::new(width, height, format) {
             let found = format!("{} x {} in {}", frame.width(), frame.height(), frame.format());
@@ -238,6 +241,7 @@ impl<W: Write> VideoEncoder<W> {
     /// Codes the frames that are left, ends the file, and gives back the flushed output.
     /// A video without frames is an error.
     pub fn finish(mut self) -> Result<W> {
+        self.check()?;
         if self.frames == 0 {
             return Err(Error::format("the video has no frames"));
         }
@@ -272,7 +276,16 @@ impl<W: Write> VideoEncoder<W> {
         wanted.min(self.longest_gop())
     }
 
+    /// A GOP that fails is lost, and those after it would be predicted from frames that no decoder has.
+    fn check(&self) -> Result<()> {
+        if self.has_failed { Err(Error::parameter("writing has failed already")) } else { Ok(()) }
+    }
+
     fn write_gop(&mut self, horizon: Horizon) -> Result<()> {
+        self.code_gop(horizon).inspect_err(|_| self.has_failed = true)
+    }
+
+    fn code_gop(&mut self, horizon: Horizon) -> Result<()> {
         if let Pace::Controlled(control) = &mut self.pace {
             if !control.is_calibrated() && self.pending.len() > 1 {
                 let frames = &self.pending[..self.pending.len().min(1 + self.coders.gop_length)];

@@ -1,13 +1,13 @@
 //! Chunks: a tag, a length, a body, and a CRC-32 of all three.
 //!
-//! They are read from a pipe, one at a time. Key GOPs and the end have tags of four bytes, which
+//! They are parsed from bytes as those arrive. Key GOPs and the end have tags of four bytes, which
 //! is what a reader looks for to find its place again after damage.
 
-use std::collections::VecDeque;
-use std::io::{self, BufReader, Read, Write};
+use std::io::{self, Read, Write};
+use std::ops::Range;
 
-use crate::Result;
 use crate::error::{cut_short, damaged};
+use crate::{Error, Result};
 
 pub(super) const KEY_TAG: &[u8; 4] = b"KEY!";
 pub(super) const END_TAG: &[u8; 4] = b"END!";
@@ -25,7 +25,7 @@ pub(super) fn write_varint(bytes: &mut Vec<u8>, mut value: u64) {
 }
 
 /// Reads a number of up to 63 bits from a source of bytes.
-pub(super) fn read_varint(mut next: impl FnMut() -> Result<u8>) -> Result<u64> {
+pub(super) fn read_varint<E: From<Error>>(mut next: impl FnMut() -> Result<u8, E>) -> Result<u64, E> {
     let mut value = 0;
     for shift in (0..63).step_by(7) {
         let byte = next()?;
@@ -34,7 +34,7 @@ pub(super) fn read_varint(mut next: impl FnMut() -> Result<u8>) -> Result<u64> {
             return Ok(value);
         }
     }
-    Err(damaged("a number is too long"))
+    Err(damaged("a number is too long").into())
 }
 
 #[cfg(not(target_os = "unknown"))]
@@ -66,114 +66,136 @@ pub(super) fn write_chunk(output: &mut dyn Write, tag: &[u8], parts: &[&[u8]]) -
 /// A chunk whose checksum is right.
 #[derive(Debug)]
 pub(super) struct Chunk {
+    /// The first byte of the tag.
+    pub kind: u8,
     bytes: Vec<u8>,
-    body_start: usize,
+    body: Range<usize>,
 }
 
 impl Chunk {
-    /// The first byte of the tag.
-    pub fn kind(&self) -> u8 {
-        self.bytes[0]
-    }
-
     pub fn body(&self) -> &[u8] {
-        &self.bytes[self.body_start..self.bytes.len() - 4]
+        &self.bytes[self.body.clone()]
     }
 }
 
-pub(super) struct ChunkReader<R> {
-    input: BufReader<R>,
-    /// Bytes that were read as part of a damaged chunk, and are to be looked at again.
-    returned: VecDeque<u8>,
-    /// The bytes of the chunk being read.
-    current: Vec<u8>,
-    position: u64,
-    returned_total: u64,
+/// Why parsing cannot go on.
+#[derive(Debug)]
+pub(crate) enum Stall {
+    /// It needs at least so many more bytes. Nothing is lost: the same call can be made again.
+    Starved(usize),
+    Failed(Error),
 }
 
-impl<R: Read> ChunkReader<R> {
-    pub fn new(input: R) -> Self {
-        let (returned, current) = Default::default();
-        Self { input: BufReader::new(input), returned, current, position: 0, returned_total: 0 }
+impl From<Error> for Stall {
+    fn from(error: Error) -> Self {
+        Self::Failed(error)
+    }
+}
+
+/// For a caller that has pushed the whole file.
+impl From<Stall> for Error {
+    fn from(stall: Stall) -> Self {
+        if let Stall::Failed(error) = stall { error } else { cut_short() }
+    }
+}
+
+pub(crate) type Parsed<T> = Result<T, Stall>;
+
+/// The bytes of a file that have arrived and are not yet parsed.
+#[derive(Default)]
+pub(crate) struct ChunkParser {
+    buffer: Vec<u8>,
+    /// The buffer is parsed up to here.
+    start: usize,
+    /// Whether no more bytes will come.
+    pub is_ended: bool,
+    /// How many bytes of the file are parsed.
+    pub position: u64,
+    /// How many bytes of chunks with wrong checksums have been looked at again.
+    rescanned: u64,
+}
+
+impl ChunkParser {
+    pub fn push(&mut self, bytes: &[u8]) {
+        self.make_room(bytes.len());
+        self.buffer.extend_from_slice(bytes);
     }
 
-    /// How far into the stream this is.
-    pub fn position(&self) -> u64 {
-        self.position
+    /// Pushes `count` bytes, or all that are left.
+    pub fn pull(&mut self, input: &mut dyn Read, count: usize) -> io::Result<()> {
+        self.make_room(count.min(MOST_RESERVED));
+        self.is_ended = input.take(count as u64).read_to_end(&mut self.buffer)? < count;
+        Ok(())
     }
 
-    /// Up to `count` bytes outside any chunk; fewer only at the end of the stream.
-    pub fn bare_bytes(&mut self, count: usize) -> Result<Vec<u8>> {
-        self.current.clear();
-        self.fetch(count as u64)?;
-        Ok(std::mem::take(&mut self.current))
+    /// Whatever has arrived and is not parsed.
+    pub(super) fn rest(&self) -> &[u8] {
+        &self.buffer[self.start..]
     }
 
-    /// The next chunk. `check_length` may refuse it, by its kind and the length of its body.
-    pub fn next(&mut self, check_length: impl Fn(u8, u64) -> Result<()>) -> Result<Chunk> {
-        self.current.clear();
-        let kind = self.byte()?;
-        if kind == KEY_TAG[0] || kind == END_TAG[0] {
-            self.fetch_exactly(3)?;
+    /// The next `count` bytes; fewer only at the end of the file.
+    pub fn peek(&self, count: usize) -> Parsed<&[u8]> {
+        match self.rest().get(..count) {
+            None if !self.is_ended => Err(Stall::Starved(count - self.rest().len())),
+            bytes => Ok(bytes.unwrap_or(self.rest())),
         }
-        let length = read_varint(|| self.byte())?;
+    }
+
+    /// The chunk that starts `skip` bytes on. `check_length` may refuse it, by its kind and the length of its body.
+    pub(super) fn next(
+        &mut self,
+        skip: usize,
+        check_length: impl Fn(u8, u64) -> Result<()>,
+    ) -> Parsed<Chunk> {
+        let byte = |at: usize| -> Parsed<u8> { Ok(*self.peek(at + 1)?.get(at).ok_or_else(cut_short)?) };
+        let kind = byte(skip)?;
+        let mut body_start = skip + if kind == KEY_TAG[0] || kind == END_TAG[0] { KEY_TAG.len() } else { 1 };
+        let length = read_varint(|| byte(body_start).inspect(|_| body_start += 1))?;
         check_length(kind, length)?;
-        let body_start = self.current.len();
-        self.fetch_exactly(length + 4)?;
-        let (checked, checksum) = self.current.split_at(self.current.len() - 4);
-        let mut found = new_checksum();
+        let end = usize::try_from(length).unwrap_or(usize::MAX).saturating_add(body_start + 4);
+        let bytes = self.peek(end)?.get(skip..end).ok_or_else(cut_short)?;
+        let ((checked, checksum), mut found) = (bytes.split_at(bytes.len() - 4), new_checksum());
         found.update(checked);
         if found.finalize().to_le_bytes() != checksum {
-            return Err(damaged("a checksum does not match"));
+            // A wrong length may have swallowed good chunks. Looking again is rationed, or a file of
+            // nothing but tags would take quadratic time.
+            match self.rescanned <= 16 * (self.position + end as u64) {
+                true => self.rescanned += end as u64,
+                false => self.skip(end),
+            }
+            return Err(damaged("a checksum does not match").into());
         }
-        Ok(Chunk { bytes: std::mem::take(&mut self.current), body_start })
+        let body = self.start + body_start..self.start + end - 4;
+        self.skip(end);
+        // A large chunk is as a rule all that has arrived, and is not copied.
+        Ok(if body.len() > self.buffer.len() / 2 {
+            let rest = self.buffer.split_off(std::mem::take(&mut self.start));
+            Chunk { kind, bytes: std::mem::replace(&mut self.buffer, rest), body }
+        } else {
+            Chunk { kind, body: 0..body.len(), bytes: self.buffer[body].to_vec() }
+        })
     }
 
-    /// After a failure, moves to the next long tag, or returns `false` at the end of the stream.
-    pub fn resynchronise(&mut self) -> Result<bool> {
-        // A wrong length may have swallowed good chunks. Looking again is rationed, or a file of
-        // nothing but tags would take quadratic time.
-        let swallowed = self.current.len().saturating_sub(1);
-        if self.returned_total <= 16 * self.position {
-            self.returned_total += swallowed as u64;
-            self.give_back(swallowed);
-        }
-        self.current.clear();
-        while self.fetch(1)? == 1 {
-            if self.current.ends_with(KEY_TAG) || self.current.ends_with(END_TAG) {
-                self.give_back(KEY_TAG.len());
+    /// Moves to the next long tag, or gives `false` at the end of the file.
+    pub(super) fn find_tag(&mut self) -> Parsed<bool> {
+        while let Some(tag) = self.peek(KEY_TAG.len())?.first_chunk() {
+            if tag == KEY_TAG || tag == END_TAG {
                 return Ok(true);
             }
-            self.current.drain(..self.current.len().saturating_sub(KEY_TAG.len()));
+            self.skip(1);
         }
         Ok(false)
     }
 
-    fn give_back(&mut self, count: usize) {
-        self.current
-            .drain(self.current.len() - count..)
-            .rev()
-            .for_each(|byte| self.returned.push_front(byte));
-        self.position -= count as u64;
+    pub(super) fn skip(&mut self, count: usize) {
+        let count = count.min(self.rest().len());
+        (self.start, self.position) = (self.start + count, self.position + count as u64);
     }
 
-    fn byte(&mut self) -> Result<u8> {
-        self.fetch_exactly(1)?;
-        Ok(self.current[self.current.len() - 1])
-    }
-
-    fn fetch_exactly(&mut self, count: u64) -> Result<()> {
-        if self.fetch(count)? < count {
-            return Err(cut_short());
+    fn make_room(&mut self, count: usize) {
+        if self.start > self.buffer.len() / 2 {
+            self.buffer.drain(..std::mem::take(&mut self.start));
         }
-        Ok(())
-    }
-
-    fn fetch(&mut self, count: u64) -> io::Result<u64> {
-        self.current.reserve(count.min(MOST_RESERVED as u64) as usize);
-        let source = (&mut self.returned).chain(&mut self.input);
-        let fetched = source.take(count).read_to_end(&mut self.current)? as u64;
-        self.position += fetched;
-        Ok(fetched)
+        self.buffer.reserve(count);
     }
 }

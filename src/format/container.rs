@@ -1,9 +1,9 @@
 //! A file: magic, version, a header, and then one picture, or groups of pictures (GOPs) and an end.
 
-use std::io::{Read, Write};
+use std::io::Write;
 use std::ops::Range;
 
-use super::chunk::{Chunk, ChunkReader, END_TAG, KEY_TAG, read_varint, write_chunk, write_varint};
+use super::chunk::{Chunk, ChunkParser, END_TAG, KEY_TAG, Parsed, read_varint, write_chunk, write_varint};
 use super::header::MAX_FIELD_BYTES;
 use super::toolset::LATEST_VERSION;
 use super::{Coder, Header, Overhead, Step};
@@ -148,32 +148,35 @@ impl StoredGop {
     }
 }
 
-pub(crate) struct ContainerReader<R> {
-    chunks: ChunkReader<R>,
+pub(crate) struct ContainerParser {
+    pub chunks: ChunkParser,
     header: Header,
     header_length: u64,
+    /// Where the chunk that was last tried begins.
+    tried: u64,
 }
 
-impl<R: Read> ContainerReader<R> {
-    pub fn new(input: R, limits: &Limits) -> Result<Self> {
-        let mut chunks = ChunkReader::new(input);
-        let version = match chunks.bare_bytes(MAGIC.len() + 1)?.as_slice() {
-            [] => return Err(Error::format("the file is empty")),
-            [magic @ .., version @ 1..=LATEST_VERSION] if magic == MAGIC => *version,
+impl ContainerParser {
+    /// Takes over the `chunks` once they hold the header.
+    pub fn new(chunks: &mut ChunkParser, limits: &Limits) -> Parsed<Self> {
+        let version = match chunks.peek(MAGIC.len() + 1)? {
+            [] => Err(Error::format("the file is empty")),
+            [magic @ .., version @ 1..=LATEST_VERSION] if magic == MAGIC => Ok(*version),
             [magic @ .., version] if magic == MAGIC && *version > LATEST_VERSION => {
-                return Err(made_by_newer(format!("it is of format version {version}")));
+                Err(made_by_newer(format!("it is of format version {version}")))
             }
-            start if MAGIC.starts_with(start) => return Err(cut_short()),
-            _ => return Err(Error::format("this is not a file made by `codec encode`")),
-        };
-        let chunk = chunks.next(|kind, length| match kind {
+            start if MAGIC.starts_with(start) => Err(cut_short()),
+            _ => Err(Error::format("this is not a file made by `codec encode`")),
+        }?;
+        let chunk = chunks.next(MAGIC.len() + 1, |kind, length| match kind {
             HEADER => limits.check_metadata(
                 usize::try_from(length).unwrap_or(usize::MAX).saturating_sub(MAX_FIELD_BYTES),
             ),
             _ => Err(damaged("it has no header")),
         })?;
-        let header_length = Header::stored_length(chunk.body().len());
-        Ok(Self { header: Header::read(version, chunk.body(), limits)?, header_length, chunks })
+        let (header, header_length) =
+            (Header::read(version, chunk.body(), limits)?, Header::stored_length(chunk.body().len()));
+        Ok(Self { chunks: std::mem::take(chunks), header, header_length, tried: 0 })
     }
 
     pub fn header(&self) -> &Header {
@@ -184,13 +187,8 @@ impl<R: Read> ContainerReader<R> {
         self.header.overhead(Some(self.header_length))
     }
 
-    /// The bytes read so far.
-    pub fn position(&self) -> u64 {
-        self.chunks.position()
-    }
-
     /// The next GOP or the end, passing over chunks that are marked as skippable.
-    pub fn next(&mut self) -> Result<Item> {
+    pub fn next(&mut self) -> Parsed<Item> {
         // No coder comes near 64 bytes for a pixel.
         let pixels = self.header.geometry().pixels() as u64 * self.header.longest_gop() as u64;
         let longest = 64 * pixels + (16 << 20);
@@ -199,33 +197,31 @@ impl<R: Read> ContainerReader<R> {
             if length <= longest || is_skippable { Ok(()) } else { Err(damaged("a chunk is too long")) }
         };
         loop {
-            let chunk = self.chunks.next(check_length)?;
-            return match (chunk.kind(), self.header.is_video()) {
+            self.tried = self.chunks.position;
+            let chunk = self.chunks.next(0, check_length)?;
+            return Ok(match (chunk.kind, self.header.is_video()) {
                 (b'a'..=b'z', _) => continue,
                 (PICTURE, false) | (KEY | PREDICTED, true) => self.parse_gop(chunk).map(Item::Gop),
                 (END, true) => take_varint(&mut chunk.body()).map(Item::End),
                 (HEADER | PICTURE | KEY | PREDICTED | END, _) => Err(damaged("a chunk is out of place")),
                 _ => Err(made_by_newer("it has a chunk of an unknown kind")),
-            };
+            }?);
         }
     }
 
-    /// Checks that nothing follows the picture, or the end of the video.
-    pub fn check_exhausted(&mut self) -> Result<()> {
-        if self.chunks.bare_bytes(1)?.is_empty() {
-            Ok(())
-        } else {
-            Err(damaged("there are bytes after its end"))
-        }
+    /// Checks that nothing has followed the picture, or the end of the video.
+    pub fn check_exhausted(&self) -> Result<()> {
+        if self.chunks.rest().is_empty() { Ok(()) } else { Err(damaged("there are bytes after its end")) }
     }
 
     /// After a failure, moves to what may be a key GOP or the end. `false` if there is none.
-    pub fn resynchronise(&mut self) -> Result<bool> {
-        self.chunks.resynchronise()
+    pub fn resynchronise(&mut self) -> Parsed<bool> {
+        self.chunks.skip(usize::from(self.chunks.position == self.tried));
+        self.chunks.find_tag()
     }
 
     fn parse_gop(&self, chunk: Chunk) -> Result<StoredGop> {
-        let (mut rest, key) = (chunk.body(), chunk.kind() != PREDICTED);
+        let (mut rest, key) = (chunk.body(), chunk.kind != PREDICTED);
         let first = if self.header.is_video() { take_varint(&mut rest)? } else { 0 };
         let frames = if key && !self.header.has_leading_frames() { 1 } else { take_varint(&mut rest)? };
         let step = u16::try_from(take_varint(&mut rest)?).ok().and_then(Step::from_code);

@@ -9,7 +9,7 @@ use crate::entropy::audit::{Accounts, Outcomes};
 use crate::entropy::logistic::WEIGHT_BITS;
 use crate::format::adaptive::contexts::USED;
 use crate::format::adaptive::priors;
-use crate::format::{ContainerReader, Item, Toolset};
+use crate::format::{ChunkParser, ContainerParser, Item, Toolset};
 use crate::{Encoder, Limits, Picture, Result, tasks};
 
 /// One over the variance of a weight before any data.
@@ -66,7 +66,9 @@ pub fn encode_lossy(encoder: Encoder, picture: &Picture) -> Result<Vec<u8>> {
 }
 
 fn outcomes(file: &[u8]) -> Result<Outcomes> {
-    let mut container = ContainerReader::new(file, &Limits::default())?;
+    let mut chunks = ChunkParser::default();
+    chunks.push(file);
+    let mut container = ContainerParser::new(&mut chunks, &Limits::default())?;
     let (mut decoder, mut all) = (AdaptiveDecoder::new(container.header())?, Outcomes::new());
     let start = || Findings {
         accounts: Accounts { outcomes: Some(Outcomes::new()), ..Accounts::default() },

@@ -7,6 +7,7 @@ use super::metric::Metric;
 use super::pyramid::{self, SMALLEST_MULTISCALE};
 use crate::dsp::ssim::WINDOW;
 use crate::dsp::ssimulacra2;
+use crate::tasks::cancel;
 use crate::{Error, Layout, Picture, Result, media, tasks};
 
 /// What an exact plane counts for in `(6 Y + U + V) / 8`, unless all three are exact.
@@ -98,6 +99,7 @@ impl Quality {
     fn of_frames(a: Frames, b: Frames, metric: Metric) -> Result<Self> {
         let (mut totals, mut scores) = (Totals::default(), Scores::default());
         loop {
+            cancel::check()?;
             let shorter = match (a.next().transpose()?, b.next().transpose()?) {
                 (Some(a), Some(b)) => {
                     totals.add(&a, &b)?;
@@ -145,7 +147,7 @@ impl fmt::Display for Quality {
     }
 }
 
-/// SSIMULACRA 2. A decoded frame has no tags of its own, so the original's say what both look like.
+/// SSIMULACRA 2. The original's colour tags say what both look like.
 fn score(original: &Picture, other: &Picture) -> Result<Option<f64>> {
     if !original.format().layout().is_yuv() {
         return Ok(ssimulacra2::score(original, other));

@@ -14,7 +14,7 @@ use super::metric::Metric;
 use super::quality::Quality;
 use super::source::{Content, Opener, Source};
 use super::study::{Point, Setup, Study, path_as_text};
-use crate::tasks::lock;
+use crate::tasks::{cancel, lock};
 use crate::{Error, Result};
 
 /// A comparison to run. The first candidate is the anchor.
@@ -152,12 +152,15 @@ impl Sweep {
             .chunk_by(|a, b| a.input == b.input)
             .flat_map(|jobs| jobs.iter().zip(std::iter::repeat_n(Arc::new(Shared::default()), jobs.len())));
         let queue = Mutex::new(with_inputs);
-        let next = || lock(&queue).next();
+        let next = || lock(&queue).next().filter(|_| cancel::is_wanted());
         let results = Mutex::new((study, done));
         let work = || {
             while let Some((job, shared)) = next() {
                 let source = shared.source.get_or_init(|| open(&job.input.path));
                 let outcome = source.as_ref().map(|source| job.measure(source));
+                if !cancel::is_wanted() {
+                    return;
+                }
                 let (study, done) = &mut *lock(&results);
                 let mut failure = None;
                 match outcome {
@@ -169,10 +172,15 @@ impl Sweep {
             }
         };
         // A pool of one keeps the codec's own parallel work on the worker's thread.
+        let cancellation = cancel::current();
         let alone = |_: rayon::BroadcastContext| {
-            rayon::ThreadPoolBuilder::new().num_threads(1).build().map(|pool| pool.install(work))
+            let pool =
+                rayon::ThreadPoolBuilder::new().num_threads(1).build().map_err(std::io::Error::other)?;
+            pool.install(|| cancel::under(cancellation.clone(), work));
+            Ok(())
         };
-        Ok(rayon::broadcast(alone).into_iter().collect::<Result<(), _>>().map_err(std::io::Error::other)?)
+        cancel::under(None, || rayon::broadcast(alone)).into_iter().collect::<Result<()>>()?;
+        cancel::check()
     }
 
     fn setups(&self) -> Vec<&Setup> {

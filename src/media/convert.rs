@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 use std::io::{self, BufRead, Write};
 
-use super::yuv::Yuv;
-use crate::{Layout, Metadata, Picture, PixelFormat, Result, Samples, Tag};
+pub(super) use crate::picture::rescale;
+use crate::{Metadata, OutputStage, Picture, PixelFormat, Result, Samples, Tag};
 
 /// The samples, whatever their type.
 pub(super) fn values(samples: &Samples) -> impl Iterator<Item = u16> {
@@ -40,11 +40,6 @@ pub(super) fn collect(format: PixelFormat, values: impl IntoIterator<Item = u16>
         8 => Samples::U8(values.into_iter().map(|value| value as u8).collect()),
         _ => Samples::U16(values.into_iter().collect()),
     }
-}
-
-/// The nearest sample on another scale.
-pub(super) fn rescale(sample: u16, from_peak: u16, to_peak: u16) -> u16 {
-    ((u32::from(sample) * u32::from(to_peak) + u32::from(from_peak / 2)) / u32::from(from_peak)) as u16
 }
 
 /// Reads raw samples.
@@ -106,34 +101,7 @@ pub(super) fn to_depth(picture: &Picture, depth: u8) -> Result<Cow<'_, Picture>>
 
 /// The picture in a grey or RGB format.
 pub(super) fn to_format(picture: &Picture, format: PixelFormat) -> Result<Cow<'_, Picture>> {
-    let from = picture.format();
-    if from == format {
-        return Ok(Cow::Borrowed(picture));
-    }
-    let (width, height, peak) = (picture.width(), picture.height(), format.peak());
-    let yuv = from.layout().is_yuv().then(|| Yuv::new(picture)).transpose()?;
-    let pixel = |index: usize| {
-        let channel =
-            |channel| rescale(value(picture.samples(), index * from.channels() + channel), from.peak(), peak);
-        let [red, green, blue] = match &yuv {
-            Some(yuv) => {
-                yuv.rgb(index % width, index / width).map(|level| (level * f32::from(peak) + 0.5) as u16)
-            }
-            None if from.layout() == Layout::Grey => [channel(0); 3],
-            None => [0, 1, 2].map(channel),
-        };
-        let alpha = if from.has_alpha() { channel(from.channels() - 1) } else { peak };
-        if format.layout() == Layout::Grey {
-            let luma = (299 * u32::from(red) + 587 * u32::from(green) + 114 * u32::from(blue) + 500) / 1000;
-            return [luma as u16, alpha, 0, 0];
-        }
-        [red, green, blue, alpha]
-    };
-    let samples = collect(
-        format,
-        (0..width * height).flat_map(|index| pixel(index).into_iter().take(format.channels())),
-    );
-    Ok(Cow::Owned(Picture::new(width, height, format, samples)?.with_metadata(picture.metadata().clone())))
+    OutputStage::new().format(format).apply(picture)
 }
 
 /// Part of a grey or RGB picture, without its metadata.
@@ -142,13 +110,6 @@ pub(crate) fn crop(
     [left, top]: [usize; 2],
     [width, height]: [usize; 2],
 ) -> Result<Picture> {
-    let channels = picture.format().channels();
-    let rows = (top..top + height)
-        .map(|y| (y * picture.width() + left) * channels)
-        .map(|start| start..start + width * channels);
-    let samples = match picture.samples() {
-        Samples::U8(bytes) => Samples::U8(rows.flat_map(|row| &bytes[row]).copied().collect()),
-        Samples::U16(words) => Samples::U16(rows.flat_map(|row| &words[row]).copied().collect()),
-    };
-    Picture::new(width, height, picture.format(), samples)
+    let part = OutputStage::new().crop(left, top, width, height).apply(picture)?;
+    Ok(part.into_owned().with_metadata(Metadata::default()))
 }

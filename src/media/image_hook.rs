@@ -5,8 +5,7 @@ use std::io::Read;
 use image::error::{DecodingError, ImageFormatHint};
 use image::{ColorType, ImageDecoder, ImageError, ImageResult, hooks};
 
-use super::convert;
-use crate::{Decoder, Error, Layout, PixelFormat, Samples, Tag};
+use crate::{Decoder, Error, Layout, OutputStage, PixelFormat, Tag};
 
 const EXTENSION: &str = "ortho";
 
@@ -74,14 +73,10 @@ impl ImageDecoder for Hooked<'_> {
     }
 
     fn read_image(mut self, buffer: &mut [u8]) -> ImageResult<()> {
+        self.decoder.set_output(OutputStage::new().format(self.format)).map_err(failure)?;
         let frame = self.decoder.next_frame().map_err(failure)?;
-        let frame = frame.ok_or_else(|| failure(Error::format("the video has no frames")))?;
-        let frame = frame.with_metadata(self.decoder.description().metadata.clone());
-        let picture = convert::to_format(&frame, self.format).map_err(failure)?;
-        let bytes = match picture.samples() {
-            Samples::U8(bytes) => bytes,
-            Samples::U16(words) => bytemuck::cast_slice(words),
-        };
+        let picture = frame.ok_or_else(|| failure(Error::format("the video has no frames")))?;
+        let bytes = picture.samples().bytes();
         if bytes.len() != buffer.len() {
             return Err(failure(Error::parameter("the buffer is not of the picture's size")));
         }

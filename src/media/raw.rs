@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use super::loaded::{checked_size, read_error};
 use super::{convert, y4m};
-use crate::{Description, Error, Layout, Limits, Picture, PixelFormat, Result};
+use crate::{Description, Error, Layout, Limits, Picture, PixelFormat, Result, Tag};
 
 /// The size and layout of raw frames. It parses from text such as `1920x1080:yuv420p10le`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -159,7 +159,7 @@ impl<R: BufRead> RawReader<R> {
         let (width, height) = checked_size(width, height, limits)?;
         let mut description = Description::new(width, height, packing.format).with_frame_rate(0, 0);
         if packing.is_full_range {
-            description.metadata.set(y4m::TAGS, y4m::FULL_RANGE);
+            description.metadata.set(Tag::Y4M, y4m::FULL_RANGE);
         }
         Ok(Self { source, description, packing, next: Some(0) })
     }

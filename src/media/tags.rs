@@ -5,7 +5,7 @@ use crate::{Metadata, Picture, Tag};
 /// PNG's chunks that say how to show the samples, in the order in which they are written.
 pub(super) const COLOUR_CHUNKS: [Tag; 6] =
     [CODE_POINTS, MASTERING, LIGHT_LEVEL, Tag(*b"sRGB"), Tag(*b"gAMA"), CHROMATICITIES];
-pub(super) const CODE_POINTS: Tag = Tag(*b"cICP");
+pub(super) const CODE_POINTS: Tag = Tag::CODE_POINTS;
 pub(super) const MASTERING: Tag = Tag(*b"mDCV");
 pub(super) const LIGHT_LEVEL: Tag = Tag(*b"cLLI");
 pub(super) const CHROMATICITIES: Tag = Tag(*b"cHRM");
@@ -16,7 +16,7 @@ pub(super) const BACKGROUND: Tag = Tag(*b"bKGD");
 pub(super) const MEASURING_CHUNKS: [Tag; 4] = [Tag(*b"oFFs"), Tag(*b"sCAL"), Tag(*b"pCAL"), Tag(*b"sTER")];
 
 /// See [`Resolution`](super::resolution::Resolution).
-pub(super) const RESOLUTION: Tag = Tag(*b"pHYs");
+pub(super) const RESOLUTION: Tag = Tag::RESOLUTION;
 /// See [`Note`](super::notes::Note).
 pub(super) const NOTES: Tag = Tag(*b"TEXT");
 

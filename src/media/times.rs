@@ -1,12 +1,6 @@
-//! When each frame of a video is shown.
+//! A movie's frame times, as a frame rate and metadata.
 
 use crate::{Description, Tag};
-
-/// Varints: the length of a tick in seconds as a fraction, then the ticks from each frame to the next.
-pub(super) const TIMES: Tag = Tag(*b"TIME");
-
-/// What players assume where the rate is unknown.
-const USUAL_RATE: f64 = 25.0;
 
 /// Gives a video the times at which its frames start, in ticks of `tick.0 / tick.1` seconds. They must rise.
 /// If they are evenly spaced, as a rule at the `nominal` rate, only a rate is kept; otherwise the rate is their mean.
@@ -37,7 +31,7 @@ pub(super) fn timed(
     if !is_steady(mean) {
         let gaps = starts.windows(2).map(|pair| pair[1].abs_diff(pair[0]));
         description.metadata.set(
-            TIMES,
+            Tag::TIMES,
             [tick.0.into(), tick.1.into()].into_iter().chain(gaps).flat_map(varint).collect::<Vec<_>>(),
         );
     }
@@ -60,41 +54,11 @@ fn varint(value: u64) -> impl Iterator<Item = u8> {
     (0..=last).map(move |index| (value >> (7 * index)) as u8 & 0x7f | if index < last { 0x80 } else { 0 })
 }
 
-/// The time of each frame.
-pub(super) struct Clock {
-    /// In seconds from the first frame. Later frames follow at `period`.
-    starts: Vec<f64>,
-    pub period: f64,
-}
-
-impl Clock {
-    pub fn of(description: &Description) -> Self {
-        let varints =
-            description.metadata.get(TIMES).unwrap_or_default().split_inclusive(|&byte| byte < 0x80);
-        let mut numbers = varints.map(|bytes| {
-            bytes.iter().take(9).rev().fold(0.0, |sum, byte| 128.0 * sum + f64::from(byte & 0x7f))
-        });
-        let tick = numbers.next().zip(numbers.next()).map_or(0.0, |(above, below)| above / below.max(1.0));
-        let later = numbers.scan(0.0, |ticks, gap| {
-            *ticks += gap;
-            Some(*ticks * tick)
-        });
-        Self {
-            starts: std::iter::once(0.0).chain(later).collect(),
-            period: 1.0 / description.frames_per_second().unwrap_or(USUAL_RATE),
-        }
-    }
-
-    pub fn seconds(&self, frame: u64) -> f64 {
-        let known = frame.min(self.starts.len() as u64 - 1);
-        self.starts[known as usize] + (frame - known) as f64 * self.period
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::PixelFormat;
+    use crate::picture::Clock;
 
     fn of(starts: &[i64], tick: (u32, u32), nominal: (u32, u32)) -> Description {
         timed(Description::new(1, 1, PixelFormat::GREY8), starts, tick, nominal)
@@ -103,9 +67,9 @@ mod tests {
     #[test]
     fn times_that_are_only_rounded_leave_just_a_rate() {
         let ntsc = of(&[7, 40, 74, 107, 140], (1, 1000), (30000, 1001));
-        assert_eq!((ntsc.frame_rate, ntsc.metadata.get(TIMES)), (Some((30000, 1001)), None));
+        assert_eq!((ntsc.frame_rate, ntsc.metadata.get(Tag::TIMES)), (Some((30000, 1001)), None));
         let fields = of(&[0, 3600, 7200], (1, 90000), (50, 1));
-        assert_eq!((fields.frame_rate, fields.metadata.get(TIMES)), (Some((25, 1)), None));
+        assert_eq!((fields.frame_rate, fields.metadata.get(Tag::TIMES)), (Some((25, 1)), None));
     }
 
     #[test]
@@ -113,6 +77,7 @@ mod tests {
         let description = of(&[5, 6, 8, 305], (1, 25), (25, 1));
         assert_eq!(description.frame_rate, Some((1, 4)));
         let clock = Clock::of(&description);
+        assert_eq!([0, 3].map(|frame| clock.duration(frame)), [0.04, 4.0]);
         assert_eq!([0, 1, 2, 3, 4].map(|frame| clock.seconds(frame)), [0.0, 0.04, 0.12, 12.0, 16.0]);
     }
 }

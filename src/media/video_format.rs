@@ -2,10 +2,9 @@
 
 use std::borrow::Cow;
 
-use super::signal::{Signal, UNSPECIFIED};
-use super::times::TIMES;
 use super::{convert, tags, y4m, yuv};
-use crate::{Description, Layout, Metadata, Picture, PixelFormat, Result};
+use crate::picture::{ColourTags, UNSPECIFIED};
+use crate::{Description, Layout, Metadata, Picture, PixelFormat, Result, Tag};
 
 /// A format for video.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -26,9 +25,9 @@ impl VideoFormat {
         let losses = [
             (format.has_alpha(), "alpha"),
             (format.layout() == Layout::Rgb, "exact RGB"),
-            (Signal::of(metadata).names_colours(), "the colour tags"),
+            (ColourTags::of(metadata).names_colours(), "the colour tags"),
             (has_hdr, "HDR mastering data"),
-            (metadata.get(TIMES).is_some(), "the frames' uneven times"),
+            (metadata.get(Tag::TIMES).is_some(), "the frames' uneven times"),
         ];
         let mut of_pictures = metadata.clone();
         [tags::CODE_POINTS, tags::MASTERING, tags::LIGHT_LEVEL]
@@ -44,8 +43,12 @@ impl VideoFormat {
         let mut nearest =
             Description { format: self.nearest_pixels(description.format)?, ..description.clone() };
         if nearest.format.layout().is_yuv() && !description.format.layout().is_yuv() {
-            Signal { matrix: UNSPECIFIED, is_full_range: Some(false), ..Signal::of(&nearest.metadata) }
-                .store(&mut nearest.metadata);
+            ColourTags {
+                matrix: UNSPECIFIED,
+                is_full_range: Some(false),
+                ..ColourTags::of(&nearest.metadata)
+            }
+            .store(&mut nearest.metadata);
         }
         Ok(nearest)
     }

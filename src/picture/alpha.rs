@@ -1,6 +1,6 @@
 //! The alpha channel as a grey picture of its own.
 
-use super::{Geometry, Picture, Samples};
+use super::{BandMut, BandSamples, Geometry, Picture, Samples};
 
 impl Geometry {
     /// The geometry of the alpha channel, if there is one.
@@ -21,15 +21,19 @@ impl Picture {
         };
         Self { format: self.format.grey(), samples, metadata: Default::default(), ..*self }
     }
+}
 
-    /// Fills the last channel from a grey picture of the same size and depth.
-    pub(crate) fn set_alpha(&mut self, alpha: &Self) {
-        fn fill<T: Copy>(samples: &mut [T], channels: usize, alpha: &[T]) {
+impl BandMut<'_> {
+    /// Fills the last channel from its rows of a grey picture of the same width and depth.
+    pub fn set_alpha(&mut self, alpha: &Picture) {
+        fn fill<T: Copy>(samples: &mut [T], alpha: &[T]) {
+            let channels = samples.len() / alpha.len();
             samples.chunks_exact_mut(channels).zip(alpha).for_each(|(pixel, &a)| pixel[channels - 1] = a);
         }
+        let pixels = self.top * alpha.width..(self.top + self.rows) * alpha.width;
         match (&mut self.samples, &alpha.samples) {
-            (Samples::U8(all), Samples::U8(alpha)) => fill(all, self.format.channels(), alpha),
-            (Samples::U16(all), Samples::U16(alpha)) => fill(all, self.format.channels(), alpha),
+            (BandSamples::U8(band), Samples::U8(alpha)) => fill(band[0], &alpha[pixels]),
+            (BandSamples::U16(band), Samples::U16(alpha)) => fill(band[0], &alpha[pixels]),
             _ => unreachable!("alpha has the depth of its picture"),
         }
     }

@@ -25,11 +25,12 @@ impl Picture {
         Self { width, height, format, samples, metadata: Metadata::default() }
     }
 
-    /// An 8-bit picture in the memory of `bytes`, whose values stay until they are overwritten.
-    pub(crate) fn reusing(geometry: &Geometry, mut bytes: Vec<u8>) -> Self {
-        let Geometry { width, height, format, .. } = *geometry;
-        bytes.resize(stored_planes(geometry).map(|(row, rows)| row * rows).sum(), 0);
-        Self { width, height, format, samples: Samples::U8(bytes), metadata: Metadata::default() }
+    /// Its samples in this machine's byte order. What is written must fit the depth.
+    pub(crate) fn bytes_mut(&mut self) -> &mut [u8] {
+        match &mut self.samples {
+            Samples::U8(bytes) => bytes,
+            Samples::U16(words) => bytemuck::cast_slice_mut(words),
+        }
     }
 
     pub(crate) fn geometry(&self) -> Geometry {

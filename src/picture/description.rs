@@ -1,6 +1,6 @@
 //! Everything about a picture or a video but its samples.
 
-use super::{Metadata, Picture, PixelFormat};
+use super::{Metadata, Picture, PixelFormat, Tag, Y4mTags};
 
 /// The size, format and metadata of a picture, or of every frame of a video.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -43,6 +43,18 @@ impl Description {
     pub fn frames_per_second(&self) -> Option<f64> {
         let (frames, seconds) = self.frame_rate.filter(|&(frames, seconds)| frames > 0 && seconds > 0)?;
         Some(f64::from(frames) / f64::from(seconds))
+    }
+
+    /// A pixel's width over its height: 1 unless the video's tags or the print resolution say otherwise.
+    pub fn pixel_aspect(&self) -> f64 {
+        let printed = || match self.metadata.get(Tag::RESOLUTION)?.as_chunks().0 {
+            &[across, down] => Some((u32::from_be_bytes(down), u32::from_be_bytes(across))),
+            _ => None,
+        };
+        match Y4mTags::of(&self.metadata).pixel_aspect().or_else(printed) {
+            Some((width @ 1.., height @ 1..)) => f64::from(width) / f64::from(height),
+            _ => 1.0,
+        }
     }
 
     /// The rate of a file of `bytes` that holds this many such frames.

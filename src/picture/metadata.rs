@@ -1,6 +1,7 @@
-//! What travels with the samples. The codec stores it as it is; `media` gives it meaning.
+//! What travels with the samples. The codec stores it as it is, and reads only what says how to show them.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 /// The four-byte name of a piece of [`Metadata`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -15,11 +16,22 @@ impl Tag {
     pub const XMP: Self = Self(*b"XMP ");
     /// IPTC's records, as its Information Interchange Model has them.
     pub const IPTC: Self = Self(*b"IPTC");
+
+    /// Primaries, transfer, matrix, range and siting, a byte each.
+    pub(crate) const COLOUR: Self = Self(*b"COLR");
+    /// The body of PNG's chunk.
+    pub(crate) const CODE_POINTS: Self = Self(*b"cICP");
+    /// The body of PNG's chunk: pixels across and down in 32 bits each, and their unit.
+    pub(crate) const RESOLUTION: Self = Self(*b"pHYs");
+    /// Varints: the length of a tick in seconds as a fraction, then the ticks from each frame to the next.
+    pub(crate) const TIMES: Self = Self(*b"TIME");
+    /// A Y4M header's tags but for `W`, `H` and `F`, with a space between them.
+    pub(crate) const Y4M: Self = Self(*b"Y4MT");
 }
 
-/// Byte strings by [`Tag`].
+/// Byte strings by [`Tag`]. Clones share them, so every frame of a video can carry its metadata.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Metadata(BTreeMap<Tag, Vec<u8>>);
+pub struct Metadata(Arc<BTreeMap<Tag, Vec<u8>>>);
 
 impl Metadata {
     /// The bytes stored under a tag.
@@ -29,12 +41,12 @@ impl Metadata {
 
     /// Stores bytes under a tag, in place of any that were there.
     pub fn set(&mut self, tag: Tag, bytes: impl Into<Vec<u8>>) {
-        self.0.insert(tag, bytes.into());
+        Arc::make_mut(&mut self.0).insert(tag, bytes.into());
     }
 
     /// Takes out the bytes stored under a tag.
     pub fn remove(&mut self, tag: Tag) -> Option<Vec<u8>> {
-        self.0.remove(&tag)
+        Arc::make_mut(&mut self.0).remove(&tag)
     }
 
     /// Every entry, in the order of the tags.

@@ -3,20 +3,28 @@
 mod alpha;
 mod band;
 mod clear;
+mod clock;
+mod colour_tags;
 mod colours;
 mod description;
 mod geometry;
 mod metadata;
 mod pixel_format;
 mod plane;
+pub(crate) mod y4m_tags;
 
 pub(crate) use band::{BandMut, BandSamples, stored_planes};
+pub(crate) use clock::Clock;
+pub use colour_tags::ColourTags;
+pub(crate) use colour_tags::{Siting, UNSPECIFIED};
 pub(crate) use colours::ColourAxes;
 pub use description::Description;
 pub(crate) use geometry::Geometry;
 pub use metadata::{Metadata, Tag};
+pub(crate) use pixel_format::rescale;
 pub use pixel_format::{Layout, PixelFormat};
 pub(crate) use plane::{FRACTION_BITS, Plane, SAMPLE_LIMIT};
+pub(crate) use y4m_tags::Y4mTags;
 
 use crate::{Error, Result};
 
@@ -28,6 +36,16 @@ pub enum Samples {
     U8(Vec<u8>),
     /// Samples of 9 to 16 bits, in the low bits of each word.
     U16(Vec<u16>),
+}
+
+impl Samples {
+    /// In this machine's byte order.
+    pub(crate) fn bytes(&self) -> &[u8] {
+        match self {
+            Self::U8(bytes) => bytes,
+            Self::U16(words) => bytemuck::cast_slice(words),
+        }
+    }
 }
 
 /// A still picture, or one frame of a video.

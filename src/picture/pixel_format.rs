@@ -49,6 +49,8 @@ impl PixelFormat {
     pub const GREY8: Self = Self { layout: Layout::Grey, depth: 8, alpha: false };
     /// 8-bit red, green and blue.
     pub const RGB8: Self = Self { layout: Layout::Rgb, depth: 8, alpha: false };
+    /// 8-bit red, green, blue and alpha, as a canvas or a texture takes them.
+    pub const RGBA8: Self = Self { layout: Layout::Rgb, depth: 8, alpha: true };
 
     /// A format without alpha.
     pub fn new(layout: Layout, depth: u8) -> Result<Self> {
@@ -112,6 +114,11 @@ impl PixelFormat {
         let (across, down) = self.layout.chroma_shift();
         (width.div_ceil(1 << across), height.div_ceil(1 << down))
     }
+}
+
+/// The nearest sample on another scale.
+pub(crate) fn rescale(sample: u16, from_peak: u16, to_peak: u16) -> u16 {
+    ((u32::from(sample) * u32::from(to_peak) + u32::from(from_peak / 2)) / u32::from(from_peak)) as u16
 }
 
 impl fmt::Display for PixelFormat {

@@ -1,18 +1,18 @@
-//! Makes pieces on every thread and writes them in order, through a few buffers that are reused.
+//! Makes pieces on every thread and hands them over in order, through a few buffers that are reused.
 //!
 //! Filling a picture of 30 MB costs more in page faults than in decoding, and writing it is serial. Here each
-//! buffer is a lane that makes a piece, waits for the piece before it to be written, and writes its own.
+//! buffer is a lane that makes a piece, waits for the piece before it to be taken, and hands over its own.
 
-use std::io::Write;
 use std::ops::Range;
 use std::sync::Mutex;
 
 use super::lanes::{Board, Turn};
-use super::{PerThread, lock};
+use super::{cancel, lock};
 use crate::Result;
 
 /// Larger jobs that the pieces are made from, such as the slices of a frame. They share the threads
 /// with the pieces, and their results take turns in a few buffers of their own.
+#[derive(Clone, Copy)]
 pub(crate) struct Prerequisites<'a> {
     pub jobs: usize,
     /// A job begins once no piece needs the job this many before it.
@@ -26,13 +26,12 @@ impl Prerequisites<'_> {
     pub const NONE: Self = Self { jobs: 0, buffers: 0, run: &|_| (), needs: &|_| 0..0 };
 }
 
-/// Writes pieces `0..pieces`. `make` fills a buffer with the piece of a number, and has scratch memory for that.
-pub(crate) fn write_in_order<Scratch: Send>(
+/// Gives `take` the pieces `0..pieces`. `make` fills a buffer with the piece of a number.
+pub(crate) fn in_order<Piece: Default + Send>(
     pieces: usize,
     prerequisites: Prerequisites,
-    output: &mut (dyn Write + Send),
-    new_scratch: impl Fn() -> Scratch + Sync,
-    make: impl Fn(&mut Scratch, usize, &mut Vec<u8>) -> Result<()> + Sync,
+    make: &(dyn Fn(usize, &mut Piece) -> Result<()> + Sync),
+    take: &mut (dyn FnMut(&Piece) -> Result<()> + Send),
 ) -> Result<()> {
     let Prerequisites { jobs, buffers, run, needs } = prerequisites;
     let (job_lanes, piece_lanes) = (buffers.min(jobs), (2 * rayon::current_num_threads() - 1).min(pieces));
@@ -41,7 +40,7 @@ pub(crate) fn write_in_order<Scratch: Send>(
     let after_piece = async |turn: Turn<'_>, piece: usize| {
         turn.after(job_lanes + piece % piece_lanes, piece / piece_lanes + 1).await;
     };
-    let (scratch, output, outcome) = (PerThread::new(), Mutex::new(output), Mutex::new(Ok(())));
+    let (take, outcome) = (Mutex::new(take), Mutex::new(Ok(())));
 
     let job_lane = async |turn: Turn<'_>| {
         let mut piece = 0;
@@ -60,7 +59,7 @@ pub(crate) fn write_in_order<Scratch: Send>(
         }
     };
     let piece_lane = async |turn: Turn<'_>| {
-        let (mut bytes, mut finished) = (Vec::new(), 0);
+        let (mut buffer, mut finished) = (Piece::default(), 0);
         for piece in (turn.lane - job_lanes..pieces).step_by(piece_lanes) {
             for job in std::mem::replace(&mut finished, needs(piece).end)..finished {
                 after_job(turn, job).await;
@@ -68,15 +67,15 @@ pub(crate) fn write_in_order<Scratch: Send>(
             if lock(&outcome).is_err() {
                 return;
             }
-            let made = scratch.with(&new_scratch, |scratch| make(scratch, piece, &mut bytes));
+            let made = cancel::check().and_then(|()| make(piece, &mut buffer));
             if let Some(before) = piece.checked_sub(1) {
                 after_piece(turn, before).await;
             }
             if lock(&outcome).is_err() {
                 return;
             }
-            let written = made.and_then(|()| Ok(lock(&output).write_all(&bytes)?));
-            *lock(&outcome) = written;
+            let taken = made.and_then(|()| lock(&take)(&buffer));
+            *lock(&outcome) = taken;
             turn.step().await;
         }
     };
@@ -88,6 +87,7 @@ pub(crate) fn write_in_order<Scratch: Send>(
 
 #[cfg(test)]
 mod tests {
+    use std::io::Write;
     use std::panic::{AssertUnwindSafe, catch_unwind};
 
     use super::*;
@@ -98,11 +98,11 @@ mod tests {
     }
 
     fn numbers(fail_at: usize, output: &mut (dyn Write + Send)) -> Result<()> {
-        let make = |(): &mut (), index: usize, piece: &mut Vec<u8>| {
+        let make = |index: usize, piece: &mut Vec<u8>| {
             *piece = vec![index as u8];
             if index == fail_at { Err(Error::format("broken")) } else { Ok(()) }
         };
-        on_threads(5, || write_in_order(200, Prerequisites::NONE, output, || (), make))
+        on_threads(5, || in_order(200, Prerequisites::NONE, &make, &mut |piece| Ok(output.write_all(piece)?)))
     }
 
     /// 200 pieces, each of which copies the buffers of its jobs. `visit` is told of each job and piece.
@@ -112,13 +112,16 @@ mod tests {
             visit("job", job);
             *lock(&buffers[job % 3]) = job as u8;
         };
-        let make = |(): &mut (), index: usize, piece: &mut Vec<u8>| {
+        let make = |index: usize, piece: &mut Vec<u8>| {
             visit("piece", index);
             *piece = needs(index).map(|job| *lock(&buffers[job % 3])).collect();
             Ok(())
         };
         let prerequisites = Prerequisites { jobs: 51, buffers: 3, run: &run, needs: &needs };
-        on_threads(threads, || write_in_order(200, prerequisites, &mut output, || (), make)).unwrap();
+        on_threads(threads, || {
+            in_order(200, prerequisites, &make, &mut |piece| Ok(output.write_all(piece)?))
+        })
+        .unwrap();
         output
     }
 

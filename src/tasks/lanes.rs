@@ -10,6 +10,7 @@ use std::time::Duration;
 
 use rayon::ScopeFifo;
 
+use super::cancel::{self, Cancellation};
 use super::{clock, lock};
 
 pub(crate) type Lane<'a> = Pin<Box<dyn Future<Output = ()> + Send + 'a>>;
@@ -65,12 +66,14 @@ impl Board {
     pub fn run<'a>(&'a self, lane: &dyn Fn(Turn<'a>) -> Lane<'a>) {
         let (count, start) = (lock(&self.0).len(), clock::now());
         let futures: Vec<_> = (0..count).map(|number| lane(Turn { board: self, lane: number })).collect();
-        let lanes = &Lanes { board: self, waiting: Mutex::new(Vec::new()) };
+        let lanes = &Lanes { board: self, waiting: Mutex::new(Vec::new()), cancellation: cancel::current() };
         // In order, so that a lone thread finds each row's needs met in a wavefront, and never leaves one half done.
-        rayon::scope_fifo(|scope| {
-            for (number, future) in futures.into_iter().enumerate() {
-                lanes.spawn(scope, Paused { number, future, time: start });
-            }
+        cancel::under(None, || {
+            rayon::scope_fifo(|scope| {
+                for (number, future) in futures.into_iter().enumerate() {
+                    lanes.spawn(scope, Paused { number, future, time: start });
+                }
+            })
         });
         clock::set(lock(&self.0).iter().filter_map(|lane| lane.end).fold(start, Duration::max));
     }
@@ -85,6 +88,7 @@ struct Paused<'a> {
 struct Lanes<'a> {
     board: &'a Board,
     waiting: Mutex<Vec<Paused<'a>>>,
+    cancellation: Option<Cancellation>,
 }
 
 impl Paused<'_> {
@@ -98,7 +102,7 @@ impl Paused<'_> {
 
 impl<'a> Lanes<'a> {
     fn spawn<'b>(&'b self, scope: &ScopeFifo<'b>, lane: Paused<'a>) {
-        scope.spawn_fifo(move |scope| self.drive(scope, lane));
+        scope.spawn_fifo(move |scope| cancel::under(self.cancellation.clone(), || self.drive(scope, lane)));
     }
 
     /// Runs a lane until it ends or has to wait, and starts those that were waiting for it.

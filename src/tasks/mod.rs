@@ -1,8 +1,10 @@
 //! All of the codec's parallel work, as tasks in the current rayon pool: forks that join again, and `lanes` that
-//! wait for each other, on which `in_order` builds. All tell the `clock` what depends on what.
+//! wait for each other, on which `in_order` builds. All tell the `clock` what depends on what, and pass
+//! on the flag of `cancel`.
 //!
 //! No thread ever blocks for another, so a panic in any task reaches the caller once the rest have stopped.
 
+pub(crate) mod cancel;
 pub(crate) mod clock;
 pub(crate) mod in_order;
 pub(crate) mod lanes;
@@ -12,13 +14,13 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// Runs two tasks, side by side if a thread is free.
 pub(crate) fn join(first: &mut (dyn FnMut() + Send), second: &mut (dyn FnMut() + Send)) {
-    let start = clock::now();
+    let (start, cancellation) = (clock::now(), cancel::current());
     let timed = |task: &mut dyn FnMut()| {
         clock::set(start);
-        task();
+        cancel::under(cancellation.clone(), task);
         clock::now()
     };
-    let (first, second) = rayon::join(|| timed(first), || timed(second));
+    let (first, second) = cancel::under(None, || rayon::join(|| timed(first), || timed(second)));
     clock::set(first.max(second));
 }
 
@@ -46,14 +48,14 @@ pub(crate) fn map_with<T: Send, Scratch: Send, R: Send>(
 }
 
 /// Scratch memory for each thread, made when it is first needed.
-struct PerThread<T>(Vec<Mutex<Option<T>>>);
+pub(crate) struct PerThread<T>(Vec<Mutex<Option<T>>>);
 
 impl<T> PerThread<T> {
-    fn new() -> Self {
+    pub fn new() -> Self {
         Self((0..rayon::current_num_threads()).map(|_| Mutex::new(None)).collect())
     }
 
-    fn with<R>(&self, new: impl FnOnce() -> T, task: impl FnOnce(&mut T) -> R) -> R {
+    pub fn with<R>(&self, new: impl FnOnce() -> T, task: impl FnOnce(&mut T) -> R) -> R {
         let own = &self.0[rayon::current_thread_index().unwrap_or(0) % self.0.len()];
         let spare = lock(own).take();
         let mut scratch = spare.unwrap_or_else(new);

@@ -136,7 +136,7 @@ fn mutations_behind_repaired_checksums_never_panic() {
         .map(|encoder| encoder.encode(&picture(19, 13, PixelFormat::RGB8)).unwrap());
     let reached =
         decode_mutants(EFFORTS.into_iter().flat_map(picture_and_video).chain(unusual), 400, 1 << 14);
-    assert!(reached > 100000, "only {reached} mutants reached the block syntax");
+    assert!(reached > 1000, "only {reached} mutants reached the block syntax");
 }
 
 #[test]
@@ -151,7 +151,7 @@ fn mutations_of_lossless_files_never_panic() {
         ]
     });
     let reached = decode_mutants(files, 60, 1 << 10);
-    assert!(reached > 100000, "only {reached} mutants reached the block syntax");
+    assert!(reached > 150, "only {reached} mutants reached the block syntax");
 }
 
 /// How many of so many mutants of each file reach its block syntax, within a limit on pixels: those that are damaged

@@ -10,7 +10,7 @@ use orthocodec::{Decoder, Samples, Tag, decode};
 use crate::scenes::checksum;
 
 /// Each file's case, checksum and bytes.
-fn golden_files() -> Vec<(String, String, Vec<u8>)> {
+pub fn golden_files() -> Vec<(String, String, Vec<u8>)> {
     let entries = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden")).unwrap();
     let files: Vec<_> = entries
         .map(|entry| entry.unwrap().path())

@@ -3,6 +3,6 @@
 import { defineElement } from "./element.js";
 
 export { decode, frames } from "./decode.js";
-export type { Bytes, DecodeOptions, Frame, Pixels } from "./types.js";
+export type { ByteStream, Bytes, DecodeOptions, Frame, Pixels } from "./types.js";
 
 defineElement();

@@ -3,6 +3,9 @@
 /** A file's contents. Node's `Buffer` is one. */
 export type Bytes = ArrayBuffer | ArrayBufferView;
 
+/** A file that is still arriving, such as a response's `body`. */
+export type ByteStream = ReadableStream<Bytes> | AsyncIterable<Bytes>;
+
 /** Red, green, blue and alpha, a byte each, in rows from the top. `ImageData` is one. */
 export interface Pixels {
   width: number;
@@ -11,8 +14,12 @@ export interface Pixels {
 }
 
 export interface Frame extends Pixels {
-  /** How long a video's frame is shown, in seconds. A still picture has none. */
+  /** When a video's frame is shown, in seconds from the first. A still picture has none. */
+  time?: number;
+  /** For how many seconds. */
   duration?: number;
+  /** A pixel's width over its height. */
+  pixelAspect?: number;
 }
 
 export interface DecodeOptions {

@@ -1,44 +1,55 @@
 //! Decoding: all that the small module has.
 
-use std::io::Cursor;
-
-use orthocodec::{Decoder, media};
+use orthocodec::{Event, OutputStage, PixelFormat, PushDecoder, Samples};
 use wasm_bindgen::prelude::*;
 
 use crate::{Result, limits};
 
-/// The frames of a compressed file, in turn. A still picture has one.
+/// The frames of a compressed file in RGBA, from its bytes as they arrive. A still picture has one.
 #[wasm_bindgen]
-pub struct Frames(Decoder<Cursor<Vec<u8>>>);
+pub struct Frames {
+    decoder: PushDecoder,
+    /// These are of the frame that was taken last.
+    #[wasm_bindgen(readonly)]
+    pub width: usize,
+    #[wasm_bindgen(readonly)]
+    pub height: usize,
+    #[wasm_bindgen(readonly)]
+    pub time: f64,
+    #[wasm_bindgen(readonly)]
+    pub duration: Option<f64>,
+    #[wasm_bindgen(readonly, js_name = pixelAspect)]
+    pub pixel_aspect: f64,
+}
 
 #[wasm_bindgen]
 impl Frames {
     #[wasm_bindgen(constructor)]
-    pub fn new(file: Vec<u8>, max_pixels: f64) -> Result<Self> {
-        Ok(Self(Decoder::with_limits(Cursor::new(file), &limits(max_pixels))?))
+    pub fn new(max_pixels: f64) -> Result<Self> {
+        let mut decoder = PushDecoder::with_limits(&limits(max_pixels));
+        decoder.set_output(OutputStage::new().format(PixelFormat::RGBA8))?;
+        Ok(Self { decoder, width: 0, height: 0, time: 0.0, duration: None, pixel_aspect: 1.0 })
     }
 
-    #[wasm_bindgen(getter)]
-    pub fn width(&self) -> usize {
-        self.0.description().width
+    pub fn push(&mut self, bytes: &[u8]) {
+        self.decoder.push(bytes);
     }
 
-    #[wasm_bindgen(getter)]
-    pub fn height(&self) -> usize {
-        self.0.description().height
+    pub fn end(&mut self) {
+        self.decoder.end();
     }
 
-    /// Frames per second: 0 if that is unknown, and none for a still picture.
-    #[wasm_bindgen(getter, js_name = frameRate)]
-    pub fn frame_rate(&self) -> Option<f64> {
-        let description = self.0.description();
-        description.frame_rate.map(|_| description.frames_per_second().unwrap_or(0.0))
-    }
-
-    /// The next frame in RGBA, or none after the last.
+    /// The next frame's samples. There are none while it needs bytes, nor after the last.
     pub fn take(&mut self) -> Result<Option<Vec<u8>>> {
-        let Some(frame) = self.0.next_frame()? else { return Ok(None) };
-        // A video's colour tags are in its description only.
-        Ok(Some(media::to_rgba8(&frame.with_metadata(self.0.description().metadata.clone()))?))
+        match self.decoder.poll()? {
+            Event::Header(_) => self.take(),
+            Event::Frame(frame) => {
+                (self.width, self.height) = (frame.picture.width(), frame.picture.height());
+                (self.time, self.duration, self.pixel_aspect) =
+                    (frame.time, frame.duration, frame.pixel_aspect);
+                Ok(if let Samples::U8(rgba) = frame.picture.into_samples() { Some(rgba) } else { None })
+            }
+            _ => Ok(None),
+        }
     }
 }

@@ -81,19 +81,18 @@ impl Picture {
 
     /// A compressed picture, or a video's first frame.
     pub fn decode(file: &[u8], max_pixels: f64) -> Result<Self> {
-        let frame = Decoder::with_limits(file, &limits(max_pixels))?.next_frame()?;
-        frame.map(Self::from).ok_or_else(|| JsError::new("the video has no frames"))
+        let frame = Decoder::with_limits(file, &limits(max_pixels))?.read_frame()?;
+        frame.map(|frame| frame.picture.into()).ok_or_else(|| JsError::new("the video has no frames"))
     }
 
     /// Alpha is left out if it is opaque everywhere, as a canvas's often is.
     #[wasm_bindgen(js_name = fromRgba)]
     pub fn from_rgba(width: usize, height: usize, rgba: Vec<u8>) -> Result<Self> {
-        let with_alpha = PixelFormat::RGB8.with_alpha()?;
         let pixels = rgba.as_chunks::<4>().0;
-        let is_whole = with_alpha.sample_count(width, height) == Some(rgba.len());
+        let is_whole = PixelFormat::RGBA8.sample_count(width, height) == Some(rgba.len());
         let (format, samples) = match is_whole && pixels.iter().all(|pixel| pixel[3] == u8::MAX) {
             true => (PixelFormat::RGB8, pixels.iter().flat_map(|&[r, g, b, _]| [r, g, b]).collect()),
-            false => (with_alpha, rgba),
+            false => (PixelFormat::RGBA8, rgba),
         };
         Ok(orthocodec::Picture::new(width, height, format, Samples::U8(samples))?.into())
     }

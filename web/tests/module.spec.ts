@@ -37,6 +37,27 @@ test("both modules give the command's samples for every frame of every golden fi
   }
 });
 
+test("a stream's frames come as its bytes do, with their times", async () => {
+  const file = golden("fast-video-large");
+  let sent = 0;
+  const stream = new ReadableStream<Uint8Array>({
+    pull(controller) {
+      if (sent >= file.length) return controller.close();
+      controller.enqueue(file.subarray(sent, sent + 50));
+      sent += 50;
+    },
+  });
+  const [streamed, expected, sentAt]: [unknown[], small.Frame[], number[]] = [[], [], []];
+  for await (const frame of small.frames(stream)) {
+    streamed.push(frame);
+    sentAt.push(sent);
+  }
+  for await (const frame of small.frames(file)) expected.push(frame);
+  expect(JSON.stringify(streamed) === JSON.stringify(expected)).toBe(true);
+  expect(sentAt[0]).toBeLessThan(file.length);
+  expect(expected.slice(0, 2).map(({ time }) => time)).toEqual([0, expected[0]?.duration]);
+});
+
 test("encode gives the command's bytes", async () => {
   const pixels = await sample();
   const cases: EncodeOptions[] = [

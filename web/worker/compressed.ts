@@ -6,15 +6,15 @@ import { MAX_PIXELS, readFrames } from "../module/reader.js";
 import type { Frame } from "../module/types.js";
 import { pixelsOf } from "./original.js";
 
-let open: Generator<Frame, void> | undefined;
+let open: AsyncGenerator<Frame, void> | undefined;
 
 export function openFrames(file: Uint8Array): void {
   open?.return();
-  open = readFrames(file);
+  open = readFrames([file]);
 }
 
-export function nextFrame(): Frame | undefined {
-  return open?.next().value ?? undefined;
+export async function nextFrame(): Promise<Frame | undefined> {
+  return (await open?.next())?.value ?? undefined;
 }
 
 /** What `codec info` prints, and the map that it draws. */

@@ -12,6 +12,7 @@ use crate::format::adaptive::area::{CELL, CTU_SIZE};
 use crate::format::adaptive::block::{PredictionKind, STEP_RANGE, Tree};
 use crate::format::adaptive::grid::{Grid, ModeInfo};
 use crate::format::adaptive::vector::Motion;
+use crate::tasks::cancel;
 
 /// The longest ramp's reach into each block.
 pub(super) const REACH: usize = 8;
@@ -79,7 +80,7 @@ impl<'a> Row<'a> {
 }
 
 impl Edges {
-    /// `None` if the frame is not deblocked.
+    /// `None` if the frame is not deblocked, or if its grids may have been left unfinished.
     fn new(frame: &FrameSetup, tree: Tree) -> Option<Self> {
         let strengths = std::array::from_fn(|i| {
             // In 256ths of the step, fitted to the training pictures for PSNR.
@@ -88,7 +89,12 @@ impl Edges {
             Strength { jump: share(20).min(330), bends: [192, 38, 46].map(share) }
         });
         let (cpu, stride) = (frame.file.cpu, frame.file.stride(tree as usize));
-        frame.header.deblocked.then(|| Self { cpu, stride, strengths, found: Stretches::default() })
+        (frame.header.deblocked && cancel::is_wanted()).then(|| Self {
+            cpu,
+            stride,
+            strengths,
+            found: Stretches::default(),
+        })
     }
 
     fn filter(&mut self, planes: &mut [&mut [i16]], vertical: bool) {

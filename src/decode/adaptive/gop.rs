@@ -1,6 +1,6 @@
 //! Decoding GOPs, frame by frame.
 
-use std::io::Write;
+use std::ops::Range;
 
 use super::file::FileSetup;
 use super::frame::{FrameSetup, Reference};
@@ -10,6 +10,7 @@ use super::read::{ReadSlice, audit_slice, read_slice};
 use super::slice::Slice;
 use super::slices::Slices;
 use super::statistics::{Findings, add_frame};
+use crate::decode::output::Strips;
 use crate::format::adaptive::grid::Grid;
 use crate::format::adaptive::payload::{self, CodedFrame};
 use crate::format::{Gop, Header};
@@ -37,8 +38,14 @@ impl AdaptiveDecoder {
         Ok(Self { header: header.clone(), file: FileSetup::new(header)?, previous: None })
     }
 
-    /// Decodes a still picture of 8-bit grey or RGB, whose chroma is not halved, as rows of samples.
-    pub fn write_rows(&self, gop: &Gop, output: &mut (dyn Write + Send)) -> Result<()> {
+    /// Gives `take` the strips of a grey or RGB picture whose chroma is not halved, to decode as it needs them. It will
+    /// ask only for those that have any of these `rows`.
+    pub(in crate::decode) fn strips(
+        &self,
+        gop: &Gop,
+        rows: Range<usize>,
+        take: &mut dyn FnMut(Strips) -> Result<()>,
+    ) -> Result<()> {
         for coded in payload::read(gop.payload, 1, &self.file.geometry, self.file.tools)? {
             let frame = FrameSetup {
                 file: &self.file,
@@ -51,7 +58,7 @@ impl AdaptiveDecoder {
                 let (grids, read) = read_slice(&frame, slice, &coded.streams);
                 (grids, read.trailer.map(|(filters, _)| filters))
             };
-            pipeline::stream(&frame, coded.streams.len(), &reconstruct, output)?;
+            pipeline::strips(&frame, rows.clone(), &reconstruct, take)?;
         }
         Ok(())
     }

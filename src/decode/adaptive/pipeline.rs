@@ -1,20 +1,22 @@
-//! A frame's way out: its [`Slices`] are reconstructed and deblocked, and then each [`Strip`] is filtered into
-//! a reference's planes, a picture, or a stream of rows.
+//! The end of a frame's reconstruction: its [`Slices`] are deblocked, and then each [`Strip`] is filtered into
+//! a reference's planes, a picture, or a buffer of the output stage.
 
-use std::io::Write;
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::frame::{FrameSetup, Reference, blank_planes};
 use super::slice::Slice;
 use super::slices::Slices;
 use super::strip::{Filters, STRIP, Strip, Windows, strip_planes};
+use crate::decode::output::Strips;
 use crate::dsp::colour::{store_picture, store_rows};
 use crate::entropy::logistic::Model;
 use crate::error::damaged;
 use crate::format::adaptive::filters::Alf;
 use crate::format::adaptive::grid::Grid;
-use crate::picture::{BandMut, BandSamples, Plane};
-use crate::tasks::in_order::{Prerequisites, write_in_order};
+use crate::picture::{BandMut, Plane};
+use crate::tasks::PerThread;
+use crate::tasks::in_order::Prerequisites;
 use crate::{Picture, Result, tasks};
 
 /// What later frames keep of reconstructed slices, and their picture if it is `shown`. `model` is the one at
@@ -37,35 +39,33 @@ pub(crate) fn finish(
     (Reference { planes, motion: slices.motion(), distances, model }, picture)
 }
 
-/// Writes an 8-bit grey or RGB key frame whose chroma is not halved, while later slices are still being
-/// reconstructed. `reconstruct` gives the frame's filters with the first of the `count` slices.
-pub(super) fn stream(
+/// Gives `take` the strips of a key frame, which are filtered while later slices are still being reconstructed. Only the
+/// slices near `rows` are, and the first, with which `reconstruct` gives the frame's filters.
+pub(super) fn strips(
     frame: &FrameSetup,
-    count: usize,
+    rows: Range<usize>,
     reconstruct: &(impl Fn(Slice) -> (Vec<Grid>, Option<Vec<Alf>>) + Sync),
-    output: &mut (dyn Write + Send),
+    take: &mut dyn FnMut(Strips) -> Result<()>,
 ) -> Result<()> {
-    let (geometry, mut memory, filters) = (&frame.file.geometry, Vec::new(), &OnceLock::new());
-    let buffers = if count > 1 { 2 * rayon::current_num_threads() } else { 2 };
-    let slices = &Slices::taking_turns(frame, buffers, &mut memory);
-    let prerequisites = Prerequisites {
-        jobs: count,
-        buffers,
-        run: &|number| {
-            if let Some(alf) = slices.reconstruct(number, reconstruct) {
-                filters.get_or_init(|| Filters::new(&alf));
-            }
-        },
-        needs: &|strip| Strip::needs(slices, strip * STRIP),
+    let (mut memory, filters, scratch) = (Vec::new(), &OnceLock::new(), PerThread::new());
+    let buffers = 2 * rayon::current_num_threads();
+    let mut slices = Slices::taking_turns(frame, buffers, &mut memory);
+    let [first, last] = [rows.start, rows.end - 1].map(|y| Strip::needs(&slices, y / STRIP * STRIP));
+    slices.wanted = first.start..last.end;
+    let run = &|number: usize| {
+        if (number == 0 || slices.wanted.contains(&number))
+            && let Some(alf) = slices.reconstruct(number, reconstruct)
+        {
+            filters.get_or_init(|| Filters::new(&alf));
+        }
     };
-    let make = |scratch: &mut Scratch, strip: usize, bytes: &mut Vec<u8>| {
-        let (top, rows) = (strip * STRIP, STRIP.min(geometry.height - strip * STRIP));
-        bytes.resize(rows * geometry.width * geometry.planes(), 0);
+    let fill = &|target: &mut BandMut| {
         let filters = filters.get().ok_or_else(|| damaged("a frame has no slices"))?;
-        scratch.show(slices, filters, BandMut { top, rows, samples: BandSamples::U8(vec![bytes]) });
+        scratch.with(|| Scratch::new(frame), |scratch| scratch.show(&slices, filters, target));
         Ok(())
     };
-    write_in_order(geometry.height.div_ceil(STRIP), prerequisites, output, || Scratch::new(frame), make)
+    let needs = &|strip| Strip::needs(&slices, strip * STRIP);
+    take(Strips { height: STRIP, prerequisites: Prerequisites { jobs: last.end, buffers, run, needs }, fill })
 }
 
 fn to_planes(slices: &Slices, filters: &Filters) -> Vec<Plane> {
@@ -88,7 +88,7 @@ fn to_picture(slices: &Slices, filters: &Filters) -> Picture {
     tasks::map_with(
         strips,
         || Scratch::new(slices.frame),
-        |scratch, target| scratch.show(slices, filters, target),
+        |scratch, mut target| scratch.show(slices, filters, &mut target),
     );
     picture
 }
@@ -104,9 +104,9 @@ impl Scratch {
         Self { windows: Windows::default(), planes: strip_planes(frame) }
     }
 
-    fn show(&mut self, slices: &Slices, filters: &Filters, mut target: BandMut) {
+    fn show(&mut self, slices: &Slices, filters: &Filters, target: &mut BandMut) {
         let (file, planes) = (slices.frame.file, self.planes.iter_mut().map(|plane| &mut plane.samples[..]));
         Strip::new(slices, target.top).filter(filters, &mut self.windows, planes);
-        store_rows(file.cpu, &file.geometry, &self.planes, target.top, &mut target);
+        store_rows(file.cpu, &file.geometry, &self.planes, target.top, target);
     }
 }

@@ -4,7 +4,7 @@
 //! In a key GOP the last is the key frame. Of the frames before it, the one a quarter of the way along is
 //! predicted from it alone, and so on back to the first.
 
-use crate::tasks;
+use crate::tasks::{self, cancel};
 
 /// A frame's place in its GOP. `R` is what a finished frame leaves to others.
 pub(crate) struct Position<'a, R> {
@@ -39,7 +39,7 @@ fn code_leading<T: Send, R: Sync>(
 ) {
     let (before, rest) = frames.split_at_mut(frames.len() / 4);
     let distances = [rest.len() as i32; 2];
-    let Some((leader, after)) = rest.split_first_mut() else { return };
+    let Some((leader, after)) = rest.split_first_mut().filter(|_| cancel::is_wanted()) else { return };
     let leader = code(leader, Position { references: Some([end; 2]), distances });
     tasks::join(&mut || code_between([&leader, end], after, code), &mut || {
         code_leading(&leader, before, code)
@@ -52,7 +52,7 @@ fn code_between<T: Send, R: Sync>(
     code: &(impl Fn(&mut T, Position<R>) -> R + Sync),
 ) {
     let (before, rest) = frames.split_at_mut(frames.len() / 2);
-    let Some((middle, after)) = rest.split_first_mut() else { return };
+    let Some((middle, after)) = rest.split_first_mut().filter(|_| cancel::is_wanted()) else { return };
     let distances = [-(before.len() as i32) - 1, after.len() as i32 + 1];
     let middle = code(middle, Position { references: Some(ends), distances });
     tasks::join(&mut || code_between([ends[0], &middle], before, code), &mut || {

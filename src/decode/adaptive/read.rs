@@ -15,6 +15,7 @@ use crate::format::adaptive::ctu::Walk;
 use crate::format::adaptive::filters::{Alf, Gains};
 use crate::format::adaptive::grid::Grid;
 use crate::format::adaptive::syntax::{ReconSamples, Syntax};
+use crate::tasks::cancel;
 
 /// What a slice's stream gives beside its samples and grids.
 pub(super) struct ReadSlice {
@@ -79,7 +80,7 @@ pub(crate) fn reconstruct_slice(frame: &FrameSetup, slice: &mut Slice, read: Rea
 fn reconstruct_tree(recon: &mut ReconBuffer, read: ReadBlocks) {
     let (mut walk, mut reconstructor) = (Walk::default(), Reconstructor::new(recon));
     let Partition { width, height, .. } = recon.syntax.grid.partition;
-    for ctu in Area::ctus(width, height) {
+    for ctu in Area::ctus(width, height).take_while(|_| cancel::is_wanted()) {
         walk.plan.clear();
         walk.start(&ctu);
         recon.syntax.palettes.clear();

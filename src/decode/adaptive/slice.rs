@@ -13,6 +13,7 @@ use crate::format::adaptive::block::Tree;
 use crate::format::adaptive::grid::Grid;
 use crate::format::adaptive::recent::Recent;
 use crate::format::adaptive::syntax::{ReconSamples, Syntax};
+use crate::tasks::cancel;
 
 /// A slice's share of each plane.
 pub(crate) struct Slice<'a> {
@@ -51,7 +52,7 @@ impl Slice<'_> {
         reconstruct(&mut recon);
         recon.extend();
         let mut grids = vec![recon.syntax.grid];
-        if frame.file.geometry.planes() > 1 {
+        if frame.file.geometry.planes() > 1 && cancel::is_wanted() {
             let guide = guide(frame.file, luma, self.rows);
             let mut recon = ReconBuffer::new(frame, Tree::Chroma, place, [first, second]);
             recon.follow_luma(&grids[0], &guide, 0);

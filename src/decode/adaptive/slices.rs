@@ -25,6 +25,8 @@ pub(crate) struct Slices<'a> {
     buffers: Vec<RwLock<SliceBuffer<'a>>>,
     /// For each border between slices, whether one of the two is reconstructed.
     half_done: Vec<AtomicBool>,
+    /// Only the borders between these slices are deblocked.
+    pub(super) wanted: Range<usize>,
 }
 
 /// Holds one slice.
@@ -58,7 +60,13 @@ impl<'a> Slices<'a> {
             RwLock::new(SliceBuffer { top: 0, planes, grids: Vec::new() })
         };
         let half_done = heights[1..].iter().map(|_| AtomicBool::new(false)).collect();
-        Self { frame, buffers: (0..count).map(buffer).collect(), borders, half_done }
+        Self {
+            frame,
+            buffers: (0..count).map(buffer).collect(),
+            wanted: 0..heights.len(),
+            borders,
+            half_done,
+        }
     }
 
     /// Has `reconstruct` fill in every slice, in parallel. What it returns beside the grids is passed on.
@@ -82,7 +90,7 @@ impl<'a> Slices<'a> {
             reconstruct(Slice { number, top, rows, planes: self.own(number, &mut buffer.planes) });
         (buffer.top, buffer.grids) = (top, grids);
         drop(buffer);
-        for upper in number.saturating_sub(1)..(number + 1).min(self.half_done.len()) {
+        for upper in number.saturating_sub(1).max(self.wanted.start)..(number + 1).min(self.wanted.end - 1) {
             if self.half_done[upper].swap(true, Ordering::AcqRel) {
                 let (above, below) = (&mut *self.write(upper), &mut *self.write(upper + 1));
                 let planes = [self.own(upper, &mut above.planes), self.own(upper + 1, &mut below.planes)];

@@ -1,5 +1,5 @@
-//! The filters that follow deblocking, a strip of rows at a time. Every kind of output, and the
-//! encoder's references, go through [`Strip::filter`].
+//! The loop filters that follow deblocking, a strip of rows at a time. References go through [`Strip::filter`], so
+//! whatever is only for show belongs in the output stage.
 
 use std::ops::Range;
 use std::sync::RwLockReadGuard;

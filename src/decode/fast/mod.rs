@@ -5,11 +5,9 @@ pub(crate) mod motion;
 pub(crate) mod residual;
 mod slice;
 
-use std::io::Write;
-
 use self::residual::Residual;
 use self::slice::Findings;
-use super::GopDecoder;
+use super::output::Strips;
 use crate::dsp::colour::{store_picture, store_rows};
 use crate::error::damaged;
 use crate::format::fast::grid::Grid;
@@ -17,10 +15,10 @@ use crate::format::fast::section::{KEY_SLICES, Part, Section};
 use crate::format::fast::vectors::Field;
 use crate::format::{Gop, Header};
 use crate::matrix::FixedPoint;
-use crate::picture::{Geometry, Plane};
-use crate::tasks;
-use crate::tasks::in_order::{Prerequisites, write_in_order};
-use crate::{MappedBlock, Picture, Result, Samples, Statistics};
+use crate::picture::{BandMut, Plane};
+use crate::tasks::in_order::Prerequisites;
+use crate::tasks::{self, PerThread};
+use crate::{MappedBlock, Picture, Result, Statistics};
 
 pub(crate) struct FastDecoder {
     header: Header,
@@ -36,30 +34,41 @@ impl FastDecoder {
         Ok(Self { header: header.clone(), grid, synthesis, frames: Default::default() })
     }
 
-    /// Whether each stripe can go straight to the picture.
-    fn needs_no_planes(header: &Header) -> bool {
-        !header.is_video() && !header.halved
+    pub fn decode(&mut self, gop: &Gop, statistics: Option<&mut Statistics>) -> Result<Vec<Picture>> {
+        let (mut residual, sections) = (self.residual(gop), self.sections(gop)?);
+        residual.is_audited = statistics.is_some();
+        let (mut frames, mut vector_bits) = (Vec::new(), 0);
+        if !self.header.is_video() && !self.header.halved {
+            frames.push(self.decode_still(&residual, &sections)?);
+        } else if gop.key {
+            frames.push(self.decode_frame(&residual, None, &|slice| key_part(&sections, slice))?);
+        } else {
+            for first in (0..gop.frames).map(|frame| frame * (1 + self.grid.slices())).collect::<Vec<_>>() {
+                let mut vectors = sections[0].part(first);
+                let field = Field::read(&mut vectors, &self.grid.geometry)?;
+                vector_bits += vectors.position();
+                frames.push(
+                    self.decode_frame(&residual, Some(&field), &|slice| sections[0].part(first + 1 + slice))?,
+                );
+            }
+        }
+        let (pictures, found): (_, Vec<_>) = frames.into_iter().unzip();
+        if let Some(statistics) = statistics {
+            self.record(gop, &found.into_iter().sum(), vector_bits, statistics);
+        }
+        Ok(pictures)
     }
 
-    /// Writes the samples of an 8-bit grey or RGB picture that [needs no planes](Self::needs_no_planes),
-    /// without ever holding them all.
-    pub fn write_rows(&self, gop: &Gop, output: &mut (dyn Write + Send)) -> Result<()> {
-        let (residual, sections) = (self.residual(gop), self.sections(gop)?);
-        let Grid { geometry, slice_rows, .. } = self.grid;
-        let make = |stripe: &mut Vec<Plane>, slice: usize, bytes: &mut Vec<u8>| {
-            let top = slice * slice_rows;
-            let geometry = Geometry { height: slice_rows.min(geometry.height - top), ..geometry };
-            let mut picture = Picture::reusing(&geometry, std::mem::take(bytes));
-            let target = &mut picture.bands_mut(slice_rows)[0];
-            slice::decode(&residual, slice, key_part(&sections, slice), stripe, &mut |row, planes| {
-                store_rows(residual.cpu, &geometry, planes, row - top, target);
-            })?;
-            if let Samples::U8(samples) = picture.into_samples() {
-                *bytes = samples;
-            }
-            Ok(())
+    /// Gives `take` the slices of a grey or RGB picture whose chroma is not halved, to decode as it needs them.
+    pub(super) fn strips(&self, gop: &Gop, take: &mut dyn FnMut(Strips) -> Result<()>) -> Result<()> {
+        let (residual, sections, stripes) = (self.residual(gop), self.sections(gop)?, PerThread::new());
+        let fill = &|target: &mut BandMut| {
+            stripes.with(
+                || self.grid.stripe_planes(),
+                |stripe| self.fill(&residual, &sections, stripe, target).map(drop),
+            )
         };
-        write_in_order(self.grid.slices(), Prerequisites::NONE, output, || self.grid.stripe_planes(), make)
+        take(Strips { height: self.grid.slice_rows, prerequisites: Prerequisites::NONE, fill })
     }
 
     fn residual(&self, gop: &Gop) -> Residual {
@@ -77,20 +86,28 @@ impl FastDecoder {
     }
 
     fn decode_still(&self, residual: &Residual, sections: &[Section]) -> Result<(Picture, Findings)> {
-        let geometry = &self.grid.geometry;
-        let mut picture = Picture::blank(geometry);
-        let slices = picture.bands_mut(self.grid.slice_rows).into_iter().enumerate();
+        let mut picture = Picture::blank(&self.grid.geometry);
         let found = tasks::map_with(
-            slices,
+            picture.bands_mut(self.grid.slice_rows),
             || self.grid.stripe_planes(),
-            |stripe, (slice, mut target)| {
-                slice::decode(residual, slice, key_part(sections, slice), stripe, &mut |top, planes| {
-                    store_rows(residual.cpu, geometry, planes, top, &mut target);
-                })
-            },
+            |stripe, mut target| self.fill(residual, sections, stripe, &mut target),
         );
         let found = found.into_iter().sum::<Result<Findings>>()?;
         Ok((picture, found))
+    }
+
+    /// Decodes a slice of a still picture straight to its rows.
+    fn fill(
+        &self,
+        residual: &Residual,
+        sections: &[Section],
+        stripe: &mut [Plane],
+        target: &mut BandMut,
+    ) -> Result<Findings> {
+        let slice = target.top / self.grid.slice_rows;
+        slice::decode(residual, slice, key_part(sections, slice), stripe, &mut |top, planes| {
+            store_rows(residual.cpu, &self.grid.geometry, planes, top, target);
+        })
     }
 
     /// Decodes the next frame into whole planes.
@@ -155,31 +172,4 @@ impl FastDecoder {
 
 fn key_part<'a>(sections: &'a [Section], slice: usize) -> Part<'a> {
     sections[slice / KEY_SLICES].part(slice % KEY_SLICES)
-}
-
-impl GopDecoder for FastDecoder {
-    fn decode(&mut self, gop: &Gop, statistics: Option<&mut Statistics>) -> Result<Vec<Picture>> {
-        let (mut residual, sections) = (self.residual(gop), self.sections(gop)?);
-        residual.is_audited = statistics.is_some();
-        let (mut frames, mut vector_bits) = (Vec::new(), 0);
-        if Self::needs_no_planes(&self.header) {
-            frames.push(self.decode_still(&residual, &sections)?);
-        } else if gop.key {
-            frames.push(self.decode_frame(&residual, None, &|slice| key_part(&sections, slice))?);
-        } else {
-            for first in (0..gop.frames).map(|frame| frame * (1 + self.grid.slices())).collect::<Vec<_>>() {
-                let mut vectors = sections[0].part(first);
-                let field = Field::read(&mut vectors, &self.grid.geometry)?;
-                vector_bits += vectors.position();
-                frames.push(
-                    self.decode_frame(&residual, Some(&field), &|slice| sections[0].part(first + 1 + slice))?,
-                );
-            }
-        }
-        let (pictures, found): (_, Vec<_>) = frames.into_iter().unzip();
-        if let Some(statistics) = statistics {
-            self.record(gop, &found.into_iter().sum(), vector_bits, statistics);
-        }
-        Ok(pictures)
-    }
 }

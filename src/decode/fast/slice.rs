@@ -9,6 +9,7 @@ use crate::format::fast::blocks::Blocks;
 use crate::format::fast::section::Part;
 use crate::format::fast::steps::{BlockSteps, SCALE_BITS, SCALES};
 use crate::picture::Plane;
+use crate::tasks::cancel;
 
 /// What slices were found to hold.
 #[derive(Debug, Default)]
@@ -38,6 +39,7 @@ pub(super) fn decode(
     stripe: &mut [Plane],
     take: &mut dyn FnMut(usize, &[Plane]),
 ) -> Result<Findings> {
+    cancel::check()?;
     let grid = &residual.grid;
     let (mut blocks, mut heads) = (Blocks::new(grid, residual.key), 0);
     let (mut steps, mut has_residual) = (BlockSteps::new(grid), Vec::new());

@@ -2,6 +2,8 @@
 
 mod pixels;
 pub(crate) mod resample;
+pub(crate) mod rgba;
+pub(crate) mod yuv;
 
 use std::ops::Range;
 

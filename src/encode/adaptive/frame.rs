@@ -25,6 +25,7 @@ use crate::format::adaptive::filters::Alf;
 use crate::format::adaptive::grid::Grid;
 use crate::format::adaptive::payload::{CodedFrame, FrameHeader};
 use crate::picture::Plane;
+use crate::tasks::cancel;
 use crate::{Picture, Tune};
 
 /// What is fixed for one frame.
@@ -54,7 +55,7 @@ impl FrameEncoder<'_> {
         }
         .into_iter()
         .unzip();
-        let filters = match slices.as_ref().filter(|_| self.settings.alf) {
+        let filters = match slices.as_ref().filter(|_| self.settings.alf && cancel::is_wanted()) {
             Some(slices) => alf::fit(slices, self.picture, &maps, &writers[0].model, &self.settings),
             None => vec![Alf::default(); file.geometry.planes()],
         };
@@ -95,12 +96,15 @@ impl FrameEncoder<'_> {
                 let Partition { width, height, .. } = recon.syntax.grid.partition;
                 let fixed = TreeContext::new(context, recon, 0);
                 let mut search = TreeSearch::new(State::new(&fixed, recon), &mut writer, self.observer);
-                for ctu in Area::ctus(width, height) {
+                for ctu in Area::ctus(width, height).take_while(|_| cancel::is_wanted()) {
                     search.search(&ctu, None);
                     search.write(&ctu);
                 }
             })
         };
+        if !cancel::is_wanted() {
+            return (grids, (writer, (slice.top, Vec::new())));
+        }
         self.observer.slice(frame, &grids, &source, &slice.planes);
         if frame.has_learned_filter() {
             let gains =

@@ -10,6 +10,7 @@ use crate::encode::content_stats::ContentStats;
 use crate::encode::policy::{FrameKind, FrameSettings, Preset, Role};
 use crate::encode::{GopEncoder, Setup};
 use crate::format::adaptive::payload::{self, FrameHeader};
+use crate::tasks::cancel;
 use crate::{Picture, Result, Step};
 
 pub(crate) struct AdaptiveEncoder {
@@ -138,6 +139,6 @@ impl GopEncoder for AdaptiveEncoder {
         step: Step,
         reconstruction: Option<&mut Vec<Picture>>,
     ) -> Result<Vec<u8>> {
-        Ok(self.encode_gop(frames, key, step, reconstruction, &()))
+        cancel::check().map(|()| self.encode_gop(frames, key, step, reconstruction, &()))
     }
 }

@@ -24,7 +24,7 @@ use crate::format::adaptive::block::{Plan, Tree};
 use crate::format::adaptive::ctu::Walk;
 use crate::format::adaptive::grid::Grid;
 use crate::tasks::lanes::{Board, Turn};
-use crate::tasks::{self, lock};
+use crate::tasks::{self, cancel, lock};
 
 /// A CTU needs the one above and to its right.
 const LAG: usize = 2;
@@ -123,6 +123,9 @@ impl Wave<'_> {
             turn.after((row.luma().end - 1) / CTU_SIZE, file.geometry.width.div_ceil(CTU_SIZE)).await;
             luma = Some(self.luma_under(row));
         }
+        if !cancel::is_wanted() {
+            return;
+        }
         let length = (row.first + CTU_SIZE) * file.stride(row.tree as usize);
         let mut planes = [0, 1].map(|part| vec![0; if part < row.tree.planes().len() { length } else { 0 }]);
         let mut recon =
@@ -167,6 +170,9 @@ impl Wave<'_> {
             if row.first > 0 {
                 turn.after(turn.lane - 1, needed(column)).await;
                 lock(&self.done).fetch_line(row, search.state.recon, ctu.x..needed(column) * CTU_SIZE);
+            }
+            if !cancel::is_wanted() {
+                return Vec::new();
             }
             plans.push(search.search(ctu, pre_analyses.next()).clone());
             if column < LAG || column.is_multiple_of(DRY_RUN_INTERVAL) {

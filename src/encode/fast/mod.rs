@@ -10,7 +10,6 @@ pub(super) use self::slice::FrameInput;
 use self::slice::SliceCoder;
 use super::vision::Vision;
 use super::{GopEncoder, Setup};
-use crate::decode::GopDecoder;
 use crate::decode::fast::residual::{self, Residual};
 use crate::decode::fast::{FastDecoder, motion};
 use crate::dsp::colour::store_picture;
@@ -22,7 +21,7 @@ use crate::format::fast::vectors::Field;
 use crate::format::{Gop, Header, Step};
 use crate::matrix::FixedPoint;
 use crate::picture::Plane;
-use crate::tasks;
+use crate::tasks::{self, cancel};
 use crate::{Picture, Result, Rounding};
 
 /// The frames of a GOP share their codes, so their symbols are all held at once.
@@ -103,9 +102,11 @@ fn code_slices(
     first: usize,
     slices: &mut [Vec<&mut [i16]>],
 ) -> Result<Vec<Tokens>> {
-    tasks::map(slices.iter_mut().zip(first..), |(frame, slice)| coder.code(source, slice, frame))
-        .into_iter()
-        .collect()
+    tasks::map(slices.iter_mut().zip(first..), |(frame, slice)| {
+        cancel::check().and_then(|()| coder.code(source, slice, frame))
+    })
+    .into_iter()
+    .collect()
 }
 
 impl GopEncoder for FastEncoder {

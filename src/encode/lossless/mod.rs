@@ -12,7 +12,7 @@ use crate::format::lossless::{
     Channel, ChannelModel, Coded, Cut, Part, Plan, Preamble, Sheet, SliceModel, Strength,
 };
 use crate::picture::Geometry;
-use crate::tasks;
+use crate::tasks::{self, cancel};
 use crate::{Picture, Result, Step};
 
 pub(crate) struct LosslessEncoder {
@@ -91,6 +91,7 @@ fn encode_part(
     model: &mut SliceModel,
     streams: &mut FieldWriter,
 ) -> Result<()> {
+    cancel::check()?;
     let mut sheets: Vec<Sheet> = part.channels().map(|channel| part.load(frame, channel)).collect();
     let motion =
         previous.map(|previous| pre_analysis::motion(&part, &sheets[0], previous)).unwrap_or_default();
@@ -110,6 +111,7 @@ fn encode_part(
     }
     streams.bytes(&coder.finish());
     preamble.code_channels(|channel| {
+        cancel::check()?;
         let mut sheet = sheets.remove(0);
         sheet.close();
         let (stream, coded) = encode_channel(

@@ -1,5 +1,7 @@
 //! Work, counted in steps and never in seconds, so that a search ends alike on every machine.
 
+use crate::tasks::cancel;
+
 /// Progress is told once in this many steps. A step is about one short dot product.
 const STEPS_IN_A_UNIT: u64 = 1 << 22;
 
@@ -20,6 +22,9 @@ impl<'a> Meter<'a> {
         let before = self.spent / STEPS_IN_A_UNIT;
         self.spent += steps as u64;
         if self.spent / STEPS_IN_A_UNIT > before {
+            if !cancel::is_wanted() {
+                self.spent = self.spent.max(self.total);
+            }
             let [done, total] = [self.spent.min(self.total), self.total].map(|at| at / STEPS_IN_A_UNIT);
             (self.progress)(done as usize, total as usize);
         }

@@ -15,6 +15,7 @@ use std::fmt;
 
 use crate::matrix::{Matrix, Spec, dot};
 use crate::order::sort_by;
+use crate::tasks::cancel;
 use crate::{Error, Result};
 use meter::Meter;
 use plan::Plan;
@@ -113,6 +114,7 @@ impl Approximator {
         }
         let (plan, problem) = (Plan::new(self.largest, size), self.problem(target)?);
         let (rows, proof) = plan.solve(&problem, &mut Meter::new(plan.steps(&problem), progress));
+        cancel::check()?;
 
         let mut rows: Vec<Vec<f64>> =
             rows.iter().map(|row| row.iter().map(|&x| x.into()).collect()).collect();

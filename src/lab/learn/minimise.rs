@@ -1,6 +1,7 @@
 //! Quasi-Newton minimisation (BFGS with a backtracking line search) in a few dozen unknowns.
 
 use crate::matrix::dot;
+use crate::tasks::cancel;
 
 const MOST_ITERATIONS: usize = 60;
 
@@ -22,7 +23,7 @@ pub(super) fn minimise(function: Function, mut point: Vec<f64>) -> Vec<f64> {
     };
     // An estimate of the inverse of the second derivatives.
     let mut inverse: Vec<Vec<f64>> = diagonal(0.1 / dot(&gradient, &gradient).sqrt().max(f64::MIN_POSITIVE));
-    for _ in 0..MOST_ITERATIONS {
+    for _ in (0..MOST_ITERATIONS).take_while(|_| cancel::is_wanted()) {
         let direction: Vec<f64> = inverse.iter().map(|row| -dot(row, &gradient)).collect();
         let first = direction.iter().fold(1.0_f64, |length, part| length.min(LONGEST_MOVE / part.abs()));
         let attempt = |length: f64| {

@@ -19,6 +19,7 @@ use super::random::Random;
 use super::source::Opener;
 use super::{Candidate, Metric, Ranking, Source, Study, Sweep};
 use crate::matrix::{Matrix, Shape, Spec, Transform};
+use crate::tasks::cancel;
 use crate::{BlockSize, Effort, Error, Result, tasks};
 use block::Block;
 
@@ -216,6 +217,7 @@ impl Job<'_> {
     fn gather(&self, sample: Sampler) -> Result<Vec<Block>> {
         let seed = (Random(self.learner.seed).uniform() * (1_u64 << 52) as f64) as u64;
         let from = |(index, path): (usize, &PathBuf)| {
+            cancel::check()?;
             let blocks =
                 (self.open)(path).map(|source| sample(index, &source, &mut Random(seed + index as u64)));
             self.advance();

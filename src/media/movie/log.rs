@@ -2,7 +2,7 @@
 //!
 //! Threads break into each other's lines, so a value is found by the words before it and not by its place.
 
-use crate::media::signal::{Signal, Siting, UNSPECIFIED};
+use crate::picture::{ColourTags, Siting, UNSPECIFIED};
 
 /// The line for one frame.
 pub(super) struct FrameLine<'a> {
@@ -53,7 +53,7 @@ pub(super) fn siting(name: &str) -> Option<Siting> {
 }
 
 /// A frame's colour tags, but for its siting.
-pub(super) fn signal(line: &str) -> Option<Signal> {
+pub(super) fn signal(line: &str) -> Option<ColourTags> {
     // Each name stands at the place of its number.
     const PRIMARIES: &str = "- bt709 - - bt470m bt470bg smpte170m smpte240m film bt2020 smpte428 smpte431 smpte432 - - - - - - - - - ebu3213";
     const TRANSFERS: &str = "- bt709 - - bt470m bt470bg smpte170m smpte240m linear log100 log316 iec61966-2-4 bt1361e \
@@ -65,7 +65,7 @@ pub(super) fn signal(line: &str) -> Option<Signal> {
         Some(names.split(' ').position(|known| known == name).map_or(UNSPECIFIED, |number| number as u8))
     };
     let range = after(line, "color_range:")?;
-    Some(Signal {
+    Some(ColourTags {
         primaries: number(PRIMARIES, "color_primaries:")?,
         transfer: number(TRANSFERS, "color_trc:")?,
         matrix: number(MATRICES, "color_space:")?,

@@ -2,9 +2,8 @@
 
 use std::io::{self, Write};
 
-use crate::media::signal::Signal;
-use crate::media::times::Clock;
 use crate::media::{convert, raw, tags};
+use crate::picture::{Clock, ColourTags};
 use crate::{Description, Layout, Metadata, Picture, PixelFormat};
 
 const EBML: u32 = 0x1a45_dfa3;
@@ -101,7 +100,7 @@ fn four_cc(format: PixelFormat) -> [u8; 4] {
 }
 
 fn colour(metadata: &Metadata, format: PixelFormat) -> Vec<u8> {
-    let mut signal = Signal::of(metadata);
+    let mut signal = ColourTags::of(metadata);
     if format.layout() == Layout::Rgb {
         (signal.matrix, signal.is_full_range) = (0, Some(true));
     }

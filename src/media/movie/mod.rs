@@ -20,8 +20,7 @@ pub(crate) use self::ffmpeg::every_frame_once;
 use self::survey::Survey;
 pub use self::writer::MovieWriter;
 use super::raw::{RawFormat, RawReader};
-use super::times;
-use crate::{Description, Error, Limits, Metadata, Picture, Result};
+use crate::{Description, Error, Limits, Metadata, Picture, Result, Tag};
 
 /// The first video stream of a file that ffmpeg reads. Every frame is given once, upright.
 ///
@@ -80,7 +79,7 @@ impl Movie {
         let stream = ffmpeg.child.stdout.take().ok_or_else(|| Error::format("ffmpeg has no output"))?;
         let limits = Limits { pixels: u64::MAX, ..Limits::default() };
         let mut metadata = self.description.metadata.clone();
-        metadata.remove(times::TIMES);
+        metadata.remove(Tag::TIMES);
         let frames = RawReader::new(BufReader::new(stream), self.raw, &limits)?;
         Ok(MovieFrames {
             frames,

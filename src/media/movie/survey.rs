@@ -10,9 +10,9 @@ use super::log::{self, FrameLine};
 use super::{Movie, layouts};
 use crate::media::loaded::checked_size;
 use crate::media::raw::{Packing, RawFormat};
-use crate::media::signal::{Signal, Siting, UNSPECIFIED};
-use crate::media::{tags, times, y4m};
-use crate::{Description, Error, Layout, Limits, Metadata, Result};
+use crate::media::{tags, times};
+use crate::picture::{ColourTags, Siting, UNSPECIFIED, Y4mTags};
+use crate::{Description, Error, Layout, Limits, Metadata, Result, Tag};
 
 /// What ffmpeg calls, in lower case, the things beside the frames that cannot be kept, and their names here.
 const SIDE_DATA: [(&str, &str); 8] = [
@@ -45,7 +45,7 @@ pub(super) struct Survey {
     timing: Option<[(u32, u32); 2]>,
     first: Option<First>,
     starts: Vec<Option<i64>>,
-    signal: Option<Signal>,
+    signal: Option<ColourTags>,
     metadata: Metadata,
     has_hdr: bool,
     /// The first change of each kind.
@@ -201,7 +201,7 @@ impl Survey {
         let signal = self.signal(first, format.layout());
         let mut description = Description::new(width as usize, height as usize, format);
         description.metadata = self.metadata.clone();
-        description.metadata.set(y4m::TAGS, y4m::Tags::text(&first.scan, first.pixel_aspect, format, signal));
+        description.metadata.set(Tag::Y4M, Y4mTags::text(&first.scan, first.pixel_aspect, format, signal));
         signal.store(&mut description.metadata);
         let [tick, rate] = self.timing.unwrap_or_default();
         let starts = self.starts.iter().copied().collect::<Option<Vec<i64>>>();
@@ -242,17 +242,17 @@ impl Survey {
         })
     }
 
-    fn signal(&self, first: &First, layout: Layout) -> Signal {
+    fn signal(&self, first: &First, layout: Layout) -> ColourTags {
         let signal = self.signal.unwrap_or_default();
         if !layout.is_yuv() {
             let is_full_range = signal.is_full_range.filter(|_| layout == Layout::Grey);
-            return Signal { matrix: UNSPECIFIED, is_full_range, ..signal };
+            return ColourTags { matrix: UNSPECIFIED, is_full_range, ..signal };
         }
         // Before version 6.1, only the stream's line has the siting.
         let in_stream =
             || self.stream.as_ref()?.split(')').find_map(|part| log::siting(part.rsplit(['(', ' ']).next()?));
         let is_full_range = if first.layout.starts_with("yuvj") { Some(true) } else { signal.is_full_range };
-        Signal { is_full_range, siting: first.siting.or_else(in_stream), ..signal }
+        ColourTags { is_full_range, siting: first.siting.or_else(in_stream), ..signal }
     }
 
     fn warnings(&self, are_times_usable: bool) -> Vec<String> {
@@ -307,14 +307,14 @@ mod tests {
             "User Data=78n: 0 pts: 3 pts_time:0.003 duration: 40 fmt:yuv420p10le cl:topleft sar:1/1 s:96x64 i:P",
         );
         assert_eq!(old.description, new.description);
-        let expected = Signal {
+        let expected = ColourTags {
             primaries: 9,
             transfer: 16,
             matrix: 9,
             is_full_range: Some(false),
             siting: Some(Siting::TopLeft),
         };
-        assert_eq!(Signal::of(&new.description.metadata), expected);
+        assert_eq!(ColourTags::of(&new.description.metadata), expected);
         assert_eq!(new.description.metadata.get(tags::LIGHT_LEVEL), Some(&[0, 0, 39, 16, 0, 0, 0, 0][..]));
         assert_eq!(
             (new.description.frame_rate, new.warnings),

@@ -9,9 +9,8 @@ use std::thread::JoinHandle;
 
 use super::ffmpeg::{self, Running};
 use super::{log, matroska};
-use crate::media::signal::{Signal, UNSPECIFIED};
-use crate::media::times::Clock;
-use crate::media::{VideoFormat, y4m};
+use crate::media::VideoFormat;
+use crate::picture::{Clock, ColourTags, UNSPECIFIED, Y4mTags};
 use crate::{Description, Error, Layout, Picture, Result};
 
 /// The name under which ffmpeg can seek in its standard output, to add the length and an index.
@@ -117,8 +116,8 @@ impl MovieWriter {
 
 /// The layout and tags again, as options: before version 5, ffmpeg does not carry tags over by itself.
 fn options(description: &Description) -> String {
-    let (format, signal) = (description.format, Signal::of(&description.metadata));
-    let tags = y4m::Tags::of(&description.metadata);
+    let (format, signal) = (description.format, ColourTags::of(&description.metadata));
+    let tags = Y4mTags::of(&description.metadata);
     let mut options = Vec::new();
     if format.layout() == Layout::Rgb && format.depth() == 8 {
         options.push(format!("-pix_fmt {}", if format.has_alpha() { "bgra" } else { "bgr0" }));

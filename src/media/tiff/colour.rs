@@ -3,11 +3,12 @@
 use super::chunks::Storage;
 use super::compression::Compression;
 use super::{field, unsupported};
+use crate::dsp::colour::yuv;
 use crate::error::damaged;
 use crate::media::Loaded;
 use crate::media::directory::Directory;
 use crate::media::loaded::interleaved;
-use crate::media::{cmyk, convert, yuv};
+use crate::media::{cmyk, convert};
 use crate::{PixelFormat, Result, Samples};
 
 const PREMULTIPLIED: u64 = 1;

@@ -7,12 +7,12 @@ mod tags;
 
 use std::io::{BufRead, Read, Write};
 
-use self::tags::words;
-pub(super) use self::tags::{FULL_RANGE, TAGS, Tags, portable_depth};
+pub(super) use self::tags::{FULL_RANGE, portable_depth};
 use super::convert;
 use super::loaded::{checked_size, read_error};
 use crate::error::cut_short;
-use crate::{Description, Error, Limits, Picture, PixelFormat, Result};
+use crate::picture::y4m_tags::{Y4mTags, words};
+use crate::{Description, Error, Limits, Picture, PixelFormat, Result, Tag};
 
 pub(super) const MAGIC: &str = "YUV4MPEG2";
 const FRAME: &[u8] = b"FRAME\n";
@@ -123,12 +123,12 @@ fn parse_header(line: &[u8], limits: &Limits) -> Result<(Description, PixelForma
     let (width, height) =
         width.zip(height).ok_or_else(|| Error::format("the header has no W or no H tag"))?;
     let (width, height) = checked_size(width, height, limits)?;
-    let mut tags = Tags(others);
+    let mut tags = Y4mTags(others);
     let stored = tags.format()?;
     let format = tags.take_real_format(stored);
     let mut description = Description::new(width, height, format).with_frame_rate(rate.0, rate.1);
     if !tags.0.is_empty() {
-        description.metadata.set(TAGS, tags.0.join(&b' '));
+        description.metadata.set(Tag::Y4M, tags.0.join(&b' '));
     }
     Ok((description, stored))
 }
@@ -161,7 +161,7 @@ impl<W: Write> Y4mWriter<W> {
     pub fn new(mut sink: W, description: &Description) -> Result<Self> {
         let Description { width, height, format, .. } = *description;
         let (frames, seconds) = description.frame_rate.unwrap_or((0, 0));
-        let (tags, stored_depth) = Tags::of(&description.metadata).for_stream(format)?;
+        let (tags, stored_depth) = Y4mTags::of(&description.metadata).for_stream(format)?;
         write!(sink, "{MAGIC} W{width} H{height} F{frames}:{seconds}")?;
         sink.write_all(&[&tags[..], b"\n"].concat())?;
         Ok(Self { sink, shape: (width, height, format), stored_depth })

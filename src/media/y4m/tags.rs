@@ -1,26 +1,16 @@
-//! The tags of a Y4M header that say what its samples are.
+//! The tags of a Y4M header that name the format of its samples, and those that are written for a movie.
 
-use crate::media::signal::{Signal, Siting};
-use crate::{Error, Layout, Metadata, PixelFormat, Result, Tag};
-
-/// The header's tags but for `W`, `H` and `F`, with a space between them.
-pub(in crate::media) const TAGS: Tag = Tag(*b"Y4MT");
+use crate::picture::Y4mTags;
+use crate::picture::y4m_tags::{OLD_LAYOUT, SITINGS};
+use crate::{ColourTags, Error, Layout, PixelFormat, Result};
 
 pub(in crate::media) const FULL_RANGE: &str = "XCOLORRANGE=FULL";
 const LIMITED_RANGE: &str = "XCOLORRANGE=LIMITED";
-/// The layout in capitals, from before there was a `C` tag.
-const OLD_LAYOUT: &str = "XYSCSS=";
 /// The depth that the samples had before they were widened.
 const REAL_DEPTH: &str = "XDEPTH=";
 
 const LAYOUTS: [(&str, Layout); 4] =
     [("420", Layout::Yuv420), ("422", Layout::Yuv422), ("444", Layout::Yuv444), ("mono", Layout::Grey)];
-const SITINGS: [(&str, Siting); 3] =
-    [("420jpeg", Siting::Centre), ("420mpeg2", Siting::Left), ("420paldv", Siting::TopLeft)];
-
-pub(super) fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> {
-    line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
-}
 
 /// The least depth that holds this format's, among those that ffmpeg knows in Y4M and in FFV1.
 pub(in crate::media) fn portable_depth(format: PixelFormat) -> u8 {
@@ -31,15 +21,9 @@ pub(in crate::media) fn portable_depth(format: PixelFormat) -> u8 {
     }
 }
 
-pub(in crate::media) struct Tags<'a>(pub(super) Vec<&'a [u8]>);
-
-impl<'a> Tags<'a> {
-    pub fn of(metadata: &'a Metadata) -> Self {
-        Self(words(metadata.get(TAGS).unwrap_or_default()).collect())
-    }
-
+impl Y4mTags<'_> {
     /// The tags for a movie, whose `scan` is `p`, `t` or `b`.
-    pub fn text(scan: &str, (width, height): (u32, u32), format: PixelFormat, signal: Signal) -> String {
+    pub fn text(scan: &str, (width, height): (u32, u32), format: PixelFormat, signal: ColourTags) -> String {
         let aspect = if width > 0 && height > 0 { format!("A{width}:{height}") } else { "A0:0".to_owned() };
         let mut tags = vec![format!("I{scan}"), aspect];
         if (format.layout(), format.depth()) == (Layout::Yuv420, 8) {
@@ -51,28 +35,6 @@ impl<'a> Tags<'a> {
             signal.is_full_range.map(|is_full| if is_full { FULL_RANGE } else { LIMITED_RANGE }.to_owned()),
         );
         tags.join(" ")
-    }
-
-    pub fn is_full_range(&self) -> Option<bool> {
-        self.value("XCOLORRANGE=").map(|range| range == "full")
-    }
-
-    /// It is known only for 4:2:0 of 8 bits.
-    pub fn siting(&self) -> Option<Siting> {
-        let name = self.value("C").or_else(|| self.value(OLD_LAYOUT))?;
-        SITINGS.iter().find(|&&(known, _)| known == name).map(|&(_, siting)| siting)
-    }
-
-    /// A pixel's width and height.
-    pub fn pixel_aspect(&self) -> Option<(u32, u32)> {
-        let value = self.value("A")?;
-        let (width, height) = value.split_once(':')?;
-        Some((width.parse().ok()?, height.parse().ok()?)).filter(|&(width, height)| width > 0 && height > 0)
-    }
-
-    /// `None` unless the frames are interlaced.
-    pub fn is_top_field_first(&self) -> Option<bool> {
-        self.value("I").filter(|scan| scan == "t" || scan == "b").map(|scan| scan == "t")
     }
 
     /// The format of the stream's samples.
@@ -137,11 +99,5 @@ impl<'a> Tags<'a> {
         self.0.retain(|tag| {
             !["C", OLD_LAYOUT, REAL_DEPTH].iter().any(|start| tag.starts_with(start.as_bytes()))
         });
-    }
-
-    /// What follows `start` in the last tag that has it, in lower case.
-    fn value(&self, start: &str) -> Option<String> {
-        let value = self.0.iter().rev().find_map(|tag| tag.strip_prefix(start.as_bytes()))?;
-        Some(String::from_utf8_lossy(value).to_ascii_lowercase())
     }
 }

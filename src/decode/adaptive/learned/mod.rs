@@ -11,12 +11,13 @@ use crate::dsp::cpu::Cpu;
 use crate::dsp::network::Channels;
 use crate::format::adaptive::filters::Gains;
 use crate::format::adaptive::grid::Grid;
+use crate::tasks::cancel;
 
 type Planes<'a> = [&'a mut [i16]; 3];
 
 /// Filters a slice in place.
 pub(crate) fn filter(frame: &FrameSetup, grids: &[Grid], planes: &mut Planes, gains: Gains) {
-    if gains != Gains::default() {
+    if gains != Gains::default() && cancel::is_wanted() {
         let quads = Quads::new(frame, grids);
         propose(frame.file.cpu, &quads, planes, &mut |planes, y, row| {
             correct(&quads, planes, y, row.iter().map(|outputs| &outputs[..]), gains);
@@ -32,7 +33,7 @@ pub(crate) fn propose(
     take: &mut dyn FnMut(&mut Planes, usize, &[Channels]),
 ) {
     let mut passage = Passage::new(cpu, quads.size);
-    for y in 0..quads.size.1 + STAGES {
+    for y in (0..quads.size.1 + STAGES).take_while(|_| cancel::is_wanted()) {
         if y < quads.size.1 {
             quads.describe(planes, y, passage.inputs());
         }

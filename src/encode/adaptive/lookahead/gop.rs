@@ -13,6 +13,7 @@ use crate::format::adaptive::area::{CELL, CTU_SIZE};
 use crate::format::adaptive::payload::STEP_OFFSETS;
 use crate::order::sort_by_key;
 use crate::picture::Geometry;
+use crate::tasks::cancel;
 use crate::{Picture, tasks};
 
 /// How many frames after a GOP are looked at.
@@ -118,7 +119,7 @@ pub(in crate::encode::adaptive) fn lookahead(
         let mut filters: Vec<Option<Mctf>> = strips.iter().map(blank).collect();
         let (mut coming, mut nearer) = (Some(load(dependents[0].0)), None::<(Vec<MotionField>, usize)>);
         for (number, &(dependent, references)) in dependents.iter().enumerate() {
-            let Some(other) = coming.take() else { break };
+            let Some(other) = coming.take().filter(|_| cancel::is_wanted()) else { break };
             let (side, distance) = (usize::from(dependent > *own), dependent.abs_diff(*own));
             let share = if references[0] == references[1] { 1.0 } else { 0.5 };
             let expected = nearer.filter(|&(_, near)| (near > *own) == (dependent > *own));
@@ -143,10 +144,10 @@ pub(in crate::encode::adaptive) fn lookahead(
         let filters: Option<Vec<Mctf>> = filters.into_iter().collect();
         (*own, filters.map(|all| settle(&geometry, all)), backwards)
     };
-    let looks = tasks::map(&jobs, look);
+    let looks = tasks::map(&jobs, |job| cancel::is_wanted().then(|| look(job)));
 
     let mut lookaheads: Vec<Lookahead> = frames.iter().map(|_| Lookahead::default()).collect();
-    for (own, lookahead, backwards) in looks {
+    for (own, lookahead, backwards) in looks.into_iter().flatten() {
         if let Some(lookahead) = lookahead {
             lookaheads[own - 1] =
                 Lookahead { fields: std::mem::take(&mut lookaheads[own - 1].fields), ..lookahead };

@@ -10,6 +10,7 @@ use super::window::{MEAN, MISSED, WEST, Window};
 use super::{Colour, Pixel, Strength, sample_of};
 use crate::dsp::cpu::Cpu;
 use crate::entropy::symbols::{Odds, SymbolCoder};
+use crate::tasks::cancel;
 
 /// What a slice has learnt about a layer. It lasts until the next key frame.
 #[derive(Clone)]
@@ -72,7 +73,7 @@ impl Layer<'_> {
         let (mut row, mut guide_row) = (vec![0; width], vec![0; width]);
         for y in 0..height {
             // Pixels take microseconds each, so a few bytes must not be able to ask for millions.
-            if coder.is_cut_short() {
+            if coder.is_cut_short() || !cancel::is_wanted() {
                 return;
             }
             pass.window.start_row(y);

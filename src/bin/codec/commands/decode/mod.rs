@@ -148,8 +148,7 @@ fn write_picture(
             media::write_png_rows(&description, &mut output, |mut rows| source.decoder.write_rows(&mut rows));
         output.blame(written, &source.name)?;
     } else {
-        let picture = source.next_frame()?.ok_or_else(|| source.nothing_there())?;
-        let picture = picture.with_metadata(description.metadata.clone());
+        let picture = source.next_frame()?.ok_or_else(|| source.nothing_there())?.picture;
         let is_chosen = source.is_video() && (arguments.start.is_some() || arguments.frames.is_some());
         if !is_chosen && source.next_frame()?.is_some() {
             messages::warning(format_args!(
@@ -174,11 +173,10 @@ fn write_numbered(
 ) -> Outcome<Summary> {
     let description = arguments.description(source);
     let (mut files, mut bytes) = (0, 0);
-    let frames = source.each_frame(arguments.frames.map(NonZeroU64::get), |frame, _| {
+    let frames = source.each_frame(arguments.frames.map(NonZeroU64::get), |frame| {
         files += 1;
         let mut output = destination.create_numbered(&pattern.path(files))?;
-        media::write(&frame.with_metadata(description.metadata.clone()), format, &mut output)
-            .about(&output)?;
+        media::write(&frame.picture, format, &mut output).about(&output)?;
         bytes += output.finish()?;
         Ok(())
     })?;
@@ -193,8 +191,8 @@ fn write_y4m(source: &mut CompressedFile, mut output: Output, arguments: &Argume
     let nearest =
         if source.is_video() { VideoFormat::Y4m.nearest(&description)? } else { description.clone() };
     let mut writer = Y4mWriter::new(&mut output, &nearest).about(&name)?;
-    let frames = source.each_frame(arguments.frames.map(NonZeroU64::get), |frame, _| {
-        writer.push(&*VideoFormat::Y4m.convert(&frame)?).about(&name)
+    let frames = source.each_frame(arguments.frames.map(NonZeroU64::get), |frame| {
+        writer.push(&*VideoFormat::Y4m.convert(&frame.picture)?).about(&name)
     })?;
     if !writer.is_portable() {
         messages::warning(format_args!(
@@ -213,7 +211,7 @@ fn write_mkv(source: &mut CompressedFile, mut output: Output, arguments: &Argume
     output.lend(|file| {
         let mut writer = MovieWriter::new(file, &description).about(&name)?;
         let wanted = arguments.frames.map(NonZeroU64::get);
-        frames = source.each_frame(wanted, |frame, number| writer.push(&frame, number).about(&name))?;
+        frames = source.each_frame(wanted, |frame| writer.push(&frame.picture, frame.number).about(&name))?;
         writer.finish().about(&name)
     })?;
     warn_of_losses(&name, &VideoFormat::Matroska.losses(&description), "mkv", "frame%03d.png");

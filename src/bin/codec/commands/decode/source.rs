@@ -5,7 +5,7 @@ use std::io::Seek;
 use std::ops::Range;
 use std::path::Path;
 
-use orthocodec::{Decoder, Picture};
+use orthocodec::{Decoder, Frame, media};
 
 use super::Arguments;
 use crate::failure::{About, Failure, Outcome};
@@ -17,6 +17,7 @@ pub struct CompressedFile {
     pub name: String,
     pub decoder: Decoder<Input>,
     pub start: u64,
+    strip: bool,
     /// A second handle that shares the decoder's position, and the file's length.
     gauge: Option<(File, u64)>,
 }
@@ -31,15 +32,19 @@ impl CompressedFile {
         if start > 0 {
             decoder.skip_to(start).map_err(Failure::failed).about(&name)?;
         }
-        Ok(Self { name, decoder, start, gauge })
+        Ok(Self { name, decoder, start, strip: arguments.strip, gauge })
     }
 
     pub fn is_video(&self) -> bool {
         self.decoder.description().frame_rate.is_some()
     }
 
-    pub fn next_frame(&mut self) -> Outcome<Option<Picture>> {
-        self.decoder.next_frame().about(&self.name)
+    pub fn next_frame(&mut self) -> Outcome<Option<Frame>> {
+        let frame = self.decoder.read_frame().about(&self.name)?;
+        Ok(frame.map(|mut frame| {
+            frame.picture = if self.strip { media::strip(frame.picture) } else { frame.picture };
+            frame
+        }))
     }
 
     /// About how many frames there are from `--start` on, by the share of the file that `done` took.
@@ -49,28 +54,28 @@ impl CompressedFile {
         Some((((self.start + done) as f64 / share) as u64).saturating_sub(self.start))
     }
 
-    /// Gives `write` each frame from `--start` on, `wanted` at most, with its number. Returns their count.
+    /// Gives `write` each frame from `--start` on, `wanted` at most. Returns their count.
     /// Each GOP is written while the next is decoded.
     pub fn each_frame(
         &mut self,
         wanted: Option<u64>,
-        mut write: impl FnMut(Picture, u64) -> Outcome,
+        mut write: impl FnMut(Frame) -> Outcome,
     ) -> Outcome<u64> {
         let bar = messages::progress(wanted.or(self.expected_frames(1)), "frames");
-        let (mut number, mut left) = (self.start, wanted.unwrap_or(u64::MAX));
-        let mut run = self.next_gop(&mut number, &mut left)?;
-        while !run.is_empty() {
+        let mut left = wanted.unwrap_or(u64::MAX);
+        let mut gop = self.next_gop(&mut left)?;
+        while !gop.is_empty() {
             if let Some(frames) =
-                self.expected_frames(bar.position() + run.len() as u64).filter(|_| wanted.is_none())
+                self.expected_frames(bar.position() + gop.len() as u64).filter(|_| wanted.is_none())
             {
                 bar.set_length(frames);
             }
             let mut next = Ok(Vec::new());
             rayon::in_place_scope(|scope| {
-                scope.spawn(|_| next = self.next_gop(&mut number, &mut left));
-                run.into_iter().try_for_each(|(frame, number)| write(frame, number).inspect(|()| bar.inc(1)))
+                scope.spawn(|_| next = self.next_gop(&mut left));
+                gop.into_iter().try_for_each(|frame| write(frame).inspect(|()| bar.inc(1)))
             })?;
-            run = next?;
+            gop = next?;
         }
         let frames = bar.position();
         if frames == 0 && (self.start > 0 || !self.decoder.lost().is_empty()) {
@@ -86,20 +91,17 @@ impl CompressedFile {
         Ok(frames)
     }
 
-    /// The frames that are decoded together, up to as many as are `left`, with their numbers from `number` on.
-    fn next_gop(&mut self, number: &mut u64, left: &mut u64) -> Outcome<Vec<(Picture, u64)>> {
-        let mut run = Vec::new();
+    /// The frames that are decoded together, up to as many as are `left`.
+    fn next_gop(&mut self, left: &mut u64) -> Outcome<Vec<Frame>> {
+        let mut gop = Vec::new();
         while *left > 0
-            && (run.is_empty() || self.decoder.frames_ready() > 0)
+            && (gop.is_empty() || self.decoder.frames_ready() > 0)
             && let Some(frame) = self.next_frame()?
         {
-            for lost in self.decoder.lost().iter().filter(|lost| lost.end < u64::MAX) {
-                *number = if lost.contains(number) { lost.end } else { *number };
-            }
-            run.push((frame, *number));
-            (*number, *left) = (*number + 1, *left - 1);
+            gop.push(frame);
+            *left -= 1;
         }
-        Ok(run)
+        Ok(gop)
     }
 
     pub fn warn_of_lost_frames(&self) {

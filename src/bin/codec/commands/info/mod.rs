@@ -72,11 +72,12 @@ fn inspect_and_draw(
     let mut bytes = Vec::new();
     input.read_to_end(&mut bytes).about(&input)?;
     let info = inspect(&mut bytes.as_slice(), limits).about(&input)?;
-    let first = Decoder::with_limits(bytes.as_slice(), &limits).and_then(|mut decoder| decoder.next_frame());
-    let Some(picture) = first.about(&input)?.filter(|_| !info.statistics.map.is_empty()) else {
+    let first = Decoder::with_limits(bytes.as_slice(), &limits).and_then(|mut decoder| decoder.read_frame());
+    let Some(frame) = first.about(&input)?.filter(|_| !info.statistics.map.is_empty()) else {
         return Err(Failure::failed("it has no transform blocks to draw")).about(input);
     };
-    media::write(&lab::block_map(&picture, &info.statistics.map)?, format, &mut output).about(&output)?;
+    media::write(&lab::block_map(&frame.picture, &info.statistics.map)?, format, &mut output)
+        .about(&output)?;
     output.finish()?;
     Ok(info)
 }

@@ -1,0 +1,104 @@
+//! Expanding, from bytes that Python gives piece by piece.
+
+use std::sync::Mutex;
+
+use orthocodec::{ColourTags, Description, Event, OutputStage, PushDecoder, Tag};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyIterator;
+
+use crate::errors::exception;
+use crate::job::Job;
+use crate::pictures::{into_array, limits};
+
+/// The fields of Python's `Frame`.
+type Frame<'py> = (Bound<'py, PyAny>, f64, Option<f64>, u8, u8, f64);
+
+/// A compressed file whose header has been read.
+#[pyclass(module = "orthocodec._native")]
+pub struct Reader {
+    description: Description,
+    pieces: Py<PyIterator>,
+    /// It goes to each job and comes back, unless that fails. The lock only makes it `Sync`.
+    decoder: Option<Mutex<PushDecoder>>,
+}
+
+#[pymethods]
+impl Reader {
+    #[new]
+    fn new(pieces: &Bound<PyAny>, max_pixels: u64) -> PyResult<Self> {
+        let (pieces, mut decoder) = (pieces.try_iter()?, PushDecoder::with_limits(&limits(max_pixels)));
+        loop {
+            match decoder.poll().map_err(exception)? {
+                Event::Header(description) => {
+                    return Ok(Self {
+                        description,
+                        pieces: pieces.unbind(),
+                        decoder: Some(Mutex::new(decoder)),
+                    });
+                }
+                _ => feed(&mut decoder, &pieces)?,
+            }
+        }
+    }
+
+    /// The height, the width and the channels of a frame.
+    #[getter]
+    fn shape(&self) -> (usize, usize, usize) {
+        (self.description.height, self.description.width, self.description.format.channels())
+    }
+
+    #[getter]
+    fn depth(&self) -> u8 {
+        self.description.format.depth()
+    }
+
+    #[getter]
+    fn is_video(&self) -> bool {
+        self.description.frame_rate.is_some()
+    }
+
+    #[getter]
+    fn icc_profile(&self) -> Option<&[u8]> {
+        self.description.metadata.get(Tag::ICC)
+    }
+
+    #[getter]
+    fn exif(&self) -> Option<&[u8]> {
+        self.description.metadata.get(Tag::EXIF)
+    }
+
+    fn next_frame<'py>(&mut self, py: Python<'py>, job: Job) -> PyResult<Option<Frame<'py>>> {
+        let decoder = self.decoder.take().and_then(|lock| lock.into_inner().ok());
+        let mut decoder = decoder.ok_or_else(|| PyValueError::new_err("decoding has failed already"))?;
+        decoder.set_output(OutputStage::new().rgb()).map_err(exception)?;
+        let frame = loop {
+            let event;
+            (event, decoder) = job.run(move |_| Ok((decoder.poll()?, decoder)))?;
+            match event {
+                Event::Frame(frame) => break Some(frame),
+                Event::End => break None,
+                _ => feed(&mut decoder, self.pieces.bind(py))?,
+            }
+        };
+        self.decoder = Some(Mutex::new(decoder));
+        let Some(frame) = frame else { return Ok(None) };
+        let ColourTags { primaries, transfer, .. } = frame.colour;
+        Ok(Some((
+            into_array(py, frame.picture)?,
+            frame.time,
+            frame.duration,
+            primaries,
+            transfer,
+            frame.pixel_aspect,
+        )))
+    }
+}
+
+fn feed(decoder: &mut PushDecoder, pieces: &Bound<PyIterator>) -> PyResult<()> {
+    match pieces.clone().next().transpose()? {
+        Some(piece) => decoder.push(piece.extract()?),
+        None => decoder.end(),
+    }
+    Ok(())
+}

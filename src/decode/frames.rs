@@ -1,0 +1,195 @@
+//! What both public decoders do once they have the header: GOPs to frames, through the output stage.
+//!
+//! Nothing here reads. A call that runs out of bytes says so, and can be made again when more have arrived.
+
+use std::collections::VecDeque;
+use std::io::Write;
+
+use super::channels::ChannelDecoders;
+use super::gops::Gops;
+use super::output::{Converter, OutputStage, Rows};
+use crate::format::{ContainerParser, Header, Parsed, Stall, StoredGop};
+use crate::picture::Clock;
+use crate::{ColourTags, Error, Info, Layout, Picture, Result};
+
+/// A decoded picture, with all that it takes to show it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Frame {
+    /// It has the file's metadata, in a video too.
+    pub picture: Picture,
+    /// Its place in the file, from 0.
+    pub number: u64,
+    /// When it is shown, in seconds from frame 0. A video that does not name its rate is taken to have 25.
+    pub time: f64,
+    /// For how many seconds. A still picture has none.
+    pub duration: Option<f64>,
+    /// What the picture's samples stand for.
+    pub colour: ColourTags,
+    /// A pixel's width over its height.
+    pub pixel_aspect: f64,
+}
+
+pub(super) struct Frames {
+    pub gops: Gops,
+    /// Made for the first GOP that is decoded.
+    coders: Option<ChannelDecoders>,
+    converter: Converter,
+    clock: Clock,
+    /// Parsed, and not yet decoded.
+    waiting: VecDeque<StoredGop>,
+    /// Decoded and not yet given out, with their numbers. They are as the file has them.
+    ready: VecDeque<(u64, Picture)>,
+    /// No frame before this is given out.
+    wanted: u64,
+    pub failed: bool,
+}
+
+impl Frames {
+    pub fn new(container: ContainerParser) -> Result<Self> {
+        let description = &container.header().description;
+        let (converter, clock) = (Converter::new(&OutputStage::new(), description)?, Clock::of(description));
+        let (gops, (waiting, ready)) = (Gops::new(container), Default::default());
+        Ok(Self { gops, coders: None, converter, clock, waiting, ready, wanted: 0, failed: false })
+    }
+
+    pub fn header(&self) -> &Header {
+        self.gops.container.header()
+    }
+
+    pub fn set_output(&mut self, stage: OutputStage) -> Result<()> {
+        self.converter = Converter::new(&stage, &self.header().description)?;
+        Ok(())
+    }
+
+    pub fn next(&mut self) -> Parsed<Option<Frame>> {
+        self.guarded(|frames| {
+            // A picture that is converted goes through in strips, and is never held as the file has it.
+            if !frames.header().is_video() && !frames.converter.changes_nothing() {
+                let Some(gop) = frames.next_gop()? else { return Ok(None) };
+                let picture = frames.converter.collect(|output| frames.show(&gop, output))?;
+                return Ok(Some(frames.give(0, picture)));
+            }
+            loop {
+                match frames.ready.pop_front() {
+                    Some((number, _)) if number < frames.wanted => {}
+                    Some((number, mut picture)) => {
+                        let converter = &frames.converter;
+                        if !converter.changes_nothing() {
+                            picture =
+                                converter.collect(|output| converter.run(Rows::Whole(&picture), output))?;
+                        }
+                        return Ok(Some(frames.give(number, picture)));
+                    }
+                    None if frames.decode_gop(ChannelDecoders::decode)?.is_none() => return Ok(None),
+                    None => {}
+                }
+            }
+        })
+    }
+
+    pub fn ready(&self) -> usize {
+        self.ready.iter().filter(|&&(number, _)| number >= self.wanted).count()
+    }
+
+    pub fn skip_to(&mut self, frame: u64) -> Parsed<()> {
+        if frame < self.wanted {
+            return Err(Error::parameter(format!("frame {frame} has been passed already")).into());
+        }
+        self.wanted = frame;
+        while self.gops.next_frame <= frame {
+            let Some(gop) = self.guarded(|frames| frames.gops.next())? else {
+                let frames = self.gops.next_frame;
+                let cause = format!("there is no frame {frame}: the file has {frames}, from 0");
+                return Err(Error::parameter(cause).into());
+            };
+            if gop.key {
+                self.waiting.clear();
+            }
+            self.waiting.push_back(gop);
+        }
+        Ok(())
+    }
+
+    pub fn write_rows(&mut self, output: &mut (dyn Write + Send)) -> Parsed<()> {
+        if self.header().is_video() || self.converter.output.format.depth() != 8 || self.gops.next_frame > 0 {
+            let cause = "only a still 8-bit picture can be written as rows, and only once";
+            return Err(Error::parameter(cause).into());
+        }
+        self.guarded(|frames| Ok(frames.next_gop()?.map_or(Ok(()), |gop| frames.show(&gop, output))?))
+    }
+
+    /// Decodes the rest of the file into `info`.
+    pub fn inspect(&mut self, info: &mut Info) -> Parsed<()> {
+        self.guarded(|frames| {
+            while let Some(gop) =
+                frames.decode_gop(|coders, gop| coders.inspect(gop, &mut info.statistics))?
+            {
+                frames.ready.clear();
+                info.count(&gop.colour());
+            }
+            Ok(())
+        })
+    }
+
+    fn give(&mut self, number: u64, picture: Picture) -> Frame {
+        self.wanted = number + 1;
+        let description = &self.header().description;
+        let mut colour = ColourTags::of(&description.metadata);
+        if picture.format().layout() == Layout::Rgb || self.converter.is_from_yuv() {
+            colour = ColourTags { matrix: 0, is_full_range: Some(true), siting: None, ..colour };
+        }
+        Frame {
+            picture: picture.with_metadata(description.metadata.clone()),
+            number,
+            time: self.clock.seconds(number),
+            duration: description.frame_rate.map(|_| self.clock.duration(number)),
+            colour,
+            pixel_aspect: description.pixel_aspect(),
+        }
+    }
+
+    /// Decodes a still picture into the output stage.
+    fn show(&self, gop: &StoredGop, output: &mut (dyn Write + Send)) -> Result<()> {
+        let take = &mut |rows: Rows| self.converter.run(rows, output);
+        ChannelDecoders::new(self.header())?.show(gop, self.converter.rows.clone(), take)
+    }
+
+    fn next_gop(&mut self) -> Parsed<Option<StoredGop>> {
+        self.waiting.pop_front().map_or_else(|| self.gops.next(), |gop| Ok(Some(gop)))
+    }
+
+    /// Decodes the next GOP into `ready`.
+    fn decode_gop(
+        &mut self,
+        decode: impl FnOnce(&mut ChannelDecoders, &StoredGop) -> Result<Vec<Picture>>,
+    ) -> Parsed<Option<StoredGop>> {
+        let Some(gop) = self.next_gop()? else { return Ok(None) };
+        let coders = match &mut self.coders {
+            Some(coders) => coders,
+            none => none.insert(ChannelDecoders::new(self.gops.container.header())?),
+        };
+        match decode(coders, &gop) {
+            Ok(frames) => self.ready.extend((gop.first..).zip(frames)),
+            Err(error) => {
+                self.waiting.clear();
+                self.gops.fail(gop.first..gop.end(), error)?;
+            }
+        }
+        Ok(Some(gop))
+    }
+
+    /// Keeps one failure from being followed by frames that look right and are not.
+    fn guarded<T>(&mut self, action: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        if self.failed {
+            return Err(failed_already().into());
+        }
+        let outcome = action(self);
+        self.failed = matches!(outcome, Err(Stall::Failed(_)));
+        outcome
+    }
+}
+
+pub(super) fn failed_already() -> Error {
+    Error::format("decoding has failed already")
+}

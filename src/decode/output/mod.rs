@@ -1,0 +1,116 @@
+//! The output stage: crop, scale, colour, layout and depth, a strip at a time.
+//!
+//! It reads the samples that the format defines, after every loop filter, and never a reference frame.
+
+mod converter;
+mod scaler;
+
+use std::borrow::Cow;
+
+pub(super) use self::converter::{Converter, Rows, Strips};
+use crate::{Description, Error, Layout, Picture, PixelFormat, Result};
+
+/// What becomes of a frame on its way out of a decoder. By default, nothing does.
+///
+/// The steps are in the order of the methods below. YUV stays YUV only if nothing at all is asked for: otherwise it
+/// becomes RGB, by its colour tags.
+///
+/// ```
+/// use orthocodec::{Decoder, Encoder, OutputStage, Picture, PixelFormat, Samples};
+///
+/// let picture = Picture::new(64, 48, PixelFormat::GREY8, Samples::U8(vec![200; 64 * 48]))?;
+/// let file = Encoder::new().encode(&picture)?;
+///
+/// let mut decoder = Decoder::new(file.as_slice())?;
+/// decoder.set_output(OutputStage::new().crop(8, 8, 40, 20).fit(10, 10).format(PixelFormat::RGBA8))?;
+/// let thumbnail = decoder.next_frame()?.unwrap();
+/// assert_eq!((thumbnail.width(), thumbnail.height(), thumbnail.format()), (10, 5, PixelFormat::RGBA8));
+/// # Ok::<(), orthocodec::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct OutputStage {
+    crop: Option<[usize; 4]>,
+    fit: Option<[usize; 2]>,
+    converts_yuv: bool,
+    format: Option<PixelFormat>,
+}
+
+impl OutputStage {
+    /// One that changes nothing.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Keeps a rectangle, which must lie within the picture. Its pixels are exactly those of the whole.
+    #[must_use]
+    pub fn crop(self, x: usize, y: usize, width: usize, height: usize) -> Self {
+        Self { crop: Some([x, y, width, height]), ..self }
+    }
+
+    /// Shrinks it to lie within a size, in its own proportions, and never enlarges it.
+    ///
+    /// The filter is Catmull-Rom's, on colours weighted by their alpha. It works in linear light by sRGB's curve, unless
+    /// the colour tags say linear, PQ or HLG: those samples are filtered as they are.
+    #[must_use]
+    pub fn fit(self, width: usize, height: usize) -> Self {
+        Self { fit: Some([width, height]), ..self }
+    }
+
+    /// Gives YUV as RGB of its own depth. Grey and RGB stay as they are.
+    #[must_use]
+    pub fn rgb(self) -> Self {
+        Self { converts_yuv: true, ..self }
+    }
+
+    /// Gives this format, which must be grey or RGB. Alpha that it lacks is dropped, and alpha that it adds is opaque.
+    #[must_use]
+    pub fn format(self, format: PixelFormat) -> Self {
+        Self { format: Some(format), ..self }
+    }
+
+    /// What comes out for a file of this description.
+    pub fn describe(&self, description: &Description) -> Result<Description> {
+        let [.., width, height] = self.rectangle(description)?;
+        let [width, height] = match self.fit {
+            Some([0, _] | [_, 0]) => return Err(Error::parameter("nothing fits within a side of 0")),
+            Some(bounds) => fitted([width, height], bounds),
+            None => [width, height],
+        };
+        let format = match self.format {
+            Some(format) if format.layout().is_yuv() => {
+                return Err(Error::parameter(format!("the output can be grey or RGB, but not {format}")));
+            }
+            None if description.format.layout().is_yuv() && *self != Self::new() => {
+                PixelFormat::new(Layout::Rgb, description.format.depth())?
+            }
+            format => format.unwrap_or(description.format),
+        };
+        Ok(Description { width, height, format, ..description.clone() })
+    }
+
+    /// The same steps for a picture in memory. It keeps its metadata.
+    pub fn apply<'a>(&self, picture: &'a Picture) -> Result<Cow<'a, Picture>> {
+        let converter = Converter::new(self, &Description::of(picture))?;
+        if converter.changes_nothing() {
+            return Ok(Cow::Borrowed(picture));
+        }
+        converter.collect(|output| converter.run(Rows::Whole(picture), output)).map(Cow::Owned)
+    }
+
+    /// The left, top, width and height of what is kept.
+    fn rectangle(&self, &Description { width, height, .. }: &Description) -> Result<[usize; 4]> {
+        let rectangle @ [x, y, across, down] = self.crop.unwrap_or([0, 0, width, height]);
+        if across == 0 || down == 0 || across > width.saturating_sub(x) || down > height.saturating_sub(y) {
+            return Err(Error::parameter(format!(
+                "a crop of {across} x {down} at {x},{y} is empty, or does not lie within {width} x {height}"
+            )));
+        }
+        Ok(rectangle)
+    }
+}
+
+fn fitted(size: [usize; 2], bounds: [usize; 2]) -> [usize; 2] {
+    let share = |side: usize| bounds[side] as f64 / size[side] as f64;
+    let scale = share(0).min(share(1)).min(1.0);
+    size.map(|side| ((side as f64 * scale + 0.5) as usize).max(1))
+}

@@ -1,0 +1,166 @@
+//! Shrinking, by Catmull-Rom's cubic stretched to the output's spacing, on premultiplied linear light.
+//!
+//! Rows are narrowed on any thread and in any order. They are then added, in order, to the few output rows that they
+//! reach, so the input is never held whole. Crates that resize need all of it at once.
+
+use std::collections::VecDeque;
+use std::io;
+use std::ops::Range;
+
+use crate::dsp::colour::rgba::Rgba;
+use crate::dsp::cpu::{Cpu, on_cpu};
+
+/// Red, green and blue times alpha, and alpha, from 0 to 1.
+pub(super) type Linear = [f32; 4];
+
+/// The way back from linear light is a table by its square root, with so many steps. That is within a quarter of a
+/// 16-bit unit.
+const STEPS: usize = 1024;
+
+/// The inputs that one output is made of.
+struct Taps {
+    first: usize,
+    weights: Vec<f32>,
+}
+
+pub(super) struct Scaler {
+    /// Across and down.
+    taps: [Vec<Taps>; 2],
+    /// By the input's sample.
+    linear: Vec<f32>,
+    /// In the output's samples.
+    encoded: Vec<f32>,
+    /// The input's and the output's.
+    peaks: [f32; 2],
+}
+
+impl Scaler {
+    /// From one size and peak to another, for samples with a transfer of H.273.
+    pub fn new([from, to]: [[usize; 2]; 2], peaks: [u16; 2], transfer: u8) -> Self {
+        // Linear, PQ and HLG. In linear light, a highlight's ringing would black out what is beside it.
+        let is_kept = matches!(transfer, 8 | 16 | 18);
+        let [input, output] = peaks.map(f32::from);
+        let linear = |sample: u16| match f32::from(sample) / input {
+            level if is_kept => level,
+            level @ ..=0.040_45 => level / 12.92,
+            level => libm::powf((level + 0.055) / 1.055, 2.4),
+        };
+        let encoded = |step: usize| match (step * step) as f32 / (STEPS * STEPS) as f32 {
+            light if is_kept => light,
+            light @ ..=0.003_130_8 => 12.92 * light,
+            light => 1.055 * libm::powf(light, 1.0 / 2.4) - 0.055,
+        };
+        Self {
+            taps: [0, 1].map(|side| taps(from[side], to[side])),
+            linear: (0..=peaks[0]).map(linear).collect(),
+            encoded: (0..STEPS + 2).map(|step| output * encoded(step)).collect(),
+            peaks: [input, output],
+        }
+    }
+
+    /// Adds some rows to `narrowed`, at the output's width. `load` puts a row into `pixels`.
+    pub fn across(
+        &self,
+        cpu: Cpu,
+        rows: Range<usize>,
+        pixels: &mut [Rgba],
+        load: &mut dyn FnMut(usize, &mut [Rgba]),
+        narrowed: &mut Vec<Linear>,
+    ) {
+        let mut row = vec![[0.0; 4]; pixels.len()];
+        for y in rows {
+            load(y, pixels);
+            on_cpu!(cpu, self.narrow(pixels, &mut row, narrowed));
+        }
+    }
+
+    pub fn downwards(&self) -> Downwards<'_> {
+        Downwards { scaler: self, y: 0, done: 0, sums: VecDeque::new() }
+    }
+
+    #[inline(always)]
+    fn narrow(&self, pixels: &[Rgba], row: &mut [Linear], narrowed: &mut Vec<Linear>) {
+        for (light, &[red, green, blue, alpha]) in row.iter_mut().zip(pixels) {
+            let (alpha, linear) =
+                (f32::from(alpha) / self.peaks[0], |sample| self.linear[usize::from(sample)]);
+            *light = [alpha * linear(red), alpha * linear(green), alpha * linear(blue), alpha];
+        }
+        for Taps { first, weights } in &self.taps[0] {
+            let mut sum = [0.0; 4];
+            for (light, weight) in row[*first..].iter().zip(weights) {
+                (0..4).for_each(|channel| sum[channel] += weight * light[channel]);
+            }
+            narrowed.push(sum);
+        }
+    }
+
+    fn encode(&self, [red, green, blue, alpha]: Linear) -> Rgba {
+        let colour = |light: f32| {
+            let place = (light / alpha.max(f32::MIN_POSITIVE)).clamp(0.0, 1.0).sqrt() * STEPS as f32;
+            let (step, share) = (place as u16, place - f32::from(place as u16));
+            let (below, above) = (self.encoded[usize::from(step)], self.encoded[usize::from(step) + 1]);
+            (below + share * (above - below) + 0.5) as u16
+        };
+        [colour(red), colour(green), colour(blue), (alpha.min(1.0) * self.peaks[1] + 0.5) as u16]
+    }
+}
+
+/// The vertical pass over one picture.
+pub(super) struct Downwards<'a> {
+    scaler: &'a Scaler,
+    /// The next row of the input, and of the output.
+    y: usize,
+    done: usize,
+    /// The output's rows from `done` on that have been begun.
+    sums: VecDeque<Vec<Linear>>,
+}
+
+impl Downwards<'_> {
+    /// Takes the next narrowed rows, and gives `write` those of the output that they finish.
+    pub fn add(
+        &mut self,
+        cpu: Cpu,
+        narrowed: &[Linear],
+        write: &mut dyn FnMut(&[Rgba]) -> io::Result<()>,
+    ) -> io::Result<()> {
+        let [across, down] = &self.scaler.taps;
+        for row in narrowed.chunks_exact(across.len()) {
+            while down.get(self.done + self.sums.len()).is_some_and(|taps| taps.first <= self.y) {
+                self.sums.push_back(vec![[0.0; 4]; across.len()]);
+            }
+            for (sums, taps) in self.sums.iter_mut().zip(&down[self.done..]) {
+                let (weight, sums) = (taps.weights[self.y - taps.first], sums.as_flattened_mut());
+                on_cpu!(
+                    cpu,
+                    sums.iter_mut().zip(row.as_flattened()).for_each(|(sum, light)| *sum += weight * light)
+                );
+            }
+            self.y += 1;
+            while down.get(self.done).is_some_and(|taps| taps.first + taps.weights.len() == self.y)
+                && let Some(sums) = self.sums.pop_front()
+            {
+                write(&sums.iter().map(|&light| self.scaler.encode(light)).collect::<Vec<_>>())?;
+                self.done += 1;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// For one side. Both ends of the taps rise with the output's place.
+fn taps(from: usize, to: usize) -> Vec<Taps> {
+    let spacing = from as f64 / to as f64;
+    let cubic = |distance: f64| match distance.abs() {
+        x @ ..1.0 => (1.5 * x - 2.5) * x * x + 1.0,
+        x @ ..2.0 => ((2.5 - 0.5 * x) * x - 4.0) * x + 2.0,
+        _ => 0.0,
+    };
+    let for_output = |output: usize| {
+        let edge = |reach: f64| (((output as f64 + reach) * spacing + 0.5) as usize).min(from);
+        let inputs = edge(-1.5)..edge(2.5);
+        let weights = inputs.clone().map(|input| cubic((input as f64 + 0.5) / spacing - output as f64 - 0.5));
+        let sum: f64 = weights.clone().sum();
+        Taps { first: inputs.start, weights: weights.map(|weight| (weight / sum) as f32).collect() }
+    };
+    (0..to).map(for_output).collect()
+}
