@@ -25,30 +25,22 @@ impl LosslessDecoder {
     }
 
     fn decode_frame(&mut self, payload: &mut FieldReader) -> Result<Picture> {
-        let streams = self.models.iter().map(|_| payload.bytes()).collect::<Result<Vec<_>>>()?;
+        let mut models = std::mem::take(&mut self.models);
+        let streams = models.iter().map(|_| payload.bytes()).collect::<Result<Vec<_>>>()?;
         let mut frame = Picture::blank(&self.cut.geometry);
-        let slices = frame.bands_mut(self.cut.slice_rows);
-        let jobs = slices.into_iter().zip(&mut self.models).zip(streams).enumerate();
+        let jobs = frame.bands_mut(self.cut.slice_rows).into_iter().zip(&mut models).zip(streams).enumerate();
         let outcomes = tasks::map(jobs, |(index, ((mut slice, model), streams))| {
             let mut streams = FieldReader::new(streams);
-            for part in self.cut.parts(index) {
-                decode_part(
-                    self.cpu,
-                    self.mixing,
-                    part,
-                    self.previous.as_ref(),
-                    model,
-                    &mut streams,
-                    &mut slice,
-                )?;
-            }
+            self.cut
+                .parts(index)
+                .try_for_each(|part| self.decode_part(part, model, &mut streams, &mut slice))?;
             if !self.is_video {
                 *model = SliceModel::default();
             }
             Ok(())
         });
         outcomes.into_iter().collect::<Result<()>>()?;
-        self.previous = self.is_video.then(|| frame.clone());
+        (self.previous, self.models) = (self.is_video.then(|| frame.clone()), models);
         Ok(frame)
     }
 
@@ -59,7 +51,7 @@ impl LosslessDecoder {
                 self.cut = Cut::mixed(self.cut.geometry, payload.bits(3)?);
             }
             (self.models, self.previous) = (vec![SliceModel::default(); self.cut.slices()], None);
-        } else if self.previous.is_none() {
+        } else if self.previous.is_none() || self.models.is_empty() {
             return Err(damaged("a frame has none to be predicted from"));
         }
         if let Some(statistics) = statistics {
@@ -67,39 +59,38 @@ impl LosslessDecoder {
         }
         (0..gop.frames).map(|_| self.decode_frame(&mut payload)).collect()
     }
-}
 
-fn decode_part(
-    cpu: Cpu,
-    mixing: Option<Strength>,
-    part: Part,
-    previous: Option<&Picture>,
-    model: &mut SliceModel,
-    streams: &mut FieldReader,
-    slice: &mut BandMut,
-) -> Result<()> {
-    let mut preamble = Preamble { part, previous, levels: Levels::default(), motion: Vec::new() };
-    let mut coder = ArithmeticDecoder::new(streams.bytes()?);
-    preamble.code(&mut coder);
-    let sheets = if let Some(strength) = mixing {
-        let mut sheets: Vec<_> = part.channels().map(|channel| part.blank(channel)).collect();
-        preamble.code_layers(cpu, &mut coder, strength, model, &mut sheets);
-        cancel::check()?;
-        if coder.has_overrun() {
-            return Err(damaged("a stream is shorter than its pixels"));
-        }
-        sheets
-    } else {
-        preamble.code_channels(|channel| {
+    fn decode_part(
+        &self,
+        part: Part,
+        model: &mut SliceModel,
+        streams: &mut FieldReader,
+        slice: &mut BandMut,
+    ) -> Result<()> {
+        let (cpu, previous) = (self.cpu, self.previous.as_ref());
+        let mut preamble = Preamble { part, previous, levels: Levels::default(), motion: Vec::new() };
+        let mut coder = ArithmeticDecoder::new(streams.bytes()?);
+        preamble.code(&mut coder);
+        let sheets = if let Some(strength) = self.mixing {
+            let mut sheets: Vec<_> = part.channels().map(|channel| part.blank(channel)).collect();
+            preamble.code_layers(cpu, &mut coder, strength, model, &mut sheets);
             cancel::check()?;
-            let mut coder = ArithmeticDecoder::new(streams.bytes()?);
-            let model = model.channels[channel.index].get_or_insert_with(ChannelModel::new);
-            Ok(channel.code(cpu, &mut coder, model, Plan::default(), part.blank(channel.index)))
-        })?
-    };
-    for (channel, mut sheet) in sheets.into_iter().enumerate() {
-        preamble.levels.restore(&mut sheet);
-        part.store(&sheet, channel, slice);
+            if coder.has_overrun() {
+                return Err(damaged("a stream is shorter than its pixels"));
+            }
+            sheets
+        } else {
+            preamble.code_channels(|channel| {
+                cancel::check()?;
+                let mut coder = ArithmeticDecoder::new(streams.bytes()?);
+                let model = model.channels[channel.index].get_or_insert_with(ChannelModel::new);
+                Ok(channel.code(cpu, &mut coder, model, Plan::default(), part.blank(channel.index)))
+            })?
+        };
+        for (channel, mut sheet) in sheets.into_iter().enumerate() {
+            preamble.levels.restore(&mut sheet);
+            part.store(&sheet, channel, slice);
+        }
+        Ok(())
     }
-    Ok(())
 }

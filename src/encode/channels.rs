@@ -6,11 +6,11 @@ use std::io::Write;
 use super::adaptive::AdaptiveEncoder;
 use super::fast::FastEncoder;
 use super::lossless::LosslessEncoder;
-use super::{GopEncoder, Setup};
+use super::{GopEncoder, Setup, SourceGop};
 use crate::dsp::cpu::Cpu;
 use crate::format::{Coder, ContainerWriter, Gop};
 use crate::tasks::cancel;
-use crate::{Picture, Result, Step};
+use crate::{Picture, Result};
 
 /// The encoders for every channel of a file, and the file.
 pub(super) struct ChannelEncoders<W> {
@@ -53,30 +53,19 @@ impl<W: Write> ChannelEncoders<W> {
         })
     }
 
-    /// In a video, shows the coder the GOP that it is given next, and the frames after that.
-    pub fn look_ahead(&mut self, frames: &[Picture], after: &[Picture], key: bool, step: Step) {
-        self.colour.look_ahead(frames, after, key, step);
-    }
-
     /// What to code for a frame: nobody sees the colour under clear pixels.
     pub fn prepared<'a>(&self, frame: &'a Picture) -> Cow<'a, Picture> {
         if self.smooths_hidden { frame.with_hidden_smoothed() } else { Cow::Borrowed(frame) }
     }
 
     /// Codes a GOP of [`prepared`](Self::prepared) frames and writes it. The reconstruction has no alpha.
-    pub fn write(
-        &mut self,
-        frames: &[Picture],
-        key: bool,
-        step: Step,
-        reconstruction: Option<&mut Vec<Picture>>,
-    ) -> Result<()> {
-        let payload = self.colour.encode(frames, key, step, reconstruction)?;
+    pub fn write(&mut self, gop: SourceGop, reconstruction: Option<&mut Vec<Picture>>) -> Result<()> {
+        let (payload, SourceGop { frames, key, step, .. }) = (self.colour.encode(gop, reconstruction)?, gop);
         let channels = || frames.iter().map(Picture::alpha).collect::<Vec<_>>();
         let alpha =
-            self.alpha.as_mut().map(|coder| coder.encode(&channels(), key, step, None)).transpose()?;
+            self.alpha.as_mut().map(|coder| coder.encode(SourceGop { frames: &channels(), ..gop }, None));
+        let gop = Gop { key, frames: frames.len(), step, payload: &payload };
         cancel::check()?;
-        self.container
-            .write_gop(&Gop { key, frames: frames.len(), step, payload: &payload }, alpha.as_deref())
+        self.container.write_gop(&gop, alpha.transpose()?.as_deref())
     }
 }

@@ -3,6 +3,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
+use super::SourceGop;
 use super::channels::ChannelEncoders;
 use crate::dsp::cpu::noise;
 use crate::{
@@ -61,11 +62,10 @@ fn assert_no_drift(encoder: &Encoder, frames: &[Picture], step: f64) {
     let mut coders = ChannelEncoders::new(&setup, Vec::new()).unwrap();
     let leading = if setup.header.has_leading_frames() { frames.len() / 5 } else { 0 };
     let (key, rest) = frames.split_at(1 + leading);
-    coders.look_ahead(key, &rest[..rest.len().min(2)], true, step);
-    coders.write(key, true, step, Some(&mut rebuilt)).unwrap();
-    for gop in rest.chunks(coders.gop_length) {
-        coders.look_ahead(gop, &[], false, step);
-        coders.write(gop, false, step, Some(&mut rebuilt)).unwrap();
+    let first = SourceGop { frames: key, after: Some(&rest[..rest.len().min(2)]), key: true, step };
+    coders.write(first, Some(&mut rebuilt)).unwrap();
+    for frames in rest.chunks(coders.gop_length) {
+        coders.write(SourceGop { frames, after: Some(&[]), key: false, step }, Some(&mut rebuilt)).unwrap();
     }
     let file = coders.container.finish().unwrap();
     let mut decoder = Decoder::new(file.as_slice()).unwrap();
@@ -132,20 +132,17 @@ fn a_picture_of_several_slices_decodes_to_the_reconstruction_whole_and_as_rows()
     {
         // Effort `best` is slow, and cuts slices as `normal` does.
         for effort in EFFORTS.into_iter().filter(|&effort| effort != Effort::Best || layout == Layout::Grey) {
-            let (description, mut rebuilt) = (sliced(layout), Vec::new());
-            let setup = Encoder::new()
-                .effort(effort)
-                .chroma(chroma)
-                .setup(description.clone(), super::FileContent::Unknown)
-                .unwrap()
-                .at(Step::nearest(70.0));
+            let (description, step, mut rebuilt) = (sliced(layout), Step::nearest(70.0), Vec::new());
+            let (picture, encoder) =
+                (&clip(&description, 1)[0], Encoder::new().effort(effort).chroma(chroma));
+            let setup = encoder.setup(description, super::FileContent::Unknown).unwrap().at(step);
             let mut coders = ChannelEncoders::new(&setup, Vec::new()).unwrap();
-            coders.write(&clip(&description, 1), true, Step::nearest(70.0), Some(&mut rebuilt)).unwrap();
+            coders.write(SourceGop::still(picture, step), Some(&mut rebuilt)).unwrap();
             let (file, mut rows) = (coders.container.finish().unwrap(), Vec::new());
             assert!(crate::decode(&file).unwrap() == rebuilt[0], "{layout:?} at {effort}");
             if effort == Effort::Quick {
                 let mut unread = ChannelEncoders::new(&setup, Vec::new()).unwrap();
-                unread.write(&clip(&description, 1), true, Step::nearest(70.0), None).unwrap();
+                unread.write(SourceGop::still(picture, step), None).unwrap();
                 assert!(unread.container.finish().unwrap() == file, "{layout:?} without a reconstruction");
             }
             Decoder::new(file.as_slice()).unwrap().write_rows(&mut rows).unwrap();

@@ -27,6 +27,23 @@ impl Setup {
     }
 }
 
+/// A GOP that is to be coded.
+#[derive(Clone, Copy)]
+pub(crate) struct SourceGop<'a> {
+    /// In display order.
+    pub frames: &'a [Picture],
+    /// In a video, the frames for the look-ahead: some of those that will be predicted from these.
+    pub after: Option<&'a [Picture]>,
+    pub key: bool,
+    pub step: Step,
+}
+
+impl<'a> SourceGop<'a> {
+    pub fn still(picture: &'a Picture, step: Step) -> Self {
+        Self { frames: std::slice::from_ref(picture), after: None, key: true, step }
+    }
+}
+
 /// Turns frames into the GOPs of one file, keeping whatever the next GOP is predicted from.
 pub(crate) trait GopEncoder: Send {
     /// How many frames it would like in a predicted GOP. It may be given fewer.
@@ -37,17 +54,6 @@ pub(crate) trait GopEncoder: Send {
         0
     }
 
-    /// In a video, shows it the frames that it is given next, and up to
-    /// [`lookahead_frames`](Self::lookahead_frames) of those that will be predicted `after` them.
-    fn look_ahead(&mut self, _frames: &[Picture], _after: &[Picture], _key: bool, _step: Step) {}
-
-    /// The payload for `frames`, in display order. The frames that the decoder
-    /// will make are added to `reconstruction`. Alpha is ignored.
-    fn encode(
-        &mut self,
-        frames: &[Picture],
-        key: bool,
-        step: Step,
-        reconstruction: Option<&mut Vec<Picture>>,
-    ) -> Result<Vec<u8>>;
+    /// The GOP's payload. The frames that the decoder will make are added to `reconstruction`. Alpha is ignored.
+    fn encode(&mut self, gop: SourceGop, reconstruction: Option<&mut Vec<Picture>>) -> Result<Vec<u8>>;
 }

@@ -26,7 +26,7 @@ mod video;
 mod vision;
 
 pub use encoder::Encoder;
-pub(crate) use gop_encoder::{GopEncoder, Setup};
+pub(crate) use gop_encoder::{GopEncoder, Setup, SourceGop};
 pub(crate) use policy::FileContent;
 pub use settings::{Effort, Rounding, Target, Tune};
 pub use video::VideoEncoder;

@@ -4,7 +4,6 @@ use std::io::{self, Write};
 use std::ops::Deref;
 use std::sync::LazyLock;
 
-use super::Setup;
 use super::aim::{Goal, aim};
 use super::channels::ChannelEncoders;
 use super::content_stats::ContentStats;
@@ -13,6 +12,7 @@ use super::fast::{FastEncoder, FrameInput};
 use super::policy::FileContent;
 use super::quality::step_for_picture;
 use super::rows::read_whole;
+use super::{Setup, SourceGop};
 use crate::dsp::ssimulacra2::{self, LEAST_SIDE};
 use crate::format::{Coder, ContainerWriter, Gop};
 use crate::{Description, Encoder, Error, Picture, Remedy, Result, Step, Target, tasks};
@@ -171,6 +171,6 @@ fn write_picture(
     rebuilt: Option<&mut Vec<Picture>>,
 ) -> Result<Vec<u8>> {
     let mut coders = ChannelEncoders::new(&setup.at(step), Vec::new())?;
-    coders.write(std::slice::from_ref(&coders.prepared(picture)), true, step, rebuilt)?;
+    coders.write(SourceGop::still(&coders.prepared(picture), step), rebuilt)?;
     coders.container.finish()
 }

@@ -4,7 +4,6 @@ use std::borrow::Cow;
 use std::fmt;
 use std::io::{self, Seek, Write};
 
-use super::Setup;
 use super::adaptive::closing_length;
 use super::aim::{Goal, aim};
 use super::bitrate::RateControl;
@@ -12,6 +11,7 @@ use super::channels::ChannelEncoders;
 use super::distortion::Distortion;
 use super::policy::FileContent;
 use super::scene::SceneCuts;
+use super::{Setup, SourceGop};
 use crate::format::Coder;
 use crate::picture::Geometry;
 use crate::{Description, Encoder, Error, Picture, Remedy, Result, Step, Target};
@@ -296,8 +296,8 @@ impl<W: Write> VideoEncoder<W> {
         let frames: Vec<Picture> = self.pending.drain(..self.next_length(horizon)).collect();
         let (key, step, mut rebuilt) =
             (std::mem::take(&mut self.is_key_pending), self.pace.step(), Vec::new());
-        self.coders.look_ahead(&frames, &self.pending, key, step);
-        self.coders.write(&frames, key, step, self.distortion.is_some().then_some(&mut rebuilt))?;
+        let gop = SourceGop { frames: &frames, after: Some(&self.pending), key, step };
+        self.coders.write(gop, self.distortion.is_some().then_some(&mut rebuilt))?;
         if let Some(distortion) = &mut self.distortion {
             frames.iter().zip(&rebuilt).for_each(|(frame, rebuilt)| distortion.add(frame, rebuilt));
         }
@@ -312,10 +312,9 @@ impl<W: Write> VideoEncoder<W> {
 fn trial(setup: &Setup, frames: &[Picture], step: Step) -> Result<[u64; 2]> {
     let (mut coders, mut sizes) = (ChannelEncoders::new(setup, io::sink())?, [0; 2]);
     let (key, rest) = frames.split_at(1);
-    for (gop, after, size) in [(key, rest, 0), (rest, &[][..], 1)] {
+    for (frames, after, size) in [(key, rest, 0), (rest, &[][..], 1)] {
         let before = coders.container.bytes();
-        coders.look_ahead(gop, after, size == 0, step);
-        coders.write(gop, size == 0, step, None)?;
+        coders.write(SourceGop { frames, after: Some(after), key: size == 0, step }, None)?;
         sizes[size] = coders.container.bytes() - before;
     }
     Ok(sizes)

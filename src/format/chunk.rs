@@ -16,7 +16,7 @@ pub(super) const END_TAG: &[u8; 4] = b"END!";
 const MOST_RESERVED: usize = 64 << 20;
 
 /// Appends a number seven bits at a time, lowest first; a set top bit means that more follow.
-pub(super) fn write_varint(bytes: &mut Vec<u8>, mut value: u64) {
+pub(crate) fn write_varint(bytes: &mut Vec<u8>, mut value: u64) {
     while value >= 0x80 {
         bytes.push(value as u8 | 0x80);
         value >>= 7;

@@ -20,7 +20,7 @@ mod toolset;
 
 pub use block_size::BlockSize;
 pub use chroma::Chroma;
-pub(crate) use chunk::{ChunkParser, Parsed, Stall};
+pub(crate) use chunk::{ChunkParser, Parsed, Stall, write_varint};
 pub(crate) use container::{ContainerParser, ContainerWriter, Gop, Item, MAGIC, StoredGop};
 pub(crate) use header::{Coder, Header};
 pub(crate) use matrices::Matrices;

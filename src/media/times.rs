@@ -1,5 +1,6 @@
 //! A movie's frame times, as a frame rate and metadata.
 
+use crate::format::write_varint;
 use crate::{Description, Tag};
 
 /// Gives a video the times at which its frames start, in ticks of `tick.0 / tick.1` seconds. They must rise.
@@ -29,11 +30,12 @@ pub(super) fn timed(
     );
     let mut description = description.with_frame_rate(mean.0, mean.1);
     if !is_steady(mean) {
-        let gaps = starts.windows(2).map(|pair| pair[1].abs_diff(pair[0]));
-        description.metadata.set(
-            Tag::TIMES,
-            [tick.0.into(), tick.1.into()].into_iter().chain(gaps).flat_map(varint).collect::<Vec<_>>(),
-        );
+        let (gaps, mut bytes) = (starts.windows(2).map(|pair| pair[1].abs_diff(pair[0])), Vec::new());
+        [tick.0.into(), tick.1.into()]
+            .into_iter()
+            .chain(gaps)
+            .for_each(|ticks| write_varint(&mut bytes, ticks));
+        description.metadata.set(Tag::TIMES, bytes);
     }
     description
 }
@@ -47,11 +49,6 @@ fn fraction(above: u128, below: u128) -> (u32, u32) {
     let [above, below] = [above, below].map(|term| term / divisor.max(1));
     let excess = (above | below | 1).ilog2().saturating_sub(30);
     ((above >> excess) as u32, (below >> excess) as u32)
-}
-
-fn varint(value: u64) -> impl Iterator<Item = u8> {
-    let last = (value | 1).ilog2() / 7;
-    (0..=last).map(move |index| (value >> (7 * index)) as u8 & 0x7f | if index < last { 0x80 } else { 0 })
 }
 
 #[cfg(test)]

@@ -6,7 +6,7 @@ use image::codecs::bmp::BmpEncoder;
 use image::{ExtendedColorType, ImageEncoder, ImageError};
 
 use super::{FileFormat, bmp, convert, depth, jpeg, png, pnm, signal, tiff};
-use crate::{Description, Error, Metadata, Picture, Result, Samples, Tag};
+use crate::{Description, Error, Metadata, Picture, Result, Tag};
 
 /// Writes a picture file. YUV becomes RGB, and whatever the format cannot hold is left out:
 /// [`FileFormat::losses`] says what that will be.
@@ -78,11 +78,6 @@ fn write_any(picture: &Picture, format: FileFormat, sink: &mut dyn Write) -> Res
     }
 }
 
-pub(super) fn bytes(picture: &Picture) -> &[u8] {
-    let Samples::U8(samples) = picture.samples() else { unreachable!("these formats are given 8 bits") };
-    samples
-}
-
 fn write_webp(picture: &Picture, metadata: &Metadata, sink: &mut dyn Write) -> Result<()> {
     use image_webp::{ColorType, EncodingError, WebPEncoder};
     let [profile, exif, xmp] =
@@ -92,20 +87,24 @@ fn write_webp(picture: &Picture, metadata: &Metadata, sink: &mut dyn Write) -> R
     encoder.set_exif_metadata(exif);
     encoder.set_xmp_metadata(xmp);
     let colour = if picture.format().has_alpha() { ColorType::Rgba8 } else { ColorType::Rgb8 };
-    encoder.encode(bytes(picture), picture.width() as u32, picture.height() as u32, colour).map_err(|error| {
-        match error {
+    encoder
+        .encode(picture.samples().bytes(), picture.width() as u32, picture.height() as u32, colour)
+        .map_err(|error| match error {
             EncodingError::IoError(error) => error.into(),
             other => Error::format(other),
-        }
-    })
+        })
 }
 
 /// Writes the samples of a format that `image` handles as it is.
 fn plain(encoder: impl ImageEncoder, picture: &Picture) -> Result<()> {
     use ExtendedColorType::{L8, La8, Rgb8, Rgba8};
     let colour = [L8, La8, Rgb8, Rgba8][picture.format().channels() - 1];
-    let written =
-        encoder.write_image(bytes(picture), picture.width() as u32, picture.height() as u32, colour);
+    let written = encoder.write_image(
+        picture.samples().bytes(),
+        picture.width() as u32,
+        picture.height() as u32,
+        colour,
+    );
     written.map_err(|error| match error {
         ImageError::IoError(error) => error.into(),
         other => Error::format(other),

@@ -22,7 +22,11 @@ fn twelve_bits_in_sixteen_are_measured_as_twelve() {
     let points = |input: &str| {
         let summary: serde_json::Value =
             scratch.print(&format!("compare {input} --transform dct --step 4,16 --json -")).parse().unwrap();
-        summary["curves"][0]["points"].clone()
+        // The files differ in their metadata, which is not ranked.
+        let figures = |point: &serde_json::Value| {
+            ["ranked_bpp", "psnr", "ssim"].map(|key| format!("{:.6}", point[key].as_f64().unwrap()))
+        };
+        [0, 1].map(|at| figures(&summary["curves"][0]["points"][at]))
     };
     assert_eq!(points("wide.pgm --depth 12"), points("own.pgm"));
     scratch.run("encode own.pgm a.bin --step 8");

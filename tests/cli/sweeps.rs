@@ -32,7 +32,8 @@ fn a_twin_ties_unless_its_matrix_is_counted() {
     // Results without the column rank as they did, and resuming gives them the column.
     let older = text(&scratch, "p.csv").replace("matrix_bytes,metadata_bytes", "note,remark");
     scratch.write("p.csv", older);
-    assert_eq!(rates("report p.csv"), charged);
+    // They rank by `bpp`, which has eight decimals.
+    assert!(rates("report p.csv").iter().zip(charged).all(|(older, charged)| (older - charged).abs() < 1e-5));
     assert_holds(&scratch.run(&format!("{line} --csv p.csv --resume")), &["measured 6 points"]);
     assert_eq!(rates("report p.csv"), fair);
 }

@@ -11,6 +11,9 @@ use crate::picture::FRACTION_BITS;
 /// `2^14` over the square roots of 3, 2 and 6.
 const GAINS: [i32; 3] = [9459, 11585, 6689];
 const GAIN_BITS: u32 = 14;
+/// The orthonormal colours, both ways. As a constant they save half the multiplications.
+const OPPONENT: [[i32; 3]; 3] =
+    [[GAINS[0]; 3], [GAINS[1], 0, -GAINS[1]], [GAINS[2], -2 * GAINS[2], GAINS[2]]];
 
 /// The depth at which a stored sample and a working sample have the same unit.
 const WORKING_DEPTH: u32 = 8 + FRACTION_BITS;
@@ -98,7 +101,7 @@ pub(super) fn load_rgb<T: Sample, const C: usize>(
 ) {
     let ([luma, first, second], pixels) = (planes, row.as_chunks::<C>().0);
     match mix {
-        None => on_cpu!(cpu, to_opponent(pixels, T::depth(depth), luma, first, second)),
+        None => on_cpu!(cpu, to_axes(pixels, T::depth(depth), OPPONENT, luma, first, second)),
         Some(mix) => on_cpu!(cpu, to_axes(pixels, T::depth(depth), mix, luma, first, second)),
     }
 }
@@ -112,40 +115,8 @@ pub(super) fn store_rgb<T: Sample, const C: usize>(
 ) {
     let ([luma, first, second], pixels) = (planes, row.as_chunks_mut::<C>().0);
     match mix {
-        None => on_cpu!(cpu, from_opponent(luma, first, second, T::depth(depth), pixels)),
+        None => on_cpu!(cpu, from_axes(luma, first, second, T::depth(depth), OPPONENT, pixels)),
         Some(mix) => on_cpu!(cpu, from_axes(luma, first, second, T::depth(depth), mix, pixels)),
-    }
-}
-
-#[inline(always)]
-fn to_opponent<T: Sample, const C: usize>(
-    pixels: &[[T; C]],
-    depth: u32,
-    luma: &mut [i16],
-    first: &mut [i16],
-    second: &mut [i16],
-) {
-    for (((pixel, y), u), v) in pixels.iter().zip(luma).zip(first).zip(second) {
-        let (red, green, blue) = (pixel[0].centred(depth), pixel[1].centred(depth), pixel[2].centred(depth));
-        *y = working((red + green + blue) * GAINS[0], depth);
-        *u = working((red - blue) * GAINS[1], depth);
-        *v = working((red - 2 * green + blue) * GAINS[2], depth);
-    }
-}
-
-#[inline(always)]
-fn from_opponent<T: Sample, const C: usize>(
-    luma: &[i16],
-    first: &[i16],
-    second: &[i16],
-    depth: u32,
-    pixels: &mut [[T; C]],
-) {
-    for (((pixel, &y), &u), &v) in pixels.iter_mut().zip(luma).zip(first).zip(second) {
-        let (y, u, v) = (i32::from(y) * GAINS[0], i32::from(u) * GAINS[1], i32::from(v) * GAINS[2]);
-        pixel[0] = T::restored(y + u + v, depth);
-        pixel[1] = T::restored(y - 2 * v, depth);
-        pixel[2] = T::restored(y - u + v, depth);
     }
 }
 

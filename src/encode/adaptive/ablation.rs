@@ -3,7 +3,7 @@
 use super::gop::AdaptiveEncoder;
 use crate::encode::content_stats::ContentStats;
 use crate::encode::policy::FrameSettings;
-use crate::encode::{FileContent, GopEncoder, VideoEncoder};
+use crate::encode::{FileContent, GopEncoder, SourceGop, VideoEncoder};
 use crate::format::Toolset;
 use crate::{Description, Encoder, Picture, Result, Step};
 
@@ -74,6 +74,6 @@ pub fn code_without(
     let setup = encoder.setup(Description::of(picture), content)?.at(step);
     let (mut coder, mut decoded) = (AdaptiveEncoder::new(&setup)?, Vec::new());
     TOOLS.iter().filter(|(name, _)| *name == tool).for_each(|&(_, remove)| coder.adjust = remove);
-    let payload = coder.encode(std::slice::from_ref(picture), true, step, Some(&mut decoded))?;
+    let payload = coder.encode(SourceGop::still(picture, step), Some(&mut decoded))?;
     Ok((payload.len(), decoded.pop()))
 }

@@ -8,7 +8,7 @@ use crate::decode::adaptive::frame::{FrameSetup, Reference};
 use crate::decode::adaptive::pyramid::{self, Position};
 use crate::encode::content_stats::ContentStats;
 use crate::encode::policy::{FrameKind, FrameSettings, Preset, Role};
-use crate::encode::{GopEncoder, Setup};
+use crate::encode::{GopEncoder, Setup, SourceGop};
 use crate::format::adaptive::payload::{self, FrameHeader};
 use crate::tasks::cancel;
 use crate::{Picture, Result, Step};
@@ -24,15 +24,13 @@ pub(crate) struct AdaptiveEncoder {
     before: Option<Picture>,
     /// With low delay, how many frames there have been since the key frame.
     since_key: usize,
-    /// For the frames of the GOP at hand.
-    lookaheads: Vec<Lookahead>,
 }
 
 impl AdaptiveEncoder {
     pub fn new(setup: &Setup) -> Result<Self> {
-        let (previous, before, since_key, lookaheads) = Default::default();
+        let (previous, before, since_key) = Default::default();
         let (context, preset) = (FileContext::new(setup)?, setup.preset);
-        Ok(Self { context, preset, adjust: |_| (), previous, before, since_key, lookaheads })
+        Ok(Self { context, preset, adjust: |_| (), previous, before, since_key })
     }
 
     /// Codes a picture, or a video's key frame and the frames after it, only for the observer to see.
@@ -48,28 +46,38 @@ impl AdaptiveEncoder {
         let mut done = 0;
         for gop in [key].into_iter().chain(rest.chunks(encoder.gop_length())) {
             let after = &frames[done + gop.len()..];
-            encoder.look_ahead(gop, &after[..after.len().min(lookahead::LOOKAHEAD_FRAMES)], done == 0, step);
-            encoder.encode_gop(gop, done == 0, step, None, observer);
+            let after = Some(&after[..after.len().min(lookahead::LOOKAHEAD_FRAMES)]);
+            encoder.encode_gop(SourceGop { frames: gop, after, key: done == 0, step }, None, observer);
             done += gop.len();
         }
         Ok(())
     }
 
+    fn look_ahead(&mut self, SourceGop { frames, after, key, step }: SourceGop) -> Vec<Lookahead> {
+        let Some(after) = after else { return Vec::new() };
+        let before = std::mem::replace(&mut self.before, frames.last().cloned()).filter(|_| !key);
+        let mut lookaheads =
+            lookahead::lookahead(&self.context.file, step.fixed(), (before.as_ref(), frames, after));
+        if let (true, [lookahead]) = (self.preset.low_delay, &mut lookaheads[..]) {
+            self.since_key = if key { 0 } else { self.since_key + 1 };
+            lookahead.boost = lookahead::low_delay_boost(self.since_key);
+        }
+        lookaheads
+    }
+
     fn encode_gop(
         &mut self,
-        frames: &[Picture],
-        key: bool,
-        step: Step,
+        gop: SourceGop,
         reconstruction: Option<&mut Vec<Picture>>,
         observer: &dyn Observer,
     ) -> Vec<u8> {
+        let (mut lookaheads, SourceGop { frames, key, step, .. }) = (self.look_ahead(gop).into_iter(), gop);
         let (file, is_wanted) = (&self.context.file, reconstruction.is_some());
         // An opaque picture was tested for screen content for the header, and has not been changed since.
         let is_judged = !file.is_video && !file.geometry.format.has_alpha();
         let is_screen_content = file.tools.screens
             && (is_judged
                 || frames.iter().step_by(8).any(|frame| ContentStats::at(frame).is_screen_content()));
-        let mut lookaheads = std::mem::take(&mut self.lookaheads).into_iter();
         let mut jobs: Vec<_> = frames.iter().map(|picture| (picture, lookaheads.next(), None)).collect();
         let previous = self.previous.take().filter(|_| !key);
         self.previous =
@@ -122,23 +130,7 @@ impl GopEncoder for AdaptiveEncoder {
         lookahead::LOOKAHEAD_FRAMES
     }
 
-    fn look_ahead(&mut self, frames: &[Picture], after: &[Picture], key: bool, step: Step) {
-        let before = std::mem::replace(&mut self.before, frames.last().cloned()).filter(|_| !key);
-        self.lookaheads =
-            lookahead::lookahead(&self.context.file, step.fixed(), (before.as_ref(), frames, after));
-        if let (true, [lookahead]) = (self.preset.low_delay, &mut self.lookaheads[..]) {
-            self.since_key = if key { 0 } else { self.since_key + 1 };
-            lookahead.boost = lookahead::low_delay_boost(self.since_key);
-        }
-    }
-
-    fn encode(
-        &mut self,
-        frames: &[Picture],
-        key: bool,
-        step: Step,
-        reconstruction: Option<&mut Vec<Picture>>,
-    ) -> Result<Vec<u8>> {
-        cancel::check().map(|()| self.encode_gop(frames, key, step, reconstruction, &()))
+    fn encode(&mut self, gop: SourceGop, reconstruction: Option<&mut Vec<Picture>>) -> Result<Vec<u8>> {
+        cancel::check().map(|()| self.encode_gop(gop, reconstruction, &()))
     }
 }

@@ -9,7 +9,7 @@ mod slice;
 pub(super) use self::slice::FrameInput;
 use self::slice::SliceCoder;
 use super::vision::Vision;
-use super::{GopEncoder, Setup};
+use super::{GopEncoder, Setup, SourceGop};
 use crate::decode::fast::residual::{self, Residual};
 use crate::decode::fast::{FastDecoder, motion};
 use crate::dsp::colour::store_picture;
@@ -114,13 +114,8 @@ impl GopEncoder for FastEncoder {
         (GOP_PIXELS / self.grid.geometry.pixels()).clamp(1, GOP_FRAMES)
     }
 
-    fn encode(
-        &mut self,
-        frames: &[Picture],
-        key: bool,
-        step: Step,
-        mut reconstruction: Option<&mut Vec<Picture>>,
-    ) -> Result<Vec<u8>> {
+    fn encode(&mut self, gop: SourceGop, mut reconstruction: Option<&mut Vec<Picture>>) -> Result<Vec<u8>> {
+        let SourceGop { frames, key, step, .. } = gop;
         if key {
             let payload = self.encode_key(FrameInput::Picture(&frames[0]), step)?.concat();
             match reconstruction {

@@ -4,7 +4,7 @@
 mod fit;
 mod pre_analysis;
 
-use super::GopEncoder;
+use super::{GopEncoder, SourceGop};
 use crate::dsp::cpu::Cpu;
 use crate::entropy::arithmetic::ArithmeticEncoder;
 use crate::entropy::fields::FieldWriter;
@@ -13,7 +13,7 @@ use crate::format::lossless::{
 };
 use crate::picture::Geometry;
 use crate::tasks::{self, cancel};
-use crate::{Picture, Result, Step};
+use crate::{Picture, Result};
 
 pub(crate) struct LosslessEncoder {
     cpu: Cpu,
@@ -28,6 +28,45 @@ impl LosslessEncoder {
     pub fn new(cpu: Cpu, geometry: Geometry, mixing: Option<Strength>, is_video: bool) -> Self {
         Self { cpu, mixing, cut: Cut::version_1(geometry), models: Vec::new(), previous: None, is_video }
     }
+
+    fn encode_part(
+        &self,
+        part: Part,
+        (frame, previous): (&Picture, Option<&Picture>),
+        model: &mut SliceModel,
+        streams: &mut FieldWriter,
+    ) -> Result<()> {
+        let Self { cpu, mixing, is_video, .. } = *self;
+        cancel::check()?;
+        let mut sheets: Vec<Sheet> = part.channels().map(|channel| part.load(frame, channel)).collect();
+        let motion =
+            previous.map(|previous| pre_analysis::motion(&part, &sheets[0], previous)).unwrap_or_default();
+        let mut preamble =
+            Preamble { part, previous, levels: pre_analysis::levels(&sheets, part.peak()), motion };
+        // Ranks change from frame to frame, which would spoil what mixing remembers. It learns small gaps itself.
+        if mixing.is_some() && is_video && part.peak() == 255 && preamble.levels.0.len() > 1 {
+            preamble.levels.0.clear();
+        }
+        sheets.iter_mut().for_each(|sheet| preamble.levels.rank(sheet));
+        let mut coder = ArithmeticEncoder::new();
+        preamble.code(&mut coder);
+        if let Some(strength) = mixing {
+            preamble.code_layers(cpu, &mut coder, strength, model, &mut sheets);
+            streams.bytes(&coder.finish());
+            return Ok(());
+        }
+        streams.bytes(&coder.finish());
+        preamble.code_channels(|channel| {
+            cancel::check()?;
+            let mut sheet = sheets.remove(0);
+            sheet.close();
+            let model = model.channels[channel.index].get_or_insert_with(ChannelModel::new);
+            let (stream, coded) = encode_channel(cpu, channel, model, sheet);
+            streams.bytes(&stream);
+            Ok(coded)
+        })?;
+        Ok(())
+    }
 }
 
 impl GopEncoder for LosslessEncoder {
@@ -35,14 +74,8 @@ impl GopEncoder for LosslessEncoder {
         1
     }
 
-    fn encode(
-        &mut self,
-        frames: &[Picture],
-        key: bool,
-        _: Step,
-        reconstruction: Option<&mut Vec<Picture>>,
-    ) -> Result<Vec<u8>> {
-        let mut payload = FieldWriter::default();
+    fn encode(&mut self, gop: SourceGop, reconstruction: Option<&mut Vec<Picture>>) -> Result<Vec<u8>> {
+        let (SourceGop { frames, key, .. }, mut payload) = (gop, FieldWriter::default());
         if key {
             if let (Some(strength), Some(frame)) = (self.mixing, frames.first()) {
                 let size = pre_analysis::slice_size(self.cut.geometry, frame, strength);
@@ -51,20 +84,12 @@ impl GopEncoder for LosslessEncoder {
             }
             (self.models, self.previous) = (vec![SliceModel::default(); self.cut.slices()], None);
         }
-        let mut previous = self.previous.as_ref();
+        let (mut previous, mut models) = (self.previous.as_ref(), std::mem::take(&mut self.models));
         for frame in frames {
-            let slices = tasks::map(self.models.iter_mut().enumerate(), |(slice, model)| {
+            let slices = tasks::map(models.iter_mut().enumerate(), |(slice, model)| {
                 let mut streams = FieldWriter::default();
                 for part in self.cut.parts(slice) {
-                    encode_part(
-                        self.cpu,
-                        (self.mixing, self.is_video),
-                        part,
-                        frame,
-                        previous,
-                        model,
-                        &mut streams,
-                    )?;
+                    self.encode_part(part, (frame, previous), model, &mut streams)?;
                 }
                 if !self.is_video {
                     *model = SliceModel::default();
@@ -74,56 +99,12 @@ impl GopEncoder for LosslessEncoder {
             slices.into_iter().collect::<Result<Vec<_>>>()?.iter().for_each(|slice| payload.bytes(slice));
             previous = Some(frame);
         }
-        self.previous = frames.last().filter(|_| self.is_video).cloned();
+        (self.previous, self.models) = (frames.last().filter(|_| self.is_video).cloned(), models);
         if let Some(reconstruction) = reconstruction {
             reconstruction.extend_from_slice(frames);
         }
         Ok(payload.finish())
     }
-}
-
-fn encode_part(
-    cpu: Cpu,
-    (mixing, is_video): (Option<Strength>, bool),
-    part: Part,
-    frame: &Picture,
-    previous: Option<&Picture>,
-    model: &mut SliceModel,
-    streams: &mut FieldWriter,
-) -> Result<()> {
-    cancel::check()?;
-    let mut sheets: Vec<Sheet> = part.channels().map(|channel| part.load(frame, channel)).collect();
-    let motion =
-        previous.map(|previous| pre_analysis::motion(&part, &sheets[0], previous)).unwrap_or_default();
-    let mut preamble =
-        Preamble { part, previous, levels: pre_analysis::levels(&sheets, part.peak()), motion };
-    // Ranks change from frame to frame, which would spoil what mixing remembers. It learns small gaps itself.
-    if mixing.is_some() && is_video && part.peak() == 255 && preamble.levels.0.len() > 1 {
-        preamble.levels.0.clear();
-    }
-    sheets.iter_mut().for_each(|sheet| preamble.levels.rank(sheet));
-    let mut coder = ArithmeticEncoder::new();
-    preamble.code(&mut coder);
-    if let Some(strength) = mixing {
-        preamble.code_layers(cpu, &mut coder, strength, model, &mut sheets);
-        streams.bytes(&coder.finish());
-        return Ok(());
-    }
-    streams.bytes(&coder.finish());
-    preamble.code_channels(|channel| {
-        cancel::check()?;
-        let mut sheet = sheets.remove(0);
-        sheet.close();
-        let (stream, coded) = encode_channel(
-            cpu,
-            channel,
-            model.channels[channel.index].get_or_insert_with(ChannelModel::new),
-            sheet,
-        );
-        streams.bytes(&stream);
-        Ok(coded)
-    })?;
-    Ok(())
 }
 
 /// Codes a channel without patterns and, if it may be a drawing, with them, and keeps the shorter.
@@ -149,7 +130,7 @@ fn encode_channel(cpu: Cpu, channel: &Channel, model: &mut ChannelModel, sheet: 
 mod tests {
     use super::*;
     use crate::dsp::cpu::{assert_paths_agree, noise};
-    use crate::{Layout, PixelFormat, Samples};
+    use crate::{Layout, PixelFormat, Samples, Step};
 
     #[test]
     fn every_cpu_path_writes_the_same_bytes() {
@@ -165,7 +146,11 @@ mod tests {
             assert_paths_agree(|cpu| {
                 let (mut encoder, step) =
                     (LosslessEncoder::new(cpu, frames[0].geometry(), mixing, true), Step::nearest(1.0));
-                [0, 1].map(|frame| encoder.encode(&frames[frame..=frame], frame == 0, step, None).unwrap())
+                [0, 1].map(|frame| {
+                    encoder
+                        .encode(SourceGop { key: frame == 0, ..SourceGop::still(&frames[frame], step) }, None)
+                        .unwrap()
+                })
             });
         }
     }

@@ -5,7 +5,6 @@ use std::io::Write;
 use jpeg_encoder::{Encoder, ImageBuffer, JpegColorType, SamplingFactor, rgb_to_ycbcr};
 
 use super::{STRIP, metadata, restarts};
-use crate::media::write::bytes;
 use crate::{Error, Metadata, Picture, Result, tasks};
 
 const QUALITY: u8 = 95;
@@ -46,7 +45,7 @@ impl ImageBuffer for Strip<'_> {
 /// Writes grey or RGB of 8 bits.
 pub(in crate::media) fn write(picture: &Picture, metadata: &Metadata, sink: &mut dyn Write) -> Result<()> {
     let (width, channels) = (picture.width(), picture.format().channels());
-    let strips = tasks::map(bytes(picture).chunks(STRIP * width * channels), |samples| {
+    let strips = tasks::map(picture.samples().bytes().chunks(STRIP * width * channels), |samples| {
         let mut strip = Vec::new();
         let mut encoder = Encoder::new(&mut strip, QUALITY);
         encoder.set_sampling_factor(SamplingFactor::F_1_1);

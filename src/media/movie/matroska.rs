@@ -66,7 +66,7 @@ pub(super) fn header(description: &Description) -> Vec<u8> {
 pub(super) fn write_frame(frame: &Picture, milliseconds: u64, sink: &mut dyn Write) -> io::Result<()> {
     /// Track 1, at the cluster's own time, a key frame.
     const BLOCK: [u8; 4] = [0x81, 0, 0, 0x80];
-    let bytes = (convert::count(frame.samples()) * usize::from(frame.format().depth().div_ceil(8))) as u64;
+    let bytes = frame.samples().bytes().len() as u64;
     let inside =
         [number(TIMESTAMP, milliseconds), start(SIMPLE_BLOCK, BLOCK.len() as u64 + bytes), BLOCK.into()]
             .concat();

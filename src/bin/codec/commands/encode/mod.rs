@@ -6,7 +6,7 @@ use std::io::Write;
 use std::path::Path;
 
 use orthocodec::media::{self, Content, Loaded};
-use orthocodec::{Description, Encoder, Limits};
+use orthocodec::{Description, Encoder};
 
 use self::settings::Settings;
 use crate::batch::{Destination, Operands};
@@ -56,15 +56,15 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
-    let (encoder, limits) = (arguments.settings.encoder()?, arguments.limit.limits());
+    let encoder = arguments.settings.encoder()?;
     arguments.settings.warn_if_ignored();
     arguments.operands.run(folders::is_media, &|path: &Path, destination: &Destination| {
         let input = arguments.headless.open(path)?;
         let output = destination.create(EXTENSION)?;
         destination.named().map_or(Ok(()), spare_original)?;
         let summary = match input.is_video() {
-            true => encode_video(&encoder, input, output, &limits, &arguments),
-            false => encode_picture(&encoder, input, output, &limits, &arguments),
+            true => encode_video(&encoder, input, output, &arguments),
+            false => encode_picture(&encoder, input, output, &arguments),
         };
         summary.inspect(|summary| arguments.settings.warn_if_unspent(summary))
     })
@@ -85,11 +85,10 @@ fn encode_picture(
     encoder: &Encoder,
     input: Input,
     mut output: Output,
-    limits: &Limits,
     arguments: &Arguments,
 ) -> Outcome<Summary> {
     let (name, jpeg_bytes) = (input.to_string(), input.length().filter(|_| input.is_jpeg()));
-    let raw = input.raw_samples(limits).filter(|_| arguments.depth.depth.is_none());
+    let raw = input.raw_samples(&arguments.limit.limits()).filter(|_| arguments.depth.depth.is_none());
     let (coded, description) = if let Some((description, offset)) = raw {
         let row_bytes = (description.width * description.format.channels()) as u64;
         let read = |row: usize, rows: &mut [u8]| {
@@ -98,7 +97,7 @@ fn encode_picture(
         threads::start_for(&description);
         (encoder.encode_rows(&description, read, &mut output).map(drop), description)
     } else {
-        let Loaded { picture, dropped_metadata, .. } = input.load(limits)?;
+        let Loaded { picture, dropped_metadata, .. } = input.load(&arguments.limit.limits())?;
         arguments.warn_of_dropped(&name, &dropped_metadata);
         let picture = if arguments.heeds_depth() {
             arguments.depth.picture(picture, &name).about(&name)?
@@ -125,10 +124,9 @@ fn encode_video(
     encoder: &Encoder,
     input: Input,
     mut output: Output,
-    limits: &Limits,
     arguments: &Arguments,
 ) -> Outcome<Summary> {
-    let (name, video) = (input.to_string(), input.video(limits, u64::MAX)?);
+    let (name, video) = (input.to_string(), input.video(&arguments.limit.limits(), u64::MAX)?);
     let video = if arguments.heeds_depth() { arguments.depth.video(video, &name)? } else { video };
     if let Some(change) = video.changes.first().filter(|_| arguments.settings.is_lossless()) {
         let way = "leave out --lossless, or convert it with ffmpeg first";
