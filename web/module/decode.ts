@@ -8,7 +8,9 @@ function asArray(bytes: Bytes): Uint8Array {
   if (ArrayBuffer.isView(bytes)) return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.byteLength);
   // Unlike `instanceof`, this knows a buffer from another frame or context.
   if (Object.prototype.toString.call(bytes) === "[object ArrayBuffer]") return new Uint8Array(bytes);
-  throw new TypeError("a compressed file must be given as a Uint8Array or an ArrayBuffer, or a stream of them");
+  throw new TypeError(
+    "a compressed file must be given as a Uint8Array or an ArrayBuffer, or a stream of them",
+  );
 }
 
 /** Not every browser can iterate over a stream. */
@@ -30,7 +32,10 @@ function isStream(file: Bytes | ByteStream): file is ByteStream {
 }
 
 /** Each frame of a video in turn, decoded as it is asked for and as its bytes arrive. A still picture has one. */
-export async function* frames(file: Bytes | ByteStream, options: DecodeOptions = {}): AsyncGenerator<Frame, void> {
+export async function* frames(
+  file: Bytes | ByteStream,
+  options: DecodeOptions = {},
+): AsyncGenerator<Frame, void> {
   const pieces = isStream(file) ? piecesOf(file) : [asArray(file)];
   if (options.maxPixels !== undefined && !(options.maxPixels >= 1)) {
     throw new RangeError(`maxPixels must be a positive number, not ${options.maxPixels}`);

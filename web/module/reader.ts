@@ -24,7 +24,13 @@ export async function* readFrames(
   function* ready(): Generator<Frame, void> {
     for (let rgba = use(() => frames.take()); rgba; rgba = use(() => frames.take())) {
       const { width, height, time, duration, pixelAspect } = frames;
-      yield { width, height, data: clamped(rgba), pixelAspect, ...(duration === undefined ? {} : { time, duration }) };
+      yield {
+        width,
+        height,
+        data: clamped(rgba),
+        pixelAspect,
+        ...(duration === undefined ? {} : { time, duration }),
+      };
     }
   }
   try {

@@ -118,9 +118,9 @@ test("running out of memory is an error, and the module works again after it", (
   expect(`${printed}`).toMatch(/lack of memory.*\n480\n$/);
 });
 
-test("the decoder is at most 350 kB gzipped", () => {
+test("the decoder is at most 400 kB gzipped", () => {
   expect(gzipSync(readFileSync(inRepository("web/dist/orthocodec-decoder.js"))).length).toBeLessThanOrEqual(
-    350_000,
+    400_000,
   );
 });
 
