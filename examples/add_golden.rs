@@ -20,7 +20,7 @@ use orthocodec::{
 };
 
 use self::scenes::{
-    Chance, LAYOUTS, checksum, encode_clip, encoder, format, page, pan, picture, spiral, text, view,
+    Chance, LAYOUTS, checksum, encode_clip, encoder, format, page, pan, picture, sensor, spiral, text, view,
 };
 
 const FOLDER: &str = "tests/golden";
@@ -54,7 +54,36 @@ fn main() -> Outcome {
     add_secondary()?;
     add_learned()?;
     add_motion()?;
-    add_compact_matrices()
+    add_compact_matrices()?;
+    add_reshaping()?;
+    add_folding()
+}
+
+/// Both ways, with a last piece that is not full.
+fn add_folding() -> Outcome {
+    let cases = Cases { prefix: "folded".to_owned(), encoder: Encoder::new() };
+    cases.add("column-alpha", &cases.encoder, &[picture(1, 2051, format(Layout::Grey, 8).with_alpha()?)])?;
+    let frames = [0, 3].map(|shift| view(2049, 2, format(Layout::Grey, 8), 0, shift));
+    cases.add("video-rows", &cases.encoder.clone().effort(Effort::Fast), &frames)
+}
+
+/// A curve with outliers, one of many knots, and one before the lossless coder.
+fn add_reshaping() -> Outcome {
+    let cases = Cases { prefix: "reshaped".to_owned(), encoder: Encoder::new() };
+    let (plain, deep) = (&cases.encoder, format(Layout::Rgb, 16));
+    cases.add(
+        "outliers-grey",
+        &plain.clone().effort(Effort::Fast),
+        &[sensor(45, 40, format(Layout::Grey, 16))],
+    )?;
+    cases.add("outliers-alpha", plain, &[sensor(45, 40, deep.with_alpha()?)])?;
+    let mut pq = Metadata::default();
+    pq.set(Tag(*b"cICP"), [9, 16, 0, 1]);
+    let frames =
+        [0, 3].map(|shift| view(35, 18, format(Layout::Rgb, 10), 0, shift).with_metadata(pq.clone()));
+    cases.add("video-pq", plain, &frames)?;
+    let frames = [0, 3].map(|shift| view(21, 13, format(Layout::Yuv420, 16), 0, shift));
+    cases.add("video-near-lossless", &plain.clone().target(Target::Psnr(80.0)), &frames)
 }
 
 /// Every form that a matrix can travel in. The other cases with a user's matrix are from before them.

@@ -1,4 +1,5 @@
-//! Hands each GOP to the coder that the header names, and its alpha to the lossless one.
+//! Hands each GOP to the coder that the header names, and its alpha to the lossless one, and undoes any reshaping and
+//! folding.
 //!
 //! Each coder gives exactly the GOP's frames, in display order, with alpha left at zero, and keeps whatever the next GOP
 //! is predicted from. After an error, the next GOP is a key GOP. The bits that a coder adds to the statistics come to
@@ -11,17 +12,52 @@ use super::fast::FastDecoder;
 use super::lossless::LosslessDecoder;
 use super::output::{Rows, Strips};
 use crate::dsp::cpu::Cpu;
+use crate::format::folding::Folding;
+use crate::format::reshaping::{Outliers, restore};
 use crate::format::{Coder, Header, StoredGop};
-use crate::picture::BandMut;
+use crate::picture::{BandMut, Geometry};
 use crate::tasks::cancel;
 use crate::{Picture, Result, Statistics};
 
 /// The decoders for every channel of a file.
 pub(super) struct ChannelDecoders {
     colour: ColourDecoder,
-    alpha: Option<LosslessDecoder>,
+    finisher: Finisher,
     /// Whether the output stage can take a strip without those around it, as it cannot for halved chroma.
     has_strips: bool,
+}
+
+/// What a frame still lacks once its colours are reconstructed.
+struct Finisher {
+    geometry: Geometry,
+    alpha: Option<LosslessDecoder>,
+    /// The table of the file's reshaping.
+    shown: Option<Vec<u16>>,
+    folding: Option<Folding>,
+}
+
+impl Finisher {
+    /// Gives what finishes a band of each of the GOP's frames, by its number there.
+    fn prepare(&mut self, gop: &StoredGop) -> Result<impl Fn(usize, &mut BandMut) + Sync> {
+        let alpha = self.alpha.as_mut().map(|alpha| alpha.decode(&gop.alpha(), None)).transpose()?;
+        let (format, shown) = (self.geometry.format, self.shown.as_ref());
+        let outliers =
+            Outliers::read(gop.outliers(), self.geometry.pixels() * format.channels(), format.peak())?;
+        Ok(move |frame: usize, band: &mut BandMut| {
+            shown.iter().for_each(|shown| restore(shown, &outliers, band));
+            alpha.iter().for_each(|alpha| band.set_alpha(&alpha[frame]));
+        })
+    }
+
+    fn finish(&mut self, gop: &StoredGop, mut frames: Vec<Picture>) -> Result<Vec<Picture>> {
+        let (height, folding, finish) = (self.geometry.height, self.folding, self.prepare(gop)?);
+        cancel::check()?;
+        for (number, frame) in frames.iter_mut().enumerate() {
+            finish(number, &mut frame.bands_mut(height)[0]);
+            folding.iter().for_each(|folding| *frame = folding.unfold(frame));
+        }
+        Ok(frames)
+    }
 }
 
 enum ColourDecoder {
@@ -32,6 +68,7 @@ enum ColourDecoder {
 
 impl ChannelDecoders {
     pub fn new(header: &Header) -> Result<Self> {
+        let (folding, header) = (header.folding(), &*header.coded());
         let lossless =
             |geometry| LosslessDecoder::new(Cpu::current(), geometry, header.tools.mixing, header.is_video());
         let colour = match header.coder {
@@ -39,8 +76,14 @@ impl ChannelDecoders {
             Coder::Adaptive => ColourDecoder::Adaptive(Box::new(AdaptiveDecoder::new(header)?)),
             Coder::Lossless => ColourDecoder::Lossless(Box::new(lossless(header.geometry()))),
         };
-        let has_strips = !header.halved && !header.description.format.layout().is_yuv();
-        Ok(Self { colour, alpha: header.geometry().alpha().map(lossless), has_strips })
+        let has_strips = !header.halved && !header.description.format.layout().is_yuv() && folding.is_none();
+        let (geometry, shown) =
+            (header.geometry(), header.tools.reshaping.map(|reshaping| reshaping.table()));
+        Ok(Self {
+            colour,
+            finisher: Finisher { geometry, alpha: geometry.alpha().map(lossless), shown, folding },
+            has_strips,
+        })
     }
 
     pub fn decode(&mut self, gop: &StoredGop) -> Result<Vec<Picture>> {
@@ -49,7 +92,7 @@ impl ChannelDecoders {
             ColourDecoder::Adaptive(decoder) => decoder.decode(&gop.colour())?,
             ColourDecoder::Lossless(decoder) => decoder.decode(&gop.colour(), None)?,
         };
-        self.with_alpha(gop, frames)
+        self.finisher.finish(gop, frames)
     }
 
     /// The same, and says where the bits went. It stands apart so that a program that only decodes is built without it.
@@ -59,7 +102,8 @@ impl ChannelDecoders {
             ColourDecoder::Adaptive(decoder) => decoder.inspect(&gop.colour(), statistics)?,
             ColourDecoder::Lossless(decoder) => decoder.decode(&gop.colour(), Some(statistics))?,
         };
-        let frames = self.with_alpha(gop, frames)?;
+        let frames = self.finisher.finish(gop, frames)?;
+        statistics.add_bits("outliers", 8.0 * gop.outliers().len() as f64);
         statistics.add_bits("alpha", 8.0 * gop.alpha().payload.len() as f64);
         Ok(frames)
     }
@@ -71,29 +115,17 @@ impl ChannelDecoders {
         rows: Range<usize>,
         take: &mut dyn FnMut(Rows) -> Result<()>,
     ) -> Result<()> {
-        let mut with_alpha = |strips: Strips| {
-            let alpha = self.alpha.as_mut().map(|alpha| alpha.decode(&gop.alpha(), None)).transpose()?;
-            let fill = &|strip: &mut BandMut| {
-                (strips.fill)(strip)
-                    .inspect(|()| alpha.iter().flatten().for_each(|alpha| strip.set_alpha(alpha)))
-            };
+        let mut finished = |strips: Strips| {
+            let finish = self.finisher.prepare(gop)?;
+            let fill = &|strip: &mut BandMut| (strips.fill)(strip).inspect(|()| finish(0, strip));
             take(Rows::Strips(Strips { fill, ..strips }))
         };
         match &self.colour {
-            ColourDecoder::Fast(decoder) if self.has_strips => decoder.strips(&gop.colour(), &mut with_alpha),
+            ColourDecoder::Fast(decoder) if self.has_strips => decoder.strips(&gop.colour(), &mut finished),
             ColourDecoder::Adaptive(decoder) if self.has_strips => {
-                decoder.strips(&gop.colour(), rows, &mut with_alpha)
+                decoder.strips(&gop.colour(), rows, &mut finished)
             }
             _ => self.decode(gop)?.iter().try_for_each(|picture| take(Rows::Whole(picture))),
         }
-    }
-
-    fn with_alpha(&mut self, gop: &StoredGop, mut frames: Vec<Picture>) -> Result<Vec<Picture>> {
-        if let Some(alpha) = &mut self.alpha {
-            for (frame, alpha) in frames.iter_mut().zip(alpha.decode(&gop.alpha(), None)?) {
-                frame.bands_mut(alpha.height())[0].set_alpha(&alpha);
-            }
-        }
-        cancel::check().map(|()| frames)
     }
 }

@@ -5,7 +5,7 @@ use std::io::{BufReader, Read, Write};
 use std::ops::Range;
 
 use super::frames::Frames;
-use crate::format::{ChunkParser, ContainerParser, Parsed, Stall};
+use crate::format::{ChunkParser, Coder, ContainerParser, Parsed, Stall};
 use crate::{Description, Error, Frame, Info, Limits, Metadata, OutputStage, Overhead, Picture, Result};
 
 /// Decodes a picture, or the first frame of a video, within the default [`Limits`].
@@ -77,6 +77,12 @@ impl<R: Read> Decoder<R> {
     /// What the file holds.
     pub fn description(&self) -> &Description {
         &self.frames.header().description
+    }
+
+    /// Whether it gives the very samples that were encoded.
+    pub fn is_lossless(&self) -> bool {
+        let header = self.frames.header();
+        header.coder == Coder::Lossless && header.tools.reshaping.is_none()
     }
 
     /// What the file spends on its matrices and its metadata.

@@ -20,8 +20,8 @@ pub struct Info {
     pub frames: u64,
     /// How many of the frames are coded without any other.
     pub key_frames: u64,
-    /// `fast`, `adaptive` for the efforts above `fast`, or `lossless`. The settings that follow
-    /// mean nothing for a lossless file.
+    /// `fast`, `adaptive` for the efforts above `fast`, `lossless`, or `near-lossless` for rounded samples that are
+    /// then kept exactly. The settings that follow mean nothing for the last two.
     pub coder: &'static str,
     /// The SPEC of the matrices.
     pub transform: String,
@@ -47,7 +47,10 @@ impl Info {
             overhead,
             frames: 0,
             key_frames: 0,
-            coder: header.coder.name(),
+            coder: match (header.coder, header.tools.reshaping) {
+                (Coder::Lossless, Some(_)) => "near-lossless",
+                (coder, _) => coder.name(),
+            },
             transform: header.matrices.name() + if is_added { Transform::SECONDARY } else { "" },
             block: header.block,
             quant: if header.tools.curves.is_some() {
@@ -64,7 +67,7 @@ impl Info {
     pub(super) fn count(&mut self, gop: &Gop) {
         self.frames += gop.frames as u64;
         self.key_frames += u64::from(gop.key);
-        if self.coder != Coder::Lossless.name() {
+        if !self.coder.ends_with(Coder::Lossless.name()) {
             let (finest, coarsest) = self.steps.unwrap_or((gop.step, gop.step));
             self.steps = Some((finest.min(gop.step), coarsest.max(gop.step)));
         }

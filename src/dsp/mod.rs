@@ -20,6 +20,7 @@ pub(crate) mod network;
 pub(crate) mod pages;
 pub(crate) mod prefetch;
 pub(crate) mod rotate;
+pub(crate) mod screen;
 pub(crate) mod significance;
 pub(crate) mod sparsity;
 pub(crate) mod ssim;

@@ -6,16 +6,28 @@ use std::io::Write;
 use super::adaptive::AdaptiveEncoder;
 use super::fast::FastEncoder;
 use super::lossless::LosslessEncoder;
+use super::reshaper::Reshaper;
 use super::{GopEncoder, Setup, SourceGop};
 use crate::dsp::cpu::Cpu;
+use crate::format::folding::Folding;
+use crate::format::reshaping::Outliers;
 use crate::format::{Coder, ContainerWriter, Gop};
-use crate::tasks::cancel;
-use crate::{Picture, Result};
+use crate::tasks::{self, cancel};
+use crate::{Picture, Result, Step};
+
+/// About the bytes of a GOP's chunk that are not its [`Parts`].
+const GOP_FRAMING: u64 = 12;
+
+/// A GOP's colours, alpha and outliers.
+type Parts = [Option<Vec<u8>>; 3];
 
 /// The encoders for every channel of a file, and the file.
 pub(super) struct ChannelEncoders<W> {
     colour: Box<dyn GopEncoder>,
     alpha: Option<Box<dyn GopEncoder>>,
+    reshaper: Option<Reshaper>,
+    has_outliers: bool,
+    folding: Option<Folding>,
     /// Whether the colour under clear pixels may be replaced.
     smooths_hidden: bool,
     pub container: ContainerWriter<W>,
@@ -27,6 +39,8 @@ pub(super) struct ChannelEncoders<W> {
 impl<W: Write> ChannelEncoders<W> {
     /// Writes the header.
     pub fn new(setup: &Setup, output: W) -> Result<Self> {
+        let (stored, folding) = (&setup.header, setup.header.folding());
+        let setup = &Setup { header: setup.header.coded().into_owned(), ..setup.clone() };
         let header = &setup.header;
         let lossless = |geometry| -> Box<dyn GopEncoder> {
             Box::new(LosslessEncoder::new(Cpu::current(), geometry, header.tools.mixing, header.is_video()))
@@ -40,14 +54,17 @@ impl<W: Write> ChannelEncoders<W> {
         let (gop_length, lookahead_frames) = if setup.preset.low_delay {
             (1, 0)
         } else {
-            (colour.gop_length().min(header.longest_gop()), colour.lookahead_frames())
+            (colour.gop_length().min(stored.longest_gop()), colour.lookahead_frames())
         };
         let smooths_hidden = alpha.is_some() && header.coder != Coder::Lossless;
         Ok(Self {
             colour,
             alpha,
+            reshaper: Reshaper::of(&header.tools, header.description.format.peak()),
+            has_outliers: header.tools.outliers,
+            folding,
             smooths_hidden,
-            container: ContainerWriter::new(output, header)?,
+            container: ContainerWriter::new(output, stored)?,
             gop_length,
             lookahead_frames,
         })
@@ -60,12 +77,76 @@ impl<W: Write> ChannelEncoders<W> {
 
     /// Codes a GOP of [`prepared`](Self::prepared) frames and writes it. The reconstruction has no alpha.
     pub fn write(&mut self, gop: SourceGop, reconstruction: Option<&mut Vec<Picture>>) -> Result<()> {
-        let (payload, SourceGop { frames, key, step, .. }) = (self.colour.encode(gop, reconstruction)?, gop);
-        let channels = || frames.iter().map(Picture::alpha).collect::<Vec<_>>();
+        let parts = self.encode(gop, reconstruction)?;
+        self.store(gop, &parts)
+    }
+
+    /// The same, but `judge` is told the bytes first, and may name a step to code the GOP again with.
+    pub fn write_judged(
+        &mut self,
+        mut gop: SourceGop,
+        judge: &mut dyn FnMut(u64) -> Option<Step>,
+    ) -> Result<()> {
+        loop {
+            let before = (self.colour.fork(), self.alpha.as_ref().map(|coder| coder.fork()));
+            let parts = self.encode(gop, None)?;
+            let Some(step) = judge(GOP_FRAMING + parts.iter().flatten().map(Vec::len).sum::<usize>() as u64)
+            else {
+                return self.store(gop, &parts);
+            };
+            ((self.colour, self.alpha), gop.step) = (before, step);
+        }
+    }
+
+    fn encode(&mut self, gop: SourceGop, reconstruction: Option<&mut Vec<Picture>>) -> Result<Parts> {
+        let Some(folding) = self.folding else { return self.encode_channels(gop, reconstruction) };
+        let fold = |frames: &[Picture]| tasks::map(frames, |frame| folding.fold(frame));
+        let (frames, after, mut rebuilt) = (fold(gop.frames), gop.after.map(fold), Vec::new());
+        let gop = SourceGop { frames: &frames, after: after.as_deref(), ..gop };
+        let parts = self.encode_channels(gop, reconstruction.is_some().then_some(&mut rebuilt))?;
+        reconstruction
+            .into_iter()
+            .for_each(|frames| frames.extend(rebuilt.iter().map(|frame| folding.unfold(frame))));
+        Ok(parts)
+    }
+
+    fn encode_channels(
+        &mut self,
+        gop: SourceGop,
+        reconstruction: Option<&mut Vec<Picture>>,
+    ) -> Result<Parts> {
+        let (payload, outliers) = self.encode_colour(gop, reconstruction)?;
+        let channels = || gop.frames.iter().map(Picture::alpha).collect::<Vec<_>>();
         let alpha =
             self.alpha.as_mut().map(|coder| coder.encode(SourceGop { frames: &channels(), ..gop }, None));
-        let gop = Gop { key, frames: frames.len(), step, payload: &payload };
-        cancel::check()?;
-        self.container.write_gop(&gop, alpha.transpose()?.as_deref())
+        let parts = [Some(payload), alpha.transpose()?, self.has_outliers.then(|| outliers.write())];
+        cancel::check().map(|()| parts)
+    }
+
+    fn store(&mut self, SourceGop { frames, key, step, .. }: SourceGop, parts: &Parts) -> Result<()> {
+        let [payload, alpha, outliers] = parts.each_ref().map(Option::as_deref);
+        let gop = Gop { key, frames: frames.len(), step, payload: payload.unwrap_or_default() };
+        self.container.write_gop(&gop, [alpha, outliers], &[])
+    }
+
+    /// The payload, and a picture's outliers.
+    fn encode_colour(
+        &mut self,
+        gop: SourceGop,
+        mut reconstruction: Option<&mut Vec<Picture>>,
+    ) -> Result<(Vec<u8>, Outliers)> {
+        let Some(reshaper) = &self.reshaper else {
+            return Ok((self.colour.encode(gop, reconstruction)?, Outliers::default()));
+        };
+        let forward =
+            |frames: &[Picture]| tasks::map(frames, |frame| reshaper.forward(frame)).into_iter().unzip();
+        let (frames, mut outliers): (Vec<_>, Vec<_>) = forward(gop.frames);
+        let (after, outliers, mut rebuilt) =
+            (gop.after.map(|after| forward(after).0), outliers.swap_remove(0), Vec::new());
+        let gop = SourceGop { frames: &frames, after: after.as_deref(), ..gop };
+        let payload = self.colour.encode(gop, reconstruction.is_some().then_some(&mut rebuilt))?;
+        rebuilt.iter_mut().for_each(|frame| reshaper.restore(frame, &outliers));
+        reconstruction.iter_mut().for_each(|frames| frames.append(&mut rebuilt));
+        Ok((payload, outliers))
     }
 }

@@ -1,11 +1,8 @@
 //! Statistics from a sample of a picture: whether it is screen content, such as a screenshot or a chart, and about
 //! how small it would be without loss.
 
-use std::io;
-
 use bitvec::BitArr;
 
-use super::rows::ReadRows;
 use crate::picture::Geometry;
 use crate::{Picture, Samples};
 
@@ -27,6 +24,8 @@ pub(super) struct ContentStats {
     sharp: usize,
     /// Those that are in part quite flat, with sharp edges both across and down.
     drawn: usize,
+    /// Those with no flat part.
+    filmed: usize,
     /// The pixels that were predicted, and about the bits that they left.
     pixels: usize,
     bits: usize,
@@ -50,17 +49,6 @@ impl ContentStats {
         content_stats
     }
 
-    /// At 8-bit rows that are not in memory.
-    pub fn at_rows(read: ReadRows, geometry: &Geometry) -> io::Result<Self> {
-        let (channels, mut content_stats) = (geometry.format.channels(), Self::default());
-        let mut rows = vec![0; TILE * geometry.width * channels];
-        for top in Self::tops(geometry.height) {
-            read(top, &mut rows)?;
-            content_stats.add(&rows, channels, 8);
-        }
-        Ok(content_stats)
-    }
-
     /// The first row of each row of tiles. Their spacing is odd, so as not to keep step with lines of text.
     fn tops(height: usize) -> impl Iterator<Item = usize> {
         (0..(height + 1).saturating_sub(TILE)).step_by((height / ROWS).max(TILE) | 1)
@@ -72,15 +60,18 @@ impl ContentStats {
         for left in (0..(width + 1).saturating_sub(TILE)).step_by((width / COLUMNS).max(TILE)) {
             let at =
                 |x: usize, y: usize, channel: usize| rows[(y * width + left + x) * channels + channel].into();
-            let (mut flat, mut across, mut down) = (0, 0, 0);
+            let (mut flat, mut across, mut down) = (0u64, 0, 0);
             for (x, y) in (1..TILE).flat_map(|y| (1..TILE).map(move |x| (x, y))) {
                 let [own, west, north] = [(x, y), (x - 1, y), (x, y - 1)].map(|(x, y)| at(x, y, colours / 2));
-                flat += usize::from(own == west && own == north);
+                flat |= u64::from(own == west && own == north) << (y * TILE + x);
                 (across, down) = (across.max(own.abs_diff(west)), down.max(own.abs_diff(north)));
             }
             (self.tiles, self.blank) = (self.tiles + 1, self.blank + usize::from(across.max(down) == 0));
             self.sharp += usize::from(across.max(down) >= SHARP << (depth - 8));
-            self.drawn += usize::from(flat >= 12 && across.min(down) >= SHARP << (depth - 8));
+            // Dither and repeated pixels are flat here and there, but not over 3 x 3.
+            let is_flat = flat.count_ones() >= 12 && flat & flat >> 1 & (flat & flat >> 1) >> TILE != 0;
+            self.filmed += usize::from(!is_flat);
+            self.drawn += usize::from(is_flat && across.min(down) >= SHARP << (depth - 8));
             for i in 1..TILE {
                 let errors = (0..colours)
                     .map(|channel| 2 * at(i, i, channel) - at(i - 1, i, channel) - at(i, i - 1, channel));
@@ -101,16 +92,49 @@ impl ContentStats {
     /// `drawn`, and as a rule under a twelfth of a photograph's. On a page that is mostly blank, the sample may
     /// miss the text.
     pub fn is_screen_content(&self) -> bool {
-        12 * self.drawn > self.sharp + 12 || 2 * self.blank > self.tiles
+        self.is_drawn() || 2 * self.blank > self.tiles
+    }
+
+    /// The same, but not for a photograph or a film within wide borders.
+    pub fn is_drawn(&self) -> bool {
+        12 * self.drawn > self.sharp + 12 || 2 * self.blank > self.tiles && 8 * self.filmed < self.tiles
+    }
+
+    /// Whether it is rough but has few colours, as a dithered one is. Its lossless file is then often the smaller.
+    pub fn is_dithered(&self) -> bool {
+        self.colours.count_ones() <= 256
+            && self.bits > self.pixels * self.colours.count_ones().max(1).ilog2() as usize
     }
 
     /// Whether the picture may well take fewer than so many bytes without loss: half of the guess would.
     pub fn may_be_within(&self, bytes: usize, geometry: &Geometry) -> bool {
-        let mut bits = self.bits as f64 / self.pixels.max(1) as f64;
+        if self.pixels == 0 {
+            return geometry.pixels() < 4096;
+        }
+        let mut bits = self.bits as f64 / self.pixels as f64;
         // A dithered picture is rough, but has only a few colours to name.
         if let few @ ..=256 = self.colours.count_ones() {
             bits = bits.min(0.6 * f64::from(few.max(1).ilog2()));
         }
-        self.is_screen_content() || 16.0 * bytes as f64 >= bits * geometry.pixels() as f64
+        16.0 * bytes as f64 >= bits * geometry.pixels() as f64
+    }
+}
+
+/// How many pixels are unlike both the one to their left and the one above. The lossless coders' time goes to those.
+pub(super) fn rough_pixels(picture: &Picture) -> usize {
+    fn count<T: Copy + Eq>(samples: &[T], channels: usize, (width, height): (usize, usize)) -> usize {
+        let rows = samples.chunks_exact(width * channels).take(height);
+        let in_row = |(above, row): (&[T], &[T])| {
+            let sides = row[channels..].iter().zip(row).zip(&above[channels..]);
+            sides.map(|((own, west), north)| u32::from((own != west) & (own != north))).sum::<u32>() as usize
+        };
+        rows.clone().zip(rows.skip(1)).map(in_row).sum()
+    }
+    let (format, size) = (picture.format(), (picture.width(), picture.height()));
+    let (channels, colours) =
+        if format.layout().is_yuv() { (1, 1) } else { (format.channels(), format.colour_channels()) };
+    match picture.samples() {
+        Samples::U8(samples) => count(samples, channels, size) / colours,
+        Samples::U16(samples) => count(samples, channels, size) / colours,
     }
 }

@@ -3,6 +3,7 @@
 use super::Setup;
 use super::policy::{self, FileContent, Preset};
 use super::quality::step_for_quality;
+use super::range::SampleRange;
 use super::vision::Vision;
 use crate::format::{Coder, Header, Matrices, Toolset};
 use crate::matrix::Transform;
@@ -168,13 +169,16 @@ impl Encoder {
         self.check_numbers()?;
         Header::check(&description)?;
         let is_numeric = matches!(self.target, Target::Step(_) | Target::Psnr(_));
-        let tune = self.tune.unwrap_or(if is_numeric { Tune::Psnr } else { Tune::Perceptual });
+        // Where the pieces of a folded frame meet, the perceptual model would see texture that hides errors.
+        let may_fold = self.transform.is_auto() && self.tune.is_none_or(|tune| tune == Tune::Psnr);
+        let folds = may_fold && policy::is_thin(&description);
+        let tune = self.tune.unwrap_or(if is_numeric || folds { Tune::Psnr } else { Tune::Perceptual });
         let (transform, is_lossless) = (self.transform.clone(), self.target == Target::Lossless);
         let (effort, block) = match is_lossless {
             true => (self.effort.unwrap_or(DEFAULT_EFFORT), BlockSize::AUTO),
             false => self.effort_and_block()?,
         };
-        let preset = Preset {
+        let mut preset = Preset {
             effort,
             tune,
             vision: (tune == Tune::Perceptual && !is_lossless).then(|| Vision::new(effort, &description)),
@@ -182,11 +186,17 @@ impl Encoder {
             is_auto: transform.is_auto(),
             has_secondary: transform.has_secondary(),
             low_delay: self.low_delay,
+            folds,
         };
-        let tools = policy::tools(&preset, &description, content);
+        // A step is a number of the samples' own units.
+        let is_literal = is_lossless || matches!(self.target, Target::Step(_));
+        let range =
+            if is_literal { SampleRange::WHOLE } else { SampleRange::of(&preset, &description, content) };
+        preset.vision = preset.vision.map(|vision| vision.for_signal(&description, &range));
+        let tools = policy::tools(&preset, &description, content, &range);
         if is_lossless {
             let header = Header { tools, ..Header::lossless(description) };
-            return Ok(Setup { header, transform, preset, rounding: None });
+            return Ok(Setup { header, transform, preset, range, rounding: None });
         }
         let matrices = Matrices::new(&transform, block, tools.auto_set())?;
         let header = Header {
@@ -211,7 +221,7 @@ impl Encoder {
             ))
             .with_remedy(Remedy::HigherEffort));
         }
-        Ok(Setup { header, transform, preset, rounding: self.rounding })
+        Ok(Setup { header, transform, preset, range, rounding: self.rounding })
     }
 
     fn effort_and_block(&self) -> Result<(Effort, BlockSize)> {

@@ -1,6 +1,7 @@
 //! What each coder's encoder is told, and what it offers.
 
 use super::policy::Preset;
+use super::range::SampleRange;
 use crate::format::Header;
 use crate::matrix::Transform;
 use crate::{Picture, Result, Rounding, Step};
@@ -11,6 +12,7 @@ pub(crate) struct Setup {
     pub header: Header,
     pub transform: Transform,
     pub preset: Preset,
+    pub range: SampleRange,
     /// For a plain quantiser at effort `fast`.
     pub rounding: Option<Rounding>,
 }
@@ -53,6 +55,9 @@ pub(crate) trait GopEncoder: Send {
     fn lookahead_frames(&self) -> usize {
         0
     }
+
+    /// A copy, to go back to if a GOP has to be coded again.
+    fn fork(&self) -> Box<dyn GopEncoder>;
 
     /// The GOP's payload. The frames that the decoder will make are added to `reconstruction`. Alpha is ignored.
     fn encode(&mut self, gop: SourceGop, reconstruction: Option<&mut Vec<Picture>>) -> Result<Vec<u8>>;

@@ -3,7 +3,7 @@
 use super::Setup;
 use super::fast::{FastEncoder, FrameInput};
 use super::policy::FileContent;
-use super::range;
+use super::reshaper::Reshaper;
 use super::vision::step_ratio;
 use crate::format::{Header, UNIT_WEIGHT};
 use crate::{Description, Effort, Encoder, Picture, Result, Step, Target, Tune};
@@ -65,35 +65,34 @@ pub(super) fn step_for_quality(quality: u8, setup: &Setup) -> Step {
     };
     let after = steps.partition_point(|&(at, _)| at < quality).clamp(1, steps.len() - 1);
     let ((low, coarse), (high, fine)) = (steps[after - 1], steps[after]);
-    let step = coarse * libm::pow(fine / coarse, (quality - low) / (high - low));
+    let step = setup.range.step_factor * coarse * libm::pow(fine / coarse, (quality - low) / (high - low));
     Step::nearest(step / f64::from(step_ratio(header.description.format.layout())) / typical_weight(header))
 }
 
-/// A quality's step for one picture, or `None` if only a lossless file would do.
-pub(super) fn step_for_picture(quality: u8, setup: &Setup, picture: &Picture) -> Result<Option<Step>> {
+/// A quality's step for one picture.
+pub(super) fn step_for_picture(quality: u8, setup: &Setup, picture: &Picture) -> Result<Step> {
     let step = step_for_quality(quality, setup);
-    Ok(match picture.unused_bits() {
-        unused if unused > range::MOST_UNUSED && setup.transform.is_auto() => None,
-        // Such a picture would seem blank to the trial that evens steps out.
-        unused @ 1.. => Some(range::narrowed(step, unused)),
-        _ if setup.preset.vision.is_some() && setup.preset.effort != Effort::Fast => {
-            Some(evened(step, picture, &setup.header)?)
-        }
-        _ => Some(step),
-    })
+    if setup.preset.vision.is_none() || setup.preset.effort == Effort::Fast {
+        return Ok(step);
+    }
+    let reshaped = Reshaper::of(&setup.header.tools, picture.format().peak())
+        .map(|reshaper| reshaper.forward(picture).0);
+    evened(step, reshaped.as_ref().unwrap_or(picture), setup)
 }
 
 /// Masking spares each busy place a little, and a picture that is busy
 /// all over would look worse than its number. What it takes at effort `fast` says how busy it is.
-fn evened(step: Step, picture: &Picture, header: &Header) -> Result<Step> {
+fn evened(step: Step, picture: &Picture, setup: &Setup) -> Result<Step> {
     const TRIAL_STEP: f64 = 12.0;
     const USUAL_BITS: f64 = 1.32;
     const POWER: f64 = -0.45;
-    let trial = Step::nearest(TRIAL_STEP / f64::from(step_ratio(picture.format().layout())));
+    let trial = Step::nearest(
+        setup.range.step_factor * TRIAL_STEP / f64::from(step_ratio(picture.format().layout())),
+    );
     let encoder = Encoder::new().effort(Effort::Fast).tune(Tune::Perceptual).target(Target::Step(trial));
     let pieces = FastEncoder::new(&encoder.setup(Description::of(picture), FileContent::Unknown)?.at(trial))?
         .encode_key(FrameInput::Picture(&picture.with_hidden_smoothed()), trial)?;
-    let bits = 8.0 * pieces.iter().map(Vec::len).sum::<usize>() as f64 / header.geometry().pixels() as f64;
+    let bits = 8.0 * pieces.iter().map(Vec::len).sum::<usize>() as f64 / picture.geometry().pixels() as f64;
     Ok(Step::nearest(step.get() * libm::pow((bits / USUAL_BITS).clamp(0.4, 3.0), POWER)))
 }
 

@@ -1,12 +1,176 @@
-//! Pictures of 16 bits that use only the low ones, as those of microscopes, scanners and X-ray do. They are
-//! shown stretched, so a quality must follow the range that is in use.
+//! Makes a quality mean the same on any signal, by fitting a [`Reshaping`] to it.
+//!
+//! PQ, HLG and linear light are coded as sRGB would spread them. A deep picture that uses a small part of its range, as
+//! those of microscopes, scanners and X-ray do, is shown stretched, and so is coded stretched.
 
-use crate::Step;
+use moxcms::ColorProfile;
 
-/// With more unused bits than this, the lossy coders' working samples have under six bits left.
-pub(super) const MOST_UNUSED: u32 = 6;
+use super::policy::{FileContent, Preset};
+use crate::format::reshaping::{MOST_KNOTS, Reshaping};
+use crate::{ColourTags, Description, Metadata, Picture, Samples, Tag};
 
-/// The step that does to the range in use what `step` does to the whole.
-pub(super) fn narrowed(step: Step, unused_bits: u32) -> Step {
-    Step::nearest(step.get() / f64::from(1 << unused_bits))
+/// So small a share of the samples at either end does not count towards the range,
+const TAIL: f64 = 0.001;
+/// unless it lies within this many times the range of the rest.
+const MARGIN: f64 = 0.5;
+/// In a range of fewer levels, as in a map of labels, every level counts.
+const FEWEST_LEVELS: usize = 256;
+
+/// How a file's samples are brought to the scale that qualities are made for.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct SampleRange {
+    pub reshaping: Option<Reshaping>,
+    pub has_outliers: bool,
+    /// What a quality's step is multiplied by, where the coded samples span more than sRGB's black to white.
+    pub step_factor: f64,
+    /// Whether there are too few levels for any to be lost.
+    pub is_coarse: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Transfer {
+    Linear,
+    Pq,
+    Hlg,
+}
+
+impl SampleRange {
+    pub const WHOLE: Self = Self { reshaping: None, has_outliers: false, step_factor: 1.0, is_coarse: false };
+
+    pub fn of(preset: &Preset, description: &Description, content: FileContent) -> Self {
+        let (format, transfer) = (description.format, Transfer::of(&description.metadata));
+        let can_reshape = format.depth() > 8 && !format.layout().is_yuv();
+        let counts = |picture| histogram(picture, format.peak());
+        match (transfer.filter(|_| preset.vision.is_some()), content) {
+            (Some(transfer), FileContent::Still(picture, _)) if can_reshape => transfer.reshaped(
+                format.peak(),
+                counts(picture).iter().rposition(|&count| count > 0).unwrap_or(0) as u16,
+            ),
+            (Some(transfer), FileContent::Video) if can_reshape => {
+                transfer.reshaped(format.peak(), format.peak())
+            }
+            // Their slopes against sRGB's, in the middle tones.
+            (Some(Transfer::Pq), _) => Self { step_factor: 0.45, ..Self::WHOLE },
+            (Some(Transfer::Hlg), _) => Self { step_factor: 0.8, ..Self::WHOLE },
+            (None, FileContent::Still(picture, _)) if can_reshape => stretched(&counts(picture)),
+            _ => Self::WHOLE,
+        }
+    }
+}
+
+impl Transfer {
+    /// `None` for sRGB and its like.
+    fn of(metadata: &Metadata) -> Option<Self> {
+        let has_linear_profile = |bytes| {
+            let profile = ColorProfile::new_from_slice(bytes).ok()?;
+            Some(
+                profile.green_trc.or(profile.gray_trc)?.make_linear_evaluator().ok()?.evaluate_value(0.5)
+                    > 0.45,
+            )
+        };
+        let has_linear_gamma = || metadata.get(Tag(*b"gAMA")) == Some(&100_000u32.to_be_bytes());
+        match ColourTags::of(metadata).transfer {
+            8 => Some(Self::Linear),
+            16 => Some(Self::Pq),
+            18 => Some(Self::Hlg),
+            2 => metadata
+                .get(Tag::ICC)
+                .and_then(has_linear_profile)
+                .unwrap_or_else(has_linear_gamma)
+                .then_some(Self::Linear),
+            _ => None,
+        }
+    }
+
+    /// The light of a signal from 0 to 1, where diffuse white is 1: by BT.2100, with BT.2408's white.
+    fn light(self, signal: f64) -> f64 {
+        match self {
+            Self::Linear => signal,
+            Self::Pq => {
+                let root = libm::pow(signal, 1.0 / 78.843_75);
+                libm::pow((root - 0.835_937_5).max(0.0) / (18.851_562_5 - 18.6875 * root), 16384.0 / 2610.0)
+                    / 0.0203
+            }
+            Self::Hlg if signal <= 0.5 => libm::pow(signal * signal / 3.0 / 0.265, 1.2),
+            Self::Hlg => libm::pow(
+                (libm::exp((signal - 0.559_910_73) / 0.178_832_77) + 0.284_668_92) / 12.0 / 0.265,
+                1.2,
+            ),
+        }
+    }
+
+    /// For samples of up to `greatest`.
+    fn reshaped(self, peak: u16, greatest: u16) -> SampleRange {
+        const STEPS: usize = 1024;
+        let greatest = f64::from(greatest.max(1)) / f64::from(peak);
+        // Linear light has no white but its brightest, and the others reach at least to theirs.
+        let (top, exposure, least_slope) = match self {
+            Self::Linear => (greatest, 1.0 / greatest, 0.0),
+            Self::Pq => (greatest.max(0.58), 1.0, 1.0),
+            Self::Hlg => (greatest.max(0.75), 1.0, 1.0),
+        };
+        let signal = |step: usize| top * (step * step) as f64 / (STEPS * STEPS) as f64;
+        // sRGB's curve, which goes on above white as Weber's law does.
+        let lightness = |step: usize| match exposure * self.light(signal(step)) {
+            light @ ..=0.003_130_8 => 12.92 * light,
+            light @ ..=1.0 => 1.055 * libm::pow(light, 1.0 / 2.4) - 0.055,
+            light => 1.0 + 0.44 * libm::log(light),
+        };
+        // An HDR screen shows shadows that sRGB has no codes for, so they keep those that they have.
+        let mut coded = vec![0.0];
+        for step in 1..=STEPS {
+            let rise =
+                (lightness(step) - lightness(step - 1)).max(least_slope * (signal(step) - signal(step - 1)));
+            coded.push(coded[step - 1] + rise);
+        }
+        let knot = |knot: usize| {
+            let level = coded[STEPS] * knot as f64 / (MOST_KNOTS - 1) as f64;
+            (signal(coded.partition_point(|&below| below < level).min(STEPS)) * f64::from(peak) + 0.5) as u16
+        };
+        let reshaping = Some(Reshaping::new(peak, &std::array::from_fn::<_, MOST_KNOTS, _>(knot)));
+        SampleRange { reshaping, step_factor: 1.0 / coded[STEPS], ..SampleRange::WHOLE }
+    }
+}
+
+/// How many colour samples have each value.
+fn histogram(picture: &Picture, peak: u16) -> Vec<usize> {
+    let (mut counts, format) = (vec![0; usize::from(peak) + 1], picture.format());
+    if let Samples::U16(words) = picture.samples() {
+        let pixels = words.chunks_exact(format.channels());
+        pixels
+            .flat_map(|pixel| &pixel[..format.colour_channels()])
+            .for_each(|&word| counts[usize::from(word)] += 1);
+    }
+    counts
+}
+
+fn stretched(counts: &[usize]) -> SampleRange {
+    let (peak, all) = (counts.len() - 1, counts.iter().sum::<usize>());
+    // Dead, saturated and missing samples lie at the very ends, and may be many.
+    let counted = if 2 * (counts[0] + counts[peak]) < all { 1..peak } else { 0..peak + 1 };
+    let tail = (TAIL * all as f64) as usize;
+    let past_tail = |passed: &mut usize, sample: usize| {
+        *passed += counts[sample];
+        Some((*passed > tail).then_some(sample))
+    };
+    let low = counted.clone().scan(0, past_tail).flatten().next().unwrap_or(0);
+    let high = counted.rev().scan(0, past_tail).flatten().next().unwrap_or(peak);
+    let margin = (MARGIN * (high - low) as f64) as usize;
+    let mut kept =
+        (low.saturating_sub(margin)..=peak.min(high + margin)).filter(|&sample| counts[sample] > 0);
+    let low = kept.next().unwrap_or(low);
+    let high = kept.next_back().unwrap_or(low);
+    // Half of the range is left as it is, and a quarter is stretched to the whole.
+    let share = (high - low) as f64 / peak as f64;
+    if share >= 0.5 {
+        return SampleRange::WHOLE;
+    }
+    let width = (high - low).max((4.0 * share * share * peak as f64) as usize).max(1);
+    let first = low.saturating_sub((width - (high - low)) / 2).min(peak - width);
+    SampleRange {
+        reshaping: Some(Reshaping::new(peak as u16, &[first as u16, (first + width) as u16])),
+        has_outliers: counts[first..=first + width].iter().sum::<usize>() < all,
+        step_factor: 1.0,
+        is_coarse: high - low < FEWEST_LEVELS.min(peak / 64),
+    }
 }

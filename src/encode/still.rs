@@ -6,21 +6,22 @@ use std::sync::LazyLock;
 
 use super::aim::{Goal, aim};
 use super::channels::ChannelEncoders;
-use super::content_stats::ContentStats;
+use super::content_stats::{ContentStats, rough_pixels};
 use super::distortion::Distortion;
 use super::fast::{FastEncoder, FrameInput};
-use super::policy::FileContent;
+use super::policy::{FileContent, LosslessTrial};
 use super::quality::step_for_picture;
 use super::rows::read_whole;
 use super::{Setup, SourceGop};
 use crate::dsp::ssimulacra2::{self, LEAST_SIDE};
 use crate::format::{Coder, ContainerWriter, Gop};
-use crate::{Description, Encoder, Error, Picture, Remedy, Result, Step, Target, tasks};
+use crate::{Description, Effort, Encoder, Error, OutputStage, Picture, Remedy, Result, Step, Target, tasks};
 
 impl Encoder {
     /// Compresses a picture, with its metadata. Alpha is always kept exactly.
     ///
-    /// With the transform `auto` and a quality or a step, the file is lossless where that is smaller.
+    /// With the transform `auto` and a quality or a step, the file may be lossless where that is smaller, at any effort
+    /// above `fast`. [`Decoder::is_lossless`](crate::Decoder::is_lossless) tells.
     pub fn encode(&self, picture: &Picture) -> Result<Vec<u8>> {
         let content_stats = LazyLock::new(|| ContentStats::at(picture));
         let setup = self.setup(
@@ -45,11 +46,17 @@ impl Encoder {
                     .with_remedy(Remedy::SizeOrQuality));
             }
             Target::Lossless => return write_picture(&setup, picture, Step::MIN, None),
+            // The lossless coder of `fast` is quick both ways.
+            Target::Quality(_) if setup.range.is_coarse && setup.transform.is_auto() => {
+                return self.exactly(picture, Effort::Fast);
+            }
             Target::Quality(quality) => {
-                let Some(step) = step_for_picture(quality, &setup, picture)? else {
-                    return self.exactly(picture);
-                };
-                return self.at_step(&setup, picture, step, &content_stats);
+                return self.at_step(
+                    &setup,
+                    picture,
+                    step_for_picture(quality, &setup, picture)?,
+                    &content_stats,
+                );
             }
             Target::Step(step) => return self.at_step(&setup, picture, step, &content_stats),
         };
@@ -71,7 +78,13 @@ impl Encoder {
             distortion.add(picture, rebuilt);
             Ok((distortion.psnr(), file))
         };
-        aim(goal, first, trial).map(|(_, file)| file)
+        aim(goal, first, trial).map(|(_, file)| file).or_else(|error| {
+            let setup = self.near_lossless(&setup, error, &mut |take| {
+                take(picture);
+                Ok(())
+            })?;
+            write_picture(&setup, picture, Step::MIN, None)
+        })
     }
 
     /// The lossy file or, where that may be and is smaller, the lossless one.
@@ -82,25 +95,46 @@ impl Encoder {
         step: Step,
         content_stats: &dyn Deref<Target = ContentStats>,
     ) -> Result<Vec<u8>> {
-        let (lossy, exact) = (|| write_picture(setup, picture, step, None), || self.exactly(picture));
-        let (lossy, exact) = if !self.may_be_lossless(setup) {
+        let lossy = || write_picture(setup, picture, step, None);
+        let (effort, pixels) = (setup.preset.effort, setup.header.geometry().pixels());
+        let Some(trial) = LosslessTrial::of(effort).filter(|_| self.may_be_lossless(setup)) else {
             return lossy();
-        } else if content_stats.is_screen_content() {
+        };
+        let (lossy, exact) = if content_stats.is_screen_content()
+            && trial.suits_drawing(rough_pixels(picture), pixels)
+        {
             let (mut first, mut second) = (Ok(Vec::new()), Ok(Vec::new()));
-            tasks::join(&mut || first = lossy(), &mut || second = exact());
-            (first, second)
+            tasks::join(&mut || first = lossy(), &mut || second = self.exactly(picture, trial.for_drawings));
+            (first?, second?)
+        } else if let Some(effort) = trial.for_others.filter(|_| {
+            picture.width().min(picture.height()) >= 512
+                && !picture.format().layout().is_yuv()
+                && content_stats.is_dithered()
+        }) {
+            // Both coders are slow on it, so a band decides between them.
+            let (width, height) = (picture.width(), picture.height());
+            let band =
+                OutputStage::new().crop(0, height / 2 - height / 16, width, height / 8).apply(picture)?;
+            let mut part = setup.clone();
+            part.header.description.height = band.height();
+            let is_smaller =
+                self.exactly(&band, effort)?.len() < write_picture(&part, &band, step, None)?.len();
+            return if is_smaller { self.exactly(picture, effort) } else { lossy() };
         } else {
             let file = lossy()?;
-            if !content_stats.may_be_within(file.len(), &setup.header.geometry()) {
-                return Ok(file);
+            match trial
+                .for_others
+                .filter(|_| content_stats.may_be_within(file.len(), &setup.header.geometry()))
+            {
+                Some(effort) => (file, self.exactly(picture, effort)?),
+                None => return Ok(file),
             }
-            (Ok(file), exact())
         };
-        Ok(std::cmp::min_by_key(exact?, lossy?, Vec::len))
+        Ok(std::cmp::min_by_key(exact, lossy, Vec::len))
     }
 
-    fn exactly(&self, picture: &Picture) -> Result<Vec<u8>> {
-        self.clone().target(Target::Lossless).encode(picture)
+    fn exactly(&self, picture: &Picture, effort: Effort) -> Result<Vec<u8>> {
+        self.clone().effort(effort).target(Target::Lossless).encode(picture)
     }
 
     /// As [`encode`](Self::encode), for an 8-bit grey or RGB picture that is not in memory.
@@ -132,30 +166,16 @@ impl Encoder {
             return Err(Error::parameter("only a still 8-bit grey or RGB picture can be read as rows"));
         }
         let setup = self.setup(description.clone(), FileContent::Unknown)?;
-        let (geometry, streams) =
-            (setup.header.geometry(), setup.header.coder == Coder::Fast && !format.has_alpha());
+        let (geometry, streams) = (
+            setup.header.geometry(),
+            setup.header.coder == Coder::Fast && !format.has_alpha() && !setup.header.tools.folded,
+        );
         if let Some(step) = self.fixed_step(&setup).filter(|_| streams) {
-            let content_stats =
-                self.may_be_lossless(&setup).then(|| ContentStats::at_rows(&read, &geometry)).transpose()?;
-            let may_be_within = |bytes| {
-                content_stats
-                    .as_ref()
-                    .is_some_and(|content_stats| content_stats.may_be_within(bytes, &geometry))
-            };
-            if !may_be_within(0) {
-                let setup = setup.at(step);
-                let pieces = FastEncoder::new(&setup)?.encode_key(FrameInput::Rows(&read), step)?;
-                // The header counts too in a tiny file.
-                if !may_be_within(pieces.iter().map(Vec::len).sum::<usize>() + 1024) {
-                    let mut container = ContainerWriter::new(output, &setup.header)?;
-                    container.write_continued(
-                        &Gop { key: true, frames: 1, step, payload: &[] },
-                        None,
-                        &pieces,
-                    )?;
-                    return container.finish();
-                }
-            }
+            let setup = setup.at(step);
+            let pieces = FastEncoder::new(&setup)?.encode_key(FrameInput::Rows(&read), step)?;
+            let mut container = ContainerWriter::new(output, &setup.header)?;
+            container.write_gop(&Gop { key: true, frames: 1, step, payload: &[] }, [None; 2], &pieces)?;
+            return container.finish();
         }
         let picture = read_whole(&read, &geometry)?;
         output.write_all(&self.encode(&picture.with_metadata(description.metadata.clone()))?)?;

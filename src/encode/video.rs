@@ -8,8 +8,11 @@ use super::adaptive::closing_length;
 use super::aim::{Goal, aim};
 use super::bitrate::RateControl;
 use super::channels::ChannelEncoders;
+use super::content_stats::ContentStats;
 use super::distortion::Distortion;
+use super::near_lossless::EachFrame;
 use super::policy::FileContent;
+use super::quality::step_for_quality;
 use super::scene::SceneCuts;
 use super::{Setup, SourceGop};
 use crate::format::Coder;
@@ -19,11 +22,15 @@ use crate::{Description, Encoder, Error, Picture, Remedy, Result, Step, Target};
 /// A trial encode moves from memory to a temporary file at this size.
 const SPOOL_BYTES: usize = 256 << 10;
 
+/// The fast coder has no other way to mend a block than its frame's step. Below this quality, the dead zone would take the
+/// one stroke in which a digit changed.
+const LEGIBLE_QUALITY: u8 = 75;
+
 impl Encoder {
     /// Starts a video that is coded as its frames arrive, and writes its header.
     ///
-    /// The description must have a frame rate. [`Target::Bitrate`] is followed as well as one pass
-    /// allows; a size or a PSNR needs [`encode_video`](Self::encode_video).
+    /// The description must have a frame rate. [`Target::Bitrate`] is followed in one pass, and passed by at most 5%
+    /// over any ten seconds; a size or a PSNR needs [`encode_video`](Self::encode_video).
     ///
     /// ```
     /// use orthocodec::{Decoder, Description, Encoder, Picture, PixelFormat, Samples};
@@ -41,17 +48,19 @@ impl Encoder {
         let setup = self.video_setup(description)?;
         let pace = match (self.fixed_step(&setup), self.target) {
             (Some(step), _) => Pace::Fixed(step),
-            (None, Target::Bitrate(rate)) => Pace::Controlled(RateControl::new(
+            (None, Target::Bitrate(rate)) => Pace::Controlled(Box::new(RateControl::new(
                 rate as f64,
                 frame_rate(&setup)?,
                 samples_per_frame(&setup),
-            )),
+            ))),
             _ => {
                 let cause = "this target reads a video several times, which a stream does not allow";
                 return Err(Error::parameter(cause).with_remedy(Remedy::OnePassTarget));
             }
         };
-        VideoEncoder::new(&setup, self.keyint, pace, output)
+        let is_capped = setup.header.coder == Coder::Fast && matches!(self.target, Target::Quality(_));
+        let legible_step = is_capped.then(|| step_for_quality(LEGIBLE_QUALITY, &setup));
+        Ok(VideoEncoder { legible_step, ..VideoEncoder::new(&setup, self.keyint, pace, output)? })
     }
 
     /// Compresses a video that can be read more than once: `open` gives its frames from the first.
@@ -71,13 +80,9 @@ impl Encoder {
             Target::Bitrate(rate) => {
                 (Goal::BitsPerSecond(rate as f64), samples_per_frame(&setup) * frame_rate(&setup)?)
             }
-            _ => {
-                let mut video = self.video(description.clone(), output)?;
-                open()?.into_iter().try_for_each(|frame| video.push(frame?))?;
-                return video.finish();
-            }
+            _ => return self.video(description.clone(), output)?.take_all(open()?),
         };
-        let (_, mut spool) = aim(goal, goal.guess(samples), |step| {
+        let found = aim(goal, goal.guess(samples), |step| {
             let spool = io::BufWriter::new(tempfile::spooled_tempfile(SPOOL_BYTES));
             let mut video = VideoEncoder::new(&setup, self.keyint, Pace::Fixed(step), spool)?;
             video.distortion = matches!(goal, Goal::Psnr(_)).then(Distortion::default);
@@ -90,7 +95,17 @@ impl Encoder {
                 _ => psnr.unwrap_or(bytes),
             };
             Ok((measured, spool))
-        })?;
+        });
+        let mut spool = match found {
+            Ok((_, spool)) => spool,
+            Err(error) => {
+                let each_frame: EachFrame =
+                    &mut |take| open()?.into_iter().try_for_each(|frame| frame.map(|frame| take(&frame)));
+                let setup = self.near_lossless(&setup, error, each_frame)?;
+                return VideoEncoder::new(&setup, self.keyint, Pace::Fixed(Step::MIN), output)?
+                    .take_all(open()?);
+            }
+        };
         spool.rewind()?;
         io::copy(&mut spool, &mut output)?;
         output.flush()?;
@@ -126,7 +141,7 @@ fn samples_per_frame(setup: &Setup) -> f64 {
 /// Where each GOP's step comes from.
 enum Pace {
     Fixed(Step),
-    Controlled(RateControl),
+    Controlled(Box<RateControl>),
 }
 
 impl Pace {
@@ -153,6 +168,8 @@ pub struct VideoEncoder<W> {
     setup: Setup,
     keyint: usize,
     pace: Pace,
+    /// The coarsest step for predicted frames of a screen recording.
+    legible_step: Option<Step>,
     scenes: SceneCuts,
     /// The frames that wait for their GOP to fill, and for the look-ahead after it.
     pending: Vec<Picture>,
@@ -179,6 +196,7 @@ impl<W: Write> VideoEncoder<W> {
             setup,
             keyint,
             pace,
+            legible_step: None,
             scenes: SceneCuts::default(),
             pending: Vec::new(),
             is_key_pending: false,
@@ -240,13 +258,25 @@ impl<W: Write> VideoEncoder<W> {
 
     /// Codes the frames that are left, ends the file, and gives back the flushed output.
     /// A video without frames is an error.
-    pub fn finish(mut self) -> Result<W> {
+    pub fn finish(self) -> Result<W> {
+        Ok(self.finish_with_peak()?.0)
+    }
+
+    /// The same, and with a bitrate as the target also the most bits per second over any ten seconds, or over all of a
+    /// shorter video. That is more than 5% above the target only if no step could keep it lower.
+    pub fn finish_with_peak(mut self) -> Result<(W, Option<f64>)> {
         self.check()?;
         if self.frames == 0 {
             return Err(Error::format("the video has no frames"));
         }
         self.write_rest()?;
-        self.coders.container.finish()
+        let peak = if let Pace::Controlled(control) = &self.pace { Some(control.peak()) } else { None };
+        Ok((self.coders.container.finish()?, peak))
+    }
+
+    fn take_all(mut self, frames: impl IntoIterator<Item = Result<Picture>>) -> Result<W> {
+        frames.into_iter().try_for_each(|frame| self.push(frame?))?;
+        self.finish()
     }
 
     fn write_rest(&mut self) -> Result<()> {
@@ -286,36 +316,27 @@ impl<W: Write> VideoEncoder<W> {
     }
 
     fn code_gop(&mut self, horizon: Horizon) -> Result<()> {
-        if let Pace::Controlled(control) = &mut self.pace {
-            if !control.is_calibrated() && self.pending.len() > 1 {
-                let frames = &self.pending[..self.pending.len().min(1 + self.coders.gop_length)];
-                control.calibrate(trial(&self.setup, frames, control.step())?, frames.len() - 1);
-            }
-            control.plan((horizon == Horizon::End).then_some(self.pending.len()), self.is_key_pending);
-        }
+        let (left, key) = ((horizon == Horizon::End).then_some(self.pending.len()), self.is_key_pending);
         let frames: Vec<Picture> = self.pending.drain(..self.next_length(horizon)).collect();
-        let (key, step, mut rebuilt) =
-            (std::mem::take(&mut self.is_key_pending), self.pace.step(), Vec::new());
-        let gop = SourceGop { frames: &frames, after: Some(&self.pending), key, step };
-        self.coders.write(gop, self.distortion.is_some().then_some(&mut rebuilt))?;
-        if let Some(distortion) = &mut self.distortion {
-            frames.iter().zip(&rebuilt).for_each(|(frame, rebuilt)| distortion.add(frame, rebuilt));
+        let mut gop = SourceGop { frames: &frames, after: Some(&self.pending), key, step: self.pace.step() };
+        if let Some(step) = self.legible_step.filter(|&step| step < gop.step && !key)
+            && ContentStats::at(&frames[0]).is_drawn()
+        {
+            gop.step = step;
         }
+        self.is_key_pending = false;
         if let Pace::Controlled(control) = &mut self.pace {
-            control.record(frames.len(), key, self.coders.container.bytes());
+            let mut attempts = control.plan(frames.len(), left, key, self.coders.container.bytes());
+            gop.step = attempts.step;
+            self.coders.write_judged(gop, &mut |bytes| attempts.retry(bytes))?;
+            control.record(&attempts, self.coders.container.bytes());
+        } else {
+            let mut rebuilt = Vec::new();
+            self.coders.write(gop, self.distortion.is_some().then_some(&mut rebuilt))?;
+            if let Some(distortion) = &mut self.distortion {
+                frames.iter().zip(&rebuilt).for_each(|(frame, rebuilt)| distortion.add(frame, rebuilt));
+            }
         }
         if self.setup.preset.low_delay { self.coders.container.flush() } else { Ok(()) }
     }
-}
-
-/// The bytes of the first frame, and those of the others as one GOP.
-fn trial(setup: &Setup, frames: &[Picture], step: Step) -> Result<[u64; 2]> {
-    let (mut coders, mut sizes) = (ChannelEncoders::new(setup, io::sink())?, [0; 2]);
-    let (key, rest) = frames.split_at(1);
-    for (frames, after, size) in [(key, rest, 0), (rest, &[][..], 1)] {
-        let before = coders.container.bytes();
-        coders.write(SourceGop { frames, after: Some(after), key: size == 0, step }, None)?;
-        sizes[size] = coders.container.bytes() - before;
-    }
-    Ok(sizes)
 }

@@ -8,9 +8,10 @@
 //! They only steer the encoder, and may change at any
 //! time. Weights and importances are in octaves, and samples in 8-bit units.
 
+use super::range::SampleRange;
 use crate::format::curves::Curves;
 use crate::picture::{ColourAxes, Geometry};
-use crate::{Description, Effort, Layout, Step, Tag};
+use crate::{ColourTags, Description, Effort, Layout, Step};
 
 /// The step of RGB that the numbers are centred on.
 const USUAL_STEP: f32 = 16.0;
@@ -18,7 +19,8 @@ const USUAL_STEP: f32 = 16.0;
 /// In place of a number that one coder has no use for.
 const UNUSED: f32 = 0.0;
 
-const CICP: Tag = Tag(*b"cICP");
+/// By their number in H.273.
+const BT_2020: u8 = 9;
 
 /// Declares the model, with a value for each effort's coder: `[fast, adaptive]`.
 macro_rules! vision {
@@ -118,6 +120,9 @@ vision! {
     /// At effort `fast`, the activity in octaves up to which a block has the finest step.
     usual_activity: [2.0, UNUSED],
 
+    /// What chroma's levels lose with the primaries of BT.2020, in which a colour lies nearer to grey.
+    wide_chroma: [0.5, 0.5],
+
     /// For video, what the slopes and masking are multiplied by, and what chroma's levels gain.
     video_slope: [0.75, 0.75],
     video_masking: [1.0, 0.25],
@@ -134,11 +139,21 @@ impl Vision {
         if description.frame_rate.is_some() {
             vision = vision.for_video();
         }
-        // PQ and HLG, by their numbers in H.273, spread their codes over light otherwise than sRGB does.
-        if matches!(description.metadata.get(CICP), Some([_, 16 | 18, ..])) {
-            (vision.dark, vision.bright, vision.chroma_dark, vision.chroma_bright) = (0.0, 0.0, 0.0, 0.0);
-        }
         vision
+    }
+
+    /// The model's brightness is that of sRGB from black to white, and its colours are no purer than sRGB's.
+    pub fn for_signal(mut self, description: &Description, range: &SampleRange) -> Self {
+        let tags = ColourTags::of(&description.metadata);
+        let is_hdr = matches!(tags.transfer, 16 | 18) && range.reshaping.is_none();
+        if is_hdr || range.step_factor < 0.8 {
+            (self.dark, self.bright, self.chroma_dark, self.chroma_bright) = (0.0, 0.0, 0.0, 0.0);
+        }
+        if tags.primaries == BT_2020 {
+            self.blue_level -= self.wide_chroma;
+            self.red_level -= self.wide_chroma;
+        }
+        self
     }
 
     fn for_video(mut self) -> Self {

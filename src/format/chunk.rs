@@ -37,6 +37,10 @@ pub(super) fn read_varint<E: From<Error>>(mut next: impl FnMut() -> Result<u8, E
     Err(damaged("a number is too long").into())
 }
 
+pub(super) fn take_varint(bytes: &mut &[u8]) -> Result<u64> {
+    read_varint(|| bytes.split_off_first().copied().ok_or_else(|| damaged("a chunk is too short")))
+}
+
 #[cfg(not(target_os = "unknown"))]
 fn new_checksum() -> crc32fast::Hasher {
     crc32fast::Hasher::new()

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::ops::Range;
 
-use super::chunk::{Chunk, ChunkParser, END_TAG, KEY_TAG, Parsed, read_varint, write_chunk, write_varint};
+use super::chunk::{Chunk, ChunkParser, END_TAG, KEY_TAG, Parsed, take_varint, write_chunk, write_varint};
 use super::header::MAX_FIELD_BYTES;
 use super::toolset::LATEST_VERSION;
 use super::{Coder, Header, Overhead, Step};
@@ -57,13 +57,9 @@ impl<W: Write> ContainerWriter<W> {
         Ok(Self { output, video, has_leading_frames, frames: 0, bytes })
     }
 
-    /// `alpha` is the payload of that channel, where the header says that it is separate.
-    pub fn write_gop(&mut self, gop: &Gop, alpha: Option<&[u8]>) -> Result<()> {
-        self.write_continued(gop, alpha, &[])
-    }
-
-    /// Writes a GOP whose payload goes on in `rest`, which saves joining large pieces first.
-    pub fn write_continued(&mut self, gop: &Gop, alpha: Option<&[u8]>, rest: &[Vec<u8>]) -> Result<()> {
+    /// `extras` are the alpha and the outliers, each if the header says that there is such a thing. The payload goes
+    /// on in `rest`, which saves joining large pieces first.
+    pub fn write_gop(&mut self, gop: &Gop, extras: [Option<&[u8]>; 2], rest: &[Vec<u8>]) -> Result<()> {
         let mut fields = Vec::new();
         if self.video {
             write_varint(&mut fields, self.frames);
@@ -72,9 +68,12 @@ impl<W: Write> ContainerWriter<W> {
             write_varint(&mut fields, gop.frames as u64);
         }
         write_varint(&mut fields, gop.step.code().into());
-        if let Some(alpha) = alpha {
-            write_varint(&mut fields, alpha.len() as u64);
+        let [alpha, outliers] = extras;
+        if let Some(outliers) = outliers {
+            write_varint(&mut fields, outliers.len() as u64);
+            fields.extend(outliers);
         }
+        alpha.into_iter().for_each(|alpha| write_varint(&mut fields, alpha.len() as u64));
         let tag: &[u8] = match (self.video, gop.key) {
             (false, _) => &[PICTURE],
             (true, true) => KEY_TAG,
@@ -124,7 +123,8 @@ pub(crate) struct StoredGop {
     pub frames: usize,
     pub step: Step,
     chunk: Chunk,
-    /// Where the alpha lies in the body. The colours follow it.
+    /// Where these lie in the body. The colours follow the alpha.
+    outliers: Range<usize>,
     alpha: Range<usize>,
 }
 
@@ -140,6 +140,10 @@ impl StoredGop {
 
     pub fn alpha(&self) -> Gop<'_> {
         Gop { payload: &self.chunk.body()[self.alpha.clone()], ..self.colour() }
+    }
+
+    pub fn outliers(&self) -> &[u8] {
+        &self.chunk.body()[self.outliers.clone()]
     }
 
     /// The number of the frame after its last.
@@ -225,22 +229,17 @@ impl ContainerParser {
         let first = if self.header.is_video() { take_varint(&mut rest)? } else { 0 };
         let frames = if key && !self.header.has_leading_frames() { 1 } else { take_varint(&mut rest)? };
         let step = u16::try_from(take_varint(&mut rest)?).ok().and_then(Step::from_code);
-        let alpha = if self.header.geometry().alpha().is_some() { take_varint(&mut rest)? } else { 0 };
-        let valid = (1..=self.header.longest_gop() as u64).contains(&frames) && alpha <= rest.len() as u64;
+        let invalid = || damaged("a group of pictures has an invalid field");
         let step =
-            step.filter(|_| valid).ok_or_else(|| damaged("a group of pictures has an invalid field"))?;
-        let start = chunk.body().len() - rest.len();
-        Ok(StoredGop {
-            first,
-            key,
-            frames: frames as usize,
-            step,
-            chunk,
-            alpha: start..start + alpha as usize,
-        })
+            step.filter(|_| (1..=self.header.longest_gop() as u64).contains(&frames)).ok_or_else(invalid)?;
+        let mut extra = |is_there: bool| {
+            let length =
+                usize::try_from(if is_there { take_varint(&mut rest)? } else { 0 }).map_err(|_| invalid())?;
+            let start = chunk.body().len() - rest.len();
+            rest.split_off(..length).map(|_| start..start + length).ok_or_else(invalid)
+        };
+        let (outliers, alpha) =
+            (extra(self.header.tools.outliers)?, extra(self.header.geometry().alpha().is_some())?);
+        Ok(StoredGop { first, key, frames: frames as usize, step, chunk, outliers, alpha })
     }
-}
-
-fn take_varint(bytes: &mut &[u8]) -> Result<u64> {
-    read_varint(|| bytes.split_off_first().copied().ok_or_else(|| damaged("a chunk is too short")))
 }

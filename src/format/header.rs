@@ -1,5 +1,8 @@
 //! The header: what a file holds and how it is coded.
 
+use std::borrow::Cow;
+
+use super::folding::Folding;
 use super::{BlockSize, Matrices, Quant, Toolset, metadata};
 use crate::entropy::fields::{FieldReader, FieldWriter};
 use crate::error::made_by_newer;
@@ -70,6 +73,18 @@ impl Header {
         Geometry { width, height, format, halved: self.halved, axes: self.tools.axes }
     }
 
+    pub fn folding(&self) -> Option<Folding> {
+        self.tools.folded.then(|| Folding::new(self.description.width, self.description.height))
+    }
+
+    /// As the coders see it: of frames that are folded already.
+    pub fn coded(&self) -> Cow<'_, Self> {
+        let Some(folding) = self.folding() else { return Cow::Borrowed(self) };
+        let mut coded = Self { tools: Toolset { folded: false, ..self.tools }, ..self.clone() };
+        (coded.description.width, coded.description.height) = folding.coded_size();
+        Cow::Owned(coded)
+    }
+
     pub fn is_video(&self) -> bool {
         self.description.frame_rate.is_some()
     }
@@ -120,7 +135,14 @@ impl Header {
         };
         let needs_rgb = header.halved || tools.axes.is_some();
         let has_two_weights = tools.curves.is_some() && !header.quant.is_flat();
-        if !suits_coder || has_two_weights || (needs_rgb && header.description.format.layout() != Layout::Rgb)
+        let format = header.description.format;
+        let suits_samples = match tools.reshaping {
+            _ if tools.folded && format.layout().is_yuv() => false,
+            Some(_) if tools.outliers && (header.is_video() || format.layout().is_yuv()) => false,
+            Some(reshaping) => reshaping.ends()[1] <= format.peak(),
+            None => !tools.outliers,
+        };
+        if !suits_coder || !suits_samples || has_two_weights || (needs_rgb && format.layout() != Layout::Rgb)
         {
             return Err(invalid("combination of settings"));
         }

@@ -15,6 +15,7 @@ pub struct Statistics {
     /// The number of luma blocks of each width and height.
     pub sizes: BTreeMap<(usize, usize), u64>,
     /// The luma blocks of the first key frame. Those at the edges may reach outside it.
+    /// In a thin picture that is folded, they lie in its pieces, side by side.
     pub map: Vec<MappedBlock>,
     /// The matrices that [`map`](Self::map) refers to.
     pub matrix_names: Vec<String>,

@@ -5,6 +5,7 @@
 
 use super::curves::Curves;
 use super::lossless::Strength;
+use super::reshaping::Reshaping;
 use crate::entropy::fields::{FieldReader, FieldWriter};
 use crate::error::made_by_newer;
 use crate::matrix::AutoSet;
@@ -15,7 +16,7 @@ use crate::{Error, Result};
 pub(super) const LATEST_VERSION: u8 = 3;
 
 /// How many tools each version has, from version 1 on.
-const TOOLS_BY_VERSION: [usize; LATEST_VERSION as usize] = [0, 14, 15];
+const TOOLS_BY_VERSION: [usize; LATEST_VERSION as usize] = [0, 14, 18];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Toolset {
@@ -48,6 +49,12 @@ pub(crate) struct Toolset {
     pub warps: bool,
     /// Matrices may travel as their values or nodes, and their tables use their symmetries.
     pub compact_matrices: bool,
+    /// The curve from the samples that are coded to those that are shown.
+    pub reshaping: Option<Reshaping>,
+    /// A picture lists the samples that lie beyond that curve.
+    pub outliers: bool,
+    /// Thin frames are coded in pieces that lie side by side.
+    pub folded: bool,
 }
 
 impl Toolset {
@@ -66,6 +73,9 @@ impl Toolset {
         bdof: false,
         warps: false,
         compact_matrices: false,
+        reshaping: None,
+        outliers: false,
+        folded: false,
     };
 
     /// The earliest version that can name this set, so that as many decoders as possible read the file.
@@ -80,7 +90,7 @@ impl Toolset {
     }
 
     /// Whether each tool is used, in the order of their bits.
-    fn used(self) -> [bool; 15] {
+    fn used(self) -> [bool; 18] {
         [
             self.slices.is_some(),
             self.axes.is_some(),
@@ -97,6 +107,9 @@ impl Toolset {
             self.bdof,
             self.warps,
             self.compact_matrices,
+            self.reshaping.is_some(),
+            self.outliers,
+            self.folded,
         ]
     }
 
@@ -115,6 +128,7 @@ impl Toolset {
         if let Some(curves) = self.curves {
             curves.write(fields);
         }
+        self.reshaping.iter().for_each(|reshaping| reshaping.write(fields));
     }
 
     pub(super) fn read(version: u8, fields: &mut FieldReader) -> Result<Self> {
@@ -144,6 +158,9 @@ impl Toolset {
             bdof: uses(12),
             warps: uses(13),
             compact_matrices: uses(14),
+            reshaping: uses(15).then(|| Reshaping::read(fields)).transpose()?,
+            outliers: uses(16),
+            folded: uses(17),
         })
     }
 }

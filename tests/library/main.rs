@@ -2,6 +2,7 @@
 
 mod adaptive;
 mod damage;
+mod digits;
 mod families;
 mod golden;
 mod integer_matrices;
@@ -16,9 +17,13 @@ mod perceptual;
 mod picture_files;
 mod pictures;
 mod pushed_bytes;
+mod ranges;
 mod scenes;
 mod screens;
+mod steady_bitrate;
+mod strokes;
 mod targets;
+mod thin;
 mod tiff_files;
 mod unseen;
 mod video;

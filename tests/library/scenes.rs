@@ -182,3 +182,12 @@ pub fn spiral(width: usize, height: usize, frames: usize) -> Vec<Picture> {
     };
     (0..frames).map(frame).collect()
 }
+
+/// Ten bits of a scene above an offset, in 16. It has a hot sample, and a row that starts with dead pixels.
+pub fn sensor(width: usize, height: usize, format: PixelFormat) -> Picture {
+    sampled(width, height, format, |channel, x, y| match (channel, x, y) {
+        (0, 7, 5) => 61_000,
+        (..3, ..9, 17) => 0,
+        _ => 20_000 + shade(0, channel, x, y) / 64,
+    })
+}

@@ -16,6 +16,7 @@ class Gop:
     key: bool
     frames: int
     step: int
+    outliers: bytes
     alpha: bytes
     payload: bytes
 
@@ -43,8 +44,9 @@ def read_gop(header: Header, tag: bytes, body: bytes, first: int) -> Gop:
     require(1 <= frames <= clamp(2**28 // (header.width * header.height), 1, 32), "a GOP's length is wrong")
     code = fields.varint()
     require(code <= 2816, "a GOP's step is too great")
+    outliers = fields.aligned(fields.varint()) if header.tools.outliers else b""
     alpha = fields.aligned(fields.varint()) if header.alpha else b""
-    return Gop(tag != b"R", frames, (256 + code % 256) << code // 256, alpha, fields.rest())
+    return Gop(tag != b"R", frames, (256 + code % 256) << code // 256, outliers, alpha, fields.rest())
 
 
 def read_container(data: bytes) -> tuple[Header, list[Gop]]:

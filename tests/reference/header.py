@@ -14,6 +14,7 @@ from .curves import curve_weights, read_curves
 from .fields import Fields
 from .matrices import FAMILIES, Matrix, from_recipe
 from .notation import Array, ceil, require, wrap
+from .reshaping import Reshaping, read_reshaping
 from .weights import block_weights, read_weights
 
 SIDES = (4, 8, 16, 32, 64)
@@ -53,6 +54,9 @@ class Tools:
     optical_flow: bool = False
     warps: bool = False
     compact_matrices: bool = False
+    reshaping: Reshaping | None = None
+    outliers: bool = False
+    folded: bool = False
 
 
 @dataclass(frozen=True)
@@ -129,7 +133,7 @@ def read_tools(version: int, fields: Fields) -> Tools:
     if version == 1:
         return Tools()
     mask = fields.number()
-    require(0 < mask < 16384 if version == 2 else 16384 <= mask < 32768, "the set of tools is unknown")
+    require(0 < mask < 16384 if version == 2 else 16384 <= mask < 262144, "the set of tools is unknown")
     return Tools(
         slices=fields.small() + 1 if mask & 1 else None,
         axes=[[wrap(fields.bits(8), 8) for _ in range(3)] for _ in range(2)] if mask & 2 else None,
@@ -146,6 +150,9 @@ def read_tools(version: int, fields: Fields) -> Tools:
         optical_flow=bool(mask & 4096),
         warps=bool(mask & 8192),
         compact_matrices=bool(mask & 16384),
+        reshaping=read_reshaping(fields) if mask & 32768 else None,
+        outliers=bool(mask & 65536),
+        folded=bool(mask & 131072),
     )
 
 
@@ -162,6 +169,10 @@ def read_header(version: int, body: bytes) -> Header:
     alpha = fields.flag()
     require(not alpha or layout in (Layout.GREY, Layout.RGB), "YUV has alpha")
     rate = (fields.number(), fields.number()) if fields.flag() else None
+    require(not tools.reshaping or tools.reshaping.knots[-1] < 1 << depth, "a knot is too great")
+    may_list = tools.reshaping and not rate and layout in (Layout.GREY, Layout.RGB)
+    require(not tools.outliers or may_list, "this file cannot have outliers")
+    require(not tools.folded or layout in (Layout.GREY, Layout.RGB), "YUV is folded")
     require((number := fields.bits(2)) < len(Coder), "the coder is unknown")
     coder = Coder(number)
     if coder is Coder.LOSSLESS:

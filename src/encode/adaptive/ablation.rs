@@ -15,10 +15,18 @@ const TOOLS: [(&str, Removal); 12] = [
     ("Directional prediction", |settings| settings.angular_intra = false),
     ("Chroma from luma", |settings| settings.cfl = false),
     ("A matrix per block and direction", |settings| {
-        (settings.limits.mts_members, settings.screen_limits.mts_members) = ([1; _], [1; _]);
+        settings
+            .screen_limits
+            .iter_mut()
+            .chain([&mut settings.limits])
+            .for_each(|limits| limits.mts_members = [1; _]);
     }),
     ("Secondary transforms", |settings| {
-        (settings.limits.lfnst_candidates, settings.screen_limits.lfnst_candidates) = (0, 0);
+        settings
+            .screen_limits
+            .iter_mut()
+            .chain([&mut settings.limits])
+            .for_each(|limits| limits.lfnst_candidates = 0);
     }),
     ("Weighing rate in the quantiser", |settings| settings.rdoq_distortion_weight = 8.0),
     ("Deblocking", |settings| settings.deblocking = false),

@@ -99,6 +99,11 @@ impl<'a> Analyser<'a> {
     }
 
     #[inline]
+    pub fn residual(&self) -> &[i16] {
+        &self.residual.0[..self.area.samples()]
+    }
+
+    #[inline]
     pub fn coefficients(&self) -> &[i32] {
         &self.coefficients.0[..self.area.samples()]
     }

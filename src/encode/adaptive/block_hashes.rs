@@ -1,18 +1,20 @@
-//! The index for the hash-based search of intra block copy: every small window of a slice's luma, sorted by a hash
+//! The index for the hash-based search of intra block copy: every small window of a slice's luma, grouped by a hash
 //! of its samples.
 
 use std::ops::Range;
 
-use crate::format::adaptive::area::{CELL, CTU_SIZE};
+use bitvec::vec::BitVec;
+use rustc_hash::FxHashMap;
 
-/// The least step between working samples that is part of an outline.
-const EDGE: i32 = 700;
+use crate::dsp::cpu::Cpu;
+use crate::dsp::screen::{double_windows, outline};
+use crate::format::adaptive::area::{CELL, CTU_SIZE};
 
 /// A window's left column and top row.
 pub(super) type Corner = (usize, usize);
 
-/// All windows of one size, but for those that are like the one to their left or above. That leaves
-/// one corner of each flat area, and one end of each straight line.
+/// The windows of one size that are like one that starts at a cell, but not like the one to their left or above. That
+/// leaves one corner of each flat area, and one end of each straight line.
 pub(super) struct Windows {
     pub side: usize,
     width: usize,
@@ -31,17 +33,19 @@ pub(super) struct BlockHashes {
 
 impl BlockHashes {
     /// Of a plane with its stride, and the size of its slice.
-    pub fn new((samples, stride): (&[i16], usize), size: (usize, usize)) -> Self {
-        let at = |x: usize, y: usize| i32::from(samples[y * stride + x]);
-        let exact = doubled(doubled(hashes(size, |x, y| at(x, y) as u32), size.0, 1), size.0, 2);
-        let small = Windows::new(&exact, CELL, size);
-        let large = Windows::new(&doubled(exact, size.0, 4), 2 * CELL, size);
-        let edge = |step: i32| u32::from(step > EDGE) + 2 * u32::from(step < -EDGE);
-        let outline = hashes(size, |x, y| {
-            4 * edge(at(x, y) - at(x.saturating_sub(1), y)) + edge(at(x, y) - at(x, y.saturating_sub(1)))
-        });
-        let outline = [1, 2, 4].into_iter().fold(outline, |hashes, side| doubled(hashes, size.0, side));
-        Self { small, large, outlines: Windows::new(&outline, 2 * CELL, size) }
+    pub fn new(cpu: Cpu, (samples, stride): (&[i16], usize), size @ (width, height): (usize, usize)) -> Self {
+        let (row, mut hashes) =
+            (|y: usize| &samples[y * stride..][..width], Vec::with_capacity(width * height));
+        let windows = |hashes: &mut [u32], sides: &[usize]| {
+            sides.iter().for_each(|&side| double_windows(cpu, hashes, width, side));
+            Windows::new(hashes, 2 * sides[sides.len() - 1], size)
+        };
+        (0..height).for_each(|y| hashes.extend(row(y).iter().map(|&sample| sample as u32)));
+        let (small, large) = (windows(&mut hashes, &[1, 2]), windows(&mut hashes, &[4]));
+        for (y, codes) in hashes.chunks_exact_mut(width).enumerate() {
+            outline(cpu, row(y), row(y.saturating_sub(1)), codes);
+        }
+        Self { small, large, outlines: windows(&mut hashes, &[1, 2, 4]) }
     }
 
     /// Whether some of the CTU with this corner is seen elsewhere too.
@@ -53,65 +57,48 @@ impl BlockHashes {
     }
 }
 
-fn hashes((width, height): (usize, usize), of: impl Fn(usize, usize) -> u32) -> Vec<u32> {
-    let mut hashes = Vec::with_capacity(width * height);
-    (0..height).for_each(|y| hashes.extend((0..width).map(|x| of(x, y))));
-    hashes
-}
-
-/// From the hashes of windows of one side, those of twice that. Any that hang over the slice are meaningless.
-fn doubled(mut hashes: Vec<u32>, width: usize, side: usize) -> Vec<u32> {
-    let count = hashes.len().saturating_sub(side * width + side);
-    let mut mixed = vec![0; width];
-    for start in (0..count).step_by(width) {
-        let mixed = &mut mixed[..width.min(count - start)];
-        let [a, b, c, d] =
-            [0, side, side * width, side * width + side].map(|to| &hashes[start + to..][..mixed.len()]);
-        for (i, mixed) in mixed.iter_mut().enumerate() {
-            let sum = [(a[i], 0x9e37_79b1u32), (b[i], 0x85eb_ca77), (c[i], 0xc2b2_ae3d), (d[i], 0x27d4_eb2f)]
-                .into_iter()
-                .fold(0u32, |sum, (hash, factor)| sum.wrapping_add(hash.wrapping_mul(factor)));
-            *mixed = sum ^ sum >> 15;
-        }
-        hashes[start..][..mixed.len()].copy_from_slice(mixed);
-    }
-    hashes
-}
-
 impl Windows {
     fn new(hashes: &[u32], side: usize, (width, height): (usize, usize)) -> Self {
         let (columns, rows) = ((width + 1).saturating_sub(side), (height + 1).saturating_sub(side));
-        let mut sorted = Vec::new();
-        for y in 0..rows {
-            for (x, place) in (y * width..).take(columns).enumerate() {
-                let hash = hashes[place];
-                if (x == 0 || hash != hashes[place - 1]) && (y == 0 || hash != hashes[place - width]) {
-                    sorted.push(u64::from(hash) << 32 | place as u64);
-                }
+        // Groups are numbered from one. A Bloom filter spares most other windows the search for theirs.
+        let mut numbers = FxHashMap::default();
+        let mut filter = BitVec::<u32>::repeat(false, (hashes.len() + 32).next_power_of_two());
+        let (mask, mut cells, mut last) = (filter.len() - 1, Vec::new(), (None, 0));
+        for (x, y) in (0..height).step_by(CELL).flat_map(|y| (0..width).step_by(CELL).map(move |x| (x, y))) {
+            let hash = (x < columns && y < rows).then(|| hashes[y * width + x]);
+            if hash != last.0 {
+                let next = numbers.len() as u32 + 1;
+                last = (hash, hash.map_or(0, |hash| *numbers.entry(hash).or_insert(next)));
+                hash.into_iter().for_each(|hash| filter.set(hash as usize & mask, true));
+            }
+            cells.push(last.1);
+        }
+        let (filter, mut found, mut ends) = (filter.as_raw_slice(), Vec::new(), vec![0; numbers.len() + 1]);
+        let mut passed = vec![0; columns];
+        for y in (0..rows).filter(|_| columns > 0) {
+            let [row, above] = [y, y.saturating_sub(1)].map(|y| &hashes[y * width..][..columns]);
+            let (mut count, mut west) = (0, !row[0]);
+            // A branch here could not be predicted.
+            for (x, (&hash, &north)) in row.iter().zip(above).enumerate() {
+                let is_wanted = filter[(hash as usize & mask) / 32] >> (hash % 32) & 1 == 1;
+                passed[count] = x;
+                count += usize::from(is_wanted & (hash != west) & ((hash != north) | (y == 0)));
+                west = hash;
+            }
+            for (x, &number) in passed[..count].iter().filter_map(|&x| Some((x, numbers.get(&row[x])?))) {
+                found.push((number, (y * width + x) as u32));
+                ends[number as usize] += 1;
             }
         }
-        sorted.sort_unstable();
-        // Where the hashes with each top 16 bits start, to shorten the searches.
-        let mut starts = vec![0u32; (1 << 16) + 1];
-        sorted.iter().for_each(|entry| starts[(entry >> 48) as usize + 1] += 1);
-        (1..starts.len()).for_each(|i| starts[i] += starts[i - 1]);
-        let mut last = (None, 0..0);
-        let mut group = |x: usize, y: usize| {
-            let hash = (x < columns && y < rows).then(|| u64::from(hashes[y * width + x]));
-            if hash != last.0 {
-                let found = hash.map_or(0..0, |hash| {
-                    let [start, end] = [0, 1].map(|next| starts[(hash >> 16) as usize + next]);
-                    let near = &sorted[start as usize..end as usize];
-                    let after = |hash: u64| start + near.partition_point(|entry| entry >> 32 < hash) as u32;
-                    after(hash)..after(hash + 1)
-                });
-                last = (hash, found);
-            }
-            last.1.clone()
-        };
-        let cells = (0..height).step_by(CELL).flat_map(|y| (0..width).step_by(CELL).map(move |x| (x, y)));
-        let groups = cells.map(|(x, y)| group(x, y)).collect();
-        Self { side, width, places: sorted.into_iter().map(|entry| entry as u32).collect(), groups }
+        // A counting sort, in which each group's end moves up from its start.
+        ends.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
+        let mut places = vec![0; found.len()];
+        for (number, place) in found {
+            places[ends[number as usize] as usize] = place;
+            ends[number as usize] += 1;
+        }
+        let group = |number: u32| ends[number.saturating_sub(1) as usize]..ends[number as usize];
+        Self { side, width, places, groups: cells.into_iter().map(group).collect() }
     }
 
     /// The places of the windows that are like the one at a cell's corner, row after row.
@@ -142,7 +129,7 @@ mod tests {
         for (left, top) in [(3, 1), (16, 8), (29, 13)] {
             (0..64).for_each(|i| samples[(top + i / 8) * 40 + left + i % 8] = (i * i % 61 * 50) as i16);
         }
-        let large = BlockHashes::new((&samples, 40), (40, 24)).large;
+        let large = BlockHashes::new(Cpu::current(), (&samples, 40), (40, 24)).large;
         let corners: Vec<_> = large.like((16, 8)).iter().map(|&place| large.corner(place)).collect();
         assert_eq!(corners, [(3, 1), (16, 8), (29, 13)]);
         assert!(large.like((36, 8)).is_empty());

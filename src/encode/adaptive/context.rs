@@ -3,6 +3,7 @@
 use std::ops::Deref;
 
 use super::block_hashes::BlockHashes;
+use super::drawn::DrawnTiles;
 use super::importance::Importance;
 use super::lambda::{Lambda, LambdaTable};
 use super::lookahead::MotionField;
@@ -44,6 +45,8 @@ pub(super) struct SliceContext<'a> {
     pub block_hashes: &'a (dyn Deref<Target = BlockHashes> + Sync),
     /// The look-ahead's motion field to each reference.
     pub fields: &'a [Option<MotionField>; 2],
+    /// In a predicted frame of screen content, the source luma of each reference, and this slice's drawn tiles.
+    pub earlier: Option<(&'a [Plane; 2], &'a DrawnTiles)>,
 }
 
 pub(super) struct TreeContext<'a> {
@@ -52,13 +55,14 @@ pub(super) struct TreeContext<'a> {
     pub source: [&'a [i16]; 2],
     /// In a predicted frame, the chroma planes as the luma's motion predicts them.
     pub moved: [Vec<i16>; 2],
-    /// If steps vary: the map, its row at the top of `recon`, and the lambdas.
-    varied: Option<(&'a Importance, usize, LambdaTable)>,
+    /// The row of its tree in the slice at which the reconstruction starts.
+    pub origin: usize,
+    /// If steps vary.
+    varied: Option<(&'a Importance, LambdaTable)>,
     pub usual_lambda: Lambda,
 }
 
 impl<'a> TreeContext<'a> {
-    /// `recon` starts at row `origin` of its tree in the slice.
     pub fn new(slice: &'a SliceContext<'a>, recon: &ReconBuffer, origin: usize) -> Self {
         let tree = recon.syntax.tree;
         let moves = tree == Tree::Chroma && recon.frame.references.is_some();
@@ -69,7 +73,8 @@ impl<'a> TreeContext<'a> {
             slice,
             source: [0, 1].map(source),
             moved: recon.samples().map(|plane| if moves { plane.to_vec() } else { Vec::new() }),
-            varied: slice.importance.get(tree as usize).map(|map| (map, origin, lambdas())),
+            varied: slice.importance.get(tree as usize).map(|map| (map, lambdas())),
+            origin,
             usual_lambda: Lambda::new(recon.step, 1.0),
         }
     }
@@ -77,8 +82,8 @@ impl<'a> TreeContext<'a> {
     /// For an area whose predicted step is `step`.
     #[inline]
     pub fn lambda(&self, area: &Area, step: Option<i8>) -> Lambda {
-        self.varied.as_ref().map_or(self.usual_lambda, |(map, origin, lambdas)| {
-            lambdas.at(map.mean(&Area { y: origin + area.y, ..*area }), step)
+        self.varied.as_ref().map_or(self.usual_lambda, |(map, lambdas)| {
+            lambdas.at(map.mean(&Area { y: self.origin + area.y, ..*area }), step)
         })
     }
 }

@@ -113,7 +113,7 @@ pub fn invent(
             reference
         });
         let payload = payload::write(&jobs.into_iter().filter_map(|(_, coded)| coded).collect::<Vec<_>>());
-        container.write_gop(&Gop { key, frames, step, payload: &payload }, None)?;
+        container.write_gop(&Gop { key, frames, step, payload: &payload }, [None; 2], &[])?;
     }
     container.finish()
 }

@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 
 use super::block_hashes::BlockHashes;
 use super::context::{FileContext, SliceContext, TreeContext};
+use super::drawn::DrawnTiles;
 use super::importance::{Cells, Importance, SliceImportance};
 use super::lookahead::Lookahead;
 use super::observer::Observer;
@@ -36,6 +37,8 @@ pub(super) struct FrameEncoder<'a> {
     /// What is coded: the picture, or the look-ahead's filtered form of it.
     pub picture: &'a Picture,
     pub lookahead: &'a Lookahead,
+    /// In a predicted frame whose strokes are guarded, the source luma of each reference.
+    pub earlier: Option<[Plane; 2]>,
     pub observer: &'a dyn Observer,
 }
 
@@ -76,9 +79,17 @@ impl FrameEncoder<'_> {
         let (frame, file, settings) = (&self.frame, self.frame.file, &self.settings);
         let (mut source, size) = (blank_planes(file, slice.rows), (file.geometry.width, slice.rows));
         load_rows(file.cpu, &file.geometry, self.picture, slice.top, &mut source);
-        let block_hashes = LazyLock::new(|| BlockHashes::new((&source[0].samples, file.stride(0)), size));
+        let block_hashes =
+            LazyLock::new(|| BlockHashes::new(file.cpu, (&source[0].samples, file.stride(0)), size));
         let reused = settings.boosts_ibc_sources.then(|| reuse::map(&block_hashes, size));
-        let factors = [reused, self.lookahead.importance(slice.top, slice.rows)].into_iter().flatten();
+        let drawn = self.earlier.is_some().then(|| DrawnTiles::new(&source[0]));
+        let mut propagated = self.lookahead.importance(slice.top, slice.rows);
+        if let Some(drawn) = &drawn {
+            // A figure that shows for one frame is still read, so it gets the step that a picture would.
+            propagated =
+                Some(drawn.raised(propagated, libm::exp2f(f32::from(frame.header.step_offset) / 4.0)));
+        }
+        let factors = [reused, propagated].into_iter().flatten();
         let maps = self.importance(&source, slice.rows, factors);
         let mut writer = Writer { model: frame.model(), stream: ArithmeticEncoder::new() };
         let context = &SliceContext {
@@ -88,18 +99,22 @@ impl FrameEncoder<'_> {
             importance: &maps,
             block_hashes: &block_hashes,
             fields: &self.lookahead.fields,
+            earlier: self.earlier.as_ref().zip(drawn.as_ref()),
         };
         let grids = if is_wavefront {
             wavefront::code(context, self.observer, frame, &mut slice, &mut writer)
         } else {
+            let mut work = 0;
             slice.reconstruct(frame, |recon| {
                 let Partition { width, height, .. } = recon.syntax.grid.partition;
                 let fixed = TreeContext::new(context, recon, 0);
                 let mut search = TreeSearch::new(State::new(&fixed, recon), &mut writer, self.observer);
+                search.state.work.set(work);
                 for ctu in Area::ctus(width, height).take_while(|_| cancel::is_wanted()) {
                     search.search(&ctu, None);
                     search.write(&ctu);
                 }
+                work = search.state.work.get();
             })
         };
         if !cancel::is_wanted() {

@@ -1,11 +1,14 @@
 //! Coding GOPs: the look-ahead over their frames, and then each frame in the order of the pyramid.
 
+use std::sync::Arc;
+
 use super::context::FileContext;
 use super::frame::FrameEncoder;
 use super::lookahead::{self, LEAF_OFFSET, Lookahead};
 use super::observer::Observer;
 use crate::decode::adaptive::frame::{FrameSetup, Reference};
 use crate::decode::adaptive::pyramid::{self, Position};
+use crate::dsp::colour::load_picture;
 use crate::encode::content_stats::ContentStats;
 use crate::encode::policy::{FrameKind, FrameSettings, Preset, Role};
 use crate::encode::{GopEncoder, Setup, SourceGop};
@@ -13,13 +16,14 @@ use crate::format::adaptive::payload::{self, FrameHeader};
 use crate::tasks::cancel;
 use crate::{Picture, Result, Step};
 
+#[derive(Clone)]
 pub(crate) struct AdaptiveEncoder {
-    context: FileContext,
+    context: Arc<FileContext>,
     preset: Preset,
     /// Changes each frame's settings, for measuring what a tool is worth.
     pub(super) adjust: fn(&mut FrameSettings),
     /// The last frame of the GOP before.
-    previous: Option<Reference>,
+    previous: Option<Arc<Reference>>,
     /// That frame's source.
     before: Option<Picture>,
     /// With low delay, how many frames there have been since the key frame.
@@ -28,9 +32,18 @@ pub(crate) struct AdaptiveEncoder {
 
 impl AdaptiveEncoder {
     pub fn new(setup: &Setup) -> Result<Self> {
-        let (previous, before, since_key) = Default::default();
-        let (context, preset) = (FileContext::new(setup)?, setup.preset);
-        Ok(Self { context, preset, adjust: |_| (), previous, before, since_key })
+        Ok(Self::with(FileContext::new(setup)?, setup.preset))
+    }
+
+    fn with(context: FileContext, preset: Preset) -> Self {
+        Self {
+            context: Arc::new(context),
+            preset,
+            adjust: |_| (),
+            previous: None,
+            before: None,
+            since_key: 0,
+        }
     }
 
     /// Codes a picture, or a video's key frame and the frames after it, only for the observer to see.
@@ -40,8 +53,9 @@ impl AdaptiveEncoder {
         step: Step,
         observer: &dyn Observer,
     ) -> Result<()> {
-        let mut encoder = Self::new(setup)?;
-        encoder.context.file.is_video = frames.len() > 1;
+        let mut context = FileContext::new(setup)?;
+        context.file.is_video = frames.len() > 1;
+        let mut encoder = Self::with(context, setup.preset);
         let (key, rest) = frames.split_at(frames.len().min(1));
         let mut done = 0;
         for gop in [key].into_iter().chain(rest.chunks(encoder.gop_length())) {
@@ -53,11 +67,15 @@ impl AdaptiveEncoder {
         Ok(())
     }
 
-    fn look_ahead(&mut self, SourceGop { frames, after, key, step }: SourceGop) -> Vec<Lookahead> {
+    fn look_ahead(
+        &mut self,
+        SourceGop { frames, after, key, step }: SourceGop,
+        is_filtered: bool,
+    ) -> Vec<Lookahead> {
         let Some(after) = after else { return Vec::new() };
-        let before = std::mem::replace(&mut self.before, frames.last().cloned()).filter(|_| !key);
+        let before = self.before.as_ref().filter(|_| !key);
         let mut lookaheads =
-            lookahead::lookahead(&self.context.file, step.fixed(), (before.as_ref(), frames, after));
+            lookahead::lookahead(&self.context.file, (step.fixed(), is_filtered), (before, frames, after));
         if let (true, [lookahead]) = (self.preset.low_delay, &mut lookaheads[..]) {
             self.since_key = if key { 0 } else { self.since_key + 1 };
             lookahead.boost = lookahead::low_delay_boost(self.since_key);
@@ -71,17 +89,22 @@ impl AdaptiveEncoder {
         reconstruction: Option<&mut Vec<Picture>>,
         observer: &dyn Observer,
     ) -> Vec<u8> {
-        let (mut lookaheads, SourceGop { frames, key, step, .. }) = (self.look_ahead(gop).into_iter(), gop);
-        let (file, is_wanted) = (&self.context.file, reconstruction.is_some());
+        let (SourceGop { frames, key, step, .. }, context) = (gop, self.context.clone());
+        let (file, is_wanted) = (&context.file, reconstruction.is_some());
         // An opaque picture was tested for screen content for the header, and has not been changed since.
         let is_judged = !file.is_video && !file.geometry.format.has_alpha();
-        let is_screen_content = file.tools.screens
-            && (is_judged
-                || frames.iter().step_by(8).any(|frame| ContentStats::at(frame).is_screen_content()));
-        let mut jobs: Vec<_> = frames.iter().map(|picture| (picture, lookaheads.next(), None)).collect();
+        let sampled =
+            frames.iter().step_by(8).filter(|_| !is_judged && (file.tools.screens || file.is_video));
+        let stats: Vec<_> = sampled.map(ContentStats::at).collect();
+        let is_screen_content =
+            is_judged && file.tools.screens || stats.iter().any(ContentStats::is_screen_content);
+        // A temporal filter would mix one frame's figures into another's.
+        let is_recording = stats.iter().any(ContentStats::is_drawn);
+        let mut lookaheads = self.look_ahead(gop, !is_recording).into_iter();
+        let mut jobs: Vec<_> = (0..frames.len()).map(|number| (number, lookaheads.next(), None)).collect();
         let previous = self.previous.take().filter(|_| !key);
         self.previous =
-            pyramid::code_gop(previous.as_ref(), &mut jobs, &|(picture, lookahead, coded), position| {
+            pyramid::code_gop(previous.as_deref(), &mut jobs, &|(number, lookahead, coded), position| {
                 let (Position { references, distances }, lookahead) =
                     (position, &lookahead.take().unwrap_or_default());
                 let kind = FrameKind {
@@ -92,6 +115,8 @@ impl AdaptiveEncoder {
                     },
                     pixels: file.geometry.pixels(),
                     is_screen_content,
+                    is_recording,
+                    has_screen_tools: file.tools.screens,
                     boost: lookahead.boost,
                     has_importance_map: lookahead.is_varied(),
                 };
@@ -106,17 +131,34 @@ impl AdaptiveEncoder {
                     screen: settings.screen_tools,
                 };
                 let frame = FrameSetup { file, header, gop_step: step.fixed(), references, distances };
-                let picture = lookahead.filtered.as_ref().unwrap_or(picture);
-                let encoder =
-                    FrameEncoder { file: &self.context, frame, settings, picture, lookahead, observer };
+                let picture = lookahead.filtered.as_ref().unwrap_or(&frames[*number]);
+                let luma = |distance: i32| {
+                    let source = number
+                        .checked_add_signed(distance as isize)
+                        .map(|number| &frames[number])
+                        .or(self.before.as_ref());
+                    load_picture(file.cpu, &file.geometry, source.unwrap_or(picture), 1).swap_remove(0)
+                };
+                let earlier = (is_recording && references.is_some()).then(|| distances.map(luma));
+                let encoder = FrameEncoder {
+                    file: &self.context,
+                    frame,
+                    settings,
+                    picture,
+                    lookahead,
+                    earlier,
+                    observer,
+                };
                 let (streams, reference, shown) = encoder.encode(is_wanted);
                 *coded = Some((streams, shown));
                 reference
-            });
+            })
+            .map(Arc::new);
         let (coded, shown): (Vec<_>, Vec<_>) = jobs.into_iter().filter_map(|(.., coded)| coded).unzip();
         if let Some(reconstruction) = reconstruction {
             reconstruction.extend(shown.into_iter().flatten());
         }
+        self.before = gop.after.and(frames.last()).cloned();
         payload::write(&coded)
     }
 }
@@ -128,6 +170,10 @@ impl GopEncoder for AdaptiveEncoder {
 
     fn lookahead_frames(&self) -> usize {
         lookahead::LOOKAHEAD_FRAMES
+    }
+
+    fn fork(&self) -> Box<dyn GopEncoder> {
+        Box::new(self.clone())
     }
 
     fn encode(&mut self, gop: SourceGop, reconstruction: Option<&mut Vec<Picture>>) -> Result<Vec<u8>> {

@@ -4,9 +4,11 @@ use super::analyse::NEGLIGIBLE;
 use super::intra;
 use super::motion::MotionSearch;
 use super::pre_analysis::PreAnalysis;
-use super::screen;
+use super::screen::work;
 use super::shortlist::Shortlist;
-use super::state::{CandidateList, State};
+use super::signalling::best_motion;
+use super::state::{Candidate, CandidateList, State};
+use super::strokes::Strokes;
 use super::transforms;
 use super::trellis::{Trellis, saving};
 use crate::decode::adaptive::residual::Synthesiser;
@@ -21,8 +23,11 @@ const SURELY_CODED: usize = 3;
 /// Scratch memory for deciding blocks.
 pub(super) struct BlockSearch {
     pub trellis: Trellis,
+    /// Whether the last block is screen content that an earlier frame showed just so, which ends its search.
+    pub is_unchanged: bool,
     motion: MotionSearch,
     synthesiser: Synthesiser,
+    strokes: Strokes,
     /// The coefficients of the last trial.
     latest: Vec<Coefficient>,
     /// For the prediction on trial, by plane.
@@ -35,8 +40,10 @@ impl BlockSearch {
         let (motion, latest, planes, best) = Default::default();
         Self {
             trellis: Trellis::new(state.recon.frame.file.cpu, state.settings),
+            is_unchanged: false,
             motion,
             synthesiser: Synthesiser::new(),
+            strokes: Strokes::new(),
             latest,
             planes,
             best,
@@ -71,24 +78,46 @@ impl BlockSearch {
             }
             Tree::Chroma => intra::offer_chroma(state, ctx, &mut rd_list),
         }
-        if state.is_screen_content {
-            screen::offer(state, &pre_analysis.sketch, ctx, &mut rd_list);
+        self.is_unchanged = state.has_motion()
+            && best_motion(&rd_list)
+                .is_some_and(|(_, motion)| self.strokes.is_unchanged(state, &ctx.area, motion));
+        if state.is_screen_content && !self.is_unchanged {
+            let before = pre_analysis.chosen(&ctx.area).map(|chosen| chosen.kind());
+            pre_analysis.screen.offer(state, ctx, before, &mut rd_list);
         }
-        let (mut best, mut block) = (f32::INFINITY, Block::default());
-        for (prediction, bits) in rd_list.list.leaders(
-            if chosen.is_some() && !state.is_screen_content { 1 } else { state.limits.rdo_modes },
-            state.limits.mode_tolerance,
-        ) {
-            let (cost, trial) = self.try_prediction(state, model, ctx, prediction);
-            if bits + cost < best {
-                (best, block) = (bits + cost, trial);
-                std::mem::swap(&mut self.best, &mut self.planes);
+        let count = if chosen.is_some() && !state.is_screen_content { 1 } else { state.limits.rdo_modes };
+        let mut winner = (f32::INFINITY, Block::default());
+        let leaders = rd_list.list.leaders(count, state.limits.mode_tolerance);
+        let tried = leaders.map(|candidate| self.offer(state, model, ctx, candidate, &mut winner)).count();
+        // Those that would change a stroke have no cost. A block that is predicted from its edges always has one.
+        if winner.0.is_infinite() {
+            let mut intra_list = CandidateList { model, list: Shortlist::new() };
+            intra::offer_luma(state, ctx, None, &mut intra_list);
+            for candidate in rd_list.list.first(usize::MAX).skip(tried).chain(intra_list.list.first(1)) {
+                self.offer(state, model, ctx, candidate, &mut winner);
             }
         }
+        let (best, block) = winner;
         *pre_analysis.chosen(&ctx.area) = Some(block.prediction);
         plan.blocks.push(block);
         self.best.iter().for_each(|coded| plan.coefficients.extend(coded));
         best
+    }
+
+    /// Runs RDO on a candidate, which may take the place of the `winner`.
+    fn offer(
+        &mut self,
+        state: &mut State,
+        model: &Model,
+        ctx: &BlockContext,
+        (prediction, bits): Candidate,
+        winner: &mut (f32, Block),
+    ) {
+        let (cost, trial) = self.try_prediction(state, model, ctx, prediction);
+        if bits + cost < winner.0 {
+            *winner = (bits + cost, trial);
+            std::mem::swap(&mut self.best, &mut self.planes);
+        }
     }
 
     /// The best block with a prediction, and its cost without the bits of that mode.
@@ -123,6 +152,8 @@ impl BlockSearch {
         part: usize,
     ) -> (f32, Residual) {
         let uncoded = state.subtract(&ctx.area, *prediction, part);
+        state.spend(work::TRIAL + work::TRIAL_SAMPLE * ctx.area.samples());
+        self.strokes.find(state, &ctx.area, *prediction);
         let choices = transforms::shortlist(state, model, ctx, prediction, uncoded);
         let syntax = &state.recon.syntax;
         let (earlier, own) = self.planes.split_at_mut(part);
@@ -136,8 +167,11 @@ impl BlockSearch {
         let vision = state.settings.vision.as_ref();
         let texture = vision.map_or(0.0, |vision| vision.texture);
         // No other split, prediction or transform is tried, so its cost matters only against coding nothing.
-        let is_unrivalled = state.limits.skips_rdo && !state.has_motion();
-        let mut best = (uncoded + flag(false), Residual::default());
+        let is_unrivalled = state.limits.skips_rdo && !state.has_motion() && self.strokes.is_empty();
+        let mut best = (
+            if self.strokes.mislead(None) { f32::INFINITY } else { uncoded + flag(false) },
+            Residual::default(),
+        );
         for choice in choices
             .leaders(state.limits.rdo_transforms, state.limits.transform_tolerance)
             .filter(|_| uncoded > NEGLIGIBLE)
@@ -145,6 +179,7 @@ impl BlockSearch {
             let coded = &mut self.latest;
             state.analyser.choose(choice);
             let estimate = self.trellis.quantise(model, &state.analyser, &residual_ctx, coded);
+            state.spend(work::LEVEL * coded.first().map_or(0, |last| last.index as usize));
             let Some(last) = coded.first() else { continue };
             let residual = Residual { count: coded.len() as u16, ..choice };
             if is_unrivalled && coded.len() >= SURELY_CODED {
@@ -160,15 +195,23 @@ impl BlockSearch {
                 estimate
             };
             let saved = saving(&state.analyser, &ctx.area, coded, texture);
+            let (area, step, plane) =
+                (ctx.area, state.analyser.lambda.step, syntax.tree.planes().start + part);
+            let (file, block) = (
+                state.recon.frame.file,
+                Block { area, prediction: *prediction, step, residuals: [residual; 2] },
+            );
+            let step = state.recon.step;
+            if !self.strokes.is_empty()
+                && self.strokes.mislead(Some(self.synthesiser.residual(file, &block, plane, step, coded)))
+            {
+                continue;
+            }
             // A row that is no cosine mixes frequencies, and its error shows at those below its own too.
             // Judged by its own weights, such a matrix would seem better than it is.
             let rest = if vision.is_some() && choice.matrices != [0; 2] {
                 let bonus = saved - saving(&state.analyser, &ctx.area, coded, 0.0);
-                let (area, step, plane) =
-                    (ctx.area, state.analyser.lambda.step, syntax.tree.planes().start + part);
-                let block = Block { area, prediction: *prediction, step, residuals: [residual; 2] };
-                let rebuilt =
-                    self.synthesiser.residual(state.recon.frame.file, &block, plane, state.recon.step, coded);
+                let rebuilt = self.synthesiser.residual(file, &block, plane, step, coded);
                 f64::from(state.analyser.error(rebuilt) + bits) - bonus
             } else {
                 f64::from(uncoded + bits) - saved

@@ -3,7 +3,7 @@
 //! For each CTU, a `pre_analysis` estimates every way to split it. The `search` runs RDO on the promising ones,
 //! block by block (`leaf`), choosing predictions (`intra`, `motion`, `warp`), `transforms` and levels (`trellis`).
 //! A slice then gets the `gains` of its learned filter, and the frame its `alf`. Before all that, a video passes
-//! the `lookahead`; screen content also gets the `screen` tools. A slice's rows may be searched side by side, as a
+//! the `lookahead`; screen content also gets the `screen` tools, and a guard on its `strokes`. A slice's rows may be searched side by side, as a
 //! `wavefront`.
 //!
 //! The settings come from `encode::policy`. `context` holds what is fixed for a file, a slice and a tree, and `state`
@@ -15,6 +15,7 @@ mod alf;
 mod analyse;
 mod block_hashes;
 mod context;
+mod drawn;
 #[cfg(feature = "internals")]
 pub mod forced;
 mod frame;
@@ -38,6 +39,7 @@ mod shortlist;
 mod signalling;
 mod ssim;
 mod state;
+mod strokes;
 mod subpel_cache;
 mod system;
 mod transforms;

@@ -3,7 +3,7 @@
 //! The pre-analysis predicts from the source instead of from decoded samples. A rectangle then has one
 //! cost however it is reached, and the best tree follows by dynamic programming.
 
-use super::screen::{self, Sketch};
+use super::screen::{ScreenSearch, work};
 use super::state::State;
 use crate::dsp::intra::Mode;
 use crate::dsp::moments::{Gradients, gradients};
@@ -21,6 +21,11 @@ const MOVED_BITS: f32 = 1.0;
 const LEAST_DIRECTIONAL: f32 = 16.0;
 /// A residual that costs less than this uncoded is not transformed.
 const LEAST_TRANSFORMED: f32 = 10.0;
+
+/// Noise costs more than so many bits a sample, of which no split saves this many. All splits are then near the best,
+/// and RDO would be slow to find that none is better.
+const NOISE_BITS: f32 = 2.0;
+const NOISE_GAIN: f32 = 0.03;
 
 const CELLS: usize = CTU_SIZE / CELL;
 
@@ -50,7 +55,7 @@ pub(super) struct PreAnalysis {
     /// The CTU's gradients, summed over all cells above and to the left of each corner.
     sums: Box<[[[i64; 3]; CELLS + 1]; CELLS + 1]>,
     /// With screen tools.
-    pub sketch: Sketch,
+    pub screen: ScreenSearch,
 }
 
 impl Default for PreAnalysis {
@@ -59,7 +64,7 @@ impl Default for PreAnalysis {
             places: bytemuck::zeroed_box(),
             entries: Vec::with_capacity(8 * CELLS),
             sums: Box::default(),
-            sketch: Sketch::default(),
+            screen: ScreenSearch::default(),
         }
     }
 }
@@ -128,7 +133,7 @@ impl PreAnalysis {
         self.places.fill(0);
         self.entries.clear();
         if state.recon.syntax.screen {
-            screen::start(state, &mut self.sketch, ctu);
+            self.screen.start(state, ctu);
         }
         if state.recon.syntax.tree == Tree::Luma && !state.has_motion() {
             let source = (&state.fixed.source[0][ctu.y * state.recon.stride + ctu.x..], state.recon.stride);
@@ -153,7 +158,11 @@ impl PreAnalysis {
         }
         let costs = self.split_costs(state, area);
         let best = costs.into_iter().fold(f32::INFINITY, f32::min);
-        costs.map(|cost| cost <= best + state.limits.split_tolerance * best.sqrt())
+        let samples = (area.samples() * state.parts()) as f32;
+        let is_noise =
+            best > NOISE_BITS * samples && costs[0] < best + NOISE_GAIN * samples && samples >= 256.0;
+        let tolerance = if is_noise { 0.0 } else { state.limits.split_tolerance };
+        costs.map(|cost| cost <= best + tolerance * best.sqrt())
     }
 
     fn tree_cost(&mut self, state: &mut State, area: &Area) -> f32 {
@@ -207,6 +216,7 @@ impl PreAnalysis {
             return leaf;
         }
         state.load(area, None);
+        state.spend(work::ESTIMATE);
         state.reconstructor.predictor.gather(
             state.fixed.source,
             state.recon.stride,
@@ -219,7 +229,7 @@ impl PreAnalysis {
             chroma_leaf(state, area)
         };
         if state.is_screen_content && leaf.cost > LEAST_TRANSFORMED {
-            leaf.cost = leaf.cost.min(screen::estimate(state, &self.sketch, area));
+            leaf.cost = leaf.cost.min(self.screen.estimate(state, area));
         }
         *self.entry(area).leaf.insert(leaf)
     }

@@ -78,7 +78,7 @@ impl<'a, 'b> TreeSearch<'a, 'b> {
             let cost = self.try_split(&ctx, split, best.min(limit) + slack);
             is_promising &= !is_guide || cost < f32::MAX;
             if split == Split::None {
-                whole = cost;
+                (whole, is_promising) = (cost, !self.blocks.is_unchanged);
             }
             if cost < best {
                 self.walk.plan.remove(start, trial);

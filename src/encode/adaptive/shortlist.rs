@@ -1,6 +1,7 @@
 //! Keeping the few options that are worth a closer look.
 
 /// The few cheapest of some options, cheapest first.
+#[derive(Clone, Copy)]
 pub(super) struct Shortlist<T> {
     entries: [(f32, T); 4],
 }

@@ -1,5 +1,7 @@
 //! What every stage of the search of one tree works on: the reconstruction so far, and scratch memory.
 
+use std::cell::Cell;
+
 use super::analyse::Analyser;
 use super::context::{FileContext, TreeContext};
 use super::shortlist::Shortlist;
@@ -29,6 +31,8 @@ pub(super) struct State<'a, 'b> {
     pub settings: &'a FrameSettings,
     pub limits: SearchLimits,
     pub is_screen_content: bool,
+    /// What the search of the slice has cost so far, for the budget of screen content.
+    pub work: Cell<u64>,
 
     pub fixed: &'a TreeContext<'a>,
     /// The tree as far as it is decided.
@@ -47,6 +51,7 @@ impl<'a, 'b> State<'a, 'b> {
             settings,
             limits: settings.limits,
             is_screen_content: false,
+            work: Cell::new(0),
             fixed,
             reconstructor: Reconstructor::new(recon),
             analyser: Analyser::new(file, analysis, weighting.as_ref()),
@@ -59,6 +64,11 @@ impl<'a, 'b> State<'a, 'b> {
     /// pre-analysis cannot know.
     pub fn has_motion(&self) -> bool {
         self.subpel_cache.is_some()
+    }
+
+    #[inline]
+    pub fn spend(&self, work: usize) {
+        self.work.set(self.work.get() + work as u64);
     }
 
     #[inline]

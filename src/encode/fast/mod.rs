@@ -28,6 +28,7 @@ use crate::{Picture, Result, Rounding};
 const GOP_FRAMES: usize = 8;
 const GOP_PIXELS: usize = 1 << 23;
 
+#[derive(Clone)]
 pub(super) struct FastEncoder {
     cpu: Cpu,
     header: Header,
@@ -112,6 +113,10 @@ fn code_slices(
 impl GopEncoder for FastEncoder {
     fn gop_length(&self) -> usize {
         (GOP_PIXELS / self.grid.geometry.pixels()).clamp(1, GOP_FRAMES)
+    }
+
+    fn fork(&self) -> Box<dyn GopEncoder> {
+        Box::new(self.clone())
     }
 
     fn encode(&mut self, gop: SourceGop, mut reconstruction: Option<&mut Vec<Picture>>) -> Result<Vec<u8>> {

@@ -15,6 +15,7 @@ use crate::picture::Geometry;
 use crate::tasks::{self, cancel};
 use crate::{Picture, Result};
 
+#[derive(Clone)]
 pub(crate) struct LosslessEncoder {
     cpu: Cpu,
     mixing: Option<Strength>,
@@ -72,6 +73,10 @@ impl LosslessEncoder {
 impl GopEncoder for LosslessEncoder {
     fn gop_length(&self) -> usize {
         1
+    }
+
+    fn fork(&self) -> Box<dyn GopEncoder> {
+        Box::new(self.clone())
     }
 
     fn encode(&mut self, gop: SourceGop, reconstruction: Option<&mut Vec<Picture>>) -> Result<Vec<u8>> {

@@ -22,7 +22,11 @@ pub(crate) enum Role {
 pub(crate) struct FrameKind {
     pub role: Role,
     pub pixels: usize,
+    /// Whether it looks like screen content, and whether the file has the tools for that.
     pub is_screen_content: bool,
+    pub has_screen_tools: bool,
+    /// Whether it is of a screen recording, rather than of a film with wide borders.
+    pub is_recording: bool,
     /// By how many eighths of an octave the look-ahead makes its step finer, and whether that varies by block.
     pub boost: i8,
     pub has_importance_map: bool,
@@ -34,8 +38,10 @@ pub(crate) struct FrameSettings {
     /// For the perceptual tuning.
     pub vision: Option<Vision>,
     pub limits: SearchLimits,
-    /// For the CTUs that look like screen content, in a frame that does.
-    pub screen_limits: SearchLimits,
+    /// For the CTUs that look like screen content, in a frame that does: while its budget allows, and then.
+    pub screen_limits: [SearchLimits; 2],
+    /// The work for each pixel up to which each of those is used.
+    pub screen_work: [f32; 2],
 
     // What the frame's header says.
     pub max_bt_depth: u8,
@@ -53,6 +59,8 @@ pub(crate) struct FrameSettings {
     pub palettes: bool,
     /// Whether blocks that others will copy get finer steps.
     pub boosts_ibc_sources: bool,
+    /// Whether a block that reuses samples must get every stroke right.
+    pub guards_strokes: bool,
     /// How many times its usual weight RDOQ gives to distortion.
     pub rdoq_distortion_weight: f32,
 }
@@ -90,27 +98,17 @@ impl FrameSettings {
             limits.lfnst_candidates = limits.lfnst_candidates.max(2);
             limits.alf_samples = limits.alf_samples.max(100_000);
         }
-        // The pre-analysis knows little of block copies and palettes, and so prunes less.
-        let screen_limits = SearchLimits {
-            split_tolerance: (limits.split_tolerance + 1.0).min(2.5),
-            max_bt_depth: limits.max_bt_depth.max(2),
-            min_split_cost: SearchLimits::BEST.min_split_cost,
-            bottom_up_size: limits.bottom_up_size.max(SearchLimits::NORMAL.bottom_up_size),
-            min_block_size: SearchLimits::BEST.min_block_size,
-            min_coherence: 0.0,
-            skips_rdo: false,
-            smooth_eob: limits.smooth_eob.min(3),
-            smooth_cost: limits.smooth_cost.min(60.0),
-            transform_tolerance: limits.transform_tolerance.max(1.0),
-            rdo_modes: limits.rdo_modes.max(2),
-            mode_tolerance: 1.5,
-            ibc_candidates: 24 * limits.rdo_modes,
-            block_penalty: 0.0,
-            ..limits
+        let (screen_limits, screen_work) = match effort {
+            Effort::Best => ([limits.for_screens(2.5, 3, 72); 2], [f32::INFINITY; 2]),
+            Effort::Quick => {
+                ([limits.for_screens(0.25, 2, 16), limits.for_screens(0.0, 0, 12)], [100.0, 230.0])
+            }
+            _ => ([limits.for_screens(1.25, 2, 32), limits.for_screens(0.25, 2, 16)], [340.0, 520.0]),
         };
-        let is_screen_key = frame.is_screen_content && !is_inter;
+        let screen_tools = frame.is_screen_content && frame.has_screen_tools;
+        let is_screen_key = screen_tools && !is_inter;
         let sliced_pixels = match frame.role {
-            _ if frame.is_screen_content => SCREEN_SLICE_PIXELS,
+            _ if screen_tools => SCREEN_SLICE_PIXELS,
             // Low in the pyramid, other frames keep the threads busy.
             Role::Inter([past, future]) if future >= 0 && future.max(future - past) <= 16 => 1_500_000,
             _ => 40_000,
@@ -120,15 +118,20 @@ impl FrameSettings {
             vision,
             limits,
             screen_limits,
+            // A key frame's time is spread over the frames after it.
+            screen_work: screen_work.map(|work| if frame.role == Role::Key { 4.0 * work } else { work }),
             max_bt_depth: match frame.role {
                 Role::Inter(_) => limits.max_bt_depth.min(2),
-                _ if is_screen_key => screen_limits.max_bt_depth,
+                _ if is_screen_key => screen_limits[0].max_bt_depth.max(limits.max_bt_depth),
                 _ => limits.max_bt_depth,
             },
             has_slices: frame.pixels >= sliced_pixels,
             deblocking: true,
-            delta_qp: tune != Tune::Psnr || is_screen_key || frame.has_importance_map,
-            screen_tools: frame.is_screen_content,
+            delta_qp: tune != Tune::Psnr
+                || is_screen_key
+                || frame.has_importance_map
+                || frame.is_recording && is_inter,
+            screen_tools,
             angular_intra: true,
             cfl: true,
             alf: match frame.role {
@@ -141,6 +144,7 @@ impl FrameSettings {
             ibc: true,
             palettes: true,
             boosts_ibc_sources: is_screen_key,
+            guards_strokes: frame.is_screen_content,
             rdoq_distortion_weight: 1.0,
         }
     }

@@ -179,6 +179,27 @@ impl SearchLimits {
         eob_penalty: 0.0,
     };
 
+    /// For screen content. The pre-analysis knows little of block copies and palettes, and so prunes less.
+    pub(super) fn for_screens(self, split_tolerance: f32, max_bt_depth: u8, ibc_candidates: usize) -> Self {
+        Self {
+            split_tolerance,
+            max_bt_depth,
+            ibc_candidates,
+            min_split_cost: Self::BEST.min_split_cost,
+            bottom_up_size: self.bottom_up_size.max(Self::NORMAL.bottom_up_size),
+            min_block_size: Self::BEST.min_block_size,
+            min_coherence: 0.0,
+            skips_rdo: false,
+            smooth_eob: self.smooth_eob.min(3),
+            smooth_cost: self.smooth_cost.min(60.0),
+            transform_tolerance: self.transform_tolerance.max(1.0),
+            rdo_modes: self.rdo_modes.max(1 + usize::from(split_tolerance > 1.0)),
+            mode_tolerance: 1.5,
+            block_penalty: 0.0,
+            ..self
+        }
+    }
+
     pub(super) fn of(effort: Effort) -> Self {
         match effort {
             Effort::Best => Self::BEST,

@@ -10,6 +10,7 @@ pub(crate) use frame::{FrameKind, FrameSettings, Role};
 pub(crate) use limits::SearchLimits;
 
 use super::axes;
+use super::range::SampleRange;
 use super::vision::Vision;
 use crate::format::Toolset;
 use crate::format::lossless::Strength;
@@ -28,6 +29,8 @@ pub(crate) struct Preset {
     pub has_secondary: bool,
     /// Whether a video's GOPs are single frames, with no look-ahead.
     pub low_delay: bool,
+    /// Whether its frames are thin, and may be folded.
+    pub folds: bool,
 }
 
 /// What is known of a file's frames when its header is written.
@@ -44,9 +47,19 @@ pub(crate) enum FileContent<'a> {
 /// Block copies do not cross from one slice to another, so screen content is cut only from this many pixels on.
 const SCREEN_SLICE_PIXELS: usize = 4_500_000;
 
+/// Whether padding to whole CTUs would take most of the time, and enough for anyone to notice.
+pub(super) fn is_thin(&Description { width, height, format, .. }: &Description) -> bool {
+    width.min(height) <= 8 && width.max(height) >= 2048 && !format.layout().is_yuv()
+}
+
 /// The coding tools of a file. Quantisation curves follow once its step is known, and the form of its matrices
 /// once they are made.
-pub(super) fn tools(preset: &Preset, description: &Description, content: FileContent) -> Toolset {
+pub(super) fn tools(
+    preset: &Preset,
+    description: &Description,
+    content: FileContent,
+    range: &SampleRange,
+) -> Toolset {
     let (Preset { effort, tune, vision, low_delay, .. }, mut tools) = (*preset, Toolset::VERSION_1);
     if preset.is_lossless {
         tools.mixing = match effort {
@@ -54,8 +67,11 @@ pub(super) fn tools(preset: &Preset, description: &Description, content: FileCon
             Effort::Best => Some(Strength::Best),
             _ => None,
         };
+        // Mixing pads nothing.
+        tools.folded = preset.folds && tools.mixing.is_none();
         return tools;
     }
+    (tools.reshaping, tools.outliers, tools.folded) = (range.reshaping, range.has_outliers, preset.folds);
     if description.format.layout() == Layout::Rgb {
         tools.axes = vision.map(|vision| vision.axes());
     }
@@ -90,4 +106,31 @@ pub(super) fn tools(preset: &Preset, description: &Description, content: FileCon
         }
     }
     tools
+}
+
+/// When a picture is also coded without loss, in case that is smaller, and at which effort. Such a trial must not take
+/// much longer than a photograph of that size does.
+pub(super) struct LosslessTrial {
+    /// The most pixels of screen content that may be unlike their neighbours.
+    rough_share: f64,
+    pub for_drawings: Effort,
+    /// For any other picture whose lossy file is nearly as large as a lossless one would be, as a dithered one's is.
+    pub for_others: Option<Effort>,
+}
+
+impl LosslessTrial {
+    pub fn of(effort: Effort) -> Option<Self> {
+        let (rough_share, for_drawings, for_others) = match effort {
+            Effort::Fast => return None,
+            Effort::Quick => (0.01, Effort::Normal, None),
+            Effort::Normal => (0.06, Effort::Normal, Some(Effort::Fast)),
+            Effort::Best => (1.0, Effort::Best, Some(Effort::Fast)),
+        };
+        Some(Self { rough_share, for_drawings, for_others })
+    }
+
+    /// A few thousand pixels take no time that anyone would notice.
+    pub fn suits_drawing(&self, rough_pixels: usize, pixels: usize) -> bool {
+        rough_pixels as f64 <= 4000.0 + self.rough_share * pixels as f64
+    }
 }

@@ -89,10 +89,10 @@ fn links(is_key: bool, last: usize, after: usize) -> Vec<Link> {
 }
 
 /// For the frames of a GOP with that step, between the frame `before` it, unless it is a key GOP, and up
-/// to [`LOOKAHEAD_FRAMES`] frames `after` it.
+/// to [`LOOKAHEAD_FRAMES`] frames `after` it. Only a GOP that `is_filtered` gets MCTF.
 pub(in crate::encode::adaptive) fn lookahead(
     file: &FileSetup,
-    step: u32,
+    (step, is_filtered): (u32, bool),
     (before, frames, after): (Option<&Picture>, &[Picture], &[Picture]),
 ) -> Vec<Lookahead> {
     let all: Vec<&Picture> = [before.unwrap_or(&frames[0])].into_iter().chain(frames).chain(after).collect();
@@ -115,7 +115,8 @@ pub(in crate::encode::adaptive) fn lookahead(
         (0..height).step_by(STRIP).map(|top| top..height.min(top + STRIP)).collect();
     let look = |(own, dependents): &(usize, Vec<Link>)| {
         let (source, mut backwards) = (load(*own), Vec::new());
-        let blank = |strip| (*own > 0).then(|| Mctf::new(file.cpu, &geometry, &source, strip, step));
+        let blank =
+            |strip| (*own > 0).then(|| Mctf::new(file.cpu, &geometry, &source, strip, (step, is_filtered)));
         let mut filters: Vec<Option<Mctf>> = strips.iter().map(blank).collect();
         let (mut coming, mut nearer) = (Some(load(dependents[0].0)), None::<(Vec<MotionField>, usize)>);
         for (number, &(dependent, references)) in dependents.iter().enumerate() {
@@ -142,7 +143,7 @@ pub(in crate::encode::adaptive) fn lookahead(
         }
         filters.iter_mut().flatten().filter(|_| *own == last && goes_on).for_each(Mctf::add_successor);
         let filters: Option<Vec<Mctf>> = filters.into_iter().collect();
-        (*own, filters.map(|all| settle(&geometry, all)), backwards)
+        (*own, filters.map(|all| settle(&geometry, all, is_filtered)), backwards)
     };
     let looks = tasks::map(&jobs, |job| cancel::is_wanted().then(|| look(job)));
 
@@ -164,12 +165,15 @@ pub(in crate::encode::adaptive) fn lookahead(
 }
 
 /// The frame's step follows its mean importance, and its blocks' steps what is left.
-fn settle(geometry: &Geometry, strips: Vec<Mctf>) -> Lookahead {
+fn settle(geometry: &Geometry, strips: Vec<Mctf>, is_filtered: bool) -> Lookahead {
+    let octaves: Vec<f32> = strips.iter().flat_map(Mctf::importance).map(rough_log2).collect();
     let (mut filtered, columns) =
-        (Picture::blank(geometry), geometry.width.next_multiple_of(CTU_SIZE) / PATCH);
-    let strips = strips.into_iter().zip(filtered.bands_mut(STRIP));
-    let importance = tasks::map(strips, |(dependents, mut target)| dependents.finish(&mut target));
-    let octaves: Vec<f32> = importance.into_iter().flatten().map(rough_log2).collect();
+        (is_filtered.then(|| Picture::blank(geometry)), geometry.width.next_multiple_of(CTU_SIZE) / PATCH);
+    if let Some(filtered) = &mut filtered {
+        tasks::map(strips.into_iter().zip(filtered.bands_mut(STRIP)), |(strip, mut target)| {
+            strip.finish(&mut target)
+        });
+    }
     let shown = (geometry.width.div_ceil(PATCH), geometry.height.div_ceil(PATCH));
     let sum: f32 =
         octaves.chunks_exact(columns).take(shown.1).map(|row| row[..shown.0].iter().sum::<f32>()).sum();
@@ -177,5 +181,5 @@ fn settle(geometry: &Geometry, strips: Vec<Mctf>) -> Lookahead {
     let boost = ((4.0 * mean + 0.5) as i8).clamp(0, LEAF_OFFSET - STEP_OFFSETS.start());
     let patches =
         (columns, octaves.into_iter().map(|own| rough_exp2(own - f32::from(boost) / 4.0)).collect());
-    Lookahead { boost, filtered: Some(filtered), patches, fields: [None, None] }
+    Lookahead { boost, filtered, patches, fields: [None, None] }
 }

@@ -47,13 +47,14 @@ pub(super) struct Mctf<'a> {
 }
 
 impl<'a> Mctf<'a> {
-    /// `step` is that of the frames without dependents, in working samples.
+    /// `step` is that of the frames without dependents, in working samples. Unless it `filters`, it only propagates
+    /// importance.
     pub fn new(
         cpu: Cpu,
         geometry: &'a Geometry,
         own: &'a PaddedFrame,
         strip: &Range<usize>,
-        step: f32,
+        (step, filters): (f32, bool),
     ) -> Self {
         let samples = |plane: usize| own.planes[plane].width * (strip.len() >> geometry.shift(plane).1);
         let patches = samples(0) / (PATCH * PATCH);
@@ -66,7 +67,7 @@ impl<'a> Mctf<'a> {
             handed: vec![[0.0; 2]; patches],
             differences: vec![0.0; patches],
             weights: vec![vec![1.0; patches]; own.planes.len()],
-            sums: (0..own.planes.len()).map(|plane| vec![0.0; samples(plane)]).collect(),
+            sums: (0..own.planes.len()).filter(|_| filters).map(|plane| vec![0.0; samples(plane)]).collect(),
         }
     }
 
@@ -84,11 +85,11 @@ impl<'a> Mctf<'a> {
             let (column, row) = (at % field.columns, at / field.columns);
             let patch = |i: usize| (2 * row + i / 2) * 2 * field.columns + 2 * column + i % 2;
             let mut weights = [0.0; 4];
-            for (plane, own) in self.own.planes.iter().enumerate() {
+            for (plane, own) in self.own.planes.iter().enumerate().take(self.sums.len().max(1)) {
                 let (across, down) = self.geometry.shift(plane);
                 let (width, height) = (BLOCK >> across, BLOCK >> down);
                 let (x, y, moved) = (column * width, row * height, &mut moved[..width * height]);
-                let sums = &mut self.sums[plane][y * own.width + x..];
+                let sums = self.sums.get_mut(plane).map(|sums| &mut sums[y * own.width + x..]);
                 let y = (self.top >> down) + y;
                 let place = (8 * x as isize + (shift[0] >> across), 8 * y as isize + (shift[1] >> down));
                 scratch.fetch(self.cpu, &surface(&dependent.planes[plane]), place, width, moved);
@@ -112,7 +113,8 @@ impl<'a> Mctf<'a> {
                     weights = weights.map(|weight| weight.min(most));
                 }
                 (0..4).for_each(|i| self.weights[plane][patch(i)] += weights[i]);
-                blend::accumulate(self.cpu, width, moved, weights, (sums, own.width));
+                sums.into_iter()
+                    .for_each(|sums| blend::accumulate(self.cpu, width, moved, weights, (sums, own.width)));
             }
         }
     }
@@ -125,8 +127,13 @@ impl<'a> Mctf<'a> {
         }
     }
 
-    /// Writes the filtered strip, and returns the importance of each patch.
-    pub fn finish(self, target: &mut BandMut) -> Vec<f32> {
+    /// Of each patch.
+    pub fn importance(&self) -> impl Iterator<Item = f32> {
+        self.handed.iter().map(|[past, future]| 1.0 + past + future)
+    }
+
+    /// Writes the filtered strip.
+    pub fn finish(self, target: &mut BandMut) {
         let (columns, mut shares) = (self.own.planes[0].width / PATCH, Vec::new());
         let filtered = |(index, (own, sums)): (usize, (&Plane, &Vec<f32>))| {
             let (across, down) = self.geometry.shift(index);
@@ -145,6 +152,5 @@ impl<'a> Mctf<'a> {
         };
         let planes: Vec<Plane> = self.own.planes.iter().zip(&self.sums).enumerate().map(filtered).collect();
         store_rows(self.cpu, self.geometry, &planes, self.top, target);
-        self.handed.iter().map(|[past, future]| 1.0 + past + future).collect()
     }
 }

@@ -1,5 +1,6 @@
 //! The block vector search of intra block copy (IBC).
 
+use super::budget::work;
 use crate::decode::adaptive::ibc;
 use crate::dsp::block::sad;
 use crate::encode::adaptive::block_hashes::Windows;
@@ -62,6 +63,7 @@ impl<'a, 'b, 'c> IbcSearch<'a, 'b, 'c> {
             })
         };
         let mut rarest = Shortlist::new();
+        self.state.spend(work::HASH_SEARCH + work::HASH_MATCH * tries);
         for corner in starts(area.y, height).flat_map(|y| starts(area.x, width).map(move |x| (x, y))) {
             let (like, own) = (windows.like(corner), windows.place(corner));
             let is_plain = like.binary_search(&own).is_err();

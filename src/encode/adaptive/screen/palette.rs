@@ -1,5 +1,6 @@
 //! Trying a block as a palette.
 
+use super::budget::work;
 use super::colours::Histogram;
 use crate::encode::adaptive::state::{CandidateList, State};
 use crate::format::adaptive::block::{Prediction, Tree};
@@ -20,6 +21,7 @@ pub(super) fn offer(state: &mut State, ctx: &BlockContext, rd_list: &mut Candida
     let is_shaded = syntax.tree == Tree::Luma && clustered.colours.all().len() > 2;
     let ramped = is_shaded.then(|| histogram.ramped()).flatten();
     for mut palette in [Some(clustered), ramped].into_iter().flatten() {
+        state.spend(work::PALETTE + work::PALETTE_SAMPLE * samples.len());
         palette.indices = indices(&palette, &samples, ctx.area.width, inverse_lambda);
         let palettes = &mut state.recon.syntax.palettes;
         palettes.push(palette);

@@ -15,14 +15,14 @@ const ALIKE: f32 = 0.7;
 pub(in crate::encode::adaptive) fn map(block_hashes: &BlockHashes, (width, height): (usize, usize)) -> Cells {
     let (columns, rows) = (width.next_multiple_of(CTU_SIZE) / CELL, height.next_multiple_of(CTU_SIZE) / CELL);
     let mut seen = vec![1.0f32; columns * rows];
+    let kinds = [(&block_hashes.large, EXACT), (&block_hashes.outlines, ALIKE)]
+        .map(|(windows, share)| (firsts(windows, (width, height)), share));
     let ctus: Vec<Area> = Area::ctus(width, height).collect();
     for ctu in ctus.iter().rev() {
         let [xs, ys] = [(ctu.x, width), (ctu.y, height)]
             .map(|(start, end)| (start..end.min(start + CTU_SIZE)).step_by(CELL).rev());
         for cell in ys.flat_map(|y| xs.clone().map(move |x| (x, y))) {
-            let found = [(&block_hashes.large, EXACT), (&block_hashes.outlines, ALIKE)]
-                .into_iter()
-                .find_map(|(windows, share)| Some((origin(windows, cell)?, share)));
+            let found = kinds.iter().find_map(|(firsts, share)| Some((origin(firsts, width, cell)?, share)));
             let Some(((x, y), share)) = found else { continue };
             let passed = share * seen[cell.1 / CELL * columns + cell.0 / CELL] / (CELL * CELL) as f32;
             for (row, tall) in [(y / CELL, CELL - y % CELL), (y.div_ceil(CELL), y % CELL)] {
@@ -35,18 +35,39 @@ pub(in crate::encode::adaptive) fn map(block_hashes: &BlockHashes, (width, heigh
     Cells { columns, values: seen }
 }
 
-/// Where a cell is first seen, by the windows that hold it, if that is well before the cell itself.
-fn origin(windows: &Windows, (x, y): Corner) -> Option<Corner> {
-    let order = |(x, y): Corner| (y / CTU_SIZE, x / CTU_SIZE, y, x);
-    let insets = (0..windows.side).step_by(CELL);
-    let insets = insets.clone().flat_map(|down| insets.clone().map(move |across| (across, down)));
-    let firsts = insets.filter_map(|(across, down)| {
-        let like = windows.like((x.checked_sub(across)?, y.checked_sub(down)?));
-        // The first in the order of coding is among the first by rows.
-        let corners = like.iter().take(8).map(|&place| windows.corner(place));
-        corners.map(|first| (first.0 + across, first.1 + down)).min_by_key(|&first| order(first))
-    });
+/// A corner as one number, which follows the order of coding.
+fn rank((x, y): Corner) -> u64 {
+    [y / CTU_SIZE, x / CTU_SIZE, y % CTU_SIZE, x % CTU_SIZE]
+        .into_iter()
+        .fold(0, |rank, part| rank << 16 | part as u64)
+}
+
+fn corner(rank: u64) -> Corner {
+    let [row, column, y, x] = [48, 32, 16, 0].map(|shift| usize::from((rank >> shift) as u16));
+    (column * CTU_SIZE + x, row * CTU_SIZE + y)
+}
+
+/// For each cell, the [`rank`] of the first window that is like the one at its corner.
+fn firsts(windows: &Windows, (width, height): (usize, usize)) -> Vec<Option<u64>> {
+    let (mut firsts, mut last) = (Vec::new(), (None, None));
+    for cell in (0..height).step_by(CELL).flat_map(|y| (0..width).step_by(CELL).map(move |x| (x, y))) {
+        let like = windows.like(cell);
+        if like.first() != last.0 {
+            // The first in the order of coding is among the first by rows.
+            last = (like.first(), like.iter().take(8).map(|&place| rank(windows.corner(place))).min());
+        }
+        firsts.push(last.1);
+    }
     firsts
-        .min_by_key(|&first| order(first))
-        .filter(|&first| order(first) < order((x, y)) && x.abs_diff(first.0).max(y.abs_diff(first.1)) >= CELL)
+}
+
+/// Where a cell is first seen, by the four windows that hold it, if that is well before the cell itself.
+fn origin(firsts: &[Option<u64>], width: usize, (x, y): Corner) -> Option<Corner> {
+    let own = rank((x, y));
+    let ranks = [(0, 0), (CELL, 0), (0, CELL), (CELL, CELL)].map(|(across, down)| {
+        let window = y.checked_sub(down)? / CELL * width.div_ceil(CELL) + x.checked_sub(across)? / CELL;
+        firsts[window].map(corner).map(|first| rank((first.0 + across, first.1 + down)))
+    });
+    let first = ranks.into_iter().flatten().min().filter(|&first| first < own).map(corner);
+    first.filter(|first| x.abs_diff(first.0).max(y.abs_diff(first.1)) >= CELL)
 }

@@ -1,6 +1,8 @@
 //! A count of a CTU's edges and shades, from which the cost of any area as a palette follows quickly.
 
+use crate::dsp::cpu::Cpu;
 use crate::dsp::estimate::rough_log2;
+use crate::dsp::screen::{EdgeCounts, count_edges};
 use crate::encode::adaptive::lambda::Lambda;
 use crate::format::adaptive::area::{Area, CELL, CTU_SIZE};
 
@@ -21,23 +23,16 @@ pub(in crate::encode::adaptive) struct Sketch(Box<[[Counts; CELLS]; CELLS]>);
 
 impl Sketch {
     /// Moves to a CTU of a tree's source planes.
-    pub fn draw(&mut self, planes: [&[i16]; 2], stride: usize, ctu: &Area, lambda: Lambda) {
+    pub fn draw(&mut self, cpu: Cpu, planes: [&[i16]; 2], stride: usize, ctu: &Area, lambda: Lambda) {
         let planes = planes.map(|plane| if plane.is_empty() { planes[0] } else { plane });
         let clearly = (0.7 * lambda.half_step) as u16;
-        *self.0 = Default::default();
-        for y in 0..CTU_SIZE {
-            let start = (ctu.y + y) * stride + ctu.x;
-            let rows = |start: usize| planes.map(|plane| &plane[start..][..CTU_SIZE]);
-            let (own, others) =
-                (rows(start), [1, stride].map(|back| rows(start.checked_sub(back).unwrap_or(start))));
-            for x in 0..CTU_SIZE {
-                let [west, north] =
-                    others.map(|other| own[0][x].abs_diff(other[0][x]).max(own[1][x].abs_diff(other[1][x])));
-                let cell = &mut self.0[y / CELL][x / CELL];
-                cell.unlike[0] += u16::from(west.max(north) > clearly);
-                cell.unlike[1] += u16::from(west.min(north) > clearly);
-                cell.rough += u16::from(west.min(north) > 0);
-                cell.shades |= 1 << (((own[0][x] >> 8) + (own[1][x] >> 8)) & 63);
+        for (y, cells) in (ctu.y..).step_by(CELL).zip(self.0.iter_mut()) {
+            let EdgeCounts { counts, shades } =
+                count_edges(cpu, planes, (y * stride + ctu.x, stride), clearly);
+            for (x, cell) in (0..).step_by(CELL).zip(cells) {
+                let sum = |kind: usize| counts[kind][x..x + CELL].iter().sum();
+                let shades = shades[x..x + CELL].iter().fold(0, |all, shades| all | shades);
+                *cell = Counts { unlike: [sum(0), sum(1)], rough: sum(2), shades };
             }
         }
     }

@@ -6,7 +6,7 @@ use std::io::Write;
 use std::path::Path;
 
 use orthocodec::media::{self, Content, Loaded};
-use orthocodec::{Description, Encoder};
+use orthocodec::{Decoder, Description, Encoder};
 
 use self::settings::Settings;
 use crate::batch::{Destination, Operands};
@@ -95,7 +95,9 @@ fn encode_picture(
             platform::read_at(input.file(), rows, offset + row as u64 * row_bytes)
         };
         threads::start_for(&description);
-        (encoder.encode_rows(&description, read, &mut output).map(drop), description)
+        let coded =
+            encoder.encode_rows(&description, read, HeaderKeeper { output: &mut output, start: Vec::new() });
+        (coded.map(|kept| arguments.note_if_lossless(&name, &kept.start)), description)
     } else {
         let Loaded { picture, dropped_metadata, .. } = input.load(&arguments.limit.limits())?;
         arguments.warn_of_dropped(&name, &dropped_metadata);
@@ -107,7 +109,8 @@ fn encode_picture(
         let picture = if arguments.strip { media::strip(picture) } else { picture };
         let description = Description::of(&picture);
         threads::start_for(&description);
-        (encoder.encode(&picture).and_then(|file| Ok(output.write_all(&file)?)), description)
+        let file = encoder.encode(&picture).inspect(|file| arguments.note_if_lossless(&name, file));
+        (file.and_then(|file| Ok(output.write_all(&file)?)), description)
     };
     output.blame(coded, &name)?;
     let summary = Summary::encoded(output, description, 1)?;
@@ -118,6 +121,24 @@ fn encode_picture(
         ));
     }
     Ok(summary)
+}
+
+/// Passes a file on, and keeps enough of its start for a header without metadata.
+struct HeaderKeeper<'a> {
+    output: &'a mut Output,
+    start: Vec<u8>,
+}
+
+impl Write for HeaderKeeper<'_> {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        let count = self.output.write(bytes)?;
+        self.start.extend(bytes[..count].iter().take(256 - self.start.len()));
+        Ok(count)
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        self.output.flush()
+    }
 }
 
 fn encode_video(
@@ -151,7 +172,7 @@ fn encode_video(
         }
         None => encoder.video(description.clone(), &mut output).and_then(|mut stream| {
             frames.inspect(|_| bar.inc(1)).try_for_each(|frame| stream.push(frame?))?;
-            stream.finish().map(drop)
+            stream.finish_with_peak().map(|(_, peak)| arguments.settings.warn_if_overspent(&name, peak))
         }),
     };
     output.blame(coded, name)?;
@@ -162,6 +183,14 @@ impl Arguments {
     /// A narrow range needs no note unless the target is on the scale of the samples.
     fn heeds_depth(&self) -> bool {
         self.depth.depth.is_some() || self.settings.is_numeric()
+    }
+
+    fn note_if_lossless(&self, name: &str, file: &[u8]) {
+        if !self.settings.is_lossless() && Decoder::new(file).is_ok_and(|decoder| decoder.is_lossless()) {
+            messages::note(format_args!(
+                "{name}: kept without loss, which can take ten times as long to open; --effort fast is quick to open"
+            ));
+        }
     }
 
     fn warn_of_dropped(&self, name: &str, metadata: &[String]) {

@@ -131,6 +131,17 @@ impl Settings {
         }
     }
 
+    /// Warns if a stream's `peak`, in bits per second, is well above `--bitrate`.
+    pub fn warn_if_overspent(&self, name: &str, peak: Option<f64>) {
+        if let Some((peak, _)) = peak.zip(self.aim.bitrate).filter(|&(peak, rate)| peak > 1.05 * rate as f64)
+        {
+            messages::warning(format_args!(
+                "{name}: --bitrate is missed: it reaches {:.1} kbit/s, measured over up to ten seconds",
+                peak / 1e3
+            ));
+        }
+    }
+
     /// Warns if the encoder left much of `--size` or `--bitrate` unspent.
     pub fn warn_if_unspent(&self, summary: &Summary) {
         let share = |spent: f64, allowed: u64| spent / allowed as f64;
