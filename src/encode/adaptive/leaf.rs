@@ -25,6 +25,8 @@ pub(super) struct BlockSearch {
     pub trellis: Trellis,
     /// Whether the last block is screen content that an earlier frame showed just so, which ends its search.
     pub is_unchanged: bool,
+    /// Whether its most promising prediction would have changed a stroke.
+    pub is_vetoed: bool,
     motion: MotionSearch,
     synthesiser: Synthesiser,
     strokes: Strokes,
@@ -41,6 +43,7 @@ impl BlockSearch {
         Self {
             trellis: Trellis::new(state.recon.frame.file.cpu, state.settings),
             is_unchanged: false,
+            is_vetoed: false,
             motion,
             synthesiser: Synthesiser::new(),
             strokes: Strokes::new(),
@@ -88,7 +91,12 @@ impl BlockSearch {
         let count = if chosen.is_some() && !state.is_screen_content { 1 } else { state.limits.rdo_modes };
         let mut winner = (f32::INFINITY, Block::default());
         let leaders = rd_list.list.leaders(count, state.limits.mode_tolerance);
-        let tried = leaders.map(|candidate| self.offer(state, model, ctx, candidate, &mut winner)).count();
+        let (mut tried, mut is_vetoed) = (0, false);
+        for candidate in leaders {
+            self.offer(state, model, ctx, candidate, &mut winner);
+            (tried, is_vetoed) = (tried + 1, is_vetoed || winner.0.is_infinite());
+        }
+        self.is_vetoed = is_vetoed;
         // Those that would change a stroke have no cost. A block that is predicted from its edges always has one.
         if winner.0.is_infinite() {
             let mut intra_list = CandidateList { model, list: Shortlist::new() };

@@ -61,9 +61,11 @@ impl<'a, 'b> TreeSearch<'a, 'b> {
         let estimated = (!self.state.has_motion()).then(|| self.pre_analysis.splits(&mut self.state, area));
         let (mut best, mut winner, mut reconstructed) = (f32::INFINITY, Split::None, false);
         let (mut whole, mut is_promising, recent) = (f32::INFINITY, true, self.recent());
+        // The pre-analysis knows nothing of strokes.
+        let mut is_vetoed = false;
         for split in Split::ALL.into_iter().filter(|&split| choices.allow(split)) {
             let wanted = match estimated {
-                Some(splits) => splits[split as usize],
+                Some(splits) => splits[split as usize] || is_vetoed,
                 None if best.is_infinite() => true,
                 None => is_promising && self.is_worth_splitting(area, whole, start),
             };
@@ -78,7 +80,7 @@ impl<'a, 'b> TreeSearch<'a, 'b> {
             let cost = self.try_split(&ctx, split, best.min(limit) + slack);
             is_promising &= !is_guide || cost < f32::MAX;
             if split == Split::None {
-                (whole, is_promising) = (cost, !self.blocks.is_unchanged);
+                (whole, is_promising, is_vetoed) = (cost, !self.blocks.is_unchanged, self.blocks.is_vetoed);
             }
             if cost < best {
                 self.walk.plan.remove(start, trial);

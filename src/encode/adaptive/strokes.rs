@@ -83,10 +83,15 @@ impl Strokes {
                 }
                 let around = (y.saturating_sub(2)..height.min(y + 2))
                     .flat_map(|y| y * area.width + x.saturating_sub(2)..y * area.width + width.min(x + 2));
-                let (least, most) = around.fold((i16::MAX, i16::MIN), |(least, most), at| {
-                    (least.min(source[at]).min(reused[at]), most.max(source[at]).max(reused[at]))
-                });
-                if energy >= least_energy(share * f32::from(most - least)) {
+                let range = |block: &[i16]| {
+                    let samples = around.clone().map(|at| block[at]);
+                    let (least, most) =
+                        samples.fold((i16::MAX, i16::MIN), |(a, b), own| (a.min(own), b.max(own)));
+                    f32::from(most - least)
+                };
+                // Where both are plain, only the background differs.
+                let contrast = range(source).max(range(reused));
+                if contrast >= 2.0 * faintest && energy >= least_energy(share * contrast) {
                     self.found.push((at, energy, product([difference, residual], at, area.width)));
                 }
             }
