@@ -26,6 +26,7 @@ const LEAST_TRANSFORMED: f32 = 10.0;
 /// and RDO would be slow to find that none is better.
 const NOISE_BITS: f32 = 2.0;
 const NOISE_GAIN: f32 = 0.03;
+const NOISE_TOLERANCE: f32 = 0.25;
 
 const CELLS: usize = CTU_SIZE / CELL;
 
@@ -161,7 +162,7 @@ impl PreAnalysis {
         let samples = (area.samples() * state.parts()) as f32;
         let is_noise =
             best > NOISE_BITS * samples && costs[0] < best + NOISE_GAIN * samples && samples >= 256.0;
-        let tolerance = if is_noise { 0.0 } else { state.limits.split_tolerance };
+        let tolerance = state.limits.split_tolerance.min(if is_noise { NOISE_TOLERANCE } else { f32::MAX });
         costs.map(|cost| cost <= best + tolerance * best.sqrt())
     }
 
