@@ -1,7 +1,8 @@
 //! The tool `folded`: a thin frame is cut into pieces, which are coded side by side as one that is about square.
 //! The coders pad each side to whole blocks, so a single row or column would cost up to 64 times its samples.
 
-use crate::{Picture, Samples};
+use crate::Picture;
+use crate::picture::Geometry;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Folding {
@@ -27,7 +28,7 @@ impl Folding {
     /// The frame's last row or column fills the last piece.
     pub fn fold(self, frame: &Picture) -> Picture {
         let Self { width, height, length, .. } = self;
-        gathered(frame, self.coded_size(), &|x, y| match width < height {
+        gathered(frame, self.coded_size(), |x, y| match width < height {
             true => (x % width, (x / width * length + y).min(height - 1)),
             false => ((y / height * length + x).min(width - 1), y % height),
         })
@@ -35,7 +36,7 @@ impl Folding {
 
     pub fn unfold(self, coded: &Picture) -> Picture {
         let Self { width, height, length, .. } = self;
-        gathered(coded, (width, height), &|x, y| match width < height {
+        gathered(coded, (width, height), |x, y| match width < height {
             true => (y / length * width + x, y % length),
             false => (x % length, x / length * height + y),
         })
@@ -46,14 +47,16 @@ impl Folding {
 fn gathered(
     from: &Picture,
     (width, height): (usize, usize),
-    place: &dyn Fn(usize, usize) -> (usize, usize),
+    place: impl Fn(usize, usize) -> (usize, usize),
 ) -> Picture {
-    let channels = from.format().channels();
-    let pixels = (0..height).flat_map(|y| (0..width).map(move |x| place(x, y)));
-    let places = pixels.flat_map(|(x, y)| ((y * from.width() + x) * channels..).take(channels));
-    let samples = match from.samples() {
-        Samples::U8(samples) => Samples::U8(places.map(|at| samples[at]).collect()),
-        Samples::U16(samples) => Samples::U16(places.map(|at| samples[at]).collect()),
-    };
-    Picture::new(width, height, from.format(), samples).expect("each pixel is one of a picture")
+    let mut picture = Picture::blank(&Geometry::new(width, height, from.format()));
+    let source = from.samples().bytes();
+    let pixel_bytes = source.len() / (from.width() * from.height());
+    for (y, row) in picture.bytes_mut().chunks_exact_mut(width * pixel_bytes).enumerate() {
+        for (x, pixel) in row.chunks_exact_mut(pixel_bytes).enumerate() {
+            let (x, y) = place(x, y);
+            pixel.copy_from_slice(&source[(y * from.width() + x) * pixel_bytes..][..pixel_bytes]);
+        }
+    }
+    picture
 }
