@@ -39,6 +39,7 @@ mod encode;
 mod entropy;
 mod error;
 mod format;
+mod json;
 pub mod lab;
 mod limits;
 pub mod matrix;

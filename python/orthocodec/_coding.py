@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from . import _native, _specs
 from ._job import Job
-from ._pictures import FRAME_RATE, MAX_PIXELS, Pixels, is_video, picture, video
+from ._pictures import FRAME_RATE, MAX_PIXELS, Metadata, Pixels, is_video, picture, video
 
 Bytes = bytes | bytearray | memoryview
 
@@ -40,6 +40,9 @@ def encode(
     frame_rate: float | Fraction = FRAME_RATE,
     icc_profile: bytes | None = None,
     exif: bytes | None = None,
+    xmp: bytes | str | None = None,
+    dpi: float | tuple[float, float] | None = None,
+    upright: bool = False,
     max_pixels: int = MAX_PIXELS,
     threads: int | None = None,
     quiet: bool = False,
@@ -52,6 +55,9 @@ def encode(
 
     Give at most one target: `quality`, `step`, `psnr`, `ssimulacra2`, `size` in bytes, `bitrate` in bits
     per second, or `lossless`. `depth` says that samples of uint16 use only so many of their low bits.
+
+    `icc_profile`, `exif`, `xmp` and `dpi` are stored as they are. With `upright`, the picture is first turned
+    as `exif` asks, and they are made to agree with it.
     """
     if quality is not None and not 1 <= quality <= 100:
         raise ValueError(f"the quality must be from 1 to 100, not {quality}")
@@ -74,10 +80,11 @@ def encode(
         "bitrate": bitrate,
         "lossless": bool(lossless),
     }
+    metadata = Metadata(icc_profile, exif, xmp, dpi, bool(upright))
     with Job("encode", threads, quiet) as job:
         if is_video(array):
-            return _native.encode_video(video(array, max_pixels, frame_rate, icc_profile, exif), options, job)
-        return _native.encode(picture(array, max_pixels, icc_profile, exif), options, job)
+            return _native.encode_video(video(array, max_pixels, frame_rate, metadata), options, job)
+        return _native.encode(picture(array, max_pixels, metadata), options, job)
 
 
 def decode(

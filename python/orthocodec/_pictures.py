@@ -1,5 +1,6 @@
 """Arrays as pictures and videos."""
 
+import struct
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple, Protocol, TypeAlias, cast
@@ -26,6 +27,35 @@ FRAME_RATE = 25
 _OTHER_MODES = ("P", "PA", "CMYK", "YCbCr", "LAB", "HSV", "La", "RGBa", "RGBX")
 
 
+ICC, EXIF, XMP, RESOLUTION = b"ICCP", b"EXIF", b"XMP ", b"pHYs"
+# Pixels in a metre across and down, and whether that unit holds.
+RESOLUTION_FORM = struct.Struct(">II?")
+METRES_PER_INCH = 0.0254
+
+
+class Metadata(NamedTuple):
+    """The options of `encode` by the same names."""
+
+    icc_profile: bytes | None = None
+    exif: bytes | None = None
+    xmp: bytes | str | None = None
+    dpi: float | tuple[float, float] | None = None
+    upright: bool = False
+
+    def pieces(self) -> list[tuple[bytes, bytes]]:
+        xmp = self.xmp.encode() if isinstance(self.xmp, str) else self.xmp
+        pieces = [(ICC, self.icc_profile), (EXIF, self.exif), (XMP, xmp or None)]
+        if self.dpi is not None:
+            sides = np.array(self.dpi, float) / METRES_PER_INCH
+            if sides.shape not in ((), (2,)) or not np.all((sides >= 1) & (sides < 1 << 31)):
+                raise ValueError(f"dpi must be a positive number, or two, not {self.dpi}")
+            pieces.append((RESOLUTION, RESOLUTION_FORM.pack(*map(round, np.broadcast_to(sides, 2)), True)))
+        return [(tag, body) for tag, body in pieces if body is not None]
+
+
+NO_METADATA = Metadata()
+
+
 class Video(NamedTuple):
     frames: list[Picture]
     rate: tuple[int, int]
@@ -35,9 +65,7 @@ def is_video(pixels: object) -> bool:
     return isinstance(pixels, Sequence | Iterator) or getattr(pixels, "ndim", 0) == 4
 
 
-def picture(
-    pixels: object, max_pixels: int, icc_profile: bytes | None = None, exif: bytes | None = None
-) -> Picture:
+def picture(pixels: object, max_pixels: int, metadata: Metadata = NO_METADATA) -> Picture:
     if (mode := getattr(pixels, "mode", None)) and str(mode) in _OTHER_MODES:
         raise ValueError(f"an image of mode {mode} is neither grey nor RGB; convert it first")
     array = np.asarray(pixels)
@@ -52,22 +80,21 @@ def picture(
     height, width, _ = array.shape
     if width * height > max_pixels:
         raise LimitError(f"{width} x {height} is more than max_pixels, which is {max_pixels}")
-    return Picture(np.require(array, array.dtype.newbyteorder("="), ["C", "A"]), icc_profile, exif)
+    return Picture(np.require(array, array.dtype.newbyteorder("="), ["C", "A"]), metadata.pieces(), metadata.upright)
 
 
 def video(
     pixels: object,
     max_pixels: int,
     frame_rate: float | Fraction = FRAME_RATE,
-    icc_profile: bytes | None = None,
-    exif: bytes | None = None,
+    metadata: Metadata = NO_METADATA,
 ) -> Video:
     """The first frame carries the metadata."""
     if not 0.001 <= frame_rate <= 1e6:
         raise ValueError(f"frame_rate must be from 0.001 to a million, not {frame_rate}")
     frames: list[Picture] = []
     for frame in cast(Iterable[object], pixels):
-        frames.append(picture(frame, max_pixels) if frames else picture(frame, max_pixels, icc_profile, exif))
+        frames.append(picture(frame, max_pixels, NO_METADATA if frames and not metadata.upright else metadata))
     if not frames:
         raise ValueError("the video has no frames")
     rate = frame_rate if isinstance(frame_rate, Fraction) else Fraction(float(frame_rate))

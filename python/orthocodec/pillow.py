@@ -1,15 +1,17 @@
-"""Importing this lets Pillow open and save `.ortho` files, with their ICC profile and EXIF.
+"""Importing this lets Pillow open and save `.ortho` files, with their metadata.
 
 `Image.save` takes the options of `orthocodec.encode`. Of a video, the first frame is opened.
 """
 
+import struct
+import warnings
 from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageFile
 
-from . import FormatError, LimitError, _native, encode
+from . import FormatError, LimitError, _native, _pictures, encode
 from ._job import Job
 
 FORMAT = "ORTHO"
@@ -37,10 +39,16 @@ class OrthoImageFile(ImageFile.ImageFile):
         height, width, channels = reader.shape
         self._size = (width, height)
         self._mode = "I;16" if channels == 1 and reader.depth > 8 else _MODES[channels - 1]
-        if reader.icc_profile:
-            self.info["icc_profile"] = reader.icc_profile
-        if reader.exif:
-            self.info["exif"] = _EXIF_PREFIX + reader.exif
+        if profile := reader.metadata(_pictures.ICC):
+            self.info["icc_profile"] = profile
+        if exif := reader.metadata(_pictures.EXIF):
+            self.info["exif"] = _EXIF_PREFIX + exif
+        if xmp := reader.metadata(_pictures.XMP):
+            self.info["xmp"] = xmp
+        if len(resolution := reader.metadata(_pictures.RESOLUTION) or b"") == _pictures.RESOLUTION_FORM.size:
+            *sides, is_per_metre = _pictures.RESOLUTION_FORM.unpack(resolution)
+            if is_per_metre:
+                self.info["dpi"] = tuple(side * _pictures.METRES_PER_INCH for side in sides)
         self.tile = [ImageFile._Tile(FORMAT, (0, 0, width, height), 0, None)]
 
 
@@ -68,19 +76,47 @@ def _rescaled(samples: NDArray[Any], depth: int, to_depth: int) -> NDArray[Any]:
     return samples.astype(f"<u{to_depth // 8}", copy=False)
 
 
+def _current_exif(image: Image.Image) -> bytes:
+    """As `getexif()` has it now. Unless that was edited, the file's own bytes are taken, whose maker note still reads."""
+    stored: bytes = image.info.get("exif") or b""
+    if isinstance(stored, Image.Exif):
+        stored = stored.tobytes()
+    if image.format == "TIFF":
+        # There `getexif()` holds the layout of the file.
+        return stored
+    current, unedited = image.getexif(), Image.Exif()
+    unedited.load(stored)
+    try:
+        return stored if current.tobytes() == unedited.tobytes() else current.tobytes() if current else b""
+    except (TypeError, ValueError, AttributeError, struct.error) as error:
+        warnings.warn(f"EXIF is left out, because Pillow cannot write it: {error}", stacklevel=4)
+        return b""
+
+
+def _fits(profile: bytes, mode: str) -> bool:
+    """`convert()` leaves the old profile in `info`, whatever it describes."""
+    space = profile[16:20]
+    return profile[36:40] != b"acsp" or space == (b"RGB " if mode.startswith("RGB") else b"GRAY")
+
+
 def _save(image: Image.Image, file: IO[bytes], _name: str | bytes) -> None:
-    given = {key: image.info[key] for key in ("icc_profile", "exif") if key in image.info} | image.encoderinfo
-    options = {key: value for key, value in given.items() if key in (encode.__kwdefaults__ or {})}
-    exif = options.get("exif") or b""
-    options["exif"] = (exif.tobytes() if isinstance(exif, Image.Exif) else exif).removeprefix(
-        _EXIF_PREFIX
-    ) or None
+    given = dict(image.encoderinfo)
+    options = {key: given.pop(key) for key in encode.__kwdefaults__ or {} if key in given}
+    if ignored := [key for key, value in given.items() if value is not None]:
+        warnings.warn(f"{FORMAT} has no use for {', '.join(ignored)}", stacklevel=3)
+    exif = options["exif"] if "exif" in options else _current_exif(image)
+    exif = exif.tobytes() if isinstance(exif, Image.Exif) else exif or b""
+    options["exif"] = exif.removeprefix(_EXIF_PREFIX) or None
     if image.mode in ("1", "P", "PA") or (image.mode in ("L", "RGB") and image.has_transparency_data):
         colour = "L" if image.mode in ("1", "L") else "RGB"
         image = image.convert(colour + "A" if image.has_transparency_data else colour)
     if image.mode not in _MODES and not image.mode.startswith("I;16"):
         raise OSError(f"cannot write mode {image.mode} as {FORMAT}")
-    file.write(encode(np.asarray(image), **options))
+    profile = options.get("icc_profile", image.info.get("icc_profile"))
+    if profile and not _fits(profile, image.mode):
+        warnings.warn(f"the ICC profile is left out, because it does not describe mode {image.mode}", stacklevel=3)
+        profile = None
+    file.write(encode(np.asarray(image), **{"upright": True} | options | {"icc_profile": profile or None}))
 
 
 Image.register_open(FORMAT, OrthoImageFile, lambda start: start.startswith(_MAGIC))

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use numpy::{Element, IntoPyArray, PyArrayMethods, PyReadonlyArray3};
-use orthocodec::media::Depth;
+use orthocodec::media::{self, Depth};
 use orthocodec::{Description, Layout, Limits, Metadata, PixelFormat, Samples, Tag};
 use pyo3::exceptions::PyMemoryError;
 use pyo3::prelude::*;
@@ -24,20 +24,21 @@ enum Array<'py> {
 
 #[pymethods]
 impl Picture {
+    /// `pieces` are tags of metadata, with their bytes.
     #[new]
-    fn new(array: Array, icc_profile: Option<&[u8]>, exif: Option<&[u8]>) -> PyResult<Self> {
+    fn new(array: Array, pieces: Vec<([u8; 4], Vec<u8>)>, upright: bool) -> PyResult<Self> {
         let ((height, width, channels), depth, samples) = match &array {
             Array::Bytes(bytes) => (bytes.as_array().dim(), 8, Samples::U8(copy(bytes)?)),
             Array::Words(words) => (words.as_array().dim(), 16, Samples::U16(copy(words)?)),
         };
         let mut metadata = Metadata::default();
-        for (tag, bytes) in [(Tag::ICC, icc_profile), (Tag::EXIF, exif)] {
-            bytes.into_iter().for_each(|bytes| metadata.set(tag, bytes));
-        }
+        pieces.into_iter().for_each(|(tag, bytes)| metadata.set(Tag(tag), bytes));
         let picture = PixelFormat::new(if channels < 3 { Layout::Grey } else { Layout::Rgb }, depth)
             .and_then(|format| if channels % 2 == 0 { format.with_alpha() } else { Ok(format) })
-            .and_then(|format| orthocodec::Picture::new(width, height, format, samples));
-        Ok(Self(Arc::new(picture.map_err(exception)?.with_metadata(metadata))))
+            .and_then(|format| orthocodec::Picture::new(width, height, format, samples))
+            .map(|picture| picture.with_metadata(metadata))
+            .and_then(|picture| if upright { media::upright(picture) } else { Ok(picture) });
+        Ok(Self(Arc::new(picture.map_err(exception)?)))
     }
 }
 

@@ -58,14 +58,8 @@ impl Reader {
         self.description.frame_rate.is_some()
     }
 
-    #[getter]
-    fn icc_profile(&self) -> Option<&[u8]> {
-        self.description.metadata.get(Tag::ICC)
-    }
-
-    #[getter]
-    fn exif(&self) -> Option<&[u8]> {
-        self.description.metadata.get(Tag::EXIF)
+    fn metadata(&self, tag: [u8; 4]) -> Option<&[u8]> {
+        self.description.metadata.get(Tag(tag))
     }
 
     fn next_frame<'py>(&mut self, py: Python<'py>, job: Job) -> PyResult<Option<Frame<'py>>> {

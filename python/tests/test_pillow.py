@@ -8,7 +8,7 @@ import numpy as np
 import orthocodec.pillow
 import pytest
 from numpy.typing import NDArray
-from PIL import ExifTags, Image
+from PIL import ExifTags, Image, ImageCms, ImageOps
 
 
 def reopened(image: Image.Image, **options: Any) -> Image.Image:
@@ -52,3 +52,47 @@ def test_damage_and_other_modes_are_os_errors(photo: NDArray[Any]) -> None:
         Image.open(io.BytesIO(orthocodec.encode(photo)[:-20])).load()
     with pytest.raises(OSError, match="CMYK"):
         reopened(Image.new("CMYK", (4, 4)))
+
+
+def from_jpeg(photo: NDArray[Any], exif: Image.Exif) -> Image.Image:
+    file = io.BytesIO()
+    Image.fromarray(photo[:24, :40]).save(file, "JPEG", exif=exif)
+    return Image.open(file)
+
+
+@pytest.mark.parametrize("orientation", range(1, 9))
+def test_a_turned_photo_is_stored_upright(photo: NDArray[Any], orientation: int) -> None:
+    exif = Image.Exif()
+    exif[ExifTags.Base.Orientation] = orientation
+    back = reopened(from_jpeg(photo, exif), lossless=True)
+    assert np.array_equal(np.asarray(back), np.asarray(ImageOps.exif_transpose(from_jpeg(photo, exif))))
+    assert back.getexif()[ExifTags.Base.Orientation] == 1
+
+
+def test_a_deleted_tag_stays_deleted(photo: NDArray[Any]) -> None:
+    exif = Image.Exif()
+    exif[ExifTags.Base.Model] = "pinhole"
+    exif.get_ifd(ExifTags.IFD.GPSInfo).update({1: "N", 2: (1.0, 2.0, 3.0)})
+    whole, without_gps, without_latitude = (from_jpeg(photo, exif) for _ in range(3))
+    del without_gps.getexif()[ExifTags.IFD.GPSInfo]
+    del without_latitude.getexif().get_ifd(ExifTags.IFD.GPSInfo)[2]
+    assert reopened(whole).info["exif"] == whole.info["exif"]
+    assert dict(reopened(without_gps).getexif()) == {ExifTags.Base.Model: "pinhole"}
+    assert reopened(without_latitude).getexif().get_ifd(ExifTags.IFD.GPSInfo) == {1: "N"}
+
+
+def test_a_profile_of_other_channels_is_left_out(photo: NDArray[Any]) -> None:
+    image = Image.fromarray(photo)
+    image.info["icc_profile"] = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
+    assert "icc_profile" in reopened(image).info
+    with pytest.warns(UserWarning, match="profile"):
+        assert "icc_profile" not in reopened(image.convert("L")).info
+
+
+def test_options_are_obeyed_or_named(photo: NDArray[Any]) -> None:
+    back = reopened(Image.fromarray(photo), dpi=(300, 150), xmp="<x/>")
+    assert (back.info["dpi"], back.info["xmp"]) == (pytest.approx((300, 150), abs=0.02), b"<x/>")
+    with pytest.warns(UserWarning, match="optimize"):
+        reopened(back, optimize=True)
+    with pytest.raises(ValueError, match="dpi"):
+        reopened(back, dpi=(300, -1))

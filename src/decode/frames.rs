@@ -134,7 +134,7 @@ impl Frames {
 
     fn give(&mut self, number: u64, picture: Picture) -> Frame {
         self.wanted = number + 1;
-        let description = &self.header().description;
+        let description = &self.converter.output;
         let mut colour = ColourTags::of(&description.metadata);
         if picture.format().layout() == Layout::Rgb || self.converter.is_from_yuv() {
             colour = ColourTags { matrix: 0, is_full_range: Some(true), siting: None, ..colour };

@@ -76,13 +76,15 @@ impl Peer {
         let folder = tempfile::tempdir_in(self.scratch.path())?;
         let extension = self.tool.format.map_or("y4m".to_owned(), |format| format.to_string());
         self.write_input(source, &folder.path().join(format!("in.{extension}")))?;
+        let (name, format) = (self.tool.name, source.description.format);
         let decode = match self.tool.decode.split_once("ONCE") {
             Some((before, after)) => [before, &media::every_frame_once().join(" "), after].concat(),
             None => self.tool.decode.to_owned(),
         };
         let timed = |command: &str| {
             let start = Instant::now();
-            self.run(command, folder.path()).map(|_| start.elapsed())
+            let done = self.run(command, folder.path()).map(|_| start.elapsed());
+            done.map_err(|error| error.about(format_args!("{name} on {format}")))
         };
         let encoding = timed(
             &self
@@ -99,6 +101,12 @@ impl Peer {
             }
             Content::Clip(clip) => {
                 let decoded = Y4mReader::new(output, &no_limits())?;
+                let coded = decoded.description().format;
+                if coded != format {
+                    return Err(Error::parameter(format!(
+                        "{name} cannot code {format}, and makes it {coded}; convert the clip to that first"
+                    )));
+                }
                 (Quality::measure_videos(clip.frames()?, decoded, metric)?, None)
             }
         };

@@ -2,11 +2,10 @@
 
 use std::fmt;
 
-use serde_json::{Value, json};
-
 use super::program::Program;
 use super::spec::Spec;
 use super::square::Matrix;
+use crate::json::{Field, Json, fields};
 use crate::{Error, Result};
 
 /// A matrix's figures of merit, each from the method of [`Matrix`] or [`Program`] that has its name.
@@ -58,12 +57,12 @@ impl Merits {
 
     /// `{"matrices": [...]}`, with an object for each.
     pub fn to_json(all: &[Self]) -> String {
-        format!("{:#}\n", json!({ "matrices": all.iter().map(Self::object).collect::<Value>() }))
+        format!("{}\n", Json::object(fields! { "matrices": all.iter().map(Self::object).collect::<Json>() }))
     }
 
-    fn object(&self) -> Value {
-        json!({
-            "transform": self.name,
+    fn object(&self) -> Vec<Field> {
+        fields! {
+            "transform": self.name.as_str(),
             "size": self.size,
             "rho": self.rho,
             "orthogonality_error": self.orthogonality_error,
@@ -71,12 +70,12 @@ impl Merits {
             "coding_gain": self.coding_gain,
             "coding_gain_by_rows": self.coding_gain_by_rows.unwrap_or(self.coding_gain),
             "transform_efficiency": self.transform_efficiency,
-            "reference": self.reference,
+            "reference": self.reference.as_str(),
             "total_error_energy": self.total_error_energy,
             "mse": self.mse,
             "additions": self.additions,
             "shifts": self.shifts,
-        })
+        }
     }
 }
 

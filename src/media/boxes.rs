@@ -1,4 +1,4 @@
-//! The nested boxes that AVIF, HEIC and JPEG XL files are made of.
+//! The nested boxes that AVIF, HEIC, JPEG XL and MP4 files are made of.
 
 #[derive(Clone, Copy)]
 pub(super) struct Box<'a> {
@@ -16,8 +16,13 @@ impl<'a> Box<'a> {
 
     /// The boxes inside, as far as they are whole.
     pub fn children(self) -> impl Iterator<Item = Box<'a>> {
-        // This one starts with a version and flags.
-        let mut start = if &self.name == b"meta" { 4 } else { 0 };
+        // Some start with a version and flags, and then a count.
+        let mut start = match &self.name {
+            b"meta" | b"iref" => 4,
+            b"iinf" if self.body.first() == Some(&0) => 6,
+            b"iinf" | b"stsd" => 8,
+            _ => 0,
+        };
         std::iter::from_fn(move || {
             let rest = self.body.get(start..)?;
             let (&length, after) = rest.split_first_chunk()?;
@@ -36,4 +41,20 @@ impl<'a> Box<'a> {
     pub fn child(self, name: &[u8; 4]) -> Option<Self> {
         self.children().find(|child| &child.name == name)
     }
+}
+
+/// Takes a big-endian number of so many bytes from the front.
+pub(super) fn take(bytes: &mut &[u8], count: usize) -> Option<u64> {
+    Some(bytes.split_off(..count)?.iter().fold(0, |number, &byte| number << 8 | u64::from(byte)))
+}
+
+/// The big-endian words at the start of a body.
+pub(super) fn words<const N: usize>(body: &[u8]) -> Option<[u32; N]> {
+    Some(body.as_chunks().0.first_chunk()?.map(u32::from_be_bytes))
+}
+
+/// A box's bytes.
+pub(super) fn boxed(name: &[u8; 4], parts: &[&[u8]]) -> Vec<u8> {
+    let body = parts.concat();
+    [&(8 + body.len() as u32).to_be_bytes(), name, &body[..]].concat()
 }

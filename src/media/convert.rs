@@ -80,6 +80,15 @@ pub(super) fn is_opaque(picture: &Picture) -> bool {
     !format.has_alpha() || alpha.all(|alpha| alpha == format.peak())
 }
 
+/// Divides the colours of pixels by their alpha, which is their last channel.
+pub(super) fn unpremultiply(values: &mut [u16], channels: usize, peak: u16) {
+    for pixel in values.chunks_exact_mut(channels) {
+        if let [colours @ .., alpha @ 1..=u16::MAX] = pixel {
+            colours.iter_mut().for_each(|c| *c = rescale((*c).min(*alpha), *alpha, peak));
+        }
+    }
+}
+
 /// The colour space that the ICC profile describes: `RGB `, `GRAY` or `CMYK`.
 pub(super) fn profile_space(metadata: &Metadata) -> Option<&[u8; 4]> {
     metadata.get(Tag::ICC)?.get(16..)?.first_chunk()

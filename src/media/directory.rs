@@ -173,13 +173,14 @@ fn numbers_in_value(kind: u16) -> u64 {
 pub(super) struct Draft(BTreeMap<u16, Entry>);
 
 enum Entry {
-    Values(u16, Vec<u8>),
+    /// Their kind and bytes, and the offset that those must have, if any.
+    Values(u16, Vec<u8>, Option<usize>),
     Directory(Draft),
 }
 
 impl Draft {
     pub fn set(&mut self, field: u16, kind: u16, bytes: Vec<u8>) {
-        self.0.insert(field, Entry::Values(kind, bytes));
+        self.0.insert(field, Entry::Values(kind, bytes, None));
     }
 
     pub fn set_numbers(&mut self, field: u16, kind: u16, numbers: &[u32]) {
@@ -191,13 +192,31 @@ impl Draft {
         self.0.insert(field, Entry::Directory(directory));
     }
 
+    /// Puts a field's bytes at an offset past the header. Only one field of a file can have that.
+    pub fn pin(&mut self, field: u16, at: usize) {
+        if let Some(Entry::Values(_, _, offset)) = self.0.get_mut(&field) {
+            *offset = Some(at);
+        }
+    }
+
+    fn pinned(&self) -> Option<(usize, &[u8])> {
+        self.0.values().find_map(|entry| match entry {
+            Entry::Values(_, bytes, at) => Some(((*at)?, &bytes[..])),
+            Entry::Directory(directory) => directory.pinned(),
+        })
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
     /// A header, and this as the first directory.
     pub fn to_file(&self) -> Vec<u8> {
-        let mut file = b"II*\0\x08\0\0\0".to_vec();
+        let (at, pinned) = self.pinned().unwrap_or((8, &[]));
+        let start = (at + pinned.len()).next_multiple_of(2);
+        let mut file = [*b"II*\0", (start as u32).to_le_bytes()].concat();
+        file.resize(start, 0);
+        file[at..][..pinned.len()].copy_from_slice(pinned);
         self.append_to(&mut file);
         file
     }
@@ -213,8 +232,10 @@ impl Draft {
                     directory.append_to(file);
                     (LONG, 1)
                 }
-                Entry::Values(kind, bytes) => {
-                    if bytes.len() <= value.len() {
+                Entry::Values(kind, bytes, offset) => {
+                    if let Some(offset) = offset {
+                        value = (*offset as u32).to_le_bytes();
+                    } else if bytes.len() <= value.len() {
                         value = std::array::from_fn(|index| bytes.get(index).copied().unwrap_or(0));
                     } else {
                         file.extend(bytes);

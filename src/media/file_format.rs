@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::directory::Directory;
 use super::resolution::Resolution;
 use super::{convert, depth, exif, jpeg, png, signal, tags};
 use crate::{Description, Error, Layout, Metadata, PixelFormat, Result, Tag};
@@ -29,12 +30,15 @@ pub enum FileFormat {
     WebP,
     /// JPEG at quality 95.
     Jpeg,
+    /// PBM (`P4`): black and white, as by [`write_bilevel`](super::write_bilevel).
+    Pbm,
 }
 
 /// The usual extension of each format comes first.
-const EXTENSIONS: [(&str, FileFormat); 11] = [
+const EXTENSIONS: [(&str, FileFormat); 12] = [
     ("png", FileFormat::Png),
     ("pnm", FileFormat::Pnm),
+    ("pbm", FileFormat::Pbm),
     ("pgm", FileFormat::Pgm),
     ("ppm", FileFormat::Ppm),
     ("pam", FileFormat::Pam),
@@ -54,10 +58,15 @@ impl FileFormat {
         let metadata = signal::as_picture(&description.metadata);
         let kept = self.kept_metadata(&metadata, to);
         let precision = format!("{} of the {} bits per sample", from.depth().saturating_sub(8), from.depth());
+        let exif = kept.get(Tag::EXIF).and_then(|exif| Directory::first(exif).ok());
         let losses = [
             (from.has_alpha() && !to.has_alpha(), "alpha"),
             (from.layout() != Layout::Grey && to.layout() == Layout::Grey, "colour"),
             (from.depth() > to.depth(), &precision),
+            (
+                self == Self::Tiff && exif.is_some_and(|first| exif::breaks_maker_note(&first)),
+                exif::NOTE_OFFSETS,
+            ),
         ];
         let losses = losses.into_iter().filter(|&(lost, _)| lost).map(|(_, what)| what);
         losses.chain(tags::lost(&metadata, &kept)).map(str::to_owned).collect()
@@ -66,25 +75,28 @@ impl FileFormat {
     /// The closest that this format comes to a picture's channels and depth.
     pub(super) fn nearest(self, format: PixelFormat) -> Result<PixelFormat> {
         let is_grey = match self {
-            Self::Pgm => true,
+            Self::Pbm | Self::Pgm => true,
             Self::Ppm | Self::WebP => false,
             Self::Bmp => format.channels() == 1,
             _ => format.layout() == Layout::Grey,
         };
         let depth = match self {
-            Self::Bmp | Self::WebP | Self::Jpeg => 8,
+            Self::Bmp | Self::WebP | Self::Jpeg | Self::Pbm => 8,
             Self::Png | Self::Tiff => format.depth().next_multiple_of(8),
             _ => format.depth(),
         };
         let nearest = PixelFormat::new(if is_grey { Layout::Grey } else { Layout::Rgb }, depth)?;
-        let holds_alpha = !matches!(self, Self::Pgm | Self::Ppm | Self::Jpeg);
+        let holds_alpha = !matches!(self, Self::Pbm | Self::Pgm | Self::Ppm | Self::Jpeg);
         if format.has_alpha() && holds_alpha { nearest.with_alpha() } else { Ok(nearest) }
     }
 
     /// The metadata that goes into a file of this format with these channels.
     pub(super) fn kept_metadata(self, metadata: &Metadata, format: PixelFormat) -> Metadata {
-        let profile_fits =
-            format.layout() == Layout::Grey || convert::profile_space(metadata) != Some(b"GRAY");
+        let profile_fits = match convert::profile_space(metadata) {
+            Some(b"GRAY") => format.layout() == Layout::Grey,
+            Some(b"CMYK" | b"Lab ") => false,
+            _ => true,
+        };
         let mut kept = Metadata::default();
         for (tag, bytes) in metadata.iter().filter(|&(tag, _)| tag != Tag::ICC || profile_fits) {
             let holds = match (self, tag) {

@@ -11,6 +11,8 @@
 //! # Ok::<(), orthocodec::Error>(())
 //! ```
 
+mod aperture;
+mod bilevel;
 mod bmp;
 mod boxes;
 mod cmyk;
@@ -23,6 +25,7 @@ mod file_format;
 mod heif;
 mod image_hook;
 mod jpeg;
+#[cfg(not(target_os = "unknown"))]
 mod jxl;
 mod loaded;
 mod movie;
@@ -46,6 +49,7 @@ mod write;
 mod y4m;
 mod yuv;
 
+pub use bilevel::{is_bilevel, write_bilevel};
 pub use content::Content;
 pub(crate) use convert::crop;
 pub use depth::Depth;
@@ -57,6 +61,7 @@ pub(crate) use movie::every_frame_once;
 #[doc(hidden)]
 pub use movie::movie_from_log;
 pub use movie::{Movie, MovieFrames, MovieWriter};
+pub use orientation::upright;
 pub use pnm::plain_pnm;
 pub(crate) use program::Program;
 pub use raw::{RawFormat, RawReader};

@@ -5,14 +5,22 @@ use image::metadata::Orientation;
 use super::directory::Directory;
 use super::exif;
 use super::resolution::Resolution;
-use crate::{Picture, Result, Samples, Tag};
+use crate::{Error, Picture, Result, Samples, Tag};
 
 /// Columns moved together when rows become columns, so that reads stay in the cache.
 const STRIP: usize = 64;
 
-/// Turns the picture as its format asks, or else as its EXIF does, and makes the metadata agree, so that
-/// no viewer turns it again.
-pub(super) fn upright(picture: Picture, given: Option<Orientation>) -> Result<Picture> {
+/// Turns a grey or RGB picture as its EXIF asks, and makes the metadata agree, so that no viewer turns it again.
+/// [`read`](super::read()) has done so already.
+pub fn upright(picture: Picture) -> Result<Picture> {
+    if picture.format().layout().is_yuv() {
+        return Err(Error::parameter("a YUV frame cannot be turned"));
+    }
+    turned(picture, None)
+}
+
+/// As [`upright`], but a turn that the file's format has `given` counts in place of EXIF's.
+pub(super) fn turned(picture: Picture, given: Option<Orientation>) -> Result<Picture> {
     use Orientation::{NoTransforms, Rotate90, Rotate90FlipH, Rotate270, Rotate270FlipH};
     let mut metadata = picture.metadata().clone();
     let exif = metadata.remove(Tag::EXIF);

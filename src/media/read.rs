@@ -12,7 +12,7 @@ use image::{AnimationDecoder, ImageDecoder, ImageError};
 use super::content::{Content, Signature, unsupported_picture};
 use super::loaded::{ANIMATED, Loaded, assemble, checked_size, image_error, interleaved};
 use super::program::Programs;
-use super::{bmp, convert, heif, jpeg, jxl, orientation, png, pnm, tiff};
+use super::{bmp, convert, heif, jpeg, orientation, png, pnm, tiff};
 use crate::error::cut_short;
 use crate::{Error, Limits, Metadata, Picture, PixelFormat, Result, Samples, Tag};
 
@@ -23,13 +23,13 @@ pub fn open(path: impl AsRef<Path>) -> Result<Picture> {
     load().map(|loaded| loaded.picture).map_err(|error| error.about(path.as_ref().display()))
 }
 
-/// Reads a PNG, JPEG, WebP, TIFF, BMP, GIF, PNM, TGA or QOI file, recognised by its content.
+/// Reads a PNG, JPEG, JPEG XL, WebP, TIFF, BMP, GIF, PNM, TGA or QOI file, recognised by its content.
 pub fn read(mut source: impl BufRead, limits: &Limits) -> Result<Loaded> {
     read_any(&mut source, limits, Programs::Never)
 }
 
-/// As [`read`], and also AVIF, HEIC, JPEG XL and the rare kinds of JPEG and TIFF, for which it runs `avifdec`,
-/// `heif-convert`, `djxl`, `djpeg` or `tiffcp` from the PATH. If that is missing, the error says what to install.
+/// As [`read`], and also AVIF, HEIC and the rare kinds of JPEG and TIFF, for which it runs `avifdec`,
+/// `heif-convert`, `djpeg` or `tiffcp` from the PATH. If that is missing, the error says what to install.
 pub fn read_with_programs(mut source: impl BufRead, limits: &Limits) -> Result<Loaded> {
     read_any(&mut source, limits, Programs::Installed)
 }
@@ -55,9 +55,12 @@ fn read_any(source: &mut dyn BufRead, limits: &Limits, programs: Programs) -> Re
         Signature::Tiff => tiff::read(&bytes, limits, programs).map(turned),
         Signature::Jpeg => jpeg::read(&bytes, limits, programs),
         Signature::Heif => heif::read(&bytes, limits, programs).map(turned),
+        #[cfg(not(target_os = "unknown"))]
         Signature::Jxl => {
-            jxl::read(&bytes, limits, programs).map(|loaded| turned((loaded, Orientation::NoTransforms)))
+            super::jxl::read(&bytes, limits).map(|loaded| turned((loaded, Orientation::NoTransforms)))
         }
+        #[cfg(target_os = "unknown")]
+        Signature::Jxl => Err(Error::format("JPEG XL cannot be read in a browser; convert it to PNG first")),
         Signature::WebP => read_webp(file, limits),
         Signature::Gif => read_gif(file, limits),
         Signature::Bmp => bmp::add_metadata(&bytes, plain(BmpDecoder::new(file), limits)?),
@@ -95,7 +98,7 @@ fn settle_metadata(loaded: Loaded, turn: Option<Orientation>, limits: &Limits) -
         metadata.remove(Tag::ICC);
     }
     let is_unsaid = is_foreign && !loaded.is_converted;
-    let picture = orientation::upright(loaded.picture.with_metadata(metadata), turn)?;
+    let picture = orientation::turned(loaded.picture.with_metadata(metadata), turn)?;
     Ok(Loaded { picture, ..loaded }
         .warn_if(is_unsaid, "its profile is for CMYK or Lab, which it is not, and is dropped"))
 }

@@ -5,7 +5,7 @@ use std::io::Write;
 use image::codecs::bmp::BmpEncoder;
 use image::{ExtendedColorType, ImageEncoder, ImageError};
 
-use super::{FileFormat, bmp, convert, depth, jpeg, png, pnm, signal, tiff};
+use super::{FileFormat, bilevel, bmp, convert, depth, jpeg, png, pnm, signal, tiff};
 use crate::{Description, Error, Metadata, Picture, Result, Tag};
 
 /// Writes a picture file. YUV becomes RGB, and whatever the format cannot hold is left out:
@@ -39,7 +39,7 @@ pub fn write_png_rows(
         ));
     }
     let metadata = FileFormat::Png.kept_metadata(&signal::as_picture(&description.metadata), format);
-    png::write(&Description { metadata, ..description.clone() }, &mut sink, |rows| fill(rows))?;
+    png::write(&Description { metadata, ..description.clone() }, 8, &mut sink, |rows| fill(rows))?;
     Ok(sink.flush()?)
 }
 
@@ -57,14 +57,17 @@ fn write_any(picture: &Picture, format: FileFormat, sink: &mut dyn Write) -> Res
     let picture = depth::restored(picture, format)?;
     let picture = convert::to_format(&picture, format.nearest(picture.format())?)?;
     let metadata = format.kept_metadata(&signal::as_picture(picture.metadata()), picture.format());
+    let (description, bits) =
+        (Description { metadata: metadata.clone(), ..Description::of(&picture) }, picture.format().depth());
     match format {
-        FileFormat::Png => {
-            let description = Description { metadata, ..Description::of(&picture) };
-            png::write(&description, sink, |rows| {
-                Ok(convert::write_words(picture.samples(), u16::to_be, rows)?)
-            })
+        FileFormat::Png => png::write(&description, bits, sink, |rows| {
+            Ok(convert::write_words(picture.samples(), u16::to_be, rows)?)
+        }),
+        FileFormat::Tiff => {
+            sink.write_all(&tiff::header(&description, bits)?)?;
+            Ok(convert::write_words(picture.samples(), u16::to_le, sink)?)
         }
-        FileFormat::Tiff => tiff::write(&picture, &metadata, sink),
+        FileFormat::Pbm => bilevel::write_any(&picture, format, sink),
         FileFormat::Bmp => {
             let mut file = Vec::new();
             plain(BmpEncoder::new(&mut file), &picture)?;

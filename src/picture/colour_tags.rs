@@ -1,6 +1,6 @@
 //! What samples stand for: their colour tags, by their numbers in ITU-T H.273.
 
-use super::{Metadata, Tag, Y4mTags};
+use super::{Metadata, Tag, Y4mTags, rescale};
 
 /// Of primaries, a transfer or a matrix.
 pub(crate) const UNSPECIFIED: u8 = 2;
@@ -82,6 +82,12 @@ impl ColourTags {
         let range = self.is_full_range.map_or(0, |is_full| 1 + u8::from(is_full));
         let siting = self.siting.map_or(0, |siting| 1 + siting as u8);
         metadata.set(Tag::COLOUR, [self.primaries, self.transfer, self.matrix, range, siting]);
+    }
+
+    /// For each level of limited-range luma, that of the full range.
+    pub(crate) fn full_range_levels(depth: u8) -> Vec<u16> {
+        let (black, span, peak) = (16 << (depth - 8), 219 << (depth - 8), u16::MAX >> (16 - depth));
+        (0..=peak).map(|level| rescale(level.saturating_sub(black).min(span), span, peak)).collect()
     }
 
     /// Whether it says something that Y4M cannot.

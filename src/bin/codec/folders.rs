@@ -68,7 +68,7 @@ fn examples(paths: &[PathBuf]) -> String {
 
 /// Whether a file is a picture or video, or is named like one, so that a damaged one is reported.
 pub fn is_media(path: &Path) -> bool {
-    const READ_ONLY: [&str; 9] = ["gif", "pbm", "qoi", "tga", "avif", "heic", "heif", "jxl", "y4m"];
+    const READ_ONLY: [&str; 9] = ["gif", "hif", "qoi", "tga", "avif", "heic", "heif", "jxl", "y4m"];
     extension(path).parse::<FileFormat>().is_ok()
         || READ_ONLY.contains(&extension(path).as_str())
         || is_named_like_a_movie(path)

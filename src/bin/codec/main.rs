@@ -6,6 +6,8 @@ mod depth;
 mod failure;
 mod folders;
 mod input;
+#[path = "../../json.rs"]
+mod json;
 mod messages;
 mod numbered;
 mod output;

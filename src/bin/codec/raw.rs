@@ -4,7 +4,7 @@
 use std::io::BufRead;
 
 use orthocodec::media::{self, Depth, FileFormat};
-use orthocodec::{Description, Limits, PixelFormat, Tag};
+use orthocodec::{ColourTags, Description, Limits, PixelFormat, Tag};
 
 /// Notes a maximum other than 255, to which `media::write` must scale the samples back.
 const MAXIMUM: Tag = Tag(*b"PMAX");
@@ -32,5 +32,6 @@ pub fn header(description: &Description, file_format: FileFormat) -> Option<Stri
 pub fn is_plain(description: &Description) -> bool {
     matches!(description.format, PixelFormat::GREY8 | PixelFormat::RGB8)
         && description.metadata.get(MAXIMUM).is_none()
+        && ColourTags::of(&description.metadata).is_full_range != Some(false)
         && !Depth::was_applied(&description.metadata)
 }

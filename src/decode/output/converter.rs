@@ -39,6 +39,8 @@ pub(in crate::decode) struct Converter {
     /// The rows of the input that are used.
     pub rows: Range<usize>,
     yuv: Option<YuvToRgb>,
+    /// For limited-range grey, the level in the full range for each of its own.
+    levels: Vec<u16>,
     scaler: Option<Scaler>,
     /// The output's sample for each of the input's, where that is a step of its own.
     depths: Vec<u16>,
@@ -61,6 +63,11 @@ impl Converter {
         let input = Geometry::new(description.width, description.height, description.format);
         let (tags, from, to) = (ColourTags::of(&description.metadata), input.format, output.format);
         let yuv = (from.layout().is_yuv() && from != to).then(|| YuvToRgb::new(input, tags)).transpose()?;
+        let levels = if stage.expands_range(description) {
+            ColourTags::full_range_levels(from.depth())
+        } else {
+            Vec::new()
+        };
         let sizes = [[width, height], [output.width, output.height]];
         let scaler =
             (sizes[0] != sizes[1]).then(|| Scaler::new(sizes, [from.peak(), to.peak()], tags.transfer));
@@ -69,11 +76,11 @@ impl Converter {
             false => (0..=from.peak()).map(|sample| rescale(sample, from.peak(), to.peak())).collect(),
         };
         let (columns, rows) = (x..x + width, y..y + height);
-        Ok(Self { cpu: Cpu::current(), input, output, columns, rows, yuv, scaler, depths })
+        Ok(Self { cpu: Cpu::current(), input, output, columns, rows, yuv, levels, scaler, depths })
     }
 
     pub fn changes_nothing(&self) -> bool {
-        self.geometry() == self.input
+        self.geometry() == self.input && self.levels.is_empty()
     }
 
     pub fn is_from_yuv(&self) -> bool {
@@ -144,7 +151,14 @@ impl Converter {
             Some(matrix) => {
                 matrix.row(self.cpu, source.samples(), (self.columns.clone(), y), peak, yuv, pixels)
             }
-            None => unpack(self.cpu, source.samples(), from, first(y), pixels),
+            None => {
+                unpack(self.cpu, source.samples(), from, first(y), pixels);
+                if !self.levels.is_empty() {
+                    pixels
+                        .iter_mut()
+                        .for_each(|[colour @ .., _]| *colour = [self.levels[usize::from(colour[0])]; 3]);
+                }
+            }
         };
         if let Some(scaler) = &self.scaler {
             narrowed.clear();
@@ -159,7 +173,7 @@ impl Converter {
         bytes.resize(rows.len() * self.row_bytes(), 0);
         for (y, row) in rows.zip(bytes.chunks_exact_mut(self.row_bytes())) {
             let stored = || &source.samples().bytes()[first(y) * usize::from(from.depth().div_ceil(8))..];
-            if from == to {
+            if from == to && self.levels.is_empty() {
                 row.copy_from_slice(&stored()[..row.len()]);
             } else if (from, to) == (PixelFormat::RGB8, PixelFormat::RGBA8) {
                 add_opaque_alpha(self.cpu, stored(), row);

@@ -8,12 +8,12 @@ mod scaler;
 use std::borrow::Cow;
 
 pub(super) use self::converter::{Converter, Rows, Strips};
-use crate::{Description, Error, Layout, Picture, PixelFormat, Result};
+use crate::{ColourTags, Description, Error, Layout, Picture, PixelFormat, Result};
 
 /// What becomes of a frame on its way out of a decoder. By default, nothing does.
 ///
 /// The steps are in the order of the methods below. YUV stays YUV only if nothing at all is asked for: otherwise it
-/// becomes RGB, by its colour tags.
+/// becomes RGB, by its colour tags. Likewise, grey in the limited range of video gets the full range.
 ///
 /// ```
 /// use orthocodec::{Decoder, Encoder, OutputStage, Picture, PixelFormat, Samples};
@@ -56,7 +56,7 @@ impl OutputStage {
         Self { fit: Some([width, height]), ..self }
     }
 
-    /// Gives YUV as RGB of its own depth. Grey and RGB stay as they are.
+    /// Gives YUV as RGB of its own depth. Grey and RGB keep their channels.
     #[must_use]
     pub fn rgb(self) -> Self {
         Self { converts_yuv: true, ..self }
@@ -85,7 +85,18 @@ impl OutputStage {
             }
             format => format.unwrap_or(description.format),
         };
-        Ok(Description { width, height, format, ..description.clone() })
+        let mut output = Description { width, height, format, ..description.clone() };
+        if self.expands_range(description) {
+            let tags = ColourTags { is_full_range: Some(true), ..ColourTags::of(&output.metadata) };
+            tags.store(&mut output.metadata);
+        }
+        Ok(output)
+    }
+
+    fn expands_range(&self, Description { format, metadata, .. }: &Description) -> bool {
+        *self != Self::new()
+            && format.channels() == 1
+            && ColourTags::of(metadata).is_full_range == Some(false)
     }
 
     /// The same steps for a picture in memory. It keeps its metadata.

@@ -1,9 +1,8 @@
 //! BD-rate against a swept parameter, or as a map over two; and the best of each sweep in words.
 
-use serde_json::{Map, Value, json};
-
 use super::chart::{Cell, Chart, SHADES, Series};
 use super::table::percent;
+use crate::json::{Json, fields};
 use crate::lab::ranking::{Entry, Ranking, Swept};
 use crate::lab::study::Setup;
 use crate::order::sort_by;
@@ -106,15 +105,15 @@ impl Ranking {
         })
     }
 
-    pub(super) fn sweeps_json(&self) -> Value {
-        let best = |entry: &Entry| json!({ "transform": entry.setup.transform, "parameters": parameters_json(&entry.setup), "bd_rate": entry.bd_rate });
-        let sweep = |swept: &Swept| json!({ "label": swept.label, "best": swept.best(self).map(best) });
+    pub(super) fn sweeps_json(&self) -> Json {
+        let best = |entry: &Entry| fields! { "transform": entry.setup.transform.as_str(), "parameters": parameters_json(&entry.setup), "bd_rate": entry.bd_rate };
+        let sweep = |swept: &Swept| fields! { "label": swept.label.as_str(), "best": swept.best(self).map(best).map_or(().into(), Json::object) };
         self.sweeps.iter().map(sweep).collect()
     }
 }
 
-pub(super) fn parameters_json(setup: &Setup) -> Map<String, Value> {
-    setup.parameters().into_iter().map(|(name, value)| (name.to_owned(), value.into())).collect()
+pub(super) fn parameters_json(setup: &Setup) -> Json {
+    Json::object(setup.parameters().into_iter().map(|(name, value)| (name.to_owned(), value.into())))
 }
 
 fn in_words(entry: &Entry) -> Option<String> {

@@ -2,12 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use serde_json::{Value, json};
-
 use super::chart::{Chart, Series};
 use super::counted;
 use super::sweeps::parameters_json;
 use super::table::or_missing;
+use crate::json::{Json, fields};
 use crate::lab::Metric;
 use crate::lab::ranking::{Ranking, ZonalEntry};
 
@@ -66,22 +65,22 @@ impl Ranking {
         ])
     }
 
-    pub(super) fn zonal_json(&self) -> Value {
+    pub(super) fn zonal_json(&self) -> Json {
         let curve = |entry: &ZonalEntry| {
             let point = |&keep: &usize| {
-                let mut point = json!({ "keep": keep });
+                let mut point = fields! { "keep": keep };
                 for metric in Metric::ALL {
-                    point[metric.to_string().replace('-', "_")] = entry.mean(keep, metric).into();
+                    point.push((metric.to_string().replace('-', "_"), entry.mean(keep, metric).into()));
                 }
                 point
             };
-            json!({
-                "transform": entry.setup.transform,
-                "label": entry.label,
-                "block": entry.setup.block,
+            fields! {
+                "transform": entry.setup.transform.as_str(),
+                "label": entry.label.as_str(),
+                "block": entry.setup.block.as_str(),
                 "parameters": parameters_json(&entry.setup),
-                "points": entry.keeps.iter().map(point).collect::<Value>(),
-            })
+                "points": entry.keeps.iter().map(point).collect::<Json>(),
+            }
         };
         self.zonal.iter().map(curve).collect()
     }

@@ -17,13 +17,33 @@ const APP0: u8 = 0xe0;
 const APP1: u8 = 0xe1;
 const APP2: u8 = 0xe2;
 const APP11: u8 = 0xeb;
+const APP12: u8 = 0xec;
 const APP13: u8 = 0xed;
+const APP14: u8 = 0xee;
+const APP15: u8 = 0xef;
 const COMMENT: u8 = 0xfe;
 
 pub(in crate::media) const XMP_LABEL: &[u8] = b"http://ns.adobe.com/xap/1.0/\0";
 const EXTENDED_XMP_LABEL: &[u8] = b"http://ns.adobe.com/xmp/extension/\0";
 /// The number of this piece, from 1, and the number of pieces follow.
 const PROFILE_LABEL: &[u8] = b"ICC_PROFILE\0";
+
+/// The segments that are read, are named on their own, or only say how this file was coded or hold its thumbnail.
+const KNOWN: [(u8, &[u8]); 13] = [
+    (APP0, b"JFIF\0"),
+    (APP0, b"JFXX\0"),
+    (APP0, b"AVI1"),
+    (APP1, exif::LABEL),
+    (APP1, XMP_LABEL),
+    (APP1, EXTENDED_XMP_LABEL),
+    (APP2, PROFILE_LABEL),
+    (APP2, b"MPF\0"),
+    (APP2, b"urn:iso:std:iso:ts:21496"),
+    (APP11, b"JP"),
+    (APP12, b"Ducky"),
+    (APP13, photoshop::LABEL),
+    (APP14, b"Adobe"),
+];
 
 /// A segment's 16-bit length counts itself.
 const LONGEST_BODY: usize = u16::MAX as usize - 2;
@@ -77,10 +97,23 @@ fn profile(segments: &[Segment]) -> Result<Option<Vec<u8>>> {
 
 pub(super) fn name_the_rest(segments: &[Segment], loaded: Loaded) -> Loaded {
     let has = |marker, label| bodies(segments, marker, label).next().is_some();
-    // The others say how the samples are coded, or hold a thumbnail.
-    let is_private = |segment: &Segment| matches!(segment.marker, 0xe3..=0xea | 0xef);
+    let first_exif = bodies(segments, APP1, exif::LABEL).next();
+    let is_private = |segment: &Segment| {
+        let is_known =
+            KNOWN.iter().any(|&(marker, label)| segment.marker == marker && segment.body.starts_with(label));
+        (APP0..=APP15).contains(&segment.marker) && !is_known && segment.body.iter().any(|&byte| byte != 0)
+    };
     loaded
         .dropped_if(has(APP1, EXTENDED_XMP_LABEL), "extended XMP")
+        .dropped_if(
+            bodies(segments, APP1, exif::LABEL).any(|body| Some(body) != first_exif),
+            "EXIF past its first segment",
+        )
+        // Its first ten bytes hold the quality, and text may follow.
+        .dropped_if(
+            bodies(segments, APP12, b"Ducky").any(|body| body.len() > 10),
+            "Photoshop's comment or copyright",
+        )
         .dropped_if(photoshop::has_paths(&resources(segments)), "Photoshop's paths")
         .dropped_if(has(APP11, b"JP"), "content credentials or JPEG XT boxes")
         .dropped_if(segments.iter().any(is_private), "a maker's own segments")

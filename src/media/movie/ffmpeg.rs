@@ -3,10 +3,11 @@
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, Read, Seek};
-use std::path::Path;
+use std::path::PathBuf;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::OnceLock;
 
+use crate::media::aperture::Aperture;
 use crate::media::program::{Program, digest};
 use crate::{Error, Result};
 
@@ -37,11 +38,28 @@ const DAMAGE: [&str; 12] = [
 /// The option that passes every frame on once. It was renamed in version 5.1.
 pub(crate) fn every_frame_once() -> [&'static str; 2] {
     static IS_OLD: OnceLock<bool> = OnceLock::new();
-    let refuses = || {
-        Command::new(FFMPEG.name).args(["-fps_mode", "passthrough", "-version"]).stdin(Stdio::null()).output()
-    };
-    let is_old = IS_OLD.get_or_init(|| refuses().is_ok_and(|output| !output.status.success()));
+    let is_old = IS_OLD.get_or_init(|| refuses(["-fps_mode", "passthrough"]));
     [if *is_old { "-vsync" } else { "-fps_mode" }, "passthrough"]
+}
+
+/// The options that leave the container's crop alone, as versions before 7.1 do anyway.
+fn stream_crop_only() -> &'static [&'static str] {
+    const OPTION: [&str; 2] = ["-apply_cropping", "codec"];
+    static IS_OLD: OnceLock<bool> = OnceLock::new();
+    // Old versions take the option, but only as a flag of the decoder.
+    let lacks = || {
+        !Command::new(FFMPEG.name)
+            .args(["-h", "long"])
+            .stdin(Stdio::null())
+            .output()
+            .is_ok_and(|output| String::from_utf8_lossy(&output.stdout).contains("\n-apply_cropping"))
+    };
+    if *IS_OLD.get_or_init(lacks) { &[] } else { &OPTION }
+}
+
+fn refuses(option: [&str; 2]) -> bool {
+    let output = Command::new(FFMPEG.name).args(option).arg("-version").stdin(Stdio::null()).output();
+    output.is_ok_and(|output| !output.status.success())
 }
 
 pub(super) fn command(level: &str) -> Command {
@@ -51,9 +69,18 @@ pub(super) fn command(level: &str) -> Command {
     command
 }
 
+/// A movie, and how to read it.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Input {
+    pub path: PathBuf,
+    pub decoder: Option<&'static str>,
+    /// The container's crop, which is left to the caller.
+    pub aperture: Option<Aperture>,
+}
+
 /// A command that reads a local file. Its name cannot pass for an option or a URL, and nothing in
 /// it can lead to the network.
-pub(super) fn reading(path: &Path, decoder: Option<&str>, level: &str) -> Result<Command> {
+pub(super) fn reading(Input { path, decoder, aperture }: &Input, level: &str) -> Result<Command> {
     if !path.metadata()?.is_file() {
         return Err(Error::parameter("a movie is read more than once, so it must be a file"));
     }
@@ -61,7 +88,9 @@ pub(super) fn reading(path: &Path, decoder: Option<&str>, level: &str) -> Result
     location.push(path);
     let mut command = command(level);
     command.args(["-protocol_whitelist", "file", "-format_whitelist", CONTAINERS]);
-    command.args(decoder.into_iter().flat_map(|decoder| ["-c:v", decoder])).arg("-i").arg(location);
+    // Left to itself, a decoder crops less on the left than its stream asks, to keep its rows aligned.
+    command.args(["-flags", "+unaligned"]).args(aperture.map_or(&[][..], |_| stream_crop_only()));
+    command.args(decoder.iter().flat_map(|&decoder| ["-c:v", decoder])).arg("-i").arg(location);
     command.args(["-map", "0:V:0", "-map_metadata", "-1", "-map_chapters", "-1"]).args(every_frame_once());
     command.stdin(Stdio::null()).stdout(Stdio::piped());
     Ok(command)

@@ -4,6 +4,7 @@
 //! known before a header is written; then the frames are read raw, in the layout that `layouts` picks.
 //! The `writer` hands frames to ffmpeg as plain `matroska`, which carries their times and tags.
 
+mod crop;
 mod ffmpeg;
 mod layouts;
 mod log;
@@ -12,17 +13,17 @@ mod survey;
 mod writer;
 
 use std::io::BufReader;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::ChildStdout;
 
-use self::ffmpeg::Running;
 pub(crate) use self::ffmpeg::every_frame_once;
+use self::ffmpeg::{Input, Running};
 use self::survey::Survey;
 pub use self::writer::MovieWriter;
 use super::raw::{RawFormat, RawReader};
 use crate::{Description, Error, Limits, Metadata, Picture, Result, Tag};
 
-/// The first video stream of a file that ffmpeg reads. Every frame is given once, upright.
+/// The first video stream of a file that ffmpeg reads. Every frame is given once, cropped and upright.
 ///
 /// ```no_run
 /// use orthocodec::media::Movie;
@@ -45,8 +46,7 @@ pub struct Movie {
     pub warnings: Vec<String>,
     /// The metadata that the file has and the description does not, such as "title".
     pub dropped_metadata: Vec<String>,
-    path: PathBuf,
-    decoder: Option<&'static str>,
+    input: Input,
     raw: RawFormat,
     /// The options that make ffmpeg give frames of that format.
     conversion: String,
@@ -57,23 +57,25 @@ impl Movie {
     /// Decodes the file once, to learn what it holds. After each frame, `go_on` gets their number so far;
     /// if it says no, the movie ends there.
     pub fn survey(path: &Path, limits: &Limits, mut go_on: impl FnMut(u64) -> bool) -> Result<Self> {
-        let survey = Survey::of(path, None, limits, &mut go_on)?;
+        let aperture = path.is_file().then(|| crop::of(path)).flatten();
+        let input = Input { path: path.to_owned(), decoder: None, aperture };
+        let survey = Survey::of(&input, limits, &mut go_on)?;
         // Only libvpx decodes the alpha of WebM.
-        let decoder = survey.alpha_decoder();
-        match decoder.map(|decoder| Survey::of(path, Some(decoder), limits, &mut go_on)) {
-            Some(Ok(survey)) => survey.into_movie(path, decoder, limits),
+        let with_alpha = Input { decoder: survey.alpha_decoder(), ..input.clone() };
+        match with_alpha.decoder.map(|_| Survey::of(&with_alpha, limits, &mut go_on)) {
+            Some(Ok(survey)) => survey.into_movie(with_alpha, limits),
             Some(Err(_)) => {
-                let mut movie = survey.into_movie(path, None, limits)?;
+                let mut movie = survey.into_movie(input, limits)?;
                 movie.changes.push("its alpha is lost, because this ffmpeg lacks libvpx".to_owned());
                 Ok(movie)
             }
-            None => survey.into_movie(path, None, limits),
+            None => survey.into_movie(input, limits),
         }
     }
 
     /// Starts reading from the first frame.
     pub fn frames(&self) -> Result<MovieFrames> {
-        let mut command = ffmpeg::reading(&self.path, self.decoder, "error")?;
+        let mut command = ffmpeg::reading(&self.input, "error")?;
         command.args(self.conversion.split(' ')).args(["-c:v", "rawvideo", "-f", "rawvideo", "pipe:1"]);
         let mut ffmpeg = Running::start(command)?;
         let stream = ffmpeg.child.stdout.take().ok_or_else(|| Error::format("ffmpeg has no output"))?;
@@ -142,7 +144,7 @@ impl Iterator for MovieFrames {
 pub fn movie_from_log(log: &str, limits: &Limits) -> Result<(Movie, Vec<u8>)> {
     let mut survey = Survey::default();
     log.lines().try_for_each(|line| survey.add(line, limits))?;
-    let movie = survey.into_movie(Path::new(""), None, limits)?;
+    let movie = survey.into_movie(Input::default(), limits)?;
     let header = matroska::header(&super::VideoFormat::Matroska.nearest(&movie.description)?);
     Ok((movie, header))
 }

@@ -2,10 +2,9 @@
 
 use std::collections::BTreeSet;
 use std::io::{BufRead, BufReader};
-use std::path::Path;
 use std::process::Stdio;
 
-use super::ffmpeg::{self, Running};
+use super::ffmpeg::{self, Input, Running};
 use super::log::{self, FrameLine};
 use super::{Movie, layouts};
 use crate::media::loaded::checked_size;
@@ -66,13 +65,8 @@ struct First {
 }
 
 impl Survey {
-    pub fn of(
-        path: &Path,
-        decoder: Option<&str>,
-        limits: &Limits,
-        go_on: &mut dyn FnMut(u64) -> bool,
-    ) -> Result<Self> {
-        let mut command = ffmpeg::reading(path, decoder, "repeat+level+verbose")?;
+    pub fn of(input: &Input, limits: &Limits, go_on: &mut dyn FnMut(u64) -> bool) -> Result<Self> {
+        let mut command = ffmpeg::reading(input, "repeat+level+verbose")?;
         command
             .args(["-vf", "showinfo=checksum=0", "-f", "null", "-"])
             .stdout(Stdio::null())
@@ -185,12 +179,14 @@ impl Survey {
         decoders.iter().find(|(codec, _)| stream.contains(codec)).map(|&(_, decoder)| decoder)
     }
 
-    pub fn into_movie(self, path: &Path, decoder: Option<&'static str>, limits: &Limits) -> Result<Movie> {
+    pub fn into_movie(self, input: Input, limits: &Limits) -> Result<Movie> {
         let first = self.first.as_ref().ok_or_else(|| Error::format("the video has no frames"))?;
         let (wanted, is_exact) = layouts::choose(&first.layout);
         let packing =
             Packing::named(&wanted).ok_or_else(|| Error::format(format!("{wanted} is not supported")))?;
-        let ((width, height), format) = (first.size, packing.format);
+        let (whole, format) = ([first.size.0, first.size.1].map(|side| side as usize), packing.format);
+        let crop = input.aperture.and_then(|aperture| aperture.within(whole));
+        let [width, height] = crop.map_or(whole, |(_, size)| size);
         let mut changes =
             Vec::from_iter((!is_exact).then(|| format!("its {} is converted to {format}", first.layout)));
         changes.extend(
@@ -199,7 +195,7 @@ impl Survey {
         changes.extend([&self.new_size, &self.new_layout].into_iter().flatten().cloned());
 
         let signal = self.signal(first, format.layout());
-        let mut description = Description::new(width as usize, height as usize, format);
+        let mut description = Description::new(width, height, format);
         description.metadata = self.metadata.clone();
         description.metadata.set(Tag::Y4M, Y4mTags::text(&first.scan, first.pixel_aspect, format, signal));
         signal.store(&mut description.metadata);
@@ -212,7 +208,7 @@ impl Survey {
         };
         limits.check_metadata(description.metadata.iter().map(|(_, bytes)| bytes.len()).sum())?;
 
-        let mut conversion = format!("-pix_fmt {wanted}");
+        let mut filters = Vec::new();
         if wanted != first.layout || !changes.is_empty() {
             // Left to itself, the scaler would also change the range.
             let range = if signal.is_full_range == Some(true) || format.layout() == Layout::Grey {
@@ -226,18 +222,26 @@ impl Survey {
                 format!(":in_range={range}:out_range={range}")
             };
             let care = if changes.is_empty() { "" } else { ":flags=bicubic+accurate_rnd+full_chroma_int" };
-            conversion += &format!(" -vf scale={width}:{height}{ranges}{care}");
+            filters.push(format!("scale={}:{}{ranges}{care}", whole[0], whole[1]));
         }
+        if let Some(([left, top], _)) = crop {
+            filters.push(format!("format={wanted},crop={width}:{height}:{left}:{top}:exact=1"));
+        }
+        let filters = if filters.is_empty() { String::new() } else { format!(" -vf {}", filters.join(",")) };
+        let mut warnings = self.warnings(starts.is_some());
+        warnings.extend(
+            (input.aperture.is_some() && crop.is_none())
+                .then(|| "its crop lies outside its frames, and is ignored".to_owned()),
+        );
         Ok(Movie {
             description,
             frame_count: self.starts.len() as u64,
             changes,
-            warnings: self.warnings(starts.is_some()),
+            warnings,
             dropped_metadata: self.authored.iter().map(|&key| key.to_owned()).collect(),
-            path: path.to_owned(),
-            decoder,
-            raw: RawFormat { width, height, packing },
-            conversion,
+            input,
+            raw: RawFormat { width: width as u32, height: height as u32, packing },
+            conversion: format!("-pix_fmt {wanted}{filters}"),
             is_whole: !self.is_cut_off,
         })
     }
@@ -280,7 +284,7 @@ mod tests {
     fn movie(lines: &[&str]) -> Movie {
         let mut survey = Survey::default();
         lines.iter().for_each(|line| survey.add(line, &Limits::default()).unwrap());
-        survey.into_movie(Path::new("in.mkv"), None, &Limits::default()).unwrap()
+        survey.into_movie(Input::default(), &Limits::default()).unwrap()
     }
 
     #[test]

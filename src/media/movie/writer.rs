@@ -16,6 +16,9 @@ use crate::{Description, Error, Layout, Picture, Result};
 /// The name under which ffmpeg can seek in its standard output, to add the length and an index.
 const SEEKABLE: &str = "/dev/stdout";
 
+/// The shortest side of a frame that FFV1 is left to cut into slices, which it codes side by side.
+const LEAST_SLICED: usize = 64;
+
 /// Writes FFV1 in Matroska through the `ffmpeg` on the PATH, with the colour tags and each frame's time.
 /// Samples are kept exactly; a depth that FFV1 lacks is widened to the next that it has.
 pub struct MovieWriter {
@@ -119,6 +122,11 @@ fn options(description: &Description) -> String {
     let (format, signal) = (description.format, ColourTags::of(&description.metadata));
     let tags = Y4mTags::of(&description.metadata);
     let mut options = Vec::new();
+    // The slices of later levels fail on tiny frames, and lose the last chroma of odd ones.
+    let Description { width, height, .. } = *description;
+    if width.min(height) < LEAST_SLICED || (format.layout().is_yuv() && (width | height) % 2 == 1) {
+        options.push("-level 1".to_owned());
+    }
     if format.layout() == Layout::Rgb && format.depth() == 8 {
         options.push(format!("-pix_fmt {}", if format.has_alpha() { "bgra" } else { "bgr0" }));
     }

@@ -69,16 +69,17 @@ fn decoding_error(error: DecodingError) -> Error {
     }
 }
 
-/// Writes an interleaved picture of 8 or 16 bits, whose samples `fill` gives with their highest bytes first.
+/// Writes an interleaved picture of 1, 8 or 16 `bits`, whose samples `fill` gives with their highest bytes first.
 pub(super) fn write<W: Write>(
     Description { width, height, format, metadata, .. }: &Description,
+    bits: u8,
     sink: W,
     fill: impl FnOnce(&mut StreamWriter<W>) -> Result<()>,
 ) -> Result<()> {
     let mut info = png::Info::with_size(*width as u32, *height as u32);
     info.color_type = [ColorType::Grayscale, ColorType::GrayscaleAlpha, ColorType::Rgb, ColorType::Rgba]
         [format.channels() - 1];
-    info.bit_depth = if format.depth() == 8 { BitDepth::Eight } else { BitDepth::Sixteen };
+    info.bit_depth = BitDepth::from_u8(bits).unwrap_or(BitDepth::Eight);
     info.icc_profile = metadata.get(Tag::ICC).map(Cow::Borrowed);
     info.exif_metadata = metadata.get(Tag::EXIF).map(Cow::Borrowed);
     let mut encoder = png::Encoder::with_info(sink, info).map_err(encoding_error)?;

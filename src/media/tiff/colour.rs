@@ -100,7 +100,9 @@ impl<'a> Channels<'a> {
         let format = interleaved(colours + usize::from(self.alpha.is_some()), self.bits.max(8))?;
         let (stored_peak, peak, bands) = (u16::MAX >> (16 - self.bits), format.peak(), self.wanted().len());
         if self.is_premultiplied {
-            stored = convert::collect(format, divided_by_alpha(&stored, bands, stored_peak));
+            let mut values: Vec<u16> = convert::values(&stored).collect();
+            convert::unpremultiply(&mut values, bands, stored_peak);
+            stored = convert::collect(format, values);
         }
         let scaled = |sample| convert::rescale(sample, stored_peak, peak);
         let whole = |levels: [f32; 3]| levels.map(|level| (level * f32::from(peak) + 0.5) as u16);
@@ -181,17 +183,6 @@ fn ycbcr<'a>(page: &Directory, storage: &Storage) -> Result<Model<'a>> {
         return Err(damaged("its YCbCr has impossible weights or ranges"));
     }
     Ok(Model::YCbCr { weights, ranges })
-}
-
-/// Undoes TIFF's "associated" alpha, by which colours are stored multiplied.
-fn divided_by_alpha(samples: &Samples, bands: usize, peak: u16) -> Vec<u16> {
-    let mut values: Vec<u16> = convert::values(samples).collect();
-    for pixel in values.chunks_exact_mut(bands) {
-        if let [colours @ .., alpha @ 1..=u16::MAX] = pixel {
-            colours.iter_mut().for_each(|c| *c = convert::rescale((*c).min(*alpha), *alpha, peak));
-        }
-    }
-    values
 }
 
 /// Red, green and blue from 0 to 1.

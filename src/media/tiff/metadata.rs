@@ -57,6 +57,7 @@ pub(super) fn add(page: &Directory, loaded: Loaded, limits: &Limits) -> Result<L
         .warn_if(has_curve, "its own tone curve is not kept, so tones may shift")
         .warn_if(has(PHOTOSHOP_LAYERS), "only the merged picture is kept, not Photoshop's layers")
         .dropped_if(photoshop::has_paths(resources), "Photoshop's paths")
+        .dropped_if(exif::breaks_maker_note(page), exif::NOTE_OFFSETS)
         .dropped_if(GEOTIFF.into_iter().any(has), "GeoTIFF's coordinates")
         .dropped_if(!others.is_empty(), &format!("private TIFF tags ({})", others.join(", "))))
 }

@@ -17,7 +17,7 @@ use self::chunks::Storage;
 use self::colour::Channels;
 use self::compression::Compression;
 use self::pages::Pages;
-pub(super) use self::write::write;
+pub(super) use self::write::header;
 use super::directory::Directory;
 use super::loaded::{Loaded, assemble};
 use super::program::{Program, Programs};

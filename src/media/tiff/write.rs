@@ -1,26 +1,24 @@
 //! Writing TIFF: one directory, and then the samples as they are.
 
-use std::io::Write;
-
 use super::field;
 use super::metadata::WHOLE;
 use crate::media::directory::{BYTE, Draft, LONG, RATIONAL, SHORT, UNDEFINED};
+use crate::media::exif;
 use crate::media::resolution::Resolution;
-use crate::media::{convert, exif};
-use crate::{Error, Layout, Metadata, Picture, Result, Tag};
+use crate::{Description, Error, Layout, Metadata, Result, Tag};
 
 /// About how many bytes a strip has, so that readers need not hold them all.
 const STRIP_BYTES: usize = 1 << 20;
 
-/// Writes an interleaved picture of 8 or 16 bits.
-pub(in crate::media) fn write(picture: &Picture, metadata: &Metadata, sink: &mut dyn Write) -> Result<()> {
-    let (format, height) = (picture.format(), picture.height());
-    let row_bytes = picture.width() * format.channels() * usize::from(format.depth() / 8);
+/// All that comes before the little-endian samples of an interleaved picture of 1, 8 or 16 `bits`.
+pub(in crate::media) fn header(description: &Description, bits: u8) -> Result<Vec<u8>> {
+    let Description { width, height, format, ref metadata, .. } = *description;
+    let row_bytes = (width * format.channels() * usize::from(bits)).div_ceil(8);
     let rows = STRIP_BYTES.div_ceil(row_bytes).min(height);
     let mut draft = described(metadata);
-    draft.set_numbers(field::WIDTH, LONG, &[picture.width() as u32]);
+    draft.set_numbers(field::WIDTH, LONG, &[width as u32]);
     draft.set_numbers(field::HEIGHT, LONG, &[height as u32]);
-    draft.set_numbers(field::BITS_PER_SAMPLE, SHORT, &vec![format.depth().into(); format.channels()]);
+    draft.set_numbers(field::BITS_PER_SAMPLE, SHORT, &vec![bits.into(); format.channels()]);
     draft.set_numbers(field::COMPRESSION, SHORT, &[1]);
     draft.set_numbers(field::PHOTOMETRIC, SHORT, &[if format.layout() == Layout::Grey { 1 } else { 2 }]);
     draft.set_numbers(field::SAMPLES_PER_PIXEL, SHORT, &[format.channels() as u32]);
@@ -39,8 +37,7 @@ pub(in crate::media) fn write(picture: &Picture, metadata: &Metadata, sink: &mut
         return Err(Error::limit("tiff holds at most 4 GiB; use png"));
     }
     draft.set_numbers(field::STRIP_OFFSETS, LONG, &strips(&|top| start + top * row_bytes));
-    sink.write_all(&draft.to_file())?;
-    Ok(convert::write_words(picture.samples(), u16::to_le, sink)?)
+    Ok(draft.to_file())
 }
 
 fn described(metadata: &Metadata) -> Draft {

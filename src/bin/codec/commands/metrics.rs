@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use orthocodec::lab::{Metric, Quality};
 use orthocodec::{Limits, Picture, Samples};
-use serde_json::json;
 
 use crate::depth::DepthFlag;
 use crate::failure::{About, Failure, Outcome};
 use crate::input::{Input, PixelLimit};
+use crate::json::{Json, fields};
 use crate::messages;
 use crate::output::{self, Clobber};
 use crate::video::Headless;
@@ -70,14 +70,14 @@ pub fn run(arguments: Arguments) -> Outcome {
 
 /// What is infinite or not available is `null`.
 fn to_json(quality: &Quality) -> String {
-    let mut object = json!({ "psnr": quality.psnr, "ssim": quality.ssim, "ms_ssim": quality.ms_ssim });
-    object["ssimulacra2"] = quality.ssimulacra2.into();
+    let mut object = fields! { "psnr": quality.psnr, "ssim": quality.ssim, "ms_ssim": quality.ms_ssim };
+    object.extend(fields! { "ssimulacra2": quality.ssimulacra2 });
     if let Some(planes) = quality.plane_psnr {
         for (key, psnr) in ["psnr_y", "psnr_u", "psnr_v"].into_iter().zip(planes) {
-            object[key] = psnr.into();
+            object.push((key.to_owned(), psnr.into()));
         }
     }
-    format!("{object:#}\n")
+    format!("{}\n", Json::object(object))
 }
 
 fn pictures(a: &Picture, b: &Picture, metric: Metric, both: &str) -> Outcome<Quality> {

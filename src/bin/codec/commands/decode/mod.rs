@@ -7,8 +7,8 @@ use std::io::Write;
 use std::num::NonZeroU64;
 use std::path::Path;
 
-use orthocodec::Description;
 use orthocodec::media::{self, Content, FileFormat, MovieWriter, VideoFormat, Y4mWriter};
+use orthocodec::{Description, Picture};
 
 use self::source::CompressedFile;
 use super::encode::EXTENSION;
@@ -34,7 +34,7 @@ pub struct Arguments {
     #[command(flatten)]
     operands: Operands,
 
-    /// png, pnm, pgm, ppm, pam, tiff, bmp, webp, jpg, y4m or mkv [default: OUT's extension; without one,
+    /// png, pnm, pbm, pgm, ppm, pam, tiff, bmp, webp, jpg, y4m or mkv [default: OUT's extension; without one,
     /// png for a picture and y4m for a video]
     #[arg(long, value_parser = Format::named)]
     format: Option<Format>,
@@ -42,6 +42,10 @@ pub struct Arguments {
     /// Leave out the ICC profile, EXIF, XMP, text and other metadata
     #[arg(long)]
     strip: bool,
+
+    /// Write black and white at one bit a pixel, as png or tiff; pbm always is
+    #[arg(long)]
+    one_bit: bool,
 
     /// The first frame to write, counted from 0
     #[arg(long, value_name = "F", help_heading = "Video")]
@@ -84,7 +88,16 @@ pub fn run(arguments: Arguments) -> Outcome {
         let mut source = CompressedFile::open(path, &arguments)?;
         let usual = if source.is_video() { Format::Y4m } else { Format::Picture(FileFormat::Png) };
         let pattern = destination.named().filter(|_| source.is_video()).and_then(Pattern::of);
-        let summary = match (format.unwrap_or(usual), pattern) {
+        let format = format.unwrap_or(usual);
+        if arguments.one_bit
+            && !matches!(
+                format,
+                Format::Picture(FileFormat::Png | FileFormat::Tiff | FileFormat::Pbm | FileFormat::Pnm)
+            )
+        {
+            return Err(Failure::misuse("--one-bit is for png, tiff and pbm"));
+        }
+        let summary = match (format, pattern) {
             (Format::Y4m, _) => write_y4m(&mut source, destination.create("y4m")?, &arguments),
             (Format::Mkv, _) => write_mkv(&mut source, destination.create("mkv")?, &arguments),
             (Format::Picture(format), Some(pattern)) => {
@@ -114,6 +127,14 @@ impl Arguments {
         description
     }
 
+    /// Writes a picture, and tells whether one bit a pixel changed it.
+    fn write(&self, picture: &Picture, format: FileFormat, output: &mut Output) -> Outcome<bool> {
+        let is_one_bit = self.one_bit || format == FileFormat::Pbm;
+        let write = if is_one_bit { media::write_bilevel } else { media::write };
+        write(picture, format, &mut *output).about(&*output)?;
+        Ok(is_one_bit && !media::is_bilevel(picture))
+    }
+
     fn chosen_format(&self, destination: &Destination) -> Outcome<Option<Format>> {
         let (None, Some(path)) = (self.format, destination.named()) else { return Ok(self.format) };
         let format =
@@ -138,7 +159,9 @@ fn write_picture(
     }
     let description = arguments.description(source);
     threads::start_for(&description);
-    let is_whole_picture = !source.is_video() && source.start == 0 && !arguments.salvage && !arguments.strip;
+    let is_whole_picture = !source.is_video()
+        && source.start == 0
+        && !(arguments.salvage || arguments.strip || arguments.one_bit);
     if let Some(header) = raw::header(&description, format).filter(|_| is_whole_picture) {
         output.write_all(header.as_bytes()).about(&output)?;
         let written = source.decoder.write_rows(&mut output);
@@ -155,7 +178,9 @@ fn write_picture(
                 "{output}: only the first frame is written; choose one with --start, or write y4m"
             ));
         }
-        media::write(&picture, format, &mut output).about(&output)?;
+        if arguments.write(&picture, format, &mut output)? {
+            warn_of_threshold(&output);
+        }
     }
     warn_of_losses(&output, &format.losses(&description), &format.to_string(), "png");
     let mut still = description;
@@ -172,15 +197,18 @@ fn write_numbered(
     arguments: &Arguments,
 ) -> Outcome<Summary> {
     let description = arguments.description(source);
-    let (mut files, mut bytes) = (0, 0);
+    let (mut files, mut bytes, mut is_changed) = (0, 0, false);
     let frames = source.each_frame(arguments.frames.map(NonZeroU64::get), |frame| {
         files += 1;
         let mut output = destination.create_numbered(&pattern.path(files))?;
-        media::write(&frame.picture, format, &mut output).about(&output)?;
+        is_changed |= arguments.write(&frame.picture, format, &mut output)?;
         bytes += output.finish()?;
         Ok(())
     })?;
     let name = format!("{} and on", pattern.path(1).display());
+    if is_changed {
+        warn_of_threshold(&name);
+    }
     warn_of_losses(&name, &format.losses(&description), &format.to_string(), "png");
     Ok(Summary::of_files(name, bytes, description, frames))
 }
@@ -216,6 +244,10 @@ fn write_mkv(source: &mut CompressedFile, mut output: Output, arguments: &Argume
     })?;
     warn_of_losses(&name, &VideoFormat::Matroska.losses(&description), "mkv", "frame%03d.png");
     Summary::decoded(output, description, frames)
+}
+
+fn warn_of_threshold(name: impl Display) {
+    messages::warning(format_args!("{name}: greys and colours are made black or white, at one bit a pixel"));
 }
 
 fn warn_of_losses(name: impl Display, losses: &[String], format: &str, better: &str) {

@@ -24,8 +24,7 @@ pub const EXTENSION: &str = "ortho";
 /// Compress a picture or video
 ///
 /// Reads PNG, JPEG, WebP, TIFF, BMP, GIF, PNM, TGA, QOI and Y4M, whatever their names; raw video; and
-/// numbered pictures such as frame%03d.png. AVIF, HEIC, JPEG XL and movies need avifdec, heif-convert,
-/// djxl and ffmpeg.
+/// numbered pictures such as frame%03d.png. AVIF, HEIC and movies need avifdec, heif-convert and ffmpeg.
 #[derive(clap::Args)]
 #[command(
     override_usage = "codec encode [OPTIONS] IN OUT\n       codec encode [OPTIONS] --out-dir DIR IN...",

@@ -1,17 +1,21 @@
 //! What `info --json` writes.
 
 use orthocodec::Info;
-use serde_json::{Map, Value, json};
+use serde_json::json;
 
-pub fn figures(info: &Info) -> Value {
+use crate::json::{Json, fields};
+
+pub fn figures(info: &Info) -> Json {
     let (description, statistics) = (&info.description, &info.statistics);
     let metadata = description
         .metadata
         .iter()
-        .map(|(tag, bytes)| (tag.0.escape_ascii().to_string(), json!(bytes.len())));
-    let sizes =
-        statistics.sizes.iter().map(|((width, height), count)| (format!("{width}x{height}"), json!(count)));
-    json!({
+        .map(|(tag, bytes)| (tag.0.escape_ascii().to_string(), bytes.len().into()));
+    let sizes = statistics
+        .sizes
+        .iter()
+        .map(|((width, height), count)| (format!("{width}x{height}"), (*count).into()));
+    Json::object(fields! {
         "version": info.version,
         "width": description.width,
         "height": description.height,
@@ -20,22 +24,22 @@ pub fn figures(info: &Info) -> Value {
         "alpha": description.format.has_alpha(),
         "frames": info.frames,
         "key_frames": info.key_frames,
-        "frame_rate": description.frame_rate,
-        "metadata": metadata.collect::<Map<_, _>>(),
+        "frame_rate": json!(description.frame_rate),
+        "metadata": Json::object(metadata),
         "bytes": info.bytes,
         "matrix_bytes": info.overhead.matrix_bytes,
         "metadata_bytes": info.overhead.metadata_bytes,
         "bpp": description.bits_per_pixel(info.bytes, info.frames),
         "kbps": description.kilobits_per_second(info.bytes, info.frames),
         "coder": info.coder,
-        "transform": info.steps.map(|_| &info.transform),
+        "transform": info.steps.map(|_| info.transform.as_str()),
         "block": info.steps.map(|_| info.block.get().map_or(json!("auto"), |size| json!(size))),
-        "quant": info.steps.map(|_| &info.quant),
+        "quant": info.steps.map(|_| info.quant.as_str()),
         "chroma": info.steps.map(|_| info.chroma.to_string()),
         "steps": info.steps.map(|(least, most)| [least.get(), most.get()]),
-        "bits": statistics.bits,
-        "matrices": statistics.matrices,
+        "bits": json!(statistics.bits),
+        "matrices": json!(statistics.matrices),
         "blocks_without_residual": statistics.blocks_without_residual,
-        "sizes": sizes.collect::<Map<_, _>>(),
+        "sizes": Json::object(sizes),
     })
 }

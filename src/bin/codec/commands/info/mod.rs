@@ -51,7 +51,7 @@ pub fn run(arguments: Arguments) -> Outcome {
         None => inspect(&mut input, limits).about(&input)?,
     };
     if let Some(output) = json {
-        output.save(format!("{:#}\n", json::figures(&info)))?;
+        output.save(format!("{}\n", json::figures(&info)))?;
     }
     if is_printed(&arguments.json) || is_printed(&arguments.map) {
         return Ok(());
