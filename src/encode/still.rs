@@ -97,7 +97,7 @@ impl Encoder {
     ) -> Result<Vec<u8>> {
         let lossy = || write_picture(setup, picture, step, None);
         let (effort, pixels) = (setup.preset.effort, setup.header.geometry().pixels());
-        let Some(trial) = LosslessTrial::of(effort).filter(|_| self.may_be_lossless(setup)) else {
+        let Some(trial) = LosslessTrial::of(effort, pixels).filter(|_| self.may_be_lossless(setup)) else {
             return lossy();
         };
         let (lossy, exact) = if content_stats.is_screen_content()

@@ -133,7 +133,7 @@ pub(super) const RAW_PHOTO: &str = "this is a raw photo, such as a DNG, whose on
 /// Why a picture in a well-known format cannot be read.
 pub(super) fn unsupported_picture(start: &[u8]) -> Option<String> {
     const KNOWN: [(usize, &[u8], &str); 8] = [
-        (12, b"CgBI", "Apple's CgBI, a kind of PNG from iOS apps,"),
+        (12, b"CgBI", "Apple's CgBI, which only looks like PNG,"),
         (4, b"jP  ", "JPEG 2000"),
         (0, b"\xff\x4f\xff\x51", "JPEG 2000"),
         (0, b"8BPS", "Photoshop"),
@@ -156,5 +156,5 @@ pub(super) fn unsupported_picture(start: &[u8]) -> Option<String> {
         return Some(RAW_PHOTO.to_owned());
     }
     let known = KNOWN.iter().find(|&&(at, magic, _)| is_at(start, at, magic));
-    known.map(|(.., name)| format!("{name} cannot be read; convert it to a standard PNG first"))
+    known.map(|(.., name)| format!("{name} cannot be read; convert it to PNG first"))
 }

@@ -1,6 +1,7 @@
 //! The `codec` command, end to end.
 
 mod depth;
+mod heif;
 mod info;
 mod many;
 mod matrices;

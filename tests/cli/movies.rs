@@ -1,6 +1,6 @@
 //! Movies, in and out through ffmpeg.
 
-use crate::scratch::{Scratch, assert_holds};
+use crate::scratch::{Scratch, assert_holds, boxed, find, words};
 
 /// Makes a movie of a few small frames.
 fn make(scratch: &Scratch, options: &str) {
@@ -113,4 +113,60 @@ fn metrics_sees_one_level_of_blue() {
     let scratch = Scratch::with(&[("a", &[128; 12]), ("b", &[128, 128, 129].repeat(4))]);
     scratch.other("ffmpeg -v error -f rawvideo -pix_fmt rgb24 -s 2x2 -i a -c:v png a.mov");
     assert_holds(&scratch.print("metrics --raw 2x2:rgb24 a.mov b"), &["52.9020 dB"]);
+}
+
+/// Codes a movie without loss, and gives its frames.
+fn coded_samples(scratch: &Scratch, name: &str) -> Vec<u8> {
+    assert_eq!(scratch.run(&format!("encode -q --lossless --effort fast {name} a.bin")), "");
+    scratch.run("decode a.bin out.y4m");
+    samples(scratch, "out.y4m", "yuv420p")
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn a_crop_is_obeyed_in_the_stream_and_in_the_container() {
+    let scratch = Scratch::with(&[]);
+    let filtered = |filters: &str| samples(&scratch, &format!("whole.mov -vf {filters}"), "yuv420p");
+    make(&scratch, "-c:v libx264 whole.mov");
+    scratch.other("ffmpeg -v error -i whole.mov -c copy -bsf:v h264_metadata=crop_left=6 in.mp4");
+    assert!(coded_samples(&scratch, "in.mp4") == filtered("crop=26:16:6:0"));
+
+    let mut file = scratch.read("whole.mov");
+    let (at, aperture) = (find(&file, b"pasp") - 4, boxed(b"clap", &[&words(&[20, 1, 8, 1, 4, 1, -2, 1])]));
+    for parent in [b"moov", b"trak", b"mdia", b"minf", b"stbl", b"stsd", b"avc1"] {
+        let start = find(&file[..at], parent) - 4;
+        let length = file[start..].first_chunk_mut().unwrap();
+        *length = (u32::from_be_bytes(*length) + aperture.len() as u32).to_be_bytes();
+    }
+    file.splice(at..at, aperture);
+    scratch.write("in.mov", &file);
+    assert!(coded_samples(&scratch, "in.mov") == filtered("crop=20:8:10:2"));
+    // A quarter turn clockwise, as a phone that is held upright asks for.
+    let matrix = find(&file, b"tkhd") + 44;
+    file[matrix..][..20].copy_from_slice(&words(&[0, 1 << 16, 0, -1 << 16, 0]));
+    scratch.write("in.mov", &file);
+    assert!(coded_samples(&scratch, "in.mov") == filtered("crop=20:8:10:2,transpose=clock"));
+
+    // Matroska's crop at the left and the bottom, in place of the size for display.
+    make(&scratch, "-c:v ffv1 -aspect 3 -write_crc32 0 in.mkv");
+    let (mut file, expected) =
+        (scratch.read("in.mkv"), samples(&scratch, "in.mkv -vf crop=28:14:4:0", "yuv420p"));
+    let at = find(&file[..find(&file, b"V_") + 200], b"\x54\xb0\x81");
+    file[at..at + 8].copy_from_slice(b"\x54\xcc\x81\x04\x54\xaa\x81\x02");
+    scratch.write("in.mkv", file);
+    assert!(coded_samples(&scratch, "in.mkv") == expected);
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn tiny_and_odd_frames_are_exact_in_matroska() {
+    for (width, height) in [(64usize, 3usize), (1, 1), (1023, 767)] {
+        let chroma = width.div_ceil(2) * height.div_ceil(2);
+        let frame = [vec![100; width * height], vec![90; chroma], vec![170; chroma]].concat();
+        let header = format!("YUV4MPEG2 W{width} H{height} F25:1\nFRAME\n");
+        let scratch = Scratch::with(&[("in.y4m", &[header.as_bytes(), &frame].concat())]);
+        scratch.run("encode --lossless --effort fast in.y4m a.bin");
+        scratch.run("decode a.bin out.mkv");
+        assert!(samples(&scratch, "out.mkv", "yuv420p") == frame, "{width} x {height}");
+    }
 }

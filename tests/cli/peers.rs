@@ -65,3 +65,11 @@ fn a_perceptual_study_runs_peers_in_their_modes_for_the_eye_as_other_curves() {
     let saved = String::from_utf8(scratch.read("points.csv")).unwrap();
     assert_eq!([",perceptual,", "tune=psnr"].map(|mark| saved.matches(mark).count()), [6, 6]);
 }
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn a_peer_that_cannot_take_a_layout_is_named() {
+    let clip = [&b"YUV4MPEG2 W16 H16 F25:1 Cmono\nFRAME\n"[..], &[90; 256]].concat();
+    let scratch = Scratch::with(&[("in.y4m", &clip)]);
+    scratch.fail("compare in.y4m --transform dct --step 20 --peer x264", 1, &["x264 cannot code", "grey"]);
+}

@@ -148,3 +148,31 @@ fn a_lossless_file_that_is_larger_than_its_jpeg_is_mentioned() {
     scratch.run("decode a.bin in.jpg");
     assert_holds(&scratch.run("encode --lossless in.jpg a.bin"), &["larger than this JPEG"]);
 }
+
+#[test]
+fn a_scan_comes_back_at_one_bit() {
+    let scan = b"P4\n11 2\n\xa5\x40\x0f\xe0";
+    let scratch = Scratch::with(&[("in.pbm", scan), ("grey.pgm", b"P2 3 1 255 0 127 128")]);
+    scratch.run("encode --lossless in.pbm a.bin");
+    for name in ["out.png", "out.tif"] {
+        assert_eq!(scratch.run(&format!("decode -q --one-bit a.bin {name}")), "");
+        scratch.run(&format!("encode --lossless {name} b.bin"));
+        assert_eq!(scratch.pipe("decode --format pbm b.bin -", &[]), scan);
+    }
+    assert_eq!(scratch.read("out.png")[24], 1);
+    let tiff = tiff::decoder::Decoder::new(std::io::Cursor::new(scratch.read("out.tif")));
+    assert_eq!(tiff.unwrap().colortype().unwrap(), tiff::ColorType::Gray(1));
+    scratch.fail("decode --one-bit a.bin out.jpg", 2, &["--one-bit"]);
+    scratch.run("encode --lossless grey.pgm a.bin");
+    assert_holds(&scratch.run("decode a.bin out.pbm"), &["warning", "black or white"]);
+    assert_eq!(scratch.read("out.pbm"), b"P4\n3 1\n\xc0");
+}
+
+#[test]
+fn a_lossy_request_that_comes_out_lossless_is_noted() {
+    let stripes = (0..96 * 96).map(|at| if at % 96 % 31 < 2 || at / 96 % 23 < 1 { 0 } else { 255 });
+    let scratch =
+        Scratch::with(&[("in.pgm", &Vec::from_iter(b"P5 96 96 255\n".iter().copied().chain(stripes)))]);
+    assert_holds(&scratch.run("encode in.pgm a.bin"), &["kept without loss"]);
+    assert!(!scratch.run("encode --effort fast in.pgm a.bin").contains("without loss"));
+}

@@ -1,6 +1,8 @@
-//! Pictures that are read through another program.
+//! Pictures that other programs make, and that some of them must read.
 
-use crate::scratch::{Scratch, assert_holds, expect, ppm, psnr};
+use orthocodec::{Metadata, Tag, media};
+
+use crate::scratch::{Scratch, assert_holds, expect, find, ppm, psnr};
 
 /// A folder with one picture as `in.ppm` and `in.png`.
 fn with_picture() -> Scratch {
@@ -17,9 +19,10 @@ fn shown(scratch: &Scratch, name: &str) -> Vec<u8> {
 
 #[test]
 fn a_missing_program_is_named_with_its_package() {
-    let scratch = Scratch::with(&[("in.jxl", b"\xff\x0a\x41\x02")]);
-    let output = scratch.command("encode in.jxl a.bin").env("PATH", scratch.path("")).output().unwrap();
-    assert_holds(&expect(output, 1).1, &["in.jxl", "djxl", "apt install libjxl-tools"]);
+    let scratch =
+        Scratch::with(&[("in.jpg", b"\xff\xd8\xff\xc9\0\x0b\x08\0\x01\0\x01\x01\x01\x11\0\xff\xd9")]);
+    let output = scratch.command("encode in.jpg a.bin").env("PATH", scratch.path("")).output().unwrap();
+    assert_holds(&expect(output, 1).1, &["in.jpg", "djpeg", "apt install libjpeg-turbo-progs"]);
 }
 
 #[test]
@@ -33,13 +36,75 @@ fn a_rare_jpeg_has_libjpegs_samples() {
 }
 
 #[test]
-#[ignore = "needs libjxl's and libheif's programs"]
-fn jpeg_xl_and_heic_are_read() {
+#[ignore = "needs cjxl"]
+fn a_lossless_jpeg_xl_has_its_samples() {
     let scratch = with_picture();
-    scratch.other("cjxl -d 0 -e 1 in.png in.jxl");
+    scratch.other("cjxl -d 0 -e 1 --container=1 in.png in.jxl");
     assert_eq!(shown(&scratch, "in.jxl"), ppm(48, 32));
-    scratch.other("heif-enc -q 90 in.png -o in.heic");
-    assert!(psnr(&shown(&scratch, "in.heic"), &ppm(48, 32)) > 35.0);
+    let file = scratch.read("in.jxl");
+    scratch.write("in.jxl", &file[..file.len() - 9]);
+    scratch.fail("encode in.jxl a.bin", 1, &["in.jxl", "cut short"]);
+}
+
+#[test]
+#[ignore = "needs cjxl"]
+fn a_lossy_jpeg_xl_keeps_its_gamut_and_its_profile() {
+    let scratch = with_picture();
+    scratch.other("cjxl -d 0.2 -e 3 -x color_space=RGB_D65_DCI_Rel_SRG in.ppm in.jxl");
+    assert!(psnr(&shown(&scratch, "in.jxl"), &ppm(48, 32)) > 38.0);
+    assert_holds(&scratch.print("info --json - a.bin"), &["ICCP"]);
+
+    // JPEG XL has no number for this curve.
+    let mut profile = moxcms::ColorProfile::new_display_p3();
+    let curve = moxcms::ToneReprCurve::Lut(
+        (0..=64u32).map(|at| ((at * at + 16 * at) * 65535 / 5120) as u16).collect(),
+    );
+    (profile.red_trc, profile.green_trc, profile.blue_trc) =
+        (Some(curve.clone()), Some(curve.clone()), Some(curve));
+    profile.cicp = None;
+    let (mut metadata, mut file) = (Metadata::default(), Vec::new());
+    metadata.set(Tag::ICC, profile.encode().unwrap());
+    let picture = media::open(scratch.path("in.ppm")).unwrap().with_metadata(metadata.clone());
+    media::write(&picture, media::FileFormat::Png, &mut file).unwrap();
+    scratch.write("in.png", file);
+    scratch.other("cjxl -d 0.2 -e 3 in.png in.jxl");
+    assert!(psnr(&shown(&scratch, "in.jxl"), &ppm(48, 32)) > 38.0);
+    assert!(media::open(scratch.path("in.jxl")).unwrap().metadata() == &metadata);
+}
+
+#[test]
+#[ignore = "needs cjpeg"]
+fn a_jpeg_needs_no_huffman_tables_and_jfif_outranks_adobe() {
+    let scratch = with_picture();
+    let file = scratch.other("cjpeg -quality 90 in.ppm");
+    scratch.write("in.jpg", &file);
+    let expected = shown(&scratch, "in.jpg");
+    let tables = file.windows(2).position(|marker| marker == b"\xff\xc4").unwrap();
+    for changed in [
+        [&file[..tables], &file[find(&file, b"\xff\xda")..]].concat(),
+        [&file[..20], b"\xff\xee\0\x0eAdobe\0\x64\0\0\0\0\0", &file[20..]].concat(),
+    ] {
+        scratch.write("in.jpg", changed);
+        assert!(shown(&scratch, "in.jpg") == expected);
+    }
+}
+
+#[test]
+#[ignore = "needs tiffcp"]
+fn jpeg_in_tiff_may_have_alpha() {
+    for channels in [2, 4] {
+        let header = format!("P7\nWIDTH 32\nHEIGHT 16\nDEPTH {channels}\nMAXVAL 255\nENDHDR\n");
+        let samples: Vec<u8> = (0..512)
+            .flat_map(|at| (0..channels).map(move |channel| (at % 32 + 60 * channel) as u8))
+            .collect();
+        let scratch = Scratch::with(&[("in.pam", &[header.as_bytes(), &samples].concat())]);
+        scratch.run("encode --lossless in.pam a.bin");
+        scratch.run("decode a.bin in.tif");
+        scratch.other("tiffcp -c jpeg:95:r -r 16 in.tif packed.tif");
+        scratch.run("encode --lossless packed.tif a.bin");
+        let back = scratch.pipe("decode --format pam a.bin -", &[]);
+        assert!(psnr(&back[back.len() - samples.len()..], &samples) > 45.0, "{channels}");
+    }
 }
 
 #[test]

@@ -127,3 +127,20 @@ pub fn psnr(a: &[u8], b: &[u8]) -> f64 {
     let error: f64 = a.iter().zip(b).map(|(&a, &b)| f64::from(a.abs_diff(b)).powi(2)).sum();
     10.0 * (255.0 * 255.0 * a.len() as f64 / error).log10()
 }
+
+/// A box of MP4 or HEIF.
+pub fn boxed(name: &[u8; 4], parts: &[&[u8]]) -> Vec<u8> {
+    let body = parts.concat();
+    [&(8 + body.len() as u32).to_be_bytes(), name, &body[..]].concat()
+}
+
+/// Where some bytes last stand in a file.
+#[track_caller]
+pub fn find(file: &[u8], bytes: &[u8]) -> usize {
+    file.windows(bytes.len()).rposition(|window| window == bytes).unwrap()
+}
+
+/// Big-endian.
+pub fn words(numbers: &[i32]) -> Vec<u8> {
+    numbers.iter().flat_map(|number| number.to_be_bytes()).collect()
+}

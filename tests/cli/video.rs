@@ -131,3 +131,21 @@ fn frames_that_differ_only_in_alpha_are_not_called_identical() {
     scratch.fail("metrics --raw 1x1:rgba a b", 1, &["differ only in alpha"]);
     assert_holds(&scratch.print("metrics --raw 1x1:rgba a a"), &["inf"]);
 }
+
+#[test]
+fn limited_range_grey_is_stretched_in_a_picture_and_kept_in_a_video() {
+    let clip = b"YUV4MPEG2 W4 H1 F1:1 Cmono XCOLORRANGE=LIMITED\nFRAME\n\x00\x10\x59\xeb";
+    let scratch = Scratch::with(&[("in.y4m", clip)]);
+    scratch.run("encode --lossless in.y4m a.bin");
+    assert!(scratch.pipe("decode --format pgm a.bin -", &[]).ends_with(&[0, 0, 85, 255]));
+    assert_eq!(scratch.pipe("decode a.bin -", &[]), clip);
+}
+
+#[test]
+fn a_bitrate_that_a_pipe_cannot_meet_is_said() {
+    let scratch = Scratch::with(&[("in.y4m", SAMPLE_CLIP)]);
+    let mut command = scratch.command("encode --effort fast --bitrate 1k - a.bin");
+    let mut child = command.spawn().unwrap();
+    std::io::Write::write_all(&mut child.stdin.take().unwrap(), SAMPLE_CLIP).unwrap();
+    assert_holds(&crate::scratch::expect(child.wait_with_output().unwrap(), 0).1, &["--bitrate is missed"]);
+}

@@ -112,7 +112,9 @@ fn what_is_not_kept_is_named() {
 
 #[test]
 fn a_cmyk_profile_is_not_left_on_rgb() {
-    let loaded = load(&written(&tagged(small(), &[(Tag::ICC, &profile(b"CMYK"))]), FileFormat::Jpeg));
+    let source = tagged(small(), &[(Tag::ICC, &profile(b"CMYK"))]);
+    assert_eq!(FileFormat::Png.losses(&Description::of(&source)), ["the ICC profile"]);
+    let loaded = load(&jpeg_with(0xe2, &[&b"ICC_PROFILE\0\x01\x01"[..], &profile(b"CMYK")].concat()));
     assert_eq!(loaded.picture.metadata(), &Metadata::default());
     assert!(loaded.warnings[0].contains("CMYK"));
 }
@@ -173,4 +175,49 @@ fn the_metadata_of_a_turned_picture_agrees_with_it() {
         ],
     );
     assert_eq!(load(&written(&stored, FileFormat::Png)).picture.metadata(), upright.metadata());
+}
+
+#[test]
+fn camera_data_older_than_exif_is_named() {
+    for (marker, body) in
+        [(0xec, &b"[picture info]\r\n"[..]), (0xe0, b"II\x1a\0\0\0HEAPJPGM"), (0xe2, b"FPXR\0")]
+    {
+        assert_eq!(load(&jpeg_with(marker, body)).dropped_metadata, ["a maker's own segments"]);
+    }
+    assert!(load(&jpeg_with(0xec, b"Ducky\0\x01\0\x04\0\0\0\x50\0\0")).dropped_metadata.is_empty());
+}
+
+#[test]
+fn a_maker_note_keeps_its_offset_in_tiff_or_the_loss_is_named() {
+    const NOTE: &[u8] = b"counts from the header";
+    for is_big_endian in [false, true] {
+        let ordered = |number: u32, bytes: usize| {
+            let little = number.to_le_bytes().into_iter().take(bytes);
+            if is_big_endian { little.rev().collect() } else { Vec::from_iter(little) }
+        };
+        let directory = |tag, kind, count, value| {
+            [(1, 2), (tag, 2), (kind, 2), (count, 4), (value, 4), (0, 4)]
+                .map(|(number, bytes)| ordered(number, bytes))
+                .concat()
+        };
+        let header = [if is_big_endian { b"MM\0*" } else { b"II*\0" }.to_vec(), ordered(8, 4)].concat();
+        let exif =
+            [header, directory(34665, 4, 1, 26), directory(37500, 7, NOTE.len() as u32, 44), NOTE.to_vec()]
+                .concat();
+        let source = tagged(small(), &[(Tag::EXIF, &exif)]);
+        let losses = FileFormat::Tiff.losses(&Description::of(&source));
+        assert_eq!(losses.iter().any(|loss| loss.contains("maker note")), is_big_endian);
+        if !is_big_endian {
+            let file = written(&source, FileFormat::Tiff);
+            assert!(file[44..].starts_with(NOTE));
+            assert!(load(&file).picture.metadata().get(Tag::EXIF).unwrap()[44..].starts_with(NOTE));
+        }
+    }
+}
+
+#[test]
+fn an_orientation_that_was_stored_as_it_is_reaches_tiff() {
+    let source = tagged(small(), &[(Tag::EXIF, &exif(6))]);
+    let back = load(&written(&source, FileFormat::Tiff)).picture;
+    assert_eq!((back.width(), back.samples()), (2, media::upright(source).unwrap().samples()));
 }

@@ -210,12 +210,25 @@ fn jpeg_is_written_only_as_large_as_libjpeg_opens() {
 }
 
 #[test]
-fn a_jpeg_xl_header_is_judged_before_any_program_runs() {
-    // 2^18 pixels a side; then 8 x 8 in floating point; then 8 x 8 with every default.
-    let huge = media::read(&b"\xff\x0a\xfc\xff\x3f\x01"[..], &Limits::default()).unwrap_err();
+fn a_jpeg_xl_is_judged_by_its_header() {
+    // 2^18 pixels a side; then 8 x 8 with every default.
+    let huge = media::read(&b"\xff\x0a\xfc\xff\x3f\x03\0\0"[..], &Limits::default()).unwrap_err();
     assert!(huge.to_string().starts_with("262144 x 262144"), "{huge}");
-    assert!(refusal(b"\xff\x0a\x41\x08\0\0").contains("floating-point"));
-    assert!(refusal(b"\xff\x0a\x41\x02").contains("needs djxl"));
+    assert!(refusal(b"\xff\x0a\x41\x06").contains("cut short"));
+}
+
+#[test]
+fn a_jpeg_xl_of_ten_bits_has_its_samples() {
+    // From libjxl 0.11. The programs of 0.7 garble such files.
+    let file = b"\xff\x0a\x08\x10\x14\x14\x2d\x02\x08\x04\x01\x00\x30\x00\x4b\x18\x8b\x15\xc2\x59\xae\xc0\x34\xb0\x80\x05";
+    let picture = load(file).picture;
+    assert_eq!((picture.format(), values(&picture)), (format(Layout::Grey, 10), vec![0, 1, 600, 1023]));
+    assert!(refusal(&file[..file.len() - 1]).contains("cut short"));
+}
+
+#[test]
+fn apples_cgbi_is_refused_by_name() {
+    assert!(refusal(b"\x89PNG\r\n\x1a\n\0\0\0\x04CgBI\x50\0\x20\x02").contains("CgBI"));
 }
 
 #[test]

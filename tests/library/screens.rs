@@ -4,7 +4,7 @@ use orthocodec::{
     Decoder, Description, Effort, Encoder, Layout, Picture, PixelFormat, Samples, Target, decode,
 };
 
-use crate::scenes::{Chance, EFFORTS, decode_clip, encode_clip, encoder, format, page, picture, psnr};
+use crate::scenes::{Chance, decode_clip, encode_clip, encoder, format, page, picture, psnr};
 
 fn bits_of(file: &[u8], element: &str) -> f64 {
     let statistics = Decoder::new(file).unwrap().inspect().unwrap().statistics;

@@ -108,6 +108,9 @@ pub(super) fn tools(
     tools
 }
 
+/// So many take no time that anyone would notice, with any lossless coder.
+const FEW_PIXELS: usize = 4000;
+
 /// When a picture is also coded without loss, in case that is smaller, and at which effort. Such a trial must not take
 /// much longer than a photograph of that size does.
 pub(super) struct LosslessTrial {
@@ -119,18 +122,18 @@ pub(super) struct LosslessTrial {
 }
 
 impl LosslessTrial {
-    pub fn of(effort: Effort) -> Option<Self> {
+    pub fn of(effort: Effort, pixels: usize) -> Option<Self> {
         let (rough_share, for_drawings, for_others) = match effort {
             Effort::Fast => return None,
             Effort::Quick => (0.01, Effort::Normal, None),
             Effort::Normal => (0.06, Effort::Normal, Some(Effort::Fast)),
             Effort::Best => (1.0, Effort::Best, Some(Effort::Fast)),
         };
+        let for_others = for_others.map(|quick| if pixels <= FEW_PIXELS { for_drawings } else { quick });
         Some(Self { rough_share, for_drawings, for_others })
     }
 
-    /// A few thousand pixels take no time that anyone would notice.
     pub fn suits_drawing(&self, rough_pixels: usize, pixels: usize) -> bool {
-        rough_pixels as f64 <= 4000.0 + self.rough_share * pixels as f64
+        rough_pixels as f64 <= FEW_PIXELS as f64 + self.rough_share * pixels as f64
     }
 }

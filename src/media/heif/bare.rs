@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use super::items::{Id, Items, Property};
-use crate::media::boxes::boxed;
+use crate::media::boxes::{Box, boxed};
 
 const VERSION_0: &[u8] = &[0; 4];
 const ESSENTIAL: usize = 1 << 15;
@@ -25,9 +25,7 @@ pub(super) fn file(
     let renumbered = |id: &Id| short(kept.binary_search(id).ok()? + 1);
     let types = boxed(b"ftyp", &[brand, VERSION_0, brand, b"mif1miaf"]);
 
-    // A property that is not used here may still stop a strict reader.
-    let mut properties: Vec<Vec<u8>> = items.properties.iter().map(|_| boxed(b"free", &[])).collect();
-    properties.extend(nclx.map(|body| boxed(b"colr", &[b"nclx", body])));
+    let mut is_used = vec![false; items.properties.len()];
     let (mut names, mut references, mut associations) = (Vec::new(), Vec::new(), Vec::new());
     for id in &kept {
         let (item, number) = (&items.all[id], renumbered(id)?);
@@ -46,17 +44,25 @@ pub(super) fn file(
             b"pasp" | b"clli" | b"mdcv" => false,
             _ => true,
         };
-        let mut indices = Vec::from_iter(gets_nclx.then_some(properties.len()));
+        let mut indices = Vec::from_iter(gets_nclx.then_some(is_used.len() + 1));
         for own in item.properties.iter().filter(is_passed_on) {
-            if properties[own.index - 1].ends_with(b"free") {
-                properties[own.index - 1] = boxed(&own.found.name, &[own.found.body]);
-            }
+            is_used[own.index - 1] = true;
             indices.push(own.index + if own.is_essential { ESSENTIAL } else { 0 });
         }
         associations.extend(number.into_iter().chain([u8::try_from(indices.len()).ok()?]));
         indices.into_iter().try_for_each(|index| short(index).map(|bytes| associations.extend(bytes)))?;
     }
-    let properties = boxed(b"ipco", &[&properties.concat()]);
+    // A property that is not used may still stop a strict reader.
+    let copy = |(own, is_used): (&Box, bool)| {
+        if is_used { boxed(&own.name, &[own.body]) } else { boxed(b"free", &[]) }
+    };
+    let properties = items
+        .properties
+        .iter()
+        .zip(is_used)
+        .map(copy)
+        .chain(nclx.map(|body| boxed(b"colr", &[b"nclx", body])));
+    let properties = boxed(b"ipco", &[&properties.collect::<Vec<_>>().concat()]);
     // The flag asks for indices of 15 bits.
     let associations = boxed(b"ipma", &[&[0, 0, 0, 1], &long(kept.len())?, &associations]);
 

@@ -141,8 +141,8 @@ impl<'a> Items<'a> {
             let id = take(&mut rest, id_bytes(version > 0))?;
             for _ in 0..take(&mut rest, 1)? {
                 let word = take(&mut rest, index_bytes)? as usize;
-                if let Some(item) = self.all.get_mut(&id).filter(|_| word % essential > 0) {
-                    let (index, is_essential) = (word % essential, word >= essential);
+                let (index, is_essential) = (word % essential, word >= essential);
+                if let Some(item) = self.all.get_mut(&id).filter(|_| index > 0) {
                     item.properties.push(Property {
                         found: *self.properties.get(index - 1)?,
                         index,

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::items::{Id, Item, Items};
 use super::stream::{self, Stream};
+use crate::error::cut_short;
 use crate::media::boxes::{Box, words};
 use crate::media::loaded::{ANIMATED, Loaded};
 use crate::media::resolution::{Resolution, Unit};
@@ -114,9 +115,7 @@ pub(super) fn add(
                 dropped.insert(format!("an item of type {}", item.kind.trim_ascii().escape_ascii()));
                 continue;
             };
-            let bytes = items
-                .bytes(item, limits.metadata_bytes.saturating_add(1))
-                .ok_or_else(crate::error::cut_short)?;
+            let bytes = items.bytes(item, limits.metadata_bytes.saturating_add(1)).ok_or_else(cut_short)?;
             limits.check_metadata(bytes.len())?;
             metadata.set(tag, if tag == Tag::EXIF { exif::in_box(&bytes) } else { &bytes });
         }

@@ -274,7 +274,7 @@ impl Bits<'_> {
     /// An Exp-Golomb code.
     fn golomb(&mut self) -> Option<usize> {
         let zeros = self.0.iter().by_vals().take(32).position(|bit| bit)?;
-        Some(self.take(2 * zeros + 1)? - 1)
+        self.take(2 * zeros + 1)?.checked_sub(1)
     }
 
     fn skip_golombs(&mut self, count: usize) -> Option<()> {

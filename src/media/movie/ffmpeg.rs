@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, Read, Seek};
 use std::path::PathBuf;
-use std::process::{Child, Command, ExitStatus, Stdio};
+use std::process::{Child, Command, ExitStatus, Output, Stdio};
 use std::sync::OnceLock;
 
 use crate::media::aperture::Aperture;
@@ -38,28 +38,25 @@ const DAMAGE: [&str; 12] = [
 /// The option that passes every frame on once. It was renamed in version 5.1.
 pub(crate) fn every_frame_once() -> [&'static str; 2] {
     static IS_OLD: OnceLock<bool> = OnceLock::new();
-    let is_old = IS_OLD.get_or_init(|| refuses(["-fps_mode", "passthrough"]));
+    let refuses =
+        || ask(&["-fps_mode", "passthrough", "-version"]).is_ok_and(|output| !output.status.success());
+    let is_old = IS_OLD.get_or_init(refuses);
     [if *is_old { "-vsync" } else { "-fps_mode" }, "passthrough"]
 }
 
 /// The options that leave the container's crop alone, as versions before 7.1 do anyway.
 fn stream_crop_only() -> &'static [&'static str] {
-    const OPTION: [&str; 2] = ["-apply_cropping", "codec"];
-    static IS_OLD: OnceLock<bool> = OnceLock::new();
-    // Old versions take the option, but only as a flag of the decoder.
-    let lacks = || {
-        !Command::new(FFMPEG.name)
-            .args(["-h", "long"])
-            .stdin(Stdio::null())
-            .output()
+    static IS_NEW: OnceLock<bool> = OnceLock::new();
+    // Old versions take the option too, but as a flag of the decoder.
+    let lists = || {
+        ask(&["-h", "long"])
             .is_ok_and(|output| String::from_utf8_lossy(&output.stdout).contains("\n-apply_cropping"))
     };
-    if *IS_OLD.get_or_init(lacks) { &[] } else { &OPTION }
+    if *IS_NEW.get_or_init(lists) { &["-apply_cropping", "codec"] } else { &[] }
 }
 
-fn refuses(option: [&str; 2]) -> bool {
-    let output = Command::new(FFMPEG.name).args(option).arg("-version").stdin(Stdio::null()).output();
-    output.is_ok_and(|output| !output.status.success())
+fn ask(words: &[&str]) -> io::Result<Output> {
+    Command::new(FFMPEG.name).args(words).stdin(Stdio::null()).output()
 }
 
 pub(super) fn command(level: &str) -> Command {

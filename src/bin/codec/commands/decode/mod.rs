@@ -247,7 +247,9 @@ fn write_mkv(source: &mut CompressedFile, mut output: Output, arguments: &Argume
 }
 
 fn warn_of_threshold(name: impl Display) {
-    messages::warning(format_args!("{name}: greys and colours are made black or white, at one bit a pixel"));
+    messages::warning(format_args!(
+        "{name}: greys, colours and alpha become black or white, at one bit a pixel"
+    ));
 }
 
 fn warn_of_losses(name: impl Display, losses: &[String], format: &str, better: &str) {
