@@ -80,7 +80,9 @@ def picture(pixels: object, max_pixels: int, metadata: Metadata = NO_METADATA) -
     height, width, _ = array.shape
     if width * height > max_pixels:
         raise LimitError(f"{width} x {height} is more than max_pixels, which is {max_pixels}")
-    return Picture(np.require(array, array.dtype.newbyteorder("="), ["C", "A"]), metadata.pieces(), metadata.upright)
+    return Picture(
+        np.require(array, array.dtype.newbyteorder("="), ["C", "A"]), metadata.pieces(), metadata.upright
+    )
 
 
 def video(
@@ -94,7 +96,9 @@ def video(
         raise ValueError(f"frame_rate must be from 0.001 to a million, not {frame_rate}")
     frames: list[Picture] = []
     for frame in cast(Iterable[object], pixels):
-        frames.append(picture(frame, max_pixels, NO_METADATA if frames and not metadata.upright else metadata))
+        frames.append(
+            picture(frame, max_pixels, NO_METADATA if frames and not metadata.upright else metadata)
+        )
     if not frames:
         raise ValueError("the video has no frames")
     rate = frame_rate if isinstance(frame_rate, Fraction) else Fraction(float(frame_rate))

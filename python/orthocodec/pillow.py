@@ -114,9 +114,13 @@ def _save(image: Image.Image, file: IO[bytes], _name: str | bytes) -> None:
         raise OSError(f"cannot write mode {image.mode} as {FORMAT}")
     profile = options.get("icc_profile", image.info.get("icc_profile"))
     if profile and not _fits(profile, image.mode):
-        warnings.warn(f"the ICC profile is left out, because it does not describe mode {image.mode}", stacklevel=3)
+        warnings.warn(
+            f"the ICC profile is left out, because it does not describe mode {image.mode}", stacklevel=3
+        )
         profile = None
-    file.write(encode(np.asarray(image), **{"upright": True} | options | {"icc_profile": profile or None}))
+    options["icc_profile"] = profile or None
+    options.setdefault("upright", True)
+    file.write(encode(np.asarray(image), **options))
 
 
 Image.register_open(FORMAT, OrthoImageFile, lambda start: start.startswith(_MAGIC))
