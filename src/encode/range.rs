@@ -136,10 +136,14 @@ impl Transfer {
 fn histogram(picture: &Picture, peak: u16) -> Vec<usize> {
     let (mut counts, format) = (vec![0; usize::from(peak) + 1], picture.format());
     if let Samples::U16(words) = picture.samples() {
-        let pixels = words.chunks_exact(format.channels());
-        pixels
-            .flat_map(|pixel| &pixel[..format.colour_channels()])
-            .for_each(|&word| counts[usize::from(word)] += 1);
+        let mut count = |word: &u16| counts[usize::from(*word)] += 1;
+        match format.has_alpha() {
+            true => words
+                .chunks_exact(format.channels())
+                .flat_map(|pixel| &pixel[..format.colour_channels()])
+                .for_each(&mut count),
+            false => words.iter().for_each(count),
+        }
     }
     counts
 }

@@ -5,6 +5,9 @@ use crate::format::Toolset;
 use crate::format::reshaping::{Outliers, Reshaping, restore};
 use crate::picture::BandSamples;
 
+/// So many pixels are looked over for outliers at once. Most such pieces have none.
+const PIECE: usize = 256;
+
 pub(super) struct Reshaper {
     shown: Vec<u16>,
     /// For each sample, the coded one that comes nearest to it.
@@ -45,24 +48,35 @@ impl Reshaper {
         };
         for samples in arrays {
             let (runs, mut last) = (&mut outliers.0, [self.coded[usize::from(self.kept[0])]; 4]);
-            for ((at, sample), channel) in samples.iter_mut().enumerate().zip((0..channels).cycle()) {
-                if alpha == Some(channel) {
-                    runs.last_mut()
-                        .into_iter()
-                        .filter(|(run, _)| run.end == at)
-                        .for_each(|(run, _)| run.end += 1);
+            for (first, piece) in (0..).step_by(PIECE * channels).zip(samples.chunks_mut(PIECE * channels)) {
+                let [least, most] = piece
+                    .iter()
+                    .fold([u16::MAX, 0], |[least, most], &sample| [least.min(sample), most.max(sample)]);
+                if alpha.is_none() && least >= self.kept[0] && most <= self.kept[1] && piece.len() >= channels
+                {
+                    piece.iter_mut().for_each(|sample| *sample = self.coded[usize::from(*sample)]);
+                    last[..channels].copy_from_slice(&piece[piece.len() - channels..]);
                     continue;
                 }
-                if (self.kept[0]..=self.kept[1]).contains(sample) {
-                    last[channel] = self.coded[usize::from(*sample)];
-                } else if let Some((run, _)) =
-                    runs.last_mut().filter(|(run, own)| run.end == at && own == sample)
-                {
-                    run.end += 1;
-                } else {
-                    runs.push((at..at + 1, *sample));
+                for ((at, sample), channel) in (first..).zip(piece).zip((0..channels).cycle()) {
+                    if alpha == Some(channel) {
+                        runs.last_mut()
+                            .into_iter()
+                            .filter(|(run, _)| run.end == at)
+                            .for_each(|(run, _)| run.end += 1);
+                        continue;
+                    }
+                    if (self.kept[0]..=self.kept[1]).contains(sample) {
+                        last[channel] = self.coded[usize::from(*sample)];
+                    } else if let Some((run, _)) =
+                        runs.last_mut().filter(|(run, own)| run.end == at && own == sample)
+                    {
+                        run.end += 1;
+                    } else {
+                        runs.push((at..at + 1, *sample));
+                    }
+                    *sample = last[channel];
                 }
-                *sample = last[channel];
             }
         }
         (coded, outliers)

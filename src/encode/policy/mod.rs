@@ -47,7 +47,8 @@ pub(crate) enum FileContent<'a> {
 /// Block copies do not cross from one slice to another, so screen content is cut only from this many pixels on.
 const SCREEN_SLICE_PIXELS: usize = 4_500_000;
 
-/// Whether padding to whole CTUs would take most of the time, and enough for anyone to notice.
+/// Whether padding to whole CTUs would take most of the time, and enough for anyone to notice. Folding a
+/// ribbon of 9 pixels would halve its time at effort `fast`, for half as many bytes again.
 pub(super) fn is_thin(&Description { width, height, format, .. }: &Description) -> bool {
     width.min(height) <= 8 && width.max(height) >= 2048 && !format.layout().is_yuv()
 }
