@@ -45,7 +45,11 @@ impl<'a> Box<'a> {
 
 /// Takes a big-endian number of so many bytes from the front.
 pub(super) fn take(bytes: &mut &[u8], count: usize) -> Option<u64> {
-    Some(bytes.split_off(..count)?.iter().fold(0, |number, &byte| number << 8 | u64::from(byte)))
+    bytes.split_off(..count).map(big_endian)
+}
+
+pub(super) fn big_endian(bytes: &[u8]) -> u64 {
+    bytes.iter().fold(0, |number, &byte| number << 8 | u64::from(byte))
 }
 
 /// The big-endian words at the start of a body.

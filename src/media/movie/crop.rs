@@ -6,28 +6,23 @@ use std::fs::File;
 use std::io::{BufReader, Read, Seek};
 use std::path::Path;
 
+use super::matroska::{EBML, PIXEL_HEIGHT, PIXEL_WIDTH, SEGMENT, TRACK_ENTRY, TRACKS, VIDEO};
 use crate::media::aperture::Aperture;
-use crate::media::boxes::{Box, take, words};
+use crate::media::boxes::{Box, big_endian, words};
 
 /// The most of `moov`, or of Matroska's `Tracks`, that is read.
 const LONGEST_HEADER: u64 = 256 << 20;
 
-const EBML: u64 = 0x1a45_dfa3;
-const SEGMENT: u64 = 0x1853_8067;
-const TRACKS: u64 = 0x1654_ae6b;
-const TRACK_ENTRY: u64 = 0xae;
-const VIDEO: u64 = 0xe0;
-const PROJECTION: u64 = 0x7670;
+const PROJECTION: u32 = 0x7670;
 /// Yaw, which can mirror a flat picture, and roll, in degrees anticlockwise.
-const POSE: [u64; 2] = [0x7673, 0x7675];
+const POSE: [u32; 2] = [0x7673, 0x7675];
 /// Left, right, top and bottom.
-const PIXEL_CROP: [u64; 4] = [0x54cc, 0x54dd, 0x54bb, 0x54aa];
-const PIXEL_SIZE: [u64; 2] = [0xb0, 0xba];
+const PIXEL_CROP: [u32; 4] = [0x54cc, 0x54dd, 0x54bb, 0x54aa];
 
 /// That of the first video track, in frames that have been turned upright.
 pub(super) fn of(path: &Path) -> Option<Aperture> {
     let mut file = BufReader::new(File::open(path).ok()?);
-    let is_matroska = number(&mut file, 4)? == EBML;
+    let is_matroska = number(&mut file, 4)? == u64::from(EBML);
     file.rewind().ok()?;
     let (whole, aperture, matrix) = if is_matroska { in_matroska(&mut file)? } else { in_mp4(&mut file)? };
     (aperture.size != whole).then(|| aperture.moved(matrix))
@@ -71,17 +66,9 @@ fn in_matroska(file: &mut BufReader<File>) -> Option<Stated> {
         }
     };
     let video = children(&tracks, TRACK_ENTRY).find_map(|track| children(track, VIDEO).next())?;
-    let whole_number = |id| {
-        children(video, id)
-            .next()
-            .and_then(|mut bytes| {
-                let count = bytes.len();
-                take(&mut bytes, count)
-            })
-            .unwrap_or(0) as f64
-    };
+    let whole_number = |id| children(video, id).next().map_or(0, big_endian) as f64;
     let ([width, height], [left, right, top, bottom]) =
-        (PIXEL_SIZE.map(whole_number), PIXEL_CROP.map(whole_number));
+        ([PIXEL_WIDTH, PIXEL_HEIGHT].map(whole_number), PIXEL_CROP.map(whole_number));
     let [yaw, roll] = POSE.map(|id| {
         let bytes = children(video, PROJECTION)
             .find_map(|projection| children(projection, id).next())
@@ -103,7 +90,7 @@ fn in_matroska(file: &mut BufReader<File>) -> Option<Stated> {
 }
 
 /// The bodies of the elements of one kind.
-fn children(mut rest: &[u8], wanted: u64) -> impl Iterator<Item = &[u8]> {
+fn children(mut rest: &[u8], wanted: u32) -> impl Iterator<Item = &[u8]> {
     let all = std::iter::from_fn(move || {
         let (id, length) = element(&mut rest)?;
         Some((id, rest.split_off(..length.try_into().ok()?)?))
@@ -112,14 +99,14 @@ fn children(mut rest: &[u8], wanted: u64) -> impl Iterator<Item = &[u8]> {
 }
 
 /// The ID and the length that start an EBML element. Each has as many more bytes as it has leading zeros.
-fn element(source: &mut dyn Read) -> Option<(u64, u64)> {
+fn element(source: &mut dyn Read) -> Option<(u32, u64)> {
     let mut next = || {
         let first = number(source, 1).filter(|&first| first > 0)?;
         let more = 7 - first.ilog2() as usize;
         Some(first << (8 * more) | number(source, more)?)
     };
     let (id, marked) = (next()?, next()?);
-    Some((id, marked - (1 << marked.ilog2())))
+    Some((id.try_into().ok()?, marked - (1 << marked.ilog2())))
 }
 
 fn number(source: &mut dyn Read, count: usize) -> Option<u64> {

@@ -70,8 +70,12 @@ pub fn run(arguments: Arguments) -> Outcome {
 
 /// What is infinite or not available is `null`.
 fn to_json(quality: &Quality) -> String {
-    let mut object = fields! { "psnr": quality.psnr, "ssim": quality.ssim, "ms_ssim": quality.ms_ssim };
-    object.extend(fields! { "ssimulacra2": quality.ssimulacra2 });
+    let mut object = fields! {
+        "psnr": quality.psnr,
+        "ssim": quality.ssim,
+        "ms_ssim": quality.ms_ssim,
+        "ssimulacra2": quality.ssimulacra2,
+    };
     if let Some(planes) = quality.plane_psnr {
         for (key, psnr) in ["psnr_y", "psnr_u", "psnr_v"].into_iter().zip(planes) {
             object.push((key.to_owned(), psnr.into()));

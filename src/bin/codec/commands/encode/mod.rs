@@ -23,7 +23,7 @@ pub const EXTENSION: &str = "ortho";
 
 /// Compress a picture or video
 ///
-/// Reads PNG, JPEG, WebP, TIFF, BMP, GIF, PNM, TGA, QOI and Y4M, whatever their names; raw video; and
+/// Reads PNG, JPEG, JPEG XL, WebP, TIFF, BMP, GIF, PNM, TGA, QOI and Y4M, whatever their names; raw video; and
 /// numbered pictures such as frame%03d.png. AVIF, HEIC and movies need avifdec, heif-convert and ffmpeg.
 #[derive(clap::Args)]
 #[command(
