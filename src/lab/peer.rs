@@ -13,7 +13,7 @@ use super::peer_tools::{TOOLS, Tool};
 use super::quality::Quality;
 use super::source::{Content, Source, no_limits};
 use crate::media::{self, Program, Scratch, Y4mReader};
-use crate::{Chroma, Error, Layout, Metadata, Overhead, Picture, PixelFormat, Result, Samples};
+use crate::{Chroma, Error, ErrorKind, Layout, Metadata, Overhead, Picture, PixelFormat, Result, Samples};
 
 #[derive(Clone, Debug)]
 pub(super) struct Peer {
@@ -102,12 +102,15 @@ impl Peer {
             Content::Clip(clip) => {
                 let decoded = Y4mReader::new(output, &no_limits())?;
                 let coded = decoded.description().format;
-                if coded != format {
-                    return Err(Error::parameter(format!(
-                        "{name} cannot code {format}, and makes it {coded}; convert the clip to that first"
-                    )));
-                }
-                (Quality::measure_videos(clip.frames()?, decoded, metric)?, None)
+                let measured = Quality::measure_videos(clip.frames()?, decoded, metric).map_err(|error| {
+                    match error.kind() == ErrorKind::Format && coded != format {
+                        true => Error::parameter(format!(
+                            "{name} cannot code {format}, and makes it {coded}; convert the clip to that first"
+                        )),
+                        false => error,
+                    }
+                });
+                (measured?, None)
             }
         };
         Ok(Trip { bytes, overhead: Overhead::default(), quality, picture, encoding, decoding })

@@ -73,3 +73,12 @@ fn a_peer_that_cannot_take_a_layout_is_named() {
     let scratch = Scratch::with(&[("in.y4m", &clip)]);
     scratch.fail("compare in.y4m --transform dct --step 20 --peer x264", 1, &["x264 cannot code", "grey"]);
 }
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn a_peer_that_codes_grey_at_fewer_bits_is_measured() {
+    let samples = (0..64 * 64u16).flat_map(|at| at.wrapping_mul(397).to_le_bytes());
+    let clip: Vec<u8> = b"YUV4MPEG2 W64 H64 F25:1 Cmono16\nFRAME\n".iter().copied().chain(samples).collect();
+    let scratch = Scratch::with(&[("in.y4m", &clip)]);
+    assert_eq!(column(&scratch, "in.y4m --peer x265", "psnr").len(), 6);
+}
