@@ -72,7 +72,7 @@ pub(super) fn step_for_quality(quality: u8, setup: &Setup) -> Step {
 /// A quality's step for one picture.
 pub(super) fn step_for_picture(quality: u8, setup: &Setup, picture: &Picture) -> Result<Step> {
     let step = step_for_quality(quality, setup);
-    if setup.preset.vision.is_none() || setup.preset.effort == Effort::Fast {
+    if setup.preset.vision.is_none() || setup.preset.effort == Effort::Fast || setup.range.is_stretched {
         return Ok(step);
     }
     let reshaped = Reshaper::of(&setup.header.tools, picture.format().peak())

@@ -23,6 +23,8 @@ pub(crate) struct SampleRange {
     pub has_outliers: bool,
     /// What a quality's step is multiplied by, where the coded samples span more than sRGB's black to white.
     pub step_factor: f64,
+    /// Whether it is an instrument's data, that uses a small part of its range.
+    pub is_stretched: bool,
     /// Whether there are too few levels for any to be lost.
     pub is_coarse: bool,
 }
@@ -35,7 +37,13 @@ enum Transfer {
 }
 
 impl SampleRange {
-    pub const WHOLE: Self = Self { reshaping: None, has_outliers: false, step_factor: 1.0, is_coarse: false };
+    pub const WHOLE: Self = Self {
+        reshaping: None,
+        has_outliers: false,
+        step_factor: 1.0,
+        is_stretched: false,
+        is_coarse: false,
+    };
 
     pub fn of(preset: &Preset, description: &Description, content: FileContent) -> Self {
         let (format, transfer) = (description.format, Transfer::of(&description.metadata));
@@ -175,6 +183,7 @@ fn stretched(counts: &[usize]) -> SampleRange {
         reshaping: Some(Reshaping::new(peak as u16, &[first as u16, (first + width) as u16])),
         has_outliers: counts[first..=first + width].iter().sum::<usize>() < all,
         step_factor: 1.0,
+        is_stretched: true,
         is_coarse: high - low < FEWEST_LEVELS.min(peak / 64),
     }
 }

@@ -146,7 +146,11 @@ impl Vision {
     pub fn for_signal(mut self, description: &Description, range: &SampleRange) -> Self {
         let tags = ColourTags::of(&description.metadata);
         let is_hdr = matches!(tags.transfer, 16 | 18) && range.reshaping.is_none();
-        if is_hdr || range.step_factor < 0.8 {
+        if range.is_stretched {
+            // An instrument's values are measured as well as looked at, and through any window, so nothing masks an error.
+            (self.masking, self.chroma_masking) = (0.0, 0.0);
+        }
+        if is_hdr || range.is_stretched || range.step_factor < 0.8 {
             (self.dark, self.bright, self.chroma_dark, self.chroma_bright) = (0.0, 0.0, 0.0, 0.0);
         }
         if tags.primaries == BT_2020 {
