@@ -45,8 +45,8 @@ pub(super) struct SliceContext<'a> {
     pub block_hashes: &'a (dyn Deref<Target = BlockHashes> + Sync),
     /// The look-ahead's motion field to each reference.
     pub fields: &'a [Option<MotionField>; 2],
-    /// In a predicted frame of screen content, the source luma of each reference, and this slice's drawn tiles.
-    pub earlier: Option<(&'a [Plane; 2], &'a DrawnTiles)>,
+    /// In a predicted frame whose strokes are guarded, the source of each reference, and this slice's drawn tiles.
+    pub earlier: Option<(&'a [Vec<Plane>; 2], &'a DrawnTiles)>,
 }
 
 pub(super) struct TreeContext<'a> {

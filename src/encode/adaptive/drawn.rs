@@ -4,11 +4,11 @@ use super::importance::Cells;
 use crate::format::adaptive::area::CELL;
 use crate::picture::Plane;
 
-const TILE: usize = 8;
+pub(super) const TILE: usize = 8;
 /// In a drawn tile, at least so many samples equal both the one to their left and the one above.
 const LEAST_FLAT: usize = 8;
 
-/// Which tiles of a slice's luma are drawn rather than filmed.
+/// Which tiles of a slice's luma, or of a frame's, are drawn rather than filmed.
 pub(super) struct DrawnTiles {
     columns: usize,
     is_drawn: Vec<bool>,
@@ -39,6 +39,19 @@ impl DrawnTiles {
         Self { columns, is_drawn: (0..is_drawn.len()).map(beside).collect() }
     }
 
+    pub fn from_fn([columns, rows]: [usize; 2], is_drawn: impl Fn(usize, usize) -> bool) -> Self {
+        Self {
+            columns,
+            is_drawn: (0..columns * rows).map(|at| is_drawn(at % columns, at / columns)).collect(),
+        }
+    }
+
+    /// Those of a frame's tiles that lie in the slice with this luma, which starts at row `top`.
+    pub fn of_slice(&self, luma: &Plane, top: usize) -> Self {
+        let is_drawn = |x: usize, y: usize| self.at(x * TILE, top + y * TILE);
+        Self::from_fn([luma.width / TILE, luma.height / TILE], is_drawn)
+    }
+
     /// The look-ahead's importance, or 1 without it, raised to `least` in drawn tiles.
     pub fn raised(&self, importance: Option<Cells>, least: f32) -> Cells {
         let (columns, rows) = (self.columns * TILE / CELL, self.is_drawn.len() / self.columns * TILE / CELL);
@@ -52,6 +65,6 @@ impl DrawnTiles {
     }
 
     pub fn at(&self, x: usize, y: usize) -> bool {
-        self.is_drawn[y / TILE * self.columns + x / TILE]
+        x / TILE < self.columns && self.is_drawn.get(y / TILE * self.columns + x / TILE) == Some(&true)
     }
 }

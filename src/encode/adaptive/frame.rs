@@ -37,8 +37,10 @@ pub(super) struct FrameEncoder<'a> {
     /// What is coded: the picture, or the look-ahead's filtered form of it.
     pub picture: &'a Picture,
     pub lookahead: &'a Lookahead,
-    /// In a predicted frame whose strokes are guarded, the source luma of each reference.
-    pub earlier: Option<[Plane; 2]>,
+    /// In a predicted frame whose strokes are guarded, the source of each reference.
+    pub earlier: Option<[Vec<Plane>; 2]>,
+    /// In a film, they are guarded only here.
+    pub captions: Option<&'a DrawnTiles>,
     pub observer: &'a dyn Observer,
 }
 
@@ -82,7 +84,10 @@ impl FrameEncoder<'_> {
         let block_hashes =
             LazyLock::new(|| BlockHashes::new(file.cpu, (&source[0].samples, file.stride(0)), size));
         let reused = settings.boosts_ibc_sources.then(|| reuse::map(&block_hashes, size));
-        let drawn = self.earlier.is_some().then(|| DrawnTiles::new(&source[0]));
+        let drawn = self.earlier.is_some().then(|| match self.captions {
+            Some(captions) => captions.of_slice(&source[0], slice.top),
+            None => DrawnTiles::new(&source[0]),
+        });
         let mut propagated = self.lookahead.importance(slice.top, slice.rows);
         if let Some(drawn) = &drawn {
             // A figure that shows for one frame is still read, so it gets the step that a picture would.

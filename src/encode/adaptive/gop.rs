@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
+use super::captions;
 use super::context::FileContext;
+use super::drawn::DrawnTiles;
 use super::frame::FrameEncoder;
 use super::lookahead::{self, LEAF_OFFSET, Lookahead};
 use super::observer::Observer;
@@ -70,12 +72,15 @@ impl AdaptiveEncoder {
     fn look_ahead(
         &mut self,
         SourceGop { frames, after, key, step }: SourceGop,
-        is_filtered: bool,
+        (is_filtered, captions): (bool, Option<&DrawnTiles>),
     ) -> Vec<Lookahead> {
         let Some(after) = after else { return Vec::new() };
         let before = self.before.as_ref().filter(|_| !key);
-        let mut lookaheads =
-            lookahead::lookahead(&self.context.file, (step.fixed(), is_filtered), (before, frames, after));
+        let mut lookaheads = lookahead::lookahead(
+            &self.context.file,
+            (step.fixed(), is_filtered, captions),
+            (before, frames, after),
+        );
         if let (true, [lookahead]) = (self.preset.low_delay, &mut lookaheads[..]) {
             self.since_key = if key { 0 } else { self.since_key + 1 };
             lookahead.boost = lookahead::low_delay_boost(self.since_key);
@@ -100,7 +105,12 @@ impl AdaptiveEncoder {
             is_judged && file.tools.screens || stats.iter().any(ContentStats::is_screen_content);
         // A temporal filter would mix one frame's figures into another's.
         let is_recording = stats.iter().any(ContentStats::is_drawn);
-        let mut lookaheads = self.look_ahead(gop, !is_recording).into_iter();
+        let captions = gop.after.filter(|_| !is_recording).and_then(|after| {
+            let all: Vec<_> = self.before.iter().filter(|_| !key).chain(frames).chain(after).collect();
+            captions::find(file.cpu, &all)
+        });
+        let mut lookaheads = self.look_ahead(gop, (!is_recording, captions.as_ref())).into_iter();
+        let has_figures = is_recording || captions.is_some();
         let mut jobs: Vec<_> = (0..frames.len()).map(|number| (number, lookaheads.next(), None)).collect();
         let previous = self.previous.take().filter(|_| !key);
         self.previous =
@@ -115,7 +125,7 @@ impl AdaptiveEncoder {
                     },
                     pixels: file.geometry.pixels(),
                     is_screen_content,
-                    is_recording,
+                    has_figures,
                     has_screen_tools: file.tools.screens,
                     boost: lookahead.boost,
                     has_importance_map: lookahead.is_varied(),
@@ -132,14 +142,14 @@ impl AdaptiveEncoder {
                 };
                 let frame = FrameSetup { file, header, gop_step: step.fixed(), references, distances };
                 let picture = lookahead.filtered.as_ref().unwrap_or(&frames[*number]);
-                let luma = |distance: i32| {
+                let source = |distance: i32| {
                     let source = number
                         .checked_add_signed(distance as isize)
                         .map(|number| &frames[number])
                         .or(self.before.as_ref());
-                    load_picture(file.cpu, &file.geometry, source.unwrap_or(picture), 1).swap_remove(0)
+                    load_picture(file.cpu, &file.geometry, source.unwrap_or(picture), 1)
                 };
-                let earlier = (is_recording && references.is_some()).then(|| distances.map(luma));
+                let earlier = (has_figures && references.is_some()).then(|| distances.map(source));
                 let encoder = FrameEncoder {
                     file: &self.context,
                     frame,
@@ -147,6 +157,7 @@ impl AdaptiveEncoder {
                     picture,
                     lookahead,
                     earlier,
+                    captions: captions.as_ref(),
                     observer,
                 };
                 let (streams, reference, shown) = encoder.encode(is_wanted);

@@ -100,7 +100,13 @@ impl BlockSearch {
         // Those that would change a stroke have no cost. A block that is predicted from its edges always has one.
         if winner.0.is_infinite() {
             let mut intra_list = CandidateList { model, list: Shortlist::new() };
-            intra::offer_luma(state, ctx, None, &mut intra_list);
+            match state.recon.syntax.tree {
+                Tree::Luma => intra::offer_luma(state, ctx, None, &mut intra_list),
+                Tree::Chroma => {
+                    state.reconstructor.gather(state.recon, &ctx.area);
+                    state.offer_with_rate(ctx, Prediction::Cclm, &mut intra_list);
+                }
+            }
             for candidate in rd_list.list.first(usize::MAX).skip(tried).chain(intra_list.list.first(1)) {
                 self.offer(state, model, ctx, candidate, &mut winner);
             }
@@ -161,7 +167,7 @@ impl BlockSearch {
     ) -> (f32, Residual) {
         let uncoded = state.subtract(&ctx.area, *prediction, part);
         state.spend(work::TRIAL + work::TRIAL_SAMPLE * ctx.area.samples());
-        self.strokes.find(state, &ctx.area, *prediction);
+        self.strokes.find(state, &ctx.area, *prediction, part);
         let choices = transforms::shortlist(state, model, ctx, prediction, uncoded);
         let syntax = &state.recon.syntax;
         let (earlier, own) = self.planes.split_at_mut(part);

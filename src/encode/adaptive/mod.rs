@@ -14,6 +14,7 @@ pub mod ablation;
 mod alf;
 mod analyse;
 mod block_hashes;
+mod captions;
 mod context;
 mod drawn;
 #[cfg(feature = "internals")]

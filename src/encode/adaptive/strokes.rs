@@ -5,14 +5,17 @@
 //! is compared with the source of what is reused, in every 2 x 2 patch. Where they differ by a good part of the contrast
 //! around them, there is a stroke, and the block must end up much nearer to its own source there.
 //!
+//! Chroma is guarded only where the luma does not show the text.
+//!
 //! The numbers were chosen on pages of random digits, and on those of `examples/draw_screens.py`.
 
+use super::drawn::TILE;
 use super::state::State;
 use crate::decode::adaptive::ibc;
 use crate::dsp::block::{self, Buffer};
 use crate::encode::vision::luma_gain;
 use crate::format::adaptive::area::Area;
-use crate::format::adaptive::block::{Prediction, Tree};
+use crate::format::adaptive::block::Prediction;
 use crate::format::adaptive::vector::Motion;
 use crate::picture::{FRACTION_BITS, Plane};
 
@@ -37,26 +40,51 @@ impl Strokes {
         Self { reused: Buffer::new(), difference: Buffer::new(), width: 0, found: Vec::new() }
     }
 
-    /// For the area and the prediction whose residual the analyser holds.
-    pub fn find(&mut self, state: &State, area: &Area, prediction: Prediction) {
+    /// For the area, the prediction and the plane of the tree whose residual the analyser holds.
+    pub fn find(&mut self, state: &State, area: &Area, prediction: Prediction, part: usize) {
         self.found.clear();
-        if state.recon.syntax.tree != Tree::Luma || !state.settings.guards_strokes {
+        if !state.settings.guards_strokes {
             return;
         }
-        let (source, residual, count) = (state.analyser.source(0), state.analyser.residual(), area.samples());
+        let (source, residual, count) =
+            (state.analyser.source(part), state.analyser.residual(), area.samples());
         let (reused, partition, file) =
             (&mut self.reused.0[..count], &state.recon.syntax.grid.partition, state.recon.frame.file);
-        let mut drawn = None;
-        match (prediction, state.fixed.slice.earlier) {
+        let (plane, luma) = (state.recon.syntax.tree.planes().start + part, state.recon.syntax.luma);
+        let (across, down) = file.geometry.shift(plane);
+        let predicted = |reused: &mut [i16]| {
+            reused.iter_mut().zip(source).zip(residual).for_each(|((to, a), b)| *to = a - b)
+        };
+        let earlier = state.fixed.slice.earlier.filter(|_| prediction.is_inter());
+        let is_drawn = |x: usize, y: usize| {
+            earlier.is_none_or(|(_, tiles)| {
+                tiles.at((area.x + x) << across, (state.fixed.origin + area.y + y) << down)
+            })
+        };
+        match (prediction, earlier) {
             (Prediction::Ibc(bv), _) => {
                 ibc::luma((state.fixed.source[0], state.recon.stride), partition, area, bv, reused)
             }
-            (Prediction::Palette(_), _) => {
-                reused.iter_mut().zip(source).zip(residual).for_each(|((to, a), b)| *to = a - b)
+            (Prediction::IbcFromLuma, _) => {
+                reused.copy_from_slice(source);
+                ibc::chroma(state.recon, state.fixed.source[part], area, reused);
             }
-            (Prediction::Inter { motion, .. }, Some((sources, tiles))) => {
-                moved(sources, state.recon.top, area, motion, reused);
-                drawn = Some(tiles);
+            (Prediction::Palette(_), _) => predicted(reused),
+            (_, Some((sources, _))) => {
+                let mut tiles = (0..area.height).step_by(TILE >> down);
+                if !tiles.any(|y| (0..area.width).step_by(TILE >> across).any(|x| is_drawn(x, y))) {
+                    return;
+                }
+                let motion = match (prediction, luma) {
+                    (Prediction::Inter { motion, .. }, _) => motion,
+                    // Text that only chroma shows gives the luma no reason to move its parts apart.
+                    (_, Some((luma, _))) => match luma.motion[luma.index(area.x << across, area.y << down)] {
+                        Motion::NONE => Motion::STILL,
+                        motion => motion,
+                    },
+                    _ => return,
+                };
+                moved(state, sources, plane, area, motion, reused);
             }
             _ => return,
         }
@@ -76,22 +104,26 @@ impl Strokes {
             }
             for (x, at) in (1..width).zip((y - 1) * area.width..) {
                 let energy = product([difference, difference], at, area.width);
-                if energy < least_energy(faintest)
-                    || drawn.is_some_and(|tiles| !tiles.at(area.x + x, state.fixed.origin + area.y + y))
-                {
+                if energy < least_energy(faintest) || !is_drawn(x, y) {
                     continue;
                 }
-                let around = (y.saturating_sub(2)..height.min(y + 2))
-                    .flat_map(|y| y * area.width + x.saturating_sub(2)..y * area.width + width.min(x + 2));
-                let range = |block: &[i16]| {
-                    let samples = around.clone().map(|at| block[at]);
+                let (columns, rows) =
+                    (x.saturating_sub(2)..width.min(x + 2), y.saturating_sub(2)..height.min(y + 2));
+                let range = |block: &[i16], stride: usize| {
+                    let samples = rows.clone().flat_map(|y| &block[y * stride..][columns.clone()]);
                     let (least, most) =
-                        samples.fold((i16::MAX, i16::MIN), |(a, b), own| (a.min(own), b.max(own)));
+                        samples.fold((i16::MAX, i16::MIN), |(a, b), &own| (a.min(own), b.max(own)));
                     f32::from(most - least)
                 };
                 // Where both are plain, only the background differs.
-                let contrast = range(source).max(range(reused));
-                if contrast >= 2.0 * faintest && energy >= least_energy(share * contrast) {
+                let contrast = range(source, area.width).max(range(reused, area.width));
+                // Where the luma shows the text too, it is guarded there.
+                let stride = state.recon.stride;
+                let is_own = || {
+                    plane == 0
+                        || range(&state.recon.luma[area.y * stride + area.x..], stride) < contrast / 2.0
+                };
+                if contrast >= 2.0 * faintest && energy >= least_energy(share * contrast) && is_own() {
                     self.found.push((at, energy, product([difference, residual], at, area.width)));
                 }
             }
@@ -102,7 +134,7 @@ impl Strokes {
     pub fn is_unchanged(&mut self, state: &State, area: &Area, motion: Motion) -> bool {
         state.fixed.slice.earlier.is_some_and(|(sources, _)| {
             let (reused, rows) = (&mut self.reused.0, state.recon.syntax.grid.partition.shown(area).1);
-            moved(sources, state.recon.top, area, motion, &mut reused[..area.samples()]);
+            moved(state, sources, 0, area, motion, &mut reused[..area.samples()]);
             reused[..rows * area.width] == state.analyser.source(0)[..rows * area.width]
         })
     }
@@ -128,13 +160,21 @@ fn product([a, b]: [&[i16]; 2], at: usize, width: usize) -> i32 {
     products.into_iter().sum()
 }
 
-/// What a motion, to the nearest sample, takes from the references' `sources`, for an area of the slice at row `top`.
-fn moved(sources: &[Plane; 2], top: usize, area: &Area, motion: Motion, block: &mut [i16]) {
+/// What a motion, to the nearest sample, takes from one plane of the references' `sources`.
+fn moved(
+    state: &State,
+    sources: &[Vec<Plane>; 2],
+    plane: usize,
+    area: &Area,
+    motion: Motion,
+    block: &mut [i16],
+) {
+    let (across, down) = state.recon.frame.file.geometry.shift(plane);
     let vectors = sources.iter().zip(motion.vectors()).filter_map(|(source, vector)| Some((source, vector?)));
     for (number, (source, vector)) in vectors.enumerate() {
-        let [x, y] = [(area.x, vector[0]), (top + area.y, vector[1])]
+        let [x, y] = [(area.x, vector[0] >> across), ((state.recon.top >> down) + area.y, vector[1] >> down)]
             .map(|(start, quarters)| start as isize + (isize::from(quarters) + 2).div_euclid(4));
-        fetch(source, (x, y), area.width, number > 0, block);
+        fetch(&source[plane], (x, y), area.width, number > 0, block);
     }
 }
 

@@ -25,8 +25,8 @@ pub(crate) struct FrameKind {
     /// Whether it looks like screen content, and whether the file has the tools for that.
     pub is_screen_content: bool,
     pub has_screen_tools: bool,
-    /// Whether it is of a screen recording, rather than of a film with wide borders.
-    pub is_recording: bool,
+    /// Whether it is of a screen recording, or of a film with a caption that changes.
+    pub has_figures: bool,
     /// By how many eighths of an octave the look-ahead makes its step finer, and whether that varies by block.
     pub boost: i8,
     pub has_importance_map: bool,
@@ -130,7 +130,7 @@ impl FrameSettings {
             delta_qp: tune != Tune::Psnr
                 || is_screen_key
                 || frame.has_importance_map
-                || frame.is_recording && is_inter,
+                || frame.has_figures && is_inter,
             screen_tools,
             angular_intra: true,
             cfl: true,
@@ -144,7 +144,7 @@ impl FrameSettings {
             ibc: true,
             palettes: true,
             boosts_ibc_sources: is_screen_key,
-            guards_strokes: frame.is_screen_content,
+            guards_strokes: frame.is_screen_content || frame.has_figures,
             rdoq_distortion_weight: 1.0,
         }
     }

@@ -8,6 +8,7 @@ use crate::decode::adaptive::file::FileSetup;
 use crate::decode::adaptive::pyramid;
 use crate::decode::adaptive::residual::coarser;
 use crate::dsp::estimate::{rough_exp2, rough_log2};
+use crate::encode::adaptive::drawn::DrawnTiles;
 use crate::encode::adaptive::importance::Cells;
 use crate::format::adaptive::area::{CELL, CTU_SIZE};
 use crate::format::adaptive::payload::STEP_OFFSETS;
@@ -89,10 +90,10 @@ fn links(is_key: bool, last: usize, after: usize) -> Vec<Link> {
 }
 
 /// For the frames of a GOP with that step, between the frame `before` it, unless it is a key GOP, and up
-/// to [`LOOKAHEAD_FRAMES`] frames `after` it. Only a GOP that `is_filtered` gets MCTF.
+/// to [`LOOKAHEAD_FRAMES`] frames `after` it. Only a GOP that `is_filtered` gets MCTF, and not in its `captions`.
 pub(in crate::encode::adaptive) fn lookahead(
     file: &FileSetup,
-    (step, is_filtered): (u32, bool),
+    (step, is_filtered, captions): (u32, bool, Option<&DrawnTiles>),
     (before, frames, after): (Option<&Picture>, &[Picture], &[Picture]),
 ) -> Vec<Lookahead> {
     let all: Vec<&Picture> = [before.unwrap_or(&frames[0])].into_iter().chain(frames).chain(after).collect();
@@ -115,8 +116,9 @@ pub(in crate::encode::adaptive) fn lookahead(
         (0..height).step_by(STRIP).map(|top| top..height.min(top + STRIP)).collect();
     let look = |(own, dependents): &(usize, Vec<Link>)| {
         let (source, mut backwards) = (load(*own), Vec::new());
-        let blank =
-            |strip| (*own > 0).then(|| Mctf::new(file.cpu, &geometry, &source, strip, (step, is_filtered)));
+        let blank = |strip| {
+            (*own > 0).then(|| Mctf::new(file.cpu, &geometry, &source, strip, (step, is_filtered, captions)))
+        };
         let mut filters: Vec<Option<Mctf>> = strips.iter().map(blank).collect();
         let (mut coming, mut nearer) = (Some(load(dependents[0].0)), None::<(Vec<MotionField>, usize)>);
         for (number, &(dependent, references)) in dependents.iter().enumerate() {

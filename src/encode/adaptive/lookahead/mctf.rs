@@ -14,6 +14,7 @@ use crate::dsp::blend;
 use crate::dsp::colour::store_rows;
 use crate::dsp::cpu::Cpu;
 use crate::dsp::interpolate::Interpolator;
+use crate::encode::adaptive::drawn::DrawnTiles;
 use crate::picture::{BandMut, Geometry, Plane};
 
 /// The side of the squares that have a weight of their own.
@@ -33,6 +34,8 @@ pub(super) struct Mctf<'a> {
     cpu: Cpu,
     geometry: &'a Geometry,
     own: &'a PaddedFrame,
+    /// Where the filter would mix one frame's figures into another's.
+    captions: Option<&'a DrawnTiles>,
     /// The strip's first row of luma.
     top: usize,
     /// What a squared difference of working samples is multiplied by.
@@ -54,7 +57,7 @@ impl<'a> Mctf<'a> {
         geometry: &'a Geometry,
         own: &'a PaddedFrame,
         strip: &Range<usize>,
-        (step, filters): (f32, bool),
+        (step, filters, captions): (f32, bool, Option<&'a DrawnTiles>),
     ) -> Self {
         let samples = |plane: usize| own.planes[plane].width * (strip.len() >> geometry.shift(plane).1);
         let patches = samples(0) / (PATCH * PATCH);
@@ -62,6 +65,7 @@ impl<'a> Mctf<'a> {
             cpu,
             geometry,
             own,
+            captions,
             top: strip.start,
             scale: DIFFERENCE / (step * step),
             handed: vec![[0.0; 2]; patches],
@@ -104,7 +108,10 @@ impl<'a> Mctf<'a> {
                         let difference = self.scale * (square - 0.8 * mean * mean).max(0.0);
                         let light = 1.0 / (1.0 + 2.0 * self.handed[patch][side]);
                         self.handed[patch][side] += share / (light + difference);
-                        weights[i] = trust / (light + WARINESS * self.scale * square);
+                        if !self.captions.is_some_and(|tiles| tiles.at(x + i % 2 * PATCH, y + i / 2 * PATCH))
+                        {
+                            weights[i] = trust / (light + WARINESS * self.scale * square);
+                        }
                         self.differences[patch] = difference;
                     }
                 } else {
