@@ -20,7 +20,8 @@ use orthocodec::{
 };
 
 use self::scenes::{
-    Chance, LAYOUTS, checksum, encode_clip, encoder, format, page, pan, picture, sensor, spiral, text, view,
+    Chance, LAYOUTS, checksum, encode_clip, encoder, format, grainy, page, pan, picture, sensor, spiral,
+    text, values, view,
 };
 
 const FOLDER: &str = "tests/golden";
@@ -56,7 +57,43 @@ fn main() -> Outcome {
     add_motion()?;
     add_compact_matrices()?;
     add_reshaping()?;
-    add_folding()
+    add_folding()?;
+    add_lanes()
+}
+
+/// Every tier with one, two and three channels; escapes, raw bits, levels, guides, and several slices, parts and streams.
+fn add_lanes() -> Outcome {
+    for effort in [Effort::Fast, Effort::Quick, Effort::Normal] {
+        let cases = Cases {
+            prefix: format!("lanes-{effort}"),
+            encoder: Encoder::new().target(Target::Lossless).effort(effort),
+        };
+        cases.add("rgb-8", &cases.encoder, &[grainy(130, 35, PixelFormat::RGB8, 0)])?;
+        cases.add(
+            "video-yuv420-10",
+            &cases.encoder,
+            &[0, 3].map(|shift| grainy(125, 33, format(Layout::Yuv420, 10), shift)),
+        )?;
+    }
+    let cases = Cases {
+        prefix: "lanes".to_owned(),
+        encoder: Encoder::new().target(Target::Lossless).effort(Effort::Fast),
+    };
+    cases.add(
+        "video-rgb-16",
+        &cases.encoder,
+        &[0, 3].map(|shift| grainy(241, 17, format(Layout::Rgb, 16), shift)),
+    )?;
+    cases.add("wide", &cases.encoder, &[grainy(4100, 33, PixelFormat::GREY8, 0)])?;
+    let spread =
+        values(&grainy(130, 40, PixelFormat::GREY8, 0)).into_iter().map(|value| 200 * value).collect();
+    cases.add(
+        "levels",
+        &cases.encoder,
+        &[Picture::new(130, 40, format(Layout::Grey, 16), Samples::U16(spread))?],
+    )?;
+    cases.add("drawing", &cases.encoder.clone().effort(Effort::Normal), &[text(70, 48, 0)])?;
+    cases.add("lossy-alpha", &Encoder::new(), &[grainy(130, 33, PixelFormat::GREY8.with_alpha()?, 0)])
 }
 
 /// Both ways, with a last piece that is not full.

@@ -70,7 +70,7 @@ impl ChannelDecoders {
     pub fn new(header: &Header) -> Result<Self> {
         let (folding, header) = (header.folding(), &*header.coded());
         let lossless =
-            |geometry| LosslessDecoder::new(Cpu::current(), geometry, header.tools.mixing, header.is_video());
+            |geometry| LosslessDecoder::new(Cpu::current(), geometry, &header.tools, header.is_video());
         let colour = match header.coder {
             Coder::Fast => ColourDecoder::Fast(Box::new(FastDecoder::new(header)?)),
             Coder::Adaptive => ColourDecoder::Adaptive(Box::new(AdaptiveDecoder::new(header)?)),

@@ -1,11 +1,15 @@
 //! The lossless decoder.
 
-use crate::dsp::cpu::Cpu;
+use crate::dsp::cpu::{Cpu, on_simd};
+use crate::dsp::pages::prefer_huge;
+use crate::dsp::wide::LANES;
 use crate::entropy::arithmetic::ArithmeticDecoder;
 use crate::entropy::fields::FieldReader;
+use crate::entropy::rans::RansDecoder;
 use crate::error::damaged;
-use crate::format::Gop;
+use crate::format::lossless::lanes::{Tier, stream_rows};
 use crate::format::lossless::{ChannelModel, Cut, Levels, Part, Plan, Preamble, SliceModel, Strength};
+use crate::format::{Gop, Toolset};
 use crate::picture::{BandMut, Geometry};
 use crate::tasks::{self, cancel};
 use crate::{Picture, Result, Statistics};
@@ -13,6 +17,9 @@ use crate::{Picture, Result, Statistics};
 pub(crate) struct LosslessDecoder {
     cpu: Cpu,
     mixing: Option<Strength>,
+    has_lanes: bool,
+    /// If the frames since the key frame are coded in lanes.
+    tier: Option<Tier>,
     cut: Cut,
     models: Vec<SliceModel>,
     previous: Option<Picture>,
@@ -20,14 +27,24 @@ pub(crate) struct LosslessDecoder {
 }
 
 impl LosslessDecoder {
-    pub fn new(cpu: Cpu, geometry: Geometry, mixing: Option<Strength>, is_video: bool) -> Self {
-        Self { cpu, mixing, cut: Cut::version_1(geometry), models: Vec::new(), previous: None, is_video }
+    pub fn new(cpu: Cpu, geometry: Geometry, tools: &Toolset, is_video: bool) -> Self {
+        Self {
+            cpu,
+            mixing: tools.mixing,
+            has_lanes: tools.lanes,
+            tier: None,
+            cut: Cut::version_1(geometry),
+            models: Vec::new(),
+            previous: None,
+            is_video,
+        }
     }
 
     fn decode_frame(&mut self, payload: &mut FieldReader) -> Result<Picture> {
         let mut models = std::mem::take(&mut self.models);
         let streams = models.iter().map(|_| payload.bytes()).collect::<Result<Vec<_>>>()?;
         let mut frame = Picture::blank(&self.cut.geometry);
+        prefer_huge(frame.bytes_mut());
         let jobs = frame.bands_mut(self.cut.slice_rows).into_iter().zip(&mut models).zip(streams).enumerate();
         let outcomes = tasks::map(jobs, |(index, ((mut slice, model), streams))| {
             let mut streams = FieldReader::new(streams);
@@ -47,9 +64,12 @@ impl LosslessDecoder {
     pub fn decode(&mut self, gop: &Gop, statistics: Option<&mut Statistics>) -> Result<Vec<Picture>> {
         let mut payload = FieldReader::new(gop.payload);
         if gop.key {
-            if self.mixing.is_some() {
-                self.cut = Cut::mixed(self.cut.geometry, payload.bits(3)?);
-            }
+            self.tier = if self.has_lanes { Tier::from_number(payload.bits(2)?) } else { None };
+            self.cut = match (self.tier, self.mixing) {
+                (Some(_), _) => Cut::lanes(self.cut.geometry, payload.bits(3)?),
+                (_, Some(_)) => Cut::mixed(self.cut.geometry, payload.bits(3)?),
+                _ => Cut::version_1(self.cut.geometry),
+            };
             (self.models, self.previous) = (vec![SliceModel::default(); self.cut.slices()], None);
         } else if self.previous.is_none() || self.models.is_empty() {
             return Err(damaged("a frame has none to be predicted from"));
@@ -71,6 +91,9 @@ impl LosslessDecoder {
         let mut preamble = Preamble { part, previous, levels: Levels::default(), motion: Vec::new() };
         let mut coder = ArithmeticDecoder::new(streams.bytes()?);
         preamble.code(&mut coder);
+        if let Some(tier) = self.tier {
+            return self.decode_lanes(&preamble, tier, streams, slice);
+        }
         let sheets = if let Some(strength) = self.mixing {
             let mut sheets: Vec<_> = part.channels().map(|channel| part.blank(channel)).collect();
             preamble.code_layers(cpu, &mut coder, strength, model, &mut sheets);
@@ -88,9 +111,48 @@ impl LosslessDecoder {
             })?
         };
         for (channel, mut sheet) in sheets.into_iter().enumerate() {
-            preamble.levels.restore(&mut sheet);
-            part.store(&sheet, channel, slice);
+            for y in 0..sheet.height {
+                preamble.levels.restore(sheet.row_mut(y));
+                part.store(sheet.row(y), channel, y, slice);
+            }
         }
         Ok(())
+    }
+
+    fn decode_lanes(
+        &self,
+        preamble: &Preamble,
+        tier: Tier,
+        streams: &mut FieldReader,
+        slice: &mut BandMut,
+    ) -> Result<()> {
+        let (part, invalid) = (&preamble.part, || damaged("a stream does not match its pixels"));
+        preamble.code_bands(tier, |channels, mut band| {
+            let ((width, height), mut coder) = (part.size(channels.start), None);
+            for top in (0..height).step_by(LANES) {
+                cancel::check()?;
+                if top % stream_rows(width) == 0 && !preamble.is_flat() {
+                    coder = Some(RansDecoder::new(streams.bytes()?).ok_or_else(invalid)?);
+                }
+                if let Some(coder) = &mut coder {
+                    on_simd!(self.cpu, simd => band.code(simd, coder, top));
+                    let ends = top + LANES >= height || (top + LANES) % stream_rows(width) == 0;
+                    if ends && !coder.is_finished() {
+                        return Err(invalid());
+                    }
+                }
+                for (lane, channel) in (0..LANES.min(height - top))
+                    .flat_map(|lane| channels.clone().map(move |channel| (lane, channel)))
+                {
+                    let row = band.row(channel - channels.start, lane);
+                    if preamble.is_flat() {
+                        row.fill(0);
+                    }
+                    preamble.levels.restore(row);
+                    part.store(row, channel, top + lane, slice);
+                }
+            }
+            Ok(())
+        })
     }
 }

@@ -105,6 +105,24 @@ macro_rules! on_cpu {
 }
 pub(crate) use on_cpu;
 
+/// Runs a kernel that has no scalar form, since a format defines it on lanes. That path takes the instructions that every
+/// CPU of its kind has.
+macro_rules! on_simd {
+    ($cpu:expr, $simd:pat => $wide:expr) => {{
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        let result = $crate::dsp::cpu::on_cpu!($cpu, { let $simd = $crate::dsp::cpu::sse2(); $wide }, $simd => $wide);
+        #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
+        let result = { let _ = $cpu; fearless_simd::dispatch!(fearless_simd::Level::baseline(), $simd => $wide) };
+        result
+    }};
+}
+pub(crate) use on_simd;
+
+#[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+pub(crate) fn sse2() -> fearless_simd::Sse2 {
+    Level::baseline().as_sse2().expect("Rust's targets for x86 have SSE2")
+}
+
 /// Asserts that a kernel gives the reference's result on every path that this CPU has.
 #[cfg(test)]
 pub(crate) fn assert_paths_agree<T: PartialEq + std::fmt::Debug>(kernel: impl Fn(Cpu) -> T) {

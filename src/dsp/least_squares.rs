@@ -50,14 +50,17 @@ impl<const N: usize> Products<N> {
         for (i, row) in self.0.iter().enumerate() {
             for target in if i < targets { i + 1 } else { 0 }..targets {
                 let weights = &mut weights[target];
-                let own = i64::from(weights[i]);
-                let rest =
-                    (i64::from(row[target]) << WEIGHT_BITS) - dot(row, weights) - i64::from(ridge) * own;
-                let step = rest / i64::from(row[i] + ridge);
-                weights[i] = (own + step).clamp(-WEIGHT_LIMIT, WEIGHT_LIMIT) as i32;
+                weights[i] = nearer_weight(weights[i], (row[target], dot(row, weights)), row[i], ridge);
             }
         }
     }
+}
+
+/// One step of Gauss-Seidel, from a value's sums of products: with the target, with its prediction, and with itself.
+#[inline(always)]
+pub(crate) fn nearer_weight(weight: i32, (target, predicted): (i32, i64), square: i32, ridge: i32) -> i32 {
+    let rest = (i64::from(target) << WEIGHT_BITS) - predicted - i64::from(ridge) * i64::from(weight);
+    (i64::from(weight) + rest / i64::from(square + ridge)).clamp(-WEIGHT_LIMIT, WEIGHT_LIMIT) as i32
 }
 
 #[inline(always)]

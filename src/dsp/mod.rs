@@ -30,5 +30,6 @@ pub(crate) mod surface;
 pub(crate) mod template;
 pub(crate) mod transform;
 pub(crate) mod viterbi;
+pub(crate) mod wide;
 #[cfg(feature = "internals")]
 pub mod workloads;

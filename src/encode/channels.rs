@@ -7,7 +7,7 @@ use super::adaptive::AdaptiveEncoder;
 use super::fast::FastEncoder;
 use super::lossless::LosslessEncoder;
 use super::reshaper::Reshaper;
-use super::{GopEncoder, Setup, SourceGop};
+use super::{GopEncoder, Setup, SourceGop, policy};
 use crate::dsp::cpu::Cpu;
 use crate::format::folding::Folding;
 use crate::format::reshaping::Outliers;
@@ -43,7 +43,8 @@ impl<W: Write> ChannelEncoders<W> {
         let setup = &Setup { header: setup.header.coded().into_owned(), ..setup.clone() };
         let header = &setup.header;
         let lossless = |geometry| -> Box<dyn GopEncoder> {
-            Box::new(LosslessEncoder::new(Cpu::current(), geometry, header.tools.mixing, header.is_video()))
+            let methods = (header.tools.mixing, header.tools.lanes.then(|| policy::tier(&setup.preset)));
+            Box::new(LosslessEncoder::new(Cpu::current(), geometry, methods, header.is_video()))
         };
         let colour: Box<dyn GopEncoder> = match header.coder {
             Coder::Fast => Box::new(FastEncoder::new(setup)?),

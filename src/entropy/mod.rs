@@ -8,4 +8,5 @@ pub(crate) mod fields;
 pub(crate) mod logistic;
 pub(crate) mod mixer;
 pub(crate) mod prefix;
+pub(crate) mod rans;
 pub(crate) mod symbols;

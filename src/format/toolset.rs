@@ -16,7 +16,7 @@ use crate::{Error, Result};
 pub(super) const LATEST_VERSION: u8 = 3;
 
 /// How many tools each version has, from version 1 on.
-const TOOLS_BY_VERSION: [usize; LATEST_VERSION as usize] = [0, 14, 18];
+const TOOLS_BY_VERSION: [usize; LATEST_VERSION as usize] = [0, 14, 19];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Toolset {
@@ -55,6 +55,8 @@ pub(crate) struct Toolset {
     pub outliers: bool,
     /// Thin frames are coded in pieces that lie side by side.
     pub folded: bool,
+    /// Each key GOP of lossless frames or of alpha says whether it is coded in lanes instead.
+    pub lanes: bool,
 }
 
 impl Toolset {
@@ -76,6 +78,7 @@ impl Toolset {
         reshaping: None,
         outliers: false,
         folded: false,
+        lanes: false,
     };
 
     /// The earliest version that can name this set, so that as many decoders as possible read the file.
@@ -90,7 +93,7 @@ impl Toolset {
     }
 
     /// Whether each tool is used, in the order of their bits.
-    fn used(self) -> [bool; 18] {
+    fn used(self) -> [bool; 19] {
         [
             self.slices.is_some(),
             self.axes.is_some(),
@@ -110,6 +113,7 @@ impl Toolset {
             self.reshaping.is_some(),
             self.outliers,
             self.folded,
+            self.lanes,
         ]
     }
 
@@ -161,6 +165,7 @@ impl Toolset {
             reshaping: uses(15).then(|| Reshaping::read(fields)).transpose()?,
             outliers: uses(16),
             folded: uses(17),
+            lanes: uses(18),
         })
     }
 }

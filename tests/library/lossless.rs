@@ -3,7 +3,7 @@
 use orthocodec::{Effort, Encoder, Layout, Picture, PixelFormat, Samples, Target, decode};
 
 use crate::scenes::{
-    Chance, EFFORTS, LAYOUTS, decode_clip, encode_clip, encoder, format, picture, text, values, view,
+    Chance, EFFORTS, LAYOUTS, decode_clip, encode_clip, encoder, format, grainy, picture, text, values, view,
 };
 
 fn lossless() -> Encoder {
@@ -98,6 +98,24 @@ fn more_effort_makes_smaller_files() {
         let [fast, normal, best] = EFFORTS.map(|effort| bits_at(effort, &source));
         assert!(normal < fast && best < normal, "{fast}, {normal} and {best}");
     }
+}
+
+#[test]
+fn a_photograph_of_any_format_comes_back_from_the_lanes() {
+    for format in LAYOUTS.into_iter().flat_map(|layout| [8, 16].map(|depth| format(layout, depth))) {
+        for effort in [Effort::Fast, Effort::Quick, Effort::Normal] {
+            bits_at(effort, &grainy(65, 67, format, 0));
+        }
+    }
+    // Two slices of two parts.
+    bits_at(Effort::Fast, &grainy(4101, 51, format(Layout::Yuv420, 10), 0));
+}
+
+#[test]
+fn each_tier_makes_a_photograph_smaller() {
+    let source = orthocodec::media::open("assets/sample.png").unwrap();
+    let bits = [Effort::Fast, Effort::Quick, Effort::Normal].map(|effort| bits_at(effort, &source));
+    assert!(bits.is_sorted_by(|a, b| a > b), "{bits:?}");
 }
 
 #[test]

@@ -191,3 +191,18 @@ pub fn sensor(width: usize, height: usize, format: PixelFormat) -> Picture {
         _ => 20_000 + shade(0, channel, x, y) / 64,
     })
 }
+
+/// A [`view`] with a camera's noise, and a few dead and hot samples.
+pub fn grainy(width: usize, height: usize, format: PixelFormat, shift: usize) -> Picture {
+    let (mut chance, peak) = (Chance(shift as u64), (1_usize << format.depth()) - 1);
+    let noisy =
+        values(&view(width, height, format, 0, shift)).into_iter().map(|value| match chance.below(2000) {
+            dead @ 0..2 => dead * peak,
+            _ => peak.min(usize::from(value) + chance.below(peak / 32)),
+        });
+    let samples = match format.depth() {
+        8 => Samples::U8(noisy.map(|value| value as u8).collect()),
+        _ => Samples::U16(noisy.map(|value| value as u16).collect()),
+    };
+    Picture::new(width, height, format, samples).unwrap()
+}

@@ -57,6 +57,7 @@ class Tools:
     reshaping: Reshaping | None = None
     outliers: bool = False
     folded: bool = False
+    lanes: bool = False
 
 
 @dataclass(frozen=True)
@@ -133,7 +134,7 @@ def read_tools(version: int, fields: Fields) -> Tools:
     if version == 1:
         return Tools()
     mask = fields.number()
-    require(0 < mask < 16384 if version == 2 else 16384 <= mask < 262144, "the set of tools is unknown")
+    require(0 < mask < 16384 if version == 2 else 16384 <= mask < 524288, "the set of tools is unknown")
     return Tools(
         slices=fields.small() + 1 if mask & 1 else None,
         axes=[[wrap(fields.bits(8), 8) for _ in range(3)] for _ in range(2)] if mask & 2 else None,
@@ -153,6 +154,7 @@ def read_tools(version: int, fields: Fields) -> Tools:
         reshaping=read_reshaping(fields) if mask & 32768 else None,
         outliers=bool(mask & 65536),
         folded=bool(mask & 131072),
+        lanes=bool(mask & 262144),
     )
 
 

@@ -1,13 +1,16 @@
-//! The lossless encoder: it finds levels and motion. Without mixing, it also fits weights, and tries patterns
+//! The lossless encoder: it finds levels and motion, and gives photographs to the lanes. Without those or mixing, it also fits weights, and tries patterns
 //! where they may pay.
 
 mod fit;
 mod pre_analysis;
 
 use super::{GopEncoder, SourceGop};
-use crate::dsp::cpu::Cpu;
+use crate::dsp::cpu::{Cpu, on_cpu, on_simd};
+use crate::dsp::wide::LANES;
 use crate::entropy::arithmetic::ArithmeticEncoder;
 use crate::entropy::fields::FieldWriter;
+use crate::entropy::rans::RansEncoder;
+use crate::format::lossless::lanes::{Tier, stream_rows};
 use crate::format::lossless::{
     Channel, ChannelModel, Coded, Cut, Part, Plan, Preamble, Sheet, SliceModel, Strength,
 };
@@ -19,6 +22,9 @@ use crate::{Picture, Result};
 pub(crate) struct LosslessEncoder {
     cpu: Cpu,
     mixing: Option<Strength>,
+    /// For photographs, if the file has lanes; and for the frames since the key frame.
+    offered: Option<Tier>,
+    tier: Option<Tier>,
     cut: Cut,
     models: Vec<SliceModel>,
     previous: Option<Picture>,
@@ -26,8 +32,22 @@ pub(crate) struct LosslessEncoder {
 }
 
 impl LosslessEncoder {
-    pub fn new(cpu: Cpu, geometry: Geometry, mixing: Option<Strength>, is_video: bool) -> Self {
-        Self { cpu, mixing, cut: Cut::version_1(geometry), models: Vec::new(), previous: None, is_video }
+    pub fn new(
+        cpu: Cpu,
+        geometry: Geometry,
+        (mixing, offered): (Option<Strength>, Option<Tier>),
+        is_video: bool,
+    ) -> Self {
+        Self {
+            cpu,
+            mixing,
+            offered,
+            tier: None,
+            cut: Cut::version_1(geometry),
+            models: Vec::new(),
+            previous: None,
+            is_video,
+        }
     }
 
     fn encode_part(
@@ -39,18 +59,31 @@ impl LosslessEncoder {
     ) -> Result<()> {
         let Self { cpu, mixing, is_video, .. } = *self;
         cancel::check()?;
-        let mut sheets: Vec<Sheet> = part.channels().map(|channel| part.load(frame, channel)).collect();
-        let motion =
-            previous.map(|previous| pre_analysis::motion(&part, &sheets[0], previous)).unwrap_or_default();
-        let mut preamble =
-            Preamble { part, previous, levels: pre_analysis::levels(&sheets, part.peak()), motion };
+        let motion = previous
+            .map(|previous| pre_analysis::motion(&part, &part.load(frame, 0), previous))
+            .unwrap_or_default();
+        let mut preamble = Preamble { part, previous, levels: pre_analysis::levels(&part, frame), motion };
         // Ranks change from frame to frame, which would spoil what mixing remembers. It learns small gaps itself.
-        if mixing.is_some() && is_video && part.peak() == 255 && preamble.levels.0.len() > 1 {
+        if mixing.is_some()
+            && self.tier.is_none()
+            && is_video
+            && part.peak() == 255
+            && preamble.levels.0.len() > 1
+        {
             preamble.levels.0.clear();
         }
-        sheets.iter_mut().for_each(|sheet| preamble.levels.rank(sheet));
         let mut coder = ArithmeticEncoder::new();
         preamble.code(&mut coder);
+        if let Some(tier) = self.tier {
+            streams.bytes(&coder.finish());
+            return if preamble.is_flat() {
+                Ok(())
+            } else {
+                encode_lanes(cpu, &preamble, tier, frame, streams)
+            };
+        }
+        let mut sheets: Vec<Sheet> = part.channels().map(|channel| part.load(frame, channel)).collect();
+        sheets.iter_mut().for_each(|sheet| preamble.levels.rank(sheet));
         if let Some(strength) = mixing {
             preamble.code_layers(cpu, &mut coder, strength, model, &mut sheets);
             streams.bytes(&coder.finish());
@@ -82,11 +115,25 @@ impl GopEncoder for LosslessEncoder {
     fn encode(&mut self, gop: SourceGop, reconstruction: Option<&mut Vec<Picture>>) -> Result<Vec<u8>> {
         let (SourceGop { frames, key, .. }, mut payload) = (gop, FieldWriter::default());
         if key {
-            if let (Some(strength), Some(frame)) = (self.mixing, frames.first()) {
-                let size = pre_analysis::slice_size(self.cut.geometry, frame, strength);
-                payload.bits(size, 3);
-                self.cut = Cut::mixed(self.cut.geometry, size);
+            let (geometry, frame) = (self.cut.geometry, &frames[0]);
+            self.tier = self.offered.filter(|_| pre_analysis::suits_lanes(geometry, frame));
+            if self.offered.is_some() {
+                payload.bits(self.tier.map_or(0, |tier| tier as usize), 2);
             }
+            self.cut = match (self.tier, self.mixing) {
+                (Some(_), _) => {
+                    // From two to four slices, and more of half a megapixel each.
+                    let size = (geometry.pixels().ilog2() as usize).clamp(17, 20) - 17;
+                    payload.bits(size, 3);
+                    Cut::lanes(geometry, size)
+                }
+                (_, Some(strength)) => {
+                    let size = pre_analysis::slice_size(geometry, frame, strength);
+                    payload.bits(size, 3);
+                    Cut::mixed(geometry, size)
+                }
+                _ => Cut::version_1(geometry),
+            };
             (self.models, self.previous) = (vec![SliceModel::default(); self.cut.slices()], None);
         }
         let (mut previous, mut models) = (self.previous.as_ref(), std::mem::take(&mut self.models));
@@ -110,6 +157,34 @@ impl GopEncoder for LosslessEncoder {
         }
         Ok(payload.finish())
     }
+}
+
+fn encode_lanes(
+    cpu: Cpu,
+    preamble: &Preamble,
+    tier: Tier,
+    frame: &Picture,
+    streams: &mut FieldWriter,
+) -> Result<()> {
+    let (part, rank, mut coder) = (&preamble.part, preamble.levels.ranker(), RansEncoder::default());
+    preamble.code_bands(tier, |channels, mut band| {
+        let (width, height) = part.size(channels.start);
+        for top in (0..height).step_by(LANES) {
+            cancel::check()?;
+            for (lane, channel) in (0..LANES.min(height - top))
+                .flat_map(|lane| channels.clone().map(move |channel| (lane, channel)))
+            {
+                let row = band.row(channel - channels.start, lane);
+                on_cpu!(cpu, part.fetch(frame, channel, (0, top + lane), (0, 0), row));
+                rank(row);
+            }
+            on_simd!(cpu, simd => band.code(simd, &mut coder, top));
+            if top + LANES >= height || (top + LANES) % stream_rows(width) == 0 {
+                streams.bytes(&on_simd!(cpu, simd => coder.finish(simd)));
+            }
+        }
+        Ok(())
+    })
 }
 
 /// Codes a channel without patterns and, if it may be a drawing, with them, and keeps the shorter.
@@ -141,16 +216,19 @@ mod tests {
     fn every_cpu_path_writes_the_same_bytes() {
         let format = PixelFormat::new(Layout::Rgb, 16).unwrap();
         let frames = [1, 2].map(|seed| {
-            let wander = noise(seed, 90 * 36 * 3, 90).into_iter().scan(30_000u16, |level, step| {
+            let wander = noise(seed, 120 * 36 * 3, 90).into_iter().scan(30_000u16, |level, step| {
                 *level = level.saturating_add_signed(step);
                 Some(*level)
             });
-            Picture::new(90, 36, format, Samples::U16(wander.collect())).unwrap()
+            Picture::new(120, 36, format, Samples::U16(wander.collect())).unwrap()
         });
-        for mixing in [None, Some(Strength::Normal), Some(Strength::Best)] {
+        let mixed = [None, Some(Strength::Normal), Some(Strength::Best)].map(|mixing| (mixing, None));
+        for method in
+            mixed.into_iter().chain([Tier::Fast, Tier::Quick, Tier::Normal].map(|tier| (None, Some(tier))))
+        {
             assert_paths_agree(|cpu| {
                 let (mut encoder, step) =
-                    (LosslessEncoder::new(cpu, frames[0].geometry(), mixing, true), Step::nearest(1.0));
+                    (LosslessEncoder::new(cpu, frames[0].geometry(), method, true), Step::nearest(1.0));
                 [0, 1].map(|frame| {
                     encoder
                         .encode(SourceGop { key: frame == 0, ..SourceGop::still(&frames[frame], step) }, None)

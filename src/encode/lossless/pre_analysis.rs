@@ -2,11 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use crate::Picture;
+use rustc_hash::FxHashSet;
+
+use crate::encode::content_stats::ContentStats;
 use crate::format::lossless::{
     Cut, Levels, MOTION_LIMIT, Motion, NORTH, Part, Sheet, Strength, TILE_HEIGHT, TILE_WIDTH,
 };
 use crate::picture::Geometry;
+use crate::{Layout, Picture};
 
 /// The size of slices for [`Cut::mixed`]. Nothing is matched across slices, so a drawing gets large ones. A
 /// photograph is slow to code and has little to match, so it gets enough of them to keep cores busy.
@@ -24,18 +27,73 @@ pub(super) fn slice_size(geometry: Geometry, frame: &Picture, strength: Strength
     4 * usize::from(4 * flat > all) + 2 * usize::from(strength == Strength::Best)
 }
 
-/// The values in use, if they leave out a good share of their range and each is used often.
-pub(super) fn levels(sheets: &[Sheet], peak: i32) -> Levels {
-    let mut is_used = vec![false; peak as usize + 1];
-    for sheet in sheets {
-        (0..sheet.height).flat_map(|y| sheet.row(y)).for_each(|&sample| is_used[sample as usize] = true);
+/// Whether a frame is a photograph, and large enough to fill the lanes. In a drawing, a dithered or an enlarged picture, a
+/// pixel at an edge often repeats one side of it; a gradient has no noise; and a palette has few colours.
+pub(super) fn suits_lanes(geometry: Geometry, frame: &Picture) -> bool {
+    const MOST_COLOURS: usize = 256;
+    if geometry.width < 64 || geometry.height < 16 || geometry.pixels() <= 4096 {
+        return false;
     }
-    let used: Vec<i32> = (0..=peak).filter(|&level| is_used[level as usize]).collect();
-    let samples: usize = sheets.iter().map(|sheet| sheet.width * sheet.height).sum();
-    // The middle half, because the tails of any picture are sparse.
-    let middle = &used[used.len() / 4..used.len() - used.len() / 4];
-    let is_sparse = 4 * middle.len() as i32 <= 3 * (middle[middle.len() - 1] - middle[0] + 1);
-    Levels(if used.len() == 1 || is_sparse && 16 * used.len() <= samples { used } else { Vec::new() })
+    let (cut, sharp) = (Cut::lanes(geometry, 7), 8 << (geometry.format.depth() - 8));
+    // How many pixels lie 0, 1 and more off the plane through their neighbours.
+    let mut bends = [0; 3];
+    let (mut edges, mut repeats, mut colours) = (0, 0, FxHashSet::default());
+    for part in (0..cut.slices()).flat_map(|slice| cut.parts(slice)) {
+        let ((width, height), channels) = (part.size(0), part.layers().next().unwrap_or_default());
+        let (mut samples, mut rows) = (vec![0; width], [vec![[0; 3]; width], vec![[0; 3]; width]]);
+        for y in (1..height).step_by((geometry.height / 16) | 1) {
+            for (channel, row) in channels.clone().flat_map(|channel| [(channel, 0), (channel, 1)]) {
+                part.fetch(frame, channel, (0, y + row - 1), (0, 0), &mut samples);
+                rows[row].iter_mut().zip(&samples).for_each(|(pixel, &sample)| pixel[channel] = sample);
+            }
+            for (&[corner, north], &[west, own]) in rows[0].array_windows().zip(rows[1].array_windows()) {
+                let is_edge = west[0].abs_diff(north[0]) >= sharp;
+                (edges, repeats) = (
+                    edges + usize::from(is_edge),
+                    repeats + usize::from(is_edge && (own == west || own == north)),
+                );
+                let bend =
+                    (0..3).map(|at| (own[at] + corner[at]).abs_diff(west[at] + north[at])).fold(0, u32::max);
+                bends[bend.min(2) as usize] += 1;
+                if colours.len() <= MOST_COLOURS {
+                    colours.insert(own);
+                }
+            }
+        }
+    }
+    let is_coloured =
+        geometry.format.layout() == Layout::Rgb && colours.iter().any(|[a, b, c]| a != b || a != c);
+    let is_smooth = bends[0] > 3 * (bends[1] + bends[2]) || 100 * bends[2] < bends[1];
+    let has_palette = is_coloured && colours.len() <= MOST_COLOURS;
+    4 * repeats <= edges && !is_smooth && !has_palette && !ContentStats::at(frame).is_drawn()
+}
+
+/// The values in use, if they leave out a good share of their range and each is used often.
+pub(super) fn levels(part: &Part, frame: &Picture) -> Levels {
+    let used = |spacing: usize| {
+        let mut is_used = vec![false; part.peak() as usize + 1];
+        for channel in part.channels() {
+            let mut row = vec![0; part.size(channel).0];
+            for y in (0..part.size(channel).1).step_by(spacing) {
+                part.fetch(frame, channel, (0, y), (0, 0), &mut row);
+                row.iter().for_each(|&sample| is_used[sample as usize] = true);
+            }
+        }
+        (0..=part.peak()).filter(|&level| is_used[level as usize]).collect::<Vec<_>>()
+    };
+    let samples: usize = part.channels().map(|channel| part.size(channel).0 * part.size(channel).1).sum();
+    let is_sparse = |used: &[i32]| {
+        // The middle half, because the tails of any picture are sparse.
+        let middle = &used[used.len() / 4..used.len() - used.len() / 4];
+        4 * middle.len() as i32 <= 3 * (middle[middle.len() - 1] - middle[0] + 1)
+    };
+    // A few rows show that most pictures have no gaps.
+    let sampled = used(61);
+    if sampled.len() > 64 && !is_sparse(&sampled) {
+        return Levels::default();
+    }
+    let used = used(1);
+    Levels(if used.len() == 1 || is_sparse(&used) && 16 * used.len() <= samples { used } else { Vec::new() })
 }
 
 /// Whether patterns are worth a try: much is flat, or samples pair up with their neighbours in the last

@@ -14,6 +14,7 @@ use super::range::SampleRange;
 use super::vision::Vision;
 use crate::format::Toolset;
 use crate::format::lossless::Strength;
+use crate::format::lossless::lanes::Tier;
 use crate::{Description, Effort, Layout, Picture, Tune};
 
 /// What was asked for, with every default settled.
@@ -62,6 +63,7 @@ pub(super) fn tools(
     range: &SampleRange,
 ) -> Toolset {
     let (Preset { effort, tune, vision, low_delay, .. }, mut tools) = (*preset, Toolset::VERSION_1);
+    tools.lanes = effort != Effort::Best && (preset.is_lossless || description.format.has_alpha());
     if preset.is_lossless {
         tools.mixing = match effort {
             Effort::Normal => Some(Strength::Normal),
@@ -107,6 +109,15 @@ pub(super) fn tools(
         }
     }
     tools
+}
+
+/// For a lossless photograph, and for alpha that is like one.
+pub(super) fn tier(preset: &Preset) -> Tier {
+    match (preset.effort, preset.is_lossless) {
+        (Effort::Fast, _) | (Effort::Quick, false) => Tier::Fast,
+        (Effort::Quick, _) | (_, false) => Tier::Quick,
+        _ => Tier::Normal,
+    }
 }
 
 /// So many take no time that anyone would notice, with any lossless coder.

@@ -27,22 +27,28 @@ impl Levels {
         self.0.len().checked_sub(1).map_or(peak, |rank| rank as i32)
     }
 
-    /// Replaces each sample with the rank of the first level that is not below it, or else of the last.
-    pub fn rank(&self, sheet: &mut Sheet) {
-        let Some(&last) = self.0.last() else { return };
-        let mut ranks = Vec::with_capacity(last as usize + 1);
+    /// Gives what replaces each sample of a row with the rank of the first level that is not below it, or else of the last.
+    pub fn ranker(&self) -> impl Fn(&mut [i32]) + use<> {
+        let mut ranks = Vec::new();
         for (rank, &level) in (0..).zip(&self.0) {
             ranks.resize(level as usize + 1, rank);
         }
-        for y in 0..sheet.height {
-            sheet.row_mut(y).iter_mut().for_each(|sample| *sample = ranks[(*sample).min(last) as usize]);
+        move |row| {
+            if let Some(last) = ranks.len().checked_sub(1) {
+                row.iter_mut().for_each(|sample| *sample = ranks[(*sample as usize).min(last)]);
+            }
         }
     }
 
+    pub fn rank(&self, sheet: &mut Sheet) {
+        let rank = self.ranker();
+        (0..sheet.height).for_each(|y| rank(sheet.row_mut(y)));
+    }
+
     /// Replaces each rank with its level.
-    pub fn restore(&self, sheet: &mut Sheet) {
-        for y in (0..sheet.height).filter(|_| !self.0.is_empty()) {
-            sheet.row_mut(y).iter_mut().for_each(|sample| *sample = self.0[*sample as usize]);
+    pub fn restore(&self, row: &mut [i32]) {
+        if !self.0.is_empty() {
+            row.iter_mut().for_each(|sample| *sample = self.0[*sample as usize]);
         }
     }
 }

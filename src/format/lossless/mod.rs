@@ -5,11 +5,12 @@
 //! in up to two guides: the previous frame and earlier channels. The weights change from [`Tile`] to
 //! tile. In drawings, samples are first guessed from patterns that came before.
 //!
-//! That is version 1, and effort `fast`. The other efforts code a part's channels as [`mixed`] says.
+//! That is version 1. A file may instead code a part's channels as [`mixed`] or as [`lanes`] says.
 //!
 //! Reading and writing share all of it, over a [`SymbolCoder`](crate::entropy::symbols::SymbolCoder).
 
 mod channel;
+pub(crate) mod lanes;
 mod levels;
 mod mixed;
 mod numbers;

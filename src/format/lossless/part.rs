@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::{Motion, Sheet};
+use crate::dsp::wide::LANES;
 use crate::picture::{BandMut, BandSamples, Geometry};
 use crate::{Layout, Picture, Samples};
 
@@ -12,8 +13,8 @@ const SLICE_ROWS: usize = 256;
 const LEAST_SLICE_PIXELS: usize = 1 << 15;
 /// The width of a part, which bounds a thread's memory.
 const PART_WIDTH: usize = 1024;
-/// With mixing, parts are wider, so that few pictures have a seam.
-const MIXED_PART_WIDTH: usize = 4096;
+/// With mixing or lanes, parts are wider, so that few pictures have a seam.
+const WIDE_PART_WIDTH: usize = 4096;
 
 /// How a frame is cut.
 #[derive(Clone, Copy)]
@@ -28,16 +29,21 @@ impl Cut {
     pub fn version_1(geometry: Geometry) -> Self {
         let most = geometry.pixels() / LEAST_SLICE_PIXELS;
         let slices = geometry.height.div_ceil(SLICE_ROWS).next_multiple_of(2).min(most).max(1);
-        Self::new(geometry, slices, PART_WIDTH)
+        Self::new(geometry, (slices, 2), PART_WIDTH)
     }
 
     /// Slices of up to about `2^(18 + size)` pixels, for a size from 0 to 7.
     pub fn mixed(geometry: Geometry, size: usize) -> Self {
-        Self::new(geometry, geometry.pixels().div_ceil(1 << (18 + size)), MIXED_PART_WIDTH)
+        Self::new(geometry, (geometry.pixels().div_ceil(1 << (18 + size)), 2), WIDE_PART_WIDTH)
     }
 
-    fn new(geometry: Geometry, slices: usize, part_width: usize) -> Self {
-        Self { geometry, slice_rows: geometry.height.div_ceil(slices).next_multiple_of(2), part_width }
+    /// Slices of up to about `2^(16 + size)` pixels, in whole bands even of halved chroma.
+    pub fn lanes(geometry: Geometry, size: usize) -> Self {
+        Self::new(geometry, (geometry.pixels().div_ceil(1 << (16 + size)), 2 * LANES), WIDE_PART_WIDTH)
+    }
+
+    fn new(geometry: Geometry, (slices, unit): (usize, usize), part_width: usize) -> Self {
+        Self { geometry, slice_rows: geometry.height.div_ceil(slices).next_multiple_of(unit), part_width }
     }
 
     pub fn slices(self) -> usize {
@@ -71,6 +77,13 @@ impl Part {
         0..self.geometry.planes()
     }
 
+    /// The channels that are coded together, pixel by pixel. Halved chroma is a layer of its own.
+    pub fn layers(&self) -> impl Iterator<Item = Range<usize>> + use<> {
+        let all = self.geometry.planes();
+        let split = if self.geometry.shift(1) == (0, 0) { all } else { 1 };
+        [0..split, split..all].into_iter().filter(|layer| !layer.is_empty())
+    }
+
     pub fn peak(&self) -> i32 {
         self.geometry.format.peak().into()
     }
@@ -96,6 +109,7 @@ impl Part {
 
     /// Copies samples of a row, from a position in the part moved by a vector. Outside the picture,
     /// its nearest sample stands in.
+    #[inline(always)]
     pub fn fetch(
         &self,
         picture: &Picture,
@@ -124,32 +138,53 @@ impl Part {
         sheet
     }
 
-    pub fn store(&self, sheet: &Sheet, channel: usize, slice: &mut BandMut) {
+    /// Puts a row of a channel in its place.
+    #[inline(always)]
+    pub fn store(&self, row: &[i32], channel: usize, y: usize, slice: &mut BandMut) {
         let (array, first, step) = self.place(channel);
         let left = self.left >> self.geometry.shift(channel).0;
-        for y in 0..sheet.height {
-            let start = (y * self.geometry.plane_size(channel).0 + left) * step + first;
-            match &mut slice.samples {
-                BandSamples::U8(arrays) => {
-                    scatter(sheet.row(y), &mut arrays[array][start..], step, |sample| sample as u8)
-                }
-                BandSamples::U16(arrays) => {
-                    scatter(sheet.row(y), &mut arrays[array][start..], step, |sample| sample as u16)
-                }
+        let start = (y * self.geometry.plane_size(channel).0 + left) * step;
+        match &mut slice.samples {
+            BandSamples::U8(arrays) => {
+                scatter(row, &mut arrays[array][start..], (first, step), |sample| sample as u8)
+            }
+            BandSamples::U16(arrays) => {
+                scatter(row, &mut arrays[array][start..], (first, step), |sample| sample as u16)
             }
         }
     }
 }
 
+#[inline(always)]
 fn gather<T: Copy + Into<i32>>(row: &[T], step: usize, x: isize, into: &mut [i32]) {
+    /// With a constant step, the compiler vectorises it.
+    #[inline(always)]
+    fn spaced<T: Copy + Into<i32>, const STEP: usize>(row: &[T], into: &mut [i32]) {
+        let (pixels, rest) = row.as_chunks::<STEP>();
+        into.iter_mut().zip(pixels).for_each(|(to, from)| *to = from[0].into());
+        if let Some(last) = into.get_mut(pixels.len()) {
+            *last = rest[0].into();
+        }
+    }
     let last = (row.len() - 1) / step;
-    if step == 1 && x >= 0 && x as usize + into.len() <= row.len() {
-        into.iter_mut().zip(&row[x as usize..]).for_each(|(to, &from)| *to = from.into());
-    } else {
-        (x..).zip(into).for_each(|(x, to)| *to = row[(x.max(0) as usize).min(last) * step].into());
+    match (step, usize::try_from(x).ok().filter(|x| x + into.len() <= last + 1)) {
+        (1, Some(x)) => spaced::<T, 1>(&row[x..], into),
+        (3, Some(x)) => spaced::<T, 3>(&row[3 * x..], into),
+        (4, Some(x)) => spaced::<T, 4>(&row[4 * x..], into),
+        _ => (x..).zip(into).for_each(|(x, to)| *to = row[(x.max(0) as usize).min(last) * step].into()),
     }
 }
 
-fn scatter<T>(samples: &[i32], row: &mut [T], step: usize, narrow: impl Fn(i32) -> T) {
-    row.iter_mut().step_by(step).zip(samples).for_each(|(to, &from)| *to = narrow(from));
+#[inline(always)]
+fn scatter<T>(samples: &[i32], row: &mut [T], (first, step): (usize, usize), narrow: impl Fn(i32) -> T) {
+    match step {
+        1 => row.iter_mut().zip(samples).for_each(|(to, &from)| *to = narrow(from)),
+        3 => row
+            .as_chunks_mut::<3>()
+            .0
+            .iter_mut()
+            .zip(samples)
+            .for_each(|(to, &from)| to[first % 3] = narrow(from)),
+        _ => row.chunks_exact_mut(step).zip(samples).for_each(|(to, &from)| to[first] = narrow(from)),
+    }
 }

@@ -1,5 +1,8 @@
 //! What a part's channels share, and how each channel finds its guides.
 
+use std::ops::Range;
+
+use super::lanes::{Band, Tier};
 use super::mixed::{Layer, LayerModel};
 use super::numbers::{code_signed, distribution};
 use super::predictor::MOST_GUIDES;
@@ -42,7 +45,7 @@ impl Preamble<'_> {
     /// Has each channel coded in turn, and gives their sheets. A part of one level codes none.
     pub fn code_channels(&self, mut code: impl FnMut(&Channel) -> Result<Coded>) -> Result<Vec<Sheet>> {
         let (part, peak) = (&self.part, self.levels.peak(self.part.peak()));
-        if peak == 0 {
+        if self.is_flat() {
             return Ok(part.channels().map(|index| part.blank(index)).collect());
         }
         let (mut sheets, mut errors) = (Vec::<Sheet>::new(), None::<Sheet>);
@@ -63,7 +66,7 @@ impl Preamble<'_> {
         Ok(sheets)
     }
 
-    /// With mixing: writes the channels' sheets, or reads into blank ones. Halved chroma is a layer of its own.
+    /// With mixing: writes the channels' sheets, or reads into blank ones.
     pub fn code_layers(
         &self,
         cpu: Cpu,
@@ -72,18 +75,53 @@ impl Preamble<'_> {
         model: &mut SliceModel,
         sheets: &mut [Sheet],
     ) {
-        let (geometry, peak) = (self.part.geometry, self.levels.peak(self.part.peak()));
-        let split = if geometry.shift(1) == (0, 0) { sheets.len() } else { 1 };
-        for (channels, model) in [0..split, split..sheets.len()].into_iter().zip(&mut model.layers) {
-            if peak > 0 && !channels.is_empty() {
-                let moved = |previous| channels.clone().map(move |channel| self.moved(previous, channel));
-                let guides: Vec<_> = self.previous.into_iter().flat_map(moved).collect();
-                let pixels = geometry.plane_size(channels.start).0 * self.part.size(channels.start).1;
-                let model = model.get_or_insert_with(|| LayerModel::new(cpu, strength, pixels));
-                let layer = Layer { guides: &guides, is_rgb: geometry.format.layout() == Layout::Rgb, peak };
-                layer.code(cpu, coder, model, &mut sheets[channels]);
-            }
+        for (channels, model) in self.part.layers().zip(&mut model.layers).filter(|_| !self.is_flat()) {
+            let pixels = self.part.geometry.plane_size(channels.start).0 * self.part.size(channels.start).1;
+            let model = model.get_or_insert_with(|| LayerModel::new(cpu, strength, pixels));
+            self.layer(&self.guides(channels.clone())).code(cpu, coder, model, &mut sheets[channels]);
         }
+    }
+
+    /// With lanes: has each layer coded in turn, given its channels and its first band.
+    pub fn code_bands(
+        &self,
+        tier: Tier,
+        mut code: impl FnMut(Range<usize>, Band) -> Result<()>,
+    ) -> Result<()> {
+        self.part.layers().try_for_each(|channels| {
+            let mut guides = self.guides(channels.clone());
+            if let (Layout::Rgb, [green, others @ ..]) = (self.part.geometry.format.layout(), &mut guides[..])
+            {
+                for (other, y) in
+                    (0..others.len()).flat_map(|other| (0..green.height).map(move |y| (other, y)))
+                {
+                    others[other]
+                        .row_mut(y)
+                        .iter_mut()
+                        .zip(green.row(y))
+                        .for_each(|(own, green)| *own -= green);
+                }
+            }
+            code(
+                channels.clone(),
+                Band::new(self.layer(&guides), tier, self.part.size(channels.start), channels.len()),
+            )
+        })
+    }
+
+    /// Whether the part has one level, and so no samples to code.
+    pub fn is_flat(&self) -> bool {
+        self.levels.0.len() == 1
+    }
+
+    fn guides(&self, channels: Range<usize>) -> Vec<Sheet> {
+        let moved = |previous| channels.clone().map(move |channel| self.moved(previous, channel));
+        self.previous.into_iter().flat_map(moved).collect()
+    }
+
+    fn layer<'b>(&self, guides: &'b [Sheet]) -> Layer<'b> {
+        let is_rgb = self.part.geometry.format.layout() == Layout::Rgb;
+        Layer { guides, is_rgb, peak: self.levels.peak(self.part.peak()) }
     }
 
     /// A channel of the previous frame, with each tile fetched from where it was.

@@ -7,6 +7,7 @@ import numpy as np
 from ..container import Gop
 from ..fields import Fields
 from ..header import Header, Layout
+from ..lanes.layers import LaneLayer
 from ..mixing.layers import Layer, LayerModel
 from ..mixing.window import Window
 from ..notation import Array, Plane, ceil, clamp, pick, require, zeros
@@ -39,7 +40,7 @@ def read_vectors(stream: Stream, width: int, height: int) -> Array:
 class LosslessDecoder:
     def __init__(self, header: Header) -> None:
         self.header = header
-        self.slice_rows, self.part_width = 0, 4096 if header.tools.mixing else 1024
+        self.slice_rows = self.part_width = self.tier = 0
         self.order = (1, 0, 2) if header.layout is Layout.RGB else range(header.planes)
         # By the slice's first row, and the plane or the layer's first plane.
         self.models: dict[tuple[int, int], ChannelModel] = {}
@@ -50,11 +51,16 @@ class LosslessDecoder:
         header, fields, frames = self.header, Fields(gop.payload), []
         if gop.key:
             pixels = header.width * header.height
-            if header.tools.mixing:
+            self.tier = fields.bits(2) if header.tools.lanes else 0
+            self.part_width = 4096 if self.tier or header.tools.mixing else 1024
+            if self.tier:
+                count = ceil(pixels, 1 << 16 + fields.bits(3))
+            elif header.tools.mixing:
                 count = ceil(pixels, 1 << 18 + fields.bits(3))
             else:
                 count = max(min(2 * ceil(header.height, 512), pixels // 32768), 1)
-            self.slice_rows = 2 * ceil(ceil(header.height, count), 2)
+            unit = 32 if self.tier else 2
+            self.slice_rows = unit * ceil(ceil(header.height, count), unit)
             self.models, self.layer_models, self.previous = defaultdict(ChannelModel), {}, []
         for _ in range(gop.frames):
             frame = [zeros(*header.plane_size(index)) for index in range(header.planes)]
@@ -84,12 +90,18 @@ class LosslessDecoder:
                 from_x, from_y = frame_x + (own[..., 0] >> across), frame_y + (own[..., 1] >> down)
                 found = np.searchsorted(levels, pick(self.previous[index], from_x, from_y))
                 moved[index] = np.minimum(found, len(levels) - 1)
-        if len(levels) > 1 and header.tools.mixing:
+        if len(levels) > 1 and self.tier:
+            for planes in self.layers():
+                height, width = ranks[planes[0]].shape
+                guides = [moved[index] for index in planes if moved]
+                layer = LaneLayer(self.tier, (len(planes), height, width), len(levels) - 1, guides)
+                ranks.update(zip(planes, layer.read(slice, header.layout is Layout.RGB), strict=True))
+        elif len(levels) > 1 and header.tools.mixing:
             self.read_layers(preamble, top, len(levels) - 1, moved, ranks)
         elif len(levels) > 1:
             self.read_channels(slice, top, len(levels) - 1, moved, ranks)
         overrun = preamble.position - len(preamble.data)
-        require(not header.tools.mixing or overrun <= 8, "a stream is shorter than its pixels")
+        require(self.tier or not header.tools.mixing or overrun <= 8, "a stream is shorter than its pixels")
         for index, place in places.items():
             frame[index][place] = levels[ranks[index]]
 
@@ -106,13 +118,14 @@ class LosslessDecoder:
             ranks[index] = channel.samples.inside()
             earlier.append(channel)
 
+    def layers(self) -> list[list[int]]:
+        return [[0], [1, 2]] if self.header.layout in (Layout.YUV420, Layout.YUV422) else [list(self.order)]
+
     def read_layers(
         self, stream: Stream, top: int, peak: int, moved: dict[int, Plane], ranks: dict[int, Plane]
     ) -> None:
         header = self.header
-        for planes in (
-            ([0], [1, 2]) if header.layout in (Layout.YUV420, Layout.YUV422) else (list(self.order),)
-        ):
+        for planes in self.layers():
             height, width = ranks[planes[0]].shape
             fresh = LayerModel(header.tools.best_mixing, header.plane_size(planes[0])[0] * height)
             model = self.layer_models.setdefault((top, planes[0]), fresh)

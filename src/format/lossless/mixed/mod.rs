@@ -20,6 +20,7 @@ mod slots;
 mod window;
 
 pub(crate) use layer::{Layer, LayerModel};
+pub(super) use predictor::GUIDE_PAIRS;
 
 /// How much modelling a file asks of its decoder.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

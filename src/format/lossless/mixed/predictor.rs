@@ -22,7 +22,7 @@ const PAIRS: [(Offset, Offset); 23] = [
 ];
 /// The guide's pairs. One follows each of the first own pairs.
 #[rustfmt::skip]
-const GUIDE_PAIRS: [(Offset, Offset); 8] = [
+pub(in crate::format::lossless) const GUIDE_PAIRS: [(Offset, Offset); 8] = [
     ((0, 0), (0, -1)), ((-1, 0), (0, -1)), ((1, 0), (0, 0)), ((0, 1), (0, 0)),
     ((-1, -1), (0, -1)), ((1, -1), (0, -1)), ((1, 1), (0, 1)), ((-1, 1), (0, 1)),
 ];

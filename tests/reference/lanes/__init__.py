@@ -1,0 +1,1 @@
+"""Lossless photographs, sixteen rows at a time: format-lanes.md."""
