@@ -81,7 +81,7 @@ fn add_lanes() -> Outcome {
     };
     cases.add(
         "video-rgb-16",
-        &cases.encoder,
+        &cases.encoder.clone().effort(Effort::Normal),
         &[0, 3].map(|shift| grainy(241, 17, format(Layout::Rgb, 16), shift)),
     )?;
     cases.add("wide", &cases.encoder, &[grainy(4100, 33, PixelFormat::GREY8, 0)])?;

@@ -63,11 +63,13 @@ pub(crate) fn nearer_weight(weight: i32, (target, predicted): (i32, i64), square
     (i64::from(weight) + rest / i64::from(square + ridge)).clamp(-WEIGHT_LIMIT, WEIGHT_LIMIT) as i32
 }
 
+/// `N` is even. Each pair is read as one word, whose halves x86 multiplies without a shuffle.
 #[inline(always)]
 pub(crate) fn dot<const N: usize>(a: &[i32; N], b: &[i32; N]) -> i64 {
     let mut sum = 0;
-    for i in 0..N {
-        sum += i64::from(a[i]) * i64::from(b[i]);
+    for (&a, &b) in a.as_chunks::<2>().0.iter().zip(b.as_chunks::<2>().0) {
+        let (a, b): (i64, i64) = (bytemuck::cast(a), bytemuck::cast(b));
+        sum += i64::from(a as i32) * i64::from(b as i32) + (a >> 32) * (b >> 32);
     }
     sum
 }

@@ -33,7 +33,19 @@ pub(crate) fn reciprocal<S: Simd>(divisor: Wide<S>) -> Wide<S> {
 /// The place of the highest bit, for values from 1 to `2^24`.
 #[inline(always)]
 pub(crate) fn ilog2<S: Simd>(values: Wide<S>) -> Wide<S> {
-    (float(values).bitcast::<Wide<S>>() >> 23) - 127
+    rough_log2(values) >> 23
+}
+
+/// The same with 23 fraction bits, in straight lines from one power of two to the next.
+#[inline(always)]
+pub(crate) fn rough_log2<S: Simd>(values: Wide<S>) -> Wide<S> {
+    float(values).bitcast::<Wide<S>>() - (127 << 23)
+}
+
+/// Its inverse, rounded down, for logarithms from -100 to 30.
+#[inline(always)]
+pub(crate) fn rough_exp2<S: Simd>(logarithms: Wide<S>) -> Wide<S> {
+    (logarithms + (127 << 23)).bitcast::<f32x16<S>>().to_int()
 }
 
 /// Rows become columns.
@@ -57,6 +69,16 @@ pub(crate) fn sums<S: Simd>(mut rows: [Wide<S>; LANES]) -> Wide<S> {
         }
     }
     rows[0]
+}
+
+/// The [`sums`] of rows in memory, which are left as zeros.
+#[inline(always)]
+pub(crate) fn take_sums<S: Simd>(simd: S, rows: &mut [[i32; LANES]; LANES]) -> Wide<S> {
+    let mut taken = [Wide::splat(simd, 0); LANES];
+    for (to, from) in taken.iter_mut().zip(rows) {
+        *to = Wide::load_array(simd, std::mem::take(from));
+    }
+    sums(taken)
 }
 
 #[cfg(test)]

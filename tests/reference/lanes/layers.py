@@ -5,7 +5,7 @@ import numpy as np
 from ..fields import Fields
 from ..notation import Array, Plane, ceil, pick
 from .learning import Fit, Scale, wrapped
-from .symbols import LANES, Streams, read_samples
+from .symbols import LANES, Bell, Repeats, Streams
 
 Offset = tuple[int, int]
 W, N, NW, NE = (-1, 0), (0, -1), (-1, -1), (1, -1)
@@ -31,6 +31,7 @@ class LaneLayer:
         self.span, self.tiles = [8, 4, 1][tier - 1], ceil(self.width + 64, 16)
         self.fit = Fit(self.channels, self.count, ceil(self.tiles, self.span))
         self.scales = [Scale(7 if tier == 1 else 16) for _ in range(self.channels)]
+        self.repeats = [Repeats() for _ in range(self.channels) if tier == 3]
         # By kind, channel, step + 32 and lane + 4.
         self.cells = np.zeros((3, 3, 16 * self.tiles + 64, 4 + LANES), np.int64)
         self.step = self.top = 0
@@ -65,8 +66,8 @@ class LaneLayer:
             for self.step in steps[first : first + 16 * self.span]:
                 self.read_step(streams, is_rgb, weights, samples)
             self.fit.finish(span)
-            for scale in self.scales:
-                scale.finish()
+            for learner in (*self.scales, *self.repeats):
+                learner.finish()
 
     def values(self) -> Array:
         values = [np.zeros(LANES, np.int64)] * self.channels
@@ -99,6 +100,29 @@ class LaneLayer:
         ]
         return np.array(clues[: len(self.scales[c].weights)])
 
+    def candidate(self, c: int, mean: Array) -> tuple[Array, Array]:
+        def neighbours(c: int) -> Array:
+            fourth = self.guide(c, (0, 0)) if self.guides else self.at(OWN, c, NW)
+            w, n, ne, ww, nn = (self.at(OWN, c, offset) for offset in (W, N, NE, (-2, 0), (0, -2)))
+            return np.array([w, n, ne, fourth, ww, nn])
+
+        values = neighbours(c)
+        same = neighbours(c - 1) == self.at(OWN, c - 1, (0, 0)) if c else np.zeros((6, LANES), bool)
+        if self.guides and not c:
+            same[3] = (values[0] == self.guide(0, W)) & (values[1] == self.guide(0, N))
+        nearest = (abs(64 * values - mean) + (1 << 24) * ~same)[:4].argmin(axis=0)
+        own = values[nearest, range(LANES)]
+        equal = values == own
+        likenesses = [
+            *equal,
+            same[:4].any(axis=0),
+            (values[0] == values[3]) & equal[1] | (values[1] == values[3]) & equal[0],
+            (equal & same)[:2].any(axis=0),
+            (same & ~equal).any(axis=0),
+            np.ones(LANES, bool),
+        ]
+        return own, np.array(likenesses, np.int64)
+
     def read_step(self, streams: Streams, is_rgb: bool, weights: Array, samples: Array) -> None:
         x, y = self.step - 3 * np.arange(LANES), self.top + np.arange(LANES)
         is_active = (x >= 0) & (x < self.width) & (y < self.height)
@@ -111,10 +135,15 @@ class LaneLayer:
             mean = np.clip(32 * base + (wrapped(weights[c] @ values + 64) >> 7), 0, 64 * self.peak)
             clues = self.clues(c, errors, mean - 64 * level)
             scale = self.scales[c].estimate(clues)
-            sample, slope = read_samples(streams, is_active, mean, scale, self.peak)
+            bell = Bell(mean, scale, self.peak)
+            if self.repeats:
+                own, likenesses = self.candidate(c, mean - 64 * level)
+                sample = self.repeats[c].read(streams, is_active, bell, np.clip(own + level, 0, self.peak), likenesses)
+            else:
+                sample = bell.read(streams, is_active, 0 * mean, 0 * mean)
             samples[c, y[is_active], x[is_active]] = sample[is_active]
             if learns:
-                self.scales[c].observe(clues, scale, slope)
+                self.scales[c].observe(clues, scale, bell.slope(sample) * is_active)
             errors[c], values[c] = np.minimum(abs(64 * sample - mean), 1 << 20), 2 * sample - base
             doubt += scale
             for kind, own in enumerate([sample - level, errors[c], clues[3] + (errors[c] - clues[3] >> 2)]):

@@ -1,4 +1,4 @@
-"""Sixteen rANS states, and the samples that they hold: "Streams" and "A sample"."""
+"""Sixteen rANS states, and the samples that they hold: "Streams", "A sample" and "Repeats"."""
 
 import numpy as np
 
@@ -57,32 +57,67 @@ def drift(z: Array) -> Array:
     return np.sign(z) * tail(z) * (halvings(z) >> 15)
 
 
-def read_samples(streams: Streams, is_active: Array, mean: Array, scale: Array, peak: int) -> tuple[Array, Array]:
-    """Each lane's sample and slope."""
-    shift = np.maximum(lg(scale) - 10, 0)
-    centre, width, last = mean + 32 >> shift, scale >> shift, peak >> shift
+class Bell:
+    def __init__(self, mean: Array, scale: Array, peak: int) -> None:
+        self.shift, self.peak = np.maximum(lg(scale) - 10, 0), peak
+        self.centre, self.width, self.last = mean + 32 >> self.shift, scale >> self.shift, peak >> self.shift
 
-    def edges(bins: Array) -> tuple[Array, Array]:
-        inverse = (1 << 24) // width
-        low = np.clip(64 * bins - centre, -16 * width - 64, 16 * width) * inverse
-        return (
-            np.where(bins == 0, -FAR, np.maximum(low >> 4, -FAR)),
-            np.where(bins == last, FAR, np.minimum(low + 64 * inverse >> 4, FAR)),
-        )
+    def edges(self, bins: Array) -> tuple[Array, Array]:
+        inverse = (1 << 24) // self.width
+        low = np.clip(64 * bins - self.centre, -16 * self.width - 64, 16 * self.width) * inverse
+        return np.where(bins == 0, -FAR, low >> 4), np.where(bins == self.last, FAR, low + 64 * inverse >> 4)
 
-    # The last bin whose first slot is not above the lane's.
-    bins = np.zeros(LANES, np.int64)
-    for bit in reversed(range(peak.bit_length())):
-        further = bins + (1 << bit)
-        bins = np.where((further <= last) & (slot(edges(further)[0]) <= streams.slots()), further, bins)
-    low, high = edges(bins)
-    is_coded, is_escape = is_active & (streams.slots() > 0), is_active & (streams.slots() == 0)
-    count = np.select([is_coded, is_escape], [slot(high) - slot(low), 1], SLOTS)
-    streams.take(slot(low) * is_coded, count)
-    half = (peak.bit_length() - 1) // 2 + 1
-    raw = shift * is_coded + half * is_escape
-    low_bits = streams.bits(raw)
-    bins = np.where(is_escape, streams.bits(half * is_escape), bins)
-    gained = np.minimum(drift(low) - drift(high), count << 7)
-    slope = np.minimum((gained * ((1 << 24) // count >> 4) >> 16) * 3 >> 2, 1024)
-    return np.minimum(bins << raw | low_bits, peak), slope * is_coded
+    def read(self, streams: Streams, is_active: Array, excluded: Array, lost: Array) -> Array:
+        """The `excluded` bin has `lost` its slots."""
+
+        def spread(bins: Array, z: Array) -> Array:
+            moved = (slot(z) - lost * (bins > excluded)) * ((1 << 24) // (SLOTS - lost)) >> 9
+            return np.where((slot(z) == 1) | (slot(z) == SLOTS), slot(z), moved)
+
+        # The last bin whose first slot is not above the lane's.
+        bins = np.zeros(LANES, np.int64)
+        for bit in reversed(range(self.peak.bit_length())):
+            further = np.minimum(bins + (1 << bit), self.last)
+            bins = np.where(spread(further, self.edges(further)[0]) <= streams.slots(), further, bins)
+        low, high = self.edges(bins)
+        low, high = spread(bins, low), spread(bins + 1, high)
+        is_coded, is_escape = is_active & (streams.slots() > 0), is_active & (streams.slots() == 0)
+        streams.take(low * is_coded, np.select([is_coded, is_escape], [high - low, 1], SLOTS))
+        half = (self.peak.bit_length() - 1) // 2 + 1
+        raw = self.shift * is_coded + half * is_escape
+        low_bits = streams.bits(raw)
+        bins = np.where(is_escape, streams.bits(half * is_escape), bins)
+        return np.minimum(bins << raw | low_bits, self.peak)
+
+    def slope(self, samples: Array) -> Array:
+        low, high = self.edges(samples >> self.shift)
+        count = np.maximum(slot(high) - slot(low), 1)
+        gained = np.minimum(drift(low) - drift(high), count << 7)
+        return np.minimum((gained * ((1 << 24) // count >> 4) >> 16) * 3 >> 2, 1024)
+
+
+class Repeats:
+    def __init__(self) -> None:
+        self.weights, self.gradient = np.zeros(12, np.int64), np.zeros(12, np.int64)
+
+    def read(self, streams: Streams, is_active: Array, bell: Bell, candidate: Array, likenesses: Array) -> Array:
+        has_flag = is_active & (bell.shift == 0)
+        low, high = bell.edges(candidate)
+        count = (slot(high) - slot(low)) * has_flag
+        less = np.maximum(np.minimum(count, SLOTS - count), 1)
+        size = (15 - lg(less) << 23) - (less << 23 - lg(less)) >> 15
+        odds = np.where(count < SLOTS // 2, -size, size)
+        mixed = odds + ((odds * (self.weights[11] >> 2) >> 8) + self.weights[:11] @ likenesses >> 8)
+        size = np.minimum(abs(mixed), 3328)
+        less = 512 - size % 256 << 5 >> (size >> 8)
+        chance = np.where(mixed < 0, less, SLOTS - less)
+        repeats = has_flag & (streams.slots() < chance)
+        start = chance * (has_flag & ~repeats)
+        streams.take(start, np.where(repeats, chance, SLOTS - start))
+        error = (SLOTS * repeats - chance) * has_flag
+        self.gradient += [*likenesses @ error, (odds * error >> 10).sum()]
+        return np.where(repeats, candidate, bell.read(streams, is_active & ~repeats, candidate, count))
+
+    def finish(self) -> None:
+        self.weights = np.clip(self.weights + (self.gradient >> 7), -(1 << 20), 1 << 20)
+        self.gradient[:] = 0

@@ -3,11 +3,13 @@
 use fearless_simd::prelude::*;
 
 use super::super::mixed::Layer;
+use super::distribution::Distribution;
 use super::fit::{Fit, MOST_VALUES, OBSERVED, ROUNDED_BITS};
+use super::repeat::{Candidate, Repeats};
 use super::scale::{CLUES, Clues, FEW_CLUES, Scale};
 use super::taps::taps;
 use super::window::{ERROR, MEAN_ERROR, OWN, Place, SKEW, TILE, Window};
-use super::{FRACTION_BITS, Tier, distribution};
+use super::{FRACTION_BITS, Tier};
 use crate::dsp::wide::{LANES, Mask, Wide, load, reciprocal, store, transpose};
 use crate::entropy::rans::LaneCoder;
 
@@ -27,6 +29,7 @@ pub(crate) struct Band<'a> {
     window: Window,
     fit: Fit,
     scales: [Scale; 3],
+    repeats: [Repeats; 3],
 }
 
 /// Where the lanes are.
@@ -54,6 +57,7 @@ impl<'a> Band<'a> {
             window: Window::new(channels, tiles * TILE),
             fit: Fit::new(channels, values.next_multiple_of(LANES), tiles.div_ceil(tier.span())),
             scales: [(); 3].map(|()| Scale::new()),
+            repeats: Default::default(),
         }
     }
 
@@ -98,8 +102,11 @@ impl<'a> Band<'a> {
             self.window.finish_tile(tile);
             if (tile + 1) % span == 0 || tile + 1 == tiles {
                 self.fit.finish_span(simd, tile / span);
-                for scale in &mut self.scales[..self.channels] {
+                for (scale, repeats) in self.scales.iter_mut().zip(&mut self.repeats).take(self.channels) {
                     scale.finish_span(simd);
+                    if self.tier == Tier::Normal {
+                        repeats.finish_span(simd);
+                    }
                 }
             }
             if C::READS {
@@ -168,18 +175,29 @@ impl<'a> Band<'a> {
                 clues.add_guide(window, number, channel);
             }
             let scale = self.scales[channel].estimate(&clues, COUNT);
-            let symbol = distribution::code(
-                coder,
-                (mean, scale),
-                layer.peak,
-                step.is_active,
-                samples[channel][number],
-            );
+            let (bell, given) = (Distribution::new(mean, scale, layer.peak), samples[channel][number]);
+            let sample = if COUNT == CLUES && self.tier == Tier::Normal {
+                let candidate = Candidate::new(
+                    window,
+                    number,
+                    channel,
+                    !layer.guides.is_empty(),
+                    mean - (level << FRACTION_BITS),
+                );
+                let sample = (candidate.own + level).max(0).min(layer.peak);
+                self.repeats[channel].code(coder, (&bell, step.is_active), (&candidate, sample), given)
+            } else {
+                bell.code(coder, step.is_active, None, given)
+            };
             if learns {
-                self.scales[channel].observe(&clues, COUNT, scale, symbol.slope());
+                self.scales[channel].observe(
+                    &clues,
+                    COUNT,
+                    scale,
+                    step.is_active.select(bell.slope(sample), zero),
+                );
             }
 
-            let sample = symbol.samples;
             let error = ((sample << FRACTION_BITS) - mean).abs().min(1 << 20);
             (samples[channel][number], errors[channel]) = (sample, error);
             (values[channel], doubt) = ((sample << 1) - base, doubt + scale);

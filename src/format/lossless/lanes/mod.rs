@@ -2,12 +2,14 @@
 //!
 //! Each row lags three pixels behind the one above, so that its neighbours are known. A sample is predicted by a least-squares
 //! `fit` that the decoder repeats, and coded by rANS with a `distribution` whose `scale` follows the errors around it.
+//! The slowest tier first asks whether it is a `repeat`.
 //!
 //! Constants were picked by trying neighbouring values on strips of twelve pictures of CLIC 2025.
 
 mod band;
 mod distribution;
 mod fit;
+mod repeat;
 mod scale;
 mod taps;
 mod window;

@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 
 use super::FRACTION_BITS;
 use super::window::{ERROR, MEAN_ERROR, OWN, Offset, Place, Window};
-use crate::dsp::wide::{LANES, Wide, reciprocal, sums};
+use crate::dsp::wide::{LANES, Wide, reciprocal, take_sums};
 
 pub(super) const CLUES: usize = LANES;
 /// The first so many serve the quickest tier.
@@ -123,12 +123,8 @@ impl Scale {
 
     #[inline(always)]
     pub fn finish_span<S: Simd>(&mut self, simd: S) {
-        let mut gradient = [Wide::splat(simd, 0); CLUES];
-        for (to, from) in gradient.iter_mut().zip(&mut self.gradient) {
-            *to = Wide::load_array(simd, std::mem::take(from));
-        }
-        let (weights, most) = (Wide::load_array(simd, self.weights), 256);
-        let growth = (sums(gradient) >> 10).max(-most).min(most);
+        let weights = Wide::load_array(simd, self.weights);
+        let growth = (take_sums(simd, &mut self.gradient) >> 10).max(-256).min(256);
         let weights = (weights + (((weights + 2048) * growth) >> 10)).max(0).min(1 << 21);
         (self.weights, self.rounded) = (weights.to_array(), (weights >> 10).to_array());
     }
