@@ -63,6 +63,8 @@ fn main() -> Result<(), Box<dyn Error>> {
         (13, 9),
         (None, false, &[2]),
     )?;
+    add("symbols-a", &plain(), (Layout::Rgb, 16), (131, 67), (None, false, &[]))?;
+    add("symbols-screen-video-b", &eye, (Layout::Yuv420, 8), (77, 45), (None, true, &[3]))?;
     add("bands-f", &plain(), (Layout::Rgb, 8), (13, 450), (Some(7), false, &[]))?;
     add("bands-video-g", &plain(), (Layout::Yuv420, 8), (9, 391), (Some(3), false, &[3]))
 }
@@ -79,8 +81,10 @@ fn add(
     // The other cases prove files without secondary transforms, which `auto` would bring.
     let secondary = ["secondary", "perceptual", "screen", "learned"].iter().any(|tool| name.contains(tool));
     let leading = if name.starts_with("motion") { 5 } else { 0 };
-    let (tools, seed) =
-        (forced::Tools { slices, screens, secondary, leading }, crc32fast::hash(name.as_bytes()));
+    let (tools, seed) = (
+        forced::Tools { slices, screens, secondary, level_symbols: name.starts_with("symbols"), leading },
+        crc32fast::hash(name.as_bytes()),
+    );
     let file = forced::invent(encoder, description, (tools, gops), seed.into())?;
     let case = format!("forced-{name}.");
     let mut files = fs::read_dir(FOLDER)?.flatten();

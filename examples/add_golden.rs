@@ -58,7 +58,15 @@ fn main() -> Outcome {
     add_compact_matrices()?;
     add_reshaping()?;
     add_folding()?;
-    add_lanes()
+    add_lanes()?;
+    add_symbols()
+}
+
+/// Small levels and huge ones. The other cases of pictures are from before symbols.
+fn add_symbols() -> Outcome {
+    let cases = Cases { prefix: "symbols".to_owned(), encoder: encoder(Effort::Quick, 40.0) };
+    cases.add("sample", &cases.encoder, &[media::open("assets/sample.png")?])?;
+    cases.add("finest", &encoder(Effort::Normal, 0.25), &[picture(33, 17, format(Layout::Rgb, 16))])
 }
 
 /// Every tier with one, two and three channels; escapes, raw bits, levels, guides, and several slices, parts and streams.

@@ -1,6 +1,6 @@
 //! Fits the initial probabilities of efforts `normal` and `best` to a folder of RGB pictures.
 //!
-//!     cargo run --release --features internals --example fit_weights -- psnr|perceptual|screen|video FOLDER OUTPUT
+//!     cargo run --release --features internals --example fit_weights -- psnr|perceptual|screen|video|symbols FOLDER OUTPUT
 //!
 //! The encoder's choices depend on the weights, so run it twice. For `screen`, the pictures are the first 30 of
 //! `draw_screens.py`; for `video`, the folder holds the clips of `cut_clips.py`. The result belongs in
@@ -11,7 +11,7 @@ use std::fs::File;
 use std::io::BufReader;
 use std::path::PathBuf;
 
-use orthocodec::lab::initial_weights::fit_initial_weights;
+use orthocodec::lab::initial_weights::{fit_initial_weights, fit_symbols};
 use orthocodec::{Effort, Encoder, Limits, Picture, PixelFormat, Step, Target, Tune, media};
 use rayon::prelude::*;
 
@@ -27,9 +27,11 @@ fn main() -> Result<(), Box<dyn Error>> {
         Some("perceptual") => from_pictures(paths, perceptual_files)?,
         Some("screen") => from_pictures(paths, screen_files)?,
         Some("video") => paths.par_iter().enumerate().map(video_file).collect::<Result<_, _>>()?,
-        _ => return Err("the kinds of priors are psnr, perceptual, screen and video".into()),
+        Some("symbols") => from_pictures(paths, symbol_files)?,
+        _ => return Err("the kinds of priors are psnr, perceptual, screen, video and symbols".into()),
     };
-    std::fs::write(output, fit_initial_weights(&files)?)?;
+    let fit = if kind.as_os_str() == "symbols" { fit_symbols } else { fit_initial_weights };
+    std::fs::write(output, fit(&files)?)?;
     println!("fitted to {} files of {} bytes", files.len(), files.iter().map(Vec::len).sum::<usize>());
     Ok(())
 }
@@ -67,6 +69,16 @@ fn perceptual_files(pictures: &[Picture], index: usize) -> Files {
     };
     let fine = encode(if index.is_multiple_of(12) { 1.0 } else { 3.3 }, Effort::Normal)?;
     Ok(vec![fine, encode(4.3, coarse_effort(index))?])
+}
+
+/// One picture in both tunings.
+fn symbol_files(pictures: &[Picture], index: usize) -> Files {
+    let encode = |tune: Tune, turn: usize| {
+        let octaves = if turn.is_multiple_of(31) { 1.0 } else { 3.3 + (turn % 7) as f64 / 3.0 };
+        let encoder = Encoder::new().tune(tune).target(Target::Step(Step::new(octaves.exp2())?));
+        orthocodec::lab::initial_weights::encode_lossy(encoder, &pictures[index])
+    };
+    Ok(vec![encode(Tune::Psnr, index)?, encode(Tune::Perceptual, index + 3)?])
 }
 
 /// One screenshot in both tunings.

@@ -132,28 +132,44 @@ impl Job<'_> {
 
     #[inline(always)]
     fn wide<S: Simd, T: Output>(&self, simd: S, output: &mut [T]) {
-        match self.across.padded {
-            4 => self.passes::<S, i32x4<S>, T, 4, 1>(simd, output),
-            8 => self.passes::<S, i32x8<S>, T, 8, 1>(simd, output),
-            16 => self.passes::<S, i32x16<S>, T, 16, 1>(simd, output),
-            32 => self.passes::<S, i32x16<S>, T, 32, 2>(simd, output),
-            _ => self.passes::<S, i32x16<S>, T, 64, 2>(simd, output),
+        // Small blocks are the commonest, and gain most by knowing their height.
+        match (self.across.padded, self.down.padded) {
+            (4, 4) => self.passes::<S, i32x4<S>, T, 4, 1, 2>(simd, 4, output),
+            (4, 8) => self.passes::<S, i32x4<S>, T, 4, 1, 4>(simd, 8, output),
+            (4, height) => self.passes::<S, i32x4<S>, T, 4, 1, 32>(simd, height, output),
+            (8, 4) => self.passes::<S, i32x8<S>, T, 8, 1, 2>(simd, 4, output),
+            (8, 8) => self.passes::<S, i32x8<S>, T, 8, 1, 4>(simd, 8, output),
+            (8, height) => self.passes::<S, i32x8<S>, T, 8, 1, 32>(simd, height, output),
+            (16, height @ ..=16) => self.passes::<S, i32x16<S>, T, 16, 1, 8>(simd, height, output),
+            (16, height) => self.passes::<S, i32x16<S>, T, 16, 1, 32>(simd, height, output),
+            // Only AVX-512 has the registers for two columns of vectors.
+            (32, height) if const { S::i32s::LEN == 16 } => {
+                self.passes::<S, i32x16<S>, T, 32, 2, 32>(simd, height, output)
+            }
+            (32, height) => self.passes::<S, i32x16<S>, T, 32, 1, 32>(simd, height, output),
+            (_, height) if const { S::i32s::LEN == 16 } => {
+                self.passes::<S, i32x16<S>, T, 64, 2, 32>(simd, height, output)
+            }
+            (_, height) => self.passes::<S, i32x16<S>, T, 64, 1, 32>(simd, height, output),
         }
     }
 
-    /// Both passes for blocks `W` wide, on four rows of `C` vectors at a time.
+    /// Both passes for blocks `W` wide and at most `2 * P` high, on four rows of `C` vectors at a time.
     #[inline(always)]
-    fn passes<S: Simd, V: Sums<S>, T: Output, const W: usize, const C: usize>(
+    fn passes<S: Simd, V: Sums<S>, T: Output, const W: usize, const C: usize, const P: usize>(
         &self,
         simd: S,
+        height: usize,
         output: &mut [T],
     ) {
         #[repr(align(64))]
-        struct Between<const W: usize>([[[i16; 2]; W]; MAX_SIZE / 2]);
-        let (height, mut between) = (self.down.padded, Between([[[0; 2]; W]; _]));
+        struct Between<const W: usize, const P: usize>([[[i16; 2]; W]; P]);
+        let mut between = Between([[[0; 2]; W]; P]);
+        // In a small block, skipping zeros would cost more in wrong guesses of the CPU than it saves.
+        let extent = if T::IS_FORWARD || W * P <= 32 { (W, height) } else { self.extent };
 
-        let input = &self.input.as_chunks::<W>().0.as_chunks::<4>().0[..self.extent.1.div_ceil(4)];
-        let weights = &self.across.pairs().as_chunks::<W>().0[..self.extent.0.div_ceil(2).min(W / 2)];
+        let input = &self.input.as_chunks::<W>().0.as_chunks::<4>().0[..extent.1.div_ceil(4)];
+        let weights = &self.across.pairs().as_chunks::<W>().0[..extent.0.div_ceil(2).min(W / 2)];
         for (rows, interleaved) in input.iter().zip(between.0.as_chunks_mut::<2>().0) {
             for x in (0..W).step_by(C * V::LEN) {
                 let mut sums = [[V::splat(simd, half(self.shifts.0)); 4]; C];
@@ -174,7 +190,7 @@ impl Job<'_> {
             }
         }
 
-        let between = &between.0[..self.extent.1.div_ceil(2)];
+        let between = &between.0[..extent.1.div_ceil(2)];
         let weights = self.down.pairs().as_chunks::<4>().0;
         let output = &mut output.as_chunks_mut::<W>().0.as_chunks_mut::<4>().0[..height / 4];
         for (group, rows) in output.iter_mut().enumerate() {
@@ -249,11 +265,15 @@ sums!(i32x4 from i16x8, i32x8 from i16x16, i32x16 from i16x32);
 
 /// What the second pass writes.
 trait Output: Copy {
+    const IS_FORWARD: bool;
+
     fn saturate(value: i32) -> Self;
     fn store<S: Simd, V: Sums<S>>(values: V, target: &mut [Self]);
 }
 
 impl Output for i32 {
+    const IS_FORWARD: bool = true;
+
     fn saturate(value: i32) -> Self {
         value
     }
@@ -265,6 +285,8 @@ impl Output for i32 {
 }
 
 impl Output for i16 {
+    const IS_FORWARD: bool = false;
+
     fn saturate(value: i32) -> Self {
         value.clamp(i16::MIN.into(), i16::MAX.into()) as i16
     }

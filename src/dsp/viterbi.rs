@@ -42,7 +42,7 @@ const BRANCHES: [[usize; 8]; 2] = {
     branches
 };
 
-const NEVER: f32 = 1e30;
+pub(crate) const NEVER: f32 = 1e30;
 
 /// How far beyond a value of 0, 1, 2 ... half steps it is rebuilt, in 64ths of one; the last serves all
 /// larger values. An encoder that weighs rate rounds inwards, so true values lie further out on average.
@@ -70,7 +70,7 @@ const LARGE_BITS: [f32; 4] = [8.0, 8.5, 8.9, 9.2];
 /// One coefficient, in coding order.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Item {
-    /// Where its weights start: twelve for three ways, and twice four that all ways share.
+    /// Where its weights start: twelve for three ways, and twice four that all ways share. With a table, the first is its row.
     pub contexts: [u16; 3],
     /// The levels tried are this, which is even, and the next three.
     pub base: u32,
@@ -93,10 +93,17 @@ pub(crate) struct Choice {
     started: u8,
 }
 
+/// The bits of the levels from 0 to 3 with their signs, for each [`Way`].
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+pub(crate) struct LevelBits(pub [f32; 16]);
+
 /// What all coefficients are priced by.
 pub(crate) struct TrellisCosts<'a> {
     /// The model's weights.
     pub weights: &'a [i32],
+    /// Unless it is empty, this stands in for them.
+    pub table: &'a [LevelBits],
     /// Turns a sum of weights into `log2` of odds.
     pub weight_scale: f32,
     /// The cost of an error of one half step, squared.
@@ -143,7 +150,10 @@ impl TrellisCosts<'_> {
     }
 
     fn costs(&self, cpu: Cpu, items: &[Item], choices: &mut [Choice]) -> [f32; 8] {
-        on_cpu!(cpu, self.plain(items, choices), simd => self.wide(simd, items, choices))
+        on_cpu!(cpu, self.plain(items, choices), simd => match self.table {
+            [] => self.wide::<_, false>(simd, items, choices),
+            _ => self.wide::<_, true>(simd, items, choices),
+        })
     }
 
     fn plain(&self, items: &[Item], choices: &mut [Choice]) -> [f32; 8] {
@@ -186,6 +196,7 @@ impl TrellisCosts<'_> {
             _ => bits(flag).1,
         };
         let (bits, value) = match item.base {
+            0 if !self.table.is_empty() => (self.table[own].0[lane], VALUES[0][lane]),
             0 if starting && level == 0 => (NEVER, 0.0),
             0 => (bits(level).0 + passed(0) + passed(1) + passed(2), VALUES[0][lane]),
             _ => (LARGE_BITS[level], VALUES[1][lane]),
@@ -194,12 +205,12 @@ impl TrellisCosts<'_> {
     }
 
     #[inline(always)]
-    fn wide<S: Simd>(&self, simd: S, items: &[Item], choices: &mut [Choice]) -> [f32; 8] {
+    fn wide<S: Simd, const TABLE: bool>(&self, simd: S, items: &[Item], choices: &mut [Choice]) -> [f32; 8] {
         let mut costs = f32x8::splat(simd, NEVER);
         let never = f32::INFINITY;
         let starts = f32x8::load_array(simd, [0.0, never, 0.0, never, never, never, never, never]);
         for (item, choice) in items.iter().zip(choices) {
-            let lanes = self.wide_lanes(simd, item);
+            let lanes = self.wide_lanes::<S, TABLE>(simd, item);
             let others = f32x16::from_fn(simd, |lane| lanes[lane ^ 2]);
             let best = lanes.min(others);
             let first =
@@ -218,9 +229,11 @@ impl TrellisCosts<'_> {
     }
 
     #[inline(always)]
-    fn wide_lanes<S: Simd>(&self, simd: S, item: &Item) -> f32x16<S> {
+    fn wide_lanes<S: Simd, const TABLE: bool>(&self, simd: S, item: &Item) -> f32x16<S> {
         let (bits, values) = if item.base > 0 {
             (f32x16::block_splat(f32x4::load_array(simd, LARGE_BITS)), VALUES[1])
+        } else if TABLE {
+            (f32x16::load_array(simd, self.table[usize::from(item.contexts[0])].0), VALUES[0])
         } else {
             let [own, a, b] = item.contexts.map(usize::from);
             let shared = i32x4::from_slice(simd, &self.weights[a..][..4])
@@ -259,16 +272,21 @@ mod tests {
             Item { contexts: [i as u16, 2 * i as u16, 7], base, value, dropped, end_bits: 5.0 }
         };
         let items: Vec<Item> = noise(2, 100, 500).into_iter().enumerate().map(item).collect();
-        let prices = TrellisCosts { weights: &weights, weight_scale: 0.001, distortion: 9.0 };
-        assert_paths_agree(|cpu| {
-            let (mut choices, mut levels) = (vec![Choice::default(); items.len()], Vec::new());
-            prices.search(cpu, &items, &mut choices, |at, level, odd, _| levels.push((at, level, odd)));
-            assert!(levels.len() > 95);
-            for &(at, level, odd) in &levels {
-                let value = (2 * level).saturating_sub(odd) as f32 - 2.0 * items[at].base as f32;
-                assert!((value - items[at].value).abs() < 2.5);
-            }
-            (choices, levels)
-        });
+        let table =
+            [LevelBits(std::array::from_fn(|lane| if lane == 12 { NEVER } else { (1 + lane % 4) as f32 }));
+                100];
+        for table in [&[], &table[..]] {
+            let prices = TrellisCosts { weights: &weights, table, weight_scale: 0.001, distortion: 9.0 };
+            assert_paths_agree(|cpu| {
+                let (mut choices, mut levels) = (vec![Choice::default(); items.len()], Vec::new());
+                prices.search(cpu, &items, &mut choices, |at, level, odd, _| levels.push((at, level, odd)));
+                assert!(levels.len() > 95);
+                for &(at, level, odd) in &levels {
+                    let value = (2 * level).saturating_sub(odd) as f32 - 2.0 * items[at].base as f32;
+                    assert!((value - items[at].value).abs() < 2.5);
+                }
+                (choices, levels)
+            });
+        }
     }
 }

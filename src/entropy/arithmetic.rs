@@ -46,6 +46,13 @@ impl ArithmeticEncoder {
         self.narrow(unit * u64::from(low), unit * u64::from(high - low));
     }
 
+    /// Writes a symbol that owns the 65536ths from `start` up to `end`.
+    #[inline(always)]
+    pub fn encode_symbol(&mut self, [start, end]: [u64; 2]) {
+        let unit = self.range >> 16;
+        self.narrow(unit * start, unit * (end - start));
+    }
+
     /// The shortest bytes that lie within the range.
     pub fn finish(mut self) -> Vec<u8> {
         let mut distances =
@@ -116,6 +123,19 @@ impl<'a> ArithmeticDecoder<'a> {
             self.refill();
             false
         }
+    }
+
+    /// Reads one of five symbols, given where all but the first start, without branching.
+    #[inline(always)]
+    pub fn decode_symbol(&mut self, starts: [u64; 4]) -> usize {
+        let unit = self.range >> 16;
+        let [a, b, c, d] = starts.map(|start| start * unit);
+        let symbol =
+            4 - [a, b, c, d].into_iter().map(|start| usize::from(self.offset < start)).sum::<usize>();
+        let borders = [0, a, b, c, d, unit << 16];
+        (self.offset, self.range) = (self.offset - borders[symbol], borders[symbol + 1] - borders[symbol]);
+        self.refill();
+        symbol
     }
 
     /// Reads what `encode_bits` wrote with a count of 1, without dividing or branching.

@@ -2,10 +2,17 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use super::cdf::{CDFS, LAST_SYMBOL};
 use super::coder::{BinCoder, Reader};
+use super::logistic::CONTEXTS;
 
-/// How often a decision was false and true, by its contexts.
+/// How often a decision was false and true, by its contexts. A symbol counts as "more than 0?", "more than 1?" and so on,
+/// each with the one context that [`symbol_context`] gives.
 pub(crate) type Outcomes = HashMap<Vec<usize>, [u64; 2]>;
+
+pub(crate) fn symbol_context(cdf: usize, flag: usize) -> usize {
+    CONTEXTS + cdf * LAST_SYMBOL + flag
+}
 
 /// What an [`Auditor`] found.
 #[derive(Default)]
@@ -37,6 +44,19 @@ impl BinCoder for Auditor<'_, '_> {
                 None => outcomes.entry(contexts.to_vec()).or_default(),
             };
             counts[usize::from(value)] += 1;
+        }
+        value
+    }
+
+    #[inline(never)]
+    fn symbol(&mut self, cdf: usize, value: usize) -> usize {
+        let before = self.reader.cdfs[cdf % CDFS].get();
+        let value = self.reader.symbol(cdf, value);
+        *self.accounts.bits.entry(self.element).or_default() += f64::from(before.cost(value));
+        if let Some(outcomes) = &mut self.accounts.outcomes {
+            for flag in 0..LAST_SYMBOL.min(value + 1) {
+                outcomes.entry(vec![symbol_context(cdf, flag)]).or_default()[usize::from(value > flag)] += 1;
+            }
         }
         value
     }

@@ -3,6 +3,7 @@
 use std::cell::Cell;
 
 use super::arithmetic::{ArithmeticDecoder, ArithmeticEncoder};
+use super::cdf::{CDFS, Cdf};
 use super::logistic::{CONTEXTS, Model, chance, change, cost};
 
 /// How many "greater than" flags a level has. Their weights lie side by side, in a row.
@@ -15,6 +16,9 @@ pub(crate) trait BinCoder {
 
     /// A decision whose probability the contexts give.
     fn decision<const N: usize>(&mut self, contexts: [usize; N], value: bool) -> bool;
+
+    /// A symbol of a [`Cdf`].
+    fn symbol(&mut self, cdf: usize, value: usize) -> usize;
 
     /// `count` equally likely bits, 16 at most.
     fn bits(&mut self, count: u32, value: u32) -> u32;
@@ -103,9 +107,17 @@ impl BinCoder for Writer {
         let chance = chance(self.model.of(contexts));
         self.stream.encode(value, chance);
         for context in contexts {
-            let weight = &mut self.model.0[context % CONTEXTS];
+            let weight = &mut self.model.weights[context % CONTEXTS];
             *weight = weight.wrapping_add(change(chance, value));
         }
+        value
+    }
+
+    #[inline(always)]
+    fn symbol(&mut self, cdf: usize, value: usize) -> usize {
+        let cdf = &mut self.model.cdfs[cdf % CDFS];
+        self.stream.encode_symbol(cdf.span(value));
+        *cdf = cdf.updated(value);
         value
     }
 
@@ -121,13 +133,15 @@ impl BinCoder for Writer {
 pub(crate) struct Reader<'a> {
     /// Cells, so that the weights of a decision can be found once, and then read and changed.
     weights: &'a [Cell<i32>; CONTEXTS],
+    pub(super) cdfs: &'a [Cell<Cdf>; CDFS],
     stream: ArithmeticDecoder<'a>,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(model: &'a mut Model, bytes: &'a [u8]) -> Self {
         Self {
-            weights: Cell::from_mut(&mut *model.0).as_array_of_cells(),
+            weights: Cell::from_mut(&mut *model.weights).as_array_of_cells(),
+            cdfs: Cell::from_mut(&mut *model.cdfs).as_array_of_cells(),
             stream: ArithmeticDecoder::new(bytes),
         }
     }
@@ -167,6 +181,15 @@ impl BinCoder for Reader<'_> {
             flag += 1;
         }
         flag
+    }
+
+    #[inline(always)]
+    fn symbol(&mut self, cdf: usize, _: usize) -> usize {
+        let cell = &self.cdfs[cdf % CDFS];
+        let cdf = cell.get();
+        let symbol = self.stream.decode_symbol(cdf.starts());
+        cell.set(cdf.updated(symbol));
+        symbol
     }
 
     /// The compiler keeps a copy in registers, but stores the original after every decision.
@@ -209,6 +232,12 @@ impl BinCoder for Counter<'_> {
     #[inline(always)]
     fn decision<const N: usize>(&mut self, contexts: [usize; N], value: bool) -> bool {
         self.bits += cost(self.model.of(contexts), value);
+        value
+    }
+
+    #[inline(always)]
+    fn symbol(&mut self, cdf: usize, value: usize) -> usize {
+        self.bits += self.model.cdfs[cdf % CDFS].cost(value);
         value
     }
 

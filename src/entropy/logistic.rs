@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use super::arithmetic::PROBABILITY_BITS;
+use super::cdf::{CDFS, Cdf};
 
 /// How many weights a [`Model`] has room for: a power of two, up to 2^16. No file depends on it.
 pub(crate) const CONTEXTS: usize = 1 << 15;
@@ -57,20 +58,23 @@ static COSTS: [f32; STEPS] = {
     table
 };
 
-/// The weights of all contexts.
+/// The weights of all contexts, and the distributions of symbols.
 #[derive(Clone)]
-pub(crate) struct Model(pub(super) Box<[i32; CONTEXTS]>);
+pub(crate) struct Model {
+    pub(super) weights: Box<[i32; CONTEXTS]>,
+    pub cdfs: Box<[Cdf; CDFS]>,
+}
 
 impl Model {
     /// Every decision is as likely to be true as false.
     pub fn even() -> Self {
-        Self(bytemuck::zeroed_box())
+        Self { weights: bytemuck::zeroed_box(), cdfs: Box::new([Cdf::default(); CDFS]) }
     }
 
     /// Adds numbers with so many fraction bits to some weights.
     #[inline]
     pub fn add(&mut self, contexts: Range<usize>, numbers: impl Iterator<Item = i16>, bits: u32) {
-        for (weight, number) in self.0[contexts].iter_mut().zip(numbers) {
+        for (weight, number) in self.weights[contexts].iter_mut().zip(numbers) {
             *weight += i32::from(number) << (WEIGHT_BITS - bits);
         }
     }
@@ -79,19 +83,25 @@ impl Model {
     pub const WEIGHT_SCALE: f32 = std::f32::consts::LOG2_E / (1 << WEIGHT_BITS) as f32;
 
     pub fn weights(&self) -> &[i32] {
-        &self.0[..]
+        &self.weights[..]
+    }
+
+    /// The bits that a decision would take: if false, and if true.
+    #[inline(always)]
+    pub fn costs<const N: usize>(&self, contexts: [usize; N]) -> [f32; 2] {
+        [cost(self.of(contexts), false), cost(self.of(contexts), true)]
     }
 
     /// The weights of some contexts.
     #[inline(always)]
     pub(super) fn of<const N: usize>(&self, contexts: [usize; N]) -> [i32; N] {
-        contexts.map(|context| self.0[context % CONTEXTS])
+        contexts.map(|context| self.weights[context % CONTEXTS])
     }
 }
 
 /// The probability that a decision with these weights is true.
 #[inline(always)]
-pub(super) fn chance<const N: usize>(weights: [i32; N]) -> u32 {
+pub(crate) fn chance<const N: usize>(weights: [i32; N]) -> u32 {
     CHANCES[step(weights)].into()
 }
 

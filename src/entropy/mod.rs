@@ -3,6 +3,7 @@
 pub(crate) mod arithmetic;
 pub(crate) mod audit;
 pub(crate) mod bits;
+pub(crate) mod cdf;
 pub(crate) mod coder;
 pub(crate) mod fields;
 pub(crate) mod logistic;

@@ -16,7 +16,7 @@ use crate::{Error, Result};
 pub(super) const LATEST_VERSION: u8 = 3;
 
 /// How many tools each version has, from version 1 on.
-const TOOLS_BY_VERSION: [usize; LATEST_VERSION as usize] = [0, 14, 19];
+const TOOLS_BY_VERSION: [usize; LATEST_VERSION as usize] = [0, 14, 20];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Toolset {
@@ -57,6 +57,8 @@ pub(crate) struct Toolset {
     pub folded: bool,
     /// Each key GOP of lossless frames or of alpha says whether it is coded in lanes instead.
     pub lanes: bool,
+    /// The adaptive coder's levels are symbols rather than decisions.
+    pub level_symbols: bool,
 }
 
 impl Toolset {
@@ -79,6 +81,7 @@ impl Toolset {
         outliers: false,
         folded: false,
         lanes: false,
+        level_symbols: false,
     };
 
     /// The earliest version that can name this set, so that as many decoders as possible read the file.
@@ -93,7 +96,7 @@ impl Toolset {
     }
 
     /// Whether each tool is used, in the order of their bits.
-    fn used(self) -> [bool; 19] {
+    fn used(self) -> [bool; 20] {
         [
             self.slices.is_some(),
             self.axes.is_some(),
@@ -114,6 +117,7 @@ impl Toolset {
             self.outliers,
             self.folded,
             self.lanes,
+            self.level_symbols,
         ]
     }
 
@@ -166,6 +170,7 @@ impl Toolset {
             outliers: uses(16),
             folded: uses(17),
             lanes: uses(18),
+            level_symbols: uses(19),
         })
     }
 }

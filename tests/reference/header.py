@@ -58,6 +58,7 @@ class Tools:
     outliers: bool = False
     folded: bool = False
     lanes: bool = False
+    level_symbols: bool = False
 
 
 @dataclass(frozen=True)
@@ -134,7 +135,7 @@ def read_tools(version: int, fields: Fields) -> Tools:
     if version == 1:
         return Tools()
     mask = fields.number()
-    require(0 < mask < 16384 if version == 2 else 16384 <= mask < 524288, "the set of tools is unknown")
+    require(0 < mask < 16384 if version == 2 else 16384 <= mask < 1048576, "the set of tools is unknown")
     return Tools(
         slices=fields.small() + 1 if mask & 1 else None,
         axes=[[wrap(fields.bits(8), 8) for _ in range(3)] for _ in range(2)] if mask & 2 else None,
@@ -155,6 +156,7 @@ def read_tools(version: int, fields: Fields) -> Tools:
         outliers=bool(mask & 65536),
         folded=bool(mask & 131072),
         lanes=bool(mask & 262144),
+        level_symbols=bool(mask & 524288),
     )
 
 

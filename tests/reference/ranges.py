@@ -34,3 +34,10 @@ class RangeDecoder:
             return True
         self.narrow(split, self.range - split)
         return False
+
+    def choose(self, borders: list[int]) -> int:
+        """A symbol, given where each starts among 65536 cases."""
+        unit = self.range >> 16
+        value = sum(border * unit <= self.offset for border in borders[1:-1])
+        self.narrow(borders[value] * unit, (borders[value + 1] - borders[value]) * unit)
+        return value

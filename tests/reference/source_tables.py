@@ -22,6 +22,10 @@ def priors(name: str) -> dict[str, tuple[int, ...]]:
     return tables
 
 
+def symbol_priors() -> memoryview:
+    return memoryview((SOURCE / "format/adaptive/priors/symbols.bin").read_bytes()).cast("b")
+
+
 def filter_weights() -> bytes:
     return (SOURCE / "decode/adaptive/learned/weights.bin").read_bytes()
 

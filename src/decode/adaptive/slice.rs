@@ -104,6 +104,7 @@ impl<'a> ReconBuffer<'a> {
             timing: frame.timing(top),
             members: file.synthesis.counts(),
             secondary: file.tools.secondary,
+            level_symbols: file.tools.level_symbols,
             varied_steps: frame.header.varied_steps,
             screen: frame.header.screen,
             recent: Recent::default(),

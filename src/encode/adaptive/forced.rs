@@ -50,6 +50,13 @@ impl BinCoder for Inventor {
         self.writer.decision(contexts, (self.dice.below(1 << 16) as f32) < chance * 65536.0)
     }
 
+    fn symbol(&mut self, cdf: usize, _: usize) -> usize {
+        let point = self.dice.below(1 << 16);
+        let likely = self.writer.model.cdfs[cdf].starts().iter().filter(|&&start| point >= start).count();
+        let is_tossed = self.dice.below(self.tossed) == 0;
+        self.writer.symbol(cdf, if is_tossed { self.dice.below(5) as usize } else { likely })
+    }
+
     fn bits(&mut self, count: u32, _: u32) -> u32 {
         self.writer.bits(count, self.dice.below(1 << count) as u32)
     }
@@ -63,6 +70,8 @@ pub struct Tools {
     pub screens: bool,
     /// Whether secondary transforms are kept.
     pub secondary: bool,
+    /// Whether levels are symbols.
+    pub level_symbols: bool,
     /// With any frames before the key frame, motion also has BDOF and warps.
     pub leading: usize,
 }
@@ -77,6 +86,7 @@ pub fn invent(
 ) -> Result<Vec<u8>> {
     let (mut header, mut dice) = (encoder.setup(description, FileContent::Unknown)?.header, Dice(seed));
     (header.tools.slices, header.tools.screens) = (tools.slices, tools.screens);
+    header.tools.level_symbols = tools.level_symbols;
     header.tools.secondary &= tools.secondary;
     (header.tools.leading_frames, header.tools.bdof, header.tools.warps) = [tools.leading > 0; 3].into();
     // These would otherwise change whenever the encoder's model is fitted again.

@@ -6,7 +6,7 @@ use super::pre_analysis::PreAnalysis;
 use super::state::State;
 use crate::decode::adaptive::slice::ReconBuffer;
 use crate::entropy::coder::{Counter, Writer};
-use crate::format::adaptive::area::{Area, Split};
+use crate::format::adaptive::area::{Area, CTU_SIZE, Split};
 use crate::format::adaptive::block::{Mark, Plan};
 use crate::format::adaptive::ctu::Walk;
 use crate::format::adaptive::recent::Recent;
@@ -14,6 +14,12 @@ use crate::format::adaptive::syntax::BlockContext;
 
 /// No split of an inter block pays if the whole block costs less than this.
 const LEAST_SPLIT: f32 = 20.0;
+
+/// Static costs more than so many bits a sample.
+const STATIC_BITS: f32 = 1.5;
+
+/// Distributions change slowly, so the trellis takes them anew only once in so many CTUs.
+const PRICING_INTERVAL: usize = 16;
 
 pub(super) struct TreeSearch<'a, 'b> {
     pub state: State<'a, 'b>,
@@ -36,6 +42,9 @@ impl<'a, 'b> TreeSearch<'a, 'b> {
     pub fn search(&mut self, ctu: &Area, pre_analysis: Option<PreAnalysis>) -> &Plan {
         self.walk.plan.clear();
         self.state.start(ctu);
+        if self.state.recon.syntax.level_symbols && (ctu.x / CTU_SIZE).is_multiple_of(PRICING_INTERVAL) {
+            self.blocks.trellis.price_symbols(&self.writer.model, self.state.recon.syntax.tree);
+        }
         match pre_analysis {
             Some(pre_analysis) => self.pre_analysis = pre_analysis,
             None => self.pre_analysis.start(&mut self.state, ctu),
@@ -80,7 +89,9 @@ impl<'a, 'b> TreeSearch<'a, 'b> {
             let cost = self.try_split(&ctx, split, best.min(limit) + slack);
             is_promising &= !is_guide || cost < f32::MAX;
             if split == Split::None {
-                (whole, is_promising, is_vetoed) = (cost, !self.blocks.is_unchanged, self.blocks.is_vetoed);
+                (whole, is_vetoed) = (cost, self.blocks.is_vetoed);
+                is_promising = !self.blocks.is_unchanged
+                    && (self.state.settings.guards_strokes || !self.is_static(area, whole));
             }
             if cost < best {
                 self.walk.plan.remove(start, trial);
@@ -144,6 +155,22 @@ impl<'a, 'b> TreeSearch<'a, 'b> {
         let least =
             if settled { self.state.limits.skip_early_exit * (area.samples() as f32).sqrt() } else { 0.0 };
         whole > least + LEAST_SPLIT
+    }
+
+    /// Whether the area that was just tried as one block is white noise that no motion explains. Smaller blocks gain
+    /// nothing there, though they would all seem worth a try. Only a CTU has too long a scan.
+    fn is_static(&self, area: &Area, whole: f32) -> bool {
+        if !self.state.has_motion() || area.width == CTU_SIZE || whole < STATIC_BITS * area.samples() as f32 {
+            return false;
+        }
+        let source = self.state.analyser.source(0);
+        let mean = source.iter().map(|&sample| i64::from(sample)).sum::<i64>() / source.len() as i64;
+        let variance: i64 = source.iter().map(|&sample| (i64::from(sample) - mean).pow(2)).sum();
+        // Unrelated neighbours differ by twice the variance.
+        [1, area.width].into_iter().all(|distance| {
+            let steps = source.iter().zip(&source[distance..]).map(|(&a, &b)| i64::from(a - b).pow(2));
+            5 * steps.sum::<i64>() > 8 * variance
+        })
     }
 
     /// Reconstructs the plan's blocks from a mark on.

@@ -4,15 +4,17 @@
 //! them, so that all paths through the trellis share one set of probabilities.
 
 use super::analyse::Analyser;
-use crate::dsp::cpu::Cpu;
-use crate::dsp::viterbi::{Choice, Item, TrellisCosts};
+use crate::dsp::cpu::{Cpu, on_cpu};
+use crate::dsp::estimate::rough_log2;
+use crate::dsp::viterbi::{Choice, Item, LevelBits, NEVER, TrellisCosts};
 use crate::encode::policy::FrameSettings;
 use crate::entropy::coder::{Counter, LEVEL_FLAGS};
 use crate::entropy::logistic::Model;
 use crate::format::adaptive::area::Area;
-use crate::format::adaptive::block::Coefficient;
+use crate::format::adaptive::block::{Coefficient, Tree};
 use crate::format::adaptive::residual::{self, MAX_LEVEL, Neighbourhood, ResidualContext};
-use crate::format::adaptive::scan::Scan;
+use crate::format::adaptive::scan::{Place, RANKS, Scan};
+use crate::format::adaptive::symbols::{CHANNEL_ROWS, FIRST_ROW, LEVEL_CAP, QUANTISERS, Template, ZONE_ROWS};
 
 /// A coefficient of this many half steps is taken to get a level.
 const LEAST_LEVEL: f32 = 1.1;
@@ -31,8 +33,11 @@ pub(super) struct Trellis {
     eob_penalty: f32,
     distortion_weight: f32,
     pub sums: Neighbourhood,
+    /// If levels are symbols: their bits, for the two channels of the tree.
+    table: Vec<LevelBits>,
     items: Vec<Item>,
     choices: Vec<Choice>,
+    found: Vec<Coefficient>,
 }
 
 impl Trellis {
@@ -44,9 +49,33 @@ impl Trellis {
             eob_penalty: settings.limits.eob_penalty,
             distortion_weight: settings.rdoq_distortion_weight,
             sums: Neighbourhood::default(),
+            table: Vec::new(),
             items: Vec::new(),
             choices: Vec::new(),
+            found: Vec::new(),
         }
+    }
+
+    /// Prices levels that are symbols by a model's distributions, until this is called again.
+    pub fn price_symbols(&mut self, model: &Model, tree: Tree) {
+        self.table.resize(2 * CHANNEL_ROWS, LevelBits::default());
+        let rows = &model.cdfs.as_chunks::<QUANTISERS>().0[tree as usize * 2 * CHANNEL_ROWS..];
+        on_cpu!(self.cpu, {
+            for (row, bits) in self.table.iter_mut().enumerate() {
+                let ([even, odd], [first, _]) = (rows[row], rows[row - row % ZONE_ROWS + FIRST_ROW]);
+                let mut sizes = [0; 16];
+                for (sizes, cdf) in sizes.as_chunks_mut::<4>().0.iter_mut().zip([even, odd, even, first]) {
+                    let [a, b, c, d] = cdf.starts().map(|start| start as i32);
+                    *sizes = [2 * a, b - a, c - b, d - c];
+                }
+                for (bits, size) in bits.0.iter_mut().zip(sizes) {
+                    // A parabola mends most of what the straight lines miss.
+                    let fraction = ((size as f32).to_bits() & 0x7f_ffff) as i32 as f32 / (1 << 23) as f32;
+                    *bits = 17.0 - rough_log2(size as f32) - 0.346 * fraction * (1.0 - fraction);
+                }
+                bits.0[12] = NEVER;
+            }
+        });
     }
 
     /// Replaces `coded` by the best levels for the analyser's coefficients, which may be none, and
@@ -72,52 +101,66 @@ impl Trellis {
         if self.items.len() <= end {
             self.items.resize(end + 1, Item::default());
             self.choices.resize(end + 1, Choice::default());
+            self.found.resize(end + 1, Coefficient::default());
         }
-        let mut levels = self.sums.start(residual_ctx, scan, end);
-        let (mut rank, mut end_bits) = (u8::MAX, 0.0);
-        let items = &mut self.items[..=end];
-        for (item, (index, place)) in items.iter_mut().zip(scan.places[..=end].iter().enumerate().rev()) {
-            let size = (coefficients[usize::from(place.raster)] as f32 * per_half_step).abs();
-            let size = if texture == 0.0 { size } else { enlarged(size, texture) };
-            let contexts = levels.rows(place).map(|row| (row * LEVEL_FLAGS) as u16);
-            *item = Item {
-                contexts,
-                base: 0,
-                value: size,
-                dropped: size * size * distortion,
-                end_bits: f32::INFINITY,
-            };
-            if size > LEAST_LEVEL {
-                if place.rank != rank {
-                    (rank, end_bits) = (
-                        place.rank,
-                        Counter::measure(model, |counter| residual_ctx.code_eob(counter, index)),
-                    );
+        let (items, places) = (&mut self.items[..=end], &scan.places[..=end]);
+        // The bits of the EOB depend only on its rank.
+        let mut rank_bits = [0.0; RANKS.next_power_of_two()];
+        residual_ctx.eob_costs(model, &mut rank_bits[..=places[end].rank.into()]);
+        let mut penalty = self.eob_penalty * end as f32;
+        // Fills in an item but for its contexts, and gives its level by plain rounding.
+        let mut fill = std::convert::identity(
+            #[inline(always)]
+            |item: &mut Item, place: &Place| {
+                let size = (coefficients[usize::from(place.raster)] as f32 * per_half_step).abs();
+                let size = if texture == 0.0 { size } else { enlarged(size, texture) };
+                let is_large = size > LEAST_LEVEL;
+                let end_bits = rank_bits[usize::from(place.rank) % rank_bits.len()]
+                    + penalty
+                    + [f32::INFINITY, 0.0][usize::from(is_large)];
+                (item.base, item.value, item.dropped, item.end_bits) =
+                    (0, size, size * size * distortion, end_bits);
+                penalty -= self.eob_penalty;
+                if size <= LARGE {
+                    return u32::from(is_large) + u32::from(size >= 3.5);
                 }
-                item.end_bits = end_bits + self.eob_penalty * index as f32;
                 let size = size.min(2.0 * (MAX_LEVEL - 4) as f32);
-                if size > LARGE {
-                    item.base = size as u32 / 4 * 2;
-                    (item.value, item.dropped) = (size - 2.0 * item.base as f32, item.dropped.min(DEAREST));
+                item.base = size as u32 / 4 * 2;
+                (item.value, item.dropped) = (size - 2.0 * item.base as f32, item.dropped.min(DEAREST));
+                (size + 0.5) as u32 / 2
+            },
+        );
+        if residual_ctx.has_symbols {
+            let (mut template, first_row) =
+                (Template::new(residual_ctx), residual_ctx.channel as usize / 2 * 2 * CHANNEL_ROWS);
+            for (item, place) in items.iter_mut().zip(places.iter().rev()) {
+                let sums = template.sums(place);
+                item.contexts[0] = (template.row(place, sums) - first_row) as u16;
+                template.add(place, sums, fill(item, place).min(LEVEL_CAP));
+            }
+        } else {
+            let mut levels = self.sums.start(residual_ctx, scan, end);
+            for (item, place) in items.iter_mut().zip(places.iter().rev()) {
+                item.contexts = levels.rows(place).map(|row| (row * LEVEL_FLAGS) as u16);
+                if let level @ 1.. = fill(item, place) {
+                    levels.spread(place, level);
                 }
-                levels.spread(place, ((size + 0.5) as u32 / 2).max(1));
             }
         }
-        let costs = TrellisCosts { weights: model.weights(), weight_scale: Model::WEIGHT_SCALE, distortion };
-        let mut bits = 0.0;
+        let (weights, table) = (model.weights(), &self.table[..]);
+        let costs = TrellisCosts { weights, table, weight_scale: Model::WEIGHT_SCALE, distortion };
+        let (mut bits, mut first) = (0.0, end + 1);
+        let found = &mut self.found[..=end];
         let cost =
             costs.search(self.cpu, items, &mut self.choices[..=end], |position, level, odd, saving| {
-                if level > 0 {
-                    bits += saving;
-                    let (index, size) = (end - position, (2 * level - odd) as i32);
-                    let negative = coefficients[usize::from(scan.places[index].raster)] < 0;
-                    coded.push(Coefficient {
-                        index: index as u32,
-                        value: if negative { -size } else { size },
-                    });
-                }
+                // A zero is written too, and then overwritten, which spares the CPU a guess.
+                let (index, size) = (end - position, (2 * level).wrapping_sub(odd) as i32);
+                let sign = coefficients[usize::from(places[index].raster)] >> 31;
+                found[first - 1] = Coefficient { index: index as u32, value: (size ^ sign) - sign };
+                first -= usize::from(level > 0);
+                bits += saving * f32::from(u8::from(level > 0));
             });
-        coded.reverse();
+        coded.extend_from_slice(&found[first..]);
         bits + cost
     }
 

@@ -10,6 +10,10 @@ use crate::format::fast::tokens::Tokens;
 /// Magnitudes are measured in steps, with this many bits of fraction.
 const FRACTION: u32 = 32;
 
+/// In a block of this size with so many levels, it is quicker to quantise every coefficient, in SIMD.
+const DENSE_SIZE: usize = 8;
+const DENSE_LEVELS: u32 = 24;
+
 /// Where a magnitude rounds up.
 #[derive(Clone, Copy)]
 pub(super) struct Rule {
@@ -47,6 +51,8 @@ pub(super) struct Quantiser {
     zone: DeadZone,
     /// In scan order: what turns a coefficient into steps.
     reciprocals: Vec<u64>,
+    /// The same row after row, if blocks may be dense and each fits.
+    dense: Option<[[u32; DENSE_SIZE]; DENSE_SIZE]>,
     rule: Rule,
 }
 
@@ -66,7 +72,15 @@ impl Quantiser {
             zone.thresholds[usize::from(y) * size + usize::from(x)] =
                 threshold.try_into().unwrap_or(u16::MAX);
         }
-        Self { scan: scan.clone(), zone, reciprocals, rule }
+        let fits = size == DENSE_SIZE && reciprocals.iter().all(|&reciprocal| reciprocal <= u32::MAX.into());
+        let dense = fits.then(|| {
+            let mut rows = [[0; DENSE_SIZE]; DENSE_SIZE];
+            for (&(x, y), &reciprocal) in zone.scan.iter().zip(&reciprocals) {
+                rows[usize::from(y)][usize::from(x)] = reciprocal as u32;
+            }
+            rows
+        });
+        Self { scan: scan.clone(), zone, reciprocals, dense, rule }
     }
 
     /// The words of mask that [`write`](Self::write) needs for a block.
@@ -151,6 +165,9 @@ impl Quantiser {
         let (positions, bias) = (self.scan.positions.as_slice(), self.rule.bias);
         let reciprocals = &self.reciprocals[..positions.len()];
         let (mut remaining, mut next) = (count(mask), 1);
+        if let Some(reciprocals) = self.dense.as_ref().filter(|_| !REBUILD && remaining >= DENSE_LEVELS) {
+            return self.write_dense(block, reciprocals, mask[0], writer);
+        }
         for (word, &(mut bits)) in mask.iter().enumerate() {
             while bits != 0 {
                 let index = 64 * word + bits.trailing_zeros() as usize;
@@ -165,6 +182,33 @@ impl Quantiser {
                 }
                 (bits, remaining, next) = (bits & (bits - 1), remaining - 1, index + 1);
             }
+        }
+    }
+
+    #[inline(always)]
+    fn write_dense(
+        &self,
+        block: &[i16],
+        reciprocals: &[[u32; DENSE_SIZE]; DENSE_SIZE],
+        mut bits: u64,
+        writer: &mut LevelWriter,
+    ) {
+        // The third in the zigzag is the first of the second row.
+        let (stride, mut signed) = (self.scan.positions[2].offset as usize, [[0; DENSE_SIZE]; DENSE_SIZE]);
+        for y in 0..DENSE_SIZE {
+            for (x, &coefficient) in block[y * stride..][..DENSE_SIZE].iter().enumerate() {
+                let steps =
+                    u64::from(coefficient.unsigned_abs()) * u64::from(reciprocals[y][x]) + self.rule.bias;
+                signed[y][x] = ((steps >> FRACTION) as u32) << 1 | u32::from(coefficient < 0);
+            }
+        }
+        let (scan, mut remaining, mut next) = (&self.zone.scan[..64], bits.count_ones(), 1);
+        while bits != 0 {
+            let index = bits.trailing_zeros();
+            let (x, y) = scan[index as usize % 64];
+            let level = signed.as_flattened()[(usize::from(y) * DENSE_SIZE + usize::from(x)) % 64];
+            writer.write(remaining, index - next, level >> 1, level & 1 == 1);
+            (bits, remaining, next) = (bits & (bits - 1), remaining - 1, index + 1);
         }
     }
 

@@ -69,6 +69,9 @@ impl FrameSettings {
     pub fn new(preset: &Preset, frame: FrameKind) -> Self {
         let (Preset { effort, tune, vision, .. }, is_inter) = (*preset, matches!(frame.role, Role::Inter(_)));
         let mut limits = SearchLimits::of(effort);
+        if frame.role == Role::Still && !frame.is_screen_content {
+            limits = limits.for_stills(effort);
+        }
         if !preset.is_auto {
             // Every matrix that the user names gets its chance.
             limits.mts_members.fill(u8::MAX);

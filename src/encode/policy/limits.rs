@@ -179,6 +179,28 @@ impl SearchLimits {
         eob_penalty: 0.0,
     };
 
+    /// For a photograph on its own, whose splits no other frame inherits.
+    pub(super) fn for_stills(self, effort: Effort) -> Self {
+        match effort {
+            Effort::Best => self,
+            Effort::Quick => Self {
+                min_split_cost: 200.0,
+                smooth_eob: 30,
+                smooth_cost: 300.0,
+                rdoq_eob_threshold: 1.5,
+                ..self
+            },
+            _ => Self {
+                split_tolerance: 0.12,
+                smooth_eob: 10,
+                smooth_cost: 130.0,
+                bottom_up_size: CTU_SIZE / 2,
+                min_coherence: 0.55,
+                ..self
+            },
+        }
+    }
+
     /// For screen content. The pre-analysis knows little of block copies and palettes, and so prunes less.
     pub(super) fn for_screens(self, split_tolerance: f32, max_bt_depth: u8, ibc_candidates: usize) -> Self {
         Self {

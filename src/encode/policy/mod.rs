@@ -108,6 +108,8 @@ pub(super) fn tools(
             tools.warps = is_best;
         }
     }
+    // Levels are too small a part of the time of a video or a screenshot to give up a hundredth of the bytes for.
+    tools.level_symbols = !is_best && !tools.screens && description.frame_rate.is_none();
     tools
 }
 

@@ -119,7 +119,7 @@ impl Syntax<'_> {
             context::END_BY_NEIGHBOURS.at([self.tree as usize, as_rank(around), 0]),
             context::END_BY_GUIDE.at([guide, 0]),
         ];
-        ResidualContext { area, channel, eob_contexts, partner }
+        ResidualContext { area, channel, eob_contexts, partner, has_symbols: self.level_symbols }
     }
 
     /// The coded block flag (CBF): whether a plane has coefficients.

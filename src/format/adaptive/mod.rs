@@ -18,5 +18,6 @@ pub(crate) mod recent;
 pub(crate) mod residual;
 pub(crate) mod scan;
 pub(crate) mod secondary;
+pub(crate) mod symbols;
 pub(crate) mod syntax;
 pub(crate) mod vector;

@@ -7,7 +7,8 @@
 use std::ops::Range;
 
 use super::contexts::ALL;
-use crate::entropy::logistic::{Model, STORED_BITS};
+use crate::entropy::cdf::Cdf;
+use crate::entropy::logistic::{Model, STORED_BITS, WEIGHT_BITS, chance};
 use crate::format::Toolset;
 
 const VERSION_1: &[u8] = include_bytes!("priors/version-1.bin");
@@ -15,6 +16,9 @@ const SECONDARY: &[u8] = include_bytes!("priors/secondary.bin");
 const PERCEPTUAL: &[u8] = include_bytes!("priors/perceptual.bin");
 const VIDEO: &[u8] = include_bytes!("priors/video.bin");
 const SCREEN: &[u8] = include_bytes!("priors/screen.bin");
+/// For each distribution of levels, the log-odds of "more than 0?", "more than 1?" and so on, as signed bytes.
+const SYMBOLS: &[u8] = include_bytes!("priors/symbols.bin");
+pub(crate) const SYMBOL_BITS: u32 = 4;
 
 /// A change has this many fraction bits. More would gain nothing, and the browser's decoder would be larger.
 pub(crate) const CHANGE_BITS: u32 = 3;
@@ -38,6 +42,10 @@ pub(crate) fn initial_model(tools: Toolset, screen: bool) -> Model {
     }
     for (place, changes) in tables(changes(tools, screen), 1) {
         model.add(place, changes.iter().map(|change| change.cast_signed().into()), CHANGE_BITS);
+    }
+    for (cdf, odds) in model.cdfs.iter_mut().zip(SYMBOLS.as_chunks().0).take_while(|_| tools.level_symbols) {
+        let weight = |odds: u8| i32::from(odds.cast_signed()) << (WEIGHT_BITS - SYMBOL_BITS);
+        *cdf = Cdf::new(odds.map(|odds| chance([weight(odds)])));
     }
     model
 }
@@ -81,6 +89,11 @@ mod tests {
             }
             assert_eq!(length, file.len());
         }
+    }
+
+    #[test]
+    fn every_distribution_has_its_prior() {
+        assert_eq!(SYMBOLS.len(), 4 * super::super::symbols::USED_CDFS);
     }
 
     #[test]

@@ -8,7 +8,9 @@ use super::area::{Area, CTU_SIZE};
 use super::block::Coefficient;
 use super::contexts::{self as context, TEMPLATES};
 use super::scan::{self, MARGIN, PADDED_WIDTH, Place, Scan};
+use super::symbols;
 use crate::entropy::coder::{BinCoder, LEVEL_FLAGS};
+use crate::entropy::logistic::Model;
 
 /// The largest level.
 pub(crate) const MAX_LEVEL: u32 = (1 << 17) - 2;
@@ -37,6 +39,8 @@ pub(crate) struct ResidualContext<'a> {
     pub eob_contexts: [usize; 3],
     /// For the second chroma plane, the coefficients of the first.
     pub partner: &'a [Coefficient],
+    /// Whether its levels are [symbols](super::symbols) rather than decisions.
+    pub has_symbols: bool,
 }
 
 impl ResidualContext<'_> {
@@ -48,6 +52,23 @@ impl ResidualContext<'_> {
         let (first, bits) = scan::rank_span(rank);
         let offset = if bits == 0 { 0 } else { coder.bits(bits, end.wrapping_sub(first) as u32) };
         (first + offset as usize).min(self.area.samples() - 1)
+    }
+
+    /// The bits that [`code_eob`](Self::code_eob) takes for each of the first ranks.
+    #[inline]
+    pub fn eob_costs(&self, model: &Model, costs: &mut [f32]) {
+        // Each node of the tree of decisions is priced once, and passes its bits down to both its branches.
+        let mut reached = [0.0; 64];
+        for depth in 0..5 {
+            for node in 1 << depth..=(31 + costs.len()) >> (5 - depth) {
+                let [no, yes] = model.costs(self.eob_contexts.map(|context| context + node));
+                (reached[2 * node % 64], reached[(2 * node + 1) % 64]) =
+                    (reached[node % 64] + no, reached[node % 64] + yes);
+            }
+        }
+        for (rank, (cost, bits)) in costs.iter_mut().zip(&reached[32..]).enumerate() {
+            *cost = bits + scan::rank_span(rank).1 as f32;
+        }
     }
 }
 
@@ -74,7 +95,7 @@ static SPREADS: [[[u16; 4]; 4]; LEVEL_CAP as usize + 1] = {
 };
 
 /// The class of each weighted sum: fine where sums are small and common.
-static TEMPLATE: [u8; 4096] = {
+pub(super) static TEMPLATE: [u8; 4096] = {
     const FLOORS: [usize; TEMPLATES] = [
         0, 1, 2, 4, 6, 8, 11, 14, 17, 21, 25, 30, 36, 43, 52, 63, 77, 96, 124, 165, 230, 330, 500, 800, 1400,
         2500,
@@ -100,12 +121,12 @@ const ORIGIN: usize = MARGIN * PADDED_WIDTH + MARGIN;
 pub(crate) struct Neighbourhood {
     sums: Box<[u16; PLACES + ORIGIN + 1]>,
     /// Where a reader puts the coefficients.
-    found: Vec<Coefficient>,
+    found: Box<[Coefficient; CTU_SIZE * CTU_SIZE]>,
 }
 
 impl Default for Neighbourhood {
     fn default() -> Self {
-        Self { sums: bytemuck::zeroed_box(), found: Vec::new() }
+        Self { sums: bytemuck::zeroed_box(), found: Box::new([Coefficient::default(); _]) }
     }
 }
 
@@ -113,24 +134,7 @@ impl Neighbourhood {
     /// Starts on a residual whose scan ends at `end`.
     #[inline(always)]
     pub fn start<'a>(&'a mut self, residual_ctx: &ResidualContext, scan: &Scan, end: usize) -> Levels<'a> {
-        let (area, channel) = (residual_ctx.area, residual_ctx.channel as usize);
-        let last = scan.places[end];
-        let lowest =
-            usize::from(last.y) + ((usize::from(last.x) * area.height) >> area.width.trailing_zeros());
-        self.sums[ORIGIN - MARGIN..][..(lowest + 1).min(area.height) * PADDED_WIDTH].fill(0);
-        for coefficient in residual_ctx.partner {
-            self.sums[ORIGIN + usize::from(scan.places[coefficient.index as usize].padded) % PLACES] =
-                PARTNER;
-        }
-        Levels {
-            sums: &mut self.sums,
-            eob_rank: last.rank.into(),
-            tables: [
-                context::LEVEL_BY_TEMPLATE.row([channel, 0, 0, 0]),
-                context::LEVEL_BY_ZONE.row([channel, area.size_class() / 2, 0, 0]),
-                context::LEVEL_BY_NEAREST.row([channel, 0, 0, 0]),
-            ],
-        }
+        Levels::new(&mut self.sums, residual_ctx, scan, end)
     }
 }
 
@@ -141,7 +145,33 @@ pub(crate) struct Levels<'a> {
     tables: [usize; 3],
 }
 
-impl Levels<'_> {
+impl<'a> Levels<'a> {
+    #[inline(always)]
+    fn new(
+        sums: &'a mut [u16; PLACES + ORIGIN + 1],
+        residual_ctx: &ResidualContext,
+        scan: &Scan,
+        end: usize,
+    ) -> Self {
+        let (area, channel) = (residual_ctx.area, residual_ctx.channel as usize);
+        let last = scan.places[end];
+        let lowest =
+            usize::from(last.y) + ((usize::from(last.x) * area.height) >> area.width.trailing_zeros());
+        sums[ORIGIN - MARGIN..][..(lowest + 1).min(area.height) * PADDED_WIDTH].fill(0);
+        for coefficient in residual_ctx.partner {
+            sums[ORIGIN + usize::from(scan.places[coefficient.index as usize].padded) % PLACES] = PARTNER;
+        }
+        Self {
+            sums,
+            eob_rank: last.rank.into(),
+            tables: [
+                context::LEVEL_BY_TEMPLATE.row([channel, 0, 0, 0]),
+                context::LEVEL_BY_ZONE.row([channel, area.size_class() / 2, 0, 0]),
+                context::LEVEL_BY_NEAREST.row([channel, 0, 0, 0]),
+            ],
+        }
+    }
+
     /// The rows of weights for a level in state 0.
     #[inline(always)]
     pub fn rows(&self, place: &Place) -> [usize; 3] {
@@ -181,7 +211,12 @@ impl Levels<'_> {
         loop {
             let place = &places[index];
             if level == LEVEL_FLAGS as u32 {
-                level += self.code_excess(coder, place, wanted(value).saturating_sub(level));
+                level += code_excess(
+                    coder,
+                    TEMPLATE[self.sum(place) % 4096].into(),
+                    place,
+                    wanted(value).saturating_sub(level),
+                );
             }
             coder.element("signs");
             let negative = coder.bit(value < 0);
@@ -229,38 +264,54 @@ impl Levels<'_> {
     fn sum(&self, place: &Place) -> usize {
         self.sums[ORIGIN + usize::from(place.padded) % PLACES].into()
     }
+}
 
-    /// What a level has beyond [`LEVEL_FLAGS`].
-    #[inline(always)]
-    fn code_excess<C: BinCoder>(&self, coder: &mut C, place: &Place, excess: u32) -> u32 {
-        let contexts = [
-            context::EXCESS.at([TEMPLATE[self.sum(place) % 4096].into(), 0]),
-            context::EXCESS_BY_RANK.at([usize::from(place.rank + 1).min(7).ilog2() as usize, 0]),
-        ];
-        coder.magnitude(contexts, 16, excess)
-    }
+/// What a level has beyond [`LEVEL_FLAGS`], given the class of its template.
+#[inline(always)]
+pub(super) fn code_excess<C: BinCoder>(coder: &mut C, class: usize, place: &Place, excess: u32) -> u32 {
+    let contexts = [
+        context::EXCESS.at([class, 0]),
+        context::EXCESS_BY_RANK.at([usize::from(place.rank + 1).min(7).ilog2() as usize, 0]),
+    ];
+    coder.magnitude(contexts, 16, excess)
 }
 
 /// A residual that is not empty. A reader returns the coefficients; the others code `given`.
-#[inline(never)]
+#[inline(always)]
 pub(crate) fn code<'a, C: BinCoder>(
     coder: &mut C,
     residual_ctx: &ResidualContext,
     neighbourhood: &'a mut Neighbourhood,
     given: &[Coefficient],
 ) -> &'a [Coefficient] {
-    let mut found = std::mem::take(&mut neighbourhood.found);
-    if C::READS {
-        found.resize(CTU_SIZE * CTU_SIZE, Coefficient::default());
-    }
-    let count = coder.hot_loop(
+    let count = match residual_ctx.has_symbols {
+        true => code_levels::<C, true>(coder, residual_ctx, neighbourhood, given),
+        false => code_levels::<C, false>(coder, residual_ctx, neighbourhood, given),
+    };
+    &neighbourhood.found[..if C::READS { count } else { 0 }]
+}
+
+#[inline(never)]
+fn code_levels<C: BinCoder, const SYMBOLS: bool>(
+    coder: &mut C,
+    residual_ctx: &ResidualContext,
+    Neighbourhood { sums, found }: &mut Neighbourhood,
+    given: &[Coefficient],
+) -> usize {
+    coder.hot_loop(
         #[inline(always)]
         |coder| {
             let scan = Scan::of(residual_ctx.area);
             let end = residual_ctx.code_eob(coder, given.first().map_or(0, |last| last.index as usize));
-            neighbourhood.start(residual_ctx, scan, end).code(coder, &scan.places[..=end], given, &mut found)
+            if SYMBOLS {
+                return symbols::code(coder, residual_ctx, &scan.places[..=end], given, found);
+            }
+            Levels::new(sums, residual_ctx, scan, end).code(
+                coder,
+                &scan.places[..=end],
+                given,
+                &mut found[..],
+            )
         },
-    );
-    neighbourhood.found = found;
-    &neighbourhood.found[..count]
+    )
 }

@@ -19,6 +19,7 @@ pub(crate) struct Syntax<'a> {
     pub members: [u8; SIDES],
     /// Whether residuals may have a secondary transform.
     pub secondary: bool,
+    pub level_symbols: bool,
     pub varied_steps: bool,
     /// Whether blocks may use IBC and palettes.
     pub screen: bool,

@@ -18,7 +18,14 @@ pub(crate) const KEY_SLICES: usize = 8;
 pub(crate) fn write(cpu: Cpu, parts: &[Tokens]) -> Vec<Vec<u8>> {
     let mut counts = vec![0; (CONTEXTS + 1) * ALPHABET];
     for part in parts {
-        part.as_slice().iter().for_each(|token| counts[(token >> TOKEN_EXTRA_BITS) as usize] += 1);
+        // Neighbours often share a count and would wait for each other, so four stretches take turns.
+        let (tokens, quarter) = (part.as_slice(), part.as_slice().len() / 4);
+        let mut count = |token: &u32| counts[(token >> TOKEN_EXTRA_BITS) as usize] += 1;
+        let [a, b, c, d] = [0, 1, 2, 3].map(|stretch| &tokens[stretch * quarter..][..quarter]);
+        for (((a, b), c), d) in a.iter().zip(b).zip(c).zip(d) {
+            [a, b, c, d].into_iter().for_each(&mut count);
+        }
+        tokens[4 * quarter..].iter().for_each(count);
     }
     let codes = codes::fit(&counts.as_chunks().0[..CONTEXTS]);
     let words = word_table(&codes, counts);

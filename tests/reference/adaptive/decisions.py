@@ -30,6 +30,11 @@ def key_frame_weights(tools: Tools, screen: bool) -> list[int]:
             assert len(stored) == table.end - table.start, f"the priors do not fit {name}"
             for context, number in enumerate(stored, table.start):
                 weights[context] += number << bits
+    # The sums of the distributions follow the weights, and so are passed from frame to frame with them.
+    odds = source_tables.symbol_priors() if tools.level_symbols else ()
+    for at, own in enumerate(odds):
+        rest = 65280 - weights[-1] if at % 4 else 65280
+        weights.append(65280 - (rest * CHANCES[4 * own + 2048] >> 15))
     return weights
 
 
@@ -44,6 +49,13 @@ class Decisions(RangeDecoder):
         value = self.decide(chance)
         for context in contexts:
             self.weights[context + index] += (GREATEST_CHANCE if value else LEAST_CHANCE) - chance
+        return value
+
+    def symbol(self, distribution: int) -> int:
+        first = tables.TABLES[-1].end + 4 * distribution
+        sums = self.weights[first : first + 4]
+        value = self.choose([0, *(own + 16 * (at + 1) for at, own in enumerate(sums)), 65536])
+        self.weights[first : first + 4] = [own - (own >> 7) + 510 * (at >= value) for at, own in enumerate(sums)]
         return value
 
     def unary(self, most: int, *contexts: int) -> int:

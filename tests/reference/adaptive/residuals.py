@@ -68,7 +68,10 @@ def read_residual(
     if not read_coded(tree.stream, block, near, channel, first):
         return None
     end = read_end(tree, block, near, channel, first)
-    values = read_values(tree.stream, block.area, channel, end, first)
+    if tree.frame.header.tools.level_symbols:
+        values = read_symbols(tree.stream, block.area, channel, end)
+    else:
+        values = read_values(tree.stream, block.area, channel, end, first)
     if kernel := read_kernel(tree, block, end):
         matrices = tree.frame.header.matrices
         return Residual(end, values, matrices[block.area.w][0], matrices[block.area.h][0], kernel)
@@ -138,6 +141,29 @@ def read_values(
             levels[v][u] = level
             values[u, v] = (2 * level - state % 2) * (-1 if stream.bits(1) else 1)
         state = (state >> 1) ^ (5 * (state % 2)) ^ (2 * (level % 2))
+    return values
+
+
+def read_symbols(stream: Decisions, area: Area, channel: int, end: int) -> dict[Frequency, int]:
+    rows, columns, values, state = [0] * area.h, [0] * area.w, {}, 0
+    for i in range(end, -1, -1):
+        u, v = scan(area.w, area.h)[i]
+        template = bisect.bisect_right(TEMPLATE_THRESHOLDS, rows[v] + columns[u])
+        zone = 6 * (2 * channel + (area.w * area.h > 64)) + bisect.bisect_right((1, 3, 6, 9, 13), rank(i))
+        level = stream.symbol(2 * (14 * zone + (13 if i == end else template // 2)) + state % 2)
+        level = max(level, int(i == end))
+        if level == 4:
+            level += stream.magnitude(16, ctx.EXCESS(template), ctx.EXCESS_BY_RANK(lg(min(rank(i) + 1, 7))))
+        if level:
+            values[u, v] = 2 * level - state % 2
+        shared = 32 * min(level, 60) + rows[v] + columns[u]
+        rows[v], columns[u] = shared + rows[v] >> 2, shared + columns[u] >> 2
+        state = (state >> 1) ^ (5 * (state % 2)) ^ (2 * (level % 2))
+    places = list(values)
+    for first in range(0, len(places), 16):
+        signs = stream.bits(len(places[first : first + 16]))
+        for bit, place in enumerate(places[first : first + 16]):
+            values[place] *= -1 if signs >> bit & 1 else 1
     return values
 
 
