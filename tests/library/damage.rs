@@ -115,7 +115,7 @@ fn each_limit_admits_a_file_at_it_and_refuses_one_past_it() {
 
 #[test]
 fn a_few_bytes_cannot_ask_for_a_large_picture_by_mixing() {
-    let whole = encoder(Effort::Normal, 1.0)
+    let whole = encoder(Effort::Best, 1.0)
         .target(Target::Lossless)
         .encode(&picture(90, 60, PixelFormat::RGB8))
         .unwrap();

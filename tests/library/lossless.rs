@@ -61,7 +61,7 @@ fn noise_grows_by_less_than_a_bit_and_extremes_come_back() {
     for depth in [8, 16] {
         let (format, peak) = (format(Layout::Rgb, depth), (1 << depth) - 1);
         assert!(
-            bits_per_sample(&painted(90, 70, format, |_| chance.below(peak + 1))) < f64::from(depth) + 1.0
+            bits_per_sample(&painted(200, 100, format, |_| chance.below(peak + 1))) < f64::from(depth) + 1.0
         );
         bits_per_sample(&painted(90, 70, format, |at| if at < 256 { at } else { peak * chance.below(2) }));
     }

@@ -1,6 +1,6 @@
 //! Where figures change in a caption on a film: a clock, a score, a time code.
 //!
-//! Such a tile changes sharply from one frame to the next, while others in its row stay as they are, are full of strokes,
+//! Such a tile is still and then changes sharply, while others in its row stay as they are, are full of strokes,
 //! and have the same ink and paper. The numbers were chosen on digits over the clips of `examples/cut_clips.py`.
 
 use super::drawn::{DrawnTiles, TILE};
@@ -29,13 +29,16 @@ pub(super) fn find(cpu: Cpu, frames: &[&Picture]) -> Option<DrawnTiles> {
     let (width, height) = (frames[0].width(), frames[0].height());
     let rows = tasks::map(0..height / TILE, |row| {
         let (mut changed, mut scratch) = (vec![false; width / TILE], [Vec::new(), Vec::new()]);
-        let mut tiles = Vec::new();
+        let (mut tiles, mut earlier) = (Vec::new(), Vec::new());
         for pair in frames.windows(2) {
             let [first, second] = &mut scratch;
             let rows = [luma(pair[0], row * TILE, first), luma(pair[1], row * TILE, second)];
+            std::mem::swap(&mut tiles, &mut earlier);
             on_cpu!(cpu, measure(rows, &mut tiles));
             for (column, changed) in changed.iter_mut().enumerate() {
-                *changed = *changed || is_changed_figure(&tiles, rows[1], column);
+                let was_still =
+                    earlier.get(column).is_none_or(|tile: &Tile| tile.change <= tiles[column].change / 2);
+                *changed = *changed || was_still && is_changed_figure(&tiles, rows[1], column);
             }
         }
         changed

@@ -1,8 +1,9 @@
 //! What a look at a part's samples suggests: its levels, its motion, and whether it is a drawing.
 
 use std::collections::BTreeSet;
+use std::hash::BuildHasher;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::encode::content_stats::ContentStats;
 use crate::format::lossless::{
@@ -28,7 +29,7 @@ pub(super) fn slice_size(geometry: Geometry, frame: &Picture, strength: Strength
 }
 
 /// Whether a frame is a photograph, and large enough to fill the lanes. In a drawing, a dithered or an enlarged picture, a
-/// pixel at an edge often repeats one side of it; a gradient has no noise; and a palette has few colours.
+/// pixel at an edge often repeats one side of it; a tiled one repeats whole edges; a gradient has no noise; and a palette has few colours.
 pub(super) fn suits_lanes(geometry: Geometry, frame: &Picture) -> bool {
     const MOST_COLOURS: usize = 256;
     if geometry.width < 64 || geometry.height < 16 || geometry.pixels() <= 4096 {
@@ -38,6 +39,7 @@ pub(super) fn suits_lanes(geometry: Geometry, frame: &Picture) -> bool {
     // How many pixels lie 0, 1 and more off the plane through their neighbours.
     let mut bends = [0; 3];
     let (mut edges, mut repeats, mut colours) = (0, 0, FxHashSet::default());
+    let mut distinct_edges = FxHashSet::default();
     for part in (0..cut.slices()).flat_map(|slice| cut.parts(slice)) {
         let ((width, height), channels) = (part.size(0), part.layers().next().unwrap_or_default());
         let (mut samples, mut rows) = (vec![0; width], [vec![[0; 3]; width], vec![[0; 3]; width]]);
@@ -55,6 +57,9 @@ pub(super) fn suits_lanes(geometry: Geometry, frame: &Picture) -> bool {
                 let bend =
                     (0..3).map(|at| (own[at] + corner[at]).abs_diff(west[at] + north[at])).fold(0, u32::max);
                 bends[bend.min(2) as usize] += 1;
+                if is_edge {
+                    distinct_edges.insert(FxBuildHasher.hash_one([corner, north, west, own]));
+                }
                 if colours.len() <= MOST_COLOURS {
                     colours.insert(own);
                 }
@@ -65,7 +70,11 @@ pub(super) fn suits_lanes(geometry: Geometry, frame: &Picture) -> bool {
         geometry.format.layout() == Layout::Rgb && colours.iter().any(|[a, b, c]| a != b || a != c);
     let is_smooth = bends[0] > 3 * (bends[1] + bends[2]) || 100 * bends[2] < bends[1];
     let has_palette = is_coloured && colours.len() <= MOST_COLOURS;
-    4 * repeats <= edges && !is_smooth && !has_palette && !ContentStats::at(frame).is_drawn()
+    4 * repeats <= edges
+        && edges <= 4 * distinct_edges.len()
+        && !is_smooth
+        && !has_palette
+        && !ContentStats::at(frame).is_drawn()
 }
 
 /// The values in use, if they leave out a good share of their range and each is used often.
