@@ -36,7 +36,7 @@ CODERS = {
         command(CODEC, "encode", "--lossless", "--effort", effort, "in.ppm", "coded"),
         command(CODEC, "decode", "coded", "out.ppm"),
     )
-    for effort in ("fast", "normal", "best")
+    for effort in ("fast", "quick", "normal", "best")
 } | {
     "png": (convert("in.ppm", "coded", "PNG"), convert("coded", "out.ppm", "PPM")),
     "webp": (

@@ -127,7 +127,7 @@ impl AdaptiveEncoder {
                     is_screen_content,
                     has_figures,
                     has_screen_tools: file.tools.screens,
-                    boost: lookahead.boost,
+                    boost: if references.is_none() { lookahead.earned_boost } else { lookahead.boost },
                     has_importance_map: lookahead.is_varied(),
                 };
                 let mut settings = FrameSettings::new(&self.preset, kind);

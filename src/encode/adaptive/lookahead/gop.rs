@@ -30,6 +30,8 @@ const STRIP: usize = 2 * CTU_SIZE;
 pub(in crate::encode::adaptive) struct Lookahead {
     /// How many eighths of an octave its step should be finer than that of a frame without dependents.
     pub boost: i8,
+    /// The part of that which its dependents earn it. A key frame is searched by this, so that flashes stay quick.
+    pub earned_boost: i8,
     /// The frame after temporal filtering, which is coded in its place.
     pub filtered: Option<Picture>,
     /// Columns, and for each patch its importance at that step. Empty without dependents.
@@ -183,5 +185,5 @@ fn settle(geometry: &Geometry, strips: Vec<Mctf>, is_filtered: bool) -> Lookahea
     let boost = ((4.0 * mean + 0.5) as i8).clamp(0, LEAF_OFFSET - STEP_OFFSETS.start());
     let patches =
         (columns, octaves.into_iter().map(|own| rough_exp2(own - f32::from(boost) / 4.0)).collect());
-    Lookahead { boost, filtered, patches, fields: [None, None] }
+    Lookahead { boost, earned_boost: boost, filtered, patches, fields: [None, None] }
 }
