@@ -7,7 +7,7 @@ use crate::entropy::arithmetic::ArithmeticDecoder;
 use crate::entropy::fields::FieldReader;
 use crate::entropy::rans::RansDecoder;
 use crate::error::damaged;
-use crate::format::lossless::lanes::{Tier, stream_rows};
+use crate::format::lossless::lanes::Tier;
 use crate::format::lossless::{ChannelModel, Cut, Levels, Part, Plan, Preamble, SliceModel, Strength};
 use crate::format::{Gop, Toolset};
 use crate::picture::{BandMut, Geometry};
@@ -128,18 +128,17 @@ impl LosslessDecoder {
     ) -> Result<()> {
         let (part, invalid) = (&preamble.part, || damaged("a stream does not match its pixels"));
         preamble.code_bands(tier, |channels, mut band| {
-            let ((width, height), mut coder) = (part.size(channels.start), None);
+            let (height, mut coder) = (part.size(channels.start).1, None);
             for top in (0..height).step_by(LANES) {
                 cancel::check()?;
-                if top % stream_rows(width) == 0 && !preamble.is_flat() {
+                if coder.is_none() && !preamble.is_flat() {
                     coder = Some(RansDecoder::new(streams.bytes()?).ok_or_else(invalid)?);
                 }
                 if let Some(coder) = &mut coder {
                     on_simd!(self.cpu, simd => band.code(simd, coder, top));
-                    let ends = top + LANES >= height || (top + LANES) % stream_rows(width) == 0;
-                    if ends && !coder.is_finished() {
-                        return Err(invalid());
-                    }
+                }
+                if coder.take_if(|_| band.ends_stream(top)).is_some_and(|coder| !coder.is_finished()) {
+                    return Err(invalid());
                 }
                 for (lane, channel) in (0..LANES.min(height - top))
                     .flat_map(|lane| channels.clone().map(move |channel| (lane, channel)))

@@ -10,7 +10,7 @@ use crate::dsp::wide::LANES;
 use crate::entropy::arithmetic::ArithmeticEncoder;
 use crate::entropy::fields::FieldWriter;
 use crate::entropy::rans::RansEncoder;
-use crate::format::lossless::lanes::{Tier, stream_rows};
+use crate::format::lossless::lanes::Tier;
 use crate::format::lossless::{
     Channel, ChannelModel, Coded, Cut, Part, Plan, Preamble, Sheet, SliceModel, Strength,
 };
@@ -168,7 +168,7 @@ fn encode_lanes(
 ) -> Result<()> {
     let (part, rank, mut coder) = (&preamble.part, preamble.levels.ranker(), RansEncoder::default());
     preamble.code_bands(tier, |channels, mut band| {
-        let (width, height) = part.size(channels.start);
+        let height = part.size(channels.start).1;
         for top in (0..height).step_by(LANES) {
             cancel::check()?;
             for (lane, channel) in (0..LANES.min(height - top))
@@ -179,7 +179,7 @@ fn encode_lanes(
                 rank(row);
             }
             on_simd!(cpu, simd => band.code(simd, &mut coder, top));
-            if top + LANES >= height || (top + LANES) % stream_rows(width) == 0 {
+            if band.ends_stream(top) {
                 streams.bytes(&on_simd!(cpu, simd => coder.finish(simd)));
             }
         }

@@ -55,7 +55,9 @@ class Decisions(RangeDecoder):
         first = tables.TABLES[-1].end + 4 * distribution
         sums = self.weights[first : first + 4]
         value = self.choose([0, *(own + 16 * (at + 1) for at, own in enumerate(sums)), 65536])
-        self.weights[first : first + 4] = [own - (own >> 7) + 510 * (at >= value) for at, own in enumerate(sums)]
+        self.weights[first : first + 4] = [
+            own - (own >> 7) + 510 * (at >= value) for at, own in enumerate(sums)
+        ]
         return value
 
     def unary(self, most: int, *contexts: int) -> int:

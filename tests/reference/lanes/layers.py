@@ -52,7 +52,8 @@ class LaneLayer:
         stream_rows = LANES * ceil(1 << 16, LANES * self.width)
         for first in range(0, self.height, stream_rows):
             streams = Streams(slice.string())
-            for self.top in range(first, min(first + stream_rows, self.height), LANES):
+            for top in range(first, min(first + stream_rows, self.height), LANES):
+                self.top = top
                 self.read_band(streams, is_rgb, samples)
             streams.finish()
         return list(samples)
@@ -63,7 +64,8 @@ class LaneLayer:
         steps = range(-16, 16 * self.tiles - 16)
         for span, first in enumerate(range(0, len(steps), 16 * self.span)):
             weights = self.fit.solve(span)
-            for self.step in steps[first : first + 16 * self.span]:
+            for step in steps[first : first + 16 * self.span]:
+                self.step = step
                 self.read_step(streams, is_rgb, weights, samples)
             self.fit.finish(span)
             for learner in (*self.scales, *self.repeats):
@@ -138,7 +140,9 @@ class LaneLayer:
             bell = Bell(mean, scale, self.peak)
             if self.repeats:
                 own, likenesses = self.candidate(c, mean - 64 * level)
-                sample = self.repeats[c].read(streams, is_active, bell, np.clip(own + level, 0, self.peak), likenesses)
+                sample = self.repeats[c].read(
+                    streams, is_active, bell, np.clip(own + level, 0, self.peak), likenesses
+                )
             else:
                 sample = bell.read(streams, is_active, 0 * mean, 0 * mean)
             samples[c, y[is_active], x[is_active]] = sample[is_active]

@@ -100,7 +100,9 @@ class Repeats:
     def __init__(self) -> None:
         self.weights, self.gradient = np.zeros(12, np.int64), np.zeros(12, np.int64)
 
-    def read(self, streams: Streams, is_active: Array, bell: Bell, candidate: Array, likenesses: Array) -> Array:
+    def read(
+        self, streams: Streams, is_active: Array, bell: Bell, candidate: Array, likenesses: Array
+    ) -> Array:
         has_flag = is_active & (bell.shift == 0)
         low, high = bell.edges(candidate)
         count = (slot(high) - slot(low)) * has_flag

@@ -61,6 +61,13 @@ impl<'a> Band<'a> {
         }
     }
 
+    /// Whether the band that starts at a row is the last of its stream. A stream has whole bands of about `2^16` pixels, since
+    /// an encoder holds all its symbols.
+    pub fn ends_stream(&self, top: usize) -> bool {
+        top + LANES >= self.height
+            || (top / LANES + 1).is_multiple_of((1_usize << 16).div_ceil(LANES * self.width))
+    }
+
     /// The samples to write, or those that were read.
     pub fn row(&mut self, channel: usize, lane: usize) -> &mut [i32] {
         &mut self.rows[(channel * LANES + lane) * self.stride + MARGIN..][..self.width]

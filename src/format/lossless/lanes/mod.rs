@@ -16,8 +16,6 @@ mod window;
 
 pub(crate) use band::Band;
 
-use crate::dsp::wide::LANES;
-
 /// Predictions, errors and scales have this many fraction bits.
 const FRACTION_BITS: u32 = 6;
 
@@ -43,9 +41,4 @@ impl Tier {
     fn span(self) -> usize {
         [8, 4, 1][self as usize - 1]
     }
-}
-
-/// The rows of a layer that share a stream: whole bands, of about `2^16` pixels. An encoder holds all their symbols.
-pub(crate) fn stream_rows(width: usize) -> usize {
-    (1_usize << 16).div_ceil(LANES * width) * LANES
 }

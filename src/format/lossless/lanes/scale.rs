@@ -28,7 +28,7 @@ impl<S: Simd> Clues<S> {
         let simd = mean.simd;
         macro_rules! at {
             ($plane:expr, $($offset:expr),+) => {
-                Wide::splat(simd, 0) $(+ window.get(simd, step, Place::new($plane, $offset)))+
+                (Wide::splat(simd, 0) $(+ window.get(simd, step, Place::new($plane, $offset)))+)
             };
         }
         const W: Offset = (-1, 0);
