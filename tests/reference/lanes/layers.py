@@ -39,7 +39,8 @@ class LaneLayer:
     def at(self, kind: int, channel: int, *offsets: Offset) -> Array:
         """The sum of some neighbours."""
         cells = self.cells[kind, channel]
-        return np.sum([cells[self.step + 32 + x + 3 * y, 4 + y :][:LANES] for x, y in offsets], axis=0)
+        neighbours = [cells[self.step + 32 + x + 3 * y, 4 + y :][:LANES] for x, y in offsets]
+        return np.array(np.sum(neighbours, axis=0), np.int64)
 
     def guide(self, channel: int, offset: Offset) -> Array:
         lanes = np.arange(LANES)
@@ -68,8 +69,10 @@ class LaneLayer:
                 self.step = step
                 self.read_step(streams, is_rgb, weights, samples)
             self.fit.finish(span)
-            for learner in (*self.scales, *self.repeats):
-                learner.finish()
+            for scale in self.scales:
+                scale.finish()
+            for repeats in self.repeats:
+                repeats.finish()
 
     def values(self) -> Array:
         values = [np.zeros(LANES, np.int64)] * self.channels

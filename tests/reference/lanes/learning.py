@@ -47,7 +47,7 @@ class Scale:
 
     def estimate(self, clues: Array) -> Array:
         scale = wrapped((self.weights >> 10) @ clues + 512) >> 10
-        return np.minimum(np.maximum(scale, (clues[3] >> 3) + 2), 1 << 21)
+        return scale.clip((clues[3] >> 3) + 2, 1 << 21)
 
     def observe(self, clues: Array, scale: Array, slope: Array) -> None:
         factor = ((1 << 24) // (scale + 8) >> 4) * slope >> 2

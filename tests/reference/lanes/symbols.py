@@ -1,9 +1,11 @@
 """Sixteen rANS states, and the samples that they hold: "Streams", "A sample" and "Repeats"."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..notation import Array, require
 
+Mask = NDArray[np.bool_]
 LANES = 16
 SLOTS = 32768
 FAR = 1 << 24
@@ -67,7 +69,7 @@ class Bell:
         low = np.clip(64 * bins - self.centre, -16 * self.width - 64, 16 * self.width) * inverse
         return np.where(bins == 0, -FAR, low >> 4), np.where(bins == self.last, FAR, low + 64 * inverse >> 4)
 
-    def read(self, streams: Streams, is_active: Array, excluded: Array, lost: Array) -> Array:
+    def read(self, streams: Streams, is_active: Mask, excluded: Array, lost: Array) -> Array:
         """The `excluded` bin has `lost` its slots."""
 
         def spread(bins: Array, z: Array) -> Array:
@@ -82,18 +84,18 @@ class Bell:
         low, high = self.edges(bins)
         low, high = spread(bins, low), spread(bins + 1, high)
         is_coded, is_escape = is_active & (streams.slots() > 0), is_active & (streams.slots() == 0)
-        streams.take(low * is_coded, np.select([is_coded, is_escape], [high - low, 1], SLOTS))
+        streams.take(low * is_coded, np.where(is_coded, high - low, np.where(is_escape, 1, SLOTS)))
         half = (self.peak.bit_length() - 1) // 2 + 1
         raw = self.shift * is_coded + half * is_escape
         low_bits = streams.bits(raw)
         bins = np.where(is_escape, streams.bits(half * is_escape), bins)
-        return np.minimum(bins << raw | low_bits, self.peak)
+        return np.array(np.minimum(bins << raw | low_bits, self.peak), np.int64)
 
     def slope(self, samples: Array) -> Array:
         low, high = self.edges(samples >> self.shift)
         count = np.maximum(slot(high) - slot(low), 1)
         gained = np.minimum(drift(low) - drift(high), count << 7)
-        return np.minimum((gained * ((1 << 24) // count >> 4) >> 16) * 3 >> 2, 1024)
+        return np.array(np.minimum((gained * ((1 << 24) // count >> 4) >> 16) * 3 >> 2, 1024), np.int64)
 
 
 class Repeats:
@@ -101,7 +103,7 @@ class Repeats:
         self.weights, self.gradient = np.zeros(12, np.int64), np.zeros(12, np.int64)
 
     def read(
-        self, streams: Streams, is_active: Array, bell: Bell, candidate: Array, likenesses: Array
+        self, streams: Streams, is_active: Mask, bell: Bell, candidate: Array, likenesses: Array
     ) -> Array:
         has_flag = is_active & (bell.shift == 0)
         low, high = bell.edges(candidate)
