@@ -115,13 +115,13 @@ fn each_limit_admits_a_file_at_it_and_refuses_one_past_it() {
 
 #[test]
 fn a_few_bytes_cannot_ask_for_a_large_picture_by_mixing() {
-    let whole = encoder(Effort::Best, 1.0)
+    let whole = encoder(Effort::Normal, 1.0)
         .target(Target::Lossless)
         .encode(&picture(90, 60, PixelFormat::RGB8))
         .unwrap();
     let (run, _) = chunks(&whole)[1].clone();
-    // A step, a size of slice, and a slice of one part whose stream has four bytes.
-    let body = [0, 0b1010_0000, 0b0_1100, 0x5a, 0x13, 0x99, 0x42];
+    // A step, no lanes, a size of slice, and a slice of one part whose stream has four bytes.
+    let body = [0, 0b1000_0000, 0b10, 0b0_1100, 0x5a, 0x13, 0x99, 0x42];
     let mut cut = [&whole[..run.start], &[b'P', body.len() as u8], &body, &[0; 4]].concat();
     repair_checksum(&mut cut, run.start..run.start + 2 + body.len());
     assert!(decode(&cut).unwrap_err().to_string().contains("shorter than its pixels"));
