@@ -11,6 +11,13 @@ pub(crate) fn rough_log2(value: f32) -> f32 {
     value.to_bits() as i32 as f32 / (1 << 23) as f32 - 127.0
 }
 
+/// The same with a parabola for most of what the straight lines miss.
+#[inline(always)]
+pub(crate) fn close_log2(value: f32) -> f32 {
+    let fraction = (value.to_bits() & 0x7f_ffff) as i32 as f32 / (1 << 23) as f32;
+    rough_log2(value) + 0.346 * fraction * (1.0 - fraction)
+}
+
 /// The inverse of [`rough_log2`].
 #[inline(always)]
 pub(crate) fn rough_exp2(octaves: f32) -> f32 {

@@ -176,8 +176,8 @@ macro_rules! unrolled {
         }
     )*}};
 }
-pub(super) use unrolled;
+pub(crate) use unrolled;
 
-pub(super) const fn is_below(index: usize, count: usize) -> bool {
+pub(crate) const fn is_below(index: usize, count: usize) -> bool {
     index < count
 }

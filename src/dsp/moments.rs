@@ -1,7 +1,7 @@
 //! Sums of products that the encoder fits things to.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x16, i16x16};
+use fearless_simd::{f32x16, i16x16, i16x32, i32x16};
 
 use super::alf::{CLASSES, Features, TAPS, TILE};
 use super::block::by_width;
@@ -13,28 +13,49 @@ pub(crate) type Gradients = [[[i32; 16]; 16]; 3];
 /// Measures the CTU at the start of a plane, given with its stride. A gradient is taken across each
 /// 2 x 2 square within the CTU.
 pub(crate) fn gradients(cpu: Cpu, unit: (&[i16], usize), sums: &mut Gradients) {
-    #[inline(always)]
     fn plain(unit: (&[i16], usize), sums: &mut Gradients) {
-        for row in 0..16 {
-            let mut columns = [[0; 64]; 3];
-            for y in 4 * row..(4 * row + 4).min(63) {
-                let (upper, lower) = (&unit.0[y * unit.1..][..64], &unit.0[(y + 1) * unit.1..][..64]);
-                for x in 0..64 {
-                    let next = (x + 1).min(63);
-                    let (falling, rising) = (lower[next] - upper[x], upper[next] - lower[x]);
-                    let (across, down) =
-                        (i32::from((falling + rising) >> 3), i32::from((falling - rising) >> 3));
-                    columns[0][x] += across * across;
-                    columns[1][x] += across * down;
-                    columns[2][x] += down * down;
-                }
-            }
-            for (sums, columns) in sums.iter_mut().zip(&columns) {
-                sums[row] = std::array::from_fn(|cell| columns[4 * cell..][..4].iter().sum());
+        *sums = Gradients::default();
+        for (x, y) in (0..63).flat_map(|y| (0..64).map(move |x| (x, y))) {
+            let (upper, lower, next) = (&unit.0[y * unit.1..], &unit.0[(y + 1) * unit.1..], (x + 1).min(63));
+            let (falling, rising) = (lower[next] - upper[x], upper[next] - lower[x]);
+            let (across, down) = (i32::from((falling + rising) >> 3), i32::from((falling - rising) >> 3));
+            for (sums, product) in sums.iter_mut().zip([across * across, across * down, down * down]) {
+                sums[y / 4][x / 4] += product;
             }
         }
     }
-    on_cpu!(cpu, plain(unit, sums));
+    /// Half of a row, and the samples to their right.
+    #[inline(always)]
+    fn half_row<S: Simd>(simd: S, row: &[i16], half: usize) -> [i16x32<S>; 2] {
+        let own = i16x32::from_slice(simd, &row[32 * half..][..32]);
+        let next = match half {
+            0 => i16x32::from_slice(simd, &row[1..33]),
+            _ => own.slide::<1>(i16x32::splat(simd, row[63])),
+        };
+        [own, next]
+    }
+    #[inline(always)]
+    fn wide<S: Simd>(simd: S, unit: (&[i16], usize), sums: &mut Gradients) {
+        for row in 0..16 {
+            let mut halves = [[i32x16::splat(simd, 0); 3]; 2];
+            for (half, pairs) in halves.iter_mut().enumerate() {
+                for y in 4 * row..(4 * row + 4).min(63) {
+                    let upper = half_row(simd, &unit.0[y * unit.1..][..64], half);
+                    let lower = half_row(simd, &unit.0[(y + 1) * unit.1..][..64], half);
+                    let (falling, rising) = (lower[1] - upper[0], upper[1] - lower[0]);
+                    let (across, down) = ((falling + rising) >> 3, (falling - rising) >> 3);
+                    pairs[0] += across.pairwise_dot_product(across);
+                    pairs[1] += across.pairwise_dot_product(down);
+                    pairs[2] += down.pairwise_dot_product(down);
+                }
+            }
+            for (kind, sums) in sums.iter_mut().enumerate() {
+                let (even, odd) = halves[0][kind].deinterleave(halves[1][kind]);
+                sums[row] = (even + odd).to_array();
+            }
+        }
+    }
+    on_cpu!(cpu, plain(unit, sums), simd => wide(simd, unit, sums));
 }
 
 /// The covariance of a block with part of a plane, given with its stride, and the plane's variance

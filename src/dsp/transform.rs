@@ -4,14 +4,19 @@
 //! instruction. The first pass leaves each two rows interleaved, which is how the second pass wants
 //! them, so nothing is ever transposed. Sums wrap and results saturate, alike on every path.
 //!
+//! A matrix from symmetric values has even and odd rows in turn. Its forward transform first folds the inputs into sums and
+//! differences, as a partial butterfly does, and then needs half of the products.
+//!
 //! Blocks are stored row after row, [`Basis::padded`] samples wide and high.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{i16x8, i16x16, i16x32, i32x4, i32x8, i32x16};
+use fearless_simd::{i16x8, i16x16, i16x32, i32x4, i32x8, i32x16, u64x2, u64x4, u64x8};
 
 use super::cpu::{Cpu, on_cpu};
 
 const MAX_SIZE: usize = 64;
+/// In a smaller size, folding takes as long as it saves.
+const LEAST_FOLDED: usize = 16;
 
 /// A square integer matrix, laid out for the kernels.
 #[derive(Clone, Debug)]
@@ -22,12 +27,14 @@ pub(crate) struct Basis {
     pairs: Vec<[i16; 2]>,
     /// Where they start: on a cache line, since loads across two take twice as long.
     start: usize,
+    folds: bool,
 }
 
 impl Basis {
     /// For [`forward`]: coefficient `k` is row `k` of `entries` times the samples, over `2^shift`.
     pub fn analysis(size: usize, shift: u32, entries: &[i16]) -> Self {
-        Self::new(size, shift, |output, input| entries[output * size + input])
+        let folds = size >= LEAST_FOLDED && size.is_power_of_two() && is_symmetric(size, entries);
+        Self { folds, ..Self::new(size, shift, |output, input| entries[output * size + input]) }
     }
 
     /// For [`inverse`]: coefficient `k` multiplies row `k` of `entries`, over `2^shift`.
@@ -51,13 +58,20 @@ impl Basis {
                 pairs[start + input / 2 * padded + output][input % 2] = weight(output, input);
             }
         }
-        Self { padded, shift, pairs, start }
+        Self { padded, shift, pairs, start, folds: false }
     }
 
     #[inline(always)]
     fn pairs(&self) -> &[[i16; 2]] {
         &self.pairs[self.start..]
     }
+}
+
+/// Whether a matrix's rows are even and odd in turn.
+pub(super) fn is_symmetric(size: usize, entries: &[i16]) -> bool {
+    entries.chunks_exact(size).zip([1, -1].into_iter().cycle()).all(|(row, sign)| {
+        row.iter().zip(row.iter().rev()).all(|(&own, &mirrored)| i32::from(own) == sign * i32::from(mirrored))
+    })
 }
 
 /// The number of low bits that a block must give up to stay within 16 bits, given its sum of
@@ -69,7 +83,8 @@ pub(crate) fn headroom(energy: u64) -> u32 {
     bits.saturating_sub(30).div_ceil(2).min(8)
 }
 
-/// Samples to coefficients in the same units. `headroom` comes from [`headroom`] of the samples.
+/// Samples to coefficients in the same units. `headroom` comes from [`headroom`] of twice the samples'
+/// energy, which leaves room for folding.
 pub(crate) fn forward(
     cpu: Cpu,
     across: &Basis,
@@ -112,20 +127,25 @@ struct Job<'a> {
 impl Job<'_> {
     fn plain<T: Output>(&self, output: &mut [T]) {
         let (width, height) = (self.across.padded, self.down.padded);
-        let weight = |basis: &Basis, output: usize, input: usize| {
-            i32::from(basis.pairs()[input / 2 * basis.padded + output][input % 2])
+        let sum = |basis: &Basis, output: usize, values: &[i16], shift: u32| {
+            let folded = |k: usize| match (basis.folds, output % 2) {
+                (false, _) => values[k],
+                (true, 0) => values[k].wrapping_add(values[values.len() - 1 - k]),
+                (true, _) => values[k].wrapping_sub(values[values.len() - 1 - k]),
+            };
+            let weight = |k: usize| i32::from(basis.pairs()[k / 2 * basis.padded + output][k % 2]);
+            let terms = (0..values.len() >> u32::from(basis.folds)).map(|k| i32::from(folded(k)) * weight(k));
+            terms.fold(half(shift), i32::wrapping_add) >> shift
         };
         let mut between = [0; MAX_SIZE];
         for x in 0..width {
             for (y, value) in between[..self.extent.1].iter_mut().enumerate() {
                 let row = &self.input[y * width..][..self.extent.0];
-                let terms = row.iter().enumerate().map(|(k, &v)| i32::from(v) * weight(self.across, x, k));
-                *value = i16::saturate(rounded_sum(terms, self.shifts.0));
+                *value = i16::saturate(sum(self.across, x, row, self.shifts.0));
             }
             for y in 0..height {
-                let column = &between[..self.extent.1];
-                let terms = column.iter().enumerate().map(|(k, &v)| i32::from(v) * weight(self.down, y, k));
-                output[y * width + x] = T::saturate(rounded_sum(terms, self.shifts.1));
+                output[y * width + x] =
+                    T::saturate(sum(self.down, y, &between[..self.extent.1], self.shifts.1));
             }
         }
     }
@@ -140,12 +160,14 @@ impl Job<'_> {
             (8, 4) => self.passes::<S, i32x8<S>, T, 8, 1, 2>(simd, 4, output),
             (8, 8) => self.passes::<S, i32x8<S>, T, 8, 1, 4>(simd, 8, output),
             (8, height) => self.passes::<S, i32x8<S>, T, 8, 1, 32>(simd, height, output),
+            (16, 16) if T::IS_FORWARD => self.passes::<S, i32x16<S>, T, 16, 1, 8>(simd, 16, output),
             (16, height @ ..=16) => self.passes::<S, i32x16<S>, T, 16, 1, 8>(simd, height, output),
             (16, height) => self.passes::<S, i32x16<S>, T, 16, 1, 32>(simd, height, output),
             // Only AVX-512 has the registers for two columns of vectors.
             (32, height) if const { S::i32s::LEN == 16 } => {
                 self.passes::<S, i32x16<S>, T, 32, 2, 32>(simd, height, output)
             }
+            (32, 32) if T::IS_FORWARD => self.passes::<S, i32x16<S>, T, 32, 1, 16>(simd, 32, output),
             (32, height) => self.passes::<S, i32x16<S>, T, 32, 1, 32>(simd, height, output),
             (_, height) if const { S::i32s::LEN == 16 } => {
                 self.passes::<S, i32x16<S>, T, 64, 2, 32>(simd, height, output)
@@ -168,39 +190,92 @@ impl Job<'_> {
         // In a small block, skipping zeros would cost more in wrong guesses of the CPU than it saves.
         let extent = if T::IS_FORWARD || W * P <= 32 { (W, height) } else { self.extent };
 
+        if T::IS_FORWARD && W >= LEAST_FOLDED && self.across.folds {
+            self.across::<S, V, W, C, true>(simd, extent, &mut between.0);
+        } else {
+            self.across::<S, V, W, C, false>(simd, extent, &mut between.0);
+        }
+        let between = &mut between.0[..extent.1.div_ceil(2)];
+        if T::IS_FORWARD && 2 * P >= LEAST_FOLDED && self.down.folds {
+            let (upper, lower) = between.split_at_mut(height / 4);
+            for (p, upper) in upper.iter_mut().enumerate() {
+                let lower = &mut lower[height / 4 - 1 - p];
+                for x in (0..W).step_by(V::LEN) {
+                    let (own, pairs) = (V::load_pairs(simd, &upper[x..]), V::load_pairs(simd, &lower[x..]));
+                    let mirrored = V::Pairs::from_fn(simd, |lane| pairs[lane ^ 1]);
+                    (own + mirrored).store_slice(upper[x..][..V::LEN].as_flattened_mut());
+                    (own - mirrored).store_slice(lower[x..][..V::LEN].as_flattened_mut());
+                }
+            }
+            self.down::<S, V, T, W, C, true>(simd, height, between, output);
+        } else {
+            self.down::<S, V, T, W, C, false>(simd, height, between, output);
+        }
+    }
+
+    #[inline(always)]
+    fn across<S: Simd, V: Sums<S>, const W: usize, const C: usize, const FOLDS: bool>(
+        &self,
+        simd: S,
+        extent: (usize, usize),
+        between: &mut [[[i16; 2]; W]],
+    ) {
         let input = &self.input.as_chunks::<W>().0.as_chunks::<4>().0[..extent.1.div_ceil(4)];
-        let weights = &self.across.pairs().as_chunks::<W>().0[..extent.0.div_ceil(2).min(W / 2)];
-        for (rows, interleaved) in input.iter().zip(between.0.as_chunks_mut::<2>().0) {
+        let count = if FOLDS { W / 4 } else { extent.0.div_ceil(2).min(W / 2) };
+        let (weights, mut folded) = (&self.across.pairs().as_chunks::<W>().0[..count], [[0; W]; 4]);
+        for (rows, interleaved) in input.iter().zip(between.as_chunks_mut::<2>().0) {
+            if FOLDS {
+                for (row, folded) in rows.iter().zip(&mut folded) {
+                    fold(simd, row, folded);
+                }
+                // Kept in registers, the values would need a shuffle each where a load needs none.
+                std::hint::black_box(&mut folded);
+            }
             for x in (0..W).step_by(C * V::LEN) {
                 let mut sums = [[V::splat(simd, half(self.shifts.0)); 4]; C];
                 for (p, weights) in weights.iter().enumerate() {
                     for (column, sums) in sums.iter_mut().enumerate() {
                         let weights = V::load_pairs(simd, &weights[x + column * V::LEN..]);
-                        for (sum, row) in sums.iter_mut().zip(rows) {
-                            *sum += V::dot(simd, row.as_chunks::<2>().0[p], weights);
+                        for (y, sum) in sums.iter_mut().enumerate() {
+                            *sum += match FOLDS {
+                                true => V::dot_in_turn(simd, folded[y].as_chunks::<4>().0[p], weights),
+                                false => V::dot(simd, rows[y].as_chunks::<2>().0[p], weights),
+                            };
                         }
                     }
                 }
                 for (column, sums) in sums.iter().enumerate() {
                     for (two, target) in sums.as_chunks::<2>().0.iter().zip(interleaved.iter_mut()) {
-                        let packed = V::interleaved(two[0] >> self.shifts.0, two[1] >> self.shifts.0);
+                        let packed = (two[0] >> self.shifts.0).interleaved(simd, two[1] >> self.shifts.0);
                         packed.store_slice(target[x + column * V::LEN..][..V::LEN].as_flattened_mut());
                     }
                 }
             }
         }
+    }
 
-        let between = &between.0[..extent.1.div_ceil(2)];
-        let weights = self.down.pairs().as_chunks::<4>().0;
+    /// If it `FOLDS`, `between` has sums from its start, and differences from its end.
+    #[inline(always)]
+    fn down<S: Simd, V: Sums<S>, T: Output, const W: usize, const C: usize, const FOLDS: bool>(
+        &self,
+        simd: S,
+        height: usize,
+        between: &[[[i16; 2]; W]],
+        output: &mut [T],
+    ) {
+        let weights = &self.down.pairs().as_chunks::<4>().0[..height * height / 8];
         let output = &mut output.as_chunks_mut::<W>().0.as_chunks_mut::<4>().0[..height / 4];
+        let (evens, odds) = if FOLDS { between.split_at(between.len() / 2) } else { (between, between) };
+        let odds = &odds[..evens.len()];
         for (group, rows) in output.iter_mut().enumerate() {
             for x in (0..W).step_by(C * V::LEN) {
                 let mut sums = [[V::splat(simd, half(self.shifts.1)); 4]; C];
-                for (p, values) in between.iter().enumerate() {
-                    let pairs = &weights[p * (height / 4) + group];
+                for (p, even) in evens.iter().enumerate() {
+                    let (odd, pairs) = (&odds[evens.len() - 1 - p], &weights[p * (height / 4) + group]);
                     for (column, sums) in sums.iter_mut().enumerate() {
-                        let values = V::load_pairs(simd, &values[x + column * V::LEN..]);
-                        for (sum, &pair) in sums.iter_mut().zip(pairs) {
+                        let even = V::load_pairs(simd, &even[x + column * V::LEN..]);
+                        let odd = if FOLDS { V::load_pairs(simd, &odd[x + column * V::LEN..]) } else { even };
+                        for ((sum, &pair), values) in sums.iter_mut().zip(pairs).zip([even, odd, even, odd]) {
                             *sum += V::dot(simd, pair, values);
                         }
                     }
@@ -215,13 +290,23 @@ impl Job<'_> {
     }
 }
 
+/// The sums of a row's samples with their mirror images, and the differences: two of each in turn.
+#[inline(always)]
+fn fold<S: Simd, const W: usize>(simd: S, row: &[i16; W], folded: &mut [i16; W]) {
+    let eights = row.as_chunks::<8>().0;
+    for (x, folded) in folded.as_chunks_mut::<16>().0.iter_mut().enumerate() {
+        let (own, mirrored) = (&eights[x], &eights[W / 8 - 1 - x]);
+        let (own, mirrored) =
+            (i16x8::load_array_ref(simd, own), i16x8::load_array_ref(simd, mirrored).reverse());
+        let (low, high) =
+            (own + mirrored).bitcast::<i32x4<S>>().interleave((own - mirrored).bitcast::<i32x4<S>>());
+        low.combine(high).bitcast::<i16x16<S>>().store_array(folded);
+    }
+}
+
 #[inline(always)]
 fn half(shift: u32) -> i32 {
     (1 << shift) >> 1
-}
-
-fn rounded_sum(terms: impl Iterator<Item = i32>, shift: u32) -> i32 {
-    terms.fold(half(shift), i32::wrapping_add) >> shift
 }
 
 /// A vector of 32-bit sums, with the vector of 16-bit pairs that feeds it.
@@ -230,12 +315,15 @@ trait Sums<S: Simd>: SimdInt<S, Element = i32> {
 
     /// The dot product of one pair with each of `pairs`.
     fn dot(simd: S, pair: [i16; 2], pairs: Self::Pairs) -> Self;
+    /// The same with two pairs in turn.
+    fn dot_in_turn(simd: S, two: [i16; 4], pairs: Self::Pairs) -> Self;
     /// Both vectors saturated, one after the other.
     fn packed(self, next: Self) -> Self::Pairs;
 
     #[inline(always)]
-    fn interleaved(self, next: Self) -> Self::Pairs {
-        self.packed(self).zip_low(next.packed(next))
+    fn interleaved(self, simd: S, next: Self) -> Self::Pairs {
+        let packed = self.packed(next);
+        Self::Pairs::from_fn(simd, |lane| packed[lane / 2 + lane % 2 * Self::LEN])
     }
 
     #[inline(always)]
@@ -245,7 +333,7 @@ trait Sums<S: Simd>: SimdInt<S, Element = i32> {
 }
 
 macro_rules! sums {
-    ($($sums:ident from $pairs:ident),*) => {$(
+    ($($sums:ident from $pairs:ident or $fours:ident),*) => {$(
         impl<S: Simd> Sums<S> for $sums<S> {
             type Pairs = $pairs<S>;
 
@@ -255,13 +343,18 @@ macro_rules! sums {
             }
 
             #[inline(always)]
+            fn dot_in_turn(simd: S, two: [i16; 4], pairs: Self::Pairs) -> Self {
+                pairs.pairwise_dot_product($fours::splat(simd, bytemuck::cast(two)).bitcast::<Self::Pairs>())
+            }
+
+            #[inline(always)]
             fn packed(self, next: Self) -> Self::Pairs {
                 self.saturating_narrow(next)
             }
         }
     )*};
 }
-sums!(i32x4 from i16x8, i32x8 from i16x16, i32x16 from i16x32);
+sums!(i32x4 from i16x8 or u64x2, i32x8 from i16x16 or u64x4, i32x16 from i16x32 or u64x8);
 
 /// What the second pass writes.
 trait Output: Copy {
@@ -324,7 +417,7 @@ mod tests {
             let samples: Vec<i16> = noise(1, area, 2000).iter().map(|v| v + 6000).collect();
             let inside = || (0..width * height).map(|i| (i % width, i / width));
             let room =
-                headroom(inside().map(|(x, y)| i64::from(samples[y * stride + x]).pow(2) as u64).sum());
+                headroom(inside().map(|(x, y)| 2 * i64::from(samples[y * stride + x]).pow(2) as u64).sum());
             let tolerance = f64::from(6 << room);
             let mut coefficients = vec![0; area];
             forward(Cpu::current(), &across, &down, &samples, room, &mut coefficients);
@@ -344,6 +437,22 @@ mod tests {
             for at in inside().map(|(x, y)| y * stride + x) {
                 assert!(f64::from(back[at] - samples[at]).abs() < tolerance, "{width} x {height}");
             }
+        }
+    }
+
+    #[test]
+    fn folding_changes_no_coefficient_and_overflows_alike_on_every_path() {
+        for (width, height) in crate::dsp::block::shapes() {
+            let folded = [width, height].map(|n| Basis::analysis(n, 15, &cosines(n)));
+            assert_eq!(folded.each_ref().map(|basis| basis.folds), [width >= 16, height >= 16]);
+            let plain = folded.clone().map(|basis| Basis { folds: false, ..basis });
+            let coefficients = |cpu: Cpu, [across, down]: &[Basis; 2], range: i16| {
+                let mut found = vec![0; width * height];
+                forward(cpu, across, down, &noise(4, width * height, range), 0, &mut found);
+                found
+            };
+            assert!(coefficients(Cpu::current(), &folded, 500) == coefficients(Cpu::Scalar, &plain, 500));
+            assert_paths_agree(|cpu| coefficients(cpu, &folded, i16::MAX));
         }
     }
 

@@ -2,8 +2,11 @@
 //!
 //! RGB goes through the orthonormal opponent transform `(R + G + B) / sqrt 3`, `(R - B) / sqrt 2`,
 //! `(R - 2G + B) / sqrt 6`, so squared error in the planes is squared error in RGB; or through
-//! the axes that a file states. Grey and YUV are only centred and scaled. The loops are shaped for the compiler to
+//! the axes that a file states. Grey and YUV are only centred and scaled. Most loops are shaped for the compiler to
 //! vectorise.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{i16x16, i32x8, u8x16, u8x32};
 
 use crate::dsp::cpu::{Cpu, on_cpu};
 use crate::picture::FRACTION_BITS;
@@ -28,6 +31,11 @@ pub(super) trait Sample: Copy + Into<i32> {
     fn truncate(value: i32) -> Self;
 
     #[inline(always)]
+    fn bytes(_: &[Self]) -> Option<&[u8]> {
+        None
+    }
+
+    #[inline(always)]
     fn centred(self, depth: u32) -> i32 {
         self.into() - (1 << (depth - 1))
     }
@@ -50,6 +58,11 @@ impl Sample for u8 {
     #[inline(always)]
     fn truncate(value: i32) -> Self {
         value as u8
+    }
+
+    #[inline(always)]
+    fn bytes(row: &[Self]) -> Option<&[u8]> {
+        Some(row)
     }
 }
 
@@ -97,9 +110,14 @@ pub(super) fn load_rgb<T: Sample, const C: usize>(
     row: &[T],
     depth: u8,
     mix: Mix,
-    planes: [&mut [i16]; 3],
+    mut planes: [&mut [i16]; 3],
 ) {
-    let ([luma, first, second], pixels) = (planes, row.as_chunks::<C>().0);
+    let done = T::bytes(row).filter(|_| C == 3).map_or(
+        0,
+        |row| on_cpu!(cpu, 0, simd => bytes_to_axes(simd, row, mix.unwrap_or(OPPONENT), &mut planes)),
+    );
+    let ([luma, first, second], pixels) =
+        (planes.map(|plane| &mut plane[done..]), &row.as_chunks::<C>().0[done..]);
     match mix {
         None => on_cpu!(cpu, to_axes(pixels, T::depth(depth), OPPONENT, luma, first, second)),
         Some(mix) => on_cpu!(cpu, to_axes(pixels, T::depth(depth), mix, luma, first, second)),
@@ -137,6 +155,54 @@ fn to_axes<T: Sample, const C: usize>(
         *u = working(red * mix[1][0] + blue * mix[1][2], depth);
         *v = working(red * mix[2][0] + blue * mix[2][2], depth);
     }
+}
+
+/// The same for 8-bit RGB, sixteen pixels at a time. Returns how many it has done.
+#[inline(always)]
+fn bytes_to_axes<S: Simd>(simd: S, row: &[u8], mix: [[i32; 3]; 3], planes: &mut [&mut [i16]; 3]) -> usize {
+    const SHIFT: u32 = GAIN_BITS + 8 - WORKING_DEPTH;
+    /// Red and blue as 16 bits each, and green twice, for the four pixels in each half of a vector.
+    const PICKS: [[u8; 32]; 2] = {
+        let (mut picks, mut byte) = ([[0; 32]; 2], 0);
+        while byte < 32 {
+            (picks[0][byte], picks[1][byte]) =
+                ((byte % 16 / 4 * 3 + (byte & 2)) as u8, (byte % 16 / 4 * 3 + 1) as u8);
+            byte += 1;
+        }
+        picks
+    };
+    if mix.iter().any(|row| i16::try_from(row[0]).and(i16::try_from(row[2])).is_err()) {
+        return 0;
+    }
+    let mut weights = [i16x16::splat(simd, 0); 4];
+    for (weights, [red, _, blue]) in weights.iter_mut().zip([mix[0], mix[1], mix[2], [3 * GAINS[0], 0, 0]]) {
+        *weights = i32x8::splat(simd, bytemuck::cast([red as i16, blue as i16])).bitcast();
+    }
+    // The last load reaches four bytes beyond its pixels.
+    let groups = row.len().saturating_sub(4) / 48;
+    for group in 0..groups {
+        let (bytes, mut sums) = (&row[48 * group..][..52], [[i32x8::splat(simd, 1 << (SHIFT - 1)); 3]; 2]);
+        for (half, sums) in sums.iter_mut().enumerate() {
+            let eight = u8x16::from_slice(simd, &bytes[24 * half..][..16])
+                .combine(u8x16::from_slice(simd, &bytes[24 * half + 12..][..16]));
+            let others =
+                eight.swizzle_dyn_within_blocks(u8x32::load_array(simd, PICKS[0])).bitcast::<i16x16<S>>()
+                    & 255;
+            let green =
+                eight.swizzle_dyn_within_blocks(u8x32::load_array(simd, PICKS[1])).bitcast::<i16x16<S>>()
+                    & 255;
+            sums[0] += (green - 128).pairwise_dot_product(weights[3]);
+            for (sum, &weights) in sums.iter_mut().zip(&weights) {
+                *sum += (others - green).pairwise_dot_product(weights);
+            }
+        }
+        for (index, plane) in planes.iter_mut().enumerate() {
+            (sums[0][index] >> SHIFT)
+                .saturating_narrow(sums[1][index] >> SHIFT)
+                .store_slice(&mut plane[16 * group..][..16]);
+        }
+    }
+    16 * groups
 }
 
 #[inline(always)]

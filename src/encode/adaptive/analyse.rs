@@ -115,7 +115,7 @@ impl<'a> Analyser<'a> {
         let source = &self.sources[part].0[..count];
         let energy =
             block::subtract(self.file.cpu, source, &prediction.0[..count], &mut self.residual.0[..count]);
-        self.headroom = headroom(energy);
+        self.headroom = headroom(2 * energy);
         (self.planes.1, self.motion, self.transformed) = (self.planes.0 + part, None, None);
         let plain = energy as f32 * self.lambda.inverse;
         let Some(weighting) = self.weighting else { return plain };
@@ -176,7 +176,7 @@ impl<'a> Analyser<'a> {
         let Some(weighting) = self.weighting else { return energy as f32 * self.lambda.inverse };
         let (across, down) = self.bases.pair(&self.area, [0; 2]);
         self.transformed = None;
-        forward(cpu, across, down, &self.error.0, headroom(energy), &mut self.coefficients.0);
+        forward(cpu, across, down, &self.error.0, headroom(2 * energy), &mut self.coefficients.0);
         let factors = weighting.factors(self.file, self.planes.1, &self.area, [0; 2]);
         weigh(cpu, &mut self.coefficients.0[..count], factors) * self.lambda.inverse
     }

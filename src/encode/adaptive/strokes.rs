@@ -52,9 +52,6 @@ impl Strokes {
             (&mut self.reused.0[..count], &state.recon.syntax.grid.partition, state.recon.frame.file);
         let (plane, luma) = (state.recon.syntax.tree.planes().start + part, state.recon.syntax.luma);
         let (across, down) = file.geometry.shift(plane);
-        let predicted = |reused: &mut [i16]| {
-            reused.iter_mut().zip(source).zip(residual).for_each(|((to, a), b)| *to = a - b)
-        };
         let earlier = state.fixed.slice.earlier.filter(|_| prediction.is_inter());
         let is_drawn = |x: usize, y: usize| {
             earlier.is_none_or(|(_, tiles)| {
@@ -69,7 +66,9 @@ impl Strokes {
                 reused.copy_from_slice(source);
                 ibc::chroma(state.recon, state.fixed.source[part], area, reused);
             }
-            (Prediction::Palette(_), _) => predicted(reused),
+            (Prediction::Palette(_), _) => {
+                reused.iter_mut().zip(source).zip(residual).for_each(|((to, a), b)| *to = a - b)
+            }
             (_, Some((sources, _))) => {
                 let mut tiles = (0..area.height).step_by(TILE >> down);
                 if !tiles.any(|y| (0..area.width).step_by(TILE >> across).any(|x| is_drawn(x, y))) {

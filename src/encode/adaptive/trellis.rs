@@ -5,7 +5,7 @@
 
 use super::analyse::Analyser;
 use crate::dsp::cpu::{Cpu, on_cpu};
-use crate::dsp::estimate::rough_log2;
+use crate::dsp::estimate::close_log2;
 use crate::dsp::viterbi::{Choice, Item, LevelBits, NEVER, TrellisCosts};
 use crate::encode::policy::FrameSettings;
 use crate::entropy::coder::{Counter, LEVEL_FLAGS};
@@ -69,9 +69,7 @@ impl Trellis {
                     *sizes = [2 * a, b - a, c - b, d - c];
                 }
                 for (bits, size) in bits.0.iter_mut().zip(sizes) {
-                    // A parabola mends most of what the straight lines miss.
-                    let fraction = ((size as f32).to_bits() & 0x7f_ffff) as i32 as f32 / (1 << 23) as f32;
-                    *bits = 17.0 - rough_log2(size as f32) - 0.346 * fraction * (1.0 - fraction);
+                    *bits = 17.0 - close_log2(size as f32);
                 }
                 bits.0[12] = NEVER;
             }
@@ -108,7 +106,8 @@ impl Trellis {
         let mut rank_bits = [0.0; RANKS.next_power_of_two()];
         residual_ctx.eob_costs(model, &mut rank_bits[..=places[end].rank.into()]);
         let mut penalty = self.eob_penalty * end as f32;
-        // Fills in an item but for its contexts, and gives its level by plain rounding.
+        // Fills in an item but for its contexts, and gives its level by plain rounding. Only as an argument can a closure
+        // have an attribute.
         let mut fill = std::convert::identity(
             #[inline(always)]
             |item: &mut Item, place: &Place| {
