@@ -5,6 +5,8 @@
 //! number of zeros before it. A head's context is how busy the blocks to the left and above were;
 //! a level's is how many levels its block still has to come.
 
+use std::hint::select_unpredictable;
+
 use super::grid::Grid;
 use super::scan::Scan;
 use super::section::Part;
@@ -45,6 +47,9 @@ struct Cell {
     count: u32,
 }
 
+/// A block in one word. From the lowest bit: how many levels it has to come (16), its scale (8), and its place in the strip.
+type Pending = u64;
+
 /// The blocks of one plane of a slice, a strip at a time.
 pub(crate) struct Blocks {
     /// The last strip.
@@ -53,6 +58,8 @@ pub(crate) struct Blocks {
     first_context: usize,
     key: bool,
     started: bool,
+    /// For a reader, the blocks of the strip that have levels to come.
+    queue: Vec<Pending>,
 }
 
 impl Blocks {
@@ -64,6 +71,7 @@ impl Blocks {
             first_context: 2 * CLASSES * plane.min(1),
             key,
             started: false,
+            queue: Vec::new(),
         };
         (0..grid.geometry.planes()).map(plane).collect()
     }
@@ -114,7 +122,7 @@ impl Blocks {
     /// with `scale_bits` of fraction.
     #[inline(always)]
     pub fn read_levels(
-        &self,
+        &mut self,
         part: &mut Part,
         scan: &Scan,
         (scale, scale_bits): (impl Fn(usize) -> u8, u32),
@@ -125,17 +133,26 @@ impl Blocks {
             (part.reader, scan.positions.as_slice(), scan.shift + scale_bits);
         let codes = &part.codes[self.first_context + CLASSES..][..CLASSES];
         let codes: [_; CLASS_OF.len()] = std::array::from_fn(|count| codes[class(count as u32)]);
+        self.queue.resize(self.cells.len() + 1, 0);
+        let (mut queued, mut levels) = (0, 0);
         for (block, cell) in self.cells.iter().enumerate() {
-            let scale = i32::from(scale(block));
-            let (block, mut index, mut remaining) = (&mut strip[block * self.size..], 0, cell.count as usize);
-            while remaining > 0 {
-                let code = codes[remaining.min(codes.len() - 1)];
-                let (zeros, level) = code.read_nonzero(&mut reader).ok_or_else(invalid)?;
-                index += zeros as usize + 1;
-                let position = positions.get(index).ok_or_else(invalid)?;
-                block[position.offset as usize] = position.dequantise(level * scale, shift);
-                remaining -= 1;
-            }
+            self.queue[queued] =
+                ((block * self.size) as u64) << 24 | u64::from(scale(block)) << 16 | u64::from(cell.count);
+            (queued, levels) = (queued + usize::from(cell.count > 0), levels + cell.count as usize);
+        }
+        // One loop serves all blocks, since the CPU could not guess where each one ends.
+        let (queue, mut next, mut index, mut bits) = (&self.queue[..], 1, 0, reader.peek());
+        let mut block = queue[0];
+        for _ in 0..levels {
+            let code = codes[usize::from(block as u16).min(codes.len() - 1)];
+            let (zeros, level) = code.read_nonzero(&mut reader, &mut bits).ok_or_else(invalid)?;
+            index += zeros as usize + 1;
+            let position = positions.get(index).ok_or_else(invalid)?;
+            strip[(block >> 24) as usize + position.offset as usize] =
+                position.dequantise(level * i32::from((block >> 16) as u8), shift);
+            let is_last = block as u16 == 1;
+            block = select_unpredictable(is_last, queue[next], block - 1);
+            (index, next) = (select_unpredictable(is_last, 0, index), next + usize::from(is_last));
         }
         part.reader = reader;
         if reader.is_past_end() { Err(damaged("a slice is cut short")) } else { Ok(()) }

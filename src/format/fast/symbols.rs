@@ -86,15 +86,19 @@ impl Code {
         code
     }
 
-    /// A count and a value other than zero, or `None` if the next symbol is anything else.
+    /// A count and a value other than zero, or `None` if the next symbol is anything else. `next` starts as the reader's
+    /// [`peek`](BitReader::peek) and is kept up, so that no symbol waits for its bits to be loaded.
     #[inline(always)]
-    pub fn read_nonzero(&self, reader: &mut BitReader) -> Option<(u32, i32)> {
-        let short = i32::from(self.short_pairs[reader.peek() as usize % self.short_pairs.len()]);
+    pub fn read_nonzero(&self, reader: &mut BitReader, next: &mut u64) -> Option<(u32, i32)> {
+        let short = i32::from(self.short_pairs[*next as usize % self.short_pairs.len()]);
         if short != 0 {
+            *next = reader.peek() >> (short & 15);
             reader.skip(short as u32 & 15);
             return Some((short as u32 >> 4 & 31, short >> 9));
         }
+        std::hint::cold_path();
         let symbol = Symbol::read(reader, self);
+        *next = reader.peek();
         (symbol.row() > 1).then_some((symbol.count(), symbol.value()))
     }
 }
