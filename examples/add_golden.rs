@@ -33,6 +33,10 @@ fn main() -> Outcome {
     for effort in [Effort::Normal, Effort::Best] {
         add_mixing(&Cases { prefix: format!("mixing-{effort}"), encoder: lossless.clone().effort(effort) })?;
     }
+    // Those named `mixing-best-` are from before long spans.
+    let long = Cases { prefix: "long-spans".to_owned(), encoder: lossless.clone().effort(Effort::Best) };
+    long.add("rgb-16", &long.encoder, &[grainy(101, 13, format(Layout::Rgb, 16), 0)])?;
+    long.add("video-yuv420-8", &long.encoder, &pan(70, 18, 3))?;
     let lossless = Cases { prefix: "lossless".to_owned(), encoder: lossless.effort(Effort::Fast) };
     add_formats(&lossless)?;
     lossless.add("drawing", &lossless.encoder, &[drawing()?])?;

@@ -120,7 +120,10 @@ impl ChannelDecoders {
             let fill = &|strip: &mut BandMut| (strips.fill)(strip).inspect(|()| finish(0, strip));
             take(Rows::Strips(Strips { fill, ..strips }))
         };
-        match &self.colour {
+        match &mut self.colour {
+            ColourDecoder::Lossless(decoder) if self.has_strips => {
+                decoder.strips(&gop.colour(), &mut finished)
+            }
             ColourDecoder::Fast(decoder) if self.has_strips => decoder.strips(&gop.colour(), &mut finished),
             ColourDecoder::Adaptive(decoder) if self.has_strips => {
                 decoder.strips(&gop.colour(), rows, &mut finished)

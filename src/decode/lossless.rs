@@ -1,6 +1,7 @@
 //! The lossless decoder.
 
-use crate::dsp::cpu::{Cpu, on_simd};
+use super::output::Strips;
+use crate::dsp::cpu::{Cpu, on_cpu, on_simd};
 use crate::dsp::pages::prefer_huge;
 use crate::dsp::wide::LANES;
 use crate::entropy::arithmetic::ArithmeticDecoder;
@@ -11,6 +12,7 @@ use crate::format::lossless::lanes::Tier;
 use crate::format::lossless::{ChannelModel, Cut, Levels, Part, Plan, Preamble, SliceModel, Strength};
 use crate::format::{Gop, Toolset};
 use crate::picture::{BandMut, Geometry};
+use crate::tasks::in_order::Prerequisites;
 use crate::tasks::{self, cancel};
 use crate::{Picture, Result, Statistics};
 
@@ -45,32 +47,51 @@ impl LosslessDecoder {
         let streams = models.iter().map(|_| payload.bytes()).collect::<Result<Vec<_>>>()?;
         let mut frame = Picture::blank(&self.cut.geometry);
         prefer_huge(frame.bytes_mut());
-        let jobs = frame.bands_mut(self.cut.slice_rows).into_iter().zip(&mut models).zip(streams).enumerate();
-        let outcomes = tasks::map(jobs, |(index, ((mut slice, model), streams))| {
-            let mut streams = FieldReader::new(streams);
-            self.cut
-                .parts(index)
-                .try_for_each(|part| self.decode_part(part, model, &mut streams, &mut slice))?;
-            if !self.is_video {
-                *model = SliceModel::default();
-            }
-            Ok(())
+        let jobs = frame.bands_mut(self.cut.slice_rows).into_iter().zip(&mut models).zip(streams);
+        let outcomes = tasks::map(jobs, |((mut slice, model), streams)| {
+            self.decode_slice(streams, self.is_video.then_some(model), &mut slice)
         });
         outcomes.into_iter().collect::<Result<()>>()?;
         (self.previous, self.models) = (self.is_video.then(|| frame.clone()), models);
         Ok(frame)
     }
 
+    /// Without a `model` from the frame before, it has one of its own.
+    fn decode_slice(
+        &self,
+        streams: &[u8],
+        model: Option<&mut SliceModel>,
+        slice: &mut BandMut,
+    ) -> Result<()> {
+        let (mut streams, mut own) = (FieldReader::new(streams), SliceModel::default());
+        let model = model.unwrap_or(&mut own);
+        self.cut
+            .parts(slice.top / self.cut.slice_rows)
+            .try_for_each(|part| self.decode_part(part, model, &mut streams, slice))
+    }
+
+    fn start_key(&mut self, payload: &mut FieldReader) -> Result<()> {
+        self.tier = if self.has_lanes { Tier::from_number(payload.bits(2)?) } else { None };
+        let size = if self.tier.is_some() || self.mixing.is_some() { payload.bits(3)? } else { 0 };
+        self.cut = Cut::of(self.cut.geometry, (self.tier, self.mixing), size);
+        (self.models, self.previous) = (vec![SliceModel::default(); self.cut.slices()], None);
+        Ok(())
+    }
+
+    /// Gives `take` the slices of a grey or RGB picture, to decode as it needs them.
+    pub(super) fn strips(&mut self, gop: &Gop, take: &mut dyn FnMut(Strips) -> Result<()>) -> Result<()> {
+        let mut payload = FieldReader::new(gop.payload);
+        self.start_key(&mut payload)?;
+        let streams = self.models.iter().map(|_| payload.bytes()).collect::<Result<Vec<_>>>()?;
+        let height = self.cut.slice_rows;
+        let fill = &|slice: &mut BandMut| self.decode_slice(streams[slice.top / height], None, slice);
+        take(Strips { height, prerequisites: Prerequisites::NONE, fill })
+    }
+
     pub fn decode(&mut self, gop: &Gop, statistics: Option<&mut Statistics>) -> Result<Vec<Picture>> {
         let mut payload = FieldReader::new(gop.payload);
         if gop.key {
-            self.tier = if self.has_lanes { Tier::from_number(payload.bits(2)?) } else { None };
-            self.cut = match (self.tier, self.mixing) {
-                (Some(_), _) => Cut::lanes(self.cut.geometry, payload.bits(3)?),
-                (_, Some(_)) => Cut::mixed(self.cut.geometry, payload.bits(3)?),
-                _ => Cut::version_1(self.cut.geometry),
-            };
-            (self.models, self.previous) = (vec![SliceModel::default(); self.cut.slices()], None);
+            self.start_key(&mut payload)?;
         } else if self.previous.is_none() || self.models.is_empty() {
             return Err(damaged("a frame has none to be predicted from"));
         }
@@ -148,7 +169,7 @@ impl LosslessDecoder {
                         row.fill(0);
                     }
                     preamble.levels.restore(row);
-                    part.store(row, channel, top + lane, slice);
+                    on_cpu!(self.cpu, part.store(row, channel, top + lane, slice));
                 }
             }
             Ok(())

@@ -16,7 +16,7 @@ use crate::{Error, Result};
 pub(super) const LATEST_VERSION: u8 = 3;
 
 /// How many tools each version has, from version 1 on.
-const TOOLS_BY_VERSION: [usize; LATEST_VERSION as usize] = [0, 14, 20];
+const TOOLS_BY_VERSION: [usize; LATEST_VERSION as usize] = [0, 14, 21];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Toolset {
@@ -96,7 +96,7 @@ impl Toolset {
     }
 
     /// Whether each tool is used, in the order of their bits.
-    fn used(self) -> [bool; 20] {
+    fn used(self) -> [bool; 21] {
         [
             self.slices.is_some(),
             self.axes.is_some(),
@@ -105,7 +105,7 @@ impl Toolset {
             self.perceptual_priors,
             self.screens,
             self.mixing == Some(Strength::Normal),
-            self.mixing == Some(Strength::Best),
+            matches!(self.mixing, Some(Strength::Best { .. })),
             self.video_priors,
             self.learned_filter,
             self.secondary,
@@ -118,6 +118,7 @@ impl Toolset {
             self.folded,
             self.lanes,
             self.level_symbols,
+            self.mixing == Some(Strength::Best { has_long_spans: true }),
         ]
     }
 
@@ -151,6 +152,9 @@ impl Toolset {
             return Err(Error::format(format!("the header names no tool of its version, {version}")));
         }
         let uses = |bit: usize| mask >> bit & 1 == 1;
+        if uses(20) && !uses(7) {
+            return Err(Error::format("the header names long spans without the mixing that has them"));
+        }
         Ok(Self {
             slices: if uses(0) { Some(fields.small()? + 1) } else { None },
             axes: uses(1).then(|| read_axes(fields)).transpose()?,
@@ -158,7 +162,11 @@ impl Toolset {
             block_steps: uses(3),
             perceptual_priors: uses(4),
             screens: uses(5),
-            mixing: if uses(7) { Some(Strength::Best) } else { uses(6).then_some(Strength::Normal) },
+            mixing: if uses(7) {
+                Some(Strength::Best { has_long_spans: uses(20) })
+            } else {
+                uses(6).then_some(Strength::Normal)
+            },
             video_priors: uses(8),
             learned_filter: uses(9),
             secondary: uses(10),

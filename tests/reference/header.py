@@ -59,6 +59,7 @@ class Tools:
     folded: bool = False
     lanes: bool = False
     level_symbols: bool = False
+    long_spans: bool = False
 
 
 @dataclass(frozen=True)
@@ -135,7 +136,8 @@ def read_tools(version: int, fields: Fields) -> Tools:
     if version == 1:
         return Tools()
     mask = fields.number()
-    require(0 < mask < 16384 if version == 2 else 16384 <= mask < 1048576, "the set of tools is unknown")
+    require(0 < mask < 16384 if version == 2 else 16384 <= mask < 2097152, "the set of tools is unknown")
+    require(mask & 1048704 != 1048576, "long spans need best mixing")
     return Tools(
         slices=fields.small() + 1 if mask & 1 else None,
         axes=[[wrap(fields.bits(8), 8) for _ in range(3)] for _ in range(2)] if mask & 2 else None,
@@ -157,6 +159,7 @@ def read_tools(version: int, fields: Fields) -> Tools:
         folded=bool(mask & 131072),
         lanes=bool(mask & 262144),
         level_symbols=bool(mask & 524288),
+        long_spans=bool(mask & 1048576),
     )
 
 

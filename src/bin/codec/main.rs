@@ -48,6 +48,8 @@ const EXAMPLE: &str = "Example:
   codec decode photo.ortho decoded.png";
 
 fn main() -> ExitCode {
+    // Once glibc has freed so large a block, it keeps smaller ones for reuse, and they cost no page faults again.
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(4 << 20)));
     match run(Invocation::parse()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => failure.report(),

@@ -120,20 +120,13 @@ impl GopEncoder for LosslessEncoder {
             if self.offered.is_some() {
                 payload.bits(self.tier.map_or(0, |tier| tier as usize), 2);
             }
-            self.cut = match (self.tier, self.mixing) {
-                (Some(_), _) => {
-                    // From two to four slices, and more of half a megapixel each.
-                    let size = (geometry.pixels().ilog2() as usize).clamp(17, 20) - 17;
-                    payload.bits(size, 3);
-                    Cut::lanes(geometry, size)
-                }
-                (_, Some(strength)) => {
-                    let size = pre_analysis::slice_size(geometry, frame, strength);
-                    payload.bits(size, 3);
-                    Cut::mixed(geometry, size)
-                }
-                _ => Cut::version_1(geometry),
+            let size = match (self.tier, self.mixing) {
+                // From two to four slices, and more of half a megapixel each.
+                (Some(_), _) => Some((geometry.pixels().ilog2() as usize).clamp(17, 20) - 17),
+                (_, mixing) => mixing.map(|strength| pre_analysis::slice_size(geometry, frame, strength)),
             };
+            size.into_iter().for_each(|size| payload.bits(size, 3));
+            self.cut = Cut::of(geometry, (self.tier, self.mixing), size.unwrap_or(0));
             (self.models, self.previous) = (vec![SliceModel::default(); self.cut.slices()], None);
         }
         let (mut previous, mut models) = (self.previous.as_ref(), std::mem::take(&mut self.models));
@@ -222,7 +215,8 @@ mod tests {
             });
             Picture::new(120, 36, format, Samples::U16(wander.collect())).unwrap()
         });
-        let mixed = [None, Some(Strength::Normal), Some(Strength::Best)].map(|mixing| (mixing, None));
+        let mixed = [None, Some(Strength::Normal), Some(Strength::Best { has_long_spans: true })]
+            .map(|mixing| (mixing, None));
         for method in
             mixed.into_iter().chain([Tier::Fast, Tier::Quick, Tier::Normal].map(|tier| (None, Some(tier))))
         {

@@ -12,7 +12,7 @@ use crate::format::lossless::{
 use crate::picture::Geometry;
 use crate::{Layout, Picture};
 
-/// The size of slices for [`Cut::mixed`]. Nothing is matched across slices, so a drawing gets large ones. A
+/// The size of slices for mixing. Nothing is matched across slices, so a drawing gets large ones. A
 /// photograph is slow to code and has little to match, so it gets enough of them to keep cores busy.
 pub(super) fn slice_size(geometry: Geometry, frame: &Picture, strength: Strength) -> usize {
     let (mut flat, mut all) = (0, 0);
@@ -21,11 +21,11 @@ pub(super) fn slice_size(geometry: Geometry, frame: &Picture, strength: Strength
         let mut row = vec![0; part.size(0).0];
         for y in (0..part.size(0).1).step_by(16) {
             part.fetch(frame, 0, (0, y), (0, 0), &mut row);
-            flat += row.chunks(16).filter(|gop| gop.iter().all(|&sample| sample == gop[0])).count();
+            flat += row.chunks(16).filter(|run| run.iter().all(|&sample| sample == run[0])).count();
             all += row.len().div_ceil(16);
         }
     }
-    4 * usize::from(4 * flat > all) + 2 * usize::from(strength == Strength::Best)
+    4 * usize::from(4 * flat > all) + 2 * usize::from(strength != Strength::Normal)
 }
 
 /// Whether a frame is a photograph, and large enough to fill the lanes. In a drawing, a dithered or an enlarged picture, a
@@ -98,7 +98,7 @@ pub(super) fn levels(part: &Part, frame: &Picture) -> Levels {
     };
     // A few rows show that most pictures have no gaps.
     let sampled = used(61);
-    if sampled.len() > 64 && !is_sparse(&sampled) {
+    if sampled.len() > 16 && !is_sparse(&sampled) {
         return Levels::default();
     }
     let used = used(1);

@@ -67,7 +67,7 @@ pub(super) fn tools(
     if preset.is_lossless {
         tools.mixing = match effort {
             Effort::Normal => Some(Strength::Normal),
-            Effort::Best => Some(Strength::Best),
+            Effort::Best => Some(Strength::Best { has_long_spans: true }),
             _ => None,
         };
         // Mixing pads nothing.

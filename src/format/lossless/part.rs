@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::Strength;
+use super::lanes::Tier;
 use super::{Motion, Sheet};
 use crate::dsp::wide::LANES;
 use crate::picture::{BandMut, BandSamples, Geometry};
@@ -33,13 +35,22 @@ impl Cut {
     }
 
     /// Slices of up to about `2^(18 + size)` pixels, for a size from 0 to 7.
-    pub fn mixed(geometry: Geometry, size: usize) -> Self {
+    fn mixed(geometry: Geometry, size: usize) -> Self {
         Self::new(geometry, (geometry.pixels().div_ceil(1 << (18 + size)), 2), WIDE_PART_WIDTH)
     }
 
     /// Slices of up to about `2^(16 + size)` pixels, in whole bands even of halved chroma.
     pub fn lanes(geometry: Geometry, size: usize) -> Self {
         Self::new(geometry, (geometry.pixels().div_ceil(1 << (16 + size)), 2 * LANES), WIDE_PART_WIDTH)
+    }
+
+    /// For the frames of a coder, with the `size` that their key frame states if it has lanes or mixing.
+    pub fn of(geometry: Geometry, coder: (Option<Tier>, Option<Strength>), size: usize) -> Self {
+        match coder {
+            (Some(_), _) => Self::lanes(geometry, size),
+            (_, Some(_)) => Self::mixed(geometry, size),
+            _ => Self::version_1(geometry),
+        }
     }
 
     fn new(geometry: Geometry, (slices, unit): (usize, usize), part_width: usize) -> Self {

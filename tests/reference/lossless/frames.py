@@ -127,7 +127,9 @@ class LosslessDecoder:
         header = self.header
         for planes in self.layers():
             height, width = ranks[planes[0]].shape
-            fresh = LayerModel(header.tools.best_mixing, header.plane_size(planes[0])[0] * height)
+            fresh = LayerModel(
+                header.tools.best_mixing, header.tools.long_spans, header.plane_size(planes[0])[0] * height
+            )
             model = self.layer_models.setdefault((top, planes[0]), fresh)
             guide = (
                 np.sum([moved[index] << 16 * at for at, index in enumerate(planes)], 0).tolist()

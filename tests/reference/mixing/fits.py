@@ -22,6 +22,7 @@ GUIDE_PAIRS = (
 # Size, span, memory, ridge and sweeps.
 NORMAL = ((32, 16, 3, 4000, 1),)
 BEST = ((48, 16, 4, 2000, 2), (32, 4, 3, 20000, 2), (16, 2, 2, 20000, 2))
+LONG = ((48, 32, 4, 2000, 1), (32, 8, 3, 20000, 2), (16, 4, 2, 20000, 1))
 
 
 def make_vector(window: Window, channels: int) -> Array:

@@ -5,7 +5,7 @@ import numpy as np
 from ..lossless.prediction import TILE_HEIGHT, TILE_WIDTH
 from ..lossless.symbols import Odds, Stream
 from ..notation import Plane, ceil, clamp, lg
-from .fits import BEST, NORMAL, Fit, make_vector
+from .fits import BEST, LONG, NORMAL, Fit, make_vector
 from .guesses import Areas, Guesses, Setting
 from .mixer import scramble
 from .samples import Outlook, Samples, Scale, make_clues
@@ -15,9 +15,10 @@ GUESSED = (0, 0, 0, 0)
 
 
 class LayerModel:
-    def __init__(self, best: bool, pixels: int) -> None:
+    def __init__(self, best: bool, long_spans: bool, pixels: int) -> None:
         bits = clamp(lg(pixels) + 1, 12, 21)
         self.best = best
+        self.shapes = LONG if long_spans else BEST if best else NORMAL
         self.kept = [Odds(), Odds()]
         self.guesses, self.samples = Guesses(bits), Samples(bits)
         self.scales = [Scale() for _ in range(3)]
@@ -27,7 +28,7 @@ class Layer:
     def __init__(self, model: LayerModel, stream: Stream, channels: int, peak: int, window: Window) -> None:
         self.model, self.stream, self.channels, self.peak, self.window = model, stream, channels, peak, window
         self.areas = Areas(window.width)
-        self.fits = [Fit(shape, channels) for shape in (BEST if model.best else NORMAL)]
+        self.fits = [Fit(shape, channels) for shape in model.shapes]
 
     def read(self, height: int) -> list[Plane]:
         window, kept, rows = self.window, [False], []

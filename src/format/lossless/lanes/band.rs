@@ -7,14 +7,27 @@ use super::distribution::Distribution;
 use super::fit::{Fit, MOST_VALUES, OBSERVED, ROUNDED_BITS};
 use super::repeat::{Candidate, Repeats};
 use super::scale::{CLUES, Clues, FEW_CLUES, Scale};
-use super::taps::taps;
-use super::window::{ERROR, MEAN_ERROR, OWN, Place, SKEW, TILE, Window};
+use super::taps::{FIRST_REACH, FIRST_TAPS, taps};
+use super::window::{ERROR, HISTORY, MEAN_ERROR, OWN, Place, SKEW, TILE, Window};
 use super::{FRACTION_BITS, Tier};
+use crate::dsp::lanes::unrolled;
 use crate::dsp::wide::{LANES, Mask, Wide, load, reciprocal, store, transpose};
 use crate::entropy::rans::LaneCoder;
 
 /// A band takes this many steps more than its width: a tile before the first lane starts, and the last lane's lag.
 const MARGIN: usize = TILE + SKEW * LANES;
+
+/// A loop, which is written out if it is known to run so many times.
+macro_rules! each {
+    ($index:ident in $count:expr, or $known:literal if $is_known:expr => $body:block) => {
+        if $is_known {
+            unrolled!($index in $known => $body);
+        } else {
+            #[allow(clippy::needless_range_loop, reason = "the other form needs an index")]
+            for $index in 0..$count $body
+        }
+    };
+}
 
 pub(crate) struct Band<'a> {
     layer: Layer<'a>,
@@ -79,6 +92,11 @@ impl<'a> Band<'a> {
         let (tiles, span) = ((self.width + MARGIN).div_ceil(TILE), self.tier.span());
         let (zero, lanes) = (Wide::splat(simd, 0), Wide::from_fn(simd, |lane| lane as i32));
         let (mut samples, mut values) = ([[zero; TILE]; 3], [zero; MOST_VALUES]);
+        // The browser does without this copy of the code.
+        let is_common = cfg!(not(target_os = "unknown"))
+            && self.tier == Tier::Fast
+            && self.channels == 3
+            && self.layer.guides.is_empty();
         self.window.start_band();
         for tile in 0..tiles {
             let left = (tile * TILE) as isize - TILE as isize;
@@ -97,16 +115,18 @@ impl<'a> Band<'a> {
                 let is_inside =
                     x.simd_lt(self.width as i32) & lanes.simd_lt((self.height - top).min(LANES) as i32);
                 let step = Step { number, is_active: is_inside & !x.simd_lt(0), is_before_row: x.simd_lt(0) };
-                if self.tier == Tier::Fast {
-                    self.code_step::<S, C, FEW_CLUES>(coder, step, &mut values, &mut samples);
+                if is_common {
+                    self.code_step::<S, C, FEW_CLUES, true>(coder, step, &mut values, &mut samples);
+                } else if self.tier == Tier::Fast {
+                    self.code_step::<S, C, FEW_CLUES, false>(coder, step, &mut values, &mut samples);
                 } else {
-                    self.code_step::<S, C, CLUES>(coder, step, &mut values, &mut samples);
+                    self.code_step::<S, C, CLUES, false>(coder, step, &mut values, &mut samples);
                 }
                 if top == 0 {
                     self.window.repeat_first_lane(number);
                 }
             }
-            self.window.finish_tile(tile);
+            self.window.finish_tile(tile, if is_common { FIRST_REACH } else { HISTORY });
             if (tile + 1) % span == 0 || tile + 1 == tiles {
                 self.fit.finish_span(simd, tile / span);
                 for (scale, repeats) in self.scales.iter_mut().zip(&mut self.repeats).take(self.channels) {
@@ -143,33 +163,39 @@ impl<'a> Band<'a> {
         }
     }
 
-    /// A pixel in each lane.
+    /// A pixel in each lane. `IS_COMMON` tells the compiler that it has three channels, no guide and the quickest tier.
     #[inline(always)]
-    fn code_step<S: Simd, C: LaneCoder, const COUNT: usize>(
+    #[expect(unused_assignments, reason = "no channel follows the last")]
+    fn code_step<S: Simd, C: LaneCoder, const COUNT: usize, const IS_COMMON: bool>(
         &mut self,
         coder: &mut C,
         step: Step<S>,
         values: &mut [Wide<S>; MOST_VALUES],
         samples: &mut [[Wide<S>; TILE]; 3],
     ) {
-        let Self { window, fit, layer, channels, .. } = self;
+        let Self { window, fit, layer, .. } = self;
+        let (channels, taps, is_guided) = match IS_COMMON {
+            true => (3, &FIRST_TAPS[..], false),
+            false => (self.channels.min(3), &self.taps[..], !layer.guides.is_empty()),
+        };
         let (simd, number) = (values[0].simd, step.number);
         let zero = Wide::splat(simd, 0);
         let mut sums = [zero + (1 << (ROUNDED_BITS - FRACTION_BITS)); 3];
-        for (at, &[a, b]) in (*channels..MOST_VALUES).zip(&self.taps) {
+        each!(tap in taps.len().min(MOST_VALUES - channels), or 9 if IS_COMMON => {
+            let (at, [a, b]) = (channels + tap, taps[tap]);
             values[at] = window.get(simd, number, a) - window.get(simd, number, b);
             for (sum, weights) in sums.iter_mut().zip(&fit.rounded) {
                 *sum += values[at] * weights[at];
             }
-        }
+        });
         let learns = number & (self.tier.span() * TILE / OBSERVED - 1) == 0;
         let (mut errors, mut level, mut doubt) = ([zero; 3], zero, zero + (1 << FRACTION_BITS));
-        for channel in 0..(*channels).min(3) {
+        each!(channel in channels, or 3 if IS_COMMON => {
             // Twice the mean of two neighbours, each with the change from it in the guide; and twice what the fit adds.
             let mut base = window.get(simd, number, Place::new(OWN + channel, (-1, 0)))
                 + window.get(simd, number, Place::new(OWN + channel, (0, -1)))
                 + (level << 1);
-            if !layer.guides.is_empty() {
+            if is_guided {
                 base += (window.get(simd, number, Place::guide(channel, (0, 0))) << 1)
                     - window.get(simd, number, Place::guide(channel, (-1, 0)))
                     - window.get(simd, number, Place::guide(channel, (0, -1)));
@@ -178,7 +204,7 @@ impl<'a> Band<'a> {
             let mean = mean.max(0).min(layer.peak << FRACTION_BITS);
             let mut clues =
                 Clues::new(window, number, channel, COUNT, &errors, mean - (level << FRACTION_BITS));
-            if !layer.guides.is_empty() {
+            if is_guided {
                 clues.add_guide(window, number, channel);
             }
             let scale = self.scales[channel].estimate(&clues, COUNT);
@@ -188,7 +214,7 @@ impl<'a> Band<'a> {
                     window,
                     number,
                     channel,
-                    !layer.guides.is_empty(),
+                    is_guided,
                     mean - (level << FRACTION_BITS),
                 );
                 let sample = (candidate.own + level).max(0).min(layer.peak);
@@ -221,7 +247,7 @@ impl<'a> Band<'a> {
             if channel == 0 && layer.is_rgb {
                 level = sample;
             }
-        }
+        });
         if learns {
             // Bits grow with the logarithm of an error, so a pixel's values are divided by the sum of its scales.
             fit.observe(values, step.is_active.select(reciprocal(doubt), zero));

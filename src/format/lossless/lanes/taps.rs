@@ -1,7 +1,7 @@
 //! The differences between neighbours that a sample is predicted from.
 
 use super::super::mixed::GUIDE_PAIRS;
-use super::window::{OWN, Offset, Place};
+use super::window::{OWN, Offset, Place, SKEW};
 
 /// The most telling first. Differences between adjacent pixels are nearly uncorrelated, so their weights are soon found.
 #[rustfmt::skip]
@@ -24,3 +24,17 @@ pub(super) fn taps(channels: usize, is_guided: bool) -> impl Iterator<Item = [Pl
     let guides = move |index: usize| GUIDE_PAIRS.get(index).filter(|_| is_guided).into_iter().flat_map(guide);
     (0..).zip(PAIRS).flat_map(move |(index, pair)| own(pair).chain(guides(index)))
 }
+
+/// The first of [`taps`] for three channels without a guide.
+pub(super) const FIRST_TAPS: [[Place; 2]; 9] = {
+    let (mut taps, mut tap) = ([[Place::new(OWN, (0, 0)); 2]; _], 0);
+    while tap < taps.len() {
+        let (plane, (a, b)) = (OWN + tap % 3, PAIRS[tap / 3]);
+        taps[tap] = [Place::new(plane, a), Place::new(plane, b)];
+        tap += 1;
+    }
+    taps
+};
+
+/// How many steps back those reach, as do the quickest tier's clues.
+pub(super) const FIRST_REACH: usize = SKEW + 1;

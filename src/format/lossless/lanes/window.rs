@@ -24,7 +24,7 @@ const PLANES: usize = 12;
 const ABOVE: usize = 4;
 const COLUMN: usize = ABOVE + LANES;
 /// and so many columns before a tile are kept.
-const HISTORY: usize = 16;
+pub(super) const HISTORY: usize = 16;
 const PLANE: usize = (HISTORY + TILE) * COLUMN;
 
 /// Across and down.
@@ -119,13 +119,13 @@ impl Window {
         }
     }
 
-    /// Keeps a tile's last rows for the next band, and its columns for the next tile.
+    /// Keeps a tile's last rows for the next band, and its last `kept` columns for the next tile.
     #[inline(always)]
-    pub fn finish_tile(&mut self, tile: usize) {
+    pub fn finish_tile(&mut self, tile: usize, kept: usize) {
         let rows = &mut self.last_rows[tile * TILE * self.planes.len()..];
         for (plane, rows) in self.planes.iter().zip(rows.as_chunks_mut::<TILE>().0) {
             let (history, own) = self.values[plane * PLANE..][..PLANE].split_at_mut(HISTORY * COLUMN);
-            history.copy_from_slice(own);
+            history[(HISTORY - kept) * COLUMN..].copy_from_slice(&own[(TILE - kept) * COLUMN..]);
             for (column, rows) in own.as_chunks::<COLUMN>().0.iter().zip(rows) {
                 rows.copy_from_slice(&column[LANES..]);
             }

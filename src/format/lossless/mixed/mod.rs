@@ -26,7 +26,10 @@ pub(super) use predictor::GUIDE_PAIRS;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Strength {
     Normal,
-    Best,
+    /// With long spans it takes three fifths of the time, for the same size.
+    Best {
+        has_long_spans: bool,
+    },
 }
 
 /// Predictions, errors and scales have this many fraction bits.

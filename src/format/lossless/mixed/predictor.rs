@@ -29,9 +29,16 @@ pub(in crate::format::lossless) const GUIDE_PAIRS: [(Offset, Offset); 8] = [
 
 /// The one fit at strength `Normal`, and the three at `Best`.
 const ALONE: Shape = Shape { span_bits: 4, memory: 3, ridge: 4000, sweeps: 1 };
-const WIDE: Shape = Shape { span_bits: 4, memory: 4, ridge: 2000, sweeps: 2 };
-const MIDDLE: Shape = Shape { span_bits: 2, memory: 3, ridge: 20_000, sweeps: 2 };
-const NEAR: Shape = Shape { span_bits: 1, memory: 2, ridge: 20_000, sweeps: 2 };
+const SHORT: [Shape; 3] = [
+    Shape { span_bits: 4, memory: 4, ridge: 2000, sweeps: 2 },
+    Shape { span_bits: 2, memory: 3, ridge: 20_000, sweeps: 2 },
+    Shape { span_bits: 1, memory: 2, ridge: 20_000, sweeps: 2 },
+];
+const LONG: [Shape; 3] = [
+    Shape { span_bits: 5, sweeps: 1, ..SHORT[0] },
+    Shape { span_bits: 3, ..SHORT[1] },
+    Shape { span_bits: 2, sweeps: 1, ..SHORT[2] },
+];
 
 pub(super) struct Predictor {
     channels: usize,
@@ -55,9 +62,14 @@ impl Predictor {
                 taps.extend((0..channels).map(|channel| (pair, GUIDE + channel)));
             }
         }
-        let others = (strength == Strength::Best)
-            .then(|| (Fit::new(cpu, WIDE, channels, width), Fit::new(cpu, NEAR, channels, width)));
-        let main = Fit::new(cpu, if others.is_some() { MIDDLE } else { ALONE }, channels, width);
+        let shapes = match strength {
+            Strength::Normal => None,
+            Strength::Best { has_long_spans } => Some(if has_long_spans { LONG } else { SHORT }),
+        };
+        let others = shapes.map(|[wide, _, near]| {
+            (Fit::new(cpu, wide, channels, width), Fit::new(cpu, near, channels, width))
+        });
+        let main = Fit::new(cpu, shapes.map_or(ALONE, |[_, middle, _]| middle), channels, width);
         taps.truncate(if others.is_some() { MOST_VALUES } else { main.values.len() } - channels);
         Self { channels, taps, indices: Vec::new(), values: [0; MOST_VALUES], main, others }
     }
