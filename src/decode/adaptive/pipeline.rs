@@ -36,7 +36,15 @@ pub(crate) fn finish(
     } else {
         (Vec::new(), shown.then(|| to_picture(slices, filters)))
     };
-    (Reference { planes, motion: slices.motion(), distances, model }, picture)
+    (
+        Reference {
+            planes,
+            motion: if is_reference { slices.motion() } else { Vec::new() },
+            distances,
+            model,
+        },
+        picture,
+    )
 }
 
 /// Gives `take` the strips of a key frame, which are filtered while later slices are still being reconstructed. Only the

@@ -11,9 +11,12 @@ use crate::format::adaptive::block::{Mark, Plan};
 use crate::format::adaptive::ctu::Walk;
 use crate::format::adaptive::recent::Recent;
 use crate::format::adaptive::syntax::BlockContext;
+use crate::format::adaptive::vector::Vector;
 
-/// No split of an inter block pays if the whole block costs less than this.
-const LEAST_SPLIT: f32 = 20.0;
+/// No binary split of an inter block is tried if its quarters gain so many roots of its cost: in a CTU, and within one.
+const CLEAR_GAINS: [f32; 2] = [2.0, 3.5];
+/// Vectors that differ by more quarters of a sample than this are simply unlike.
+const UNLIKE: u16 = 8;
 
 /// Static costs more than so many bits a sample.
 const STATIC_BITS: f32 = 1.5;
@@ -71,12 +74,14 @@ impl<'a, 'b> TreeSearch<'a, 'b> {
         let (mut best, mut winner, mut reconstructed) = (f32::INFINITY, Split::None, false);
         let (mut whole, mut is_promising, recent) = (f32::INFINITY, true, self.recent());
         // The pre-analysis knows nothing of strokes.
-        let mut is_vetoed = false;
+        let (mut is_vetoed, mut may_win) = (false, [true; 4]);
         for split in Split::ALL.into_iter().filter(|&split| choices.allow(split)) {
             let wanted = match estimated {
                 Some(splits) => splits[split as usize] || is_vetoed,
                 None if best.is_infinite() => true,
-                None => is_promising && self.is_worth_splitting(area, whole, start),
+                None => {
+                    is_promising && may_win[split as usize] && self.is_worth_splitting(area, whole, start)
+                }
             };
             if !wanted {
                 continue;
@@ -88,6 +93,10 @@ impl<'a, 'b> TreeSearch<'a, 'b> {
             let slack = if is_guide { self.state.limits.inter_bt_tolerance * whole.sqrt() } else { 0.0 };
             let cost = self.try_split(&ctx, split, best.min(limit) + slack);
             is_promising &= !is_guide || cost < f32::MAX;
+            if is_guide && is_promising && whole.is_finite() && self.state.limits.prunes_inter_bt {
+                [may_win[Split::Columns as usize], may_win[Split::Rows as usize]] =
+                    self.promising_halves(area, whole, cost);
+            }
             if split == Split::None {
                 (whole, is_vetoed) = (cost, self.blocks.is_vetoed);
                 is_promising = !self.blocks.is_unchanged
@@ -154,7 +163,24 @@ impl<'a, 'b> TreeSearch<'a, 'b> {
         let settled = blocks.len() == 1 && blocks[0].count() == 0;
         let least =
             if settled { self.state.limits.skip_early_exit * (area.samples() as f32).sqrt() } else { 0.0 };
-        whole > least + LEAST_SPLIT
+        whole > least + self.state.limits.min_inter_split_cost
+    }
+
+    /// Whether columns and rows are worth a try, for an area that was just tried in quarters. Halves do best where they join
+    /// the quarters that move alike.
+    fn promising_halves(&self, area: &Area, whole: f32, quarters: f32) -> [bool; 2] {
+        let syntax = &self.state.recon.syntax;
+        let is_settled = quarters < whole - CLEAR_GAINS[usize::from(area.width < CTU_SIZE)] * whole.sqrt();
+        let (Some(timing), false) = (syntax.timing, is_settled) else { return [false; 2] };
+        let [a, b, c, d] = [(1, 1), (3, 1), (1, 3), (3, 3)].map(|(x, y)| {
+            let middle = syntax.grid.index(area.x + x * area.width / 4, area.y + y * area.height / 4);
+            syntax.grid.motion[middle].both(timing.distances)
+        });
+        let apart = |a: [Vector; 2], b: [Vector; 2]| -> u16 {
+            a.as_flattened().iter().zip(b.as_flattened()).map(|(a, b)| a.abs_diff(*b).min(UNLIKE)).sum()
+        };
+        let (columns, rows) = (apart(a, c) + apart(b, d), apart(a, b) + apart(c, d));
+        [columns <= rows, rows <= columns]
     }
 
     /// Whether the area that was just tried as one block is white noise that no motion explains. Smaller blocks gain

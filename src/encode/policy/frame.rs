@@ -82,6 +82,10 @@ impl FrameSettings {
             limits.rdo_modes = limits.rdo_modes.min(2);
             limits.rdo_transforms = limits.rdo_transforms.div_ceil(2);
             limits.alf_samples /= 2;
+            if effort == Effort::Normal {
+                limits.eob_penalty *= 2.0;
+                limits.merge_early_exit *= if frame.boost == 0 { 1.6 } else { 1.0 };
+            }
         }
         if frame.role == Role::Still && vision.is_none() && effort != Effort::Best {
             // ALF on chroma would save 0.9% of the bytes for a twentieth of the decoding time. The perceptual
@@ -93,9 +97,11 @@ impl FrameSettings {
             limits.split_tolerance = limits.split_tolerance.max(1.0);
             limits.skips_rdo = false;
             limits.exact_rate = true;
-            limits.mts_members.fill(u8::MAX);
             limits.mpm_candidates = limits.mpm_candidates.max(4);
-            limits.rdo_modes = limits.rdo_modes.max(2);
+            if !is_inter || effort == Effort::Quick {
+                limits.mts_members.fill(u8::MAX);
+                limits.rdo_modes = limits.rdo_modes.max(2);
+            }
             limits.rdo_transforms = limits.rdo_transforms.max(2);
             limits.transform_tolerance = limits.transform_tolerance.max(1.0);
             limits.lfnst_candidates = limits.lfnst_candidates.max(2);

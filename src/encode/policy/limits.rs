@@ -72,7 +72,10 @@ pub(crate) struct SearchLimits {
     pub mv_refine_iterations: usize,
     /// An inter block gets no binary split unless its quarters are within this tolerance of it.
     pub inter_bt_tolerance: f32,
-    /// A skip block is not split below this cost per root of its samples.
+    /// Whether their motion and their gain also rule binary splits out.
+    pub prunes_inter_bt: bool,
+    /// An inter block is not split below this cost; a skip block has this much more for each root of its samples.
+    pub min_inter_split_cost: f32,
     pub skip_early_exit: f32,
 
     // The adaptive loop filter (ALF).
@@ -113,7 +116,9 @@ impl SearchLimits {
         inter_bt_tolerance: 0.7,
         bipred_iterations: 1,
         mv_refine_iterations: 0,
-        skip_early_exit: 1.4,
+        prunes_inter_bt: true,
+        min_inter_split_cost: 50.0,
+        skip_early_exit: 2.5,
         alf_samples: 50_000,
         alf_taps: [0b1100_0011_1111_0011, 0b0011_0000_1100_0011],
         rdoq_eob_threshold: 1.3,
@@ -171,6 +176,8 @@ impl SearchLimits {
         inter_bt_tolerance: 3.0,
         bipred_iterations: 2,
         mv_refine_iterations: 2,
+        prunes_inter_bt: false,
+        min_inter_split_cost: 20.0,
         skip_early_exit: 0.7,
         alf_samples: 2_000_000,
         alf_taps: [u16::MAX; 2],
@@ -208,6 +215,9 @@ impl SearchLimits {
             max_bt_depth,
             ibc_candidates,
             min_split_cost: Self::BEST.min_split_cost,
+            prunes_inter_bt: false,
+            min_inter_split_cost: Self::BEST.min_inter_split_cost,
+            skip_early_exit: self.skip_early_exit.min(1.4),
             bottom_up_size: self.bottom_up_size.max(Self::NORMAL.bottom_up_size),
             min_block_size: Self::BEST.min_block_size,
             min_coherence: 0.0,

@@ -93,18 +93,27 @@ impl<'a> Match<'a> {
         sum
     }
 
-    /// Goes downhill by `stride`, and returns the sums on either side of the last place, for each axis.
-    fn descend(&mut self, stride: isize, rounds: usize) -> [[u32; 2]; 2] {
-        let mut sums = [[0; 2]; 2];
+    /// Goes downhill by `stride`. The SADs on either side of where it last stood make a V, and it tries the tip of that too.
+    fn descend(&mut self, stride: isize, rounds: usize) {
+        let (mut sums, mut before) = ([[0; 2]; 2], self.best);
         for _ in 0..rounds {
-            let centre @ [x, y] = self.best.1;
+            before = self.best;
+            let [x, y] = before.1;
             let around = [[[x - stride, y], [x + stride, y]], [[x, y - stride], [x, y + stride]]];
             sums = around.map(|axis| axis.map(|shift| self.probe(shift)));
-            if self.best.1 == centre {
+            if self.best == before {
                 break;
             }
         }
-        sums
+        let tip = |[a, b]: [u32; 2]| {
+            let doubled =
+                stride * (a as isize - b as isize) / (a.max(b).saturating_sub(before.0) as isize + 1);
+            ((doubled + doubled.signum()) / 2).clamp(-stride, stride)
+        };
+        let tip = [0, 1].map(|axis| before.1[axis] + tip(sums[axis]));
+        if tip != self.best.1 {
+            self.probe(tip);
+        }
     }
 }
 
@@ -184,14 +193,8 @@ impl MotionField {
                 }
             }
             if search.best.0 > 0 {
-                // The SADs on either side make a V, whose tip is the sub-pel estimate.
-                let (sums, (least, centre)) = (search.descend(8, 12), search.best);
-                let tip = |[a, b]: [u32; 2]| {
-                    4 * (a as isize - b as isize) / (a.max(b).saturating_sub(least) as isize + 1)
-                };
-                search.probe([0, 1].map(|axis| centre[axis] + tip(sums[axis]).clamp(-4, 4)));
+                search.descend(8, 12);
                 search.descend(2, 1);
-                search.descend(1, 1);
             }
             shifts.push(search.best.1);
         }
