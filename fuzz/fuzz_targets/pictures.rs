@@ -3,7 +3,7 @@
 #![no_main]
 
 use orthocodec::media::{self, FileFormat};
-use orthocodec::{Description, Limits};
+use orthocodec::{Description, Effort, Encoder, Limits};
 
 /// Gives a PNG's chunks the right checksums, so that mutations reach what is inside them.
 fn repair_checksums(file: &mut [u8]) -> Option<()> {
@@ -20,7 +20,10 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     repair_checksums(&mut file);
     let mut limits = Limits::default();
     (limits.pixels, limits.metadata_bytes) = (1 << 12, 1 << 16);
-    let Ok(loaded) = media::read(file.as_slice(), &limits) else { return };
+    let encoder = Encoder::new().effort(Effort::Fast);
+    let streamed = media::encode_streamed(&file, &limits, &encoder);
+    let Ok(loaded) = media::read(file.as_slice(), &limits) else { return assert!(streamed.is_none()) };
+    assert!(streamed.is_none_or(|streamed| streamed.file == encoder.encode(&loaded.picture).unwrap()));
 
     use FileFormat::{Bmp, Jpeg, Png, Pnm, Tiff};
     let format = [Png, Tiff, Jpeg, Bmp, Pnm][bytes.len() % 5];

@@ -30,5 +30,6 @@ mod vision;
 pub use encoder::Encoder;
 pub(crate) use gop_encoder::{GopEncoder, Setup, SourceGop};
 pub(crate) use policy::FileContent;
+pub(crate) use rows::NextRows;
 pub use settings::{Effort, Rounding, Target, Tune};
 pub use video::VideoEncoder;

@@ -10,6 +10,9 @@ use crate::{Picture, Result, Samples};
 /// Fills a buffer with whole rows of 8-bit samples, from the row of that number on.
 pub(crate) type ReadRows<'a> = &'a (dyn Fn(usize, &mut [u8]) -> io::Result<()> + Sync);
 
+/// Fills a buffer with the next rows, unless they are damaged.
+pub(crate) type NextRows<'a> = &'a mut (dyn FnMut(&mut [u8]) -> Option<()> + Send);
+
 /// About how many bytes a thread reads at a time.
 const PIECE: usize = 1 << 21;
 

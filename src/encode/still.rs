@@ -11,10 +11,10 @@ use super::distortion::Distortion;
 use super::fast::{FastEncoder, FrameInput};
 use super::policy::{FileContent, LosslessTrial};
 use super::quality::step_for_picture;
-use super::rows::read_whole;
+use super::rows::{NextRows, read_whole};
 use super::{Setup, SourceGop};
 use crate::dsp::ssimulacra2::{self, LEAST_SIDE};
-use crate::format::{Coder, ContainerWriter, Gop};
+use crate::format::{Coder, ContainerWriter, Gop, Header};
 use crate::{Description, Effort, Encoder, Error, OutputStage, Picture, Remedy, Result, Step, Target, tasks};
 
 impl Encoder {
@@ -166,22 +166,38 @@ impl Encoder {
             return Err(Error::parameter("only a still 8-bit grey or RGB picture can be read as rows"));
         }
         let setup = self.setup(description.clone(), FileContent::Unknown)?;
-        let (geometry, streams) = (
-            setup.header.geometry(),
-            setup.header.coder == Coder::Fast && !format.has_alpha() && !setup.header.tools.folded,
-        );
-        if let Some(step) = self.fixed_step(&setup).filter(|_| streams) {
+        if let Some(step) = self.streaming_step(&setup) {
             let setup = setup.at(step);
             let pieces = FastEncoder::new(&setup)?.encode_key(FrameInput::Rows(&read), step)?;
-            let mut container = ContainerWriter::new(output, &setup.header)?;
-            container.write_gop(&Gop { key: true, frames: 1, step, payload: &[] }, [None; 2], &pieces)?;
-            return container.finish();
+            return write_pieces(&setup, step, &pieces, output);
         }
-        let picture = read_whole(&read, &geometry)?;
+        let picture = read_whole(&read, &setup.header.geometry())?;
         output.write_all(&self.encode(&picture.with_metadata(description.metadata.clone()))?)?;
         output.flush()?;
         Ok(output)
     }
+
+    /// The same for rows that can only be read in order. `None` if it would have to hold them all, or if anything fails.
+    pub(crate) fn encode_in_order(&self, description: &Description, read: NextRows) -> Option<Vec<u8>> {
+        let setup = self.setup(description.clone(), FileContent::Unknown).ok()?;
+        let step = self.streaming_step(&setup)?;
+        let setup = setup.at(step);
+        write_pieces(&setup, step, &FastEncoder::new(&setup).ok()?.encode_in_order(read, step)?, Vec::new())
+            .ok()
+    }
+
+    /// The step, if a picture can be coded as its rows come.
+    fn streaming_step(&self, setup: &Setup) -> Option<Step> {
+        let Header { coder, tools, description, .. } = &setup.header;
+        self.fixed_step(setup)
+            .filter(|_| *coder == Coder::Fast && !description.format.has_alpha() && !tools.folded)
+    }
+}
+
+fn write_pieces<W: Write>(setup: &Setup, step: Step, pieces: &[Vec<u8>], output: W) -> Result<W> {
+    let mut container = ContainerWriter::new(output, &setup.header)?;
+    container.write_gop(&Gop { key: true, frames: 1, step, payload: &[] }, [None; 2], pieces)?;
+    container.finish()
 }
 
 fn write_picture(

@@ -2,7 +2,9 @@
 
 use image::ImageError;
 
+use crate::encode::NextRows;
 use crate::error::{cut_short, damaged};
+use crate::picture::Geometry;
 use crate::{Error, Layout, Limits, Picture, PixelFormat, Result, Samples};
 
 /// A file of fewer pixels is not worth a second thread. A fuzzer only makes small ones.
@@ -60,6 +62,14 @@ impl Loaded {
         }
         self
     }
+}
+
+/// Is given all of a file but its samples, with a [`stand_in`] for the picture; its width and height; and a way to read its rows.
+pub(super) type TakeRows<'a, T> = &'a dyn Fn(Loaded, (usize, usize), NextRows) -> Option<T>;
+
+/// One pixel, to carry the format and the metadata of a picture that is not in memory.
+pub(super) fn stand_in(format: PixelFormat) -> Picture {
+    Picture::blank(&Geometry::new(1, 1, format))
 }
 
 /// A size from a file's header, if a picture can have it.

@@ -90,7 +90,7 @@ fn recognise(start: &[u8]) -> Result<Signature> {
 }
 
 /// Turns the picture upright, and drops a profile that describes other channels than it has now.
-fn settle_metadata(loaded: Loaded, turn: Option<Orientation>, limits: &Limits) -> Result<Loaded> {
+pub(super) fn settle_metadata(loaded: Loaded, turn: Option<Orientation>, limits: &Limits) -> Result<Loaded> {
     let mut metadata = loaded.picture.metadata().clone();
     limits.check_metadata(metadata.iter().map(|(_, bytes)| bytes.len()).sum())?;
     let is_foreign = matches!(convert::profile_space(&metadata), Some(b"CMYK" | b"Lab "));

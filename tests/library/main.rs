@@ -21,6 +21,7 @@ mod ranges;
 mod scenes;
 mod screens;
 mod steady_bitrate;
+mod streamed;
 mod strokes;
 mod targets;
 mod thin;

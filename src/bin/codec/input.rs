@@ -106,6 +106,10 @@ impl Input {
         self.reader.get_ref().0.get_ref().starts_with(b"\xff\xd8\xff")
     }
 
+    pub fn is_png(&self) -> bool {
+        self.reader.get_ref().0.get_ref().starts_with(b"\x89PNG")
+    }
+
     pub fn file(&self) -> &File {
         self.reader.get_ref().1.get_ref()
     }

@@ -8,6 +8,7 @@ mod slice;
 
 pub(super) use self::slice::FrameInput;
 use self::slice::SliceCoder;
+use super::rows::NextRows;
 use super::vision::Vision;
 use super::{GopEncoder, Setup, SourceGop};
 use crate::decode::fast::residual::{self, Residual};
@@ -67,15 +68,37 @@ impl FastEncoder {
 
     /// The payload of a key frame, in pieces. Each section's symbols are let go as soon as it is written.
     pub fn encode_key(&mut self, source: FrameInput, step: Step) -> Result<Vec<Vec<u8>>> {
-        let (coder, grid, cpu) = (self.slice_coder(true, step), &self.grid, self.cpu);
+        let (coder, grid) = (self.slice_coder(true, step), &self.grid);
         let mut slices = grid.split(&mut self.frames[0], grid.slice_rows);
         let sections = tasks::map(slices.chunks_mut(KEY_SLICES).enumerate(), |(index, slices)| {
-            let parts = code_slices(&coder, source, index * KEY_SLICES, slices)?;
-            let section = section::write(cpu, &parts);
-            coder.recycle(parts);
-            Ok(section)
+            key_section(self.cpu, &coder, source, index, slices)
         });
         Ok(sections.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+    }
+
+    /// The same for an 8-bit picture whose rows come in order. Each section is coded while the next is read.
+    pub fn encode_in_order(&self, read: NextRows, step: Step) -> Option<Vec<Vec<u8>>> {
+        let (coder, Grid { geometry, slice_rows, .. }) = (self.slice_coder(true, step), self.grid);
+        let (row, rows) = (geometry.width * geometry.format.channels(), KEY_SLICES * slice_rows);
+        let mut fill = |index: usize, buffer: &mut Vec<u8>| {
+            buffer.resize(geometry.height.saturating_sub(index * rows).min(rows) * row, 0);
+            if buffer.is_empty() { Some(()) } else { read(buffer) }
+        };
+        let (mut ready, mut coming, mut pieces) = (Vec::new(), Vec::new(), Vec::new());
+        fill(0, &mut ready)?;
+        for (index, slices) in self.grid.split(&mut [], slice_rows).chunks_mut(KEY_SLICES).enumerate() {
+            let copy = |top: usize, to: &mut [u8]| {
+                to.copy_from_slice(&ready[top % rows * row..][..to.len()]);
+                Ok(())
+            };
+            let (mut filled, mut section) = (None, None);
+            tasks::join(&mut || filled = fill(index + 1, &mut coming), &mut || {
+                section = key_section(self.cpu, &coder, FrameInput::Rows(&copy), index, slices).ok();
+            });
+            pieces.extend(filled.and(section)?);
+            std::mem::swap(&mut ready, &mut coming);
+        }
+        Some(pieces)
     }
 
     /// The parts of a predicted frame: its vectors, then its slices.
@@ -95,6 +118,19 @@ impl FastEncoder {
         let residual = Residual::new(&self.header, &self.synthesis, key, step);
         SliceCoder::new(residual, &self.analysis, self.vision, self.rounding)
     }
+}
+
+fn key_section(
+    cpu: Cpu,
+    coder: &SliceCoder,
+    source: FrameInput,
+    index: usize,
+    slices: &mut [Vec<&mut [i16]>],
+) -> Result<Vec<Vec<u8>>> {
+    let parts = code_slices(coder, source, index * KEY_SLICES, slices)?;
+    let section = section::write(cpu, &parts);
+    coder.recycle(parts);
+    Ok(section)
 }
 
 fn code_slices(

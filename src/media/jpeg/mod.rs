@@ -12,16 +12,17 @@ mod write;
 use std::fs::File;
 use std::io::BufReader;
 
-use zune_jpeg::JpegDecoder;
+use zune_jpeg::errors::DecodeErrors;
 use zune_jpeg::zune_core::bytestream::ZCursor;
 use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
+use zune_jpeg::{JpegDecoder, ScanlineReadStatus, ScanlineStatus};
 
 pub(super) use self::metadata::{XMP_LABEL, kept_part};
 use self::restarts::Cut;
 use self::segments::{Frame, Segment};
 pub(super) use self::write::write;
-use super::loaded::{LEAST_SHARED, Loaded, assemble, checked_size, interleaved};
+use super::loaded::{LEAST_SHARED, Loaded, TakeRows, assemble, checked_size, interleaved, stand_in};
 use super::program::{Program, Programs};
 use super::{cmyk, pnm};
 use crate::dsp::colour::yuv;
@@ -74,6 +75,36 @@ pub(super) fn read(file: &[u8], limits: &Limits, programs: Programs) -> Result<L
     Ok(metadata::name_the_rest(&segments, loaded).followed_by(trailer))
 }
 
+/// As [`read`], for a common file of one scan.
+pub(super) fn stream<T>(file: &[u8], limits: &Limits, take: TakeRows<T>) -> Option<T> {
+    let (segments, trailer) = segments::split(file).ok()?;
+    let scans = segments.iter().filter(|segment| segment.marker == segments::START_OF_SCAN).count();
+    let frame = Frame::find(&segments)
+        .filter(|frame| scans == 1 && frame.blocks.len() < 4 && frame.rarity(&segments).is_none())?;
+    let colours = if frame.blocks.len() == 1 { ColorSpace::Luma } else { ColorSpace::RGB };
+    let (mut decoder, size, _) = open(file, &segments, Some(colours), limits).ok()?;
+    let picture = stand_in(interleaved(colours.num_components(), 8).ok()?)
+        .with_metadata(metadata::read(&segments).ok()?);
+    let (mut scanlines, row) = (decoder.scanline_output(), size.0 * colours.num_components());
+    take(
+        metadata::name_the_rest(&segments, Loaded::new(picture)).followed_by(trailer),
+        size,
+        &mut |mut samples| {
+            while !samples.is_empty() {
+                let Ok(ScanlineReadStatus::RowsProcessed { rows: rows @ 1.. }) =
+                    scanlines.read_scanlines(samples, row)
+                else {
+                    return None;
+                };
+                samples = samples.get_mut(rows * row..)?;
+            }
+            (scanlines.output_scanline() < size.1
+                || matches!(scanlines.finish(), Ok(ScanlineStatus::Complete)))
+            .then_some(())
+        },
+    )
+}
+
 /// The channels of a file without a change of colour space, for TIFF.
 pub(super) fn stored_channels(file: &[u8], limits: &Limits) -> Result<Decoded> {
     let (segments, _) = segments::split(file)?;
@@ -83,15 +114,15 @@ pub(super) fn stored_channels(file: &[u8], limits: &Limits) -> Result<Decoded> {
     }
 }
 
-/// Decodes to these colours, or else to the file's own.
-fn decode(
-    file: &[u8],
-    segments: &[Segment],
-    colours: Option<ColorSpace>,
-    limits: &Limits,
-) -> Result<Decoded> {
-    let unreadable =
-        |cause| Error::format(format!("this JPEG is damaged or of a rare kind: {cause}").trim_end());
+fn unreadable(cause: DecodeErrors) -> Error {
+    Error::format(format!("this JPEG is damaged or of a rare kind: {cause}").trim_end())
+}
+
+/// A decoder that has come to the samples, their width and height, and their colours.
+type Opened = (JpegDecoder<ZCursor<Vec<u8>>>, (usize, usize), ColorSpace);
+
+/// To decode to these colours, or else to the file's own.
+fn open(file: &[u8], segments: &[Segment], colours: Option<ColorSpace>, limits: &Limits) -> Result<Opened> {
     // Cameras leave stray bytes between headers, which harm nothing, so only the samples are read strictly.
     let options = DecoderOptions::default().set_max_width(usize::MAX).set_max_height(usize::MAX);
     let file = ZCursor::new(segments::fence_scans(file, segments));
@@ -101,6 +132,16 @@ fn decode(
     let (width, height) = checked_size(info.width.into(), info.height.into(), limits)?;
     let colours = colours.or(decoder.input_colorspace()).ok_or_else(cut_short)?;
     decoder.set_options(options.set_strict_mode(true).jpeg_set_out_colorspace(colours));
+    Ok((decoder, (width, height), colours))
+}
+
+fn decode(
+    file: &[u8],
+    segments: &[Segment],
+    colours: Option<ColorSpace>,
+    limits: &Limits,
+) -> Result<Decoded> {
+    let (mut decoder, (width, height), colours) = open(file, segments, colours, limits)?;
     let (samples, channels) = (decoder.decode().map_err(unreadable)?, colours.num_components());
     if samples.len() != width * height * channels {
         return Err(damaged("its channels are not those that it declares"));

@@ -13,24 +13,43 @@ use png::{BitDepth, ColorType, DecodingError, EncodingError, StreamWriter, Trans
 
 use self::chunks::Chunks;
 pub(super) use self::chunks::fits;
-use super::loaded::{ANIMATED, LEAST_SHARED, Loaded, assemble, checked_size, interleaved, read_error};
+use super::loaded::{
+    ANIMATED, LEAST_SHARED, Loaded, TakeRows, assemble, checked_size, interleaved, read_error, stand_in,
+};
 use crate::dsp::pages::prefer_huge;
 use crate::error::damaged;
 use crate::{Description, Error, Limits, Result, Samples, Tag};
 
-pub(super) fn read(bytes: &[u8], limits: &Limits) -> Result<Loaded> {
+/// A reader that has come to the samples, and the file's chunks.
+fn open<'a>(bytes: &'a [u8], limits: &Limits) -> Result<(png::Reader<Cursor<&'a [u8]>>, Chunks<'a>)> {
     let mut decoder = png::Decoder::new(Cursor::new(bytes));
     decoder.set_transformations(Transformations::EXPAND);
     decoder.set_ignore_text_chunk(true);
     decoder.set_ignore_iccp_chunk(true);
     let header = decoder.read_header_info().map_err(decoding_error)?;
-    let (width, height) = checked_size(header.width, header.height, limits)?;
+    let (width, _) = checked_size(header.width, header.height, limits)?;
     let chunks = Chunks::checked(bytes)?;
     // One budget covers rows and chunks.
     let budget = bytes.len().saturating_mul(4).saturating_add(width.saturating_mul(32));
     decoder.set_limits(png::Limits { bytes: budget.max(png::Limits::default().bytes) });
-    let mut reader = decoder.read_info().map_err(decoding_error)?;
+    Ok((decoder.read_info().map_err(decoding_error)?, chunks))
+}
 
+/// As [`read`], if its samples are plain and of 8 bits.
+pub(super) fn stream<T>(bytes: &[u8], limits: &Limits, take: TakeRows<T>) -> Option<T> {
+    let (reader, chunks) = open(bytes, limits).ok()?;
+    let (info, size) = (reader.info(), (reader.info().width as usize, reader.info().height as usize));
+    let format = interleaved(info.color_type.samples(), 8)
+        .ok()
+        .filter(|_| chunks.are_plain(info) && info.bit_depth == BitDepth::Eight)?;
+    let loaded = chunks.describe(stand_in(format), info, limits).ok()?.followed_by(chunks.trailer);
+    let mut rows = parallel::Rows::new(&chunks.samples, format.channels(), size);
+    take(loaded, size, &mut |samples| rows.read(samples))
+}
+
+pub(super) fn read(bytes: &[u8], limits: &Limits) -> Result<Loaded> {
+    let (mut reader, chunks) = open(bytes, limits)?;
+    let (width, height) = (reader.info().width as usize, reader.info().height as usize);
     let (colour, depth) = reader.output_color_type();
     let format = interleaved(colour.samples(), depth as u8)?;
     if chunks.has(b"tRNS") && !format.has_alpha() {
@@ -41,7 +60,7 @@ pub(super) fn read(bytes: &[u8], limits: &Limits) -> Result<Loaded> {
     let mut fill = |buffer: &mut [u8]| {
         prefer_huge(buffer);
         let is_shared = is_plain && width * height >= LEAST_SHARED;
-        if is_shared && parallel::read(&chunks.samples, (pixel, width * pixel), buffer).is_some() {
+        if is_shared && parallel::Rows::new(&chunks.samples, pixel, (width, height)).read(buffer).is_some() {
             return Ok(());
         }
         reader.next_frame(buffer).and_then(|_| reader.finish()).map_err(decoding_error)

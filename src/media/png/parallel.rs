@@ -13,32 +13,51 @@ const PIECE: usize = 1 << 18;
 /// How far back deflate may copy from.
 const HISTORY: usize = 1 << 15;
 
-/// Fills `samples`, whose pixels and rows have so many bytes, from the `IDAT` chunks.
-pub(super) fn read(chunks: &[Checked], (pixel, row): (usize, usize), samples: &mut [u8]) -> Option<()> {
-    let rows = PIECE.div_ceil(row);
-    let mut stream =
-        Stream { decompressor: Box::new(Decompressor::new()), chunks: chunks.iter(), input: &[] };
-    stream.decompressor.ignore_adler32();
-    let (mut pieces, mut above) = (samples.chunks_mut(rows * row).peekable(), vec![0; row]);
-    let (mut ready, mut coming, mut target) = (Vec::new(), Vec::new(), None::<&mut [u8]>);
-    while target.is_some() || pieces.peek().is_some() {
-        let (next, mut inflated, mut unfiltered) = (pieces.next(), None, Some(()));
-        let length = next.as_ref().map_or(0, |next| next.len() / row * (row + 1));
-        tasks::join(&mut || inflated = stream.inflate(&ready, length, &mut coming), &mut || {
-            if let Some(target) = &mut target {
-                unfiltered = unfilter(
-                    &ready[ready.len() - target.len() / row * (row + 1)..],
-                    pixel,
-                    &mut above,
-                    target,
-                );
-            }
-        });
-        inflated.and(unfiltered)?;
-        std::mem::swap(&mut ready, &mut coming);
-        target = next;
+/// The rows in the `IDAT` chunks, from the top.
+pub(super) struct Rows<'a> {
+    stream: Stream<'a>,
+    /// The bytes of a pixel, and how many rows are still to come.
+    pixel: usize,
+    left: usize,
+    above: Vec<u8>,
+    /// The piece that was inflated last, and room for the next.
+    pieces: [Vec<u8>; 2],
+}
+
+impl<'a> Rows<'a> {
+    pub fn new(chunks: &'a [Checked<'a>], pixel: usize, (width, height): (usize, usize)) -> Self {
+        let mut stream =
+            Stream { decompressor: Box::new(Decompressor::new()), chunks: chunks.iter(), input: &[] };
+        stream.decompressor.ignore_adler32();
+        Self { stream, pixel, left: height, above: vec![0; width * pixel], pieces: Default::default() }
     }
-    (stream.decompressor.is_done() && stream.input.is_empty() && stream.chunks.len() == 0).then_some(())
+
+    /// Fills `samples` with the next rows. After the last, the stream must end.
+    pub fn read(&mut self, samples: &mut [u8]) -> Option<()> {
+        let Self { stream, pixel, left, above, pieces: [ready, coming] } = self;
+        let (row, mut target) = (above.len(), None::<&mut [u8]>);
+        *left = left.checked_sub(samples.len() / row)?;
+        let filtered = |samples: &[u8]| samples.len() / row * (row + 1);
+        for next in samples.chunks_mut(PIECE.div_ceil(row) * row).map(Some).chain([None]) {
+            let length = next.as_deref().map(filtered).or((*left == 0).then_some(0));
+            let (mut inflated, mut unfiltered) = (None, None);
+            tasks::join(
+                &mut || inflated = length.map_or(Some(()), |length| stream.inflate(ready, length, coming)),
+                &mut || {
+                    unfiltered = target.as_mut().map_or(Some(()), |target| {
+                        unfilter(&ready[ready.len() - filtered(target)..], *pixel, above, target)
+                    });
+                },
+            );
+            inflated.and(unfiltered)?;
+            if next.is_some() {
+                std::mem::swap(ready, coming);
+            }
+            target = next;
+        }
+        (*left > 0 || stream.decompressor.is_done() && stream.input.is_empty() && stream.chunks.len() == 0)
+            .then_some(())
+    }
 }
 
 struct Stream<'a> {
@@ -164,7 +183,9 @@ mod tests {
             let chunks = Chunks::checked(&file).unwrap().samples;
             let read = |height: usize| {
                 let mut found = vec![0; row * height];
-                read(&chunks, (pixel, row), &mut found).map(|()| found)
+                let (mut rows, (upper, lower)) =
+                    (Rows::new(&chunks, pixel, (301, height)), found.split_at_mut(7 * row));
+                rows.read(upper).and_then(|()| rows.read(lower)).map(|()| found)
             };
             assert!(read(height) == Some(samples), "{filter:?}");
             assert!(read(height - 1).is_none() && read(height + 1).is_none());

@@ -5,7 +5,7 @@ mod settings;
 use std::io::Write;
 use std::path::Path;
 
-use orthocodec::media::{self, Content, Loaded};
+use orthocodec::media::{self, Content, Loaded, Streamed};
 use orthocodec::{Decoder, Description, Encoder};
 
 use self::settings::Settings;
@@ -97,6 +97,12 @@ fn encode_picture(
         let coded =
             encoder.encode_rows(&description, read, HeaderKeeper { output: &mut output, start: Vec::new() });
         (coded.map(|kept| arguments.note_if_lossless(&name, &kept.start)), description)
+    } else if let Some(Streamed { file, description, warnings, dropped_metadata, .. }) =
+        arguments.streamed(encoder, &input)
+    {
+        warnings.iter().for_each(|warning| messages::warning(format_args!("{name}: {warning}")));
+        arguments.warn_of_dropped(&name, &dropped_metadata);
+        (output.write_all(&file).map_err(Into::into), description)
     } else {
         let Loaded { picture, dropped_metadata, .. } = input.load(&arguments.limit.limits())?;
         arguments.warn_of_dropped(&name, &dropped_metadata);
@@ -179,6 +185,13 @@ fn encode_video(
 }
 
 impl Arguments {
+    /// The file, if it can be made while the input is read. If not, the input is left as it was.
+    fn streamed(&self, encoder: &Encoder, input: &Input) -> Option<Streamed> {
+        let is_plain = self.settings.is_fast() && !self.strip && self.depth.depth.is_none();
+        let path = input.regular_path().filter(|_| is_plain && (input.is_jpeg() || input.is_png()))?;
+        media::encode_streamed(&std::fs::read(path).ok()?, &self.limit.limits(), encoder)
+    }
+
     /// A narrow range needs no note unless the target is on the scale of the samples.
     fn heeds_depth(&self) -> bool {
         self.depth.depth.is_some() || self.settings.is_numeric()

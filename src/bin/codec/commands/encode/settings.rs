@@ -107,6 +107,10 @@ impl Settings {
         Ok(encoder)
     }
 
+    pub fn is_fast(&self) -> bool {
+        self.effort == Some(Effort::Fast) && !self.is_lossless()
+    }
+
     pub fn is_lossless(&self) -> bool {
         self.aim.lossless
     }
