@@ -90,9 +90,10 @@ impl ContentStats {
 
     /// Whether IBC and palettes are worth their time. In CID22, at least a sixth of a graphic's sharp tiles are
     /// `drawn`, and as a rule under a twelfth of a photograph's. On a page that is mostly blank, the sample may
-    /// miss the text.
+    /// miss the text. Error diffusion among many colours has flat spots too, but nothing to copy.
     pub fn is_screen_content(&self) -> bool {
-        self.is_drawn() || 2 * self.blank > self.tiles
+        self.is_drawn() && !(self.is_dithered() && self.colours.count_ones() > 32)
+            || 2 * self.blank > self.tiles
     }
 
     /// The same, but not for a photograph or a film within wide borders.

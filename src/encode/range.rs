@@ -6,6 +6,7 @@
 use moxcms::ColorProfile;
 
 use super::policy::{FileContent, Preset};
+use crate::dsp::cpu::{Cpu, on_cpu};
 use crate::format::reshaping::{MOST_KNOTS, Reshaping};
 use crate::{ColourTags, Description, Metadata, Picture, Samples, Tag};
 
@@ -15,6 +16,10 @@ const TAIL: f64 = 0.001;
 const MARGIN: f64 = 0.5;
 /// In a range of fewer levels, as in a map of labels, every level counts.
 const FEWEST_LEVELS: usize = 256;
+
+/// The range is found from about so many pixels, in runs of so many: a prime, so as not to keep step with its rows.
+const COUNTED_PIXELS: usize = 1 << 16;
+const RUN: usize = 61;
 
 /// How a file's samples are brought to the scale that qualities are made for.
 #[derive(Clone, Copy, Debug)]
@@ -48,19 +53,17 @@ impl SampleRange {
     pub fn of(preset: &Preset, description: &Description, content: FileContent) -> Self {
         let (format, transfer) = (description.format, Transfer::of(&description.metadata));
         let can_reshape = format.depth() > 8 && !format.layout().is_yuv();
-        let counts = |picture| histogram(picture, format.peak());
         match (transfer.filter(|_| preset.vision.is_some()), content) {
-            (Some(transfer), FileContent::Still(picture, _)) if can_reshape => transfer.reshaped(
-                format.peak(),
-                counts(picture).iter().rposition(|&count| count > 0).unwrap_or(0) as u16,
-            ),
+            (Some(transfer), FileContent::Still(picture, _)) if can_reshape => {
+                transfer.reshaped(format.peak(), extremes(picture, [0; 2])[1][1])
+            }
             (Some(transfer), FileContent::Video) if can_reshape => {
                 transfer.reshaped(format.peak(), format.peak())
             }
             // Their slopes against sRGB's, in the middle tones.
             (Some(Transfer::Pq), _) => Self { step_factor: 0.45, ..Self::WHOLE },
             (Some(Transfer::Hlg), _) => Self { step_factor: 0.8, ..Self::WHOLE },
-            (None, FileContent::Still(picture, _)) if can_reshape => stretched(&counts(picture)),
+            (None, FileContent::Still(picture, _)) if can_reshape => stretched(picture),
             _ => Self::WHOLE,
         }
     }
@@ -140,38 +143,62 @@ impl Transfer {
     }
 }
 
-/// How many colour samples have each value.
-fn histogram(picture: &Picture, peak: u16) -> Vec<usize> {
-    let (mut counts, format) = (vec![0; usize::from(peak) + 1], picture.format());
-    if let Samples::U16(words) = picture.samples() {
-        let mut count = |word: &u16| counts[usize::from(*word)] += 1;
+/// Gives `visit` the colour samples of one run of `length` pixels in every `spacing`.
+#[inline(always)]
+fn each_run(picture: &Picture, (length, spacing): (usize, usize), mut visit: impl FnMut(&[u16])) {
+    let (Samples::U16(words), format) = (picture.samples(), picture.format()) else { return };
+    let channels = format.channels();
+    for run in words.chunks(length * channels).step_by(spacing) {
         match format.has_alpha() {
-            true => words
-                .chunks_exact(format.channels())
-                .flat_map(|pixel| &pixel[..format.colour_channels()])
-                .for_each(&mut count),
-            false => words.iter().for_each(count),
+            true => run.chunks_exact(channels).for_each(|pixel| visit(&pixel[..channels - 1])),
+            false => visit(run),
         }
     }
-    counts
 }
 
-fn stretched(counts: &[usize]) -> SampleRange {
-    let (peak, all) = (counts.len() - 1, counts.iter().sum::<usize>());
+/// The least and the greatest colour sample from `low` to `high`, and of all.
+fn extremes(picture: &Picture, [low, high]: [u16; 2]) -> [[u16; 2]; 2] {
+    let mut found = [[u16::MAX, 0]; 2];
+    on_cpu!(
+        Cpu::current(),
+        each_run(
+            picture,
+            (picture.geometry().pixels(), 1),
+            #[inline(always)]
+            |run| {
+                let [[mut first, mut last], [mut least, mut most]] = found;
+                for &sample in run {
+                    first = first.min(if sample >= low { sample } else { u16::MAX });
+                    last = last.max(if sample <= high { sample } else { 0 });
+                    (least, most) = (least.min(sample), most.max(sample));
+                }
+                found = [[first, last], [least, most]];
+            }
+        )
+    );
+    found
+}
+
+fn stretched(picture: &Picture) -> SampleRange {
+    let (peak, mut all) = (usize::from(picture.format().peak()), 0);
+    let mut counts = vec![0_u32; peak + 1];
+    each_run(picture, (RUN, (picture.geometry().pixels() / COUNTED_PIXELS) | 1), |run| {
+        run.iter().for_each(|&sample| counts[usize::from(sample)] += 1);
+        all += run.len() as u32;
+    });
     // Dead, saturated and missing samples lie at the very ends, and may be many.
     let counted = if 2 * (counts[0] + counts[peak]) < all { 1..peak } else { 0..peak + 1 };
-    let tail = (TAIL * all as f64) as usize;
-    let past_tail = |passed: &mut usize, sample: usize| {
+    let tail = (TAIL * f64::from(all)) as u32;
+    let past_tail = |passed: &mut u32, sample: usize| {
         *passed += counts[sample];
         Some((*passed > tail).then_some(sample))
     };
     let low = counted.clone().scan(0, past_tail).flatten().next().unwrap_or(0);
     let high = counted.rev().scan(0, past_tail).flatten().next().unwrap_or(peak);
-    let margin = (MARGIN * (high - low) as f64) as usize;
-    let mut kept =
-        (low.saturating_sub(margin)..=peak.min(high + margin)).filter(|&sample| counts[sample] > 0);
-    let low = kept.next().unwrap_or(low);
-    let high = kept.next_back().unwrap_or(low);
+    let margin = (MARGIN * high.saturating_sub(low) as f64) as usize;
+    let [kept, [least, most]] =
+        extremes(picture, [low.saturating_sub(margin), peak.min(high + margin)].map(|end| end as u16));
+    let [low, high] = [kept[0].min(kept[1]), kept[1]].map(usize::from);
     // Half of the range is left as it is, and a quarter is stretched to the whole.
     let share = (high - low) as f64 / peak as f64;
     if share >= 0.5 {
@@ -181,7 +208,7 @@ fn stretched(counts: &[usize]) -> SampleRange {
     let first = low.saturating_sub((width - (high - low)) / 2).min(peak - width);
     SampleRange {
         reshaping: Some(Reshaping::new(peak as u16, &[first as u16, (first + width) as u16])),
-        has_outliers: counts[first..=first + width].iter().sum::<usize>() < all,
+        has_outliers: usize::from(least) < first || usize::from(most) > first + width,
         step_factor: 1.0,
         is_stretched: true,
         is_coarse: high - low < FEWEST_LEVELS.min(peak / 64),

@@ -27,36 +27,51 @@ impl Folding {
 
     /// The frame's last row or column fills the last piece.
     pub fn fold(self, frame: &Picture) -> Picture {
-        let Self { width, height, length, .. } = self;
-        gathered(frame, self.coded_size(), |x, y| match width < height {
-            true => (x % width, (x / width * length + y).min(height - 1)),
-            false => ((y / height * length + x).min(width - 1), y % height),
-        })
+        let ((width, height), from) = (self.coded_size(), frame.samples().bytes());
+        let mut coded = Picture::blank(&Geometry::new(width, height, frame.format()));
+        let (to, pixel) = (coded.bytes_mut(), from.len() / (self.width * self.height));
+        self.each_run(pixel, |own, folded, bytes| copy(&from[own..][..bytes], &mut to[folded..]));
+        coded
     }
 
     pub fn unfold(self, coded: &Picture) -> Picture {
-        let Self { width, height, length, .. } = self;
-        gathered(coded, (width, height), |x, y| match width < height {
-            true => (y / length * width + x, y % length),
-            false => (x % length, x / length * height + y),
-        })
+        let mut frame = Picture::blank(&Geometry::new(self.width, self.height, coded.format()));
+        let (from, to) = (coded.samples().bytes(), frame.bytes_mut());
+        let pixel = to.len() / (self.width * self.height);
+        self.each_run(pixel, |own, folded, bytes| copy(&from[folded..][..bytes], &mut to[own..]));
+        frame
+    }
+
+    /// Gives `visit` each run of pixels that stay together: where it is in the frame and in the coded one, and its length, all
+    /// in bytes. They come from the end, so that of those that share a place in the frame, its own is the last.
+    #[inline(always)]
+    fn each_run(self, pixel: usize, mut visit: impl FnMut(usize, usize, usize)) {
+        let Self { width, height, pieces, length } = self;
+        for piece in (0..pieces).rev() {
+            let start = piece * length;
+            if width < height {
+                let row = width * pixel;
+                (0..length)
+                    .rev()
+                    .for_each(|y| visit((start + y).min(height - 1) * row, (y * pieces + piece) * row, row));
+                continue;
+            }
+            let kept = width.saturating_sub(start).min(length);
+            for y in 0..height {
+                let (own, folded) = (y * width, (piece * height + y) * length);
+                (kept..length).for_each(|x| visit((own + width - 1) * pixel, (folded + x) * pixel, pixel));
+                visit((own + start.min(width)) * pixel, folded * pixel, kept * pixel);
+            }
+        }
     }
 }
 
-/// A picture of that size, each of whose pixels comes from a `place` in a grey or RGB one.
-fn gathered(
-    from: &Picture,
-    (width, height): (usize, usize),
-    place: impl Fn(usize, usize) -> (usize, usize),
-) -> Picture {
-    let mut picture = Picture::blank(&Geometry::new(width, height, from.format()));
-    let source = from.samples().bytes();
-    let pixel_bytes = source.len() / (from.width() * from.height());
-    for (y, row) in picture.bytes_mut().chunks_exact_mut(width * pixel_bytes).enumerate() {
-        for (x, pixel) in row.chunks_exact_mut(pixel_bytes).enumerate() {
-            let (x, y) = place(x, y);
-            pixel.copy_from_slice(&source[(y * from.width() + x) * pixel_bytes..][..pixel_bytes]);
-        }
+/// A call would take longer than one pixel does.
+#[inline(always)]
+fn copy(from: &[u8], to: &mut [u8]) {
+    match *from {
+        [grey] => to[0] = grey,
+        [red, green, blue] => to[..3].copy_from_slice(&[red, green, blue]),
+        _ => to[..from.len()].copy_from_slice(from),
     }
-    picture
 }

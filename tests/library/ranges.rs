@@ -37,6 +37,17 @@ fn an_offset_and_outliers_cost_the_signal_nothing_and_outliers_come_back_exactly
 }
 
 #[test]
+fn an_outlier_that_the_sample_of_a_large_picture_misses_comes_back_exactly() {
+    let format = format(Layout::Grey, 16);
+    let mut samples: Vec<u16> =
+        values(&picture(640, 400, format)).into_iter().map(|value| 20_000 + value / 64).collect();
+    samples[100] = 50_000;
+    let source = Picture::new(640, 400, format, Samples::U16(samples)).unwrap();
+    let decoded = decode(&Encoder::new().effort(Effort::Fast).encode(&source).unwrap()).unwrap();
+    assert!(values(&decoded)[100] == 50_000 && psnr(&source, &decoded) > 60.0);
+}
+
+#[test]
 fn outliers_beside_alpha_reach_the_output_stage() {
     let source = sensor(40, 40, format(Layout::Rgb, 16).with_alpha().unwrap());
     let file = Encoder::new().encode(&source).unwrap();

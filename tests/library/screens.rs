@@ -4,7 +4,7 @@ use orthocodec::{
     Decoder, Description, Effort, Encoder, Layout, Picture, PixelFormat, Samples, Target, decode,
 };
 
-use crate::scenes::{Chance, decode_clip, encode_clip, encoder, format, page, picture, psnr};
+use crate::scenes::{Chance, decode_clip, encode_clip, encoder, format, page, picture, psnr, values};
 
 fn bits_of(file: &[u8], element: &str) -> f64 {
     let statistics = Decoder::new(file).unwrap().inspect().unwrap().statistics;
@@ -77,4 +77,14 @@ fn a_scrolling_page_keeps_its_quality_in_every_frame() {
     for (source, decoded) in frames.iter().zip(decode_clip(&file).unwrap()) {
         assert!(psnr(source, &decoded) > 40.0, "{} dB", psnr(source, &decoded));
     }
+}
+
+#[test]
+fn a_dithered_photograph_gets_no_search_for_copies() {
+    let mut chance = Chance(1);
+    let levels = values(&picture(192, 192, PixelFormat::RGB8)).into_iter();
+    let samples = levels.map(|level| (51 * ((usize::from(level) + chance.below(51)) / 51)) as u8);
+    let source = Picture::new(192, 192, PixelFormat::RGB8, Samples::U8(samples.collect())).unwrap();
+    let file = Encoder::new().effort(Effort::Quick).encode(&source).unwrap();
+    assert!(bits_of(&file, "levels") > 0.0 && bits_of(&file, "screen flags") == 0.0);
 }

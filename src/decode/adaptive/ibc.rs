@@ -32,14 +32,21 @@ pub(crate) fn luma(
 pub(crate) fn chroma(recon: &ReconBuffer, plane: &[i16], area: &Area, block: &mut [i16]) {
     let Some((luma, shift)) = recon.syntax.luma else { return };
     let partition = &recon.syntax.grid.partition;
-    let ((width, height), gop) = (partition.shown(area), CELL >> shift.0);
-    for (row, start) in (0..height).flat_map(|row| (0..width).step_by(gop).map(move |start| (row, start))) {
+    let ((width, height), run) = (partition.shown(area), CELL >> shift.0);
+    for (row, start) in (0..height).flat_map(|row| (0..width).step_by(run).map(move |start| (row, start))) {
         let bv = luma.bvs[luma.index((area.x + start) << shift.0, (area.y + row) << shift.1)];
         let y = (area.y + row).wrapping_add_signed(isize::from(bv[1]) >> shift.1);
         if bv == NO_VECTOR || y >= partition.height {
             continue;
         }
-        for column in start..width.min(start + gop) {
+        let x = (area.x + start).checked_add_signed(isize::from(bv[0]) >> shift.0).filter(|_| run == CELL);
+        if let Some(x) = x.filter(|x| {
+            x + CELL <= partition.width && start + CELL <= width && precedes(area, x + CELL - 1, y)
+        }) {
+            block[row * area.width + start..][..CELL].copy_from_slice(&plane[y * recon.stride + x..][..CELL]);
+            continue;
+        }
+        for column in start..width.min(start + run) {
             let x = (area.x + column).wrapping_add_signed(isize::from(bv[0]) >> shift.0);
             let within = (y.wrapping_sub(area.y), x.wrapping_sub(area.x));
             if x < partition.width && precedes(area, x, y) {

@@ -45,8 +45,6 @@ pub(crate) struct Suggestions {
     pub candidates: Vec<BlockVector>,
     /// How many of those are the neighbours'.
     neighbouring: usize,
-    /// The area's own row, and then the latest vector into each of some others.
-    rows: Latest<BlockVector, ROWS>,
     size: usize,
 }
 
@@ -74,20 +72,25 @@ impl Suggestions {
                 candidates.push(bv);
             }
         }
+        Self { candidates, neighbouring, size: area.size_class() }
+    }
+
+    /// The area's own row, and then the latest vector into each of some others.
+    fn rows(&self) -> Latest<BlockVector, ROWS> {
         let mut rows = Latest::default();
         rows.append(NO_VECTOR);
-        for &bv in &candidates {
-            if rows.all().iter().all(|row| row[1] != bv[1]) {
+        for &bv in &self.candidates {
+            if rows.all().len() < ROWS && rows.all().iter().all(|row| row[1] != bv[1]) {
                 rows.append(bv);
             }
         }
-        Self { candidates, neighbouring, rows, size: area.size_class() }
+        rows
     }
 
     /// The number of a candidate; or a row, known or new, and then the way across.
     pub fn code<C: BinCoder>(&self, coder: &mut C, bv: BlockVector) -> BlockVector {
         coder.element("copies");
-        let (rows, around) = (self.rows.all(), self.neighbouring.min(3));
+        let around = self.neighbouring.min(3);
         let place = self.candidates.iter().position(|&candidate| candidate == bv);
         let contexts = [context::COPY_KNOWN.at([around, self.size])];
         if !self.candidates.is_empty() && coder.decision(contexts, place.is_some()) {
@@ -97,6 +100,8 @@ impl Suggestions {
             return self.candidates[place];
         }
 
+        let rows = self.rows();
+        let rows = rows.all();
         let row = rows.iter().position(|row| row[1] == bv[1]);
         let known = coder.decision([context::COPY_ROW_KNOWN.at([self.size, rows.len() / 3])], row.is_some());
         let base = if known {

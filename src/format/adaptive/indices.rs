@@ -124,7 +124,11 @@ impl<'a> Map<'a> {
         let (at, stride) = ((y + BORDER) * self.stride + x + BORDER, self.stride);
         let around = [1, stride, stride + 1, stride - 1, 2, 2 * stride].map(|back| self.indices[at - back]);
         let (x, y) = (self.area.x + x, self.area.y + y);
-        let index = self.ask(coder, around, (x, y), wanted);
+        // Most of a drawing is flat, and there the compiler can work the contexts out.
+        let index = match around == [around[0]; 6] {
+            true => self.ask(coder, [around[0]; 6], (x, y), wanted),
+            false => self.ask(coder, around, (x, y), wanted),
+        };
         // The last sample of a row also stands to its own right.
         (self.indices[at], self.indices[at + 1]) = (index, index);
         if let Some(uses) = self.uses.get_mut(usize::from(index)) {
