@@ -1,11 +1,11 @@
 """Sizes and times of lossless files at each effort, beside PNG, WebP and JPEG XL.
 
-    pip install pillow
+    pip install imagecodecs numpy pillow
     cargo build --release
     python3 benches/lossless.py [--only NAME,...] PICTURE...
 
-It needs `cwebp`, `dwebp`, `cjxl` and `djxl` on the PATH. Pictures are taken as 8-bit RGB. Times are the
-CPU time of whole processes that read or write PPM, but PNG's are of Pillow within this one.
+It needs `cwebp` and `dwebp` on the PATH. Pictures are taken as 8-bit RGB. Times are the
+CPU time of whole processes that read or write PPM, but PNG and JPEG XL run within this one, on one thread.
 """
 
 import argparse
@@ -15,8 +15,10 @@ import subprocess
 import tempfile
 from collections.abc import Callable
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 
+import numpy as np
 from PIL import Image
 
 CODEC = Path(os.environ.get("CODEC", Path(__file__).resolve().parents[1] / "target/release/codec")).resolve()
@@ -30,8 +32,20 @@ def convert(source: str, target: str, kind: str) -> Callable[[], object]:
     return lambda: Image.open(source).save(target, kind)
 
 
+def encode_jxl(effort: int) -> object:
+    pixels, library = np.asarray(Image.open("in.ppm")), import_module("imagecodecs")
+    return Path("coded").write_bytes(
+        library.jpegxl_encode(pixels, lossless=True, effort=effort, numthreads=1)
+    )
+
+
+def decode_jxl() -> object:
+    pixels = import_module("imagecodecs").jpegxl_decode(Path("coded").read_bytes(), numthreads=1)
+    return Path("out.ppm").write_bytes(b"P6 %d %d 255\n" % pixels.shape[1::-1] + pixels.tobytes())
+
+
 # How to encode `in.ppm` as the file, and how to decode that as `out.ppm`.
-CODERS = {
+CODERS: dict[str, tuple[Callable[[], object], Callable[[], object]]] = {
     effort: (
         command(CODEC, "encode", "--lossless", "--effort", effort, "in.ppm", "coded"),
         command(CODEC, "decode", "coded", "out.ppm"),
@@ -43,7 +57,8 @@ CODERS = {
         command("cwebp", "-lossless", "in.ppm", "-o", "coded"),
         command("dwebp", "coded", "-ppm", "-o", "out.ppm"),
     ),
-    "jxl": (command("cjxl", "-d", 0, "-e", 7, "in.ppm", "coded"), command("djxl", "coded", "out.ppm")),
+    "jxl-3": (partial(encode_jxl, 3), decode_jxl),
+    "jxl-7": (partial(encode_jxl, 7), decode_jxl),
 }
 
 
