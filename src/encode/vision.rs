@@ -16,6 +16,9 @@ use crate::{ColourTags, Description, Effort, Layout, Step};
 /// The step of RGB that the numbers are centred on.
 const USUAL_STEP: f32 = 16.0;
 
+/// The default quality's step is about so much coarser.
+const DEFAULT_OCTAVES: f32 = 0.4;
+
 /// In place of a number that one coder has no use for.
 const UNUSED: f32 = 0.0;
 
@@ -92,6 +95,10 @@ vision! {
     /// The importance of black and of white, against mid-grey.
     dark: [0.15, 0.4],
     bright: [0.0, 0.01],
+    /// The importance that text gains with each octave of the step beyond the default quality's, and the most. Blur that
+    /// a texture would bear makes one small digit like another.
+    text_trend: [UNUSED, 1.5],
+    text: [UNUSED, 1.1],
     /// The importance of luma in a saturated colour.
     luma_in_colour: [UNUSED, 0.1],
 
@@ -181,6 +188,7 @@ impl Vision {
         }
         self.blue_level += self.chroma_trend * octaves;
         self.red_level += self.chroma_trend * octaves;
+        self.text = self.text.min(self.text_trend * (octaves - DEFAULT_OCTAVES)).max(0.0);
         self.masking *= (1.0 + self.masking_trend * octaves).max(0.0);
         self
     }

@@ -94,6 +94,9 @@ impl FrameEncoder<'_> {
             propagated =
                 Some(drawn.raised(propagated, libm::exp2f(f32::from(frame.header.step_offset) / 4.0)));
         }
+        if let Some(least) = settings.text_importance {
+            propagated = Some(DrawnTiles::new(&source[0]).raised(propagated, least));
+        }
         let factors = [reused, propagated].into_iter().flatten();
         let maps = self.importance(&source, slice.rows, factors);
         let mut writer = Writer { model: frame.model(), stream: ArithmeticEncoder::new() };

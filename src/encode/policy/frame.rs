@@ -61,6 +61,8 @@ pub(crate) struct FrameSettings {
     pub boosts_ibc_sources: bool,
     /// Whether a block that reuses samples must get every stroke right.
     pub guards_strokes: bool,
+    /// What errors count in the drawn parts of a picture, if more than elsewhere.
+    pub text_importance: Option<f32>,
     /// How many times its usual weight RDOQ gives to distortion.
     pub rdoq_distortion_weight: f32,
 }
@@ -154,6 +156,9 @@ impl FrameSettings {
             palettes: true,
             boosts_ibc_sources: is_screen_key,
             guards_strokes: frame.is_screen_content || frame.has_figures,
+            text_importance: vision
+                .filter(|vision| vision.text > 0.0 && frame.is_screen_content && frame.role == Role::Still)
+                .map(|vision| libm::exp2f(vision.text)),
             rdoq_distortion_weight: 1.0,
         }
     }
