@@ -1,7 +1,7 @@
 //! The lossless decoder.
 
 use super::output::Strips;
-use crate::dsp::cpu::{Cpu, on_cpu, on_simd};
+use crate::dsp::cpu::{Cpu, on_cpu};
 use crate::dsp::pages::prefer_huge;
 use crate::dsp::wide::LANES;
 use crate::entropy::arithmetic::ArithmeticDecoder;
@@ -156,7 +156,7 @@ impl LosslessDecoder {
                     coder = Some(RansDecoder::new(streams.bytes()?).ok_or_else(invalid)?);
                 }
                 if let Some(coder) = &mut coder {
-                    on_simd!(self.cpu, simd => band.code(simd, coder, top));
+                    band.code(self.cpu, coder, top);
                 }
                 if coder.take_if(|_| band.ends_stream(top)).is_some_and(|coder| !coder.is_finished()) {
                     return Err(invalid());

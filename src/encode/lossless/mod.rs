@@ -171,7 +171,7 @@ fn encode_lanes(
                 on_cpu!(cpu, part.fetch(frame, channel, (0, top + lane), (0, 0), row));
                 rank(row);
             }
-            on_simd!(cpu, simd => band.code(simd, &mut coder, top));
+            band.code(cpu, &mut coder, top);
             if band.ends_stream(top) {
                 streams.bytes(&on_simd!(cpu, simd => coder.finish(simd)));
             }

@@ -10,6 +10,7 @@ use super::scale::{CLUES, Clues, FEW_CLUES, Scale};
 use super::taps::{FIRST_REACH, FIRST_TAPS, taps};
 use super::window::{ERROR, HISTORY, MEAN_ERROR, OWN, Place, SKEW, TILE, Window};
 use super::{FRACTION_BITS, Tier};
+use crate::dsp::cpu::{Cpu, on_simd};
 use crate::dsp::lanes::unrolled;
 use crate::dsp::wide::{LANES, Mask, Wide, load, reciprocal, store, transpose};
 use crate::entropy::rans::LaneCoder;
@@ -87,16 +88,33 @@ impl<'a> Band<'a> {
     }
 
     /// Codes the band that starts at a row. Bands must come in order.
+    pub fn code<C: LaneCoder>(&mut self, cpu: Cpu, coder: &mut C, top: usize) {
+        let is_common = self.tier == Tier::Fast && self.channels == 3 && self.layer.guides.is_empty();
+        if !(is_common && on_simd!(cpu, simd => self.code_common(simd, coder, top))) {
+            on_simd!(cpu, simd => self.code_tiles::<_, C, false>(simd, coder, top));
+        }
+    }
+
+    /// Says whether it has. Vectors of 128 bits do without this copy of the code, which for them takes longer to compile than
+    /// all the rest of the crate.
     #[inline(always)]
-    pub fn code<S: Simd, C: LaneCoder>(&mut self, simd: S, coder: &mut C, top: usize) {
+    fn code_common<S: Simd, C: LaneCoder>(&mut self, simd: S, coder: &mut C, top: usize) -> bool {
+        if const { S::i32s::LEN >= 8 } {
+            self.code_tiles::<S, C, true>(simd, coder, top);
+        }
+        S::i32s::LEN >= 8
+    }
+
+    #[inline(always)]
+    fn code_tiles<S: Simd, C: LaneCoder, const IS_COMMON: bool>(
+        &mut self,
+        simd: S,
+        coder: &mut C,
+        top: usize,
+    ) {
         let (tiles, span) = ((self.width + MARGIN).div_ceil(TILE), self.tier.span());
         let (zero, lanes) = (Wide::splat(simd, 0), Wide::from_fn(simd, |lane| lane as i32));
         let (mut samples, mut values) = ([[zero; TILE]; 3], [zero; MOST_VALUES]);
-        // The browser does without this copy of the code.
-        let is_common = cfg!(not(target_os = "unknown"))
-            && self.tier == Tier::Fast
-            && self.channels == 3
-            && self.layer.guides.is_empty();
         self.window.start_band();
         for tile in 0..tiles {
             let left = (tile * TILE) as isize - TILE as isize;
@@ -115,7 +133,7 @@ impl<'a> Band<'a> {
                 let is_inside =
                     x.simd_lt(self.width as i32) & lanes.simd_lt((self.height - top).min(LANES) as i32);
                 let step = Step { number, is_active: is_inside & !x.simd_lt(0), is_before_row: x.simd_lt(0) };
-                if is_common {
+                if IS_COMMON {
                     self.code_step::<S, C, FEW_CLUES, true>(coder, step, &mut values, &mut samples);
                 } else if self.tier == Tier::Fast {
                     self.code_step::<S, C, FEW_CLUES, false>(coder, step, &mut values, &mut samples);
@@ -126,7 +144,7 @@ impl<'a> Band<'a> {
                     self.window.repeat_first_lane(number);
                 }
             }
-            self.window.finish_tile(tile, if is_common { FIRST_REACH } else { HISTORY });
+            self.window.finish_tile(tile, if IS_COMMON { FIRST_REACH } else { HISTORY });
             if (tile + 1) % span == 0 || tile + 1 == tiles {
                 self.fit.finish_span(simd, tile / span);
                 for (scale, repeats) in self.scales.iter_mut().zip(&mut self.repeats).take(self.channels) {
