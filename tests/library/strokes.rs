@@ -93,3 +93,18 @@ fn a_caption_on_a_noisy_film_does_not_lag() {
     let decoded = decode_clip(&encode_clip(&Encoder::new().target(Target::Quality(40)), &frames)).unwrap();
     assert_eq!(tables.iter().zip(&decoded).map(|(table, frame)| table.forged(frame)).sum::<usize>(), 0);
 }
+
+#[test]
+fn a_faint_scan_keeps_its_digits_at_a_low_quality() {
+    let mut misread = 0;
+    for seed in 0..4 {
+        let mut chance = Chance(seed);
+        let table = table(&mut chance, 235, 195);
+        let page = table.picture();
+        let scan =
+            grey(page.width(), bytes(&page).iter().map(|own| own - u8::from(chance.below(8) == 0)).collect());
+        let file = Encoder::new().target(Target::Quality(45)).encode(&scan).unwrap();
+        misread += table.misread(&decode(&file).unwrap());
+    }
+    assert_eq!(misread, 0);
+}
