@@ -49,6 +49,13 @@ impl FromIterator<Vec<Field>> for Json {
     }
 }
 
+/// An array with each value on one line.
+impl FromIterator<Value> for Json {
+    fn from_iter<I: IntoIterator<Item = Value>>(values: I) -> Self {
+        Self::nest(['[', ']'], values.into_iter().map(|value| value.to_string()).collect())
+    }
+}
+
 impl Display for Json {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.0)

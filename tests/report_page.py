@@ -95,6 +95,18 @@ def check_viewer(page: Page) -> None:
     )
 
 
+def check_winners_and_energies(page: Page) -> None:
+    expect(page.locator("#winners img")).to_have_count(len(NAMES))
+    for figure in page.locator("#winners figure").all():
+        shares = {
+            line.split()[0]: int(line.split()[1][:-1]) for line in figure.locator("li").all_inner_texts()
+        }
+        # These pictures are smooth curves, which suit Haar's steps least.
+        assert abs(sum(shares.values()) - 100) <= 2 and shares["haar"] < shares["dct"] + shares["dtt"], shares
+    gaps = [float(cell) for cell in page.locator(".gains td:last-child").all_text_contents()]
+    assert len(gaps) == 1 + len(TRANSFORMS) and gaps[0] == 0 < min(gaps[1:]), gaps
+
+
 def check_page(page: Page, report: Path) -> None:
     problems: list[str] = []
     page.on("pageerror", lambda error: problems.append(error.message))
@@ -102,6 +114,7 @@ def check_page(page: Page, report: Path) -> None:
     page.goto(report.as_uri())
     for check in [check_names_stay_text, check_metric_switch, check_hover, check_sorting, check_viewer]:
         check(page)
+    check_winners_and_energies(page)
     expect(page.locator("#bases img")).to_have_count(len(TRANSFORMS))
     assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), "the page scrolls sideways"

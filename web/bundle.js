@@ -52,7 +52,7 @@ async function page() {
   const parts = {
     script,
     hash: `'sha256-${createHash("sha256").update(script).digest("base64")}'`,
-    style: ["../src/lab/report/shared.css", "page/style.css"]
+    style: ["../src/lab/report/shared.css", "page/style.css", "../src/lab/explain/explanation.css"]
       .map((path) => readFileSync(path, "utf8"))
       .join(""),
     version,

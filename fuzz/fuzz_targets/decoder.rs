@@ -2,6 +2,7 @@
 
 #![no_main]
 
+use orthocodec::lab::Explanation;
 use orthocodec::{Decoder, Limits, OutputStage, PixelFormat};
 
 /// The magic and the version.
@@ -16,7 +17,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         rest = repair_first(chunks);
     }
     // The length, which mutations change freely, picks the way in.
-    let _ = decode(&file, bytes.len() % 6);
+    let _ = decode(&file, bytes.len() % 7);
 });
 
 fn decode(file: &[u8], way: usize) -> orthocodec::Result<()> {
@@ -35,6 +36,11 @@ fn decode(file: &[u8], way: usize) -> orthocodec::Result<()> {
             let stage = stage.fit(40, 40).format(PixelFormat::RGBA8);
             description = stage.describe(&description)?;
             decoder.set_output(stage)?;
+        }
+        5 if description.width * description.height <= 1 << 14 => {
+            let (picture, at) = (orthocodec::decode(file)?, (description.width - 1, description.height / 2));
+            let explanation = Explanation::new(&picture, &[file], at)?;
+            return explanation.to_html().map(|_| drop((explanation.to_string(), explanation.to_json())));
         }
         _ => {}
     }

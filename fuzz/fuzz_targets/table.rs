@@ -6,7 +6,7 @@
 use std::io::Write;
 
 use orthocodec::Limits;
-use orthocodec::lab::{Metric, Study};
+use orthocodec::lab::{BlockTransform, Metric, Signal, Study};
 use orthocodec::matrix::{Table, Transform};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
@@ -19,6 +19,14 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             && let Ok(ranking) = study.rank(Metric::Psnr)
         {
             let _ = (ranking.to_string(), ranking.to_json(), ranking.to_svg());
+        }
+    }
+    for axes in 1..=3 {
+        let Ok(signal) = Signal::read(bytes, &Limits::default()) else { break };
+        let (transform, count) =
+            (BlockTransform::new(&"dtt".parse().unwrap()).unwrap(), signal.shape().iter().product());
+        if let Ok(results) = transform.size(3).axes(axes).to_vec(signal) {
+            assert_eq!(results.len(), count);
         }
     }
     let table = Table::read(bytes, &Limits::default());

@@ -5,6 +5,7 @@ an array of generating values, a square matrix, or the result of `approximate` o
 """
 
 from ._coding import Frame, decode, encode, frames, metrics
+from ._inside import Explanation, apply, explain
 from ._matrices import Approximation, analyze, approximate, matrix, program
 from ._native import VERSION, FormatError, LimitError
 from ._studies import Comparison, Learned, compare, learn, report
@@ -14,15 +15,18 @@ __version__ = VERSION
 __all__ = [
     "Approximation",
     "Comparison",
+    "Explanation",
     "FormatError",
     "Frame",
     "Learned",
     "LimitError",
     "analyze",
+    "apply",
     "approximate",
     "compare",
     "decode",
     "encode",
+    "explain",
     "frames",
     "learn",
     "matrix",

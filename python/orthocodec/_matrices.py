@@ -38,10 +38,14 @@ def analyze(
         )
 
 
-def program(spec: Spec, size: int | None = None) -> str:
-    """C source that multiplies by the matrix in integers, with only additions, subtractions and shifts."""
+def program(spec: Spec, size: int | None = None, *, lifting: bool = False, depth: int | None = None) -> str:
+    """C source that multiplies by the matrix in integers, with only additions, subtractions and shifts.
+
+    It also has the inverse, and the widths of the stages and test vectors for samples of `depth` bits, by
+    default 8. With `lifting` it is made of lifting steps, and is exactly reversible.
+    """
     with Job("program") as job:
-        return _native.program(transform(spec), size, job)
+        return _native.program(transform(spec), size, bool(lifting), depth, job)
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,7 +22,17 @@ from ._specs import Spec, transform
 FAMILIES = ("dct", "dtt", "triangular", "prime", "fibonacci")
 
 _TEXT_COLUMNS = ("image", "transform", "effort", "quant", "chroma", "tune", "tool", "label", "parameters")
-_WHOLE_COLUMNS = ("block", "bytes", "frames", "curve", "keep", "matrix_bytes", "metadata_bytes", "depth")
+_WHOLE_COLUMNS = (
+    "block",
+    "bytes",
+    "frames",
+    "curve",
+    "keep",
+    "order",
+    "matrix_bytes",
+    "metadata_bytes",
+    "depth",
+)
 
 
 class _Ranking:
@@ -35,6 +45,8 @@ class _Ranking:
         """Each curve from the anchor on, under the keys of `codec compare --json`."""
         self.zonal: list[dict[str, Any]] = summary["zonal"]
         """Each curve of the zonal test, if `keep` asked for one."""
+        self.moments: list[dict[str, Any]] = summary["moments"]
+        """Each curve of moments, if `order` asked for them."""
         self.sweeps: list[dict[str, Any]] = summary["sweeps"]
         """The `label` and the `best` curve of each SPEC that was swept."""
         self.svg = documents["plot"]
@@ -87,6 +99,7 @@ def compare(
     tune: str | Iterable[str] = "psnr",
     peer: str | Iterable[str] = (),
     keep: int | Iterable[int] = (),
+    order: int | Iterable[int] = (),
     metric: str = "psnr",
     count_matrix: bool = False,
     csv: FilePath | None = None,
@@ -121,6 +134,7 @@ def compare(
         "tune": _listed(tune),
         "peer": _listed(peer),
         "keep": _listed(keep),
+        "order": _listed(order),
         "metric": metric,
         "count_matrix": bool(count_matrix),
         "html": html is not None,

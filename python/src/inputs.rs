@@ -49,6 +49,12 @@ impl Opener {
         self.read(name).inspect_err(|error| self.warn(format!("{}: {error}", name.display()))).ok()
     }
 
+    /// With no warning if it is neither held nor a file.
+    pub fn open_if_there(&self, name: &Path) -> Option<Source> {
+        let is_held = self.inputs.named.get(name).is_some_and(Option::is_some);
+        if is_held || name.is_file() { self.open(name) } else { None }
+    }
+
     pub fn warn(&self, warning: String) {
         self.warnings.lock().unwrap_or_else(PoisonError::into_inner).insert(warning);
     }

@@ -3,6 +3,7 @@
 mod coding;
 mod errors;
 mod inputs;
+mod inside;
 mod job;
 mod matrices;
 mod options;
@@ -19,6 +20,8 @@ mod _native {
     use super::coding::{encode, encode_video};
     #[pymodule_export]
     use super::errors::{FormatError, LimitError};
+    #[pymodule_export]
+    use super::inside::{apply, explain};
     #[pymodule_export]
     use super::matrices::{Transform, analyze, approximate, matrices, program};
     #[pymodule_export]

@@ -2,7 +2,7 @@
 
 use numpy::{IntoPyArray, PyArray3, PyArrayMethods};
 use orthocodec::lab::{Approximator, Proof};
-use orthocodec::matrix::{self, Matrix, Merits, Program, Spec};
+use orthocodec::matrix::{self, Matrix, Merits, Spec, program_source};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -93,9 +93,15 @@ pub fn analyze(
 }
 
 #[pyfunction]
-pub fn program(transform: Transform, size: Option<usize>, job: Job) -> PyResult<String> {
+pub fn program(
+    transform: Transform,
+    size: Option<usize>,
+    lifting: bool,
+    depth: Option<u32>,
+    job: Job,
+) -> PyResult<String> {
     let (spec, size) = (transform.spec()?, transform.size(size));
-    job.run(move |_| Ok(Program::new(&spec.matrix(size)?).to_c()))
+    job.run(move |_| program_source(&spec.matrix(size)?, lifting, depth))
 }
 
 /// The rows, whether they are proven best, and that as a phrase.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use numpy::{Element, IntoPyArray, PyArrayMethods, PyReadonlyArray3};
+use numpy::{IntoPyArray, PyArrayMethods, PyReadonlyArray3};
 use orthocodec::media::{self, Depth};
 use orthocodec::{Description, Layout, Limits, Metadata, PixelFormat, Samples, Tag};
 use pyo3::exceptions::PyMemoryError;
@@ -28,8 +28,8 @@ impl Picture {
     #[new]
     fn new(array: Array, pieces: Vec<([u8; 4], Vec<u8>)>, upright: bool) -> PyResult<Self> {
         let ((height, width, channels), depth, samples) = match &array {
-            Array::Bytes(bytes) => (bytes.as_array().dim(), 8, Samples::U8(copy(bytes)?)),
-            Array::Words(words) => (words.as_array().dim(), 16, Samples::U16(copy(words)?)),
+            Array::Bytes(bytes) => (bytes.as_array().dim(), 8, Samples::U8(copy(bytes.as_slice()?)?)),
+            Array::Words(words) => (words.as_array().dim(), 16, Samples::U16(copy(words.as_slice()?)?)),
         };
         let mut metadata = Metadata::default();
         pieces.into_iter().for_each(|(tag, bytes)| metadata.set(Tag(tag), bytes));
@@ -50,8 +50,8 @@ impl Picture {
     }
 }
 
-fn copy<T: Element + Copy>(array: &PyReadonlyArray3<T>) -> PyResult<Vec<T>> {
-    let (samples, mut copy) = (array.as_slice()?, Vec::new());
+pub fn copy<T: Copy>(samples: &[T]) -> PyResult<Vec<T>> {
+    let mut copy = Vec::new();
     copy.try_reserve_exact(samples.len()).map_err(|error| PyMemoryError::new_err(error.to_string()))?;
     copy.extend_from_slice(samples);
     Ok(copy)

@@ -54,9 +54,16 @@ fn candidates(options: &Options, metric: Metric, depth: Option<Depth>) -> PyResu
     (lineup.chroma, lineup.steps) = (options.word("chroma")?.unwrap_or_default(), options.words("step")?);
     lineup.depth = depth;
     let (keep, peers): (Vec<usize>, Vec<String>) = (options.get("keep")?, options.get("peer")?);
+    let orders: Vec<usize> = options.get("order")?;
     let all = || {
         let peers = peers.iter().map(|peer| lineup.peer(peer, metric));
-        Ok([lineup.coded()?, peers.collect::<orthocodec::Result<_>>()?, lineup.zonal(&keep)?].concat())
+        Ok([
+            lineup.coded()?,
+            peers.collect::<orthocodec::Result<_>>()?,
+            lineup.zonal(&keep)?,
+            lineup.moments(&orders)?,
+        ]
+        .concat())
     };
     all().map_err(exception)
 }
@@ -97,7 +104,7 @@ impl Results {
         let mut documents = documents(&study.rank(self.metric)?);
         documents.insert("csv", String::from_utf8_lossy(&study.to_csv()?).into_owned());
         if self.html {
-            documents.insert("html", study.to_html(self.metric, |name| opener.open(name))?);
+            documents.insert("html", study.to_html(self.metric, |name| opener.open_if_there(name))?);
         }
         Ok(documents)
     }

@@ -4,8 +4,12 @@ use std::fmt;
 use std::io::{BufReader, Read, Write};
 use std::ops::Range;
 
+use super::adaptive::AdaptiveDecoder;
+use super::fast::FastDecoder;
 use super::frames::Frames;
-use crate::format::{ChunkParser, Coder, ContainerParser, Parsed, Stall};
+use super::trace::{CodedBlock, Region};
+use crate::format::{ChunkParser, Coder, ContainerParser, Header, Parsed, Stall};
+use crate::tasks::cancel;
 use crate::{Description, Error, Frame, Info, Limits, Metadata, OutputStage, Overhead, Picture, Result};
 
 /// Decodes a picture, or the first frame of a video, within the default [`Limits`].
@@ -157,6 +161,23 @@ impl<R: Read> Decoder<R> {
         let counted: f64 = info.statistics.bits.values().sum();
         info.statistics.add_bits("container", 8.0 * info.bytes as f64 - counted);
         Ok(info)
+    }
+
+    pub(crate) fn header(&self) -> &Header {
+        self.frames.header()
+    }
+
+    /// The blocks of a still picture that touch a region of it as it is coded, which for a thin picture is folded. A lossless
+    /// file has none.
+    pub(crate) fn trace(&mut self, region: &Region) -> Result<Vec<CodedBlock>> {
+        let Some(gop) = self.pull(|frames| frames.gops.next())? else { return Ok(Vec::new()) };
+        let header = &*self.header().coded();
+        let blocks = match header.coder {
+            Coder::Fast => FastDecoder::new(header)?.trace(&gop.colour(), region)?,
+            Coder::Adaptive => AdaptiveDecoder::new(header)?.trace(&gop.colour(), region)?,
+            Coder::Lossless => Vec::new(),
+        };
+        cancel::check().map(|()| blocks)
     }
 
     /// Reads only what `action` needs, so that a live video is not kept waiting.

@@ -11,6 +11,7 @@ mod info;
 mod lossless;
 mod output;
 mod push;
+pub(crate) mod trace;
 
 pub use decoder::{Decoder, decode};
 pub use frames::Frame;

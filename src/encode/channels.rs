@@ -11,7 +11,7 @@ use super::{GopEncoder, Setup, SourceGop, policy};
 use crate::dsp::cpu::Cpu;
 use crate::format::folding::Folding;
 use crate::format::reshaping::Outliers;
-use crate::format::{Coder, ContainerWriter, Gop};
+use crate::format::{Coder, ContainerWriter, Gop, Header};
 use crate::tasks::{self, cancel};
 use crate::{Picture, Result, Step};
 
@@ -20,6 +20,19 @@ const GOP_FRAMING: u64 = 12;
 
 /// A GOP's colours, alpha and outliers.
 type Parts = [Option<Vec<u8>>; 3];
+
+/// A still picture as the coder of a file's colours is given it: smoothed under clear pixels, folded and reshaped.
+pub(crate) fn as_coded<'a>(header: &Header, picture: &'a Picture) -> Cow<'a, Picture> {
+    let mut coded =
+        if picture.format().has_alpha() { picture.with_hidden_smoothed() } else { Cow::Borrowed(picture) };
+    if let Some(folding) = header.folding() {
+        coded = Cow::Owned(folding.fold(&coded));
+    }
+    match Reshaper::of(&header.tools, picture.format().peak()) {
+        Some(reshaper) => Cow::Owned(reshaper.forward(&coded).0),
+        None => coded,
+    }
+}
 
 /// The encoders for every channel of a file, and the file.
 pub(super) struct ChannelEncoders<W> {

@@ -27,6 +27,7 @@ mod still;
 mod video;
 mod vision;
 
+pub(crate) use channels::as_coded;
 pub use encoder::Encoder;
 pub(crate) use gop_encoder::{GopEncoder, Setup, SourceGop};
 pub(crate) use policy::FileContent;

@@ -14,6 +14,9 @@ pub(crate) const LEVEL_FLAGS: usize = 4;
 pub(crate) trait BinCoder {
     const READS: bool = false;
 
+    /// Whether it reads one block at a time, to keep accounts of each.
+    const AUDITS: bool = false;
+
     /// A decision whose probability the contexts give.
     fn decision<const N: usize>(&mut self, contexts: [usize; N], value: bool) -> bool;
 

@@ -25,6 +25,16 @@ impl Folding {
         if width < height { (pieces * width, length) } else { (length, pieces * height) }
     }
 
+    /// Where a pixel of the frame is in the coded one.
+    pub fn place(self, x: usize, y: usize) -> (usize, usize) {
+        let Self { width, height, length, .. } = self;
+        if width < height {
+            (y / length * width + x, y % length)
+        } else {
+            (x % length, x / length * height + y)
+        }
+    }
+
     /// The frame's last row or column fills the last piece.
     pub fn fold(self, frame: &Picture) -> Picture {
         let ((width, height), from) = (self.coded_size(), frame.samples().bytes());

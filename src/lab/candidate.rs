@@ -6,12 +6,14 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::metric::Metric;
+use super::moments::Moments;
 use super::peer::Peer;
 use super::quality::Quality;
 use super::ranking::uncounted;
 use super::source::{Content, Source, no_limits};
 use super::study::{Setup, path_as_text};
-use super::zonal::truncate;
+use super::truncation::{Rebuild, Truncation, truncate};
+use super::zonal;
 use crate::encode::FileContent;
 use crate::matrix::{Matrix, Transform};
 use crate::order::sort_by;
@@ -48,6 +50,7 @@ enum Engine {
     Own(Encoder),
     Peer(Arc<Peer>),
     Zonal(Matrix),
+    Moments(Arc<Moments>),
 }
 
 /// The outcome of encoding and decoding once.
@@ -104,10 +107,36 @@ impl Candidate {
             )));
         }
         Ok(Self {
-            setup: Setup { transform: name, block, is_zonal: true, ..Setup::default() },
+            setup: Setup { transform: name, block, truncation: Some(Truncation::Zonal), ..Setup::default() },
             steps: (1..=most).filter(|count| keep.contains(count)).map(|count| count as f64).collect(),
             transform: coded.transform,
             engine: Engine::Zonal(transform.members(size)?.remove(0)),
+        })
+    }
+
+    /// The test of moments, for one family: for each `K` in `orders`, the whole picture is rebuilt from its lowest K x K
+    /// coefficients, unquantised. Its sides may be up to 1024. Like the zonal test, it is shown beside the ranking.
+    pub fn moments(transform: &Transform, orders: &[usize]) -> Result<Self> {
+        let refusal = match (transform.names().len(), transform.own_size()) {
+            (2.., _) => Some("this is a set, and moments take one family".to_owned()),
+            (_, Some(size)) => {
+                Some(format!("this has {size} rows, and moments need a family of every size, such as dtt"))
+            }
+            _ => orders
+                .iter()
+                .find(|order| !(1..=1024).contains(*order))
+                .map(|order| format!("an order is from 1 to 1024, not {order}")),
+        };
+        refusal.map_or(Ok(()), |cause| Err(Error::parameter(cause).about(transform)))?;
+        Ok(Self {
+            setup: Setup {
+                transform: transform.to_string(),
+                truncation: Some(Truncation::Moments),
+                ..Setup::default()
+            },
+            steps: (1..=1024).filter(|order| orders.contains(order)).map(|order| order as f64).collect(),
+            transform: Some(transform.clone()),
+            engine: Engine::Moments(Arc::new(Moments::new(transform))),
         })
     }
 
@@ -230,8 +259,20 @@ impl Candidate {
                 own_round_trip(&encoder.clone().target(Target::Step(Step::new(step)?)), source, metric)
             }
             Engine::Peer(peer) => peer.round_trip(source, step, metric),
-            Engine::Zonal(matrix) => zonal_trip(matrix, step as usize, source, metric),
+            Engine::Zonal(matrix) => truncated_trip(source, metric, &|plane, channel| {
+                zonal::rebuild(plane, channel, matrix, step as usize);
+                Ok(())
+            }),
+            Engine::Moments(moments) => truncated_trip(source, metric, &|plane, channel| {
+                moments.rebuild(plane, channel, step as usize)
+            }),
         }
+    }
+
+    /// This codec's encoder at a step. Other candidates have none.
+    pub(super) fn encoder(&self, step: Step) -> Option<Encoder> {
+        let Engine::Own(encoder) = &self.engine else { return None };
+        Some(encoder.clone().target(Target::Step(step)))
     }
 
     /// Bisects for the trip whose file is nearest to `bytes`, and is content with 0.5%.
@@ -273,8 +314,8 @@ impl Candidate {
     }
 }
 
-fn zonal_trip(matrix: &Matrix, keep: usize, source: &Source, metric: Metric) -> Result<Trip> {
-    let rebuilt = source.frames()?.map(|frame| truncate(&frame?, matrix, keep));
+fn truncated_trip(source: &Source, metric: Metric, rebuild: Rebuild) -> Result<Trip> {
+    let rebuilt = source.frames()?.map(|frame| truncate(&frame?, rebuild));
     let quality = Quality::measure_videos(source.frames()?, rebuilt, metric)?;
     Ok(Trip {
         bytes: 0,

@@ -101,6 +101,14 @@ impl Lineup {
         Ok(candidates)
     }
 
+    /// The curves of the [test of moments](Candidate::moments), unless `orders` is empty.
+    pub fn moments(&self, orders: &[usize]) -> Result<Vec<Candidate>> {
+        let all = if orders.is_empty() { Vec::new() } else { self.transforms()? };
+        all.iter()
+            .map(|named| Ok(self.tagged(Candidate::moments(&named.transform, orders)?, named)))
+            .collect()
+    }
+
     /// The curve of [another codec](Candidate::peer_in_study), on the same terms.
     pub fn peer(&self, name: &str, metric: Metric) -> Result<Candidate> {
         Ok(self.with_depth(Candidate::peer_in_study(name, self.chroma, &self.tunes, metric)?))

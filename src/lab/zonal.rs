@@ -2,28 +2,8 @@
 //! block in zigzag order, unquantised, and measure what comes back. Nothing is coded, so there is no rate.
 
 use super::channel::Channel;
-use crate::matrix::{Matrix, dot};
+use crate::matrix::{Matrix, add_multiple, dot};
 use crate::order::sort_by_key;
-use crate::{Picture, Result, Samples};
-
-/// The picture from the first `keep` coefficients of each block of each colour channel.
-pub(super) fn truncate(picture: &Picture, matrix: &Matrix, keep: usize) -> Result<Picture> {
-    let (format, zone) = (picture.format(), zone(matrix.size(), keep));
-    let mut samples = picture.samples().clone();
-    let mut plane = Vec::new();
-    for index in 0..format.colour_channels() {
-        let channel = Channel::of(picture, index, format.peak());
-        channel.read(0..channel.height, &mut plane);
-        truncate_channel(&mut plane, &channel, matrix, &zone);
-        for (at, &sample) in (channel.start..).step_by(channel.stride).zip(&plane) {
-            match &mut samples {
-                Samples::U8(bytes) => bytes[at] = sample as u8,
-                Samples::U16(words) => words[at] = sample,
-            }
-        }
-    }
-    Picture::new(picture.width(), picture.height(), format, samples)
-}
 
 /// For each column of coefficients that has any, how many of its rows are among the first `keep` in
 /// JPEG's zigzag, which goes right first. They are always its top ones.
@@ -38,12 +18,12 @@ fn zone(size: usize, keep: usize) -> Vec<usize> {
     heights
 }
 
-/// Blocks that reach past an edge repeat its samples.
-fn truncate_channel(plane: &mut [u16], channel: &Channel, matrix: &Matrix, zone: &[usize]) {
+/// Rebuilds one channel in place from the first `keep` coefficients of each block. Blocks that reach past an edge repeat
+/// its samples.
+pub(super) fn rebuild(plane: &mut [u16], channel: &Channel, matrix: &Matrix, keep: usize) {
+    let zone = zone(matrix.size(), keep);
     let (size, width, peak) = (matrix.size(), channel.width, f64::from(channel.peak));
     let synthesis: Vec<&[f64]> = matrix.synthesis_entries().chunks_exact(size).collect();
-    let add =
-        |sum: &mut [f64], times: f64, row: &[f64]| sum.iter_mut().zip(row).for_each(|(x, y)| *x += times * y);
     let [mut block, mut rebuilt] = [(); 2].map(|()| vec![0.0; size * size]);
     let [mut column, mut kept] = [(); 2].map(|()| vec![0.0; size]);
     for band in plane.chunks_mut(width * size) {
@@ -60,11 +40,13 @@ fn truncate_channel(plane: &mut [u16], channel: &Channel, matrix: &Matrix, zone:
                     .zip(block.chunks_exact(size))
                     .for_each(|(x, row)| *x = dot(row, matrix.row(across)));
                 kept.fill(0.0);
-                (0..height).for_each(|down| add(&mut kept, dot(&column, matrix.row(down)), synthesis[down]));
+                (0..height).for_each(|down| {
+                    add_multiple(&mut kept, dot(&column, matrix.row(down)), synthesis[down])
+                });
                 rebuilt
                     .chunks_exact_mut(size)
                     .zip(&kept)
-                    .for_each(|(row, &times)| add(row, times, synthesis[across]));
+                    .for_each(|(row, &times)| add_multiple(row, times, synthesis[across]));
             }
             for (samples, row) in band.chunks_exact_mut(width).zip(rebuilt.chunks_exact(size)) {
                 samples[left..]

@@ -5,7 +5,7 @@ use faer::linalg::solvers::SolverCore;
 
 use super::integers::whole;
 use super::nodes::Nodes;
-use super::vector::{dot, largest_magnitude, normalise};
+use super::vector::{add_multiple, dot, largest_magnitude, normalise};
 use crate::{Error, Result};
 
 /// The largest matrix has this many rows.
@@ -110,7 +110,7 @@ impl Matrix {
     pub fn inverse(&self, coefficients: &[f64]) -> Vec<f64> {
         let mut samples = vec![0.0; self.size];
         for (row, coefficient) in self.synthesis_entries().chunks_exact(self.size).zip(coefficients) {
-            samples.iter_mut().zip(row).for_each(|(sample, entry)| *sample += coefficient * entry);
+            add_multiple(&mut samples, *coefficient, row);
         }
         samples
     }

@@ -12,6 +12,11 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     a_rest.iter().zip(b_rest).fold((sums[0] + sums[2]) + (sums[1] + sums[3]), |sum, (a, b)| sum + a * b)
 }
 
+#[inline(always)]
+pub(crate) fn add_multiple(sums: &mut [f64], times: f64, row: &[f64]) {
+    sums.iter_mut().zip(row).for_each(|(sum, entry)| *sum += times * entry);
+}
+
 /// Scales a row to length one and returns the length it had, or `None` if it had none.
 pub(super) fn normalise(row: &mut [f64]) -> Option<f64> {
     // Dividing by the largest entry first keeps the squares in range.

@@ -3,6 +3,7 @@
 mod depth;
 mod heif;
 mod info;
+mod inside;
 mod many;
 mod matrices;
 mod movies;

@@ -75,8 +75,8 @@ fn a_program_compiles_and_equals_its_matrix_up_to_its_stated_limit() {
         let matrix = integers(&scratch.print(&format!("matrix {spec} --{form}")));
         let (size, limit) = (matrix.len().isqrt(), source.split("from -").nth(1).unwrap());
         let limit: i64 = limit.split(' ').next().unwrap().parse().unwrap();
-        let operators =
-            source.split_once('{').unwrap().1.matches(['+', '-']).count() - source.matches("(0 - ").count();
+        let forward = source.split(['{', '}']).nth(1).unwrap();
+        let operators = forward.matches(['+', '-']).count() - forward.matches("(0 - ").count();
         let merits = json(&scratch, &format!("matrix {spec} --analyze --format json"));
         assert_eq!(merits["matrices"][0]["additions"], operators);
 

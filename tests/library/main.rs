@@ -1,12 +1,15 @@
 //! The library, through its public API.
 
 mod adaptive;
+mod blockwise;
 mod damage;
 mod digits;
+mod explanations;
 mod families;
 mod golden;
 mod integer_matrices;
 mod learning;
+mod lifting;
 mod lossless;
 mod matrices;
 mod measures;

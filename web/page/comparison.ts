@@ -1,5 +1,6 @@
 // One picture, coded two ways to the same size.
 
+import { BlockView } from "./block.js";
 import { Curves } from "./curves.js";
 import type { Original } from "./input.js";
 import { recipeOf } from "./recipes.js";
@@ -10,17 +11,20 @@ export class Comparison {
   #left: Side;
   #right: Side;
   #curves: Curves;
+  #block: BlockView;
   #state: State | undefined;
 
   constructor(readonly original: Original) {
-    this.#left = new Side("left", original, () => this.#state && this.#renderRight(this.#state));
-    this.#right = new Side("right", original, () => {});
+    const changed = () => this.#renderBlock();
+    this.#left = new Side("left", original, () => this.#state && this.#renderRight(this.#state), changed);
+    this.#right = new Side("right", original, () => {}, changed);
+    this.#block = new BlockView(original);
     this.#curves = new Curves(original);
   }
 
   close(): void {
     this.#state = undefined;
-    for (const part of [this.#left, this.#right, this.#curves]) part.close();
+    for (const part of [this.#left, this.#right, this.#curves, this.#block]) part.close();
   }
 
   render(state: State): void {
@@ -29,6 +33,12 @@ export class Comparison {
     this.#left.render(recipe && { ...recipe, ...this.#target(state) }, state.view);
     if (state.aim === "size" || !this.#left.isPending) this.#renderRight(state);
     this.#curves.render(state);
+    this.#renderBlock();
+  }
+
+  #renderBlock(): void {
+    const isPending = this.#left.isPending || this.#right.isPending;
+    if (this.#state) this.#block.render(this.#state.at, [this.#left.file, this.#right.file], isPending);
   }
 
   /** A quality means another size for each transform, so the right gets the bytes that it gave the left. */

@@ -2,6 +2,7 @@
 
 import sample from "../../assets/sample.png";
 import { byId } from "../../src/lab/report/elements.js";
+import { setUpChoosing } from "./block.js";
 import { Comparison } from "./comparison.js";
 import { CompressedFile } from "./compressed.js";
 import { Controls } from "./controls.js";
@@ -75,6 +76,7 @@ const openSample = () => input.open(new Blob([sample]), "assets/sample.png");
 
 byId("back", HTMLButtonElement).onclick = () => (picture ? show(picture) : openSample());
 byId("pin", HTMLButtonElement).onclick = () => update({ left: state.matrix, right: "yours" });
+setUpChoosing(update);
 window.onhashchange = followAddress;
 followAddress();
 openSample();

@@ -42,6 +42,7 @@ export class Side {
     readonly id: "left" | "right",
     readonly original: Original,
     readonly coded: () => void,
+    readonly changed: () => void,
   ) {
     this.#lane = new Lane(byId(`${id}-caption`, HTMLElement));
     this.#lane.reset(original.origin);
@@ -54,6 +55,12 @@ export class Side {
 
   get bytes(): number | undefined {
     return typeof this.#outcome === "object" ? this.#outcome.bytes : undefined;
+  }
+
+  /** What is shown, if it is a file of this codec's. */
+  get file(): Uint8Array | undefined {
+    const trip = this.#outcome;
+    return typeof trip === "object" && !("peer" in trip.recipe) ? trip.file : undefined;
   }
 
   close(): void {
@@ -73,11 +80,13 @@ export class Side {
       const sketch = recipe && sketchOf(recipe, this.#outcome);
       if (sketch) {
         this.#take(await ask("code", sketch, view === "map").catch(messageOf));
+        this.changed();
         await rest(REST);
       }
       this.#take(await (recipe && ask("code", recipe, view === "map").catch(adviceOf)));
       this.#isPending = asked !== this.#asked;
       this.coded();
+      this.changed();
     });
   }
 

@@ -29,6 +29,8 @@ export type State = { -readonly [Key in keyof typeof CHOICES]: (typeof CHOICES)[
   left: string;
   right: string;
   block: string;
+  /** The pixel whose block is explained, as `X,Y`, or nothing. */
+  at: string;
 };
 
 const DEFAULTS: State = {
@@ -45,6 +47,7 @@ const DEFAULTS: State = {
   view: "picture",
   zoom: 0,
   wipe: 50,
+  at: "",
 };
 
 const has = <T extends object>(table: T, key: string): key is string & keyof T => Object.hasOwn(table, key);
@@ -57,6 +60,8 @@ export function parse(key: string, text: string): Partial<State> | undefined {
     const value = clamp(Math.round(Number(text) / step) * step, least, most);
     return Number.isNaN(value) ? undefined : { [key]: Number(value.toFixed(2)) };
   }
+  if (key === "at")
+    return /^\s*\d{1,6}\s*,\s*\d{1,6}\s*$/.test(text) ? { at: text.replace(/\s/g, "") } : undefined;
   if (key === "block" && text !== "auto") {
     const size = Number(text);
     return Number.isInteger(size) && size >= BLOCKS.least && size <= BLOCKS.most

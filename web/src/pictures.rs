@@ -1,6 +1,6 @@
 //! Pictures that stay on this side between calls: read, encoded, inspected and measured.
 
-use orthocodec::lab::{self, Metric, Quality};
+use orthocodec::lab::{self, Explanation, Metric, Quality};
 use orthocodec::{Decoder, Description, Encoder, Overhead, PixelFormat, Samples, Step, Target, media};
 use wasm_bindgen::prelude::*;
 
@@ -124,6 +124,12 @@ impl Picture {
     /// About how many bytes of its file would hold matrices and metadata.
     pub fn overhead(&self, settings: &Settings) -> Result<f64> {
         Ok(total(settings.0.overhead(&Description::of(&self.picture))?))
+    }
+
+    /// The block at a pixel, step by step, as HTML. The files were made from this picture, and an empty one is left out.
+    pub fn explain(&self, left: &[u8], right: &[u8], x: usize, y: usize) -> Result<String> {
+        let files: Vec<&[u8]> = [left, right].into_iter().filter(|file| !file.is_empty()).collect();
+        Ok(Explanation::new(&self.picture, &files, (x, y))?.to_html_fragment()?)
     }
 
     /// How near another picture is to this one, unless they are too small for the metric.

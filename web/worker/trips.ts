@@ -64,6 +64,12 @@ export function code(recipe: Recipe, withMap: boolean): Promise<Trip> {
   });
 }
 
+/** The block at a pixel of the two sides' files, as HTML. */
+export function explain(files: (Uint8Array | undefined)[], x: number, y: number): string {
+  const none = new Uint8Array();
+  return call(() => original().explain(files[0] ?? none, files[1] ?? none, x, y));
+}
+
 /** A point of a rate-distortion curve. */
 export interface Point {
   /** In bits per pixel. */

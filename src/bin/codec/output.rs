@@ -1,5 +1,6 @@
 //! Files to write, `-` included. A file appears whole or not at all, and never replaces an input.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::fs::{File, OpenOptions};
 use std::io::{self, BufWriter, IsTerminal, Write};
@@ -66,6 +67,24 @@ pub fn is_stream(path: &Path) -> bool {
     let descriptors = ["-", "/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"];
     descriptors.iter().any(|name| path.starts_with(name))
         || path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
+}
+
+/// Fails if two outputs would be one file.
+pub fn check_distinct<'a>(mut paths: impl Iterator<Item = &'a PathBuf>) -> Outcome {
+    let mut places = BTreeSet::new();
+    match paths.find(|path| !places.insert(place(path))) {
+        Some(path) => Err(Failure::misuse("two outputs cannot share a name")).about(path.display()),
+        None => Ok(()),
+    }
+}
+
+/// One spelling for the names of a file, which need not exist yet.
+fn place(path: &Path) -> PathBuf {
+    let in_its_folder = || {
+        let path = std::path::absolute(path).ok()?;
+        Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?))
+    };
+    path.canonicalize().ok().or_else(in_its_folder).unwrap_or_else(|| path.to_owned())
 }
 
 /// Where symbolic links lead, even if nothing is there yet.

@@ -10,9 +10,11 @@ use super::read::{ReadSlice, audit_slice, read_slice};
 use super::slice::Slice;
 use super::slices::Slices;
 use super::statistics::{Findings, add_frame};
+use super::trace::trace_slice;
 use crate::decode::output::Strips;
+use crate::decode::trace::{CodedBlock, Region};
 use crate::format::adaptive::grid::Grid;
-use crate::format::adaptive::payload::{self, CodedFrame};
+use crate::format::adaptive::payload::{self, CodedFrame, FrameHeader};
 use crate::format::{Gop, Header};
 use crate::{Picture, Result, Statistics};
 
@@ -47,13 +49,7 @@ impl AdaptiveDecoder {
         take: &mut dyn FnMut(Strips) -> Result<()>,
     ) -> Result<()> {
         for coded in payload::read(gop.payload, 1, &self.file.geometry, self.file.tools)? {
-            let frame = FrameSetup {
-                file: &self.file,
-                header: coded.header,
-                gop_step: gop.step.fixed(),
-                references: None,
-                distances: [-1; 2],
-            };
+            let frame = self.still(gop, coded.header);
             let reconstruct = |slice: Slice| {
                 let (grids, read) = read_slice(&frame, slice, &coded.streams);
                 (grids, read.trailer.map(|(filters, _)| filters))
@@ -61,6 +57,33 @@ impl AdaptiveDecoder {
             pipeline::strips(&frame, rows.clone(), &reconstruct, take)?;
         }
         Ok(())
+    }
+
+    /// The blocks of a still picture that touch a region.
+    pub(in crate::decode) fn trace(&self, gop: &Gop, region: &Region) -> Result<Vec<CodedBlock>> {
+        let mut found = Vec::new();
+        for coded in payload::read(gop.payload, 1, &self.file.geometry, self.file.tools)? {
+            let (frame, mut memory) = (self.still(gop, coded.header), Vec::new());
+            let slices = Slices::new(&frame, &mut memory);
+            for number in slices.holding(region.rows.clone()) {
+                found.extend(
+                    slices.reconstruct(number, |slice| {
+                        trace_slice(&frame, slice, coded.streams[number], region)
+                    }),
+                );
+            }
+        }
+        Ok(found)
+    }
+
+    fn still(&self, gop: &Gop, header: FrameHeader) -> FrameSetup<'_> {
+        FrameSetup {
+            file: &self.file,
+            header,
+            gop_step: gop.step.fixed(),
+            references: None,
+            distances: [-1; 2],
+        }
     }
 
     /// The GOP's frames, in display order. After an error, the next GOP is a key GOP.

@@ -36,6 +36,11 @@ fn generated(cpu: Cpu, class: usize, number: usize) -> &'static Kernel {
     })
 }
 
+/// What a value of one at a place adds to the coefficient at another, before its weight.
+pub(super) fn entry(cpu: Cpu, (class, number): (Class, u8), [from, to]: [usize; 2]) -> f64 {
+    f64::from(generated(cpu, class.number, number.into())[from][to / 16].0[to % 16]) / f64::from(1 << BITS)
+}
+
 /// Coefficients in working samples, in 8 rows of 8.
 pub(super) struct Corner {
     pub values: [i32; CORNER],

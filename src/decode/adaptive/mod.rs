@@ -23,5 +23,6 @@ pub(crate) mod slice;
 pub(crate) mod slices;
 pub(crate) mod statistics;
 pub(crate) mod strip;
+mod trace;
 
 pub(crate) use gop::AdaptiveDecoder;

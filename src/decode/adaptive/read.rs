@@ -10,7 +10,7 @@ use crate::entropy::audit::Auditor;
 use crate::entropy::coder::{BinCoder, Reader};
 use crate::entropy::logistic::Model;
 use crate::format::adaptive::area::{Area, CTU_SIZE, Partition};
-use crate::format::adaptive::block::{Block, Tree};
+use crate::format::adaptive::block::{Block, Coefficient, Tree};
 use crate::format::adaptive::ctu::Walk;
 use crate::format::adaptive::filters::{Alf, Gains};
 use crate::format::adaptive::grid::Grid;
@@ -74,10 +74,13 @@ type ReadBlocks<'a> = &'a mut dyn FnMut(&mut Syntax, &mut Walk, &ReconSamples);
 
 /// Reconstructs a slice from the plans that `read` gives.
 pub(crate) fn reconstruct_slice(frame: &FrameSetup, slice: &mut Slice, read: ReadBlocks) -> Vec<Grid> {
-    slice.reconstruct(frame, |recon| reconstruct_tree(recon, read))
+    slice.reconstruct(frame, |recon| reconstruct_tree(recon, read, None))
 }
 
-fn reconstruct_tree(recon: &mut ReconBuffer, read: ReadBlocks) {
+/// Sees each block just before it is reconstructed.
+type Watch<'a> = &'a mut dyn FnMut(&ReconBuffer, &Block, [&[Coefficient]; 2]);
+
+pub(super) fn reconstruct_tree(recon: &mut ReconBuffer, read: ReadBlocks, mut watch: Option<Watch>) {
     let (mut walk, mut reconstructor) = (Walk::default(), Reconstructor::new(recon));
     let Partition { width, height, .. } = recon.syntax.grid.partition;
     for ctu in Area::ctus(width, height).take_while(|_| cancel::is_wanted()) {
@@ -92,6 +95,9 @@ fn reconstruct_tree(recon: &mut ReconBuffer, read: ReadBlocks) {
             let (start, (syntax, reconstructed)) = (walk.plan.end(), recon.split());
             read(syntax, &mut walk, &reconstructed);
             for (block, coefficients) in walk.plan.iter_from(start) {
+                if let Some(watch) = &mut watch {
+                    watch(recon, block, coefficients);
+                }
                 reconstructor.reconstruct(recon, block, coefficients, None);
             }
         }

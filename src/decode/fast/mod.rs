@@ -4,6 +4,7 @@
 pub(crate) mod motion;
 pub(crate) mod residual;
 mod slice;
+mod trace;
 
 use self::residual::Residual;
 use self::slice::Findings;

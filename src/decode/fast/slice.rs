@@ -49,15 +49,15 @@ pub(super) fn decode(
             samples.fill(0);
             let (blocks, scan, start) = (&mut blocks[plane], &residual.scans[plane], part.position());
             if residual.block_steps && plane == 0 {
-                steps.read(&mut part)?;
+                steps.read(&mut part, drop)?;
             }
-            on_cpu!(residual.cpu, blocks.read_heads(&mut part, scan, samples))?;
+            on_cpu!(residual.cpu, blocks.read_heads(&mut part, scan, samples, drop))?;
             heads += part.position() - start;
             if residual.is_audited && plane == 0 {
                 has_residual.extend(blocks.have_levels());
             }
             let scale = |block: usize| SCALES[steps.delta_qp(plane, block)];
-            on_cpu!(residual.cpu, blocks.read_levels(&mut part, scan, (scale, SCALE_BITS), samples))?;
+            on_cpu!(residual.cpu, blocks.read_levels(&mut part, scan, (scale, SCALE_BITS), samples, drop))?;
             residual.invert(plane, samples);
         }
         take(rows.start, stripe);

@@ -10,6 +10,10 @@ use super::syntax::{BlockContext, Syntax};
 use crate::dsp::intra::Mode;
 use crate::entropy::coder::BinCoder;
 
+/// The syntax elements that start each plane's residual, and that end a block.
+pub(crate) const CODED_FLAGS: &str = "residual flags";
+pub(crate) const STEPS: &str = "steps";
+
 /// How a block was predicted, as a context of whether it has coefficients. An inter block counts by the
 /// number of its motion candidate instead, up to [`Self::Moved`].
 enum Predicted {
@@ -132,7 +136,7 @@ impl Syntax<'_> {
         residual_ctx: &ResidualContext,
         coded: bool,
     ) -> bool {
-        coder.element("residual flags");
+        coder.element(CODED_FLAGS);
         let [left, above] = ctx.neighbours.map(|cell| usize::from(cell.density).div_ceil(4));
         let kind = match *prediction {
             Prediction::Intra(mode) if mode.is_directional() => Predicted::Directional as usize,
@@ -228,7 +232,7 @@ impl Syntax<'_> {
         if !(self.varied_steps && coded) {
             return expected;
         }
-        coder.element("steps");
+        coder.element(STEPS);
         let guide = match ctx.neighbours {
             _ if self.luma.is_some() => StepGuide::Luma,
             [left, above] if left.step == above.step => StepGuide::LikeNeighbours,

@@ -65,7 +65,7 @@ impl Syntax<'_> {
             at.coefficients += block.count();
             if C::READS {
                 plan.blocks.push(block);
-                if self.screen {
+                if self.screen || C::AUDITS {
                     return;
                 }
             }

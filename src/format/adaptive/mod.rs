@@ -2,7 +2,7 @@
 
 pub(crate) mod area;
 pub(crate) mod block;
-mod block_residuals;
+pub(crate) mod block_residuals;
 pub(crate) mod contexts;
 pub(crate) mod ctu;
 pub(crate) mod filters;

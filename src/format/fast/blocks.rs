@@ -47,6 +47,17 @@ struct Cell {
     count: u32,
 }
 
+/// A level that has just been read, for whoever traces blocks.
+pub(crate) struct Read {
+    /// Its block's first column.
+    pub left: usize,
+    /// Its place in the scan.
+    pub index: usize,
+    pub value: i32,
+    /// The bits of the part that have been read with it.
+    pub end: usize,
+}
+
 /// A block in one word. From the lowest bit: how many levels it has to come (16), its scale (8), and its place in the strip.
 type Pending = u64;
 
@@ -102,7 +113,13 @@ impl Blocks {
 
     /// Puts a strip's first coefficients into `strip`, which holds zeros.
     #[inline(always)]
-    pub fn read_heads(&mut self, part: &mut Part, scan: &Scan, strip: &mut [i16]) -> Result<()> {
+    pub fn read_heads(
+        &mut self,
+        part: &mut Part,
+        scan: &Scan,
+        strip: &mut [i16],
+        mut note: impl FnMut(Read),
+    ) -> Result<()> {
         let (mut reader, mut skips, size) = (part.reader, Skips::new(self.first_context), self.size);
         let (first, shift) = (scan.positions[0], scan.shift);
         let outcome = self.walk(
@@ -111,6 +128,7 @@ impl Blocks {
                 let (count, difference) = skips.read(&mut reader, &part.codes, context)?;
                 let first_level = prediction.wrapping_add(difference);
                 strip[block * size] = first.dequantise(first_level, shift);
+                note(Read { left: block * size, index: 0, value: first_level, end: reader.position() });
                 Some(Cell { first_level, count })
             },
         );
@@ -127,6 +145,7 @@ impl Blocks {
         scan: &Scan,
         (scale, scale_bits): (impl Fn(usize) -> u8, u32),
         strip: &mut [i16],
+        mut note: impl FnMut(Read),
     ) -> Result<()> {
         let invalid = || damaged("a block is invalid");
         let (mut reader, positions, shift) =
@@ -150,6 +169,7 @@ impl Blocks {
             let position = positions.get(index).ok_or_else(invalid)?;
             strip[(block >> 24) as usize + position.offset as usize] =
                 position.dequantise(level * i32::from((block >> 16) as u8), shift);
+            note(Read { left: (block >> 24) as usize, index, value: level, end: reader.position() });
             let is_last = block as u16 == 1;
             block = select_unpredictable(is_last, queue[next], block - 1);
             (index, next) = (select_unpredictable(is_last, 0, index), next + usize::from(is_last));

@@ -52,8 +52,9 @@ impl BlockSteps {
         skips.finish(&mut writer);
     }
 
+    /// `note` is told the bits of the part that have been read, after each block.
     #[inline(always)]
-    pub fn read(&mut self, part: &mut Part) -> Result<()> {
+    pub fn read(&mut self, part: &mut Part, mut note: impl FnMut(usize)) -> Result<()> {
         let invalid = || damaged("the step of a block is invalid");
         let (mut reader, mut skips) = (part.reader, Skips::new(AFTER_SKIP));
         let (mut left, mut corner) = (self.delta_qps[0], self.delta_qps[0]);
@@ -63,6 +64,7 @@ impl BlockSteps {
             if count != 0 || delta_qp as usize >= SCALES.len() {
                 return Err(invalid());
             }
+            note(reader.position());
             left = delta_qp as u8;
             corner = std::mem::replace(above, left);
         }

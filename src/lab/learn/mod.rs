@@ -12,6 +12,7 @@ mod vectors;
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
+pub(super) use vectors::karhunen_loeve;
 
 pub use evidence::Learned;
 

@@ -115,23 +115,13 @@ impl Vectors {
         shape
     }
 
-    /// The Karhunen-Loeve transform: the eigenvectors of the second moments, the strongest first.
     pub fn karhunen_loeve(&self) -> Result<Matrix> {
         let size = self.size;
         let moment = |i: usize, j: usize| {
             let products = self.lanes.chunks_exact(size).flat_map(|batch| batch[i].iter().zip(&batch[j]));
             products.map(|(&a, &b)| f64::from(a) * f64::from(b)).sum::<f64>()
         };
-        let moments = Mat::from_fn(size, size, |i, j| if i >= j { moment(i, j) } else { 0.0 });
-        if !moments.as_ref().is_all_finite() {
-            return Err(Error::format("the data has no eigenvectors"));
-        }
-        // The eigenvalues ascend.
-        let eigen = moments.selfadjoint_eigendecomposition(Side::Lower);
-        Matrix::from_rows(
-            size,
-            (0..size * size).map(|at| eigen.u()[(at % size, size - 1 - at / size)]).collect(),
-        )
+        karhunen_loeve(size, &moment)
     }
 
     fn cost_and_gradient(&self, matrix: &Matrix, gradient: &mut [f64]) -> f64 {
@@ -141,6 +131,17 @@ impl Vectors {
             .map(|batch| batch_cost(Cpu::current(), &entries, batch, gradient))
             .sum()
     }
+}
+
+/// The Karhunen-Loeve transform: the eigenvectors of the second moments, the strongest first.
+pub(in crate::lab) fn karhunen_loeve(size: usize, moment: &dyn Fn(usize, usize) -> f64) -> Result<Matrix> {
+    let moments = Mat::from_fn(size, size, |i, j| if i >= j { moment(i, j) } else { 0.0 });
+    if !moments.as_ref().is_all_finite() {
+        return Err(Error::format("the data has no eigenvectors"));
+    }
+    // The eigenvalues ascend.
+    let eigen = moments.selfadjoint_eigendecomposition(Side::Lower);
+    Matrix::from_rows(size, (0..size * size).map(|at| eigen.u()[(at % size, size - 1 - at / size)]).collect())
 }
 
 impl Space {

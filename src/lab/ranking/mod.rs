@@ -17,6 +17,7 @@ use super::metric::Metric;
 use super::random::Random;
 use super::report::counted;
 use super::study::{Point, Setup, Study};
+use super::truncation::Truncation;
 use crate::matrix::Transform;
 use crate::order::sort_by;
 use crate::{Error, Overhead, Result};
@@ -33,7 +34,8 @@ pub struct Ranking {
     /// From the anchor on, in the order in which they were asked for.
     pub(super) entries: Vec<Entry>,
     pub(super) sweeps: Vec<Swept>,
-    pub(super) zonal: Vec<ZonalEntry>,
+    /// Those that were asked for.
+    pub(super) truncations: Vec<TruncationTest>,
     /// What was left out, and what else may mislead.
     pub(super) notes: Vec<String>,
 }
@@ -58,9 +60,15 @@ pub(super) struct Entry {
     pub wins: usize,
 }
 
-/// One curve of the zonal test.
+/// The zonal test or that of moments, with one curve at least.
 #[derive(Clone, Debug)]
-pub(super) struct ZonalEntry {
+pub(super) struct TruncationTest {
+    pub kind: Truncation,
+    pub entries: Vec<TruncatedEntry>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct TruncatedEntry {
     pub setup: Setup,
     pub label: String,
     pub keeps: Vec<usize>,
@@ -80,10 +88,10 @@ struct Measured<'a> {
 impl Study {
     /// Ranks the curves on the inputs that have every point. Fails if there is no such input.
     pub fn rank(&self, metric: Metric) -> Result<Ranking> {
-        let (zonal, curves): (Vec<_>, Vec<_>) =
-            self.curves().into_iter().partition(|(setup, _)| setup.is_zonal);
-        if curves.is_empty() && !zonal.is_empty() {
-            return Err(Error::format("there is only a zonal test, which makes no files to rank"));
+        let (truncated, curves): (Vec<_>, Vec<_>) =
+            self.curves().into_iter().partition(|(setup, _)| setup.truncation.is_some());
+        if curves.is_empty() && !truncated.is_empty() {
+            return Err(Error::format("there is only a zonal test or moments, which make no files to rank"));
         }
         let mut inputs: Vec<Measured> =
             self.input_names().filter_map(|name| self.measured(name, &curves)).collect();
@@ -144,10 +152,13 @@ impl Study {
             let dropped = counted(entry.curve.dropped(), "point");
             notes.push(format!("Dropped as not monotonic: {dropped} of {}.", entry.label));
         }
-        let zonal = self.zonal_entries(&zonal, &inputs);
+        let truncations = Truncation::ALL
+            .into_iter()
+            .filter_map(|kind| self.truncation_test(kind, &truncated, &inputs))
+            .collect();
         let inputs = inputs.iter().map(|input| input.name.to_owned()).collect();
         let sweeps = Swept::find(&entries);
-        Ok(Ranking { metric, is_video, counts_matrices, inputs, entries, sweeps, zonal, notes })
+        Ok(Ranking { metric, is_video, counts_matrices, inputs, entries, sweeps, truncations, notes })
     }
 
     /// A mistyped cell makes a curve of one point, and a gap in another. This names its line.
@@ -161,19 +172,27 @@ impl Study {
         Some(format!("no other row has the transform and settings of line {line}"))
     }
 
-    /// On those of the ranked inputs that have every point of the zonal test.
-    fn zonal_entries(&self, curves: &[(&Setup, Vec<f64>)], ranked: &[Measured]) -> Vec<ZonalEntry> {
+    /// On those of the ranked inputs that have every point of the test.
+    fn truncation_test(
+        &self,
+        kind: Truncation,
+        all: &[(&Setup, Vec<f64>)],
+        ranked: &[Measured],
+    ) -> Option<TruncationTest> {
+        let curves: Vec<_> =
+            all.iter().filter(|(setup, _)| setup.truncation == Some(kind)).cloned().collect();
         let inputs: Vec<Measured> =
-            ranked.iter().filter_map(|input| self.measured(input.name, curves)).collect();
+            ranked.iter().filter_map(|input| self.measured(input.name, &curves)).collect();
         let setups: Vec<&Setup> = curves.iter().map(|(setup, _)| *setup).collect();
         let labels = labels(&setups);
-        let entry = |(curve, (setup, keeps)): (usize, &(&Setup, Vec<f64>))| ZonalEntry {
+        let entry = |(curve, (setup, keeps)): (usize, &(&Setup, Vec<f64>))| TruncatedEntry {
             setup: Setup::clone(setup),
             label: labels[curve].clone(),
             keeps: keeps.iter().map(|&keep| keep as usize).collect(),
             points: inputs.iter().map(|input| input.by_curve[curve].clone()).collect(),
         };
-        curves.iter().enumerate().map(entry).filter(|entry| !entry.points.is_empty()).collect()
+        let entries: Vec<_> = curves.iter().enumerate().map(entry).collect();
+        (!entries.is_empty() && !inputs.is_empty()).then_some(TruncationTest { kind, entries })
     }
 
     fn measured<'a>(&self, name: &'a str, curves: &[(&Setup, Vec<f64>)]) -> Option<Measured<'a>> {

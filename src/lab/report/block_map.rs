@@ -3,7 +3,7 @@
 use crate::{MappedBlock, Picture, PixelFormat, Result, Samples};
 
 /// Tints by matrix, in the order of the file's set. The first seven suit colour-blind readers too.
-const COLOURS: [(&str, [u8; 3]); 12] = [
+pub(super) const COLOURS: [(&str, [u8; 3]); 12] = [
     ("blue", [0, 114, 178]),
     ("orange", [230, 159, 0]),
     ("green", [0, 158, 115]),
@@ -51,7 +51,7 @@ pub fn block_map(picture: &Picture, blocks: &[MappedBlock]) -> Result<Picture> {
 }
 
 /// A pixel's luma or green, in 8 bits.
-fn brightness(picture: &Picture, pixel: usize) -> u8 {
+pub(super) fn brightness(picture: &Picture, pixel: usize) -> u8 {
     let format = picture.format();
     let index =
         if format.layout().is_yuv() { pixel } else { pixel * format.channels() + format.channels() / 3 };

@@ -3,6 +3,7 @@
 use super::sweeps::parameters_json;
 use crate::json::{Field, Json, fields};
 use crate::lab::ranking::{Entry, Ranking};
+use crate::lab::truncation::Truncation;
 
 impl Ranking {
     /// The table and the mean curves, from the anchor on. What is not available is `null`.
@@ -14,7 +15,8 @@ impl Ranking {
             "images": self.inputs.clone(),
             "curves": self.entries.iter().map(|entry| self.curve(entry)).collect::<Json>(),
             "sweeps": self.sweeps_json(),
-            "zonal": self.zonal_json(),
+            "zonal": self.truncation_json(Truncation::Zonal),
+            "moments": self.truncation_json(Truncation::Moments),
             "notes": self.notes.clone(),
         };
         format!("{}\n", Json::object(summary))

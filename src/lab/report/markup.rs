@@ -6,7 +6,7 @@ use crate::media::{self, FileFormat};
 use crate::{Picture, Result};
 
 /// For content and for quoted attributes. XML has no way to write control characters.
-pub(super) fn escape(text: &str) -> String {
+pub(in crate::lab) fn escape(text: &str) -> String {
     let mut escaped = String::with_capacity(text.len());
     for character in text.chars() {
         match character {
@@ -22,7 +22,7 @@ pub(super) fn escape(text: &str) -> String {
 }
 
 /// A picture, without loss, as the `src` of an image.
-pub(super) fn data_url(picture: &Picture) -> Result<String> {
+pub(in crate::lab) fn data_url(picture: &Picture) -> Result<String> {
     let mut file = Vec::new();
     media::write(picture, FileFormat::WebP, &mut file)?;
     Ok(format!("data:image/webp;base64,{}", BASE64_STANDARD.encode(file)))

@@ -3,6 +3,7 @@
 mod basis;
 mod block_map;
 mod chart;
+mod energy;
 mod info;
 mod json;
 mod markup;
@@ -10,13 +11,15 @@ mod page;
 mod plot;
 mod sweeps;
 mod table;
+mod truncation;
 mod typeset;
 mod viewer;
-mod zonal;
+mod winners;
 
 pub use basis::{basis_picture, polynomial_plot};
 pub use block_map::block_map;
 pub use info::info_text;
+pub(super) use markup::{data_url, escape};
 pub use plot::{check_plot_path, curve_plots};
 
 use super::ranking::Entry;

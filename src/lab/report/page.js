@@ -80,5 +80,5 @@ function setUpViewer(scenes) {
 
 setUpMetricSwitch();
 all(".sortable", HTMLTableElement).forEach(setUpSorting);
-all("#curves [data-metric] > svg", SVGElement).forEach(setUpHover);
+all("#curves [data-metric] > svg, .charts > svg", SVGElement).forEach(setUpHover);
 setUpViewer(JSON.parse(byId("scenes", HTMLElement).textContent));

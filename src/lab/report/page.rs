@@ -5,17 +5,19 @@ use std::path::Path;
 
 use super::basis::basis_picture;
 use super::chart::{Chart, figure};
+use super::energy::Energies;
 use super::markup::{data_url, escape};
+use super::shorten;
 use super::table::{or_missing, percent};
-use super::{shorten, viewer};
+use super::viewer::Exhibits;
 use crate::Result;
 use crate::lab::ranking::{NAME_CHARACTERS, Ranking};
 use crate::lab::source::{Opener, Source};
 use crate::lab::{Metric, Study};
 
 impl Study {
-    /// A self-contained HTML page that opens at `metric`. Its viewer codes parts of a few inputs
-    /// again, and is left out if `open` cannot give them.
+    /// A self-contained HTML page that opens at `metric`. Its viewer, maps and energies read some of the
+    /// inputs again, and are left out if `open` cannot give them.
     ///
     /// It reads the matrix files and runs the peers that the study names, if they are there.
     pub fn to_html(&self, metric: Metric, open: impl Fn(&Path) -> Option<Source> + Sync) -> Result<String> {
@@ -37,9 +39,11 @@ impl Study {
             let (own, pressed) = (ranking.metric, ranking.metric == metric);
             format!(r#"<button value="{own}" aria-pressed="{pressed}">{}</button>"#, own.name())
         };
+        let exhibits = Exhibits::new(&main, open)?;
         // `<` could end the script element that holds the data.
-        let scenes =
-            serde_json::Value::from(viewer::scenes(&main, open)?).to_string().replace('<', "\\u003c");
+        let scenes = serde_json::Value::from(exhibits.scenes(main.counts_matrices)?)
+            .to_string()
+            .replace('<', "\\u003c");
         Ok(format!(
             include_str!("page.html"),
             version = env!("CARGO_PKG_VERSION"),
@@ -51,6 +55,14 @@ impl Study {
             ranking = for_each_metric(ranking_table),
             curves = for_each_metric(curves),
             inputs = for_each_metric(input_table),
+            winners = or_absent(
+                exhibits.winners()?,
+                "The maps need two of this codec's curves, and still pictures"
+            ),
+            energies = or_absent(
+                main.energies(open)?.into_iter().map(energies).collect(),
+                "This needs a matrix, and inputs"
+            ),
             bases = bases(&main)?,
             scenes = scenes,
         ))
@@ -79,10 +91,27 @@ fn curves(ranking: &Ranking) -> String {
     let pair = |charts: [Chart; 2]| charts.map(|chart| figure(&[chart])).concat();
     let swept = ranking.sweep_charts().into_iter().flatten().map(|chart| figure(&[chart]));
     let mut html = swept.collect::<String>() + &pair(ranking.charts());
-    if let (Some(charts), Some((caption, rows))) = (ranking.zonal_charts(), ranking.zonal_table()) {
-        html += &format!("{}<p>{}</p>\n{}", pair(charts), escape(&caption), plain_table("zonal", &rows));
+    for test in &ranking.truncations {
+        let (charts, (caption, rows)) = (ranking.truncation_charts(test), ranking.truncation_table(test));
+        html += &format!("{}<p>{}</p>\n{}", pair(charts), escape(&caption), plain_table("truncation", &rows));
     }
     html
+}
+
+fn energies(Energies { charts, rows }: Energies) -> String {
+    format!(
+        "<div class=\"charts\">{}{}</div>\n",
+        charts.map(|chart| figure(&[chart])).concat(),
+        plain_table("gains", &rows)
+    )
+}
+
+fn or_absent(html: String, need: &str) -> String {
+    if html.is_empty() {
+        format!("<p>{need} that were at their paths when this page was made.</p>\n")
+    } else {
+        html
+    }
 }
 
 /// The first row is the header.

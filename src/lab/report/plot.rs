@@ -56,10 +56,11 @@ pub fn check_plot_path(path: &Path) -> Result<()> {
 
 impl Ranking {
     /// BD-rate against any swept parameters; the rate-distortion curves beside their differences from the anchor,
-    /// with only the best of each sweep; and the curves of any zonal test.
+    /// with only the best of each sweep; and the curves of any zonal test or moments.
     pub fn to_svg(&self) -> String {
         let mut rows = self.sweep_charts();
-        rows.extend([Some(self.charts()), self.zonal_charts()].into_iter().flatten().map(Vec::from));
+        rows.push(self.charts().into());
+        rows.extend(self.truncations.iter().map(|test| self.truncation_charts(test).into()));
         figure_in_rows(&rows.iter().map(Vec::as_slice).collect::<Vec<_>>())
     }
 

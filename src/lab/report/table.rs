@@ -181,7 +181,7 @@ impl fmt::Display for Ranking {
         }
         align(f, &self.rows())?;
         self.footnotes().iter().try_for_each(|line| writeln!(f, "{line}"))?;
-        if let Some((caption, rows)) = self.zonal_table() {
+        for (caption, rows) in self.truncations.iter().map(|test| self.truncation_table(test)) {
             writeln!(f, "\n{caption}\n")?;
             align(f, &rows)?;
         }

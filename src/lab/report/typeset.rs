@@ -3,12 +3,12 @@
 use crate::lab::ranking::Ranking;
 
 impl Ranking {
-    /// The ranking, and any zonal test, as `tabular`s that need no package. Captions and notes are comments.
+    /// The ranking, and any zonal test or moments, as `tabular`s that need no package. Captions and notes are comments.
     pub fn to_latex(&self) -> String {
         self.typeset(|text| format!("% {}\n", one_line(text)), tabular)
     }
 
-    /// The ranking, and any zonal test, as Markdown tables with their captions and notes.
+    /// The ranking, and any zonal test or moments, as Markdown tables with their captions and notes.
     pub fn to_markdown(&self) -> String {
         self.typeset(|text| markdown_text(text) + "\n", markdown_table)
     }
@@ -16,7 +16,7 @@ impl Ranking {
     fn typeset(&self, remark: fn(&str) -> String, table: fn(&[Vec<String>]) -> String) -> String {
         let mut parts = vec![remark(&self.heading()), table(&self.rows())];
         parts.extend(self.footnotes().iter().map(|note| remark(note)));
-        if let Some((caption, rows)) = self.zonal_table() {
+        for (caption, rows) in self.truncations.iter().map(|test| self.truncation_table(test)) {
             parts.extend([remark(&caption), table(&rows)]);
         }
         parts.join("\n")

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::markup::data_url;
 use crate::lab::candidate::Candidate;
-use crate::lab::ranking::Ranking;
+use crate::lab::ranking::{Entry, Ranking};
 use crate::lab::source::{Content, Opener, Source, crop};
 use crate::{Picture, Result, tasks};
 
@@ -18,43 +18,71 @@ const MOST_PICTURES: usize = 40;
 /// In bits per pixel: one at which faults are plain to see, and an everyday one.
 const RATES: [f64; 2] = [0.4, 1.0];
 
-/// `[{name, original, sizes: [{name, sides: [{name, caption, url}]}]}]`, for the inputs and
-/// candidates that are at hand.
-pub(super) fn scenes(ranking: &Ranking, open: Opener) -> Result<Vec<Value>> {
-    let available = ranking.featured(1).into_iter().filter_map(|entry| {
-        Some((entry.label.as_str(), Candidate::from_setup(&entry.setup, entry.transform.as_ref()).ok()?))
-    });
-    let candidates: Vec<(&str, Candidate)> = available.collect();
-    if ranking.is_video || candidates.is_empty() {
-        return Ok(Vec::new());
+/// The middles of a few inputs, and the curves that can code them again.
+pub(super) struct Exhibits<'a> {
+    pub pictures: Vec<(&'a str, Picture)>,
+    pub candidates: Vec<(&'a Entry, Candidate)>,
+}
+
+impl<'a> Exhibits<'a> {
+    pub fn new(ranking: &'a Ranking, open: Opener) -> Result<Self> {
+        let available = |entry: &'a Entry| {
+            Some((entry, Candidate::from_setup(&entry.setup, entry.transform.as_ref()).ok()?))
+        };
+        let candidates: Vec<_> = ranking.featured(1).into_iter().filter_map(available).collect();
+        let count = if ranking.is_video || candidates.is_empty() {
+            0
+        } else {
+            (MOST_PICTURES / (candidates.len() * RATES.len())).clamp(1, MOST_INPUTS)
+        };
+        let mut pictures = Vec::new();
+        for (name, source) in ranking.some_inputs(count, open) {
+            match source.content {
+                Content::Picture(picture) if !picture.format().layout().is_yuv() => {
+                    pictures.push((name, middle(&picture)?))
+                }
+                _ => {}
+            }
+        }
+        Ok(Self { pictures, candidates })
     }
-    let count =
-        (MOST_PICTURES / (candidates.len() * RATES.len())).clamp(1, MOST_INPUTS).min(ranking.inputs.len());
-    let mut scenes = Vec::new();
-    for part in 0..count {
-        // The middle one of each of `count` equal parts of the list.
-        let name = &ranking.inputs[(2 * part + 1) * ranking.inputs.len() / (2 * count)];
-        let source = Some(Path::new(name)).filter(|path| path.is_file()).and_then(open);
-        let source = source.filter(|source| !source.description.format.layout().is_yuv());
-        let Some(Content::Picture(picture)) = source.map(|source| source.content) else { continue };
-        let original = middle(&picture)?;
-        let url = data_url(&original)?;
-        let source = Source::from(original);
-        let sizes: Result<Vec<Value>> =
-            RATES.iter().map(|&rate| at_rate(&source, &candidates, rate, ranking.counts_matrices)).collect();
-        scenes.push(json!({ "name": name, "original": url, "sizes": sizes? }));
+
+    /// `[{name, original, sizes: [{name, sides: [{name, caption, url}]}]}]`.
+    pub fn scenes(&self, counts_matrices: bool) -> Result<Vec<Value>> {
+        let scene = |(name, picture): &(&str, Picture)| {
+            let source = Source::from(picture.clone());
+            let sizes: Result<Vec<Value>> =
+                RATES.iter().map(|&rate| at_rate(&source, &self.candidates, rate, counts_matrices)).collect();
+            Ok(json!({ "name": name, "original": data_url(picture)?, "sizes": sizes? }))
+        };
+        self.pictures.iter().map(scene).collect()
     }
-    Ok(scenes)
+}
+
+impl Ranking {
+    /// The middle input of each of `count` equal parts of the list, if it is at hand. A pipe cannot be read again.
+    pub(super) fn some_inputs<'a>(
+        &'a self,
+        count: usize,
+        open: Opener,
+    ) -> impl Iterator<Item = (&'a str, Source)> {
+        let count = count.min(self.inputs.len());
+        (0..count).filter_map(move |part| {
+            let name = self.inputs[(2 * part + 1) * self.inputs.len() / (2 * count)].as_str();
+            let path = Some(Path::new(name)).filter(|path| name != "-" && (path.is_file() || !path.exists()));
+            Some((name, open(path?)?))
+        })
+    }
 }
 
 fn at_rate(
     source: &Source,
-    candidates: &[(&str, Candidate)],
+    candidates: &[(&Entry, Candidate)],
     rate: f64,
     counts_matrices: bool,
 ) -> Result<Value> {
     let bytes = (rate / source.bits_per_pixel(1)) as u64;
-    let side = |(name, candidate): &(&str, Candidate)| {
+    let side = |(entry, candidate): &(&Entry, Candidate)| {
         let trip = candidate.round_trip_of_size(source, bytes, counts_matrices)?;
         let size = match trip.overhead.matrix_bytes {
             apart @ 1.. if !counts_matrices => format!("{} bytes and {apart} of matrix", trip.bytes - apart),
@@ -62,7 +90,7 @@ fn at_rate(
         };
         let caption = format!("{size}, {:.2} dB", trip.quality.psnr);
         let url = trip.picture.as_ref().map(data_url).transpose()?;
-        Ok(json!({ "name": name, "caption": caption, "url": url }))
+        Ok(json!({ "name": entry.label, "caption": caption, "url": url }))
     };
     let sides: Vec<Value> = tasks::map(candidates, side).into_iter().collect::<Result<_>>()?;
     Ok(json!({ "name": format!("{rate} bpp"), "sides": sides }))

@@ -10,6 +10,7 @@ use csv::StringRecord;
 use super::{Point, Setup, Study, resaved};
 use crate::lab::parameter;
 use crate::lab::quality::Quality;
+use crate::lab::truncation::Truncation;
 use crate::media::Depth;
 use crate::{BlockSize, Chroma, Effort, Error, Overhead, Result, Rounding, Tune};
 
@@ -23,14 +24,18 @@ struct Row<'a> {
 impl Row<'_> {
     /// A figure that only a real file has.
     fn of_file(&self, figure: impl ToString) -> String {
-        if self.setup.is_zonal { String::new() } else { figure.to_string() }
+        if self.setup.truncation.is_some() { String::new() } else { figure.to_string() }
+    }
+
+    fn kept_in(&self, test: Truncation) -> String {
+        or_empty((self.setup.truncation == Some(test)).then_some(self.point.step))
     }
 }
 
 /// A name, and the text of its cell in a row.
 type Column = (&'static str, fn(&Row) -> String);
 
-const COLUMNS: [Column; 30] = [
+const COLUMNS: [Column; 31] = [
     ("image", |row| row.input.to_owned()),
     ("transform", |row| row.setup.transform.clone()),
     ("block", |row| row.setup.block.clone()),
@@ -53,7 +58,7 @@ const COLUMNS: [Column; 30] = [
     ("tune", |row| row.setup.tune.clone()),
     ("tool", |row| row.setup.tool.clone()),
     ("curve", |row| row.position.to_string()),
-    ("keep", |row| or_empty(row.setup.is_zonal.then_some(row.point.step))),
+    ("keep", |row| row.kept_in(Truncation::Zonal)),
     ("ssimulacra2", |row| or_empty(row.point.quality.ssimulacra2)),
     ("matrix_bytes", |row| row.of_file(or_empty(row.point.overhead.map(|part| part.matrix_bytes)))),
     ("metadata_bytes", |row| row.of_file(or_empty(row.point.overhead.map(|part| part.metadata_bytes)))),
@@ -61,6 +66,7 @@ const COLUMNS: [Column; 30] = [
     ("depth", |row| row.setup.depth.clone()),
     ("label", |row| row.setup.label.clone()),
     ("parameters", |row| row.setup.parameters.clone()),
+    ("order", |row| row.kept_in(Truncation::Moments)),
 ];
 
 /// The columns of version 0.2. In a file without the next, any later one is the user's own.
@@ -179,7 +185,7 @@ impl Cells<'_> {
             label: text("label"),
             parameters: parameter::to_text(&parameters),
             tool: text("tool"),
-            is_zonal: self.is_zonal(),
+            truncation: self.truncation(),
         })
     }
 
@@ -194,8 +200,10 @@ impl Cells<'_> {
         }
     }
 
-    fn is_zonal(&self) -> bool {
-        !self.text("keep").is_empty()
+    /// A row with a step is of a file, whatever a user has put in a column of these names.
+    fn truncation(&self) -> Option<Truncation> {
+        let is_it = |test: &Truncation| !self.text(test.column()).is_empty() && self.text("step").is_empty();
+        Truncation::ALL.into_iter().find(is_it)
     }
 
     fn point(&self) -> Result<Point> {
@@ -203,10 +211,10 @@ impl Cells<'_> {
             Some(y) => Some([y, self.number("psnr_u")?, self.number("psnr_v")?]),
             None => None,
         };
-        let of_file = |column: &str| if self.is_zonal() { Ok(0.0) } else { self.number(column) };
+        let of_file = |column: &str| if self.truncation().is_some() { Ok(0.0) } else { self.number(column) };
         let bytes = of_file("bytes")?;
         Ok(Point {
-            step: self.number(if self.is_zonal() { "keep" } else { "step" })?,
+            step: self.number(self.truncation().map_or("step", Truncation::column))?,
             bytes: bytes as u64,
             overhead: self.overhead(bytes)?,
             bpp: of_file("bpp")?,

@@ -8,6 +8,7 @@ use std::path::Path;
 
 use super::quality::Quality;
 use super::ranking::labels;
+use super::truncation::Truncation;
 use crate::matrix::Transform;
 use crate::media::Depth;
 use crate::order::sort_by_key;
@@ -67,8 +68,8 @@ pub(super) struct Setup {
     pub parameters: String,
     /// A peer's flags and version.
     pub tool: String,
-    /// A curve of the zonal test has no setting of the encoder's but `block`, and its steps are the numbers kept.
-    pub is_zonal: bool,
+    /// Such a curve has no setting of the encoder's but, in the zonal test, `block`. Its steps are the numbers kept.
+    pub truncation: Option<Truncation>,
 }
 
 /// One input, encoded and decoded once.
@@ -96,7 +97,7 @@ impl Setup {
 impl Point {
     /// Whether it can be ranked without its matrices and metadata.
     pub fn lacks_nothing(&self, setup: &Setup) -> bool {
-        self.overhead.is_some() || setup.is_peer() || setup.is_zonal
+        self.overhead.is_some() || setup.is_peer() || setup.truncation.is_some()
     }
 }
 
@@ -112,7 +113,7 @@ impl Study {
     pub fn set_anchor(&mut self, name: &str) -> Result<()> {
         let mut order = self.order();
         let coded: Vec<usize> =
-            order.iter().copied().filter(|&index| !self.setups[index].0.is_zonal).collect();
+            order.iter().copied().filter(|&index| self.setups[index].0.truncation.is_none()).collect();
         let setups: Vec<&Setup> = coded.iter().map(|&index| &self.setups[index].0).collect();
         let (labels, name) = (labels(&setups), name.trim());
         let by_spec = || setups.iter().position(|setup| setup.label == name || setup.transform == name);

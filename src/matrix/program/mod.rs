@@ -7,6 +7,11 @@
 
 mod c_source;
 mod digits;
+mod factoring;
+mod inverse;
+mod lifting;
+mod lifting_source;
+mod listing;
 mod multiples;
 mod network;
 mod sharing;
@@ -14,7 +19,10 @@ mod sharing;
 use std::collections::BTreeSet;
 
 use super::square::Matrix;
+use crate::Result;
 use digits::Digits;
+use inverse::Inverse;
+pub use lifting::Lifting;
 use network::{Network, Term};
 
 /// Rows with more pairs of terms than this, about those of a dense 80 x 80 matrix, share none.
@@ -38,6 +46,7 @@ const MOST_TRIALS: usize = 256;
 pub struct Program {
     integers: Vec<i32>,
     network: Network,
+    inverse: Inverse,
 }
 
 /// A row as entries, each with the signal that it multiplies.
@@ -47,14 +56,8 @@ impl Program {
     /// For the matrix's [own integers](Matrix::own_integers), or else its [integer form](Matrix::integer_form).
     pub fn new(matrix: &Matrix) -> Self {
         let integers = matrix.own_integers().map_or_else(|| matrix.integer_form(), <[i32]>::to_vec);
-        let size = matrix.size();
-        let (mut folded, mut forms) = (Network::new(size), vec![Form::new(); size]);
-        let rows = integers.chunks_exact(size).enumerate().collect();
-        fold(&mut folded, rows, &(0..size).collect::<Vec<_>>(), &mut forms);
-
-        let by_digits = cheapest(&folded, &forms);
-        multiples::make(&mut folded, &mut forms);
-        Self { network: cheaper(by_digits, cheapest(&folded, &forms)), integers }
+        let network = network_of(matrix.size(), &integers);
+        Self { inverse: Inverse::new(matrix, &integers), integers, network }
     }
 
     /// The additions and subtractions. An output that is negated at the end adds none: like a row's length, its
@@ -70,14 +73,32 @@ impl Program {
 
     /// No output overflows 32 bits while every input lies within this of zero.
     pub fn input_limit(&self) -> i32 {
-        i32::MAX / self.growth()
+        i32::MAX / growth(self.network.inputs, &self.integers)
     }
+}
 
-    /// The most that an output can be, in multiples of the largest input.
-    fn growth(&self) -> i32 {
-        let sum = |row: &[i32]| row.iter().map(|entry| entry.abs()).sum();
-        self.integers.chunks_exact(self.network.inputs).map(sum).fold(1, i32::max)
+/// The C source of a matrix's [`Program`] or of its [`Lifting`], for samples of `depth` bits or else the default.
+pub fn program_source(matrix: &Matrix, is_lifting: bool, depth: Option<u32>) -> Result<String> {
+    match depth {
+        _ if is_lifting => Ok(Lifting::at_depth(matrix, depth.unwrap_or(listing::USUAL_DEPTH))?.to_c()),
+        Some(depth) => Program::new(matrix).to_c_at_depth(depth),
+        None => Ok(Program::new(matrix).to_c()),
     }
+}
+
+/// The most that an output of a matrix can be, in multiples of the largest input.
+fn growth(size: usize, integers: &[i32]) -> i32 {
+    integers.chunks_exact(size).map(|row| row.iter().map(|entry| entry.abs()).sum()).fold(1, i32::max)
+}
+
+fn network_of(size: usize, integers: &[i32]) -> Network {
+    let (mut folded, mut forms) = (Network::new(size), vec![Form::new(); size]);
+    let rows = integers.chunks_exact(size).enumerate().collect();
+    fold(&mut folded, rows, &(0..size).collect::<Vec<_>>(), &mut forms);
+
+    let by_digits = cheapest(&folded, &forms);
+    multiples::make(&mut folded, &mut forms);
+    cheaper(by_digits, cheapest(&folded, &forms))
 }
 
 fn negations(network: &Network) -> usize {
@@ -147,7 +168,7 @@ mod tests {
     use crate::matrix::Spec;
 
     #[test]
-    fn the_network_gives_each_column_of_the_matrix() {
+    fn the_network_gives_each_column_of_the_matrix_and_its_transpose_each_row() {
         let cases = [
             ("dct", 2),
             ("dtt", 7),
@@ -160,23 +181,28 @@ mod tests {
             ("dst7", 120),
         ];
         for (name, size) in cases {
-            let Program { integers, network } =
+            let Program { integers, network, .. } =
                 Program::new(&name.parse::<Spec>().unwrap().matrix(size).unwrap());
-            let value = |signals: &[i32], term: &Term| {
-                (1 - 2 * i32::from(term.negative)) * (signals[term.signal] << term.shift)
-            };
-            for column in 0..size {
-                let mut signals: Vec<i32> = (0..size).map(|at| i32::from(at == column)).collect();
-                for [a, b] in &network.sums {
-                    assert!(!a.negative, "{name} negates for free");
-                    signals.push(value(&signals, a) + value(&signals, b));
-                }
-                let outputs = network.outputs.iter().map(|output| value(&signals, output));
-                assert!(
-                    outputs.eq(integers[column..].iter().step_by(size).copied()),
-                    "{name}, column {column}"
-                );
+            let back = network.transposed();
+            assert!(back.sums.len() <= network.sums.len(), "{name}");
+            for at in 0..size {
+                let column: Vec<i32> = integers[at..].iter().step_by(size).copied().collect();
+                assert_eq!(response(&network, at), column, "{name}, column {at}");
+                assert_eq!(response(&back, at), integers[at * size..][..size], "{name}, row {at}");
             }
         }
+    }
+
+    /// To an impulse at one input.
+    fn response(network: &Network, input: usize) -> Vec<i32> {
+        let value = |signals: &[i32], term: &Term| {
+            (1 - 2 * i32::from(term.negative)) * (signals[term.signal] << term.shift)
+        };
+        let mut signals: Vec<i32> = (0..network.inputs).map(|at| i32::from(at == input)).collect();
+        for [a, b] in &network.sums {
+            assert!(!a.negative, "it negates for free");
+            signals.push(value(&signals, a) + value(&signals, b));
+        }
+        network.outputs.iter().map(|output| value(&signals, output)).collect()
     }
 }

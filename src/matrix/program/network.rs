@@ -42,18 +42,54 @@ impl Network {
         self.inputs + self.sums.len() - 1
     }
 
-    /// Adds up each output's terms, from the most shifted down, as in Horner's rule.
+    /// Adds up each output's terms.
     pub fn finish(mut self, rows: Vec<Vec<Term>>) -> Self {
-        for mut terms in rows {
-            terms.sort_by_key(|term| std::cmp::Reverse(term.shift));
-            let output = terms.into_iter().reduce(|sum, term| {
-                let ([a, b], shift, negative) = Term::factor(sum, term);
-                Term { signal: self.add(a, b), shift, negative }
-            });
-            self.outputs.extend(output);
-        }
+        self.outputs = rows.into_iter().filter_map(|terms| self.total(terms)).collect();
         self.turn(&self.signs_to_turn());
         self
+    }
+
+    /// The network of the transposed matrix: every signal flows the other way, and where it forked there is a sum.
+    /// For a square matrix that takes as many additions.
+    pub fn transposed(&self) -> Self {
+        let mut back = Self::new(self.outputs.len());
+        let mut uses = vec![Vec::new(); self.inputs + self.sums.len()];
+        for (signal, output) in self.outputs.iter().enumerate() {
+            uses[output.signal].push(Term { signal, ..*output });
+        }
+        for sum in self.sums.iter().rev() {
+            let Some(total) = uses.pop().and_then(|terms| back.total(terms)) else { continue };
+            for term in sum {
+                let (shift, negative) = (total.shift + term.shift, total.negative != term.negative);
+                uses[term.signal].push(Term { signal: total.signal, shift, negative });
+            }
+        }
+        back.finish(uses)
+    }
+
+    /// For each signal, the most that it can be in multiples of the largest input.
+    pub fn growths(&self) -> Vec<u64> {
+        let mut growths = vec![0; self.inputs + self.sums.len()];
+        let mut signals = vec![0_i64; growths.len()];
+        for input in 0..self.inputs {
+            (0..self.inputs).for_each(|at| signals[at] = i64::from(at == input));
+            for (at, sum) in (self.inputs..).zip(&self.sums) {
+                let [a, b] =
+                    sum.map(|term| (1 - 2 * i64::from(term.negative)) * (signals[term.signal] << term.shift));
+                signals[at] = a + b;
+            }
+            growths.iter_mut().zip(&signals).for_each(|(growth, signal)| *growth += signal.unsigned_abs());
+        }
+        growths
+    }
+
+    /// Adds up terms from the most shifted down, as in Horner's rule.
+    fn total(&mut self, mut terms: Vec<Term>) -> Option<Term> {
+        terms.sort_by_key(|term| std::cmp::Reverse(term.shift));
+        terms.into_iter().reduce(|sum, term| {
+            let ([a, b], shift, negative) = Term::factor(sum, term);
+            Term { signal: self.add(a, b), shift, negative }
+        })
     }
 
     /// `a - b` is as cheap as `b - a`, but `-a - b` needs a negation unless `a` or `b` can be turned

@@ -7,7 +7,7 @@
 mod cells;
 mod headings;
 mod labels;
-mod npy;
+pub(crate) mod npy;
 mod rows;
 mod text;
 
@@ -133,7 +133,7 @@ impl Content {
             let limit = limits.table_bytes;
             return Err(Error::limit(format!("a table of numbers may have at most {limit} bytes; split it")));
         }
-        if Array::is_npy(&bytes) {
+        if npy::is_npy(&bytes) {
             return Array::from_npy(&bytes).map(Self::Array);
         }
         Ok(Self::Text(text::plain(&text::decode(bytes)?)))

@@ -86,6 +86,10 @@ struct Curves {
     /// Add the zonal test: each block from its first R coefficients in zigzag order, unquantised
     #[arg(long, value_name = "R,...", value_delimiter = ',')]
     keep: Vec<usize>,
+
+    /// Add moments: the whole picture, of up to 1024 a side, from its lowest K x K coefficients, unquantised
+    #[arg(long, value_name = "K,...", value_delimiter = ',')]
+    order: Vec<usize>,
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
@@ -151,6 +155,7 @@ impl Curves {
             candidates.push(lineup.peer(peer, metric).about(format_args!("--peer {peer}"))?);
         }
         candidates.extend(lineup.zonal(&self.keep).about("--keep")?);
+        candidates.extend(lineup.moments(&self.order).about("--order")?);
         Ok(candidates)
     }
 }

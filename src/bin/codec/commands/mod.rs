@@ -6,6 +6,7 @@ mod compare;
 mod completions;
 mod decode;
 mod encode;
+mod explain;
 mod info;
 mod learn;
 mod matrix;
@@ -22,6 +23,7 @@ pub enum Command {
     Compare(Box<compare::Arguments>),
     Report(report::Arguments),
     Metrics(metrics::Arguments),
+    Explain(explain::Arguments),
     Matrix(matrix::Arguments),
     Approximate(approximate::Arguments),
     Apply(apply::Arguments),
@@ -38,6 +40,7 @@ impl Command {
             Self::Compare(arguments) => compare::run(*arguments),
             Self::Report(arguments) => report::run(arguments),
             Self::Metrics(arguments) => metrics::run(arguments),
+            Self::Explain(arguments) => explain::run(arguments),
             Self::Matrix(arguments) => matrix::run(arguments),
             Self::Approximate(arguments) => approximate::run(arguments),
             Self::Apply(arguments) => apply::run(arguments),

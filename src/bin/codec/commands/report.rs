@@ -1,6 +1,5 @@
 //! `codec report`: merge and redraw saved results. `compare` ends with the same step.
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use orthocodec::lab::{self, Metric, Source, Study};
@@ -113,10 +112,7 @@ impl Results {
     /// Opens the outputs, so that a bad name fails before the work.
     pub fn create(&self) -> Outcome<Outputs> {
         self.plot.as_deref().map(lab::check_plot_path).transpose()?;
-        let mut places = BTreeSet::new();
-        if let Some(path) = self.paths().find(|path| !places.insert(place(path))) {
-            return Err(Failure::misuse("two outputs cannot share a name")).about(path.display());
-        }
+        output::check_distinct(self.paths())?;
         let create =
             |path: &Option<PathBuf>| path.as_deref().map(|path| self.clobber.create(path)).transpose();
         Ok(Outputs {
@@ -150,17 +146,11 @@ impl Results {
             markdown.save(ranking.to_markdown())?;
         }
         if let Some(html) = outputs.html {
-            html.save(study.to_html(self.metric, open)?)?;
+            html.save(
+                study
+                    .to_html(self.metric, |path| Some(path).filter(|path| path.is_file()).and_then(&open))?,
+            )?;
         }
         if self.paths().any(|path| path == "-") { Ok(()) } else { output::print(ranking.to_string()) }
     }
-}
-
-/// One spelling for the names of a file, which need not exist yet.
-fn place(path: &Path) -> PathBuf {
-    let in_its_folder = || {
-        let path = std::path::absolute(path).ok()?;
-        Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?))
-    };
-    path.canonicalize().ok().or_else(in_its_folder).unwrap_or_else(|| path.to_owned())
 }

@@ -8,7 +8,7 @@ use std::path::Path;
 use orthocodec::media::{self, Content, Loaded, Streamed};
 use orthocodec::{Decoder, Description, Encoder};
 
-use self::settings::Settings;
+pub use self::settings::Settings;
 use crate::batch::{Destination, Operands};
 use crate::depth::DepthFlag;
 use crate::failure::{About, Failure, Outcome};
@@ -55,7 +55,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
-    let encoder = arguments.settings.encoder()?;
+    let encoder = arguments.settings.encoders()?.swap_remove(0);
     arguments.settings.warn_if_ignored();
     arguments.operands.run(folders::is_media, &|path: &Path, destination: &Destination| {
         let input = arguments.headless.open(path)?;

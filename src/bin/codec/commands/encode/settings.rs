@@ -14,8 +14,8 @@ pub struct Settings {
     /// The matrix for every block, or a set to choose from: dct, dtt, custom:1,3,6,10, 'values(k^2+1)', file:PATH,
     /// dct+dst7 and more (see `codec matrix --help`). A last +secondary adds the secondary transforms
     /// of auto [default: auto, the encoder's own set]
-    #[arg(long, value_name = "SPEC")]
-    transform: Option<String>,
+    #[arg(long, value_name = "SPEC", action = clap::ArgAction::Set)]
+    transform: Vec<String>,
 
     /// The block size, 2 to 64 [default: auto with --transform auto, a custom matrix's own size, or 8]
     #[arg(long, value_name = "N|auto")]
@@ -89,13 +89,14 @@ struct Aim {
 }
 
 impl Settings {
-    /// The encoder, with its own defaults for whatever the user left out.
-    pub fn encoder(&self) -> Outcome<Encoder> {
-        let transform = self.transform.as_deref().map(input::transform).transpose()?;
+    /// One encoder, or one for each transform, with its own defaults for whatever the user left out.
+    pub fn encoders(&self) -> Outcome<Vec<Encoder>> {
+        let transforms = self.transform.iter().map(|text| input::transform(text));
+        let mut transforms = transforms.collect::<Outcome<Vec<_>>>()?;
+        transforms.resize_with(transforms.len().max(1), Default::default);
         let quant =
             self.quant.as_deref().inspect(|name| input::protect(name)).map(Quant::named).transpose()?;
-        let encoder = given(Encoder::new(), transform, Encoder::transform);
-        let encoder = given(encoder, quant, Encoder::quant);
+        let encoder = given(Encoder::new(), quant, Encoder::quant);
         let encoder = given(encoder, self.rounding, Encoder::rounding);
         let encoder = given(encoder, self.block, Encoder::block);
         let encoder = given(encoder, self.effort, Encoder::effort);
@@ -103,8 +104,10 @@ impl Settings {
         let encoder = given(encoder, self.tune, Encoder::tune);
         let encoder = given(encoder, self.keyint, Encoder::keyint).low_delay(self.low_delay);
         let encoder = given(encoder, self.aim.target(), Encoder::target);
-        encoder.validate()?;
-        Ok(encoder)
+        let encoders: Vec<_> =
+            transforms.into_iter().map(|transform| encoder.clone().transform(transform)).collect();
+        encoders.iter().try_for_each(Encoder::validate)?;
+        Ok(encoders)
     }
 
     pub fn is_fast(&self) -> bool {
@@ -123,7 +126,7 @@ impl Settings {
     /// Warns of flags that `--lossless` has no use for.
     pub fn warn_if_ignored(&self) {
         let flags = [
-            ("--transform", self.transform.is_some()),
+            ("--transform", !self.transform.is_empty()),
             ("--block", self.block.is_some()),
             ("--quant", self.quant.is_some()),
             ("--rounding", self.rounding.is_some()),

@@ -7,7 +7,7 @@ mod formulas;
 use std::path::{Path, PathBuf};
 
 use orthocodec::lab;
-use orthocodec::matrix::{Matrix, Program, Spec};
+use orthocodec::matrix::{Matrix, Spec, program_source};
 use orthocodec::media::{self, FileFormat};
 
 use crate::failure::{About, Failure, Outcome};
@@ -21,7 +21,8 @@ use export::{Format, Sheet, Subject};
   codec matrix custom:1,3,6,10 --analyze
   codec matrix dtt --size 16 --integer --format c
   codec matrix 'values((2*k+1)^0.8)' --size 12
-  codec matrix rdct --program")]
+  codec matrix rdct --program
+  codec matrix dtt --program --lifting --depth 10")]
 pub struct Arguments {
     /// dct, dtt, triangular, prime, fibonacci, custom:Y,Y,..., values(EXPR), dst7, dct8, dst4, dct4,
     /// krawtchouk[:P], hahn:A,B, charlier:A, meixner:B,C, dual-hahn:G,D, racah:B,G,D, nodes:X,X,...[/W,W,...],
@@ -46,9 +47,18 @@ pub struct Arguments {
     #[arg(long, group = "subject")]
     own_integers: bool,
 
-    /// Give C source that multiplies by its own integers, or else the integer form, with additions and shifts
+    /// Give C source that multiplies by its own integers, or else the integer form, with additions and shifts;
+    /// also the inverse, the width of each stage, and test vectors
     #[arg(long, group = "subject", conflicts_with = "format")]
     program: bool,
+
+    /// Make that program of lifting steps: close to the real matrix, and exactly reversible
+    #[arg(long, requires = "program")]
+    lifting: bool,
+
+    /// The bits of the samples that the program's widths and test vectors are for [default: 8]
+    #[arg(long, value_name = "1..24", requires = "program")]
+    depth: Option<u32>,
 
     /// Give each row's polynomial: its coefficients, from the constant term up
     #[arg(long, group = "subject")]
@@ -156,7 +166,8 @@ fn numbers(arguments: &Arguments, named: &[(&str, &Matrix)]) -> Outcome<Vec<u8>>
             return Err(Failure::misuse("this is a set, and --program takes one matrix"))
                 .about(&arguments.spec);
         };
-        return Ok(Program::new(matrix).to_c().into_bytes());
+        let source = program_source(matrix, arguments.lifting, arguments.depth);
+        return source.map(String::into_bytes).about(&arguments.spec);
     }
     let subject = match (polynomials, integer, own_integers) {
         (true, ..) => Subject::Polynomials,
