@@ -102,7 +102,11 @@ fn open<'a>(mut input: Input, limits: &Limits, picture: &'a mut Option<Picture>)
     let Loaded { picture: loaded, mut warnings, .. } = match media::read_with_programs(&bytes[..], limits) {
         Ok(loaded) => loaded,
         // A table's heading can start as a picture does: `P1,P2` or `BMI`.
-        Err(error) => return Ok(Signal::read(Cursor::new(bytes), limits).map_err(|_| error)?),
+        Err(error) if !bytes.contains(&0) => {
+            let neither = |other| Failure::failed(format!("as a picture, {error}; as a table, {other}"));
+            return Signal::read(Cursor::new(bytes), limits).map_err(neither);
+        }
+        Err(error) => return Err(error.into()),
     };
     warnings.extend(loaded.format().has_alpha().then(|| "alpha is left out".to_owned()));
     warnings.iter().for_each(|warning| messages::warning(format_args!("{input}: {warning}")));
