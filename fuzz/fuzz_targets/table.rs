@@ -24,7 +24,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     for axes in 1..=3 {
         let Ok(signal) = Signal::read(bytes, &Limits::default()) else { break };
         let (transform, count) =
-            (BlockTransform::new(&"dtt".parse().unwrap()).unwrap(), signal.shape().iter().product());
+            (BlockTransform::new(&"dtt".parse().unwrap()).unwrap(), signal.shape().iter().product::<usize>());
         if let Ok(results) = transform.size(3).axes(axes).to_vec(signal) {
             assert_eq!(results.len(), count);
         }

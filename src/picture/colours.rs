@@ -25,7 +25,26 @@ impl ColourAxes {
         let scaled = |entry: i64| libm::round(entry as f64 * f64::from(1 << 28) / determinant as f64) as i32;
         [0, 1, 2].map(|plane| {
             let [red, green, blue] = [0, 1, 2].map(|channel| scaled(cofactor(plane, channel)));
-            [red, if plane == 0 { green } else { -red - blue }, blue]
+            [red, if plane == 0 { green } else { red.saturating_add(blue).saturating_neg() }, blue]
         })
+    }
+
+    /// Whether pictures can be turned into these planes without overflow. That holds for the encoder's axes, but a file may
+    /// state any.
+    pub fn can_analyse(self) -> bool {
+        self.analysis()
+            .iter()
+            .all(|row| row.iter().map(|&entry| i64::from(entry).abs()).sum::<i64>() <= 36_000)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::ColourAxes;
+
+    #[test]
+    fn axes_that_nearly_coincide_cannot_analyse() {
+        let axes = [[[91, 0, -91], [52, -105, 52]], [[91, 0, -91], [90, 1, -91]], [[0; 3]; 2]];
+        assert_eq!(axes.map(|axes| ColourAxes(axes).can_analyse()), [true, false, false]);
     }
 }

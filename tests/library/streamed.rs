@@ -48,3 +48,10 @@ fn what_is_turned_damaged_or_needs_the_whole_picture_is_left_to_reading_first() 
         assert!(streamed(&written(&turned, FileFormat::Png), &fast()).is_none());
     }
 }
+
+#[test]
+fn a_table_after_the_scan_is_left_to_reading_first() {
+    let mut file = written(&picture(600, 500, PixelFormat::GREY8), FileFormat::Jpeg);
+    file.splice(file.len() - 2..file.len() - 2, *b"\xff\xc4\x00\x03\xff");
+    assert!(streamed(&file, &fast()).is_none());
+}

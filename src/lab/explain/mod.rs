@@ -132,6 +132,7 @@ fn trace(original: &Picture, file: &[u8], (x, y): (usize, usize)) -> Result<Side
     let header = decoder.header().clone();
     let described = &header.description;
     if header.is_video()
+        || header.tools.axes.is_some_and(|axes| !axes.can_analyse())
         || (described.width, described.height, described.format)
             != (original.width(), original.height(), original.format())
     {

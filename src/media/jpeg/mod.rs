@@ -75,12 +75,13 @@ pub(super) fn read(file: &[u8], limits: &Limits, programs: Programs) -> Result<L
     Ok(metadata::name_the_rest(&segments, loaded).followed_by(trailer))
 }
 
-/// As [`read`], for a common file of one scan.
+/// As [`read`], for a common file that ends with its only scan.
 pub(super) fn stream<T>(file: &[u8], limits: &Limits, take: TakeRows<T>) -> Option<T> {
     let (segments, trailer) = segments::split(file).ok()?;
-    let scans = segments.iter().filter(|segment| segment.marker == segments::START_OF_SCAN).count();
-    let frame = Frame::find(&segments)
-        .filter(|frame| scans == 1 && frame.blocks.len() < 4 && frame.rarity(&segments).is_none())?;
+    let scan = segments.iter().position(|segment| segment.marker == segments::START_OF_SCAN)?;
+    let frame = Frame::find(&segments).filter(|frame| {
+        scan + 2 == segments.len() && frame.blocks.len() < 4 && frame.rarity(&segments).is_none()
+    })?;
     let colours = if frame.blocks.len() == 1 { ColorSpace::Luma } else { ColorSpace::RGB };
     let (mut decoder, size, _) = open(file, &segments, Some(colours), limits).ok()?;
     let picture = stand_in(interleaved(colours.num_components(), 8).ok()?)
