@@ -71,7 +71,7 @@ fn read_any(source: &mut dyn BufRead, limits: &Limits, programs: Programs) -> Re
     settle_metadata(loaded, turn, limits)
 }
 
-fn recognise(start: &[u8]) -> Result<Signature> {
+pub(super) fn recognise(start: &[u8]) -> Result<Signature> {
     const READABLE: &str = "PNG, JPEG, WebP, TIFF, BMP, GIF, PNM, TGA, QOI, AVIF, HEIC or JPEG XL";
     if start.is_empty() {
         return Err(Error::format("the file is empty"));

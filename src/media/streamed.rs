@@ -1,8 +1,8 @@
 //! Coding a PNG or JPEG file while it is read. At effort `fast`, reading is the greater part of the time.
 
-use super::content::Signature;
+use super::content::{Content, Signature};
 use super::loaded::{LEAST_SHARED, Loaded};
-use super::read::settle_metadata;
+use super::read::{recognise, settle_metadata};
 use super::{jpeg, png};
 use crate::encode::NextRows;
 use crate::{Description, Encoder, Limits, Picture, PixelFormat, Samples};
@@ -44,7 +44,7 @@ pub fn encode_streamed(file: &[u8], limits: &Limits, encoder: &Encoder) -> Optio
             dropped_metadata,
         })
     };
-    match Signature::of(file)? {
+    match recognise(&file[..file.len().min(Content::START)]).ok()? {
         Signature::Png => png::stream(file, limits, take),
         Signature::Jpeg => jpeg::stream(file, limits, take),
         _ => None,
