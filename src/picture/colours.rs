@@ -44,7 +44,7 @@ mod tests {
 
     #[test]
     fn axes_that_nearly_coincide_cannot_analyse() {
-        let axes = [[[91, 0, -91], [52, -105, 52]], [[91, 0, -91], [90, 1, -91]], [[0; 3]; 2]];
+        let axes = [[[91, 0, -91], [52, -105, 52]], [[91, 0, -91], [90, 1, -91]], [[91, 0, -91]; 2]];
         assert_eq!(axes.map(|axes| ColourAxes(axes).can_analyse()), [true, false, false]);
     }
 }
