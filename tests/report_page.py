@@ -101,8 +101,10 @@ def check_winners_and_energies(page: Page) -> None:
         shares = {
             line.split()[0]: int(line.split()[1][:-1]) for line in figure.locator("li").all_inner_texts()
         }
-        # These pictures are smooth curves, which suit Haar's steps least.
-        assert abs(sum(shares.values()) - 100) <= 2 and shares["haar"] < shares["dct"] + shares["dtt"], shares
+        # These pictures jump from white to black here and there, which suits Haar's steps. Elsewhere they are smooth.
+        assert abs(sum(shares.values()) - 100) <= 2 and shares["Tied"] > shares["haar"] > shares["dct"], (
+            shares
+        )
     gaps = [float(cell) for cell in page.locator(".gains td:last-child").all_text_contents()]
     assert len(gaps) == 1 + len(TRANSFORMS) and gaps[0] == 0 < min(gaps[1:]), gaps
 
