@@ -21,10 +21,9 @@ const GOP_FRAMING: u64 = 12;
 /// A GOP's colours, alpha and outliers.
 type Parts = [Option<Vec<u8>>; 3];
 
-/// A still picture as the coder of a file's colours is given it: smoothed under clear pixels, folded and reshaped.
+/// A still picture as the coder of a file's colours is given it: folded and reshaped.
 pub(crate) fn as_coded<'a>(header: &Header, picture: &'a Picture) -> Cow<'a, Picture> {
-    let mut coded =
-        if picture.format().has_alpha() { picture.with_hidden_smoothed() } else { Cow::Borrowed(picture) };
+    let mut coded = Cow::Borrowed(picture);
     if let Some(folding) = header.folding() {
         coded = Cow::Owned(folding.fold(&coded));
     }
@@ -57,7 +56,8 @@ impl<W: Write> ChannelEncoders<W> {
         let header = &setup.header;
         let lossless = |geometry| -> Box<dyn GopEncoder> {
             let methods = (header.tools.mixing, header.tools.lanes.then(|| policy::tier(&setup.preset)));
-            Box::new(LosslessEncoder::new(Cpu::current(), geometry, methods, header.is_video()))
+            let encoder = LosslessEncoder::new(Cpu::current(), geometry, methods, header.is_video());
+            Box::new(encoder.with_byte_budget(setup.byte_budget))
         };
         let colour: Box<dyn GopEncoder> = match header.coder {
             Coder::Fast => Box::new(FastEncoder::new(setup)?),

@@ -4,10 +4,12 @@
 //! takes the memory of one layer of blocks.
 
 use std::io::Write;
+use std::sync::Arc;
 
+use super::matrix_cache::MatrixCache;
 use super::signal::Signal;
 use crate::dsp::cpu::{Cpu, on_cpu};
-use crate::matrix::{Matrix, Transform, add_multiple, dot, npy};
+use crate::matrix::{Matrix, Transform, add_multiple, npy};
 use crate::tasks::{self, cancel};
 use crate::{Error, Result};
 
@@ -31,7 +33,7 @@ const TILE: usize = 128;
 /// ```
 #[derive(Clone, Debug)]
 pub struct BlockTransform {
-    transform: Transform,
+    matrices: Arc<MatrixCache>,
     size: Option<usize>,
     axes: usize,
     is_inverse: bool,
@@ -44,7 +46,7 @@ struct Pass {
     stride: usize,
     size: usize,
     /// Those of the whole blocks and of the last, as far as there are any.
-    matrices: Vec<Matrix>,
+    matrices: Vec<Arc<Matrix>>,
 }
 
 impl BlockTransform {
@@ -55,7 +57,7 @@ impl BlockTransform {
                 Error::parameter(format!("this is a set of {count} matrices; name one")).about(transform)
             );
         }
-        Ok(Self { transform: transform.clone(), size: None, axes: 1, is_inverse: false })
+        Ok(Self { matrices: Arc::new(MatrixCache::new(transform)), size: None, axes: 1, is_inverse: false })
     }
 
     /// The length of a block.
@@ -103,7 +105,7 @@ impl BlockTransform {
 
     /// Writes the results as a `.npy` file of `float64`, in the signal's order of axes.
     pub fn write_npy(&self, signal: Signal, mut output: impl Write) -> Result<()> {
-        let (mut header, mut bytes) = (npy::npy_header(&signal.shape, signal.is_fortran), Vec::new());
+        let (mut header, mut bytes) = (npy::npy_header("<f8", &signal.shape, signal.is_fortran), Vec::new());
         self.run(signal, &mut |slab| {
             output.write_all(&std::mem::take(&mut header))?;
             slab.chunks(TASK).try_for_each(|numbers| {
@@ -137,7 +139,7 @@ impl BlockTransform {
     }
 
     fn run(&self, mut signal: Signal, take: &mut dyn FnMut(&[f64]) -> Result<()>) -> Result<()> {
-        let (passes, mut slab) = (self.passes(&signal)?, Vec::new());
+        let (passes, mut slab, mut done) = (self.passes(&signal)?, Vec::new(), 0);
         for count in passes[0].pieces(signal.shape.iter().product(), SLAB) {
             slab.clear();
             (signal.next)(count, &mut slab)?;
@@ -147,9 +149,15 @@ impl BlockTransform {
                 tasks::map(parts, |part| pass.apply(part, self.is_inverse));
                 cancel::check()?;
             }
-            if !slab.iter().all(|number| number.is_finite()) {
-                return Err(Error::format("the results are too large for 64 bits"));
+            if let Some(at) = slab.iter().position(|number| !number.is_finite()) {
+                let place = match signal.shape[..] {
+                    [rows, _] if signal.is_fortran => format!("row {}: ", (done + at) % rows + 1),
+                    [_, columns] => format!("row {}: ", (done + at) / columns + 1),
+                    _ => String::new(),
+                };
+                return Err(Error::format(format!("{place}the results are too large for 64 bits")));
             }
+            done += count;
             take(&slab)?;
         }
         Ok(())
@@ -170,7 +178,7 @@ impl BlockTransform {
             );
             return Err(Error::parameter(cause));
         };
-        let matrix = |size: usize| Ok(self.transform.members(size)?.swap_remove(0));
+        let matrix = |size: usize| self.matrices.get(size);
         let whole = self.size.map(matrix).transpose()?;
         let pass = |axis: usize| {
             let length = shape[axis];
@@ -196,7 +204,7 @@ impl BlockTransform {
 
 impl Pass {
     fn matrix(&self, size: usize) -> Option<&Matrix> {
-        self.matrices.iter().find(|matrix| matrix.size() == size)
+        self.matrices.iter().find(|matrix| matrix.size() == size).map(Arc::as_ref)
     }
 
     /// Cuts `total` numbers into counts of about `wanted`. Each is some whole lines along the axis, or some blocks of one.
@@ -217,7 +225,13 @@ impl Pass {
         for block in blocks {
             let Some(matrix) = self.matrix(block.len() / stride) else { continue };
             if stride == 1 {
-                along_row(matrix, is_inverse, block, &mut results[..matrix.size()]);
+                let results = &mut results[..matrix.size()];
+                if is_inverse {
+                    matrix.inverse_into(block, results)
+                } else {
+                    matrix.forward_into(block, results)
+                }
+                block.copy_from_slice(results);
                 continue;
             }
             for left in (0..stride).step_by(TILE).take_while(|_| cancel::is_wanted()) {
@@ -230,18 +244,6 @@ impl Pass {
             }
         }
     }
-}
-
-/// It gives the very bits of [`Matrix::forward`] and [`Matrix::inverse`], without their allocations.
-fn along_row(matrix: &Matrix, is_inverse: bool, block: &mut [f64], results: &mut [f64]) {
-    if is_inverse {
-        results.fill(0.0);
-        let vectors = matrix.synthesis_entries().chunks_exact(matrix.size());
-        vectors.zip(&*block).for_each(|(vector, &times)| add_multiple(results, times, vector));
-    } else {
-        results.iter_mut().zip(matrix.rows()).for_each(|(result, row)| *result = dot(row, block));
-    }
-    block.copy_from_slice(results);
 }
 
 /// For as many columns as `results` has room for.

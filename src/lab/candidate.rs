@@ -15,7 +15,7 @@ use super::study::{Setup, path_as_text};
 use super::truncation::{Rebuild, Truncation, truncate};
 use super::zonal;
 use crate::encode::FileContent;
-use crate::matrix::{Matrix, Transform};
+use crate::matrix::{MAX_SIZE, Matrix, Transform};
 use crate::order::sort_by;
 use crate::{
     BlockSize, Chroma, Decoder, Description, Effort, Encoder, Error, Overhead, Picture, PixelFormat, Quant,
@@ -124,8 +124,8 @@ impl Candidate {
             }
             _ => orders
                 .iter()
-                .find(|order| !(1..=1024).contains(*order))
-                .map(|order| format!("an order is from 1 to 1024, not {order}")),
+                .find(|order| !(1..=MAX_SIZE).contains(*order))
+                .map(|order| format!("an order is from 1 to {MAX_SIZE}, not {order}")),
         };
         refusal.map_or(Ok(()), |cause| Err(Error::parameter(cause).about(transform)))?;
         Ok(Self {
@@ -134,7 +134,7 @@ impl Candidate {
                 truncation: Some(Truncation::Moments),
                 ..Setup::default()
             },
-            steps: (1..=1024).filter(|order| orders.contains(order)).map(|order| order as f64).collect(),
+            steps: (1..=MAX_SIZE).filter(|order| orders.contains(order)).map(|order| order as f64).collect(),
             transform: Some(transform.clone()),
             engine: Engine::Moments(Arc::new(Moments::new(transform))),
         })
@@ -269,10 +269,9 @@ impl Candidate {
         }
     }
 
-    /// This codec's encoder at a step. Other candidates have none.
-    pub(super) fn encoder(&self, step: Step) -> Option<Encoder> {
-        let Engine::Own(encoder) = &self.engine else { return None };
-        Some(encoder.clone().target(Target::Step(step)))
+    /// Only this codec's candidates have one.
+    pub(super) fn encoder(&self) -> Option<&Encoder> {
+        if let Engine::Own(encoder) = &self.engine { Some(encoder) } else { None }
     }
 
     /// Bisects for the trip whose file is nearest to `bytes`, and is content with 0.5%.

@@ -16,6 +16,7 @@ mod explain;
 pub mod initial_weights;
 mod learn;
 mod lineup;
+mod matrix_cache;
 mod metric;
 mod moments;
 mod parameter;

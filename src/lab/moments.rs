@@ -1,46 +1,33 @@
 //! The test of the literature on orthogonal moments: a whole picture, with no shift of level, is rebuilt from its lowest
 //! K x K coefficients. One matrix spans its height and another its width.
 
-use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::Arc;
 
 use super::channel::Channel;
+use super::matrix_cache::MatrixCache;
 use crate::matrix::{Matrix, Transform, add_multiple, dot};
-use crate::tasks::lock;
 use crate::{Error, Result};
 
-/// A family, with the matrices that it has given so far. One of 1024 rows takes about a second.
 #[derive(Debug)]
-pub(super) struct Moments {
-    transform: Transform,
-    matrices: Mutex<BTreeMap<usize, Arc<OnceLock<Result<Matrix>>>>>,
-}
+pub(super) struct Moments(MatrixCache);
 
 impl Moments {
-    /// Inputs of many sizes are not to fill the memory.
-    const MOST_KEPT: usize = 6;
-
     pub fn new(transform: &Transform) -> Self {
-        Self { transform: transform.clone(), matrices: Mutex::default() }
+        Self(MatrixCache::new(transform))
     }
 
     /// Rebuilds one channel in place. An order beyond a side keeps all of that side.
     pub fn rebuild(&self, plane: &mut [u16], channel: &Channel, order: usize) -> Result<()> {
         let Channel { width, height, peak, .. } = *channel;
-        let shared = [width, height].map(|side| self.slot(side));
-        let matrix = |axis: usize, side: usize| {
-            let generate = || match side {
-                1 => Ok(Matrix::orthogonal(1, vec![1.0])),
-                _ => Ok(self.transform.members(side)?.swap_remove(0)),
-            };
-            let unsuited = |error| {
+        let matrix = |side: usize| match side {
+            1 => Ok(Arc::new(Matrix::orthogonal(1, vec![1.0]))),
+            _ => self.0.get(side).map_err(|error| {
                 Error::format(format!(
                     "the moments of {width} x {height} need a matrix for each side: {error}"
                 ))
-            };
-            shared[axis].get_or_init(generate).as_ref().map_err(unsuited)
+            }),
         };
-        let (across, down) = (matrix(0, width)?, matrix(1, height)?);
+        let (across, down) = (matrix(width)?, matrix(height)?);
         // For each coefficient down that is kept: its row of moments, and then the row that those rebuild.
         let mut rows = vec![vec![0.0; width]; order.min(height)];
         for (y, samples) in plane.chunks_exact(width).enumerate() {
@@ -62,13 +49,5 @@ impl Moments {
                 .for_each(|(sample, x)| *sample = (x.clamp(0.0, peak.into()) + 0.5) as u16);
         }
         Ok(())
-    }
-
-    fn slot(&self, side: usize) -> Arc<OnceLock<Result<Matrix>>> {
-        let mut matrices = lock(&self.matrices);
-        if matrices.len() >= Self::MOST_KEPT && !matrices.contains_key(&side) {
-            matrices.clear();
-        }
-        Arc::clone(matrices.entry(side).or_default())
     }
 }

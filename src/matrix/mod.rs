@@ -50,8 +50,11 @@ pub(crate) use nodes::Nodes;
 pub use program::{Lifting, Program, program_source};
 pub(crate) use shape::Shape;
 pub use spec::Spec;
+pub(crate) use square::MAX_SIZE;
 pub use square::Matrix;
 pub use table::Table;
+#[doc(hidden)]
+pub use table::npy::npy_header;
 pub(crate) use table::{decode_text, npy};
 pub use transform::Transform;
 pub(crate) use transform::{check_parameter_name, split_set, substitute};

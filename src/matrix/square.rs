@@ -9,7 +9,7 @@ use super::vector::{add_multiple, dot, largest_magnitude, normalise};
 use crate::{Error, Result};
 
 /// The largest matrix has this many rows.
-pub(super) const MAX_SIZE: usize = 1024;
+pub(crate) const MAX_SIZE: usize = 1024;
 
 /// With rows of length one, a larger entry in the inverse amplifies rounding beyond any use.
 const LARGEST_INVERSE_ENTRY: f64 = 1e4;
@@ -101,18 +101,31 @@ impl Matrix {
     /// The coefficients of [`size`](Self::size) samples. Missing samples count as zero, and further
     /// ones are ignored.
     pub fn forward(&self, samples: &[f64]) -> Vec<f64> {
+        let mut coefficients = vec![0.0; self.size];
+        self.forward_into(samples, &mut coefficients);
+        coefficients
+    }
+
+    pub(crate) fn forward_into(&self, samples: &[f64], coefficients: &mut [f64]) {
         let length = samples.len().min(self.size);
-        self.rows().map(|row| dot(&row[..length], &samples[..length])).collect()
+        for (coefficient, row) in coefficients.iter_mut().zip(self.rows()) {
+            *coefficient = dot(&row[..length], &samples[..length]);
+        }
     }
 
     /// The samples that have these coefficients. Missing coefficients count as zero, and further
     /// ones are ignored.
     pub fn inverse(&self, coefficients: &[f64]) -> Vec<f64> {
         let mut samples = vec![0.0; self.size];
-        for (row, coefficient) in self.synthesis_entries().chunks_exact(self.size).zip(coefficients) {
-            add_multiple(&mut samples, *coefficient, row);
-        }
+        self.inverse_into(coefficients, &mut samples);
         samples
+    }
+
+    pub(crate) fn inverse_into(&self, coefficients: &[f64], samples: &mut [f64]) {
+        samples.fill(0.0);
+        for (row, coefficient) in self.synthesis_entries().chunks_exact(self.size).zip(coefficients) {
+            add_multiple(samples, *coefficient, row);
+        }
     }
 
     /// The largest difference between an entry and that of another matrix of this size.

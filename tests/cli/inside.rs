@@ -64,7 +64,9 @@ fn apply_takes_a_picture_in_blocks_and_says_what_becomes_of_the_rest() {
     );
 
     scratch.fail("apply dct a.ppm out.csv", 2, &["3 x 2 x 4", ".npy"]);
-    scratch.fail("apply dct a.pgm out.png", 2, &["a picture cannot"]);
+    assert_holds(&scratch.run("apply dct a.pgm out.png"), &["a picture cannot", "CSV"]);
+    scratch.write("large.csv", "1,1\n1.7e308,1.7e308\n");
+    scratch.fail("apply dct large.csv out.csv", 1, &["row 2", "too large"]);
     scratch.fail("apply --axes 3 dct a.pgm out.npy", 2, &["2 x 3", "not 3"]);
     assert_eq!(scratch.names(""), ["a.csv", "a.npy", "a.pgm", "a.ppm"]);
 }

@@ -147,8 +147,8 @@ fn trace(original: &Picture, file: &[u8], (x, y): (usize, usize)) -> Result<Side
     let (x, y) = header.folding().map_or((x, y), |folding| folding.place(x, y));
     let mut blocks = decoder.trace(&Region { columns: x..x + 1, rows: y..y + 1 })?;
     sort_by_key(&mut blocks, |block| block.plane);
-    let (coded, [source, rebuilt]) =
-        (header.coded(), [original, &decoded].map(|picture| as_coded(&header, picture)));
+    let (coded, smoothed) = (header.coded(), original.with_hidden_smoothed());
+    let [source, rebuilt] = [&*smoothed, &decoded].map(|picture| as_coded(&header, picture));
     let pair = Pair { header: &coded, source: &source, rebuilt: &rebuilt };
     let outline = blocks
         .first()

@@ -155,8 +155,10 @@ impl Pair<'_> {
         let vectors: Vec<f64> =
             entries.iter().map(|&entry| f64::from(entry) / f64::from(1 << shift)).collect();
         let scaled = Matrix::from_rows(size, vectors.clone())?;
-        let row =
-            |(dual, vector): (&[f64], &[f64])| dual.iter().map(|entry| entry / dot(dual, vector)).collect();
+        let row = |(dual, vector): (&[f64], &[f64])| {
+            let gain = dot(dual, vector);
+            dual.iter().map(|entry| entry / gain).collect()
+        };
         Ok(scaled.synthesis_entries().chunks_exact(size).zip(vectors.chunks_exact(size)).map(row).collect())
     }
 }

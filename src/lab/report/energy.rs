@@ -9,12 +9,12 @@ use super::shorten;
 use crate::lab::channel::Channel;
 use crate::lab::learn::karhunen_loeve;
 use crate::lab::ranking::{NAME_CHARACTERS, Ranking};
-use crate::lab::source::Opener;
+use crate::lab::source::Source;
 use crate::matrix::{Matrix, add_multiple, dot};
 use crate::{Picture, Result};
 
-/// Of a video, the first frame counts.
-const MOST_INPUTS: usize = 24;
+/// Of a video, so many evenly spaced frames count.
+const MOST_FRAMES: u64 = 8;
 
 /// Of a larger picture, evenly spaced rows and columns are taken: about so many samples each way.
 const MOST_SAMPLES: usize = 1 << 19;
@@ -36,26 +36,41 @@ struct SecondMoments {
     count: usize,
 }
 
-impl Ranking {
-    /// It is empty if no input is at hand.
-    pub(super) fn energies(&self, open: Opener) -> Result<Vec<Energies>> {
-        let mut by_size: BTreeMap<usize, (SecondMoments, Vec<(String, Matrix)>)> = BTreeMap::new();
-        for named in self.featured(1).into_iter().flat_map(|entry| entry.matrices()) {
+/// By size, the inputs' moments so far, and the matrices with their names.
+pub(super) struct EnergySums(BTreeMap<usize, (SecondMoments, Vec<(String, Matrix)>)>);
+
+impl EnergySums {
+    pub fn new(ranking: &Ranking) -> Self {
+        let mut sums = Self(BTreeMap::new());
+        for named in ranking.featured(1).into_iter().flat_map(|entry| entry.matrices()) {
             let size = named.1.size();
-            let (_, matrices) = by_size.entry(size).or_insert_with(|| {
+            let (_, matrices) = sums.0.entry(size).or_insert_with(|| {
                 (SecondMoments { size, sums: vec![0.0; size * size], count: 0 }, Vec::new())
             });
             if matrices.iter().all(|(name, _)| *name != named.0) {
                 matrices.push(named);
             }
         }
-        for (_, source) in self.some_inputs(if by_size.is_empty() { 0 } else { MOST_INPUTS }, open) {
-            let Some(frame) = source.frames()?.next().transpose()? else { continue };
+        sums
+    }
+
+    pub fn has_matrices(&self) -> bool {
+        !self.0.is_empty()
+    }
+
+    pub fn add(&mut self, source: &Source) -> Result<()> {
+        for frame in source.frames()?.step_by(source.frames.div_ceil(MOST_FRAMES) as usize) {
+            let frame = frame?;
             let luma = luma(&frame);
-            by_size.values_mut().for_each(|(moments, _)| moments.add(&luma, frame.width()));
+            self.0.values_mut().for_each(|(moments, _)| moments.add(&luma, frame.width()));
         }
-        let measured = by_size.into_values().filter(|(moments, _)| moments.count > 0);
-        measured.map(|(moments, matrices)| moments.energies(matrices)).collect()
+        Ok(())
+    }
+
+    /// It is empty if no input was at hand.
+    pub fn energies(&self) -> Result<Vec<Energies>> {
+        let measured = self.0.values().filter(|(moments, _)| moments.count > 0);
+        measured.map(|(moments, matrices)| moments.energies(matrices.clone())).collect()
     }
 }
 

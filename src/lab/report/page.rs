@@ -17,7 +17,7 @@ use crate::lab::{Metric, Study};
 
 impl Study {
     /// A self-contained HTML page that opens at `metric`. Its viewer, maps and energies read some of the
-    /// inputs again, and are left out if `open` cannot give them.
+    /// inputs again, and are left out if `open` cannot give them, as it cannot a pipe.
     ///
     /// It reads the matrix files and runs the peers that the study names, if they are there.
     pub fn to_html(&self, metric: Metric, open: impl Fn(&Path) -> Option<Source> + Sync) -> Result<String> {
@@ -60,7 +60,7 @@ impl Study {
                 "The maps need two of this codec's curves, and still pictures"
             ),
             energies = or_absent(
-                main.energies(open)?.into_iter().map(energies).collect(),
+                exhibits.energies.energies()?.into_iter().map(energies).collect(),
                 "This needs a matrix, and inputs"
             ),
             bases = bases(&main)?,

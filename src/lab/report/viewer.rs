@@ -4,6 +4,7 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
+use super::energy::EnergySums;
 use super::markup::data_url;
 use crate::lab::candidate::Candidate;
 use crate::lab::ranking::{Entry, Ranking};
@@ -15,13 +16,18 @@ const CROP: (usize, usize) = (512, 384);
 const MOST_INPUTS: usize = 3;
 const MOST_PICTURES: usize = 40;
 
+/// Energies are taken from so many pictures, or from as many videos as pictures are shown.
+const MOST_MEASURED: usize = 24;
+
 /// In bits per pixel: one at which faults are plain to see, and an everyday one.
 const RATES: [f64; 2] = [0.4, 1.0];
 
-/// The middles of a few inputs, and the curves that can code them again.
+/// What the report takes from its inputs, in one reading: the middles of a few, with the curves that can code them again,
+/// and the energies of more.
 pub(super) struct Exhibits<'a> {
     pub pictures: Vec<(&'a str, Picture)>,
     pub candidates: Vec<(&'a Entry, Candidate)>,
+    pub energies: EnergySums,
 }
 
 impl<'a> Exhibits<'a> {
@@ -30,21 +36,28 @@ impl<'a> Exhibits<'a> {
             Some((entry, Candidate::from_setup(&entry.setup, entry.transform.as_ref()).ok()?))
         };
         let candidates: Vec<_> = ranking.featured(1).into_iter().filter_map(available).collect();
-        let count = if ranking.is_video || candidates.is_empty() {
-            0
-        } else {
-            (MOST_PICTURES / (candidates.len() * RATES.len())).clamp(1, MOST_INPUTS)
+        let shown = (MOST_PICTURES / (candidates.len() * RATES.len()).max(1)).clamp(1, MOST_INPUTS);
+        let (mut pictures, mut energies) = (Vec::new(), EnergySums::new(ranking));
+        let wanted = match (energies.has_matrices(), ranking.is_video) {
+            (true, false) => MOST_MEASURED,
+            (true, true) => MOST_INPUTS,
+            (false, false) if !candidates.is_empty() => shown,
+            (false, _) => 0,
         };
-        let mut pictures = Vec::new();
-        for (name, source) in ranking.some_inputs(count, open) {
-            match source.content {
-                Content::Picture(picture) if !picture.format().layout().is_yuv() => {
-                    pictures.push((name, middle(&picture)?))
-                }
-                _ => {}
+        let names: Vec<&str> = middles(ranking.inputs.len(), wanted).map(|at| &*ranking.inputs[at]).collect();
+        for (number, &name) in names.iter().enumerate() {
+            // Standard input cannot be read again.
+            let Some(source) = (name != "-").then(|| open(Path::new(name))).flatten() else { continue };
+            energies.add(&source)?;
+            if let Content::Picture(picture) = &source.content
+                && !picture.format().layout().is_yuv()
+                && !candidates.is_empty()
+                && middles(names.len(), shown).any(|at| at == number)
+            {
+                pictures.push((name, middle(picture)?));
             }
         }
-        Ok(Self { pictures, candidates })
+        Ok(Self { pictures, candidates, energies })
     }
 
     /// `[{name, original, sizes: [{name, sides: [{name, caption, url}]}]}]`.
@@ -59,20 +72,10 @@ impl<'a> Exhibits<'a> {
     }
 }
 
-impl Ranking {
-    /// The middle input of each of `count` equal parts of the list, if it is at hand. A pipe cannot be read again.
-    pub(super) fn some_inputs<'a>(
-        &'a self,
-        count: usize,
-        open: Opener,
-    ) -> impl Iterator<Item = (&'a str, Source)> {
-        let count = count.min(self.inputs.len());
-        (0..count).filter_map(move |part| {
-            let name = self.inputs[(2 * part + 1) * self.inputs.len() / (2 * count)].as_str();
-            let path = Some(Path::new(name)).filter(|path| name != "-" && (path.is_file() || !path.exists()));
-            Some((name, open(path?)?))
-        })
-    }
+/// The middle of each of `count` equal parts of a list, or all of a shorter one.
+fn middles(length: usize, count: usize) -> impl Iterator<Item = usize> {
+    let count = count.min(length);
+    (0..count).map(move |part| (2 * part + 1) * length / (2 * count))
 }
 
 fn at_rate(

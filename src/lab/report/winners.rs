@@ -12,7 +12,7 @@ use crate::lab::channel::Channel;
 use crate::lab::ranking::Entry;
 use crate::lab::source::no_limits;
 use crate::order::sort_by;
-use crate::{Decoder, Error, Picture, PixelFormat, Result, Samples, Step, tasks};
+use crate::{Decoder, Error, Picture, PixelFormat, Result, Samples, Step, Target, tasks};
 
 /// More colours than this cannot be told apart in small cells.
 const MOST_CURVES: usize = 7;
@@ -97,8 +97,8 @@ impl Exhibits<'_> {
 impl Costs {
     /// A block's bits are spread evenly over its pixels. Errors are in units of an 8-bit sample.
     fn new(candidate: &Candidate, step: f64, picture: &Picture, cell: usize) -> Result<Self> {
-        let encoder =
-            candidate.encoder(Step::nearest(step)).ok_or_else(|| Error::parameter("a peer has no blocks"))?;
+        let encoder = candidate.encoder().ok_or_else(|| Error::parameter("a peer has no blocks"))?;
+        let encoder = encoder.clone().target(Target::Step(Step::nearest(step)));
         let (file, width, height) = (encoder.encode(picture)?, picture.width(), picture.height());
         let cell_of = |x: usize, y: usize| y / cell * width.div_ceil(cell) + x / cell;
         let [mut bits, mut errors] = [(); 2].map(|()| vec![0.0; cell_of(width - 1, height - 1) + 1]);

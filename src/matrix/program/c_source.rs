@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Write};
 
+use super::inverse::Inverse;
 use super::listing::{self, Stages, TestVectors, USUAL_DEPTH};
 use super::network::{Network, Term};
 use super::{Program, growth, network_of, shifts};
@@ -12,30 +13,27 @@ impl Program {
     /// give the matrix, the counts and the range of input. The widths of the stages and the test vectors are for samples
     /// of 8 bits, or as many as fit.
     pub fn to_c(&self) -> String {
-        self.source((1 << USUAL_DEPTH.min(listing::deepest(self.shared_limit()))) - 1)
+        let inverse = Inverse::new(&self.matrix, &self.integers);
+        self.source(&inverse, (1 << USUAL_DEPTH.min(listing::deepest(self.shared_limit(&inverse)))) - 1)
     }
 
     /// The same for samples of `depth` bits, or differences between them. Fails if outputs would not fit 32 bits.
     pub fn to_c_at_depth(&self, depth: u32) -> Result<String> {
-        Ok(self.source(listing::input_range(depth, self.shared_limit())?))
+        let inverse = Inverse::new(&self.matrix, &self.integers);
+        Ok(self.source(&inverse, listing::input_range(depth, self.shared_limit(&inverse))?))
     }
 
     /// The largest input that suits both functions.
-    fn shared_limit(&self) -> i32 {
-        self.input_limit().min(i32::MAX / growth(self.network.inputs, &self.inverse_rows()))
+    fn shared_limit(&self, inverse: &Inverse) -> i32 {
+        self.input_limit().min(i32::MAX / growth(self.network.inputs, &inverse.rows()))
     }
 
-    fn inverse_rows(&self) -> Vec<i32> {
-        let size = self.network.inputs;
-        (0..size * size).map(|at| self.inverse.basis[at % size * size + at / size]).collect()
-    }
-
-    fn source(&self, range: i32) -> String {
+    fn source(&self, inverse: &Inverse, range: i32) -> String {
         let (mut source, size) = (String::new(), self.network.inputs);
-        let vectors = [&self.integers, &self.inverse_rows()].map(|rows| test_vectors(size, rows, range));
+        let vectors = [&self.integers, &inverse.rows()].map(|rows| test_vectors(size, rows, range));
         // Writing to a string cannot fail.
         let _ = (self.write_forward(&mut source, range))
-            .and_then(|()| self.write_inverse(&mut source, range))
+            .and_then(|()| self.write_inverse(&mut source, inverse, range))
             .and_then(|()| listing::write_self_test(&mut source, size, vectors));
         source
     }
@@ -58,12 +56,12 @@ impl Program {
         write_function(source, "forward", &self.network, range)
     }
 
-    fn write_inverse(&self, source: &mut String, range: i32) -> fmt::Result {
-        let (size, is_transpose) = (self.network.inputs, self.inverse.basis == self.integers);
+    fn write_inverse(&self, source: &mut String, inverse: &Inverse, range: i32) -> fmt::Result {
+        let (size, is_transpose) = (self.network.inputs, inverse.basis == self.integers);
         let network = if is_transpose {
             self.network.transposed()
         } else {
-            network_of(size, &self.inverse.basis).transposed()
+            network_of(size, &inverse.basis).transposed()
         };
         let (which, additions) =
             (if is_transpose { "the transpose of that" } else { "this" }, network.sums.len());
@@ -73,10 +71,10 @@ impl Program {
             shifts(&network)
         )?;
         if !is_transpose {
-            write_matrix(source, size, &self.inverse_rows())?;
+            write_matrix(source, size, &inverse.rows())?;
             writeln!(source, "//")?;
         }
-        let outcome = match self.inverse.error {
+        let outcome = match inverse.error {
             ..1e-12 => "exactly".to_owned(),
             error => {
                 format!("nearly: no entry of the product is off by over {error:.1e}")
@@ -88,7 +86,7 @@ impl Program {
              // that division, the samples then come back {outcome}.\n\
              // Fraction bits in its inputs stay in its outputs. Each further bit of input adds one to every width.\n\
              #define INVERSE_DIVISORS {}\n",
-            listing::listed(&self.inverse.divisors)
+            listing::listed(&inverse.divisors)
         )?;
         write_function(source, "inverse", &network, range)
     }

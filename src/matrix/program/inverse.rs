@@ -41,6 +41,12 @@ impl Inverse {
         round_trip.iter_mut().step_by(size + 1).for_each(|entry| *entry -= 1.0);
         Self { basis, divisors, error: largest_magnitude(&round_trip) }
     }
+
+    /// The matrix whose columns are the basis vectors.
+    pub fn rows(&self) -> Vec<i32> {
+        let size = self.divisors.len();
+        (0..size * size).map(|at| self.basis[at % size * size + at / size]).collect()
+    }
 }
 
 /// The vector in small integers if it has their proportions, or else rounded at the scale of the paper's integer form.

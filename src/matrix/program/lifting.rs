@@ -70,9 +70,9 @@ impl Lifting {
         let others = helpers.filter_map(|helper| Factoring::triangular(matrix, helper)).map(rounded);
         let others =
             others.filter(|lifting| lifting.magnitudes().iter().all(|&magnitude| magnitude < 1 << 31));
-        let better =
-            |best: Self, other: Self| if other.worst_error() < best.worst_error() { other } else { best };
-        Ok(others.fold(rounded(Factoring::rotations(matrix)), better))
+        let rated = |lifting: Self| (lifting.worst_error(), lifting);
+        let better = |best: (f64, Self), other: (f64, Self)| if other.0 < best.0 { other } else { best };
+        Ok(others.map(rated).fold(rated(rounded(Factoring::rotations(matrix))), better).1)
     }
 
     /// The lifting steps. Each adds multiples of some signals to another, with one rounding shift.

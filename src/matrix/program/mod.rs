@@ -21,7 +21,6 @@ use std::collections::BTreeSet;
 use super::square::Matrix;
 use crate::Result;
 use digits::Digits;
-use inverse::Inverse;
 pub use lifting::Lifting;
 use network::{Network, Term};
 
@@ -46,7 +45,7 @@ const MOST_TRIALS: usize = 256;
 pub struct Program {
     integers: Vec<i32>,
     network: Network,
-    inverse: Inverse,
+    matrix: Matrix,
 }
 
 /// A row as entries, each with the signal that it multiplies.
@@ -57,7 +56,7 @@ impl Program {
     pub fn new(matrix: &Matrix) -> Self {
         let integers = matrix.own_integers().map_or_else(|| matrix.integer_form(), <[i32]>::to_vec);
         let network = network_of(matrix.size(), &integers);
-        Self { inverse: Inverse::new(matrix, &integers), integers, network }
+        Self { matrix: matrix.clone(), integers, network }
     }
 
     /// The additions and subtractions. An output that is negated at the end adds none: like a row's length, its

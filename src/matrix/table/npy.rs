@@ -46,11 +46,12 @@ pub(crate) fn from_fortran(shape: &[usize], stored: &[f64]) -> Vec<f64> {
     (0..stored.len()).map(|index| stored[long_axes.iter().rev().fold((index, 0), place).1]).collect()
 }
 
-/// What comes before an array of `float64` in format 1.0, which has room for the most axes that are read.
-pub(crate) fn npy_header(shape: &[usize], is_fortran: bool) -> Vec<u8> {
-    let sides: String = shape.iter().map(|side| format!("{side}, ")).collect();
+/// What comes before an array of a type such as `<f8` in format 1.0, which has room for the most axes that are read.
+pub fn npy_header(element: &str, shape: &[usize], is_fortran: bool) -> Vec<u8> {
+    let sides: Vec<String> = shape.iter().map(usize::to_string).collect();
+    let sides = sides.join(", ") + if shape.len() == 1 { "," } else { "" };
     let order = if is_fortran { "True" } else { "False" };
-    let text = format!("{{'descr': '<f8', 'fortran_order': {order}, 'shape': ({}), }}", sides.trim_end());
+    let text = format!("{{'descr': '{element}', 'fortran_order': {order}, 'shape': ({sides}), }}");
     let length = (text.len() + 11).next_multiple_of(64) - 10;
     [MAGIC, &[1, 0], &(length as u16).to_le_bytes(), format!("{text:0$}\n", length - 1).as_bytes()].concat()
 }

@@ -67,7 +67,7 @@ pub fn run(arguments: Arguments) -> Outcome {
     let transform = BlockTransform::new(&input::transform(&arguments.spec)?)?;
     let transform = arguments.size.into_iter().fold(transform, BlockTransform::size);
     let transform = transform.axes(arguments.axes.into()).inverse(arguments.inverse);
-    let (format, limits) = (arguments.format()?, arguments.limit.limits());
+    let (format, limits) = (arguments.format(), arguments.limit.limits());
     let input = Input::open(&arguments.input)?;
     let (name, output) = (input.to_string(), arguments.clobber.create(&arguments.output)?);
     let mut output = if format == Format::Npy { output.binary()? } else { output };
@@ -114,16 +114,12 @@ fn open<'a>(mut input: Input, limits: &Limits, picture: &'a mut Option<Picture>)
 }
 
 impl Arguments {
-    fn format(&self) -> Outcome<Format> {
+    fn format(&self) -> Format {
         let extension = self.output.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        match self.format {
-            Some(format) => Ok(format),
-            None if extension == "npy" => Ok(Format::Npy),
-            None if extension.parse::<FileFormat>().is_ok() => {
-                Err(Failure::misuse("a picture cannot hold these numbers; name a .npy or a .csv file"))
-                    .about(self.output.display())
-            }
-            None => Ok(Format::Csv),
+        if self.format.is_none() && extension.parse::<FileFormat>().is_ok() {
+            let name = self.output.display();
+            messages::warning(format_args!("{name}: a picture cannot hold these numbers, so this is CSV"));
         }
+        self.format.unwrap_or(if extension == "npy" { Format::Npy } else { Format::Csv })
     }
 }

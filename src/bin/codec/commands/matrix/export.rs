@@ -163,11 +163,8 @@ impl Sheet {
 /// NumPy's format 1.0; a set has one more dimension.
 fn npy(sheets: &[Sheet]) -> Vec<u8> {
     let (size, integer) = (sheets[0].size, sheets[0].is_integer());
-    let count = if sheets.len() > 1 { format!("{}, ", sheets.len()) } else { String::new() };
-    let kind = if integer { "<i4" } else { "<f8" };
-    let header = format!("{{'descr': '{kind}', 'fortran_order': False, 'shape': ({count}{size}, {size}), }}");
-    // The numbers start at byte 128.
-    let mut file = [b"\x93NUMPY\x01\x00\x76\x00", format!("{header:117}\n").as_bytes()].concat();
+    let shape = &[sheets.len(), size, size][usize::from(sheets.len() == 1)..];
+    let mut file = orthocodec::matrix::npy_header(if integer { "<i4" } else { "<f8" }, shape, false);
     for &entry in sheets.iter().flat_map(|sheet| &sheet.entries) {
         if integer { file.extend((entry as i32).to_le_bytes()) } else { file.extend(entry.to_le_bytes()) }
     }
