@@ -44,7 +44,7 @@ struct Trial {
 
 #[derive(Clone)]
 pub(super) struct Guesses {
-    slots: Slots,
+    pub slots: Slots,
     sure: Odds,
     /// How often, of 4096, a pixel's first sample has lately told its colour where there were no guesses.
     telling: i32,

@@ -29,10 +29,8 @@ impl Keys {
     #[inline(always)]
     pub fn advance(&mut self, x: usize, west: Colour) -> u64 {
         let west = hash(0, west);
-        for (area, (_, above, left, reach)) in AREAS.into_iter().enumerate() {
-            self.aboves[area] =
-                (self.aboves[area] << above).wrapping_add(hash(0, self.columns[x + reach][area]));
-            self.lefts[area] = (self.lefts[area] << left).wrapping_add(west);
+        for area in 0..AREAS.len() {
+            (self.aboves[area], self.lefts[area]) = self.advanced(area, x, west);
         }
         hash(self.aboves[0], self.lefts[0])
     }
@@ -50,6 +48,20 @@ impl Keys {
     #[inline(always)]
     pub fn small_area(&self) -> u64 {
         hash(self.aboves[1], self.lefts[1])
+    }
+
+    /// What that will be after a pixel of this colour.
+    #[inline(always)]
+    pub fn next_small_area(&self, x: usize, colour: Colour) -> u64 {
+        let (above, left) = self.advanced(1, x + 1, hash(0, colour));
+        hash(above, left)
+    }
+
+    #[inline(always)]
+    fn advanced(&self, area: usize, x: usize, west: u64) -> (u64, u64) {
+        let (_, above, left, reach) = AREAS[area];
+        let column = hash(0, self.columns[x + reach][area]);
+        ((self.aboves[area] << above).wrapping_add(column), (self.lefts[area] << left).wrapping_add(west))
     }
 
     /// The keys for a whole pixel, from the one that says most to the one that is most often known.

@@ -73,7 +73,7 @@ impl Pass<'_> {
         (setting, may_guess): (&Setting, bool),
         colour: Colour,
     ) -> (Colour, Pixel) {
-        let Self { cpu, layer, model, window, predictor, refused, .. } = self;
+        let Self { cpu, layer, model, window, predictor, keys, refused, .. } = self;
         let [west, north, _] = setting.near;
         let (mut known, mut guessed, mut errors, mut scales) = (0, None, [0; 3], 0);
         predictor.start_pixel(window, x, y);
@@ -92,7 +92,13 @@ impl Pass<'_> {
                 tally(1, u64::from(second as u32)).wrapping_sub(level as usize),
                 tally(2, hash(west, known)),
             ];
-            for row in [a, c] {
+            let for_best = (model.strength != Strength::Normal).then(|| {
+                [
+                    tally(3, if channel == 0 { west >> 16 } else { before(known, channel - 1) }),
+                    tally(4, hash(north, known)),
+                ]
+            });
+            for row in [a, c].into_iter().chain(for_best.into_iter().flatten()) {
                 model.samples.prefetch(*cpu, row, neighbours[0]);
             }
             let stages = predictor.predict(channel, (neighbours[0] + neighbours[1]) << (FRACTION_BITS - 1));
@@ -110,32 +116,28 @@ impl Pass<'_> {
                 refused.extend(alike.map(|&guess| sample_of(guess, channel)));
                 let (main, wide) = (Curve::new(mean, scale), (scale + clues.wide()) / 2);
                 let (peak, texture, sample) = (layer.peak, setting.misses, sample_of(colour, channel));
-                if model.strength == Strength::Normal {
-                    let (curves, tallies) = ([main, Curve::new(mean, wide)], [a, b, c]);
-                    let outlook =
-                        Outlook { channel, peak, scale, curves, tallies, refused, neighbours, texture };
-                    model.samples.code(coder, &outlook, sample)
-                } else {
+                if let Some([d, e]) = for_best {
                     let curves = [
                         main,
                         Curve::new(early, wide),
                         Curve::new(late, scale * 5 / 8),
                         Curve::new(mean, (clues.near() + scale) / 4),
                     ];
-                    let tallies = [
-                        a,
-                        b,
-                        c,
-                        tally(3, if channel == 0 { west >> 16 } else { before(known, channel - 1) }),
-                        tally(4, hash(north, known)),
-                        tally(5, (mean >> FRACTION_BITS) as u64),
-                    ];
+                    let tallies = [a, b, c, d, e, tally(5, (mean >> FRACTION_BITS) as u64)];
+                    let outlook =
+                        Outlook { channel, peak, scale, curves, tallies, refused, neighbours, texture };
+                    model.samples.code(coder, &outlook, sample)
+                } else {
+                    let (curves, tallies) = ([main, Curve::new(mean, wide)], [a, b, c]);
                     let outlook =
                         Outlook { channel, peak, scale, curves, tallies, refused, neighbours, texture };
                     model.samples.code(coder, &outlook, sample)
                 }
             };
             known |= (sample as u64) << (16 * channel);
+            if channel + 1 == self.channels {
+                model.guesses.slots.prefetch(*cpu, keys.next_small_area(x, known));
+            }
             errors[channel] = ((sample << FRACTION_BITS) - mean).abs();
             if guessed.is_none() {
                 model.scales[channel].learn(*cpu, &clues, scale, errors[channel]);

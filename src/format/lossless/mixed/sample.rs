@@ -8,7 +8,7 @@
 use super::FRACTION_BITS;
 use super::curve::{Curve, MASS};
 use crate::dsp::cpu::Cpu;
-use crate::dsp::prefetch;
+use crate::dsp::{pages, prefetch};
 use crate::entropy::mixer::{Decision, INPUTS, Mixer, WHOLE, log};
 use crate::entropy::symbols::SymbolCoder;
 
@@ -48,7 +48,9 @@ impl SampleModel {
         let mut weights = [0; INPUTS];
         (weights[0], weights[1], weights[12]) = (WHOLE * 3 / 4, WHOLE / 4, WHOLE);
         let mixer = Mixer::new(cpu, 3 + 3 * KINDS * (CLASSES + TEXTURES), 3, weights, 24, 200);
-        Self { mixer, tallies: vec![0; (1 << bits) + (1 << 16) + LOOK], mask: (1 << bits) - 1 }
+        let mut tallies = vec![0; (1 << bits) + (1 << 16) + LOOK];
+        pages::prefer_huge(&mut tallies);
+        Self { mixer, tallies, mask: (1 << bits) - 1 }
     }
 
     /// Asks for a row's tallies around a value. They are seldom in the cache.

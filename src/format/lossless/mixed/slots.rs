@@ -1,6 +1,8 @@
 //! What followed each context before: a hash table of the last two colours, and how sure they are.
 
 use super::Colour;
+use crate::dsp::cpu::Cpu;
+use crate::dsp::{pages, prefetch};
 
 #[derive(Clone, Copy)]
 pub(super) struct Slot {
@@ -40,7 +42,14 @@ const COLOUR: u64 = (1 << 48) - 1;
 
 impl Slots {
     pub fn new(bits: u32) -> Self {
-        Self(vec![[0; 2]; 1 << bits])
+        let mut slots = vec![[0; 2]; 1 << bits];
+        pages::prefer_huge(&mut slots);
+        Self(slots)
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, cpu: Cpu, key: u64) {
+        prefetch::line(cpu, &bytemuck::bytes_of(&self.0[self.index(key)])[0]);
     }
 
     #[inline(always)]
