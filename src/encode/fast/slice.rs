@@ -19,6 +19,9 @@ use crate::picture::{Geometry, Plane};
 use crate::tasks::lock;
 use crate::{Picture, Result, Rounding, Samples};
 
+/// A picture narrower than this is read a slice at a time: a call for each stripe would take longer than coding it.
+const NARROW: usize = 256;
+
 /// Where a frame's samples come from.
 #[derive(Clone, Copy)]
 pub(crate) enum FrameInput<'a> {
@@ -87,8 +90,22 @@ impl SliceCoder {
             .as_ref()
             .filter(|_| self.residual.block_steps)
             .map(|vision| Masking::new(cpu, grid, vision));
+        let (top, height) = (slice * grid.slice_rows, grid.geometry.height);
+        let whole = match source {
+            FrameInput::Rows(read) if grid.geometry.width < NARROW => {
+                let geometry = Geometry { height: grid.slice_rows.min(height - top), ..grid.geometry };
+                Some(read_picture(read, &geometry, top, Vec::new())?)
+            }
+            _ => None,
+        };
         for rows in grid.stripes(slice) {
-            self.load(source, &rows, &mut scratch)?;
+            match &whole {
+                Some(whole) => {
+                    let geometry = Geometry { height: whole.height(), ..grid.geometry };
+                    load_rows(cpu, &geometry, whole, rows.start - top, &mut scratch.stripe);
+                }
+                None => self.load(source, &rows, &mut scratch)?,
+            }
             for strip in grid.strips(&rows) {
                 let (plane, quantiser) = (strip.plane, &self.quantisers[strip.plane]);
                 let stripe_start = grid.samples(plane, rows.start % grid.slice_rows);
