@@ -196,7 +196,7 @@ impl Encoder {
         let tools = policy::tools(&preset, &description, content, &range);
         if is_lossless {
             let header = Header { tools, ..Header::lossless(description) };
-            return Ok(Setup { header, transform, preset, range, rounding: None });
+            return Ok(Setup { header, transform, preset, range, rounding: None, byte_budget: usize::MAX });
         }
         let matrices = Matrices::new(&transform, block, tools.auto_set())?;
         let header = Header {
@@ -221,7 +221,7 @@ impl Encoder {
             ))
             .with_remedy(Remedy::HigherEffort));
         }
-        Ok(Setup { header, transform, preset, range, rounding: self.rounding })
+        Ok(Setup { header, transform, preset, range, rounding: self.rounding, byte_budget: usize::MAX })
     }
 
     fn effort_and_block(&self) -> Result<(Effort, BlockSize)> {

@@ -15,7 +15,7 @@ use super::rows::{NextRows, read_whole};
 use super::{Setup, SourceGop};
 use crate::dsp::ssimulacra2::{self, LEAST_SIDE};
 use crate::format::{Coder, ContainerWriter, Gop, Header};
-use crate::{Description, Effort, Encoder, Error, OutputStage, Picture, Remedy, Result, Step, Target, tasks};
+use crate::{Description, Effort, Encoder, Error, OutputStage, Picture, Remedy, Result, Step, Target};
 
 impl Encoder {
     /// Compresses a picture, with its metadata. Alpha is always kept exactly.
@@ -48,7 +48,7 @@ impl Encoder {
             Target::Lossless => return write_picture(&setup, picture, Step::MIN, None),
             // The lossless coder of `fast` is quick both ways.
             Target::Quality(_) if setup.range.is_coarse && setup.transform.is_auto() => {
-                return self.exactly(picture, Effort::Fast);
+                return self.exactly(picture, Effort::Fast, usize::MAX);
             }
             Target::Quality(quality) => {
                 return self.at_step(
@@ -100,14 +100,11 @@ impl Encoder {
         let Some(trial) = LosslessTrial::of(effort, pixels).filter(|_| self.may_be_lossless(setup)) else {
             return lossy();
         };
-        let (lossy, exact) = if content_stats.is_screen_content()
-            && trial.suits_drawing(rough_pixels(picture), pixels)
-        {
-            let (mut first, mut second) = (Ok(Vec::new()), Ok(Vec::new()));
-            tasks::join(&mut || first = lossy(), &mut || second = self.exactly(picture, trial.for_drawings));
-            (first?, second?)
-        } else if let Some(effort) = trial.for_others.filter(|_| {
-            picture.width().min(picture.height()) >= 512
+        let is_drawing =
+            content_stats.is_screen_content() && trial.suits_drawing(rough_pixels(picture), pixels);
+        if let Some(effort) = trial.for_others.filter(|_| {
+            !is_drawing
+                && picture.width().min(picture.height()) >= 512
                 && !picture.format().layout().is_yuv()
                 && content_stats.is_dithered()
         }) {
@@ -117,24 +114,26 @@ impl Encoder {
                 OutputStage::new().crop(0, height / 2 - height / 16, width, height / 8).apply(picture)?;
             let mut part = setup.clone();
             part.header.description.height = band.height();
-            let is_smaller =
-                self.exactly(&band, effort)?.len() < write_picture(&part, &band, step, None)?.len();
-            return if is_smaller { self.exactly(picture, effort) } else { lossy() };
-        } else {
-            let file = lossy()?;
-            match trial
-                .for_others
-                .filter(|_| content_stats.may_be_within(file.len(), &setup.header.geometry()))
-            {
-                Some(effort) => (file, self.exactly(picture, effort)?),
-                None => return Ok(file),
+            let is_smaller = self.exactly(&band, effort, usize::MAX)?.len()
+                < write_picture(&part, &band, step, None)?.len();
+            return if is_smaller { self.exactly(picture, effort, usize::MAX) } else { lossy() };
+        }
+        let file = lossy()?;
+        let effort = match is_drawing {
+            true => Some(trial.for_drawings),
+            false => {
+                trial.for_others.filter(|_| content_stats.may_be_within(file.len(), &setup.header.geometry()))
             }
         };
-        Ok(std::cmp::min_by_key(exact, lossy, Vec::len))
+        let exact = effort.map(|effort| self.exactly(picture, effort, file.len())).transpose()?;
+        Ok(exact.filter(|exact| exact.len() <= file.len()).unwrap_or(file))
     }
 
-    fn exactly(&self, picture: &Picture, effort: Effort) -> Result<Vec<u8>> {
-        self.clone().effort(effort).target(Target::Lossless).encode(picture)
+    /// The lossless file. One that is longer than `byte_budget` may be unfinished.
+    fn exactly(&self, picture: &Picture, effort: Effort, byte_budget: usize) -> Result<Vec<u8>> {
+        let encoder = self.clone().effort(effort).target(Target::Lossless);
+        let setup = encoder.setup(Description::of(picture), FileContent::Unknown)?;
+        write_picture(&Setup { byte_budget, ..setup }, picture, Step::MIN, None)
     }
 
     /// As [`encode`](Self::encode), for an 8-bit grey or RGB picture that is not in memory.

@@ -17,11 +17,21 @@ pub(crate) struct ArithmeticEncoder {
     low: u64,
     range: u64,
     bytes: Vec<u8>,
+    budget: usize,
 }
 
 impl ArithmeticEncoder {
     pub fn new() -> Self {
-        Self { low: 0, range: u64::MAX, bytes: Vec::new() }
+        Self::with_budget(usize::MAX)
+    }
+
+    /// For a trial, which is lost once it has written more bytes than this.
+    pub fn with_budget(budget: usize) -> Self {
+        Self { low: 0, range: u64::MAX, bytes: Vec::new(), budget }
+    }
+
+    pub fn has_overrun(&self) -> bool {
+        self.bytes.len() > self.budget
     }
 
     /// Writes a decision that was true with probability `chance`.

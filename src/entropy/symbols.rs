@@ -103,10 +103,8 @@ impl Distribution {
 /// Reads or writes. Each method takes the value to write and returns the value coded; a reader
 /// ignores the value that it is given.
 pub(crate) trait SymbolCoder {
-    /// Whether a reader is further past the end of its stream than a whole one would take it.
-    fn is_cut_short(&self) -> bool {
-        false
-    }
+    /// Whether a reader is further past the end of its stream than a whole one would take it, or a writer past its budget.
+    fn is_cut_short(&self) -> bool;
 
     /// A decision that is true with this probability, in the coder's units.
     fn decide(&mut self, chance: u32, outcome: bool) -> bool;
@@ -120,6 +118,10 @@ pub(crate) trait SymbolCoder {
 }
 
 impl SymbolCoder for ArithmeticEncoder {
+    fn is_cut_short(&self) -> bool {
+        self.has_overrun()
+    }
+
     #[inline(always)]
     fn decide(&mut self, chance: u32, outcome: bool) -> bool {
         self.encode(outcome, chance);

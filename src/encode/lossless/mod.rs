@@ -4,6 +4,8 @@
 mod fit;
 mod pre_analysis;
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use super::{GopEncoder, SourceGop};
 use crate::dsp::cpu::{Cpu, on_cpu, on_simd};
 use crate::dsp::wide::LANES;
@@ -29,6 +31,7 @@ pub(crate) struct LosslessEncoder {
     models: Vec<SliceModel>,
     previous: Option<Picture>,
     is_video: bool,
+    byte_budget: usize,
 }
 
 impl LosslessEncoder {
@@ -47,7 +50,13 @@ impl LosslessEncoder {
             models: Vec::new(),
             previous: None,
             is_video,
+            byte_budget: usize::MAX,
         }
+    }
+
+    /// A GOP that comes to more than this may be left unfinished, though never shorter than this.
+    pub fn with_byte_budget(self, byte_budget: usize) -> Self {
+        Self { byte_budget, ..self }
     }
 
     fn encode_part(
@@ -55,10 +64,11 @@ impl LosslessEncoder {
         part: Part,
         (frame, previous): (&Picture, Option<&Picture>),
         model: &mut SliceModel,
-        streams: &mut FieldWriter,
+        (streams, spent): (&mut FieldWriter, &AtomicUsize),
     ) -> Result<()> {
         let Self { cpu, mixing, is_video, .. } = *self;
         cancel::check()?;
+        let Some(budget) = self.byte_budget.checked_sub(spent.load(Ordering::Relaxed)) else { return Ok(()) };
         let motion = previous
             .map(|previous| pre_analysis::motion(&part, &part.load(frame, 0), previous))
             .unwrap_or_default();
@@ -72,7 +82,7 @@ impl LosslessEncoder {
         {
             preamble.levels.0.clear();
         }
-        let mut coder = ArithmeticEncoder::new();
+        let mut coder = ArithmeticEncoder::with_budget(budget);
         preamble.code(&mut coder);
         if let Some(tier) = self.tier {
             streams.bytes(&coder.finish());
@@ -86,7 +96,9 @@ impl LosslessEncoder {
         sheets.iter_mut().for_each(|sheet| preamble.levels.rank(sheet));
         if let Some(strength) = mixing {
             preamble.code_layers(cpu, &mut coder, strength, model, &mut sheets);
-            streams.bytes(&coder.finish());
+            let stream = coder.finish();
+            spent.fetch_add(stream.len(), Ordering::Relaxed);
+            streams.bytes(&stream);
             return Ok(());
         }
         streams.bytes(&coder.finish());
@@ -130,11 +142,12 @@ impl GopEncoder for LosslessEncoder {
             (self.models, self.previous) = (vec![SliceModel::default(); self.cut.slices()], None);
         }
         let (mut previous, mut models) = (self.previous.as_ref(), std::mem::take(&mut self.models));
+        let spent = AtomicUsize::new(0);
         for frame in frames {
             let slices = tasks::map(models.iter_mut().enumerate(), |(slice, model)| {
                 let mut streams = FieldWriter::default();
                 for part in self.cut.parts(slice) {
-                    self.encode_part(part, (frame, previous), model, &mut streams)?;
+                    self.encode_part(part, (frame, previous), model, (&mut streams, &spent))?;
                 }
                 if !self.is_video {
                     *model = SliceModel::default();
@@ -204,6 +217,21 @@ mod tests {
     use super::*;
     use crate::dsp::cpu::{assert_paths_agree, noise};
     use crate::{Layout, PixelFormat, Samples, Step};
+
+    #[test]
+    fn a_trial_ends_soon_after_its_budget_and_is_whole_within_it() {
+        let samples = noise(1, 200 * 200, 127).iter().map(|&sample| sample as u8).collect();
+        let picture = Picture::new(200, 200, PixelFormat::GREY8, Samples::U8(samples)).unwrap();
+        let encode = |budget| {
+            LosslessEncoder::new(Cpu::current(), picture.geometry(), (Some(Strength::Normal), None), false)
+                .with_byte_budget(budget)
+                .encode(SourceGop::still(&picture, Step::MIN), None)
+                .unwrap()
+        };
+        let whole = encode(usize::MAX);
+        assert_eq!(encode(whole.len()), whole);
+        assert!((5001..5500).contains(&encode(5000).len()));
+    }
 
     #[test]
     fn every_cpu_path_writes_the_same_bytes() {
