@@ -5,6 +5,8 @@
 //!
 //! Run it from the project's root. Prefixes, such as `fast-`, choose the cases.
 
+#[path = "../tests/library/jpegs.rs"]
+mod jpegs;
 #[expect(dead_code, reason = "the tests use the rest")]
 #[path = "../tests/library/scenes.rs"]
 mod scenes;
@@ -63,7 +65,18 @@ fn main() -> Outcome {
     add_reshaping()?;
     add_folding()?;
     add_lanes()?;
-    add_symbols()
+    add_symbols()?;
+    add_jpegs()
+}
+
+/// Each case ends with the CRC-32 of its JPEG file.
+fn add_jpegs() -> Outcome {
+    for (name, effort, jpeg) in jpegs::golden_cases() {
+        let cases = Cases { prefix: "jpeg".to_owned(), encoder: Encoder::new().effort(effort) };
+        let name = format!("{name}-{:08x}", crc32fast::hash(&jpeg));
+        cases.keep(&name, || Ok(media::encode_jpeg(&jpeg, &Limits::default(), &cases.encoder)?.file))?;
+    }
+    Ok(())
 }
 
 /// Small levels and huge ones. The other cases of pictures are from before symbols.
@@ -340,14 +353,19 @@ struct Cases {
 impl Cases {
     /// One frame is a picture, and more are a video.
     fn add(&self, name: &str, encoder: &Encoder, frames: &[Picture]) -> Outcome {
+        self.keep(name, || {
+            Ok(if let [picture] = frames { encoder.encode(picture)? } else { encode_clip(encoder, frames) })
+        })
+    }
+
+    fn keep(&self, name: &str, encode: impl FnOnce() -> Outcome<Vec<u8>>) -> Outcome {
         let case = format!("{}-{name}.", self.prefix);
         let prefixes: Vec<String> = std::env::args().skip(1).collect();
         let is_chosen = prefixes.is_empty() || prefixes.iter().any(|prefix| case.starts_with(prefix));
         let is_there =
             fs::read_dir(FOLDER)?.flatten().any(|file| file.file_name().to_string_lossy().starts_with(&case));
         if is_chosen && !is_there {
-            let file =
-                if let [picture] = frames { encoder.encode(picture)? } else { encode_clip(encoder, frames) };
+            let file = encode()?;
             let path = format!("{FOLDER}/{case}{}.ortho", checksum(&file));
             println!("{path}: {} bytes", file.len());
             fs::write(path, file)?;

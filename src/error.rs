@@ -38,6 +38,8 @@ pub enum Remedy {
     SizeOrQuality,
     /// Choose a target that takes one pass: a quality, a step or a bitrate.
     OnePassTarget,
+    /// Take the JPEG file that it holds, with [`Decoder::read_jpeg`](crate::Decoder::read_jpeg).
+    JpegFile,
 }
 
 /// A failure. Its message names the cause and, where there is one, the way out.

@@ -23,6 +23,7 @@
 //! | Compress a picture or a video | [`Encoder`], and [`Target`] for its quality, size or bitrate |
 //! | Expand one, seek in it, or see where its bits went | [`decode()`] and [`Decoder`] |
 //! | Decode bytes as they arrive; crop, shrink or convert; stop | [`PushDecoder`], [`OutputStage`], [`Cancellation`] |
+//! | Shrink a JPEG file, and get its very bytes back | [`media::encode_jpeg`] and [`Decoder::read_jpeg`] |
 //! | Read and write PNG, JPEG, Y4M and other files | [`media`] |
 //! | Generate a matrix | [`matrix`] |
 //! | Measure quality, compare transforms, or learn one | [`lab`] |
@@ -57,6 +58,9 @@ pub use dsp::workloads;
 pub use encode::adaptive::{ablation, forced, lessons};
 pub use encode::{Effort, Encoder, Rounding, Target, Tune, VideoEncoder};
 pub use error::{Error, ErrorKind, Remedy, Result};
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub use format::jpeg::model::training as jpeg_training;
 pub use format::{BlockSize, Chroma, MappedBlock, Overhead, Quant, Statistics, Step};
 pub use limits::Limits;
 pub use picture::{ColourTags, Description, Layout, Metadata, Picture, PixelFormat, Samples, Tag};

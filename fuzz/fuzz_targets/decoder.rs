@@ -28,6 +28,7 @@ fn decode(file: &[u8], way: usize) -> orthocodec::Result<()> {
     match way {
         0 if description.frame_rate.is_none() => return decoder.write_rows(&mut std::io::sink()),
         1 if description.width * description.height <= 1 << 12 => return decoder.inspect().map(drop),
+        2 | 3 if decoder.holds_jpeg() => return decoder.read_jpeg().map(drop),
         2 => decoder.salvage(true),
         3 if description.frame_rate.is_some() => decoder.skip_to(3)?,
         4 => {

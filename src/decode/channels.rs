@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use super::adaptive::AdaptiveDecoder;
 use super::fast::FastDecoder;
+use super::jpeg::ShowJpeg;
 use super::lossless::LosslessDecoder;
 use super::output::{Rows, Strips};
 use crate::dsp::cpu::Cpu;
@@ -64,10 +65,11 @@ enum ColourDecoder {
     Fast(Box<FastDecoder>),
     Adaptive(Box<AdaptiveDecoder>),
     Lossless(Box<LosslessDecoder>),
+    Jpeg(Box<Header>, ShowJpeg),
 }
 
 impl ChannelDecoders {
-    pub fn new(header: &Header) -> Result<Self> {
+    pub fn new(header: &Header, show_jpeg: ShowJpeg) -> Result<Self> {
         let (folding, header) = (header.folding(), &*header.coded());
         let lossless =
             |geometry| LosslessDecoder::new(Cpu::current(), geometry, &header.tools, header.is_video());
@@ -75,6 +77,7 @@ impl ChannelDecoders {
             Coder::Fast => ColourDecoder::Fast(Box::new(FastDecoder::new(header)?)),
             Coder::Adaptive => ColourDecoder::Adaptive(Box::new(AdaptiveDecoder::new(header)?)),
             Coder::Lossless => ColourDecoder::Lossless(Box::new(lossless(header.geometry()))),
+            Coder::Jpeg => ColourDecoder::Jpeg(Box::new(header.clone()), show_jpeg),
         };
         let has_strips = !header.halved && !header.description.format.layout().is_yuv() && folding.is_none();
         let (geometry, shown) =
@@ -91,6 +94,7 @@ impl ChannelDecoders {
             ColourDecoder::Fast(decoder) => decoder.decode(&gop.colour(), None)?,
             ColourDecoder::Adaptive(decoder) => decoder.decode(&gop.colour())?,
             ColourDecoder::Lossless(decoder) => decoder.decode(&gop.colour(), None)?,
+            ColourDecoder::Jpeg(header, show) => vec![show(header, gop.colour().payload, None)?],
         };
         self.finisher.finish(gop, frames)
     }
@@ -101,6 +105,7 @@ impl ChannelDecoders {
             ColourDecoder::Fast(decoder) => decoder.decode(&gop.colour(), Some(statistics))?,
             ColourDecoder::Adaptive(decoder) => decoder.inspect(&gop.colour(), statistics)?,
             ColourDecoder::Lossless(decoder) => decoder.decode(&gop.colour(), Some(statistics))?,
+            ColourDecoder::Jpeg(header, show) => vec![show(header, gop.colour().payload, Some(statistics))?],
         };
         let frames = self.finisher.finish(gop, frames)?;
         statistics.add_bits("outliers", 8.0 * gop.outliers().len() as f64);

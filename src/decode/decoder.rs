@@ -7,6 +7,7 @@ use std::ops::Range;
 use super::adaptive::AdaptiveDecoder;
 use super::fast::FastDecoder;
 use super::frames::Frames;
+use super::jpeg;
 use super::trace::{CodedBlock, Region};
 use crate::format::{ChunkParser, Coder, ContainerParser, Header, Parsed, Stall};
 use crate::tasks::cancel;
@@ -71,7 +72,7 @@ impl<R: Read> Decoder<R> {
         let (mut input, mut chunks) = (BufReader::new(input), ChunkParser::default());
         loop {
             match ContainerParser::new(&mut chunks, limits) {
-                Ok(container) => return Ok(Self { input, frames: Frames::new(container)? }),
+                Ok(container) => return Ok(Self { input, frames: Frames::new(container, jpeg::picture)? }),
                 Err(Stall::Starved(count)) => chunks.pull(&mut input, count)?,
                 Err(Stall::Failed(error)) => return Err(error),
             }
@@ -83,10 +84,26 @@ impl<R: Read> Decoder<R> {
         &self.frames.header().description
     }
 
-    /// Whether it gives the very samples that were encoded.
+    /// Whether it gives the very samples, or the very JPEG file, that were encoded.
     pub fn is_lossless(&self) -> bool {
         let header = self.frames.header();
-        header.coder == Coder::Lossless && header.tools.reshaping.is_none()
+        !header.coder.is_lossy() && header.tools.reshaping.is_none()
+    }
+
+    /// Whether [`read_jpeg`](Self::read_jpeg) has a file to give.
+    pub fn holds_jpeg(&self) -> bool {
+        self.header().tools.jpeg.is_some()
+    }
+
+    /// Whether the picture is better taken from that file, by [`media::read_with_programs`](crate::media::read_with_programs). The
+    /// decoder has none for a rare or damaged one, and converts CMYK without its profile.
+    pub fn lacks_jpeg_picture(&self) -> bool {
+        self.header().tools.jpeg.is_some_and(|kept| kept.strength.is_none() || kept.has_ink_profile)
+    }
+
+    /// The bytes that [`media::encode_jpeg`](crate::media::encode_jpeg) was given, in place of their picture.
+    pub fn read_jpeg(&mut self) -> Result<Vec<u8>> {
+        self.pull(Frames::read_jpeg)
     }
 
     /// What the file spends on its matrices and its metadata.
@@ -175,7 +192,7 @@ impl<R: Read> Decoder<R> {
         let blocks = match header.coder {
             Coder::Fast => FastDecoder::new(header)?.trace(&gop.colour(), region)?,
             Coder::Adaptive => AdaptiveDecoder::new(header)?.trace(&gop.colour(), region)?,
-            Coder::Lossless => Vec::new(),
+            Coder::Lossless | Coder::Jpeg => Vec::new(),
         };
         cancel::check().map(|()| blocks)
     }

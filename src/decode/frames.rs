@@ -7,6 +7,7 @@ use std::io::Write;
 
 use super::channels::ChannelDecoders;
 use super::gops::Gops;
+use super::jpeg::{self, ShowJpeg};
 use super::output::{Converter, OutputStage, Rows};
 use crate::format::{ContainerParser, Header, Parsed, Stall, StoredGop};
 use crate::picture::Clock;
@@ -34,6 +35,7 @@ pub(super) struct Frames {
     pub gops: Gops,
     /// Made for the first GOP that is decoded.
     coders: Option<ChannelDecoders>,
+    show_jpeg: ShowJpeg,
     converter: Converter,
     clock: Clock,
     /// Parsed, and not yet decoded.
@@ -46,11 +48,11 @@ pub(super) struct Frames {
 }
 
 impl Frames {
-    pub fn new(container: ContainerParser) -> Result<Self> {
+    pub fn new(container: ContainerParser, show_jpeg: ShowJpeg) -> Result<Self> {
         let description = &container.header().description;
         let (converter, clock) = (Converter::new(&OutputStage::new(), description)?, Clock::of(description));
         let (gops, (waiting, ready)) = (Gops::new(container), Default::default());
-        Ok(Self { gops, coders: None, converter, clock, waiting, ready, wanted: 0, failed: false })
+        Ok(Self { gops, coders: None, show_jpeg, converter, clock, waiting, ready, wanted: 0, failed: false })
     }
 
     pub fn header(&self) -> &Header {
@@ -119,6 +121,17 @@ impl Frames {
         self.guarded(|frames| Ok(frames.next_gop()?.map_or(Ok(()), |gop| frames.show(&gop, output))?))
     }
 
+    pub fn read_jpeg(&mut self) -> Parsed<Vec<u8>> {
+        if self.header().tools.jpeg.is_none() {
+            return Err(Error::format("this file was not made from a JPEG file without loss").into());
+        }
+        self.guarded(|frames| {
+            let gop =
+                frames.next_gop()?.ok_or_else(|| Error::parameter("the picture has been read already"))?;
+            Ok(jpeg::file(frames.header(), gop.colour().payload)?)
+        })
+    }
+
     /// Decodes the rest of the file into `info`.
     pub fn inspect(&mut self, info: &mut Info) -> Parsed<()> {
         self.guarded(|frames| {
@@ -152,7 +165,7 @@ impl Frames {
     /// Decodes a still picture into the output stage.
     fn show(&self, gop: &StoredGop, output: &mut (dyn Write + Send)) -> Result<()> {
         let take = &mut |rows: Rows| self.converter.run(rows, output);
-        ChannelDecoders::new(self.header())?.show(gop, self.converter.rows.clone(), take)
+        ChannelDecoders::new(self.header(), self.show_jpeg)?.show(gop, self.converter.rows.clone(), take)
     }
 
     fn next_gop(&mut self) -> Parsed<Option<StoredGop>> {
@@ -167,7 +180,7 @@ impl Frames {
         let Some(gop) = self.next_gop()? else { return Ok(None) };
         let coders = match &mut self.coders {
             Some(coders) => coders,
-            none => none.insert(ChannelDecoders::new(self.gops.container.header())?),
+            none => none.insert(ChannelDecoders::new(self.gops.container.header(), self.show_jpeg)?),
         };
         match decode(coders, &gop) {
             Ok(frames) => self.ready.extend((gop.first..).zip(frames)),

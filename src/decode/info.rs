@@ -20,8 +20,8 @@ pub struct Info {
     pub frames: u64,
     /// How many of the frames are coded without any other.
     pub key_frames: u64,
-    /// `fast`, `adaptive` for the efforts above `fast`, `lossless`, or `near-lossless` for rounded samples that are
-    /// then kept exactly. The settings that follow mean nothing for the last two.
+    /// `fast`, `adaptive` for the efforts above `fast`, `lossless`, `near-lossless` for rounded samples that are
+    /// then kept exactly, or `jpeg` for a JPEG file. The settings that follow mean nothing for the last three.
     pub coder: &'static str,
     /// The SPEC of the matrices.
     pub transform: String,
@@ -67,7 +67,7 @@ impl Info {
     pub(super) fn count(&mut self, gop: &Gop) {
         self.frames += gop.frames as u64;
         self.key_frames += u64::from(gop.key);
-        if !self.coder.ends_with(Coder::Lossless.name()) {
+        if [Coder::Fast, Coder::Adaptive].map(Coder::name).contains(&self.coder) {
             let (finest, coarsest) = self.steps.unwrap_or((gop.step, gop.step));
             self.steps = Some((finest.min(gop.step), coarsest.max(gop.step)));
         }

@@ -8,6 +8,7 @@ pub(crate) mod fast;
 mod frames;
 mod gops;
 mod info;
+mod jpeg;
 mod lossless;
 mod output;
 mod push;

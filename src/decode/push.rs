@@ -4,8 +4,9 @@ use std::fmt;
 use std::ops::Range;
 
 use super::frames::{Frames, failed_already};
+use super::jpeg::{self, ShowJpeg};
 use crate::format::{ChunkParser, ContainerParser, Parsed, Stall};
-use crate::{Description, Frame, Limits, OutputStage, Result};
+use crate::{Description, Error, Frame, Limits, OutputStage, Result};
 
 /// What a [`PushDecoder`] has to give.
 #[derive(Clone, Debug, PartialEq)]
@@ -44,8 +45,8 @@ pub enum Event {
 /// }
 /// # Ok::<(), orthocodec::Error>(())
 /// ```
-#[derive(Default)]
 pub struct PushDecoder {
+    show_jpeg: ShowJpeg,
     limits: Limits,
     stage: OutputStage,
     salvage: bool,
@@ -61,6 +62,12 @@ impl fmt::Debug for PushDecoder {
     }
 }
 
+impl Default for PushDecoder {
+    fn default() -> Self {
+        Self::with_limits(&Limits::default())
+    }
+}
+
 impl PushDecoder {
     /// One with the default [`Limits`].
     pub fn new() -> Self {
@@ -69,7 +76,20 @@ impl PushDecoder {
 
     /// One that refuses a file that is past the limits.
     pub fn with_limits(limits: &Limits) -> Self {
-        Self { limits: *limits, ..Self::new() }
+        Self { show_jpeg: jpeg::picture, ..Self::without_jpeg(limits) }
+    }
+
+    /// The same, but it fails on a file that [holds a JPEG file](Self::holds_jpeg). A program that makes no other decoder is
+    /// about 100 kB smaller.
+    pub fn without_jpeg(limits: &Limits) -> Self {
+        let (stage, start, (salvage, failed)) = Default::default();
+        let show_jpeg: ShowJpeg = |_, _, _| Err(Error::parameter("this decoder does without JPEG"));
+        Self { show_jpeg, limits: *limits, stage, salvage, start, frames: None, failed }
+    }
+
+    /// As [`Decoder::holds_jpeg`](crate::Decoder::holds_jpeg), from [`Event::Header`] on.
+    pub fn holds_jpeg(&self) -> bool {
+        self.frames.as_ref().is_some_and(|frames| frames.header().tools.jpeg.is_some())
     }
 
     /// Adds the next bytes of the file. They are kept until [`poll`](Self::poll) has used them.
@@ -124,7 +144,9 @@ impl PushDecoder {
             frames.gops.salvage = self.salvage;
             return Ok(frames.next()?.map_or(Event::End, Event::Frame));
         }
-        let frames = self.frames.insert(Frames::new(ContainerParser::new(&mut self.start, &self.limits)?)?);
+        let frames = self
+            .frames
+            .insert(Frames::new(ContainerParser::new(&mut self.start, &self.limits)?, self.show_jpeg)?);
         frames.set_output(self.stage)?;
         Ok(Event::Header(frames.header().description.clone()))
     }

@@ -62,7 +62,7 @@ impl<W: Write> ChannelEncoders<W> {
         let colour: Box<dyn GopEncoder> = match header.coder {
             Coder::Fast => Box::new(FastEncoder::new(setup)?),
             Coder::Adaptive => Box::new(AdaptiveEncoder::new(setup)?),
-            Coder::Lossless => lossless(header.geometry()),
+            Coder::Lossless | Coder::Jpeg => lossless(header.geometry()),
         };
         let alpha = header.geometry().alpha().map(lossless);
         let (gop_length, lookahead_frames) = if setup.preset.low_delay {

@@ -175,7 +175,7 @@ impl Encoder {
         let tune = self.tune.unwrap_or(if is_numeric || folds { Tune::Psnr } else { Tune::Perceptual });
         let (transform, is_lossless) = (self.transform.clone(), self.target == Target::Lossless);
         let (effort, block) = match is_lossless {
-            true => (self.effort.unwrap_or(DEFAULT_EFFORT), BlockSize::AUTO),
+            true => (self.lossless_effort(), BlockSize::AUTO),
             false => self.effort_and_block()?,
         };
         let mut preset = Preset {
@@ -222,6 +222,10 @@ impl Encoder {
             .with_remedy(Remedy::HigherEffort));
         }
         Ok(Setup { header, transform, preset, range, rounding: self.rounding, byte_budget: usize::MAX })
+    }
+
+    pub(crate) fn lossless_effort(&self) -> Effort {
+        self.effort.unwrap_or(DEFAULT_EFFORT)
     }
 
     fn effort_and_block(&self) -> Result<(Effort, BlockSize)> {

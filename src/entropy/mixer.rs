@@ -30,6 +30,13 @@ static CHANCES: [u16; LIMIT as usize + 1] = {
     table
 };
 
+/// The probability of a logit, in the coder's units.
+#[inline(always)]
+pub(crate) fn sigmoid(logit: i32) -> i32 {
+    let lesser = i32::from(CHANCES[logit.abs().min(LIMIT) as usize]);
+    if logit < 0 { lesser } else { ONE - lesser }
+}
+
 /// About `256 * log2` of a number from 1 to 2^24: its leading bits, bent by a parabola.
 #[inline(always)]
 pub(crate) fn log(number: i32) -> i32 {
@@ -88,8 +95,7 @@ impl Mixer {
         let [a, b, c] = decision.sets;
         let (a, b, c) = (&self.weights[a], &self.weights[b], &self.weights[c]);
         let logit = on_cpu!(self.cpu, weigh(&decision.yes, &decision.no, &mut decision.inputs, a, b, c));
-        let lesser = u32::from(CHANCES[logit.abs().min(LIMIT) as usize]);
-        decision.chance = if logit < 0 { lesser } else { ONE as u32 - lesser };
+        decision.chance = sigmoid(logit) as u32;
     }
 
     #[inline(always)]

@@ -193,9 +193,9 @@ impl ContainerParser {
 
     /// The next GOP or the end, passing over chunks that are marked as skippable.
     pub fn next(&mut self) -> Parsed<Item> {
-        // No coder comes near 64 bytes for a pixel.
+        // No coder comes near 64 bytes for a pixel, but anything may follow the picture in a JPEG file.
         let pixels = self.header.geometry().pixels() as u64 * self.header.longest_gop() as u64;
-        let longest = 64 * pixels + (16 << 20);
+        let longest = if self.header.coder == Coder::Jpeg { u64::MAX } else { 64 * pixels + (16 << 20) };
         let check_length = |kind: u8, length| {
             let is_skippable = kind.is_ascii_lowercase();
             if length <= longest || is_skippable { Ok(()) } else { Err(damaged("a chunk is too long")) }

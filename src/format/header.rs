@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::folding::Folding;
+use super::jpeg::KeptJpeg;
 use super::{BlockSize, Matrices, Quant, Toolset, metadata};
 use crate::entropy::fields::{FieldReader, FieldWriter};
 use crate::error::made_by_newer;
@@ -18,7 +19,7 @@ pub(super) const MAX_FIELD_BYTES: usize = 1 << 17;
 
 /// In the order of their numbers in a file.
 const LAYOUTS: [Layout; 5] = [Layout::Grey, Layout::Rgb, Layout::Yuv420, Layout::Yuv422, Layout::Yuv444];
-const CODERS: [Coder; 3] = [Coder::Fast, Coder::Adaptive, Coder::Lossless];
+const CODERS: [Coder; 4] = [Coder::Fast, Coder::Adaptive, Coder::Lossless, Coder::Jpeg];
 
 /// The syntax of a file's GOPs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,6 +28,7 @@ pub(crate) enum Coder {
     /// The efforts above `fast`.
     Adaptive,
     Lossless,
+    Jpeg,
 }
 
 impl Coder {
@@ -35,7 +37,13 @@ impl Coder {
             Self::Fast => "fast",
             Self::Adaptive => "adaptive",
             Self::Lossless => "lossless",
+            Self::Jpeg => "jpeg",
         }
+    }
+
+    /// Whether it has a step, blocks and matrices.
+    pub fn is_lossy(self) -> bool {
+        matches!(self, Self::Fast | Self::Adaptive)
     }
 }
 
@@ -66,6 +74,11 @@ impl Header {
             matrices,
             quant,
         }
+    }
+
+    pub fn jpeg(description: Description, kept: KeptJpeg) -> Self {
+        let tools = Toolset { jpeg: Some(kept), ..Toolset::VERSION_1 };
+        Self { tools, coder: Coder::Jpeg, ..Self::lossless(description) }
     }
 
     pub fn geometry(&self) -> Geometry {
@@ -105,7 +118,7 @@ impl Header {
         self.tools.write(&mut fields);
         write_description(&self.description, &mut fields);
         fields.bits(position(&CODERS, &self.coder), 2);
-        if self.coder != Coder::Lossless {
+        if self.coder.is_lossy() {
             fields.flag(self.halved);
             fields.bits(self.block.get().map_or(0, |size| size - 1), 6);
             self.quant.write(&mut fields);
@@ -119,9 +132,11 @@ impl Header {
         let fields = &mut FieldReader::new(bytes);
         let tools = Toolset::read(version, fields)?;
         let mut header = Self { tools, ..Self::lossless(read_description(fields, limits)?) };
-        header.coder =
-            *CODERS.get(fields.bits(2)?).ok_or_else(|| made_by_newer("it has an unknown coder"))?;
-        if header.coder != Coder::Lossless {
+        header.coder = CODERS[fields.bits(2)?];
+        if header.coder == Coder::Jpeg && tools.jpeg.is_none() {
+            return Err(made_by_newer("it has an unknown coder"));
+        }
+        if header.coder.is_lossy() {
             header.halved = fields.flag()?;
             header.block = BlockSize::new(fields.bits(6)? + 1).unwrap_or(BlockSize::AUTO);
             header.block.sides().into_iter().try_for_each(|size| limits.check_matrix_size(size))?;
@@ -130,6 +145,9 @@ impl Header {
         }
         header.description.metadata = metadata::read(fields, limits)?;
         let suits_coder = match header.coder {
+            Coder::Jpeg if (Toolset { jpeg: None, ..tools }).version() > 1 => false,
+            Coder::Jpeg => !header.is_video() && !header.description.format.has_alpha(),
+            _ if tools.jpeg.is_some() => false,
             Coder::Fast => header.block != BlockSize::AUTO && header.matrices.most_members() <= 1,
             Coder::Adaptive | Coder::Lossless => header.block.suits_adaptive(),
         };

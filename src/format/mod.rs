@@ -9,6 +9,7 @@ pub(crate) mod curves;
 pub(crate) mod fast;
 pub(crate) mod folding;
 mod header;
+pub(crate) mod jpeg;
 pub(crate) mod lossless;
 mod matrices;
 mod metadata;

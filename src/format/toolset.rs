@@ -4,6 +4,7 @@
 //! or a block is there only if the file names it, so nothing that older files hold ever moves.
 
 use super::curves::Curves;
+use super::jpeg::KeptJpeg;
 use super::lossless::Strength;
 use super::reshaping::Reshaping;
 use crate::entropy::fields::{FieldReader, FieldWriter};
@@ -16,7 +17,7 @@ use crate::{Error, Result};
 pub(super) const LATEST_VERSION: u8 = 3;
 
 /// How many tools each version has, from version 1 on.
-const TOOLS_BY_VERSION: [usize; LATEST_VERSION as usize] = [0, 14, 21];
+const TOOLS_BY_VERSION: [usize; LATEST_VERSION as usize] = [0, 14, 22];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Toolset {
@@ -59,6 +60,8 @@ pub(crate) struct Toolset {
     pub lanes: bool,
     /// The adaptive coder's levels are symbols rather than decisions.
     pub level_symbols: bool,
+    /// The picture is a JPEG file, which comes back byte for byte. It goes with no other tool.
+    pub jpeg: Option<KeptJpeg>,
 }
 
 impl Toolset {
@@ -82,6 +85,7 @@ impl Toolset {
         folded: false,
         lanes: false,
         level_symbols: false,
+        jpeg: None,
     };
 
     /// The earliest version that can name this set, so that as many decoders as possible read the file.
@@ -96,7 +100,7 @@ impl Toolset {
     }
 
     /// Whether each tool is used, in the order of their bits.
-    fn used(self) -> [bool; 21] {
+    fn used(self) -> [bool; 22] {
         [
             self.slices.is_some(),
             self.axes.is_some(),
@@ -119,6 +123,7 @@ impl Toolset {
             self.lanes,
             self.level_symbols,
             self.mixing == Some(Strength::Best { has_long_spans: true }),
+            self.jpeg.is_some(),
         ]
     }
 
@@ -138,6 +143,7 @@ impl Toolset {
             curves.write(fields);
         }
         self.reshaping.iter().for_each(|reshaping| reshaping.write(fields));
+        self.jpeg.iter().for_each(|jpeg| jpeg.write(fields));
     }
 
     pub(super) fn read(version: u8, fields: &mut FieldReader) -> Result<Self> {
@@ -179,6 +185,7 @@ impl Toolset {
             folded: uses(17),
             lanes: uses(18),
             level_symbols: uses(19),
+            jpeg: uses(21).then(|| KeptJpeg::read(fields)).transpose()?,
         })
     }
 }

@@ -94,6 +94,11 @@ pub(super) fn profile_space(metadata: &Metadata) -> Option<&[u8; 4]> {
     metadata.get(Tag::ICC)?.get(16..)?.first_chunk()
 }
 
+/// Whether that is of other channels than a picture can have.
+pub(super) fn has_foreign_profile(metadata: &Metadata) -> bool {
+    matches!(profile_space(metadata), Some(b"CMYK" | b"Lab "))
+}
+
 /// The picture at another depth, and back again exactly, as ffmpeg does it: YUV gains zeros as its low
 /// bits, and anything else repeats its high bits there, to keep its white.
 pub(super) fn to_depth(picture: &Picture, depth: u8) -> Result<Cow<'_, Picture>> {

@@ -43,6 +43,13 @@ pub(super) fn orientation(first: &Directory) -> Orientation {
     number.and_then(Orientation::from_exif).unwrap_or(Orientation::NoTransforms)
 }
 
+/// Data that says only how to turn the picture, if this says to.
+pub(super) fn turn_alone(exif: &[u8]) -> Option<Vec<u8>> {
+    let (turn, mut draft) = (orientation(&Directory::first(exif).ok()?), Draft::default());
+    draft.set_numbers(field::ORIENTATION, SHORT, &[turn.to_exif().into()]);
+    (turn != Orientation::NoTransforms).then(|| draft.to_file())
+}
+
 /// The data for a picture that has been turned upright and now has this size. The thumbnail, which
 /// has not been turned, is removed.
 pub(super) fn upright(first: &Directory, width: usize, height: usize, is_transposed: bool) -> Vec<u8> {
@@ -126,7 +133,11 @@ pub(super) fn breaks_maker_note(first: &Directory) -> bool {
     anchored_note(first).is_some() && note_offset(first).is_none()
 }
 
-fn copy(directory: &Directory, is_wanted: impl Fn(u16) -> bool, budget: &mut usize) -> Option<Draft> {
+pub(super) fn copy(
+    directory: &Directory,
+    is_wanted: impl Fn(u16) -> bool,
+    budget: &mut usize,
+) -> Option<Draft> {
     let mut draft = Draft::default();
     // Later kinds are offsets, or exist only in BigTIFF.
     for (&name, field) in

@@ -93,7 +93,7 @@ pub(super) fn recognise(start: &[u8]) -> Result<Signature> {
 pub(super) fn settle_metadata(loaded: Loaded, turn: Option<Orientation>, limits: &Limits) -> Result<Loaded> {
     let mut metadata = loaded.picture.metadata().clone();
     limits.check_metadata(metadata.iter().map(|(_, bytes)| bytes.len()).sum())?;
-    let is_foreign = matches!(convert::profile_space(&metadata), Some(b"CMYK" | b"Lab "));
+    let is_foreign = convert::has_foreign_profile(&metadata);
     if is_foreign {
         metadata.remove(Tag::ICC);
     }

@@ -11,6 +11,7 @@ mod geometry;
 mod metadata;
 mod pixel_format;
 mod plane;
+mod turn;
 pub(crate) mod y4m_tags;
 
 pub(crate) use band::{BandMut, BandSamples, stored_planes};

@@ -42,6 +42,16 @@ fn golden_pictures_give_the_same_samples_row_by_row() {
 }
 
 #[test]
+fn golden_jpeg_files_come_back() {
+    let kept: Vec<_> = golden_files().into_iter().filter(|(case, ..)| case.starts_with("jpeg-")).collect();
+    assert!(kept.len() >= 6);
+    for (case, _, file) in kept {
+        let jpeg = Decoder::new(file.as_slice()).unwrap().read_jpeg().unwrap();
+        assert!(case.ends_with(&format!("-{:08x}", crc32fast::hash(&jpeg))), "{case}");
+    }
+}
+
+#[test]
 fn golden_metadata_comes_back() {
     let pictures = golden_files().into_iter().filter(|(case, ..)| case.ends_with("metadata"));
     let found: Vec<_> = pictures.map(|(.., file)| decode(&file).unwrap().metadata().clone()).collect();

@@ -8,6 +8,8 @@ mod explanations;
 mod families;
 mod golden;
 mod integer_matrices;
+mod jpegs;
+mod kept_jpegs;
 mod learning;
 mod lifting;
 mod lossless;

@@ -8,17 +8,24 @@ import sys
 import zlib
 from pathlib import Path
 
+from .container import read_container
 from .decoder import decode
+from .jpeg.payload import read_payload
+from .jpeg.scans import rebuilt
 from .notation import InvalidError
 from .output import picture_file, sample_bytes
 
 
 def fault_of(path: Path) -> str | None:
-    """A golden file is named by the CRC-32 of its samples, lowest byte first."""
+    """A golden file is named by the CRC-32 of its samples, lowest byte first, and before that by its JPEG file's."""
     try:
         header, frames = decode(path.read_bytes())
     except InvalidError as error:
         return str(error)
+    if header.tools.jpeg:
+        jpeg = rebuilt(read_payload(header, read_container(path.read_bytes())[1][0].payload))
+        if f"-{zlib.crc32(jpeg):08x}." not in path.name:
+            return f"the JPEG file's checksum is {zlib.crc32(jpeg):08x}"
     checksum = zlib.crc32(b"".join(sample_bytes(header, frame, "<") for frame in frames))
     return None if path.stem.endswith(f".{checksum:08x}") else f"the samples' checksum is {checksum:08x}"
 

@@ -10,6 +10,8 @@ from .colour import to_channels
 from .container import Gop, read_container
 from .fast.frames import FastDecoder
 from .header import Coder, Header, Layout
+from .jpeg.payload import read_payload
+from .jpeg.picture import picture
 from .lossless.frames import LosslessDecoder
 from .notation import Plane, ceil
 from .reshaping import with_outliers
@@ -18,6 +20,8 @@ from .reshaping import with_outliers
 def decode(data: bytes) -> tuple[Header, list[list[Plane]]]:
     """The header and each frame's channels: grey; R, G, B; or Y, U, V; and then any alpha."""
     header, gops = read_container(data)
+    if header.tools.jpeg:
+        return header, [picture(read_payload(header, gops[0].payload), header.tools.jpeg[1] + 1)]
     if not header.tools.folded:
         return header, decode_gops(header, gops)
     longer, shorter = max(header.width, header.height), min(header.width, header.height)

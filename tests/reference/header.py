@@ -3,6 +3,7 @@
 See format.md, "Header", and format-adaptive.md, "GOPs, frames and slices".
 """
 
+import zlib
 from dataclasses import dataclass, replace
 from enum import Enum
 
@@ -32,6 +33,7 @@ class Coder(Enum):
     FAST = 0
     ADAPTIVE = 1
     LOSSLESS = 2
+    JPEG = 3
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,8 @@ class Tools:
     lanes: bool = False
     level_symbols: bool = False
     long_spans: bool = False
+    # The strength, the orientation less 1, and whether there is a profile of inks.
+    jpeg: tuple[int, int, bool] | None = None
 
 
 @dataclass(frozen=True)
@@ -80,6 +84,8 @@ class Header:
     weights: list[Array]
     # By side.
     matrices: dict[int, list[Matrix]]
+    # The bytes of each entry, in the order of their names.
+    metadata: bytes
 
     @property
     def video(self) -> bool:
@@ -136,7 +142,7 @@ def read_tools(version: int, fields: Fields) -> Tools:
     if version == 1:
         return Tools()
     mask = fields.number()
-    require(0 < mask < 16384 if version == 2 else 16384 <= mask < 2097152, "the set of tools is unknown")
+    require(0 < mask < 16384 if version == 2 else 16384 <= mask <= 2097152, "the set of tools is unknown")
     require(mask & 1048704 != 1048576, "long spans need best mixing")
     return Tools(
         slices=fields.small() + 1 if mask & 1 else None,
@@ -160,6 +166,7 @@ def read_tools(version: int, fields: Fields) -> Tools:
         lanes=bool(mask & 262144),
         level_symbols=bool(mask & 524288),
         long_spans=bool(mask & 1048576),
+        jpeg=(fields.bits(2), fields.bits(3), fields.flag()) if mask & 2097152 else None,
     )
 
 
@@ -180,11 +187,12 @@ def read_header(version: int, body: bytes) -> Header:
     may_list = tools.reshaping and not rate and layout in (Layout.GREY, Layout.RGB)
     require(not tools.outliers or may_list, "this file cannot have outliers")
     require(not tools.folded or layout in (Layout.GREY, Layout.RGB), "YUV is folded")
-    require((number := fields.bits(2)) < len(Coder), "the coder is unknown")
-    coder = Coder(number)
-    if coder is Coder.LOSSLESS:
-        skip_metadata(fields)
-        return Header(tools, width, height, layout, depth, alpha, rate, coder, False, (), [], {})
+    coder = Coder(fields.bits(2))
+    require((coder is Coder.JPEG) == (tools.jpeg is not None), "the coder and the tools do not agree")
+    if coder in (Coder.LOSSLESS, Coder.JPEG):
+        return Header(
+            tools, width, height, layout, depth, alpha, rate, coder, False, (), [], {}, read_metadata(fields)
+        )
 
     halved = fields.flag()
     require(not halved or layout is Layout.RGB, "only RGB can be halved")
@@ -197,8 +205,10 @@ def read_header(version: int, body: bytes) -> Header:
         require(len(sides) == len(matrices[sides[0]]) == 1, "the fast coder needs one side and one matrix")
     else:
         require(set(sides) <= set(SIDES), "the adaptive coder lacks that side")
-    skip_metadata(fields)
-    return Header(tools, width, height, layout, depth, alpha, rate, coder, halved, sides, weights, matrices)
+    metadata = read_metadata(fields)
+    return Header(
+        tools, width, height, layout, depth, alpha, rate, coder, halved, sides, weights, matrices, metadata
+    )
 
 
 def read_gop_switches(fields: Fields, tools: Tools) -> GopSwitches:
@@ -243,11 +253,29 @@ def read_entries(fields: Fields, side: int) -> Matrix:
     return Matrix(scale, np.array(entries, np.int64).reshape(side, side))
 
 
-def skip_metadata(fields: Fields) -> None:
-    entries = fields.small()
-    require(entries <= 255, "there is too much metadata")
-    for _ in range(entries):
-        fields.bits(32)
+def read_metadata(fields: Fields) -> bytes:
+    count, entries = fields.small(), {}
+    require(count <= 255, "there is too much metadata")
+    for _ in range(count):
+        name = fields.bits(32).to_bytes(4, "little")
         if fields.flag():
             fields.number()
-        fields.string()
+            entries[name] = zlib.decompress(fields.string(), -15)
+            if name == b"ICCP":
+                entries[name] = with_srgb_curves(entries[name])
+        else:
+            entries[name] = fields.string()
+    return b"".join(entries[name] for name in sorted(entries))
+
+
+def with_srgb_curves(packed: bytes) -> bytes:
+    profile, at = bytearray(packed), 0
+    while (found := profile.find(b"curv\0\0\0\0", at)) >= 0 and (at := found + 12) <= len(profile):
+        count = int.from_bytes(profile[at - 4 : at], "big")
+        if 2 <= count <= (len(profile) - at) // 2:
+            for value in (index / (count - 1) for index in range(count)):
+                light = value / 12.92 if value <= 0.04045 else ((value + 0.055) / 1.055) ** 2.4
+                entry = int.from_bytes(profile[at : at + 2], "big") + int(65535 * light + 0.5)
+                profile[at : at + 2] = (entry % 65536).to_bytes(2, "big")
+                at += 2
+    return bytes(profile)

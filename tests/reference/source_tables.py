@@ -48,3 +48,7 @@ def auto_recipes() -> dict[int, list[bytes]]:
         for side, recipe in zip(recipes, by_side, strict=True):
             recipes[side].append(recipe)
     return recipes
+
+
+def jpeg_priors() -> bytes:
+    return (SOURCE / "format/jpeg/model/priors.bin").read_bytes()

@@ -138,7 +138,7 @@ fn trace(original: &Picture, file: &[u8], (x, y): (usize, usize)) -> Result<Side
     {
         return Err(Error::parameter("the file was not made from this picture"));
     }
-    if header.coder == Coder::Lossless {
+    if !header.coder.is_lossy() {
         return Err(Error::parameter(
             "at these settings the picture is kept without loss, so no block is transformed; name a transform, such as dct",
         ));

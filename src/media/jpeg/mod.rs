@@ -4,6 +4,7 @@
 //! Even when strict, that decoder makes up the samples of a scan that ends early, and garbles some
 //! rare layouts. So the file's segments are looked at first, and rare kinds go to `djpeg`.
 
+mod keep;
 mod metadata;
 mod restarts;
 mod segments;
@@ -18,6 +19,7 @@ use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 use zune_jpeg::{JpegDecoder, ScanlineReadStatus, ScanlineStatus};
 
+pub use self::keep::{EncodedJpeg, encode_jpeg, jpeg_metadata, jpeg_with_metadata};
 pub(super) use self::metadata::{XMP_LABEL, kept_part};
 use self::restarts::Cut;
 use self::segments::{Frame, Segment};

@@ -1,0 +1,164 @@
+//! A JPEG file's payload: all but its coefficients, deflated, and then the slices of each picture in it.
+
+use miniz_oxide::deflate::compress_to_vec;
+use miniz_oxide::inflate::decompress_to_vec_with_limit;
+
+use super::model::{Rows, read_slice, write_slice};
+use super::{Block, Frame, Image, Strength};
+use crate::dsp::cpu::Cpu;
+use crate::entropy::fields::{FieldReader, FieldWriter};
+use crate::error::damaged;
+use crate::format::Header;
+use crate::format::chunk::{take_varint, write_varint};
+use crate::{Metadata, Result, tasks};
+
+/// The most pictures inside and after the main one.
+pub(crate) const MOST_INNER: usize = 64;
+
+/// The most pixels that those have together.
+pub(crate) fn inner_pixels(header: &Header) -> u64 {
+    2 * header.geometry().pixels() as u64 + (1 << 20)
+}
+
+/// What copies are taken from: the header's metadata, which is for the most part the file's own.
+pub(crate) fn dictionary(metadata: &Metadata) -> Vec<u8> {
+    metadata.iter().flat_map(|(_, bytes)| bytes).copied().collect()
+}
+
+/// Takes the main picture's skeleton from its start, piece by piece.
+pub(crate) struct PayloadWriter {
+    strength: Strength,
+    pieces: Vec<u8>,
+    slices: FieldWriter,
+}
+
+impl PayloadWriter {
+    pub fn new(strength: Strength, main: &Image) -> Self {
+        let mut writer = Self { strength, pieces: Vec::new(), slices: FieldWriter::default() };
+        writer.bytes(&main.quirks);
+        writer
+    }
+
+    /// Bytes as they are. They come first and last, and between any two other pieces.
+    pub fn bytes(&mut self, bytes: &[u8]) {
+        write_varint(&mut self.pieces, bytes.len() as u64);
+        self.pieces.extend(bytes);
+    }
+
+    /// One byte at least of the [`dictionary`].
+    pub fn copy(&mut self, from: usize, length: usize) {
+        [length, from].into_iter().for_each(|number| write_varint(&mut self.pieces, number as u64));
+    }
+
+    pub fn inner(&mut self, image: &Image) -> Result<()> {
+        self.pieces.push(0);
+        self.bytes(&image.skeleton);
+        self.bytes(&image.quirks);
+        self.write_slices(image, 1)
+    }
+
+    pub fn finish(mut self, main: &Image, slices: usize) -> Result<Vec<u8>> {
+        self.write_slices(main, slices)?;
+        let mut fields = FieldWriter::default();
+        fields.number(self.pieces.len());
+        fields.bytes(&compress_to_vec(&self.pieces, 9));
+        Ok([fields.finish(), self.slices.finish()].concat())
+    }
+
+    fn write_slices(&mut self, image: &Image, slices: usize) -> Result<()> {
+        let frame = &image.outline.frame;
+        let rows = frame.mcus().1.div_ceil(slices);
+        self.slices.number(rows);
+        let write = |rows| write_slice(Cpu::current(), self.strength, frame, Rows::Given(rows));
+        for streams in
+            tasks::map(cut(frame, rows, image.blocks.iter(), |blocks, count| blocks.chunks(count)), write)
+        {
+            streams?.iter().for_each(|stream| self.slices.bytes(stream));
+        }
+        Ok(())
+    }
+}
+
+/// For each slice of so many rows of MCUs, each component's part.
+fn cut<T, Parts: Iterator>(
+    frame: &Frame,
+    rows: usize,
+    components: impl Iterator<Item = T>,
+    chunks: impl Fn(T, usize) -> Parts,
+) -> Vec<Vec<Parts::Item>> {
+    let mut slices: Vec<_> = (0..frame.mcus().1.div_ceil(rows)).map(|_| Vec::new()).collect();
+    for (number, blocks) in components.enumerate() {
+        let parts = chunks(blocks, frame.blocks(number) / frame.mcus().1 * rows);
+        slices.iter_mut().zip(parts).for_each(|(slice, part)| slice.push(part));
+    }
+    slices
+}
+
+/// The main picture, and how many bytes hold coefficients. If its blocks are `known`, they are only checked, which spares memory.
+pub(crate) fn read(
+    header: &Header,
+    strength: Strength,
+    payload: &[u8],
+    known: Option<Vec<Vec<Block>>>,
+) -> Result<(Image, usize)> {
+    let invalid = || damaged("its JPEG file cannot be put together");
+    let fields = &mut FieldReader::new(payload);
+    let length = fields.number()?;
+    let pieces = decompress_to_vec_with_limit(fields.bytes()?, length).map_err(|_| invalid())?;
+    let (coded_bytes, rest) = (fields.rest().len(), &mut pieces.as_slice());
+    let number = |rest: &mut &[u8]| usize::try_from(take_varint(rest)?).map_err(|_| invalid());
+    let bytes = |rest: &mut &[u8]| {
+        number(rest).and_then(|length| Ok(rest.split_off(..length).ok_or_else(invalid)?.to_vec()))
+    };
+    let (quirks, mut skeleton, dictionary) =
+        (bytes(rest)?, bytes(rest)?, dictionary(&header.description.metadata));
+    let (mut copies_left, mut pixels_left, mut inner_left) =
+        (dictionary.len(), inner_pixels(header), MOST_INNER);
+    while !rest.is_empty() {
+        if let length @ 1.. = number(rest)? {
+            copies_left = copies_left.checked_sub(length).ok_or_else(invalid)?;
+            skeleton.extend(
+                dictionary.get(number(rest)?..).and_then(|from| from.get(..length)).ok_or_else(invalid)?,
+            );
+        } else {
+            inner_left = inner_left.checked_sub(1).ok_or_else(invalid)?;
+            let mut inner = Image::blank(bytes(rest)?, bytes(rest)?, pixels_left)?;
+            pixels_left -= inner.outline.frame.pixels();
+            read_slices(&mut inner, strength, fields, false)?;
+            skeleton.extend(inner.file()?);
+        }
+        skeleton.extend(bytes(rest)?);
+    }
+    let (mut main, is_known) =
+        (Image::blank(skeleton, quirks, header.geometry().pixels() as u64)?, known.is_some());
+    if let Some(blocks) = known {
+        let is_alike = blocks.iter().map(Vec::len).eq(main.blocks.iter().map(Vec::len));
+        main.blocks = Some(blocks).filter(|_| is_alike).ok_or_else(invalid)?;
+    }
+    read_slices(&mut main, strength, fields, is_known)?;
+    Ok((main, coded_bytes))
+}
+
+fn read_slices(
+    Image { outline, blocks, .. }: &mut Image,
+    strength: Strength,
+    fields: &mut FieldReader,
+    is_known: bool,
+) -> Result<()> {
+    let (frame, rows) = (&outline.frame, fields.number()?);
+    if !(1..=frame.mcus().1).contains(&rows) {
+        return Err(damaged("its slices have no valid height"));
+    }
+    let slices = cut(frame, rows, blocks.iter_mut(), |blocks, count| blocks.chunks_mut(count));
+    let streams =
+        slices.iter().map(|_| Ok([fields.bytes()?, fields.bytes()?])).collect::<Result<Vec<_>>>()?;
+    let read = |(blocks, streams): (Vec<&mut [Block]>, _)| {
+        let rows = if is_known {
+            Rows::Given(blocks.into_iter().map(|blocks| &*blocks).collect())
+        } else {
+            Rows::Blank(blocks)
+        };
+        read_slice(Cpu::current(), strength, frame, streams, rows)
+    };
+    tasks::map(slices.into_iter().zip(streams), read).into_iter().collect()
+}
