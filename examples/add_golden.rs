@@ -3,7 +3,7 @@
 //!
 //!     cargo run --example add_golden [PREFIX...]
 //!
-//! Run it from the project's root. Prefixes, such as `fast-`, choose the cases.
+//! Run it from the project's root. Prefixes, such as `fast-`, choose the cases. One of `jpeg-` needs `cjpeg`.
 
 #[path = "../tests/library/jpegs.rs"]
 mod jpegs;
@@ -14,6 +14,7 @@ mod scenes;
 use std::error::Error;
 use std::fs::{self, File};
 use std::io::BufReader;
+use std::process::Command;
 
 use orthocodec::media::{self, Y4mReader};
 use orthocodec::{
@@ -71,7 +72,10 @@ fn main() -> Outcome {
 
 /// Each case ends with the CRC-32 of its JPEG file.
 fn add_jpegs() -> Outcome {
-    for (name, effort, jpeg) in jpegs::golden_cases() {
+    // Only libjpeg writes scans that refine others.
+    let line = "head -c 9000 assets/sample.y4m | tail -c 3600 | (echo P6 40 30 255; cat) | cjpeg -progressive -restart 1";
+    let refined = ("normal-refined", Effort::Normal, Command::new("sh").args(["-c", line]).output()?.stdout);
+    for (name, effort, jpeg) in jpegs::golden_cases().into_iter().chain([refined]) {
         let cases = Cases { prefix: "jpeg".to_owned(), encoder: Encoder::new().effort(effort) };
         let name = format!("{name}-{:08x}", crc32fast::hash(&jpeg));
         cases.keep(&name, || Ok(media::encode_jpeg(&jpeg, &Limits::default(), &cases.encoder)?.file))?;

@@ -9,13 +9,12 @@ Needs Pillow, NumPy, SciPy, pyjpegli and ffmpeg. The encoders are libjpeg-turbo,
 import io
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
-import pyjpegli
 from numpy.typing import NDArray
 from PIL import Image
-from scipy.ndimage import gaussian_filter
 
 Pixels = NDArray[np.float32]
 
@@ -24,7 +23,7 @@ VERSIONS_OF_SMALL, VERSIONS_OF_LARGE = 2, 12
 
 
 def blurred(pixels: Pixels, sigma: float) -> Pixels:
-    return np.asarray(gaussian_filter(pixels, (sigma, sigma, 0)), np.float32)
+    return np.asarray(import_module("scipy.ndimage").gaussian_filter(pixels, (sigma, sigma, 0)), np.float32)
 
 
 def photographed(picture: Image.Image, random: np.random.Generator) -> Image.Image:
@@ -61,7 +60,7 @@ def encoded(picture: Image.Image, random: np.random.Generator) -> bytes:
     quality, kind, file = round(100 - np.exp(random.uniform(0.3, 3.7))), random.random(), io.BytesIO()
     sampling = str(random.choice(["4:2:0", "4:2:2", "4:4:4"], p=[0.5, 0.35, 0.15]))
     if kind < 0.06:
-        return bytes(pyjpegli.encode(picture.tobytes(), *picture.size, quality))
+        return bytes(import_module("pyjpegli").encode(picture.tobytes(), *picture.size, quality))
     if kind < 0.14:
         picture.save(file, "PPM")
         options = (
@@ -85,7 +84,7 @@ def main() -> None:
     for path in sorted(path for folder in sys.argv[2:] for path in Path(folder).glob("*.png")):
         whole = Image.open(path).convert("RGB")
         for version in range(VERSIONS_OF_LARGE if min(whole.size) > SIDE else VERSIONS_OF_SMALL):
-            picture = whole.transpose(Image.Transpose(random.integers(7)))
+            picture = whole.transpose(Image.Transpose(int(random.integers(7))))
             left, top = (int(random.integers(max(side - SIDE, 0) + 1)) for side in picture.size)
             box = (left, top, min(left + SIDE, picture.width), min(top + SIDE, picture.height))
             picture = photographed(picture, random) if random.random() < 0.7 else picture.crop(box)

@@ -11,7 +11,7 @@ const { version, license } = JSON.parse(readFileSync("package.json", "utf8"));
 
 /**
  * @param {string} entry
- * @param {"full" | "decoder"} native
+ * @param {"full" | "decoder" | "jpeg"} native
  * @param {Record<string, string>} texts what imports of these names give, beside `#packed`
  * @param {import("esbuild").BuildOptions} options
  */
@@ -24,9 +24,12 @@ async function bundle(entry, native, texts = {}, options = {}) {
     name: "embed",
     setup({ onResolve, onLoad }) {
       onResolve({ filter: /^#native$/ }, () => ({ path: resolve(`generated/${native}.js`) }));
+      // The other modules never ask for it.
+      if (native === "decoder")
+        onResolve({ filter: /^#jpeg$/ }, () => ({ path: "./orthocodec-jpeg.js", external: true }));
       onResolve({ filter: /^#/ }, ({ path }) => ({ path, namespace: "embedded" }));
       onLoad({ filter: /^#/, namespace: "embedded" }, ({ path }) => ({
-        contents: embedded[path],
+        contents: embedded[path] ?? "",
         loader: "text",
       }));
     },
@@ -74,10 +77,11 @@ mkdirSync("dist");
 const banner = { js: `/*! orthocodec ${version}, ${license} */` };
 write("orthocodec.js", await bundle("module/orthocodec.ts", "full", {}, { banner }));
 write("orthocodec-decoder.js", await bundle("module/orthocodec-decoder.ts", "decoder", {}, { banner }));
+write("orthocodec-jpeg.js", await bundle("module/orthocodec-jpeg.ts", "jpeg", {}, { banner }));
 write("index.html", await page());
 execFileSync("node_modules/.bin/tsc", ["--project", "module"], { stdio: "inherit" });
 // The rest are of modules that no user sees.
-for (const name of ["orthocodec", "orthocodec-decoder", "decode", "encode", "types"]) {
+for (const name of ["orthocodec", "orthocodec-decoder", "decode", "encode", "jpeg", "types"]) {
   copyFileSync(`generated/types/${name}.d.ts`, `dist/${name}.d.ts`);
 }
 for (const name of ["LICENSE-MIT", "LICENSE-APACHE"]) copyFileSync(`../${name}`, `dist/${name}`);

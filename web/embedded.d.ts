@@ -6,6 +6,9 @@ declare module "#packed" {
   export default packed;
 }
 
+/** `orthocodec-jpeg.js`, which stays a file of its own. */
+declare module "#jpeg";
+
 declare module "#worker" {
   /** The script of `worker/main.ts`. */
   const source: string;

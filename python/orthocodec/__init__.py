@@ -4,7 +4,7 @@ Options have the names that they have in the `codec` command. Wherever a SPEC su
 an array of generating values, a square matrix, or the result of `approximate` or `learn`.
 """
 
-from ._coding import Frame, decode, encode, frames, metrics
+from ._coding import Frame, decode, decode_jpeg, encode, encode_jpeg, frames, metrics
 from ._inside import Explanation, apply, explain
 from ._matrices import Approximation, analyze, approximate, matrix, program
 from ._native import VERSION, FormatError, LimitError
@@ -25,7 +25,9 @@ __all__ = [
     "approximate",
     "compare",
     "decode",
+    "decode_jpeg",
     "encode",
+    "encode_jpeg",
     "explain",
     "frames",
     "learn",

@@ -1,6 +1,7 @@
 """Compressing, expanding and measuring."""
 
 import os
+import warnings
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import Any, BinaryIO, NamedTuple
@@ -43,6 +44,8 @@ def encode(
     xmp: bytes | str | None = None,
     dpi: float | tuple[float, float] | None = None,
     upright: bool = False,
+    strip_private: bool = False,
+    srgb: bool = False,
     max_pixels: int = MAX_PIXELS,
     threads: int | None = None,
     quiet: bool = False,
@@ -57,7 +60,8 @@ def encode(
     per second, or `lossless`. `depth` says that samples of uint16 use only so many of their low bits.
 
     `icc_profile`, `exif`, `xmp` and `dpi` are stored as they are. With `upright`, the picture is first turned
-    as `exif` asks, and they are made to agree with it.
+    as `exif` asks, and they are made to agree with it. `strip_private` keeps only colour, dates and the
+    camera's model and settings of those, and `srgb` converts the picture by its profile. Neither is for video.
     """
     if quality is not None and not 1 <= quality <= 100:
         raise ValueError(f"the quality must be from 1 to 100, not {quality}")
@@ -79,12 +83,45 @@ def encode(
         "size": size,
         "bitrate": bitrate,
         "lossless": bool(lossless),
+        "strip_private": bool(strip_private),
+        "srgb": bool(srgb),
     }
     metadata = Metadata(icc_profile, exif, xmp, dpi, bool(upright))
     with Job("encode", threads, quiet) as job:
         if is_video(array):
+            if strip_private or srgb:
+                raise ValueError("strip_private and srgb are for pictures, not for video")
             return _native.encode_video(video(array, max_pixels, frame_rate, metadata), options, job)
         return _native.encode(picture(array, max_pixels, metadata), options, job)
+
+
+def encode_jpeg(
+    data: Bytes,
+    *,
+    effort: str | None = None,
+    strip_private: bool = False,
+    max_pixels: int = MAX_PIXELS,
+    threads: int | None = None,
+    quiet: bool = False,
+) -> bytes:
+    """Compresses a JPEG file, so that `decode_jpeg` gives its very bytes and `decode` its upright picture.
+
+    A rare or damaged one is stored as it is, with a warning, and has no picture.
+    """
+    options = {"effort": effort, "strip_private": bool(strip_private), "max_pixels": max_pixels}
+    with Job("encode", threads, quiet) as job:
+        file, remarks = _native.encode_jpeg(_as_bytes(data), options, job)
+    for remark in remarks:
+        warnings.warn(remark, stacklevel=2)
+    return file
+
+
+def decode_jpeg(
+    data: Bytes, *, max_pixels: int = MAX_PIXELS, threads: int | None = None, quiet: bool = False
+) -> bytes:
+    """The JPEG file that `encode_jpeg` or `codec encode --lossless` was given."""
+    with Job("decode", threads, quiet) as job:
+        return _native.decode_jpeg(_as_bytes(data), max_pixels, job)
 
 
 def decode(

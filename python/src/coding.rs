@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use orthocodec::{Encoder, Quant, Target};
+use orthocodec::{Decoder, Encoder, Quant, Target, media};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -10,7 +10,7 @@ use crate::errors::exception;
 use crate::job::Job;
 use crate::matrices::Transform;
 use crate::options::{Options, given};
-use crate::pictures::{Picture, Video};
+use crate::pictures::{Picture, Video, limits};
 
 fn encoder(options: &Options) -> PyResult<Encoder> {
     let transform = options.get::<Option<Transform>>("transform")?.map(|transform| transform.0);
@@ -54,7 +54,43 @@ fn target(options: &Options) -> PyResult<Option<Target>> {
 #[pyfunction]
 pub fn encode(picture: Picture, options: Options, job: Job) -> PyResult<Vec<u8>> {
     let (encoder, depth) = (encoder(&options)?, options.word("depth")?);
-    job.run(move |_| encoder.encode(&picture.at_depth(depth)?.0))
+    let (is_srgb, is_public): (bool, bool) = (options.get("srgb")?, options.get("strip_private")?);
+    job.run(move |_| {
+        let mut picture = picture.at_depth(depth)?.0;
+        if is_srgb && media::differs_from_srgb(picture.metadata()) {
+            picture = media::to_srgb(picture)?;
+        }
+        let metadata = picture.metadata().clone();
+        encoder.encode(&picture.with_metadata(if is_public {
+            media::without_private(metadata)
+        } else {
+            metadata
+        }))
+    })
+}
+
+/// Also gives why the file is stored as it is, if it is, and what `strip_private` has lost.
+#[pyfunction]
+pub fn encode_jpeg(mut file: Vec<u8>, options: Options, job: Job) -> PyResult<(Vec<u8>, Vec<String>)> {
+    let (encoder, limits) =
+        (given(Encoder::new(), options.word("effort")?, Encoder::effort), limits(options.get("max_pixels")?));
+    let is_public: bool = options.get("strip_private")?;
+    job.run(move |_| {
+        let mut warnings = Vec::new();
+        if is_public {
+            (file, warnings) =
+                media::jpeg_with_metadata(&file, &media::without_private(media::jpeg_metadata(&file)?))?;
+        }
+        let encoded = media::encode_jpeg(&file, &limits, &encoder)?;
+        warnings
+            .extend(encoded.picture.err().map(|cause| format!("the JPEG file is stored as it is: {cause}")));
+        Ok((encoded.file, warnings))
+    })
+}
+
+#[pyfunction]
+pub fn decode_jpeg(file: Vec<u8>, max_pixels: u64, job: Job) -> PyResult<Vec<u8>> {
+    job.run(move |_| Decoder::with_limits(file.as_slice(), &limits(max_pixels))?.read_jpeg())
 }
 
 #[pyfunction]

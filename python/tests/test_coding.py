@@ -9,6 +9,7 @@ import numpy as np
 import orthocodec
 import pytest
 from numpy.typing import NDArray
+from PIL import Image
 
 
 @pytest.mark.parametrize("dtype", ["u1", "<u2", ">u2"])
@@ -105,3 +106,18 @@ def test_frames_come_with_their_times_as_the_bytes_arrive() -> None:
         assert np.array_equal([frame.array for frame in orthocodec.frames(source)], clip)
     with pytest.raises(orthocodec.FormatError, match="cut short"):
         list(orthocodec.frames(file[:-1]))
+
+
+def test_a_jpeg_file_comes_back_and_is_a_picture(photo: NDArray[Any]) -> None:
+    exif, jpeg = Image.Exif(), io.BytesIO()
+    exif.update({0x0112: 6, 0x013B: "An artist"})
+    Image.fromarray(photo).save(jpeg, "JPEG", quality=90, exif=exif, progressive=True)
+    file = orthocodec.encode_jpeg(jpeg.getvalue())
+    assert len(file) < len(jpeg.getvalue()) and orthocodec.decode_jpeg(file) == jpeg.getvalue()
+    assert np.abs(orthocodec.decode(file) - np.rot90(np.asarray(Image.open(jpeg), int), -1)).max() <= 4
+    shared = orthocodec.encode_jpeg(jpeg.getvalue(), strip_private=True, effort="fast")
+    assert dict(Image.open(io.BytesIO(orthocodec.decode_jpeg(shared))).getexif()) == {0x0112: 6}
+    with pytest.warns(UserWarning, match="cut short"):
+        assert orthocodec.decode_jpeg(orthocodec.encode_jpeg(jpeg.getvalue()[:-99])) == jpeg.getvalue()[:-99]
+    with pytest.raises(orthocodec.FormatError, match="not made from a JPEG"):
+        orthocodec.decode_jpeg(orthocodec.encode(photo))

@@ -60,7 +60,7 @@ fn apply_takes_a_picture_in_blocks_and_says_what_becomes_of_the_rest() {
     assert_eq!(rounded("apply identity a.csv -"), [1.0, 2.0]);
     assert_holds(
         &String::from_utf8_lossy(&scratch.pipe("apply --format npy dct a.ppm -", &[])),
-        &["(3, 2, 4,)"],
+        &["(3, 2, 4)"],
     );
 
     scratch.fail("apply dct a.ppm out.csv", 2, &["3 x 2 x 4", ".npy"]);
@@ -68,7 +68,7 @@ fn apply_takes_a_picture_in_blocks_and_says_what_becomes_of_the_rest() {
     scratch.write("large.csv", "1,1\n1.7e308,1.7e308\n");
     scratch.fail("apply dct large.csv out.csv", 1, &["row 2", "too large"]);
     scratch.fail("apply --axes 3 dct a.pgm out.npy", 2, &["2 x 3", "not 3"]);
-    assert_eq!(scratch.names(""), ["a.csv", "a.npy", "a.pgm", "a.ppm"]);
+    assert_eq!(scratch.names(""), ["a.csv", "a.npy", "a.pgm", "a.ppm", "large.csv", "out.png"]);
 }
 
 #[test]

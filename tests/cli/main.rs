@@ -1,5 +1,6 @@
 //! The `codec` command, end to end.
 
+mod archive;
 mod depth;
 mod heif;
 mod info;

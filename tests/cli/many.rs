@@ -31,10 +31,9 @@ fn pictures_become_png_and_videos_y4m() {
 
 #[test]
 fn inputs_that_would_share_an_output_are_refused_before_any_work() {
-    let scratch =
-        Scratch::with(&[("in/a.ppm", &ppm(4, 4)), ("in/b.pnm", &ppm(4, 4)), ("in/b.ppm", &ppm(4, 4))]);
-    scratch.fail("encode --out-dir out in", 1, &["b.pnm", "b.ppm", "share"]);
-    assert_eq!(scratch.names("."), ["in"]);
+    let scratch = Scratch::with(&[("in/a.ppm", &ppm(4, 4)), ("more/a.ppm", &ppm(4, 4))]);
+    scratch.fail("encode --out-dir out in more", 1, &["a.ppm and more", "share"]);
+    assert_eq!(scratch.names("."), ["in", "more"]);
 }
 
 #[test]

@@ -142,11 +142,12 @@ fn any_name_will_do() {
 }
 
 #[test]
-fn a_lossless_file_that_is_larger_than_its_jpeg_is_mentioned() {
-    let scratch = Scratch::with(&[("in.ppm", &ppm(75, 60))]);
-    scratch.run("encode --effort fast in.ppm a.bin");
-    scratch.run("decode a.bin in.jpg");
-    assert_holds(&scratch.run("encode --lossless in.jpg a.bin"), &["larger than this JPEG"]);
+fn a_lossless_file_that_is_larger_than_its_source_is_mentioned() {
+    let scratch = Scratch::with(&[("in.pgm", b"P2 1 1 255 7")]);
+    assert_holds(
+        &scratch.run("encode --lossless in.pgm a.bin"),
+        &["larger than its source, which has 12 bytes"],
+    );
 }
 
 #[test]

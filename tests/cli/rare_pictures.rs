@@ -2,7 +2,7 @@
 
 use orthocodec::{Metadata, Tag, media};
 
-use crate::scratch::{Scratch, assert_holds, expect, find, ppm, psnr};
+use crate::scratch::{SAMPLE_PICTURE, Scratch, assert_holds, expect, find, ppm, psnr};
 
 /// A folder with one picture as `in.ppm` and `in.png`.
 fn with_picture() -> Scratch {
@@ -15,6 +15,14 @@ fn with_picture() -> Scratch {
 fn shown(scratch: &Scratch, name: &str) -> Vec<u8> {
     scratch.run(&format!("encode --lossless {name} a.bin"));
     scratch.pipe("decode --format ppm a.bin -", &[])
+}
+
+/// As it is read for lossy coding.
+fn samples(file: &[u8]) -> orthocodec::Samples {
+    orthocodec::media::read_with_programs(file, &orthocodec::Limits::default())
+        .unwrap()
+        .picture
+        .into_samples()
 }
 
 #[test]
@@ -31,7 +39,30 @@ fn a_rare_jpeg_has_libjpegs_samples() {
     let scratch = with_picture();
     for flags in ["-arithmetic", "-sample 3x1", "-sample 1x1,2x2,1x1"] {
         scratch.other(&format!("cjpeg {flags} -outfile in.jpg in.ppm"));
-        assert_eq!(shown(&scratch, "in.jpg"), scratch.other("djpeg in.jpg"), "{flags}");
+        assert!(samples(&scratch.read("in.jpg")) == samples(&scratch.other("djpeg in.jpg")), "{flags}");
+    }
+    scratch.other("cjpeg -arithmetic -outfile in.jpg in.ppm");
+    assert!(shown(&scratch, "in.jpg") == scratch.other("djpeg in.jpg"));
+}
+
+#[test]
+#[ignore = "needs cjpeg and djpeg"]
+fn libjpegs_files_are_modelled_and_come_back() {
+    let scratch = Scratch::with(&[("in.png", SAMPLE_PICTURE)]);
+    scratch.write("in.ppm", shown(&scratch, "in.png"));
+    for flags in [
+        "-progressive",
+        "-progressive -restart 5B -quality 100",
+        "-sample 3x1",
+        "-sample 1x1,2x2,1x1",
+        "-rgb -optimize",
+        "-quality 2",
+    ] {
+        scratch.other(&format!("cjpeg {flags} -outfile in.jpg in.ppm"));
+        let psnr = psnr(&shown(&scratch, "in.jpg"), &scratch.other("djpeg in.jpg"));
+        assert!(psnr > if flags.contains("3x1") { 35.0 } else { 48.0 }, "{flags}: {psnr} dB");
+        assert!(scratch.read("a.bin").len() < scratch.read("in.jpg").len() * 19 / 20, "{flags}");
+        assert!(scratch.pipe("decode --format jpg a.bin -", &[]) == scratch.read("in.jpg"), "{flags}");
     }
 }
 
@@ -77,15 +108,12 @@ fn a_lossy_jpeg_xl_keeps_its_gamut_and_its_profile() {
 fn a_jpeg_needs_no_huffman_tables_and_jfif_outranks_adobe() {
     let scratch = with_picture();
     let file = scratch.other("cjpeg -quality 90 in.ppm");
-    scratch.write("in.jpg", &file);
-    let expected = shown(&scratch, "in.jpg");
     let tables = file.windows(2).position(|marker| marker == b"\xff\xc4").unwrap();
     for changed in [
         [&file[..tables], &file[find(&file, b"\xff\xda")..]].concat(),
         [&file[..20], b"\xff\xee\0\x0eAdobe\0\x64\0\0\0\0\0", &file[20..]].concat(),
     ] {
-        scratch.write("in.jpg", changed);
-        assert!(shown(&scratch, "in.jpg") == expected);
+        assert!(samples(&changed) == samples(&file));
     }
 }
 

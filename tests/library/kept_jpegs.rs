@@ -1,6 +1,6 @@
 //! JPEG files that come back byte for byte.
 
-use jpeg_encoder::ColorType;
+use jpeg_encoder::{ColorType, SamplingFactor};
 use orthocodec::media::{self, EncodedJpeg};
 use orthocodec::{Decoder, Effort, Encoder, ErrorKind, Limits, Remedy, decode};
 
@@ -17,13 +17,18 @@ fn kept(jpeg: &[u8], effort: Effort) -> EncodedJpeg {
 #[test]
 fn every_kind_is_modelled_and_shows_what_another_decoder_does() {
     let turns = (1..=8).map(|orientation| ("turned", Effort::Fast, turned(orientation)));
-    for (name, effort, jpeg) in golden_cases().into_iter().chain(turns) {
+    let unsampled = |encoder: &mut jpeg_encoder::Encoder<&mut Vec<u8>>| {
+        encoder.set_sampling_factor(SamplingFactor::F_1_1)
+    };
+    let inks = [ColorType::Cmyk, ColorType::CmykAsYcck]
+        .map(|inks| ("inks", Effort::Fast, jpeg((30, 20), inks, 80, unsampled)));
+    for (name, effort, jpeg) in golden_cases().into_iter().chain(turns).chain(inks) {
         let EncodedJpeg { file, picture, .. } = kept(&jpeg, effort);
         assert!(picture.is_ok() && file.len() < jpeg.len(), "{name}: {picture:?}");
-        // That decoder refuses the one, and repeats chroma in the other.
-        if !name.contains("untidy") && !name.contains("ycck") {
+        // That decoder refuses these.
+        if !["normal-untidy", "normal-ycck", "best-progressive-cmyk"].contains(&name) {
             let (shown, expected) =
-                (decode(&file).unwrap(), media::read(&jpeg[..], &Limits::default()).unwrap().picture);
+                (decode(&file).unwrap(), media::read(&jpeg[..], &Limits::default()).expect(name).picture);
             assert!(psnr(&shown, &expected) > 45.0, "{name}: {} dB", psnr(&shown, &expected));
             assert_eq!(shown.metadata(), expected.metadata());
         }

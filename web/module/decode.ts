@@ -1,10 +1,10 @@
 // Compressed files to pixels.
 
 import { load } from "./load.js";
-import { readFrames } from "./reader.js";
+import { MAX_PIXELS, readFrames } from "./reader.js";
 import type { ByteStream, Bytes, DecodeOptions, Frame, Pixels } from "./types.js";
 
-function asArray(bytes: Bytes): Uint8Array {
+export function asArray(bytes: Bytes): Uint8Array {
   if (ArrayBuffer.isView(bytes)) return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.byteLength);
   // Unlike `instanceof`, this knows a buffer from another frame or context.
   if (Object.prototype.toString.call(bytes) === "[object ArrayBuffer]") return new Uint8Array(bytes);
@@ -37,12 +37,25 @@ export async function* frames(
   options: DecodeOptions = {},
 ): AsyncGenerator<Frame, void> {
   const pieces = isStream(file) ? piecesOf(file) : [asArray(file)];
-  if (options.maxPixels !== undefined && !(options.maxPixels >= 1)) {
-    throw new RangeError(`maxPixels must be a positive number, not ${options.maxPixels}`);
-  }
+  const maxPixels = pixelLimit(options);
   await load();
-  yield* readFrames(pieces, options.maxPixels);
+  const held = yield* readFrames(pieces, maxPixels);
+  if (held) yield* (await withJpeg()).frames(new Blob(held as BlobPart[]).stream(), options);
 }
+
+export function pixelLimit({ maxPixels = MAX_PIXELS }: DecodeOptions): number {
+  if (!(maxPixels >= 1)) throw new RangeError(`maxPixels must be a positive number, not ${maxPixels}`);
+  return maxPixels;
+}
+
+/** What `orthocodec-jpeg.js` has. */
+interface WithJpeg {
+  frames: typeof frames;
+  decodeJpeg(file: Bytes, options: DecodeOptions): Promise<Uint8Array<ArrayBuffer>>;
+}
+
+/** Few pages need it, so the small module fetches it from its own folder when one does. */
+export const withJpeg = (): Promise<WithJpeg> => import("#jpeg") as Promise<WithJpeg>;
 
 /** A picture, or the first frame of a video. */
 export async function decode(file: Bytes | ByteStream, options: DecodeOptions = {}): Promise<Pixels> {

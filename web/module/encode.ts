@@ -1,10 +1,11 @@
 // Pixels to compressed files.
 
-import { Picture, Settings } from "#native";
+import { encodeJpeg as native, Picture, Settings } from "#native";
 import { call } from "./calls.js";
+import { asArray, pixelLimit } from "./decode.js";
 import { load } from "./load.js";
 import { configure } from "./settings.js";
-import type { EncodeOptions } from "./types.js";
+import type { Bytes, DecodeOptions, EncodeOptions } from "./types.js";
 
 /** The bytes that `codec encode` gives for the same picture and flags. Alpha is kept exactly. */
 export async function encode(
@@ -23,4 +24,14 @@ export async function encode(
     const rgba = new Uint8Array(data.buffer, data.byteOffset, data.length);
     return own(Picture.fromRgba(width, height, rgba)).encode(settings) as Uint8Array<ArrayBuffer>;
   });
+}
+
+/** Compresses a JPEG file, so that `decodeJpeg` gives its very bytes and `decode` its upright picture. */
+export async function encodeJpeg(
+  file: Bytes,
+  options: Pick<EncodeOptions, "effort"> & DecodeOptions = {},
+): Promise<Uint8Array<ArrayBuffer>> {
+  const [bytes, maxPixels] = [asArray(file), pixelLimit(options)];
+  await load();
+  return call(() => native(bytes, options.effort ?? "normal", maxPixels) as Uint8Array<ArrayBuffer>);
 }

@@ -10,11 +10,12 @@ export const MAX_PIXELS = 2 ** 26;
 /** The bytes that come out of the WebAssembly have a buffer of their own. */
 export const clamped = (rgba: Uint8Array): Frame["data"] => new Uint8ClampedArray(rgba.buffer as ArrayBuffer);
 
-/** The pieces are asked for only as frames need them. */
+/** The pieces are asked for only as frames need them. If the file needs another module, they are all returned. */
 export async function* readFrames(
   pieces: Iterable<Uint8Array> | AsyncIterable<Uint8Array>,
   maxPixels = MAX_PIXELS,
-): AsyncGenerator<Frame, void> {
+): AsyncGenerator<Frame, Uint8Array[] | undefined> {
+  let held: Uint8Array[] | undefined = [];
   const frames = call(() => new Frames(maxPixels));
   const born = generation();
   const use = <T>(work: () => T): T => {
@@ -37,9 +38,12 @@ export async function* readFrames(
     for await (const piece of pieces) {
       use(() => frames.push(piece));
       yield* ready();
+      if (held && use(() => frames.isDecodable)) held = undefined;
+      held?.push(new Uint8Array(piece));
     }
     use(() => frames.end());
     yield* ready();
+    return held;
   } finally {
     if (generation() === born) frames.free();
   }

@@ -26,7 +26,8 @@ pub struct Frames {
 impl Frames {
     #[wasm_bindgen(constructor)]
     pub fn new(max_pixels: f64) -> Result<Self> {
-        let mut decoder = PushDecoder::with_limits(&limits(max_pixels));
+        let new = if cfg!(feature = "jpeg") { PushDecoder::with_limits } else { PushDecoder::without_jpeg };
+        let mut decoder = new(&limits(max_pixels));
         decoder.set_output(OutputStage::new().format(PixelFormat::RGBA8))?;
         Ok(Self { decoder, width: 0, height: 0, time: 0.0, duration: None, pixel_aspect: 1.0 })
     }
@@ -39,8 +40,17 @@ impl Frames {
         self.decoder.end();
     }
 
-    /// The next frame's samples. There are none while it needs bytes, nor after the last.
+    /// Whether the header is in, and names nothing that this module lacks.
+    #[wasm_bindgen(getter, js_name = isDecodable)]
+    pub fn is_decodable(&self) -> bool {
+        self.decoder.description().is_some() && (cfg!(feature = "jpeg") || !self.decoder.holds_jpeg())
+    }
+
+    /// The next frame's samples. There are none while it needs bytes, nor after the last, nor if it cannot decode them.
     pub fn take(&mut self) -> Result<Option<Vec<u8>>> {
+        if self.decoder.holds_jpeg() && !self.is_decodable() {
+            return Ok(None);
+        }
         match self.decoder.poll()? {
             Event::Header(_) => self.take(),
             Event::Frame(frame) => {

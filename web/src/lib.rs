@@ -4,6 +4,8 @@
 #[cfg(feature = "full")]
 mod curves;
 mod frames;
+#[cfg(feature = "jpeg")]
+mod jpeg;
 #[cfg(feature = "full")]
 mod matrices;
 #[cfg(feature = "full")]

@@ -118,6 +118,24 @@ test("running out of memory is an error, and the module works again after it", (
   expect(`${printed}`).toMatch(/lack of memory.*\n480\n$/);
 });
 
+test("a JPEG file comes back from both modules, and has the command's bytes", async () => {
+  const jpeg = Buffer.from(
+    await whole.decodeJpeg(
+      golden(
+        readdirSync(GOLDEN)
+          .find((name) => name.startsWith("jpeg-best"))
+          ?.split(".")[0] ?? "",
+      ),
+    ),
+  );
+  const path = test.info().outputPath("in.jpg");
+  writeFileSync(path, jpeg);
+  const file = await whole.encodeJpeg(jpeg, { effort: "best" });
+  expect(codec("encode", "--lossless", "--effort=best", path, "-").equals(file)).toBe(true);
+  for (const module of [whole, small]) expect(jpeg.equals(await module.decodeJpeg(file))).toBe(true);
+  await expect(small.decodeJpeg(golden("fast-sample"))).rejects.toThrow("not made from a JPEG");
+});
+
 test("the decoder is at most 400 kB gzipped", () => {
   expect(gzipSync(readFileSync(inRepository("web/dist/orthocodec-decoder.js"))).length).toBeLessThanOrEqual(
     400_000,

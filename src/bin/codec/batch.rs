@@ -1,15 +1,17 @@
 //! `IN OUT`, or many inputs and `--out-dir`: the operands of `encode` and `decode`.
 
 use std::collections::HashMap;
+use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Instant;
 
+use crate::destination::{Batch, Destination, Rules};
 use crate::failure::{About, Failure, Outcome};
 use crate::folders::{self, Found};
 use crate::messages;
-use crate::output::{Clobber, Output};
 use crate::summary::Summary;
 
 #[derive(clap::Args)]
@@ -23,53 +25,22 @@ pub struct Operands {
     out_dir: Option<PathBuf>,
 
     #[command(flatten)]
-    clobber: Clobber,
-}
-
-/// Where one input's result goes.
-pub struct Destination {
-    path: PathBuf,
-    /// Whether the path is in `--out-dir`, and still lacks its extension and perhaps its folder.
-    is_derived: bool,
-    clobber: Clobber,
-}
-
-impl Destination {
-    /// The path, if the user gave it.
-    pub fn named(&self) -> Option<&Path> {
-        (!self.is_derived).then_some(&self.path)
-    }
-
-    /// Opens one of the outputs that a numbered name stands for.
-    pub fn create_numbered(&self, path: &Path) -> Outcome<Output> {
-        self.clobber.create(path)
-    }
-
-    /// Opens the output, with this extension unless the user named it.
-    pub fn create(&self, extension: &str) -> Outcome<Output> {
-        if !self.is_derived {
-            return self.clobber.create(&self.path)?.binary();
-        }
-        if let Some(folder) = self.path.parent() {
-            fs::create_dir_all(folder).about(folder.display())?;
-        }
-        self.clobber.create(&self.path.with_added_extension(extension))
-    }
+    rules: Rules,
 }
 
 type Convert<'a> = &'a (dyn Fn(&Path, &Destination) -> Outcome<Summary> + Sync);
 
 impl Operands {
-    /// Converts each input. `wanted` picks the files of a folder.
-    pub fn run(&self, wanted: fn(&Path) -> bool, convert: Convert) -> Outcome {
+    /// Converts each input. `wanted` picks the files of a folder. If it `spares_neighbours`, a batch replaces no different file
+    /// that lies beside its input.
+    pub fn run(&self, wanted: fn(&Path) -> bool, spares_neighbours: bool, convert: Convert) -> Outcome {
         match (&self.out_dir, self.paths.as_slice()) {
-            (Some(folder), paths) => self.run_many(folder, &folders::walk(paths, wanted), convert),
+            (Some(folder), paths) => {
+                self.run_many(folder, &folders::walk(paths, wanted), &Batch::new(spares_neighbours), convert)
+            }
             (None, [input, output]) if !input.is_dir() => {
                 let start = Instant::now();
-                let summary = convert(
-                    input,
-                    &Destination { path: output.clone(), is_derived: false, clobber: self.clobber },
-                )?;
+                let summary = convert(input, &Destination::new(input, output, self.rules, None))?;
                 messages::note(summary.line(start.elapsed()));
                 Ok(())
             }
@@ -79,40 +50,77 @@ impl Operands {
         }
     }
 
-    fn run_many(&self, folder: &Path, files: &[Found], convert: Convert) -> Outcome {
+    fn run_many(&self, folder: &Path, files: &[Found], batch: &Batch, convert: Convert) -> Outcome {
         let stems = output_stems(folder, files)?;
         fs::create_dir_all(folder).about(folder.display())?;
         let start = Instant::now();
-        let bar = messages::progress(Some(files.len() as u64), "files");
-        let (next, failures, bytes) = (AtomicUsize::new(0), AtomicU64::new(0), AtomicU64::new(0));
-        // One file per thread at most, which bounds memory. Threads that run out of files help the rest.
-        rayon::broadcast(|_| {
-            while let Some((file, stem)) = files.iter().zip(&stems).nth(next.fetch_add(1, Relaxed)) {
-                match convert(
-                    &file.path,
-                    &Destination { path: stem.clone(), is_derived: true, clobber: self.clobber },
-                ) {
-                    Ok(summary) => bytes.fetch_add(summary.bytes, Relaxed),
-                    Err(failure) => {
-                        messages::error(failure);
-                        failures.fetch_add(1, Relaxed)
-                    }
-                };
-                bar.inc(1);
-            }
+        let outcomes = each_file(files, &|at| {
+            convert(&files[at].path, &Destination::new(&files[at].path, &stems[at], self.rules, Some(batch)))
         });
-        drop(bar);
-        let (total, failures) = (files.len() as u64, failures.into_inner());
-        let (done, time) = (messages::count(total - failures, "file"), messages::duration(start.elapsed()));
-        messages::note(format_args!("{}: {done}, {} bytes, {time}", folder.display(), bytes.into_inner()));
-        match failures {
-            0 => Ok(()),
-            _ => Err(Failure::failed(format!("{failures} of {} failed", messages::count(total, "file")))),
-        }
+        let size = |at: usize| files[at].path.metadata().map_or(0, |found| found.len());
+        let done: Vec<(u64, &Summary)> =
+            outcomes.iter().filter_map(|(at, outcome)| Some((size(*at), outcome.as_ref().ok()?))).collect();
+        let (before, after) =
+            done.iter().fold((0, 0), |sums, (bytes, summary)| (sums.0 + bytes, sums.1 + summary.bytes));
+        let current =
+            outcomes.iter().filter(|(_, outcome)| matches!(outcome, Err(Failure::UpToDate))).count();
+        let counts = [
+            (current, "up to date"),
+            (done.iter().filter(|(_, summary)| summary.has_replaced).count(), "replaced"),
+            (done.iter().filter(|(bytes, summary)| summary.has_grown(*bytes)).count(), "grew"),
+        ];
+        let counts: String = counts
+            .iter()
+            .filter(|(count, _)| *count > 0)
+            .map(|(count, what)| format!(", {count} {what}"))
+            .collect();
+        let (converted, time) =
+            (messages::count(done.len() as u64, "file"), messages::duration(start.elapsed()));
+        conclude(
+            format!("{}: {converted}, from {before} to {after} bytes{counts}, {time}", folder.display()),
+            files.len() - done.len() - current,
+            files.len(),
+        )
     }
 }
 
-/// Each file's output, without an extension. No two may be the same.
+/// Works on each file, by its number, and reports those that fail as they do.
+pub fn each_file<T: Send>(
+    files: &[Found],
+    work: &(dyn Fn(usize) -> Outcome<T> + Sync),
+) -> Vec<(usize, Outcome<T>)> {
+    let (bar, next, outcomes) =
+        (messages::progress(Some(files.len() as u64), "files"), AtomicUsize::new(0), Mutex::new(Vec::new()));
+    // One file per thread at most, which bounds memory. Threads that run out of files help the rest.
+    rayon::broadcast(|_| {
+        while let Some(at) = Some(next.fetch_add(1, Relaxed)).filter(|&at| at < files.len()) {
+            let outcome = work(at);
+            outcome
+                .as_ref()
+                .err()
+                .filter(|failure| !matches!(failure, Failure::UpToDate))
+                .into_iter()
+                .for_each(messages::error);
+            outcomes.lock().into_iter().zip([outcome]).for_each(|(mut all, outcome)| all.push((at, outcome)));
+            bar.inc(1);
+        }
+    });
+    outcomes.into_inner().unwrap_or_default()
+}
+
+/// Ends a batch with one line, which is an error if any file failed.
+pub fn conclude(line: String, failures: usize, total: usize) -> Outcome {
+    if failures > 0 {
+        return Err(Failure::failed(format!(
+            "{failures} of {} failed; {line}",
+            messages::count(total as u64, "file")
+        )));
+    }
+    messages::note(line);
+    Ok(())
+}
+
+/// Each file's output, without its own extension. Inputs with one stem keep theirs. No two may then be the same.
 fn output_stems(folder: &Path, files: &[Found]) -> Outcome<Vec<PathBuf>> {
     if files.is_empty() {
         return Err(Failure::failed("no files to convert were found"));
@@ -120,15 +128,19 @@ fn output_stems(folder: &Path, files: &[Found]) -> Outcome<Vec<PathBuf>> {
     if files.iter().any(|file| file.path == Path::new("-")) {
         return Err(Failure::misuse("standard input has no name to give a file in --out-dir"));
     }
-    let stems: Vec<_> = files.iter().map(|file| folder.join(file.relative.with_extension(""))).collect();
-    let mut taken = HashMap::new();
-    for (file, stem) in files.iter().zip(&stems) {
-        let mut key = stem.clone().into_os_string();
-        // The usual file systems there do not tell upper from lower case.
-        if cfg!(any(windows, target_os = "macos")) {
-            key = key.to_string_lossy().to_lowercase().into();
+    let mut sharers = HashMap::<OsString, usize>::new();
+    let short = |file: &Found| file.relative.with_extension("");
+    files.iter().for_each(|file| *sharers.entry(folders::name_key(&short(file))).or_default() += 1);
+    let stem = |file: &Found| {
+        if sharers[&folders::name_key(&short(file))] > 1 {
+            folder.join(&file.relative)
+        } else {
+            folder.join(short(file))
         }
-        if let Some(other) = taken.insert(key, &file.path) {
+    };
+    let (stems, mut taken) = (files.iter().map(stem).collect::<Vec<_>>(), HashMap::new());
+    for (file, stem) in files.iter().zip(&stems) {
+        if let Some(other) = taken.insert(folders::name_key(stem), &file.path) {
             let (first, second, stem) = (other.display(), file.path.display(), stem.display());
             return Err(Failure::failed(format!(
                 "{first} and {second} would share the output {stem}.*; rename one, or convert them separately"

@@ -18,6 +18,8 @@ pub enum Failure {
     Misuse(String),
     /// Whoever was reading the output has stopped, as `head` does. Nothing is wrong.
     ClosedPipe,
+    /// With `--update`, there is nothing to do for this file. Nothing is wrong.
+    UpToDate,
 }
 
 impl Failure {
@@ -34,7 +36,7 @@ impl Failure {
         let status = match self {
             Self::Failed(_) => 1,
             Self::Misuse(_) => 2,
-            Self::ClosedPipe => return ExitCode::SUCCESS,
+            Self::ClosedPipe | Self::UpToDate => return ExitCode::SUCCESS,
         };
         messages::error(self);
         ExitCode::from(status)
@@ -46,6 +48,7 @@ impl Display for Failure {
         match self {
             Self::Failed(message) | Self::Misuse(message) => f.write_str(message),
             Self::ClosedPipe => f.write_str("the pipe was closed"),
+            Self::UpToDate => f.write_str("it is up to date"),
         }
     }
 }
@@ -69,6 +72,7 @@ fn explain(error: &orthocodec::Error) -> String {
         Some(Remedy::Lossless) => "use --lossless for more",
         Some(Remedy::SizeOrQuality) => "use --size or --quality in place of --bitrate",
         Some(Remedy::OnePassTarget) => "give a file, or for a pipe use --quality, --step or --bitrate",
+        Some(Remedy::JpegFile) => "decode it to jpg",
         _ => return error.to_string(),
     };
     format!("{error}; {way_out}")
@@ -90,7 +94,7 @@ impl<T, E: Into<Failure>> About<T> for Result<T, E> {
         self.map_err(|error| match error.into() {
             Failure::Failed(message) => Failure::Failed(format!("{subject}: {message}")),
             Failure::Misuse(message) => Failure::Misuse(format!("{subject}: {message}")),
-            Failure::ClosedPipe => Failure::ClosedPipe,
+            other => other,
         })
     }
 }

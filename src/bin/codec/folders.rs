@@ -1,6 +1,7 @@
 //! From the files and folders on a command line to a list of files.
 
 use std::collections::BTreeSet;
+use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -68,12 +69,16 @@ fn examples(paths: &[PathBuf]) -> String {
 
 /// Whether a file is a picture or video, or is named like one, so that a damaged one is reported.
 pub fn is_media(path: &Path) -> bool {
+    is_named_like_media(path)
+        || matches!(content(path), Ok(Content::Picture | Content::Y4m | Content::Movie) | Err(_))
+}
+
+pub fn is_named_like_media(path: &Path) -> bool {
     const READ_ONLY: [&str; 9] = ["gif", "hif", "qoi", "tga", "avif", "heic", "heif", "jxl", "y4m"];
     extension(path).parse::<FileFormat>().is_ok()
         || READ_ONLY.contains(&extension(path).as_str())
         || is_named_like_a_movie(path)
         || is_named_like_raw_video(path)
-        || matches!(content(path), Ok(Content::Picture | Content::Y4m | Content::Movie) | Err(_))
 }
 
 /// Many containers have no signature, and a recording may start anywhere, so ffmpeg gets to look at these.
@@ -89,8 +94,29 @@ pub fn is_named_like_raw_video(path: &Path) -> bool {
     extension(path) == "yuv"
 }
 
+/// In any case and spelling.
+pub fn has_extension(path: &Path, wanted: &str) -> bool {
+    let own = extension(path);
+    own == wanted || own.parse::<FileFormat>().is_ok_and(|format| format.to_string() == wanted)
+}
+
 fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// Equal for two spellings of a name. The usual file systems of Windows and macOS do not tell upper from lower case.
+pub fn name_key(path: &Path) -> OsString {
+    if cfg!(any(windows, target_os = "macos")) {
+        path.to_string_lossy().to_lowercase().into()
+    } else {
+        path.into()
+    }
+}
+
+/// Whether two files lie in one folder.
+pub fn are_neighbours(a: &Path, b: &Path) -> bool {
+    let folder = |path: &Path| std::path::absolute(path).ok()?.parent()?.canonicalize().ok();
+    folder(a) == folder(b)
 }
 
 /// What a regular file holds.

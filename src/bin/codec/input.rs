@@ -87,6 +87,11 @@ impl Input {
         Self { path: name.to_owned(), video: Some(kind), ..self }
     }
 
+    /// Lets a file that has been read to its end be read again.
+    pub fn put_back(self, bytes: Vec<u8>) -> Self {
+        Self { reader: Cursor::new(bytes).chain(self.reader.into_inner().1), ..self }
+    }
+
     pub fn is_video(&self) -> bool {
         self.video.is_some()
     }

@@ -1,8 +1,10 @@
 //! The `codec` command: arguments, files, progress and messages around the library.
 
 mod batch;
+mod cleaning;
 mod commands;
 mod depth;
+mod destination;
 mod failure;
 mod folders;
 mod input;

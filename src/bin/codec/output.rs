@@ -3,8 +3,9 @@
 use std::collections::BTreeSet;
 use std::fmt;
 use std::fs::{File, OpenOptions};
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::{self, BufReader, BufWriter, IsTerminal, Read, Write};
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use crate::failure::{About, Failure, Outcome};
 use crate::input;
@@ -29,7 +30,18 @@ impl Clobber {
         let name = if path == "-" { "standard output".to_owned() } else { path.display().to_string() };
         let (file, staged) = self.open(path).about(&name)?;
         let writer = BufWriter::with_capacity(1 << 16, file);
-        Ok(Output { name, writer, staged, replace: !self.no_clobber, written: 0, failed: false })
+        let (replaces, replace) = (staged.is_some() && path.exists(), !self.no_clobber);
+        Ok(Output {
+            name,
+            writer,
+            staged,
+            replace,
+            replaces,
+            spared: None,
+            time: None,
+            written: 0,
+            failed: false,
+        })
     }
 
     /// Writes a whole output.
@@ -104,6 +116,12 @@ pub struct Output {
     writer: BufWriter<File>,
     staged: Option<Staged>,
     replace: bool,
+    /// Whether it will take the place of a file.
+    pub replaces: bool,
+    /// One that it may only repeat.
+    spared: Option<BufReader<File>>,
+    /// When it is to seem last changed.
+    pub time: Option<SystemTime>,
     written: u64,
     failed: bool,
 }
@@ -117,8 +135,17 @@ impl Output {
         Ok(self)
     }
 
+    /// Leaves any file at its `path` alone, and fails unless that has the very bytes.
+    pub fn sparing(self, path: &Path) -> Outcome<Self> {
+        let spared = self.replaces.then(|| File::open(path)).transpose().about(&self)?.map(BufReader::new);
+        Ok(Self { spared, replaces: false, ..self })
+    }
+
     /// Lets another program write the file. `write` gives the number of bytes.
     pub fn lend(&mut self, write: impl FnOnce(File) -> Outcome<u64>) -> Outcome {
+        if self.spared.is_some() {
+            return Err(would_be_lost()).about(&self.name);
+        }
         self.written += write(self.writer.get_ref().try_clone().about(&self.name)?)?;
         Ok(())
     }
@@ -140,16 +167,42 @@ impl Output {
     /// Puts the file under its name, and gives its length.
     pub fn finish(self) -> Outcome<u64> {
         let file = self.writer.into_inner().map_err(io::IntoInnerError::into_error).about(&self.name)?;
+        if let Some(rest) = self.spared {
+            return if rest.bytes().next().is_none() {
+                Ok(self.written)
+            } else {
+                Err(would_be_lost()).about(&self.name)
+            };
+        }
         if let Some(staged) = self.staged {
+            self.time.map_or(Ok(()), |time| file.set_modified(time)).about(&self.name)?;
             staged.commit(file, self.replace).about(&self.name)?;
         }
         Ok(self.written)
     }
 }
 
+fn would_be_lost() -> io::Error {
+    io::Error::other(
+        "a different file, which may be the original, lies here beside the compressed one; give --replace, or another --out-dir",
+    )
+}
+
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let count = self.writer.write(bytes).inspect_err(|_| self.failed = true)?;
+        let written = match &mut self.spared {
+            Some(spared) => {
+                let mut there = vec![0; bytes.len()];
+                spared
+                    .read_exact(&mut there)
+                    .ok()
+                    .filter(|()| there == bytes)
+                    .map(|()| bytes.len())
+                    .ok_or_else(would_be_lost)
+            }
+            None => self.writer.write(bytes),
+        };
+        let count = written.inspect_err(|_| self.failed = true)?;
         self.written += count as u64;
         Ok(count)
     }

@@ -11,9 +11,11 @@ use crate::output::Output;
 pub struct Summary {
     pub name: String,
     pub bytes: u64,
+    pub has_replaced: bool,
     description: Description,
     frames: u64,
     is_compressed: bool,
+    has_picture: bool,
 }
 
 impl Summary {
@@ -21,10 +23,12 @@ impl Summary {
     pub fn encoded(output: Output, description: Description, frames: u64) -> Outcome<Self> {
         Ok(Self {
             name: output.to_string(),
+            has_replaced: output.replaces,
             bytes: output.finish()?,
             description,
             frames,
             is_compressed: true,
+            has_picture: true,
         })
     }
 
@@ -35,7 +39,25 @@ impl Summary {
 
     /// For numbered pictures, which are finished already.
     pub fn of_files(name: String, bytes: u64, description: Description, frames: u64) -> Self {
-        Self { name, bytes, description, frames, is_compressed: false }
+        Self {
+            name,
+            bytes,
+            has_replaced: false,
+            description,
+            frames,
+            is_compressed: false,
+            has_picture: true,
+        }
+    }
+
+    /// Whether this is a compressed file, and larger than its source.
+    pub fn has_grown(&self, source_bytes: u64) -> bool {
+        self.is_compressed && source_bytes > 0 && self.bytes > source_bytes
+    }
+
+    /// For a JPEG file that is stored with no picture.
+    pub fn without_picture(self) -> Self {
+        Self { has_picture: false, ..self }
     }
 
     pub fn kilobits_per_second(&self) -> Option<f64> {
@@ -43,6 +65,9 @@ impl Summary {
     }
 
     pub fn line(&self, time: Duration) -> String {
+        if !self.has_picture {
+            return format!("{}: {} bytes, {}", self.name, self.bytes, messages::duration(time));
+        }
         let Description { width, height, .. } = self.description;
         let mut parts = vec![format!("{width} x {height}")];
         let is_video = self.description.frame_rate.is_some();

@@ -8,6 +8,9 @@ use crate::dsp::pages::prefer_huge;
 use crate::format::Header;
 use crate::{Error, PixelFormat, Result};
 
+/// In all scans together. It is twice what the longest codes take without stuffing.
+const MOST_BLOCK_BYTES: usize = 512;
+
 pub(crate) struct Image {
     /// The file without the entropy-coded data of its scans.
     pub skeleton: Vec<u8>,
@@ -57,9 +60,13 @@ impl Image {
 
     pub fn file(&self) -> Result<Vec<u8>> {
         let (mut file, mut copied, mut quirks) = (Vec::new(), 0, QuirkReader::new(&self.quirks));
+        let most = self.skeleton.len()
+            + self.quirks.len()
+            + MOST_BLOCK_BYTES * self.blocks.iter().map(Vec::len).sum::<usize>();
         Outline::walk(&self.skeleton, &mut |scan, at| {
             file.extend(&self.skeleton[std::mem::replace(&mut copied, at)..at]);
-            write_scan(scan, &self.blocks, &mut quirks, &mut file).map(|()| 0)
+            write_scan(scan, &self.blocks, &mut quirks, &mut file)?;
+            if file.len() > most { Err(Error::format("its scans repeat each other")) } else { Ok(0) }
         })?;
         file.extend(&self.skeleton[copied..]);
         Ok(file)

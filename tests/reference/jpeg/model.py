@@ -47,6 +47,7 @@ def nudge(weights: Array, terms: Array, miss: int, spread: int, slowness: int) -
 class Slice:
     def __init__(self, strength: int, streams: list[bytes]) -> None:
         self.strength, self.streams = strength, [RangeDecoder(stream) for stream in streams]
+        self.blocks = 0
         self.histograms: dict[Hashable, Histogram] = {}
         self.signed, self.magnitudes = (2, 6) if strength == 1 else (14, 14)
         numbers = iter(
@@ -101,6 +102,7 @@ class Slice:
         own.last = min(
             self.histograms.setdefault(("last", kind, reach, busyness), prior).read(self.streams[1]), 14
         )
+        self.blocks += 1
         for d in range(own.last, -1, -1):
             forecasts = {(u, v): self.forecast(kind, terms, (u, v), int(steps[v, u])) for u, v in places(d)}
             for (u, v), level in zip(forecasts, self.read_levels(d, own.last, forecasts), strict=True):
@@ -108,7 +110,7 @@ class Slice:
                 own.value[u, v] = clamp(4 * level * step, -LIMIT, LIMIT)
                 miss = 16 * own.value[u, v] - forecast.mean
                 own.error[u, v], own.count = min(abs(miss) >> 4, LIMIT), own.count + (level != 0)
-                if self.strength > 1:
+                if self.strength == 3 or (self.strength == 2 and self.blocks % 3 == 0):
                     of_mean, of_scale = self.weights_at(kind, (u, v), own.last)
                     spread = forecast.spread + 48 * step
                     nudge(

@@ -12,6 +12,7 @@ mod learn;
 mod matrix;
 mod metrics;
 mod report;
+mod verify;
 
 use crate::failure::Outcome;
 
@@ -20,6 +21,7 @@ pub enum Command {
     Encode(encode::Arguments),
     Decode(decode::Arguments),
     Info(info::Arguments),
+    Verify(verify::Arguments),
     Compare(Box<compare::Arguments>),
     Report(report::Arguments),
     Metrics(metrics::Arguments),
@@ -37,6 +39,7 @@ impl Command {
             Self::Encode(arguments) => encode::run(arguments),
             Self::Decode(arguments) => decode::run(arguments),
             Self::Info(arguments) => info::run(arguments),
+            Self::Verify(arguments) => verify::run(arguments),
             Self::Compare(arguments) => compare::run(*arguments),
             Self::Report(arguments) => report::run(arguments),
             Self::Metrics(arguments) => metrics::run(arguments),

@@ -30,9 +30,11 @@ pub(super) struct Model {
     pub strength: Strength,
     /// For each diagonal of each kind of component.
     pub weights: Vec<Weights>,
+    /// They learn from one block in so many, and this many have passed.
+    pub learning_period: Option<usize>,
+    blocks: usize,
     corrector: Option<Corrector>,
     levels: LevelCoder,
-    /// With these, the weights learn at any strength.
     #[cfg(feature = "internals")]
     pub lessons: Option<Vec<super::training::Lesson>>,
 }
@@ -42,6 +44,9 @@ impl Model {
         Self {
             strength,
             weights: priors::weights(strength != Strength::Fast),
+            // One in three takes a sixth off the time, for 0.5% more bytes.
+            learning_period: [None, Some(3), Some(1)][strength as usize],
+            blocks: 0,
             corrector: (strength == Strength::Best).then(Corrector::new),
             levels: LevelCoder::new(),
             #[cfg(feature = "internals")]
@@ -67,6 +72,10 @@ impl Model {
         if !is_reading {
             each_place(last, |place, lane| diagonals.as_flattened_mut()[lane] = block[place]);
         }
+        self.blocks += 1;
+        let learns = (FULL || cfg!(feature = "internals"))
+            && self.learning_period.is_some_and(|period| self.blocks >= period);
+        self.blocks *= usize::from(!learns);
         for d in (0..last + 1).rev() {
             let (weights, steps) =
                 (&mut self.weights[kind * DIAGONALS + d], Lanes::load_array(simd, steps.0[d]));
@@ -87,21 +96,17 @@ impl Model {
                 self.levels.code(streams, (d, last), forecast, widened(simd, &diagonals[d])) & inside;
             let values = ((levels * step) << 2).clamp(-LIMIT, LIMIT);
             let miss = ((values << 4) - mean) & inside;
-            if FULL {
+            if learns {
                 estimate.learn(weights, miss, inside);
             }
             if let Some(corrector) = corrector {
                 corrector.learn((kind, d), forecast, levels);
             }
             #[cfg(feature = "internals")]
-            match &mut self.lessons {
-                Some(lessons) if FULL => {
-                    let inputs = inputs(&estimate, &known, (kind, d, last), (step, scale), count);
-                    let figures = [miss.to_array(), estimate.scale.to_array(), step.to_array()];
-                    super::training::add_lessons(lessons, &inputs, (kind, d), figures);
-                }
-                Some(_) => estimate.learn(weights, miss, inside),
-                None => {}
+            if let Some(lessons) = self.lessons.as_mut().filter(|_| FULL) {
+                let inputs = inputs(&estimate, &known, (kind, d, last), (step, scale), count);
+                let figures = [miss.to_array(), estimate.scale.to_array(), step.to_array()];
+                super::training::add_lessons(lessons, &inputs, (kind, d), figures);
             }
             diagonals[d] = narrowed(levels);
             count += levels.simd_ne(0).to_bitmask().count_ones() as i32;

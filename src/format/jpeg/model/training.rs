@@ -34,7 +34,7 @@ pub fn run(file: &[u8], is_full: bool, weights: &mut [i32]) -> Result<Vec<Lesson
     let Image { outline, blocks, .. } = Image::parse(file, u64::MAX)?;
     let mut model = Model::new(if is_full { Strength::Normal } else { Strength::Fast });
     priors::used(&mut model.weights, is_full).zip(&*weights).for_each(|(own, given)| *own = *given);
-    model.lessons = Some(Vec::new());
+    (model.learning_period, model.lessons) = (Some(1), Some(Vec::new()));
     let rows = Rows::Given(blocks.iter().map(Vec::as_slice).collect());
     code_rows(Cpu::current(), &mut model, &outline.frame, &mut Streams::writers(), rows)?;
     priors::used(&mut model.weights, is_full).zip(weights).for_each(|(own, learnt)| *learnt = *own);

@@ -12,7 +12,9 @@ use orthocodec::{Description, Picture};
 
 use self::source::CompressedFile;
 use super::encode::EXTENSION;
-use crate::batch::{Destination, Operands};
+use crate::batch::Operands;
+use crate::cleaning::Cleaning;
+use crate::destination::Destination;
 use crate::failure::{About, Failure, Outcome};
 use crate::input::PixelLimit;
 use crate::numbered::Pattern;
@@ -34,14 +36,15 @@ pub struct Arguments {
     #[command(flatten)]
     operands: Operands,
 
-    /// png, pnm, pbm, pgm, ppm, pam, tiff, bmp, webp, jpg, y4m or mkv [default: OUT's extension; without one,
+    /// png, pnm, pbm, pgm, ppm, pam, tiff, bmp, webp, jpg, y4m or mkv; or original, which is jpg for a JPEG file that was kept
+    /// without loss, and the default for others [default: OUT's extension; without one,
     /// png for a picture and y4m for a video]
-    #[arg(long, value_parser = Format::named)]
+    #[arg(long, value_parser = Format::chosen)]
     format: Option<Format>,
 
-    /// Leave out the ICC profile, EXIF, XMP, text and other metadata
-    #[arg(long)]
-    strip: bool,
+    /// With --out-dir, also replace a different file that lies beside its compressed one
+    #[arg(long, conflicts_with = "no_clobber", help_heading = "General")]
+    replace: bool,
 
     /// Write black and white at one bit a pixel, as png or tiff; pbm always is
     #[arg(long)]
@@ -60,6 +63,9 @@ pub struct Arguments {
     salvage: bool,
 
     #[command(flatten)]
+    cleaning: Cleaning,
+
+    #[command(flatten)]
     limit: PixelLimit,
 }
 
@@ -68,9 +74,14 @@ enum Format {
     Picture(FileFormat),
     Y4m,
     Mkv,
+    Original,
 }
 
 impl Format {
+    fn chosen(name: &str) -> Result<Self, String> {
+        if name.eq_ignore_ascii_case("original") { Ok(Self::Original) } else { Self::named(name) }
+    }
+
     fn named(name: &str) -> Result<Self, String> {
         if name.eq_ignore_ascii_case("y4m") {
             return Ok(Self::Y4m);
@@ -83,12 +94,20 @@ impl Format {
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
-    arguments.operands.run(is_compressed, &|path: &Path, destination: &Destination| {
+    arguments.operands.run(is_compressed, !arguments.replace, &|path: &Path, destination: &Destination| {
         let format = arguments.chosen_format(destination)?;
         let mut source = CompressedFile::open(path, &arguments)?;
         let usual = if source.is_video() { Format::Y4m } else { Format::Picture(FileFormat::Png) };
         let pattern = destination.named().filter(|_| source.is_video()).and_then(Pattern::of);
-        let format = format.unwrap_or(usual);
+        let is_original = matches!(format, Some(Format::Original));
+        let destination = &if is_original { destination.restoring() } else { *destination };
+        let format = match format {
+            Some(Format::Original) if source.decoder.holds_jpeg() => Format::Picture(FileFormat::Jpeg),
+            format => format.filter(|_| !is_original).unwrap_or(usual),
+        };
+        if source.is_video() || !matches!(format, Format::Picture(_)) {
+            arguments.cleaning.check_video(&source.name)?;
+        }
         if arguments.one_bit
             && !matches!(
                 format,
@@ -98,7 +117,9 @@ pub fn run(arguments: Arguments) -> Outcome {
             return Err(Failure::misuse("--one-bit is for png, tiff and pbm"));
         }
         let summary = match (format, pattern) {
-            (Format::Y4m, _) => write_y4m(&mut source, destination.create("y4m")?, &arguments),
+            (Format::Y4m | Format::Original, _) => {
+                write_y4m(&mut source, destination.create("y4m")?, &arguments)
+            }
             (Format::Mkv, _) => write_mkv(&mut source, destination.create("mkv")?, &arguments),
             (Format::Picture(format), Some(pattern)) => {
                 write_numbered(&mut source, destination, &pattern, format, &arguments)
@@ -113,7 +134,7 @@ pub fn run(arguments: Arguments) -> Outcome {
 }
 
 /// Whether a file in a folder is one of this codec's, or is named like one.
-fn is_compressed(path: &Path) -> bool {
+pub fn is_compressed(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(EXTENSION))
         || matches!(folders::content(path), Ok(Content::Compressed) | Err(_))
 }
@@ -121,9 +142,7 @@ fn is_compressed(path: &Path) -> bool {
 impl Arguments {
     fn description(&self, source: &CompressedFile) -> Description {
         let mut description = source.decoder.description().clone();
-        if self.strip {
-            description.metadata = media::stripped(description.metadata);
-        }
+        description.metadata = self.cleaning.metadata(description.metadata);
         description
     }
 
@@ -157,11 +176,23 @@ fn write_picture(
         ))
         .about(&output);
     }
-    let description = arguments.description(source);
-    threads::start_for(&description);
+    let mut description = arguments.description(source);
+    if format == FileFormat::Jpeg
+        && source.decoder.holds_jpeg()
+        && !arguments.cleaning.converts(&source.decoder.description().metadata)
+    {
+        let file = arguments.cleaning.jpeg(source.decoder.read_jpeg().about(&source.name)?, &source.name)?;
+        output.write_all(&file).about(&output)?;
+        let summary = Summary::decoded(output, description, 1)?;
+        return Ok(if source.decoder.lacks_jpeg_picture() { summary.without_picture() } else { summary });
+    }
+    if !source.decoder.lacks_jpeg_picture() {
+        threads::start_for(&description);
+    }
     let is_whole_picture = !source.is_video()
         && source.start == 0
-        && !(arguments.salvage || arguments.strip || arguments.one_bit);
+        && arguments.cleaning.changes_nothing()
+        && !(arguments.salvage || arguments.one_bit || source.decoder.lacks_jpeg_picture());
     if let Some(header) = raw::header(&description, format).filter(|_| is_whole_picture) {
         output.write_all(header.as_bytes()).about(&output)?;
         let written = source.decoder.write_rows(&mut output);
@@ -171,7 +202,10 @@ fn write_picture(
             media::write_png_rows(&description, &mut output, |mut rows| source.decoder.write_rows(&mut rows));
         output.blame(written, &source.name)?;
     } else {
-        let picture = source.next_frame()?.ok_or_else(|| source.nothing_there())?.picture;
+        let picture = source.next_picture()?;
+        if !source.is_video() {
+            description = Description::of(&picture);
+        }
         let is_chosen = source.is_video() && (arguments.start.is_some() || arguments.frames.is_some());
         if !is_chosen && source.next_frame()?.is_some() {
             messages::warning(format_args!(
@@ -200,7 +234,7 @@ fn write_numbered(
     let (mut files, mut bytes, mut is_changed) = (0, 0, false);
     let frames = source.each_frame(arguments.frames.map(NonZeroU64::get), |frame| {
         files += 1;
-        let mut output = destination.create_numbered(&pattern.path(files))?;
+        let mut output = destination.create_at(&pattern.path(files))?;
         is_changed |= arguments.write(&frame.picture, format, &mut output)?;
         bytes += output.finish()?;
         Ok(())

@@ -5,9 +5,10 @@ use std::io::Seek;
 use std::ops::Range;
 use std::path::Path;
 
-use orthocodec::{Decoder, Frame, media};
+use orthocodec::{Decoder, Frame, Limits, Picture, media};
 
 use super::Arguments;
+use crate::cleaning::Cleaning;
 use crate::failure::{About, Failure, Outcome};
 use crate::input::Input;
 use crate::messages;
@@ -17,7 +18,8 @@ pub struct CompressedFile {
     pub name: String,
     pub decoder: Decoder<Input>,
     pub start: u64,
-    strip: bool,
+    cleaning: Cleaning,
+    limits: Limits,
     /// A second handle that shares the decoder's position, and the file's length.
     gauge: Option<(File, u64)>,
 }
@@ -32,7 +34,14 @@ impl CompressedFile {
         if start > 0 {
             decoder.skip_to(start).map_err(Failure::failed).about(&name)?;
         }
-        Ok(Self { name, decoder, start, strip: arguments.strip, gauge })
+        Ok(Self {
+            name,
+            decoder,
+            start,
+            cleaning: arguments.cleaning,
+            limits: arguments.limit.limits(),
+            gauge,
+        })
     }
 
     pub fn is_video(&self) -> bool {
@@ -42,9 +51,27 @@ impl CompressedFile {
     pub fn next_frame(&mut self) -> Outcome<Option<Frame>> {
         let frame = self.decoder.read_frame().about(&self.name)?;
         Ok(frame.map(|mut frame| {
-            frame.picture = if self.strip { media::strip(frame.picture) } else { frame.picture };
+            let metadata = self.cleaning.metadata(frame.picture.metadata().clone());
+            frame.picture = frame.picture.with_metadata(metadata);
             frame
         }))
+    }
+
+    /// A still picture, or the frame at `--start`.
+    pub fn next_picture(&mut self) -> Outcome<Picture> {
+        let picture = if self.decoder.lacks_jpeg_picture() {
+            let file = self.decoder.read_jpeg().about(&self.name)?;
+            let way_out = |cause| {
+                Failure::failed(format!(
+                    "{}: the JPEG file in it has no picture: {cause}; decode to jpg for its bytes",
+                    self.name
+                ))
+            };
+            media::read_with_programs(&file[..], &self.limits).map_err(way_out)?.picture
+        } else {
+            self.decoder.read_frame().about(&self.name)?.ok_or_else(|| self.nothing_there())?.picture
+        };
+        self.cleaning.picture(picture, &self.name)
     }
 
     /// About how many frames there are from `--start` on, by the share of the file that `done` took.

@@ -2,15 +2,17 @@
 
 mod settings;
 
-use std::io::Write;
+use std::io::{Read, Write};
 use std::path::Path;
 
-use orthocodec::media::{self, Content, Loaded, Streamed};
-use orthocodec::{Decoder, Description, Encoder};
+use orthocodec::media::{self, Content, EncodedJpeg, Loaded, Streamed};
+use orthocodec::{Decoder, Description, Encoder, PixelFormat};
 
 pub use self::settings::Settings;
-use crate::batch::{Destination, Operands};
+use crate::batch::Operands;
+use crate::cleaning::Cleaning;
 use crate::depth::DepthFlag;
+use crate::destination::Destination;
 use crate::failure::{About, Failure, Outcome};
 use crate::input::{Input, PixelLimit};
 use crate::output::Output;
@@ -37,12 +39,11 @@ pub struct Arguments {
     #[command(flatten)]
     operands: Operands,
 
-    /// Leave out the ICC profile, EXIF, XMP, text and other metadata, and do not warn of what cannot be kept
-    #[arg(long)]
-    strip: bool,
-
     #[command(flatten)]
     settings: Settings,
+
+    #[command(flatten)]
+    cleaning: Cleaning,
 
     #[command(flatten)]
     headless: Headless,
@@ -57,15 +58,24 @@ pub struct Arguments {
 pub fn run(arguments: Arguments) -> Outcome {
     let encoder = arguments.settings.encoders()?.swap_remove(0);
     arguments.settings.warn_if_ignored();
-    arguments.operands.run(folders::is_media, &|path: &Path, destination: &Destination| {
+    arguments.operands.run(folders::is_media, false, &|path: &Path, destination: &Destination| {
         let input = arguments.headless.open(path)?;
         let output = destination.create(EXTENSION)?;
         destination.named().map_or(Ok(()), spare_original)?;
+        if destination.named().is_some_and(folders::is_named_like_media) {
+            messages::warning(format_args!("{output}: its extension is another format's, but only `codec decode` will read it; name it .{EXTENSION}"));
+        }
+        // Numbered pictures are not one file.
+        let source_bytes = input.regular_path().and(input.length()).unwrap_or(0);
         let summary = match input.is_video() {
             true => encode_video(&encoder, input, output, &arguments),
             false => encode_picture(&encoder, input, output, &arguments),
-        };
-        summary.inspect(|summary| arguments.settings.warn_if_unspent(summary))
+        }?;
+        arguments.settings.warn_if_unspent(&summary);
+        if summary.has_grown(source_bytes) {
+            messages::note(format_args!("{}: it is larger than its source, which has {source_bytes} bytes", summary.name));
+        }
+        Ok(summary)
     })
 }
 
@@ -82,11 +92,19 @@ fn spare_original(output: &Path) -> Outcome {
 
 fn encode_picture(
     encoder: &Encoder,
-    input: Input,
+    mut input: Input,
     mut output: Output,
     arguments: &Arguments,
 ) -> Outcome<Summary> {
-    let (name, jpeg_bytes) = (input.to_string(), input.length().filter(|_| input.is_jpeg()));
+    let name = input.to_string();
+    if input.is_jpeg() && arguments.settings.is_lossless() && arguments.depth.depth.is_none() {
+        let mut file = Vec::new();
+        input.read_to_end(&mut file).about(&name)?;
+        if !media::jpeg_metadata(&file).is_ok_and(|metadata| arguments.cleaning.converts(&metadata)) {
+            return keep_jpeg(encoder, (&arguments.cleaning.jpeg(file, &name)?, &name), output, arguments);
+        }
+        input = input.put_back(file);
+    }
     let raw = input.raw_samples(&arguments.limit.limits()).filter(|_| arguments.depth.depth.is_none());
     let (coded, description) = if let Some((description, offset)) = raw {
         let row_bytes = (description.width * description.format.channels()) as u64;
@@ -111,21 +129,34 @@ fn encode_picture(
         } else {
             picture
         };
-        let picture = if arguments.strip { media::strip(picture) } else { picture };
+        let picture = arguments.cleaning.picture(picture, &name)?;
         let description = Description::of(&picture);
+        arguments.settings.warn_if_crowded(&name, encoder, &description);
         threads::start_for(&description);
         let file = encoder.encode(&picture).inspect(|file| arguments.note_if_lossless(&name, file));
         (file.and_then(|file| Ok(output.write_all(&file)?)), description)
     };
     output.blame(coded, &name)?;
-    let summary = Summary::encoded(output, description, 1)?;
-    if let Some(bytes) = jpeg_bytes.filter(|&bytes| arguments.settings.is_lossless() && bytes < summary.bytes)
-    {
-        messages::note(format_args!(
-            "{name}: the lossless file is larger than this JPEG's {bytes} bytes, and no better; keep the JPEG"
-        ));
+    Summary::encoded(output, description, 1)
+}
+
+fn keep_jpeg(
+    encoder: &Encoder,
+    (jpeg, name): (&[u8], &str),
+    mut output: Output,
+    arguments: &Arguments,
+) -> Outcome<Summary> {
+    let EncodedJpeg { file, picture, .. } =
+        media::encode_jpeg(jpeg, &arguments.limit.limits(), encoder).about(name)?;
+    output.write_all(&file).about(&output)?;
+    match picture {
+        Ok(description) => Summary::encoded(output, description, 1),
+        Err(cause) => {
+            messages::warning(format_args!("{name}: stored as it is, and no smaller: {cause}"));
+            Summary::encoded(output, Description::new(1, 1, PixelFormat::GREY8), 1)
+                .map(Summary::without_picture)
+        }
     }
-    Ok(summary)
 }
 
 /// Passes a file on, and keeps enough of its start for a header without metadata.
@@ -152,6 +183,7 @@ fn encode_video(
     mut output: Output,
     arguments: &Arguments,
 ) -> Outcome<Summary> {
+    arguments.cleaning.check_video(&input)?;
     let (name, video) = (input.to_string(), input.video(&arguments.limit.limits(), u64::MAX)?);
     let video = if arguments.heeds_depth() { arguments.depth.video(video, &name)? } else { video };
     if let Some(change) = video.changes.first().filter(|_| arguments.settings.is_lossless()) {
@@ -161,9 +193,8 @@ fn encode_video(
     video.warn_of_changes(&name);
     arguments.warn_of_dropped(&name, &video.dropped_metadata);
     let Video { mut description, frames, expected_frames, again, .. } = video;
-    if arguments.strip {
-        description.metadata = media::stripped(description.metadata);
-    }
+    description.metadata = arguments.cleaning.metadata(description.metadata);
+    arguments.settings.warn_if_crowded(&name, encoder, &description);
     let bar = messages::progress(expected_frames, "frames");
     let coded = match again {
         // A file can be read again, which a size, a bitrate or a PSNR needs in order to be met closely.
@@ -187,7 +218,8 @@ fn encode_video(
 impl Arguments {
     /// The file, if it can be made while the input is read. If not, the input is left as it was.
     fn streamed(&self, encoder: &Encoder, input: &Input) -> Option<Streamed> {
-        let is_plain = self.settings.is_fast() && !self.strip && self.depth.depth.is_none();
+        let is_plain =
+            self.settings.is_fast() && self.cleaning.changes_nothing() && self.depth.depth.is_none();
         let path = input.regular_path().filter(|_| is_plain && (input.is_jpeg() || input.is_png()))?;
         media::encode_streamed(&std::fs::read(path).ok()?, &self.limit.limits(), encoder)
     }
@@ -206,7 +238,7 @@ impl Arguments {
     }
 
     fn warn_of_dropped(&self, name: &str, metadata: &[String]) {
-        if !self.strip && !metadata.is_empty() {
+        if !self.cleaning.strips() && !metadata.is_empty() {
             messages::warning(format_args!(
                 "{name}: dropped metadata that cannot be kept: {}",
                 metadata.join(", ")

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use orthocodec::{BlockSize, Chroma, Effort, Encoder, Quant, Rounding, Step, Target, Tune};
+use orthocodec::{BlockSize, Chroma, Description, Effort, Encoder, Quant, Rounding, Step, Target, Tune};
 
 use crate::failure::Outcome;
 use crate::summary::Summary;
@@ -83,7 +83,7 @@ struct Aim {
     #[arg(long, value_name = "RATE", value_parser = |text: &str| quantity(text, &["bit/s", "b/s", "bps"]))]
     bitrate: Option<u64>,
 
-    /// Keep every sample exactly
+    /// Keep every sample exactly, and a JPEG file byte for byte
     #[arg(long)]
     lossless: bool,
 }
@@ -145,6 +145,17 @@ impl Settings {
             messages::warning(format_args!(
                 "{name}: --bitrate is missed: it reaches {:.1} kbit/s, measured over up to ten seconds",
                 peak / 1e3
+            ));
+        }
+    }
+
+    /// Warns if metadata takes most of `--size`.
+    pub fn warn_if_crowded(&self, name: &str, encoder: &Encoder, description: &Description) {
+        let Some(size) = self.aim.size else { return };
+        let bytes = encoder.overhead(description).map_or(0, |overhead| overhead.metadata_bytes);
+        if 2 * bytes > size {
+            messages::warning(format_args!(
+                "{name}: its metadata takes {bytes} bytes, and --size is {size}; --strip leaves it out"
             ));
         }
     }

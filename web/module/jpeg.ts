@@ -1,0 +1,14 @@
+// A JPEG file's own bytes, in a module whose WebAssembly can give them.
+
+import { decodeJpeg as native } from "#native";
+import { call } from "./calls.js";
+import { asArray, pixelLimit } from "./decode.js";
+import { load } from "./load.js";
+import type { Bytes, DecodeOptions } from "./types.js";
+
+/** The JPEG file that `encodeJpeg` or `codec encode --lossless` was given. */
+export async function decodeJpeg(file: Bytes, options: DecodeOptions = {}): Promise<Uint8Array<ArrayBuffer>> {
+  const [bytes, maxPixels] = [asArray(file), pixelLimit(options)];
+  await load();
+  return call(() => native(bytes, maxPixels) as Uint8Array<ArrayBuffer>);
+}
