@@ -57,6 +57,27 @@ for (const script of ["orthocodec.js", "orthocodec-decoder.js"]) {
   });
 }
 
+test("the small module fetches what a JPEG file needs, and only then", async ({ page }) => {
+  codec("encode", SAMPLE, scratch("photo.ortho"));
+  codec("decode", scratch("photo.ortho"), scratch("photo.jpg"));
+  codec("encode", "--lossless", scratch("photo.jpg"), scratch("jpeg.ortho"));
+  const html = `<!doctype html><script type="module" src="orthocodec-decoder.js"></script>
+    <ortho-image src="photo.ortho" alt="A lighthouse"></ortho-image>`;
+  writeFileSync(scratch("page.html"), html);
+  const fetched: string[] = [];
+  page.on("request", (request) => fetched.push(basename(request.url())));
+  await page.goto(hosted("page.html"));
+  const photo = page.getByRole("img", { name: "A lighthouse" });
+  expect(digest(await samplesOf(photo))).toBe(digest(decodedByCommand(scratch("photo.ortho")).data));
+  expect(fetched).not.toContain("orthocodec-jpeg.js");
+
+  await page.locator("ortho-image").evaluate((element) => {
+    element.setAttribute("src", "jpeg.ortho");
+    return new Promise((loaded) => element.addEventListener("load", () => loaded(true)));
+  });
+  expect(digest(await samplesOf(photo))).toBe(digest(decodedByCommand(scratch("jpeg.ortho")).data));
+});
+
 test("the playground works from a host too", async ({ page }) => {
   await page.goto(hosted("index.html"));
   await expect(page.locator("#right-caption")).toContainText("bytes");

@@ -6,7 +6,7 @@ import { MAX_PIXELS, readFrames } from "../module/reader.js";
 import type { Frame } from "../module/types.js";
 import { pixelsOf } from "./original.js";
 
-let open: AsyncGenerator<Frame, void> | undefined;
+let open: AsyncGenerator<Frame, unknown> | undefined;
 
 export function openFrames(file: Uint8Array): void {
   open?.return();
