@@ -46,6 +46,7 @@ def main() -> None:
         coded, again = Path(scratch, "coded"), Path(scratch, "again.jpg")
         for jpeg in map(Path, sys.argv[1:]):
             for name, coder in coders(jpeg, coded, again).items():
+                coded.unlink(missing_ok=True)
                 times = [min(seconds(task) for _ in range(3)) for task in coder]
                 if again.read_bytes() != jpeg.read_bytes():
                     sys.exit(f"{name} does not give back {jpeg}")

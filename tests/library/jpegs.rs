@@ -1,7 +1,7 @@
 //! JPEG files of many kinds, from `jpeg-encoder`.
 
 use jpeg_encoder::{ColorType, Encoder, SamplingFactor};
-use orthocodec::{Effort, PixelFormat};
+use orthocodec::{Effort, Limits, PixelFormat, media};
 
 use crate::scenes::{grainy, values};
 
@@ -52,6 +52,15 @@ pub fn untidy() -> Vec<u8> {
     [file, b"stray".to_vec(), plain(40, 40), vec![0; 9]].concat()
 }
 
+/// A coarse file, and the same saved again at a fine quality.
+pub fn saved_twice(width: usize, height: usize) -> [Vec<u8>; 2] {
+    let (first, mut second) = (jpeg((width, height), ColorType::Luma, 50, |_| ()), Vec::new());
+    let shown = media::read(&first[..], &Limits::default()).unwrap().picture;
+    let samples: Vec<u8> = values(&shown).into_iter().map(|value| value as u8).collect();
+    Encoder::new(&mut second, 97).encode(&samples, width as u16, height as u16, ColorType::Luma).unwrap();
+    [first, second]
+}
+
 pub fn golden_cases() -> Vec<(&'static str, Effort, Vec<u8>)> {
     let sampled = |sampling| move |encoder: &mut Encoder<&mut Vec<u8>>| encoder.set_sampling_factor(sampling);
     let progressive = |encoder: &mut Encoder<&mut Vec<u8>>| encoder.set_progressive(true);
@@ -59,6 +68,7 @@ pub fn golden_cases() -> Vec<(&'static str, Effort, Vec<u8>)> {
         ("fast", Effort::Fast, plain(70, 45)),
         ("fast-finest-grey", Effort::Fast, jpeg((33, 17), ColorType::Luma, 100, |_| ())),
         ("normal-untidy", Effort::Normal, untidy()),
+        ("normal-twice", Effort::Normal, saved_twice(80, 56)[1].clone()),
         ("normal-turned", Effort::Normal, turned(7)),
         (
             "normal-ycck",

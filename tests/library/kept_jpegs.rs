@@ -4,7 +4,7 @@ use jpeg_encoder::{ColorType, SamplingFactor};
 use orthocodec::media::{self, EncodedJpeg};
 use orthocodec::{Decoder, Effort, Encoder, ErrorKind, Limits, Remedy, decode};
 
-use crate::jpegs::{golden_cases, jpeg, plain, turned, untidy};
+use crate::jpegs::{golden_cases, jpeg, plain, saved_twice, turned, untidy};
 use crate::scenes::{Chance, psnr};
 
 fn kept(jpeg: &[u8], effort: Effort) -> EncodedJpeg {
@@ -52,6 +52,13 @@ fn more_effort_saves_more_and_threads_change_nothing() {
             .install(|| kept(&jpeg, Effort::Fast).file)
     };
     assert!(on(1) == on(5));
+}
+
+#[test]
+fn a_file_that_was_saved_twice_shrinks_to_about_half() {
+    let [_, second] = saved_twice(400, 304);
+    let size = kept(&second, Effort::Normal).file.len();
+    assert!(size < second.len() * 3 / 5, "{size} of {}", second.len());
 }
 
 #[test]

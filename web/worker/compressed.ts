@@ -6,15 +6,16 @@ import { MAX_PIXELS, readFrames } from "../module/reader.js";
 import type { Frame } from "../module/types.js";
 import { pixelsOf } from "./original.js";
 
-let open: AsyncGenerator<Frame, unknown> | undefined;
+let open: ReturnType<typeof readFrames> | undefined;
 
 export function openFrames(file: Uint8Array): void {
-  open?.return();
+  open?.return(undefined);
   open = readFrames([file]);
 }
 
 export async function nextFrame(): Promise<Frame | undefined> {
-  return (await open?.next())?.value ?? undefined;
+  const next = await open?.next();
+  return next?.done ? undefined : next?.value;
 }
 
 /** What `codec info` prints, and the map that it draws. */

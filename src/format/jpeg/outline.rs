@@ -35,6 +35,8 @@ pub(crate) struct Component {
     table: usize,
     /// As they are at its first scan, brought within 1 to 32767. Zeros until then.
     pub steps: Block,
+    /// Those of an earlier compression, where the payload names any.
+    pub earlier_steps: [u8; 64],
 }
 
 #[derive(Clone)]
@@ -87,6 +89,7 @@ impl Frame {
                 down,
                 table: table.into(),
                 steps: [0; 64],
+                earlier_steps: [0; 64],
             })
         };
         let components =

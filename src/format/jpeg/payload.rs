@@ -69,6 +69,10 @@ impl PayloadWriter {
         let frame = &image.outline.frame;
         let rows = frame.mcus().1.div_ceil(slices);
         self.slices.number(rows);
+        for steps in frame.components.iter().map(|component| component.earlier_steps) {
+            self.slices.flag(steps != [0; 64]);
+            steps.iter().filter(|_| steps != [0; 64]).for_each(|&step| self.slices.bits(step.into(), 8));
+        }
         let write = |rows| write_slice(Cpu::current(), self.strength, frame, Rows::Given(rows));
         for streams in
             tasks::map(cut(frame, rows, image.blocks.iter(), |blocks, count| blocks.chunks(count)), write)
@@ -145,7 +149,15 @@ fn read_slices(
     fields: &mut FieldReader,
     is_known: bool,
 ) -> Result<()> {
-    let (frame, rows) = (&outline.frame, fields.number()?);
+    let (frame, rows) = (&mut outline.frame, fields.number()?);
+    for component in &mut frame.components {
+        if fields.flag()? {
+            for step in &mut component.earlier_steps {
+                *step = fields.bits(8)? as u8;
+            }
+        }
+    }
+    let frame = &*frame;
     if !(1..=frame.mcus().1).contains(&rows) {
         return Err(damaged("its slices have no valid height"));
     }

@@ -9,7 +9,7 @@ from ..mixing.mixer import log
 from ..notation import Array, clamp, lg, shift, towards_zero, wrap
 from ..ranges import RangeDecoder
 from ..source_tables import jpeg_priors
-from .skeleton import Image
+from .skeleton import ZIGZAG, Component, Image
 from .symbols import Histogram, exp, sigmoid
 from .terms import Block, Terms
 
@@ -88,10 +88,23 @@ class Slice:
                         self.read_block(
                             min(number, 2),
                             terms,
-                            np.minimum(one.steps, 255),
+                            np.where(one.earlier, one.earlier, np.minimum(one.steps, 255)),
                             one.levels[rows.start * one.down + y, x],
                         )
                         blocks[number, x, y] = terms.own
+                    for levels in one.levels[rows.start * one.down + y]:
+                        self.read_remainders(min(number, 2), one, levels)
+
+    def read_remainders(self, kind: int, one: Component, levels: Array) -> None:
+        misses = 0
+        for u, v in (place for place in ZIGZAG if one.earlier[place[::-1]]):
+            level, step = int(levels[v, u]), int(one.steps[v, u])
+            histogram = self.histograms.setdefault(
+                ("remainder", kind, u, v, level == 0, min(misses, 3)), Histogram(3840, 1536, 8)
+            )
+            rest = self.escaped(histogram.read(self.streams[0]) - 15)
+            size = (abs(level) * int(one.earlier[v, u]) + step // 2) // step + rest
+            levels[v, u], misses = wrap(-size if level < 0 else size, 16), misses + (rest != 0)
 
     def read_block(self, kind: int, terms: Terms, steps: Array, levels: Array) -> None:
         (above, left, before, after, guide), own = terms.around[:5], terms.own

@@ -7,7 +7,7 @@ from ..header import Header
 from ..notation import require
 from .model import Slice
 from .scans import rebuilt
-from .skeleton import Image
+from .skeleton import ZIGZAG, Image
 
 
 def read_payload(header: Header, payload: bytes) -> Image:
@@ -21,6 +21,9 @@ def read_payload(header: Header, payload: bytes) -> Image:
 
     def with_levels(image: Image) -> Image:
         rows = fields.number()
+        for one in image.components:
+            for u, v in ZIGZAG if fields.flag() else ():
+                one.earlier[v, u] = fields.bits(8)
         for first in range(0, image.rows, rows):
             Slice(strength, [fields.string(), fields.string()]).read(
                 image, range(first, min(first + rows, image.rows))

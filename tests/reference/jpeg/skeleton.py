@@ -20,6 +20,7 @@ class Component:
     table: int
     # By `v` and `u`; and by a block's row and column before those.
     steps: Array = field(default_factory=lambda: np.zeros(0, np.int64))
+    earlier: Array = field(default_factory=lambda: np.zeros((8, 8), np.int64))
     levels: Array = field(default_factory=lambda: np.zeros(0, np.int64))
 
 

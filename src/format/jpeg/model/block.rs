@@ -9,16 +9,20 @@ use super::linear::{Estimate, Weights};
 use super::network::{Corrector, inputs};
 use super::surroundings::{Cell, LIMIT, Neighbours, Surroundings};
 use super::{DIAGONALS, Strength, priors};
-use crate::format::jpeg::outline::{Block, ZIGZAG};
+use crate::format::jpeg::outline::{Block, Component, ZIGZAG};
 
 /// At strength `Fast`, the diagonals from this one on have a mean of zero.
 const FEW_MEANS: usize = 3;
 
-/// A component's steps, in the lanes of each diagonal. Lanes outside the block have 0.
+/// A component's steps, or its earlier ones, in the lanes of each diagonal. Lanes outside the block have 0.
 pub(super) struct Steps([[i32; 8]; DIAGONALS]);
 
 impl Steps {
-    pub fn new(steps: &Block) -> Self {
+    pub fn new(Component { steps, earlier_steps, .. }: &Component) -> Self {
+        let steps: Block =
+            std::array::from_fn(
+                |at| if earlier_steps[at] > 0 { earlier_steps[at].into() } else { steps[at] },
+            );
         let step =
             |d: usize, u: usize| Some(steps[usize::from(ZIGZAG.get(d.checked_sub(u)?)?[u])].min(255).into());
         Self(std::array::from_fn(|d| std::array::from_fn(|u| step(d, u).unwrap_or(0))))

@@ -7,6 +7,8 @@ use crate::entropy::arithmetic::{ArithmeticDecoder, ArithmeticEncoder, PROBABILI
 use crate::entropy::mixer::sigmoid;
 
 const SYMBOLS: usize = 32;
+/// The symbol of a signed number that is zero. Those that are as far from it are escapes.
+pub(super) const CENTRE: i32 = 15;
 
 /// What one symbol adds to its count.
 const UNIT: u32 = 256;
@@ -41,9 +43,15 @@ impl Streams<'_> {
         }
     }
 
+    /// A signed number, given its symbol less the central one.
+    #[inline(always)]
+    pub fn escaped(&mut self, found: i32, number: i32) -> i32 {
+        if found.abs() < CENTRE { found } else { found + found.signum() * self.escape(number.abs() - CENTRE) }
+    }
+
     /// A number below `2^17 - 1`, in an Exp-Golomb code.
     #[cold]
-    pub fn escape(&mut self, number: i32) -> i32 {
+    fn escape(&mut self, number: i32) -> i32 {
         let wanted = (number + 1).max(1).ilog2();
         let width = (0..16).find(|&width| self.raw(1, (width == wanted).into()) == 1).unwrap_or(16);
         (1 << width) + self.raw(width, number + 1) - 1

@@ -6,14 +6,12 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, i16x32};
 
-use super::histogram::{Histogram, Prior, Streams};
+use super::histogram::{CENTRE, Histogram, Prior, Streams};
 use super::lanes::{Lanes, exp, with_lane};
 use super::surroundings::Neighbours;
 use super::{DIAGONALS, KINDS};
 use crate::format::jpeg::outline::{Block, ZIGZAG};
 
-/// The symbol of a level at its mean. Those that are as far from it are escapes.
-const CENTRE: i32 = 15;
 /// In 256ths of an octave above the step.
 pub(super) const LEAST_SCALE: i32 = -1024;
 /// Contexts: scales in sixths of an octave, and how far the mean is from a level, in 4.6ths of the scale.
@@ -184,10 +182,8 @@ impl LevelCoder {
             ((symbols - CENTRE).abs().simd_ge(CENTRE) | dropped.simd_gt(0)).to_bitmask() & inside;
         while unfinished != 0 {
             let u = unfinished.trailing_zeros() as usize % 8;
-            let (mut found, flip, bits) = (symbols[u] - CENTRE, flips[u], dropped[u] as u32);
-            if found.abs() >= CENTRE {
-                found += found.signum() * streams.escape(rests[u].abs() - CENTRE);
-            }
+            let (found, flip, bits) =
+                (streams.escaped(symbols[u] - CENTRE, rests[u]), flips[u], dropped[u] as u32);
             let rest = ((found ^ flip) - flip) << bits | streams.raw(bits, given[u] - centres[u]);
             (levels, unfinished) = (with_lane(levels, u, rest + centres[u]), unfinished & (unfinished - 1));
         }

@@ -13,6 +13,7 @@ mod levels;
 mod linear;
 mod network;
 mod priors;
+mod requantised;
 mod surroundings;
 #[cfg(feature = "internals")]
 pub mod training;
@@ -21,6 +22,8 @@ use fearless_simd::Simd;
 
 use self::block::{Model, Steps};
 use self::histogram::Streams;
+pub(crate) use self::requantised::requantised;
+use self::requantised::{RemainderCoder, to_earlier_levels};
 use self::surroundings::{Cell, Neighbours};
 use super::outline::{Block, Frame};
 use crate::Result;
@@ -42,13 +45,13 @@ pub(crate) enum Strength {
 }
 
 /// A slice's blocks for each component. They are some rows of MCUs, which depend on no others.
-pub(super) enum Rows<'a> {
+pub(crate) enum Rows<'a> {
     /// To be written; or, by a reader, to be found.
     Given(Vec<&'a [Block]>),
     Blank(Vec<&'a mut [Block]>),
 }
 
-pub(super) fn write_slice(cpu: Cpu, strength: Strength, frame: &Frame, rows: Rows) -> Result<[Vec<u8>; 2]> {
+pub(crate) fn write_slice(cpu: Cpu, strength: Strength, frame: &Frame, rows: Rows) -> Result<[Vec<u8>; 2]> {
     let mut streams = Streams::writers();
     code_rows(cpu, &mut Model::new(strength), frame, &mut streams, rows)?;
     Ok(if let Streams::Writers(writers) = streams {
@@ -85,7 +88,8 @@ fn code_rows(
     let ring =
         |number: usize| vec![vec![Cell::EMPTY; frame.stride(number)]; frame.components[number].down + 1];
     let mut rings: Vec<_> = (0..frame.components.len()).map(ring).collect();
-    let steps: Vec<Steps> = frame.components.iter().map(|component| Steps::new(&component.steps)).collect();
+    let steps: Vec<Steps> = frame.components.iter().map(Steps::new).collect();
+    let mut remainders = RemainderCoder::default();
     let first_blocks = match &rows {
         Rows::Given(blocks) => blocks[0].len(),
         Rows::Blank(blocks) => blocks[0].len(),
@@ -120,6 +124,7 @@ fn code_rows(
                         let given = &blocks[number][y * stride..][..stride];
                         copy.clear();
                         copy.extend(given.iter().take(if is_reading { 0 } else { stride }));
+                        to_earlier_levels(component, &mut copy);
                         copy.resize(stride, [0; 64]);
                         (&mut copy[..], Some(given))
                     }
@@ -129,6 +134,10 @@ fn code_rows(
                         on_simd!(cpu, simd => row.code::<_, false>(simd, model, streams, blocks, &mut cells))
                     }
                     _ => on_simd!(cpu, simd => row.code::<_, true>(simd, model, streams, blocks, &mut cells)),
+                }
+                if component.earlier_steps != [0; 64] {
+                    let given = given.filter(|_| !is_reading);
+                    on_simd!(cpu, simd => remainders.code(simd, streams, (row.kind, component), blocks, given));
                 }
                 cancel::check()?;
                 if streams.has_overrun() {

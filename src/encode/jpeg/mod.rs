@@ -1,5 +1,7 @@
 //! Keeps a JPEG file: it finds what the header has already and the pictures inside, and checks that the file comes back.
 
+mod earlier_steps;
+
 use rustc_hash::FxHashMap;
 
 use crate::format::jpeg::payload::{self, MOST_INNER, PayloadWriter};
@@ -35,6 +37,7 @@ pub(crate) fn model_jpeg(
     };
     let header = Header::jpeg(description, KeptJpeg { strength: Some(strength), ..kept });
     let mut main = Image::parse(file, header.geometry().pixels() as u64)?;
+    earlier_steps::find(&mut main, strength)?;
     main.skeleton.extend(&file[main.outline.end..]);
     let mut writer = PayloadWriter::new(strength, &main);
     write_skeleton(&header, &main.skeleton, &mut writer)?;
