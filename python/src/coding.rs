@@ -57,7 +57,7 @@ pub fn encode(picture: Picture, options: Options, job: Job) -> PyResult<Vec<u8>>
     let (is_srgb, is_public): (bool, bool) = (options.get("srgb")?, options.get("strip_private")?);
     job.run(move |_| {
         let mut picture = picture.at_depth(depth)?.0;
-        if is_srgb && media::differs_from_srgb(picture.metadata()) {
+        if is_srgb {
             picture = media::to_srgb(picture)?;
         }
         let metadata = picture.metadata().clone();

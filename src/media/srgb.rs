@@ -18,27 +18,19 @@ const PIECE: usize = 1 << 12;
 /// Whether the metadata says that grey or RGB samples stand for other colours than in sRGB, visibly so. Then they look wrong
 /// without it.
 pub fn differs_from_srgb(metadata: &Metadata) -> bool {
-    const PROBES: [u16; 12] = [200, 60, 60, 60, 180, 60, 60, 60, 200, 100, 100, 100];
-    let moved = |profile: ColorProfile| {
-        let mut colours = PROBES;
-        Conversion::new(&profile)
-            .and_then(|conversion| conversion.apply(PixelFormat::RGB8, &mut colours))
-            .is_ok()
-            && colours.iter().zip(PROBES).any(|(found, probe)| found.abs_diff(probe) > 4)
-    };
-    is_hdr(metadata) || profile(metadata).ok().flatten().is_some_and(moved)
+    is_hdr(metadata) || Conversion::needed(metadata).is_ok_and(|conversion| conversion.is_some())
 }
 
-/// The grey or RGB picture in sRGB, without its profile and colour chunks. Colours that sRGB lacks are clipped. It fails for HDR.
+/// The grey or RGB picture in sRGB, without its profile and colour chunks. Colours that sRGB lacks are clipped. One that is sRGB
+/// already stays as it is. It fails for HDR, and for a profile that cannot be read.
 pub fn to_srgb(picture: Picture) -> Result<Picture> {
     let (format, mut metadata) = (picture.format(), picture.metadata().clone());
     if format.layout().is_yuv() || is_hdr(&metadata) {
         return Err(Error::format("HDR and YUV cannot be converted to sRGB"));
     }
-    let Some(profile) = profile(&metadata)? else { return Ok(picture) };
+    let Some(conversion) = Conversion::needed(&metadata)? else { return Ok(picture) };
     COLOUR_CHUNKS.into_iter().chain([Tag::ICC, Tag::COLOUR]).for_each(|tag| drop(metadata.remove(tag)));
-    let (conversion, mut values) =
-        (Conversion::new(&profile)?, convert::values(picture.samples()).collect::<Vec<_>>());
+    let mut values: Vec<u16> = convert::values(picture.samples()).collect();
     let pieces =
         tasks::map(values.chunks_mut(PIECE * format.channels()), |pixels| conversion.apply(format, pixels));
     pieces.into_iter().collect::<Result<()>>()?;
@@ -116,6 +108,15 @@ struct Conversion {
 }
 
 impl Conversion {
+    /// There is none unless a few colours move visibly.
+    fn needed(metadata: &Metadata) -> Result<Option<Self>> {
+        const PROBES: [u16; 12] = [200, 60, 60, 60, 180, 60, 60, 60, 200, 100, 100, 100];
+        let Some(profile) = profile(metadata)? else { return Ok(None) };
+        let (conversion, mut colours) = (Self::new(&profile)?, PROBES);
+        conversion.apply(PixelFormat::RGB8, &mut colours)?;
+        Ok(colours.iter().zip(PROBES).any(|(found, probe)| found.abs_diff(probe) > 4).then_some(conversion))
+    }
+
     fn new(profile: &ColorProfile) -> Result<Self> {
         let is_grey = profile.color_space == DataColorSpace::Gray;
         let layout = if is_grey { Layout::Gray } else { Layout::Rgb };

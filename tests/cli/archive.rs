@@ -136,6 +136,9 @@ fn colours_that_need_their_metadata_are_converted_or_warned_of() {
         );
         assert_eq!(converted.metadata().iter().count(), 0);
     }
+    let scratch =
+        Scratch::with(&[("in.png", &written(read(&ppm(4, 4)), &[(Tag::ICC, &[7; 200])], FileFormat::Png))]);
+    scratch.fail("encode --srgb in.png a.ortho", 1, &["in.png", "cannot be converted"]);
 }
 
 #[test]

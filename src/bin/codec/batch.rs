@@ -95,13 +95,14 @@ pub fn each_file<T: Send>(
     rayon::broadcast(|_| {
         while let Some(at) = Some(next.fetch_add(1, Relaxed)).filter(|&at| at < files.len()) {
             let outcome = work(at);
-            outcome
-                .as_ref()
-                .err()
-                .filter(|failure| !matches!(failure, Failure::UpToDate))
-                .into_iter()
-                .for_each(messages::error);
-            outcomes.lock().into_iter().zip([outcome]).for_each(|(mut all, outcome)| all.push((at, outcome)));
+            if let Err(failure) = &outcome
+                && !matches!(failure, Failure::UpToDate)
+            {
+                messages::error(failure);
+            }
+            if let Ok(mut outcomes) = outcomes.lock() {
+                outcomes.push((at, outcome));
+            }
             bar.inc(1);
         }
     });

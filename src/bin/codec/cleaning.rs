@@ -46,8 +46,7 @@ impl Cleaning {
     }
 
     pub fn picture(self, picture: Picture, name: impl Display) -> Outcome<Picture> {
-        let picture =
-            if self.converts(picture.metadata()) { media::to_srgb(picture).about(&name)? } else { picture };
+        let picture = if self.srgb { media::to_srgb(picture).about(&name)? } else { picture };
         let metadata = self.checked(picture.metadata(), name);
         Ok(picture.with_metadata(metadata))
     }

@@ -37,8 +37,7 @@ pub struct Arguments {
     operands: Operands,
 
     /// png, pnm, pbm, pgm, ppm, pam, tiff, bmp, webp, jpg, y4m or mkv; or original, which is jpg for a JPEG file that was kept
-    /// without loss, and the default for others [default: OUT's extension; without one,
-    /// png for a picture and y4m for a video]
+    /// without loss, and the default for others [default: OUT's extension; without one, png for a picture and y4m for a video]
     #[arg(long, value_parser = Format::chosen)]
     format: Option<Format>,
 
