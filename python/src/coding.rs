@@ -1,6 +1,7 @@
 //! Compressing.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use orthocodec::{Decoder, Encoder, Quant, Target, media};
 use pyo3::exceptions::PyValueError;
@@ -58,14 +59,13 @@ pub fn encode(picture: Picture, options: Options, job: Job) -> PyResult<Vec<u8>>
     job.run(move |_| {
         let mut picture = picture.at_depth(depth)?.0;
         if is_srgb {
-            picture = media::to_srgb(picture)?;
+            picture = media::to_srgb(Arc::unwrap_or_clone(picture))?.into();
         }
-        let metadata = picture.metadata().clone();
-        encoder.encode(&picture.with_metadata(if is_public {
-            media::without_private(metadata)
-        } else {
-            metadata
-        }))
+        if is_public {
+            let metadata = media::without_private(picture.metadata().clone());
+            picture = Arc::unwrap_or_clone(picture).with_metadata(metadata).into();
+        }
+        encoder.encode(&picture)
     })
 }
 

@@ -121,3 +121,10 @@ def test_a_jpeg_file_comes_back_and_is_a_picture(photo: NDArray[Any]) -> None:
         assert orthocodec.decode_jpeg(orthocodec.encode_jpeg(jpeg.getvalue()[:-99])) == jpeg.getvalue()[:-99]
     with pytest.raises(orthocodec.FormatError, match="not made from a JPEG"):
         orthocodec.decode_jpeg(orthocodec.encode(photo))
+
+
+def test_options_for_sharing_reach_the_metadata(photo: NDArray[Any]) -> None:
+    private = orthocodec.encode(photo, xmp="<x>Somewhere</x>", strip_private=True, effort="fast")
+    assert private == orthocodec.encode(photo, effort="fast")
+    with pytest.raises(orthocodec.FormatError, match="cannot be converted"):
+        orthocodec.encode(photo, icc_profile=bytes(200), srgb=True)
