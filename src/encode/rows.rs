@@ -27,13 +27,15 @@ pub(super) fn read_whole(read: ReadRows, geometry: &Geometry) -> Result<Picture>
     Picture::new(geometry.width, geometry.height, geometry.format, Samples::U8(bytes))
 }
 
-/// The rows from `top` on as a picture of their own, in the memory of `bytes`.
+/// The rows from `top` on as a picture of their own, in the memory of one that is `spent`.
 pub(super) fn read_picture(
     read: ReadRows,
     geometry: &Geometry,
     top: usize,
-    mut bytes: Vec<u8>,
+    spent: Option<Picture>,
 ) -> Result<Picture> {
+    let mut bytes =
+        if let Some(Samples::U8(bytes)) = spent.map(Picture::into_samples) { bytes } else { Vec::new() };
     bytes.resize(geometry.pixels() * geometry.format.channels(), 0);
     read(top, &mut bytes)?;
     Picture::new(geometry.width, geometry.height, geometry.format, Samples::U8(bytes))

@@ -17,10 +17,10 @@ use crate::format::fast::tokens::Tokens;
 use crate::matrix::FixedPoint;
 use crate::picture::{Geometry, Plane};
 use crate::tasks::lock;
-use crate::{Picture, Result, Rounding, Samples};
+use crate::{Picture, Result, Rounding};
 
-/// A picture narrower than this is read a slice at a time: a call for each stripe would take longer than coding it.
-const NARROW: usize = 256;
+/// Stripes are read together until they have so many pixels. A call for fewer would take longer than coding them.
+const LEAST_READ: usize = 1 << 14;
 
 /// Where a frame's samples come from.
 #[derive(Clone, Copy)]
@@ -32,7 +32,8 @@ pub(crate) enum FrameInput<'a> {
 /// The memory that a slice is worked on in.
 struct Scratch {
     stripe: Vec<Plane>,
-    stored: Vec<u8>,
+    /// The rows that were last read, and the number of their first.
+    stored: Option<(usize, Picture)>,
     masks: Vec<u64>,
     rebuilt: Vec<i16>,
 }
@@ -77,8 +78,7 @@ impl SliceCoder {
     /// `frame` is empty, or this slice of each plane: its prediction, and then its reconstruction.
     pub fn code(&self, source: FrameInput, slice: usize, frame: &mut [&mut [i16]]) -> Result<Tokens> {
         let Residual { cpu, ref grid, key, .. } = self.residual;
-        let fresh =
-            || Scratch { stripe: grid.stripe_planes(), stored: vec![], masks: vec![], rebuilt: vec![] };
+        let fresh = || Scratch { stripe: grid.stripe_planes(), stored: None, masks: vec![], rebuilt: vec![] };
         let (scratch, tokens) = (lock(&self.scratch).pop(), lock(&self.tokens).pop());
         let mut scratch = scratch.unwrap_or_else(fresh);
         let expected = if key { grid.slice_rows * grid.geometry.width } else { 0 };
@@ -90,22 +90,9 @@ impl SliceCoder {
             .as_ref()
             .filter(|_| self.residual.block_steps)
             .map(|vision| Masking::new(cpu, grid, vision));
-        let (top, height) = (slice * grid.slice_rows, grid.geometry.height);
-        let whole = match source {
-            FrameInput::Rows(read) if grid.geometry.width < NARROW => {
-                let geometry = Geometry { height: grid.slice_rows.min(height - top), ..grid.geometry };
-                Some(read_picture(read, &geometry, top, Vec::new())?)
-            }
-            _ => None,
-        };
+        let top = slice * grid.slice_rows;
         for rows in grid.stripes(slice) {
-            match &whole {
-                Some(whole) => {
-                    let geometry = Geometry { height: whole.height(), ..grid.geometry };
-                    load_rows(cpu, &geometry, whole, rows.start - top, &mut scratch.stripe);
-                }
-                None => self.load(source, &rows, &mut scratch)?,
-            }
+            self.load(source, (top, &rows), &mut scratch)?;
             for strip in grid.strips(&rows) {
                 let (plane, quantiser) = (strip.plane, &self.quantisers[strip.plane]);
                 let stripe_start = grid.samples(plane, rows.start % grid.slice_rows);
@@ -137,21 +124,35 @@ impl SliceCoder {
         Ok(tokens)
     }
 
-    fn load(&self, source: FrameInput, rows: &Range<usize>, scratch: &mut Scratch) -> Result<()> {
-        let (cpu, geometry) = (self.residual.cpu, &self.residual.grid.geometry);
-        match source {
-            FrameInput::Picture(picture) => {
-                load_rows(cpu, geometry, picture, rows.start, &mut scratch.stripe)
-            }
+    /// Puts a stripe's `rows` into `scratch`, in the order of the slice that starts at `top`.
+    fn load(
+        &self,
+        source: FrameInput,
+        (top, rows): (usize, &Range<usize>),
+        scratch: &mut Scratch,
+    ) -> Result<()> {
+        let Residual { cpu, ref grid, .. } = self.residual;
+        let (first, picture) = match source {
+            FrameInput::Picture(picture) => (0, picture),
             FrameInput::Rows(read) => {
-                let geometry = Geometry { height: rows.len(), ..*geometry };
-                let picture = read_picture(read, &geometry, rows.start, std::mem::take(&mut scratch.stored))?;
-                load_rows(cpu, &geometry, &picture, 0, &mut scratch.stripe);
-                if let Samples::U8(stored) = picture.into_samples() {
-                    scratch.stored = stored;
-                }
+                let together = LEAST_READ.div_ceil(grid.geometry.width).next_multiple_of(grid.stripe_rows);
+                let stored = match scratch.stored.take() {
+                    Some(stored) if !(rows.start - top).is_multiple_of(together) => stored,
+                    spent => {
+                        let end = grid.geometry.height.min(top + grid.slice_rows).min(rows.start + together);
+                        let geometry = Geometry { height: end - rows.start, ..grid.geometry };
+                        (
+                            rows.start,
+                            read_picture(read, &geometry, rows.start, spent.map(|(_, picture)| picture))?,
+                        )
+                    }
+                };
+                let (first, picture) = scratch.stored.insert(stored);
+                (*first, &*picture)
             }
-        }
+        };
+        let geometry = Geometry { height: picture.height(), ..grid.geometry };
+        load_rows(cpu, &geometry, picture, rows.start - first, &mut scratch.stripe);
         Ok(())
     }
 }

@@ -22,7 +22,7 @@ pub(crate) struct Grid {
     /// The side of a block.
     pub size: usize,
     pub slice_rows: usize,
-    stripe_rows: usize,
+    pub stripe_rows: usize,
 }
 
 /// A strip's plane, and its place among that plane's samples for a stripe.
