@@ -3,7 +3,7 @@
 use crate::dsp::cpu::{Cpu, on_cpu};
 use crate::error::damaged;
 use crate::format::Header;
-use crate::format::jpeg::{Block, Frame, Image, ZIGZAG, payload};
+use crate::format::jpeg::{Block, Frame, Image, PackedRow, ZIGZAG, payload};
 use crate::picture::Geometry;
 use crate::tasks::{self, cancel};
 use crate::{Error, Picture, Remedy, Result, Statistics};
@@ -11,8 +11,7 @@ use crate::{Error, Picture, Remedy, Result, Statistics};
 /// Gives a file's picture. It is passed around, so that a program can be linked without it.
 pub(super) type ShowJpeg = fn(&Header, &[u8], Option<&mut Statistics>) -> Result<Picture>;
 
-/// The rows of blocks, and of pixels, in a task.
-const BLOCK_ROWS: usize = 8;
+/// The rows of pixels in a task.
 const ROWS: usize = 64;
 
 /// `2^12 cos(i pi / 16)`.
@@ -80,25 +79,17 @@ pub(super) fn picture(
 }
 
 /// A component's samples, as wide as its blocks.
-fn samples(frame: &Frame, component: usize, blocks: &[Block]) -> Vec<u8> {
-    let (stride, steps, mut plane) =
-        (frame.stride(component), &frame.components[component].steps, vec![0; 64 * blocks.len()]);
-    tasks::map(
-        blocks.chunks(BLOCK_ROWS * stride).zip(plane.chunks_mut(64 * BLOCK_ROWS * stride)),
-        |(blocks, plane)| {
-            on_cpu!(
-                Cpu::current(),
-                for (at, block) in blocks.iter().enumerate() {
-                    inverse_dct(
-                        block,
-                        steps,
-                        &mut plane[at / stride * 64 * stride + at % stride * 8..],
-                        8 * stride,
-                    );
-                }
-            );
-        },
-    );
+fn samples(frame: &Frame, component: usize, rows: &[PackedRow]) -> Vec<u8> {
+    let (stride, steps) = (frame.stride(component), &frame.components[component].steps);
+    let mut plane = vec![0; 64 * frame.blocks(component)];
+    tasks::map_with(rows.iter().zip(plane.chunks_mut(64 * stride)), Vec::new, |blocks, (row, plane)| {
+        on_cpu!(Cpu::current(), {
+            row.unpack(stride, blocks);
+            for (x, block) in blocks.iter().enumerate() {
+                inverse_dct(block, steps, &mut plane[8 * x..], 8 * stride);
+            }
+        });
+    });
     plane
 }
 

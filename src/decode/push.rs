@@ -80,7 +80,7 @@ impl PushDecoder {
     }
 
     /// The same, but it fails on a file that [holds a JPEG file](Self::holds_jpeg). A program that makes no other decoder is
-    /// about 100 kB smaller.
+    /// about 80 kB smaller.
     pub fn without_jpeg(limits: &Limits) -> Self {
         let (stage, start, (salvage, failed)) = Default::default();
         let show_jpeg: ShowJpeg = |_, _, _| Err(Error::parameter("this decoder does without JPEG"));

@@ -57,7 +57,7 @@ impl<W: Write> ChannelEncoders<W> {
         let lossless = |geometry| -> Box<dyn GopEncoder> {
             let methods = (header.tools.mixing, header.tools.lanes.then(|| policy::tier(&setup.preset)));
             let encoder = LosslessEncoder::new(Cpu::current(), geometry, methods, header.is_video());
-            Box::new(encoder.with_byte_budget(setup.byte_budget))
+            Box::new(encoder.with_byte_budget(setup.byte_budget.clone()))
         };
         let colour: Box<dyn GopEncoder> = match header.coder {
             Coder::Fast => Box::new(FastEncoder::new(setup)?),

@@ -5,6 +5,7 @@ use super::policy::{self, FileContent, Preset};
 use super::quality::step_for_quality;
 use super::range::SampleRange;
 use super::vision::Vision;
+use crate::entropy::arithmetic::ByteBudget;
 use crate::format::{Coder, Header, Matrices, Toolset};
 use crate::matrix::Transform;
 use crate::{
@@ -196,7 +197,14 @@ impl Encoder {
         let tools = policy::tools(&preset, &description, content, &range);
         if is_lossless {
             let header = Header { tools, ..Header::lossless(description) };
-            return Ok(Setup { header, transform, preset, range, rounding: None, byte_budget: usize::MAX });
+            return Ok(Setup {
+                header,
+                transform,
+                preset,
+                range,
+                rounding: None,
+                byte_budget: ByteBudget::default(),
+            });
         }
         let matrices = Matrices::new(&transform, block, tools.auto_set())?;
         let header = Header {
@@ -221,7 +229,14 @@ impl Encoder {
             ))
             .with_remedy(Remedy::HigherEffort));
         }
-        Ok(Setup { header, transform, preset, range, rounding: self.rounding, byte_budget: usize::MAX })
+        Ok(Setup {
+            header,
+            transform,
+            preset,
+            range,
+            rounding: self.rounding,
+            byte_budget: ByteBudget::default(),
+        })
     }
 
     pub(crate) fn lossless_effort(&self) -> Effort {

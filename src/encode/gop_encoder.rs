@@ -2,6 +2,7 @@
 
 use super::policy::Preset;
 use super::range::SampleRange;
+use crate::entropy::arithmetic::ByteBudget;
 use crate::format::Header;
 use crate::matrix::Transform;
 use crate::{Picture, Result, Rounding, Step};
@@ -16,7 +17,7 @@ pub(crate) struct Setup {
     /// For a plain quantiser at effort `fast`.
     pub rounding: Option<Rounding>,
     /// For a trial: the lossless coder may give up once it has written more, and leave a file that is of no use.
-    pub byte_budget: usize,
+    pub byte_budget: ByteBudget,
 }
 
 impl Setup {

@@ -14,8 +14,9 @@ use super::quality::step_for_picture;
 use super::rows::{NextRows, read_whole};
 use super::{Setup, SourceGop};
 use crate::dsp::ssimulacra2::{self, LEAST_SIDE};
-use crate::format::{Coder, ContainerWriter, Gop, Header};
-use crate::{Description, Effort, Encoder, Error, OutputStage, Picture, Remedy, Result, Step, Target};
+use crate::entropy::arithmetic::ByteBudget;
+use crate::format::{Coder, Header, write_still};
+use crate::{Description, Effort, Encoder, Error, OutputStage, Picture, Remedy, Result, Step, Target, tasks};
 
 impl Encoder {
     /// Compresses a picture, with its metadata. Alpha is always kept exactly.
@@ -48,7 +49,7 @@ impl Encoder {
             Target::Lossless => return write_picture(&setup, picture, Step::MIN, None),
             // The lossless coder of `fast` is quick both ways.
             Target::Quality(_) if setup.range.is_coarse && setup.transform.is_auto() => {
-                return self.exactly(picture, Effort::Fast, usize::MAX);
+                return self.exactly(picture, Effort::Fast, ByteBudget::default());
             }
             Target::Quality(quality) => {
                 return self.at_step(
@@ -114,23 +115,29 @@ impl Encoder {
                 OutputStage::new().crop(0, height / 2 - height / 16, width, height / 8).apply(picture)?;
             let mut part = setup.clone();
             part.header.description.height = band.height();
-            let is_smaller = self.exactly(&band, effort, usize::MAX)?.len()
+            let is_smaller = self.exactly(&band, effort, ByteBudget::default())?.len()
                 < write_picture(&part, &band, step, None)?.len();
-            return if is_smaller { self.exactly(picture, effort, usize::MAX) } else { lossy() };
+            return if is_smaller { self.exactly(picture, effort, ByteBudget::default()) } else { lossy() };
         }
-        let file = lossy()?;
-        let effort = match is_drawing {
-            true => Some(trial.for_drawings),
-            false => {
-                trial.for_others.filter(|_| content_stats.may_be_within(file.len(), &setup.header.geometry()))
-            }
-        };
-        let exact = effort.map(|effort| self.exactly(picture, effort, file.len())).transpose()?;
-        Ok(exact.filter(|exact| exact.len() <= file.len()).unwrap_or(file))
+        let (budget, mut file, mut exact) = (ByteBudget::open(), Ok(Vec::new()), None);
+        // A drawing's lossy search keeps only one core busy, so its trial starts beside it.
+        tasks::join(
+            &mut || {
+                file = lossy();
+                budget.set(file.as_ref().map_or(0, Vec::len));
+            },
+            &mut || exact = is_drawing.then(|| self.exactly(picture, trial.for_drawings, budget.clone())),
+        );
+        let (file, geometry) = (file?, setup.header.geometry());
+        let exact = exact.or_else(|| {
+            let effort = trial.for_others.filter(|_| content_stats.may_be_within(file.len(), &geometry))?;
+            Some(self.exactly(picture, effort, budget))
+        });
+        Ok(exact.transpose()?.filter(|exact| exact.len() <= file.len()).unwrap_or(file))
     }
 
     /// The lossless file. One that is longer than `byte_budget` may be unfinished.
-    fn exactly(&self, picture: &Picture, effort: Effort, byte_budget: usize) -> Result<Vec<u8>> {
+    fn exactly(&self, picture: &Picture, effort: Effort, byte_budget: ByteBudget) -> Result<Vec<u8>> {
         let encoder = self.clone().effort(effort).target(Target::Lossless);
         let setup = encoder.setup(Description::of(picture), FileContent::Unknown)?;
         write_picture(&Setup { byte_budget, ..setup }, picture, Step::MIN, None)
@@ -168,7 +175,7 @@ impl Encoder {
         if let Some(step) = self.streaming_step(&setup) {
             let setup = setup.at(step);
             let pieces = FastEncoder::new(&setup)?.encode_key(FrameInput::Rows(&read), step)?;
-            return write_pieces(&setup, step, &pieces, output);
+            return write_still(output, &setup.header, step, &pieces);
         }
         let picture = read_whole(&read, &setup.header.geometry())?;
         output.write_all(&self.encode(&picture.with_metadata(description.metadata.clone()))?)?;
@@ -181,8 +188,13 @@ impl Encoder {
         let setup = self.setup(description.clone(), FileContent::Unknown).ok()?;
         let step = self.streaming_step(&setup)?;
         let setup = setup.at(step);
-        write_pieces(&setup, step, &FastEncoder::new(&setup).ok()?.encode_in_order(read, step)?, Vec::new())
-            .ok()
+        write_still(
+            Vec::new(),
+            &setup.header,
+            step,
+            &FastEncoder::new(&setup).ok()?.encode_in_order(read, step)?,
+        )
+        .ok()
     }
 
     /// The step, if a picture can be coded as its rows come.
@@ -191,12 +203,6 @@ impl Encoder {
         self.fixed_step(setup)
             .filter(|_| *coder == Coder::Fast && !description.format.has_alpha() && !tools.folded)
     }
-}
-
-fn write_pieces<W: Write>(setup: &Setup, step: Step, pieces: &[Vec<u8>], output: W) -> Result<W> {
-    let mut container = ContainerWriter::new(output, &setup.header)?;
-    container.write_gop(&Gop { key: true, frames: 1, step, payload: &[] }, [None; 2], pieces)?;
-    container.finish()
 }
 
 fn write_picture(

@@ -3,6 +3,9 @@
 //! The decoder reads zeros past the end, and the encoder leaves up to eight out, so a stream
 //! ends in less than a byte more than its information. Any bytes decode to something.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 /// Probabilities count in units of `2^-PROBABILITY_BITS`, and are never 0 or 1.
 pub(crate) const PROBABILITY_BITS: u32 = 15;
 
@@ -12,26 +15,52 @@ const LEAST_RANGE: u64 = 1 << 32;
 /// The most zero bytes that are left off the end of a stream.
 const IMPLIED: usize = 8;
 
+/// The bytes that a trial may write before it has lost. Clones share one limit, which a rival can set while the trial runs.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct ByteBudget {
+    limit: Option<Arc<AtomicUsize>>,
+    spent: usize,
+}
+
+impl ByteBudget {
+    /// One whose limit is yet to be [`set`](Self::set). The default never has any.
+    pub fn open() -> Self {
+        Self { limit: Some(Arc::new(usize::MAX.into())), spent: 0 }
+    }
+
+    pub fn set(&self, bytes: usize) {
+        self.limit.iter().for_each(|limit| limit.store(bytes, Ordering::Relaxed));
+    }
+
+    /// What is left after so many bytes.
+    pub fn less(&self, bytes: usize) -> Self {
+        Self { limit: self.limit.clone(), spent: self.spent + bytes }
+    }
+
+    pub fn allows(&self, bytes: usize) -> bool {
+        self.limit.as_ref().is_none_or(|limit| self.spent + bytes <= limit.load(Ordering::Relaxed))
+    }
+}
+
 /// Turns decisions into bytes.
 pub(crate) struct ArithmeticEncoder {
     low: u64,
     range: u64,
     bytes: Vec<u8>,
-    budget: usize,
+    budget: ByteBudget,
 }
 
 impl ArithmeticEncoder {
     pub fn new() -> Self {
-        Self::with_budget(usize::MAX)
+        Self::with_budget(ByteBudget::default())
     }
 
-    /// For a trial, which is lost once it has written more bytes than this.
-    pub fn with_budget(budget: usize) -> Self {
+    pub fn with_budget(budget: ByteBudget) -> Self {
         Self { low: 0, range: u64::MAX, bytes: Vec::new(), budget }
     }
 
     pub fn has_overrun(&self) -> bool {
-        self.bytes.len() > self.budget
+        !self.budget.allows(self.bytes.len())
     }
 
     /// Writes a decision that was true with probability `chance`.

@@ -41,6 +41,17 @@ pub(super) fn take_varint(bytes: &mut &[u8]) -> Result<u64> {
     read_varint(|| bytes.split_off_first().copied().ok_or_else(|| damaged("a chunk is too short")))
 }
 
+/// Appends some bytes after their length.
+pub(super) fn write_string(bytes: &mut Vec<u8>, string: &[u8]) {
+    write_varint(bytes, string.len() as u64);
+    bytes.extend(string);
+}
+
+pub(super) fn take_string<'a>(bytes: &mut &'a [u8]) -> Result<&'a [u8]> {
+    let length = usize::try_from(take_varint(bytes)?).unwrap_or(usize::MAX);
+    bytes.split_off(..length).ok_or_else(|| damaged("a chunk is too short"))
+}
+
 #[cfg(not(target_os = "unknown"))]
 fn new_checksum() -> crc32fast::Hasher {
     crc32fast::Hasher::new()

@@ -3,7 +3,10 @@
 use std::io::Write;
 use std::ops::Range;
 
-use super::chunk::{Chunk, ChunkParser, END_TAG, KEY_TAG, Parsed, take_varint, write_chunk, write_varint};
+use super::chunk::{
+    Chunk, ChunkParser, END_TAG, KEY_TAG, Parsed, take_string, take_varint, write_chunk, write_string,
+    write_varint,
+};
 use super::header::MAX_FIELD_BYTES;
 use super::toolset::LATEST_VERSION;
 use super::{Coder, Header, Overhead, Step};
@@ -69,10 +72,7 @@ impl<W: Write> ContainerWriter<W> {
         }
         write_varint(&mut fields, gop.step.code().into());
         let [alpha, outliers] = extras;
-        if let Some(outliers) = outliers {
-            write_varint(&mut fields, outliers.len() as u64);
-            fields.extend(outliers);
-        }
+        outliers.into_iter().for_each(|outliers| write_string(&mut fields, outliers));
         alpha.into_iter().for_each(|alpha| write_varint(&mut fields, alpha.len() as u64));
         let tag: &[u8] = match (self.video, gop.key) {
             (false, _) => &[PICTURE],
@@ -104,6 +104,13 @@ impl<W: Write> ContainerWriter<W> {
         self.output.flush()?;
         Ok(self.output)
     }
+}
+
+/// The whole file of a picture without alpha or outliers, whose payload is these pieces.
+pub(crate) fn write_still<W: Write>(output: W, header: &Header, step: Step, pieces: &[Vec<u8>]) -> Result<W> {
+    let mut container = ContainerWriter::new(output, header)?;
+    container.write_gop(&Gop { key: true, frames: 1, step, payload: &[] }, [None; 2], pieces)?;
+    container.finish()
 }
 
 /// What follows the header.
@@ -233,10 +240,9 @@ impl ContainerParser {
         let step =
             step.filter(|_| (1..=self.header.longest_gop() as u64).contains(&frames)).ok_or_else(invalid)?;
         let mut extra = |is_there: bool| {
-            let length =
-                usize::try_from(if is_there { take_varint(&mut rest)? } else { 0 }).map_err(|_| invalid())?;
-            let start = chunk.body().len() - rest.len();
-            rest.split_off(..length).map(|_| start..start + length).ok_or_else(invalid)
+            let length = if is_there { take_string(&mut rest).map_err(|_| invalid())?.len() } else { 0 };
+            let end = chunk.body().len() - rest.len();
+            Ok::<_, Error>(end - length..end)
         };
         let (outliers, alpha) =
             (extra(self.header.tools.outliers)?, extra(self.header.geometry().alpha().is_some())?);

@@ -19,7 +19,7 @@ pub(super) const MAX_FIELD_BYTES: usize = 1 << 17;
 
 /// In the order of their numbers in a file.
 const LAYOUTS: [Layout; 5] = [Layout::Grey, Layout::Rgb, Layout::Yuv420, Layout::Yuv422, Layout::Yuv444];
-const CODERS: [Coder; 4] = [Coder::Fast, Coder::Adaptive, Coder::Lossless, Coder::Jpeg];
+const CODERS: [Coder; 3] = [Coder::Fast, Coder::Adaptive, Coder::Lossless];
 
 /// The syntax of a file's GOPs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,6 +28,7 @@ pub(crate) enum Coder {
     /// The efforts above `fast`.
     Adaptive,
     Lossless,
+    /// It has no number: the tool `jpeg` implies it.
     Jpeg,
 }
 
@@ -117,7 +118,9 @@ impl Header {
         let mut fields = FieldWriter::default();
         self.tools.write(&mut fields);
         write_description(&self.description, &mut fields);
-        fields.bits(position(&CODERS, &self.coder), 2);
+        if self.coder != Coder::Jpeg {
+            fields.bits(position(&CODERS, &self.coder), 2);
+        }
         if self.coder.is_lossy() {
             fields.flag(self.halved);
             fields.bits(self.block.get().map_or(0, |size| size - 1), 6);
@@ -132,10 +135,10 @@ impl Header {
         let fields = &mut FieldReader::new(bytes);
         let tools = Toolset::read(version, fields)?;
         let mut header = Self { tools, ..Self::lossless(read_description(fields, limits)?) };
-        header.coder = CODERS[fields.bits(2)?];
-        if header.coder == Coder::Jpeg && tools.jpeg.is_none() {
-            return Err(made_by_newer("it has an unknown coder"));
-        }
+        header.coder = match tools.jpeg {
+            Some(_) => Coder::Jpeg,
+            None => *CODERS.get(fields.bits(2)?).ok_or_else(|| made_by_newer("it has an unknown coder"))?,
+        };
         if header.coder.is_lossy() {
             header.halved = fields.flag()?;
             header.block = BlockSize::new(fields.bits(6)? + 1).unwrap_or(BlockSize::AUTO);
@@ -145,9 +148,7 @@ impl Header {
         }
         header.description.metadata = metadata::read(fields, limits)?;
         let suits_coder = match header.coder {
-            Coder::Jpeg if (Toolset { jpeg: None, ..tools }).version() > 1 => false,
             Coder::Jpeg => !header.is_video() && !header.description.format.has_alpha(),
-            _ if tools.jpeg.is_some() => false,
             Coder::Fast => header.block != BlockSize::AUTO && header.matrices.most_members() <= 1,
             Coder::Adaptive | Coder::Lossless => header.block.suits_adaptive(),
         };

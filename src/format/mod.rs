@@ -24,7 +24,7 @@ mod toolset;
 pub use block_size::BlockSize;
 pub use chroma::Chroma;
 pub(crate) use chunk::{ChunkParser, Parsed, Stall, write_varint};
-pub(crate) use container::{ContainerParser, ContainerWriter, Gop, Item, MAGIC, StoredGop};
+pub(crate) use container::{ContainerParser, ContainerWriter, Gop, Item, MAGIC, StoredGop, write_still};
 pub(crate) use header::{Coder, Header};
 pub(crate) use matrices::Matrices;
 pub(crate) use names::named;

@@ -161,6 +161,9 @@ impl Toolset {
         if uses(20) && !uses(7) {
             return Err(Error::format("the header names long spans without the mixing that has them"));
         }
+        if uses(21) && mask != 1 << 21 {
+            return Err(Error::format("the header names a JPEG file and other tools"));
+        }
         Ok(Self {
             slices: if uses(0) { Some(fields.small()? + 1) } else { None },
             axes: uses(1).then(|| read_axes(fields)).transpose()?,

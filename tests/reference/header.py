@@ -187,8 +187,8 @@ def read_header(version: int, body: bytes) -> Header:
     may_list = tools.reshaping and not rate and layout in (Layout.GREY, Layout.RGB)
     require(not tools.outliers or may_list, "this file cannot have outliers")
     require(not tools.folded or layout in (Layout.GREY, Layout.RGB), "YUV is folded")
-    coder = Coder(fields.bits(2))
-    require((coder is Coder.JPEG) == (tools.jpeg is not None), "the coder and the tools do not agree")
+    coder = Coder.JPEG if tools.jpeg else Coder(fields.bits(2))
+    require(coder is not Coder.JPEG or tools.jpeg is not None, "the coder is unknown")
     if coder in (Coder.LOSSLESS, Coder.JPEG):
         return Header(
             tools, width, height, layout, depth, alpha, rate, coder, False, (), [], {}, read_metadata(fields)

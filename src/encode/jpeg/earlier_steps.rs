@@ -3,7 +3,7 @@
 use crate::Result;
 use crate::dsp::cpu::Cpu;
 use crate::format::jpeg::model::{Rows, requantised, write_slice};
-use crate::format::jpeg::{Block, Frame, Image, Strength};
+use crate::format::jpeg::{Frame, Image, PackedRow, Strength};
 
 /// About so many blocks of a component are looked at.
 const SAMPLE: usize = 3000;
@@ -33,9 +33,16 @@ pub(super) fn find(image: &mut Image, strength: Strength) -> Result<()> {
     Ok(())
 }
 
-fn find_combs(frame: &mut Frame, blocks: &[Vec<Block>]) {
-    for (component, blocks) in frame.components.iter_mut().zip(blocks) {
-        let sample: Vec<&Block> = blocks.iter().step_by((blocks.len() / SAMPLE) | 1).collect();
+fn find_combs(frame: &mut Frame, blocks: &[Vec<PackedRow>]) {
+    for (number, rows) in blocks.iter().enumerate() {
+        // Some blocks of some rows.
+        let sparsity = (frame.blocks(number) / SAMPLE).max(1);
+        let (mut sample, mut blocks, down) = (Vec::new(), Vec::new(), sparsity.isqrt());
+        for row in rows.iter().step_by(down) {
+            row.unpack(frame.stride(number), &mut blocks);
+            sample.extend(blocks.iter().copied().step_by(sparsity / down));
+        }
+        let component = &mut frame.components[number];
         let earlier = &mut component.earlier_steps;
         for place in (1..64).chain([0]) {
             earlier[place] =

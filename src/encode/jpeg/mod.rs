@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::format::jpeg::payload::{self, MOST_INNER, PayloadWriter};
 use crate::format::jpeg::{Image, KeptJpeg, Strength};
-use crate::format::{ContainerWriter, Gop, Header};
+use crate::format::{Header, write_still};
 use crate::{Description, Effort, Error, PixelFormat, Result, Step};
 
 /// A copy has so many bytes at least, and is looked for this far into a skeleton beyond the length of the metadata.
@@ -41,7 +41,7 @@ pub(crate) fn model_jpeg(
     main.skeleton.extend(&file[main.outline.end..]);
     let mut writer = PayloadWriter::new(strength, &main);
     write_skeleton(&header, &main.skeleton, &mut writer)?;
-    let blocks: usize = main.blocks.iter().map(Vec::len).sum();
+    let blocks = main.outline.frame.all_blocks();
     let slices = (1 << (blocks / SLICE_BLOCKS).max(2).ilog2()).min(blocks / LEAST_SLICE_BLOCKS).max(1);
     let payload = writer.finish(&main, slices)?;
     let (again, _) = payload::read(&header, strength, &payload, Some(main.blocks))?;
@@ -49,7 +49,7 @@ pub(crate) fn model_jpeg(
         return Err(Error::format("its scans are written in an unusual way"));
     }
     drop(again);
-    let compressed = container(&header, &payload)?;
+    let compressed = write_still(Vec::new(), &header, Step::MIN, &[payload])?;
     if compressed.len() > file.len() + MOST_GROWTH {
         Err(Error::format("it would grow"))
     } else {
@@ -59,13 +59,8 @@ pub(crate) fn model_jpeg(
 
 /// The compressed file that holds any bytes as they are.
 pub(crate) fn store_jpeg(file: &[u8]) -> Result<Vec<u8>> {
-    container(&Header::jpeg(Description::new(1, 1, PixelFormat::GREY8), KeptJpeg::STORED), file)
-}
-
-fn container(header: &Header, payload: &[u8]) -> Result<Vec<u8>> {
-    let mut container = ContainerWriter::new(Vec::new(), header)?;
-    container.write_gop(&Gop { key: true, frames: 1, step: Step::MIN, payload }, [None; 2], &[])?;
-    container.finish()
+    let header = Header::jpeg(Description::new(1, 1, PixelFormat::GREY8), KeptJpeg::STORED);
+    write_still(Vec::new(), &header, Step::MIN, &[file.to_vec()])
 }
 
 fn write_skeleton(header: &Header, skeleton: &[u8], writer: &mut PayloadWriter) -> Result<()> {
@@ -99,7 +94,8 @@ fn write_skeleton(header: &Header, skeleton: &[u8], writer: &mut PayloadWriter) 
                 let given = &skeleton[at..][..image.outline.end];
                 given.len() >= LEAST_INNER_BYTES && image.file().is_ok_and(|file| file == given)
             };
-            if let Some(image) = Image::parse(&skeleton[at..], pixels_left).ok().filter(comes_back) {
+            if let Some(mut image) = Image::parse(&skeleton[at..], pixels_left).ok().filter(comes_back) {
+                earlier_steps::find(&mut image, writer.strength)?;
                 writer.bytes(&skeleton[done..at]);
                 writer.inner(&image)?;
                 (pixels_left, at) = (pixels_left - image.outline.frame.pixels(), at + image.outline.end);

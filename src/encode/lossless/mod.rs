@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use super::{GopEncoder, SourceGop};
 use crate::dsp::cpu::{Cpu, on_cpu, on_simd};
 use crate::dsp::wide::LANES;
-use crate::entropy::arithmetic::ArithmeticEncoder;
+use crate::entropy::arithmetic::{ArithmeticEncoder, ByteBudget};
 use crate::entropy::fields::FieldWriter;
 use crate::entropy::rans::RansEncoder;
 use crate::format::lossless::lanes::Tier;
@@ -31,7 +31,7 @@ pub(crate) struct LosslessEncoder {
     models: Vec<SliceModel>,
     previous: Option<Picture>,
     is_video: bool,
-    byte_budget: usize,
+    byte_budget: ByteBudget,
 }
 
 impl LosslessEncoder {
@@ -50,12 +50,12 @@ impl LosslessEncoder {
             models: Vec::new(),
             previous: None,
             is_video,
-            byte_budget: usize::MAX,
+            byte_budget: ByteBudget::default(),
         }
     }
 
     /// A GOP that comes to more than this may be left unfinished, though never shorter than this.
-    pub fn with_byte_budget(self, byte_budget: usize) -> Self {
+    pub fn with_byte_budget(self, byte_budget: ByteBudget) -> Self {
         Self { byte_budget, ..self }
     }
 
@@ -68,7 +68,10 @@ impl LosslessEncoder {
     ) -> Result<()> {
         let Self { cpu, mixing, is_video, .. } = *self;
         cancel::check()?;
-        let Some(budget) = self.byte_budget.checked_sub(spent.load(Ordering::Relaxed)) else { return Ok(()) };
+        let budget = self.byte_budget.less(spent.load(Ordering::Relaxed));
+        if !budget.allows(0) {
+            return Ok(());
+        }
         let motion = previous
             .map(|previous| pre_analysis::motion(&part, &part.load(frame, 0), previous))
             .unwrap_or_default();
@@ -222,7 +225,9 @@ mod tests {
     fn a_trial_ends_soon_after_its_budget_and_is_whole_within_it() {
         let samples = noise(1, 200 * 200, 127).iter().map(|&sample| sample as u8).collect();
         let picture = Picture::new(200, 200, PixelFormat::GREY8, Samples::U8(samples)).unwrap();
-        let encode = |budget| {
+        let encode = |bytes| {
+            let budget = ByteBudget::open();
+            budget.set(bytes);
             LosslessEncoder::new(Cpu::current(), picture.geometry(), (Some(Strength::Normal), None), false)
                 .with_byte_budget(budget)
                 .encode(SourceGop::still(&picture, Step::MIN), None)

@@ -1,10 +1,10 @@
 //! A JPEG file taken apart, and put together again.
 
-use super::outline::{Block, Frame, Outline};
+use super::blocks::PackedRow;
+use super::outline::{Frame, Outline};
 use super::quirks::{QuirkReader, QuirkWriter};
 use super::read_scan::read_scan;
 use super::write_scan::write_scan;
-use crate::dsp::pages::prefer_huge;
 use crate::format::Header;
 use crate::{Error, PixelFormat, Result};
 
@@ -17,7 +17,7 @@ pub(crate) struct Image {
     pub quirks: Vec<u8>,
     pub outline: Outline,
     /// For each component, row after row.
-    pub blocks: Vec<Vec<Block>>,
+    pub blocks: Vec<Vec<PackedRow>>,
 }
 
 impl Image {
@@ -60,9 +60,8 @@ impl Image {
 
     pub fn file(&self) -> Result<Vec<u8>> {
         let (mut file, mut copied, mut quirks) = (Vec::new(), 0, QuirkReader::new(&self.quirks));
-        let most = self.skeleton.len()
-            + self.quirks.len()
-            + MOST_BLOCK_BYTES * self.blocks.iter().map(Vec::len).sum::<usize>();
+        let most =
+            self.skeleton.len() + self.quirks.len() + MOST_BLOCK_BYTES * self.outline.frame.all_blocks();
         Outline::walk(&self.skeleton, &mut |scan, at| {
             file.extend(&self.skeleton[std::mem::replace(&mut copied, at)..at]);
             write_scan(scan, &self.blocks, &mut quirks, &mut file)?;
@@ -73,14 +72,11 @@ impl Image {
     }
 }
 
-fn blank_blocks(frame: &Frame, pixels: u64) -> Result<Vec<Vec<Block>>> {
+fn blank_blocks(frame: &Frame, pixels: u64) -> Result<Vec<Vec<PackedRow>>> {
     if frame.pixels() > pixels {
         return Err(Error::format("a JPEG picture in it is too large"));
     }
-    let blank = |component| {
-        let mut blocks: Vec<Block> = bytemuck::zeroed_vec(frame.blocks(component));
-        prefer_huge(&mut blocks);
-        blocks
-    };
-    Ok((0..frame.components.len()).map(blank).collect())
+    Ok((0..frame.components.len())
+        .map(|component| vec![PackedRow::default(); frame.rows(component)])
+        .collect())
 }

@@ -2,8 +2,10 @@
 //!
 //! An [`Image`] is such a file taken apart: its coefficients, which `model` codes, and everything else, which `payload` keeps.
 
+mod blocks;
 mod huffman;
 mod image;
+mod mcu_row;
 pub(crate) mod model;
 mod outline;
 pub(crate) mod payload;
@@ -11,9 +13,10 @@ mod quirks;
 mod read_scan;
 mod write_scan;
 
+pub(crate) use blocks::{Block, PackedRow};
 pub(crate) use image::Image;
 pub(crate) use model::Strength;
-pub(crate) use outline::{Block, Frame, ZIGZAG};
+pub(crate) use outline::{Frame, ZIGZAG};
 
 use crate::Result;
 use crate::entropy::fields::{FieldReader, FieldWriter};

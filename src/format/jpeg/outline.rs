@@ -2,14 +2,12 @@
 
 use std::ops::Range;
 
+use super::blocks::Block;
 use super::huffman::Table;
 use crate::{Error, Result};
 
 /// Each takes a pass over the picture, and no encoder writes nearly so many.
 const MOST_SCANS: usize = 100;
-
-/// Quantised coefficients or their steps, in zigzag order.
-pub(crate) type Block = [i16; 64];
 
 /// The place in zigzag order of the frequency `u` across and `v` down, as `ZIGZAG[v][u]`.
 pub(crate) const ZIGZAG: [[u8; 8]; 8] = {
@@ -74,8 +72,17 @@ impl Frame {
         self.mcus().0 * self.components[component].across
     }
 
+    /// Its rows of blocks, likewise.
+    pub fn rows(&self, component: usize) -> usize {
+        self.mcus().1 * self.components[component].down
+    }
+
     pub fn blocks(&self, component: usize) -> usize {
-        self.stride(component) * self.mcus().1 * self.components[component].down
+        self.stride(component) * self.rows(component)
+    }
+
+    pub fn all_blocks(&self) -> usize {
+        (0..self.components.len()).map(|component| self.blocks(component)).sum()
     }
 
     fn parse(body: &[u8], is_progressive: bool) -> Option<Self> {
@@ -121,34 +128,8 @@ impl Scan<'_> {
         (0..total).step_by(each).map(move |first| first..total.min(first + each))
     }
 
-    /// Gives `visit` each block of some MCUs: its place in [`components`](Self::components), and its own there.
-    #[inline(always)]
-    pub fn each_block(
-        &self,
-        mcus: Range<usize>,
-        mut visit: impl FnMut(usize, usize) -> Result<()>,
-    ) -> Result<()> {
-        let (columns, mut shapes) = (self.grid().0, [(0, 0, 0); 4]);
-        for (shape, &(number, _)) in shapes.iter_mut().zip(&self.components) {
-            let Component { across, down, .. } = self.frame.components[number];
-            let (across, down) = if self.components.len() == 1 { (1, 1) } else { (across, down) };
-            *shape = (across, down, self.frame.stride(number));
-        }
-        let (mut column, mut row) = (mcus.start % columns, mcus.start / columns);
-        for _ in mcus {
-            for (slot, &(across, down, stride)) in shapes[..self.components.len()].iter().enumerate() {
-                for y in row * down..(row + 1) * down {
-                    for x in column * across..(column + 1) * across {
-                        visit(slot, y * stride + x)?;
-                    }
-                }
-            }
-            (column, row) = if column + 1 == columns { (0, row + 1) } else { (column + 1, row) };
-        }
-        Ok(())
-    }
-
-    fn grid(&self) -> (usize, usize) {
+    /// The columns and rows of its MCUs.
+    pub fn grid(&self) -> (usize, usize) {
         let [(only, _)] = self.components[..] else { return self.frame.mcus() };
         let (width, height) = self.frame.size(only);
         (width.div_ceil(8), height.div_ceil(8))

@@ -4,12 +4,12 @@ use miniz_oxide::deflate::compress_to_vec;
 use miniz_oxide::inflate::decompress_to_vec_with_limit;
 
 use super::model::{Rows, read_slice, write_slice};
-use super::{Block, Frame, Image, Strength};
+use super::{Frame, Image, PackedRow, Strength};
 use crate::dsp::cpu::Cpu;
 use crate::entropy::fields::{FieldReader, FieldWriter};
 use crate::error::damaged;
 use crate::format::Header;
-use crate::format::chunk::{take_varint, write_varint};
+use crate::format::chunk::{take_string, take_varint, write_string, write_varint};
 use crate::{Metadata, Result, tasks};
 
 /// The most pictures inside and after the main one.
@@ -27,7 +27,7 @@ pub(crate) fn dictionary(metadata: &Metadata) -> Vec<u8> {
 
 /// Takes the main picture's skeleton from its start, piece by piece.
 pub(crate) struct PayloadWriter {
-    strength: Strength,
+    pub strength: Strength,
     pieces: Vec<u8>,
     slices: FieldWriter,
 }
@@ -41,8 +41,7 @@ impl PayloadWriter {
 
     /// Bytes as they are. They come first and last, and between any two other pieces.
     pub fn bytes(&mut self, bytes: &[u8]) {
-        write_varint(&mut self.pieces, bytes.len() as u64);
-        self.pieces.extend(bytes);
+        write_string(&mut self.pieces, bytes);
     }
 
     /// One byte at least of the [`dictionary`].
@@ -62,7 +61,9 @@ impl PayloadWriter {
         let mut fields = FieldWriter::default();
         fields.number(self.pieces.len());
         fields.bytes(&compress_to_vec(&self.pieces, 9));
-        Ok([fields.finish(), self.slices.finish()].concat())
+        let mut payload = self.slices.finish();
+        payload.splice(..0, fields.finish());
+        Ok(payload)
     }
 
     fn write_slices(&mut self, image: &Image, slices: usize) -> Result<()> {
@@ -92,7 +93,7 @@ fn cut<T, Parts: Iterator>(
 ) -> Vec<Vec<Parts::Item>> {
     let mut slices: Vec<_> = (0..frame.mcus().1.div_ceil(rows)).map(|_| Vec::new()).collect();
     for (number, blocks) in components.enumerate() {
-        let parts = chunks(blocks, frame.blocks(number) / frame.mcus().1 * rows);
+        let parts = chunks(blocks, frame.components[number].down * rows);
         slices.iter_mut().zip(parts).for_each(|(slice, part)| slice.push(part));
     }
     slices
@@ -103,7 +104,7 @@ pub(crate) fn read(
     header: &Header,
     strength: Strength,
     payload: &[u8],
-    known: Option<Vec<Vec<Block>>>,
+    known: Option<Vec<Vec<PackedRow>>>,
 ) -> Result<(Image, usize)> {
     let invalid = || damaged("its JPEG file cannot be put together");
     let fields = &mut FieldReader::new(payload);
@@ -111,9 +112,7 @@ pub(crate) fn read(
     let pieces = decompress_to_vec_with_limit(fields.bytes()?, length).map_err(|_| invalid())?;
     let (coded_bytes, rest) = (fields.rest().len(), &mut pieces.as_slice());
     let number = |rest: &mut &[u8]| usize::try_from(take_varint(rest)?).map_err(|_| invalid());
-    let bytes = |rest: &mut &[u8]| {
-        number(rest).and_then(|length| Ok(rest.split_off(..length).ok_or_else(invalid)?.to_vec()))
-    };
+    let bytes = |rest: &mut &[u8]| take_string(rest).map(<[u8]>::to_vec);
     let (quirks, mut skeleton, dictionary) =
         (bytes(rest)?, bytes(rest)?, dictionary(&header.description.metadata));
     let (mut copies_left, mut pixels_left, mut inner_left) =
@@ -164,7 +163,7 @@ fn read_slices(
     let slices = cut(frame, rows, blocks.iter_mut(), |blocks, count| blocks.chunks_mut(count));
     let streams =
         slices.iter().map(|_| Ok([fields.bytes()?, fields.bytes()?])).collect::<Result<Vec<_>>>()?;
-    let read = |(blocks, streams): (Vec<&mut [Block]>, _)| {
+    let read = |(blocks, streams): (Vec<&mut [PackedRow]>, _)| {
         let rows = if is_known {
             Rows::Given(blocks.into_iter().map(|blocks| &*blocks).collect())
         } else {

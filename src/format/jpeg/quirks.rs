@@ -5,7 +5,7 @@
 
 use crate::Result;
 use crate::error::damaged;
-use crate::format::chunk::{take_varint, write_varint};
+use crate::format::chunk::{take_string, take_varint, write_string, write_varint};
 
 #[derive(Default)]
 pub(super) struct QuirkWriter {
@@ -47,8 +47,7 @@ impl QuirkWriter {
         self.event(ending == usual);
         if ending != usual {
             self.bytes.push(ending.padding);
-            write_varint(&mut self.bytes, ending.gap.len() as u64);
-            self.bytes.extend(ending.gap);
+            write_string(&mut self.bytes, ending.gap);
         }
     }
 }
@@ -74,8 +73,7 @@ impl<'a> QuirkReader<'a> {
         }
         let invalid = || damaged("the quirks of its scans are cut short");
         let padding = *self.bytes.split_off_first().ok_or_else(invalid)?;
-        let length = usize::try_from(take_varint(&mut self.bytes)?).map_err(|_| invalid())?;
-        let gap = self.bytes.split_off(..length).ok_or_else(invalid)?;
+        let gap = take_string(&mut self.bytes)?;
         self.read_count();
         Ok(Ending { padding, gap })
     }

@@ -1,8 +1,11 @@
 //! A scan's entropy-coded data to coefficients (T.81, annexes F and G).
 
+use super::blocks::{Block, PackedRow};
 use super::huffman::{BitReader, Table, unstuff};
-use super::outline::{Block, Scan};
+use super::mcu_row::McuRow;
+use super::outline::Scan;
 use super::quirks::{Ending, QuirkWriter};
+use crate::dsp::cpu::{Cpu, on_cpu};
 use crate::tasks::cancel;
 use crate::{Error, Result};
 
@@ -10,24 +13,28 @@ use crate::{Error, Result};
 pub(super) fn read_scan(
     scan: &Scan,
     data: &[u8],
-    blocks: &mut [Vec<Block>],
+    blocks: &mut [Vec<PackedRow>],
     quirks: &mut QuirkWriter,
 ) -> Result<usize> {
     let (mut at, mut plain, intervals) = (0, Vec::new(), scan.intervals().len());
+    let mut row = McuRow::new(scan);
     let broken = || Error::format("a scan is damaged or cut short");
     for (number, mcus) in scan.intervals().enumerate() {
         cancel::check()?;
         unstuff(&data[at..], &mut plain);
         let mut reader = Reader { scan, bits: BitReader { plain: &plain, position: 0 }, run: None, quirks };
         let mut predictions = [0; 4];
-        scan.each_block(
-            mcus,
-            #[inline(always)]
-            |slot, place| {
-                let (component, tables) = scan.components[slot];
-                reader.block(tables, &mut predictions[slot], &mut blocks[component][place]).ok_or_else(broken)
-            },
-        )?;
+        for part in row.split(mcus) {
+            row.each_block(
+                blocks,
+                part.clone(),
+                #[inline(always)]
+                |slot, block| {
+                    reader.block(scan.components[slot].1, &mut predictions[slot], block).ok_or_else(broken)
+                },
+            )?;
+            on_cpu!(Cpu::current(), row.store(blocks, part));
+        }
         let position = reader.bits.position;
         let used = plain[..plain.len() - 8].get(..position.div_ceil(8)).ok_or_else(broken)?;
         let padding = used.last().map_or(0xff, |last| last | 0xff << (position.wrapping_neg() % 8));

@@ -1,10 +1,11 @@
 //! Coefficients to a scan's entropy-coded data: the shortest that its tables allow, but for its quirks.
 
-use fearless_simd::i16x32;
-use fearless_simd::prelude::*;
+use fearless_simd::Simd;
 
+use super::blocks::{Block, PackedRow, nonzero};
 use super::huffman::{BitWriter, Table};
-use super::outline::{Block, Scan};
+use super::mcu_row::McuRow;
+use super::outline::Scan;
 use super::quirks::{Ending, QuirkReader};
 use crate::Result;
 use crate::dsp::cpu::{Cpu, on_simd};
@@ -13,24 +14,27 @@ use crate::tasks::cancel;
 
 pub(super) fn write_scan(
     scan: &Scan,
-    blocks: &[Vec<Block>],
+    blocks: &[Vec<PackedRow>],
     quirks: &mut QuirkReader,
     file: &mut Vec<u8>,
 ) -> Result<()> {
     let (mut writer, intervals) =
         (Writer { scan, bits: BitWriter::default(), run: 0, held: Vec::new() }, scan.intervals().len());
+    let mut row = McuRow::new(scan);
     for (number, mcus) in scan.intervals().enumerate() {
         cancel::check()?;
         let mut predictions = [0; 4];
-        on_simd!(Cpu::current(), simd => scan.each_block(mcus, #[inline(always)] |slot, place| {
-            let (component, tables) = scan.components[slot];
-            match scan.band.start {
-                0 => writer.block(simd, tables, &mut predictions[slot], &blocks[component][place]),
-                _ => writer.band(tables[1], &blocks[component][place], quirks),
-            }
-            writer.bits.flush(1 << 14, file);
-            Ok(())
-        }))?;
+        for part in row.split(mcus) {
+            on_simd!(Cpu::current(), simd => row.each_block(blocks, part, #[inline(always)] |slot, block| {
+                let tables = scan.components[slot].1;
+                match scan.band.start {
+                    0 => writer.block(simd, tables, &mut predictions[slot], block),
+                    _ => writer.band(tables[1], block, quirks),
+                }
+                writer.bits.flush(1 << 14, file);
+                Ok(())
+            }))?;
+        }
         writer.end_run(scan.components[0].1[1]);
         let Ending { padding, gap } = quirks.ending(Ending::usual(number, intervals))?;
         writer.bits.finish(padding, file);
@@ -59,8 +63,7 @@ impl Writer<'_> {
         if self.scan.band.end == 1 {
             return;
         }
-        let zeros = |half: &[i16]| i16x32::from_slice(simd, half).simd_eq(0).to_bitmask();
-        let (mut rest, mut next) = (!(zeros(&block[..32]) | zeros(&block[32..]) << 32 | 1), 1);
+        let (mut rest, mut next) = (nonzero(simd, block) & !1, 1);
         while rest != 0 {
             let place = rest.trailing_zeros();
             while place - next > 15 {

@@ -9,7 +9,8 @@ use super::linear::{Estimate, Weights};
 use super::network::{Corrector, inputs};
 use super::surroundings::{Cell, LIMIT, Neighbours, Surroundings};
 use super::{DIAGONALS, Strength, priors};
-use crate::format::jpeg::outline::{Block, Component, ZIGZAG};
+use crate::format::jpeg::blocks::Block;
+use crate::format::jpeg::outline::{Component, ZIGZAG};
 
 /// At strength `Fast`, the diagonals from this one on have a mean of zero.
 const FEW_MEANS: usize = 3;

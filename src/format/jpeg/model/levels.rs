@@ -3,14 +3,15 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
+use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x8, i16x32};
 
 use super::histogram::{CENTRE, Histogram, Prior, Streams};
 use super::lanes::{Lanes, exp, with_lane};
 use super::surroundings::Neighbours;
 use super::{DIAGONALS, KINDS};
-use crate::format::jpeg::outline::{Block, ZIGZAG};
+use crate::format::jpeg::blocks::{Block, nonzero};
+use crate::format::jpeg::outline::ZIGZAG;
 
 /// In 256ths of an octave above the step.
 pub(super) const LEAST_SCALE: i32 = -1024;
@@ -103,8 +104,7 @@ impl LevelCoder {
             if kind == 2 { guide.last as usize } else { (count * count / 64 + 1).ilog2() as usize };
         let histogram =
             &mut self.lasts[(kind * REACHES + reach as usize) * BUSYNESS + busyness.min(BUSYNESS - 1)];
-        let zeros = |half: &[i16]| i16x32::from_slice(simd, half).simd_eq(0).to_bitmask();
-        let place = (!(zeros(&block[..32]) | zeros(&block[32..]) << 32) | 1).ilog2();
+        let place = (nonzero(simd, block) | 1).ilog2();
         let prior = || Prior {
             mean: 128 * reach,
             slope: 16384 / (40 + 2 * reach.min(14)),

@@ -25,9 +25,10 @@ use self::histogram::Streams;
 pub(crate) use self::requantised::requantised;
 use self::requantised::{RemainderCoder, to_earlier_levels};
 use self::surroundings::{Cell, Neighbours};
-use super::outline::{Block, Frame};
+use super::blocks::{Block, PackedRow};
+use super::outline::Frame;
 use crate::Result;
-use crate::dsp::cpu::{Cpu, on_simd};
+use crate::dsp::cpu::{Cpu, on_cpu, on_simd};
 use crate::entropy::arithmetic::{ArithmeticDecoder, ArithmeticEncoder};
 use crate::error::{cut_short, damaged};
 use crate::tasks::cancel;
@@ -47,8 +48,8 @@ pub(crate) enum Strength {
 /// A slice's blocks for each component. They are some rows of MCUs, which depend on no others.
 pub(crate) enum Rows<'a> {
     /// To be written; or, by a reader, to be found.
-    Given(Vec<&'a [Block]>),
-    Blank(Vec<&'a mut [Block]>),
+    Given(Vec<&'a [PackedRow]>),
+    Blank(Vec<&'a mut [PackedRow]>),
 }
 
 pub(crate) fn write_slice(cpu: Cpu, strength: Strength, frame: &Frame, rows: Rows) -> Result<[Vec<u8>; 2]> {
@@ -90,12 +91,13 @@ fn code_rows(
     let mut rings: Vec<_> = (0..frame.components.len()).map(ring).collect();
     let steps: Vec<Steps> = frame.components.iter().map(Steps::new).collect();
     let mut remainders = RemainderCoder::default();
-    let first_blocks = match &rows {
+    let first_rows = match &rows {
         Rows::Given(blocks) => blocks[0].len(),
         Rows::Blank(blocks) => blocks[0].len(),
     };
-    let (mut copy, is_reading) = (Vec::new(), matches!(streams, Streams::Readers(_)));
-    for mcu_row in 0..first_blocks / frame.stride(0) / frame.components[0].down {
+    let (mut given, mut blocks, is_reading) =
+        (Vec::new(), Vec::new(), matches!(streams, Streams::Readers(_)));
+    for mcu_row in 0..first_rows / frame.components[0].down {
         for (number, component) in frame.components.iter().enumerate() {
             for y in mcu_row * component.down..(mcu_row + 1) * component.down {
                 let (mut cells, stride) =
@@ -118,17 +120,14 @@ fn code_rows(
                     kind: number.min(KINDS - 1),
                     steps: &steps[number],
                 };
-                let (blocks, given) = match &mut rows {
-                    Rows::Blank(blocks) => (&mut blocks[number][y * stride..][..stride], None),
-                    Rows::Given(blocks) => {
-                        let given = &blocks[number][y * stride..][..stride];
-                        copy.clear();
-                        copy.extend(given.iter().take(if is_reading { 0 } else { stride }));
-                        to_earlier_levels(component, &mut copy);
-                        copy.resize(stride, [0; 64]);
-                        (&mut copy[..], Some(given))
-                    }
-                };
+                if let Rows::Given(rows) = &rows {
+                    on_cpu!(cpu, rows[number][y].unpack(stride, &mut given));
+                }
+                blocks.clear();
+                blocks.extend(given.iter().take(if is_reading { 0 } else { stride }));
+                to_earlier_levels(component, &mut blocks);
+                blocks.resize(stride, [0; 64]);
+                let blocks = &mut blocks[..];
                 match model.strength {
                     Strength::Fast => {
                         on_simd!(cpu, simd => row.code::<_, false>(simd, model, streams, blocks, &mut cells))
@@ -136,15 +135,19 @@ fn code_rows(
                     _ => on_simd!(cpu, simd => row.code::<_, true>(simd, model, streams, blocks, &mut cells)),
                 }
                 if component.earlier_steps != [0; 64] {
-                    let given = given.filter(|_| !is_reading);
+                    let given = (!is_reading).then_some(&given[..]);
                     on_simd!(cpu, simd => remainders.code(simd, streams, (row.kind, component), blocks, given));
                 }
                 cancel::check()?;
                 if streams.has_overrun() {
                     return Err(cut_short());
                 }
-                if is_reading && given.is_some_and(|given| given != blocks) {
-                    return Err(damaged("its coefficients do not come back"));
+                match &mut rows {
+                    Rows::Blank(rows) => on_cpu!(cpu, rows[number][y].pack(blocks)),
+                    Rows::Given(_) if is_reading && given != blocks => {
+                        return Err(damaged("its coefficients do not come back"));
+                    }
+                    Rows::Given(_) => {}
                 }
                 rings[number][y % (component.down + 1)] = cells;
             }

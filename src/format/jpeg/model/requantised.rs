@@ -5,7 +5,8 @@ use fearless_simd::Simd;
 
 use super::KINDS;
 use super::histogram::{CENTRE, Histogram, Prior, Streams};
-use crate::format::jpeg::outline::{Block, Component};
+use crate::format::jpeg::blocks::Block;
+use crate::format::jpeg::outline::Component;
 
 /// Contexts: whether the earlier level is zero, and how many of the block's remainders so far are not, up to 3.
 const CONTEXTS: usize = 2 * 4;
