@@ -18,13 +18,13 @@ use std::process::Command;
 
 use orthocodec::media::{self, Y4mReader};
 use orthocodec::{
-    BlockSize, Chroma, Effort, Encoder, Layout, Limits, Metadata, Picture, PixelFormat, Quant, Samples, Tag,
-    Target, Tune,
+    BlockSize, Chroma, Effort, Encoder, Layout, Limits, Metadata, OutputStage, Picture, PixelFormat, Quant,
+    Samples, Tag, Target, Tune,
 };
 
 use self::scenes::{
-    Chance, LAYOUTS, checksum, encode_clip, encoder, format, grainy, page, pan, picture, sensor, spiral,
-    text, values, view,
+    Chance, LAYOUTS, checksum, encode_clip, encoder, format, grainy, page, pan, picture, sensor, shadow,
+    spiral, text, values, view, with_preview,
 };
 
 const FOLDER: &str = "tests/golden";
@@ -67,7 +67,43 @@ fn main() -> Outcome {
     add_folding()?;
     add_lanes()?;
     add_symbols()?;
+    add_alpha_layers()?;
+    add_previews()?;
     add_jpegs()
+}
+
+/// Both lossy coders, with tools that the layer lacks; video; and a picture that does without the layer.
+fn add_alpha_layers() -> Outcome {
+    let cases = Cases { prefix: "alpha-layer".to_owned(), encoder: Encoder::new().alpha_quality(60) };
+    let (plain, fast) =
+        (cases.encoder.clone().transform("dct+dst7".parse()?), cases.encoder.clone().effort(Effort::Fast));
+    cases.add("fast", &fast.clone().chroma(Chroma::Half), &[shadow(110, 90, PixelFormat::RGB8, 0)])?;
+    cases.add("grey-16", &plain, &[shadow(50, 40, format(Layout::Grey, 16), 0)])?;
+    cases.add("video", &cases.encoder, &[0, 2, 4].map(|shift| shadow(40, 30, PixelFormat::RGB8, shift)))?;
+    cases.add(
+        "exact",
+        &fast,
+        &[Picture::new(
+            30,
+            20,
+            PixelFormat::GREY8.with_alpha()?,
+            Samples::U8((0..1200).map(|at| [9, 200][at / 2 % 3 / 2]).collect()),
+        )?],
+    )
+}
+
+/// Each case ends with its preview's checksum. The encoder itself gives one only to pictures that the second decoder would take hours for.
+fn add_previews() -> Outcome {
+    let cases = Cases { prefix: "preview".to_owned(), encoder: encoder(Effort::Fast, 14.0) };
+    for (name, source) in
+        [("rgb", picture(70, 45, PixelFormat::RGB8)), ("alpha", shadow(60, 50, PixelFormat::GREY8, 0))]
+    {
+        let small = encoder(Effort::Quick, 20.0).encode(&*OutputStage::new().fit(24, 24).apply(&source)?)?;
+        cases.keep(&format!("{name}-{}", checksum(&small)), || {
+            Ok(with_preview(&cases.encoder.encode(&source)?, &small))
+        })?;
+    }
+    Ok(())
 }
 
 /// Each case ends with the CRC-32 of its JPEG file.

@@ -12,12 +12,9 @@ const MOST_FRAMES: usize = 40;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut file = bytes.to_vec();
-    let mut rest = file.get_mut(BEFORE_CHUNKS..);
-    while let Some(chunks) = rest {
-        rest = repair_first(chunks);
-    }
+    repair(&mut file);
     // The length, which mutations change freely, picks the way in.
-    let _ = decode(&file, bytes.len() % 7);
+    let _ = decode(&file, bytes.len() % 9);
 });
 
 fn decode(file: &[u8], way: usize) -> orthocodec::Result<()> {
@@ -43,6 +40,13 @@ fn decode(file: &[u8], way: usize) -> orthocodec::Result<()> {
             let explanation = Explanation::new(&picture, &[file], at)?;
             return explanation.to_html().map(|_| drop((explanation.to_string(), explanation.to_json())));
         }
+        6 | 7 => {
+            let (width, height) = (description.width, description.height);
+            let stage = OutputStage::new().keep_layout().crop(width / 4 * 2, 0, width.div_ceil(3), height);
+            decoder.set_output(if way == 6 { stage.fit(9, 30) } else { stage })?;
+            decoder.preview(true);
+            return decoder.next_frame().and(decoder.next_frame()).map(drop);
+        }
         _ => {}
     }
     for _ in 0..MOST_FRAMES {
@@ -55,6 +59,13 @@ fn decode(file: &[u8], way: usize) -> orthocodec::Result<()> {
     Ok(())
 }
 
+fn repair(file: &mut [u8]) {
+    let mut rest = file.get_mut(BEFORE_CHUNKS..);
+    while let Some(chunks) = rest {
+        rest = repair_first(chunks);
+    }
+}
+
 /// Makes the first chunk's checksum right, and gives what follows it.
 fn repair_first(chunks: &mut [u8]) -> Option<&mut [u8]> {
     let tag = if b"KE".contains(chunks.first()?) { 4 } else { 1 };
@@ -63,6 +74,9 @@ fn repair_first(chunks: &mut [u8]) -> Option<&mut [u8]> {
         chunks[tag..][..digits].iter().rfold(0, |length, &byte| length << 7 | usize::from(byte & 0x7f));
     let (checked, rest) = chunks.split_at_mut_checked(tag + digits + length)?;
     let (checksum, rest) = rest.split_first_chunk_mut()?;
+    if checked[0] == b'p' {
+        repair(&mut checked[tag + digits..]);
+    }
     *checksum = crc32fast::hash(checked).to_le_bytes();
     Some(rest)
 }

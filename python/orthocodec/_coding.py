@@ -15,7 +15,25 @@ from ._pictures import FRAME_RATE, MAX_PIXELS, Metadata, Pixels, is_video, pictu
 
 Bytes = bytes | bytearray | memoryview
 
+Crop = tuple[int, int, int, int]
+Fit = int | tuple[int, int]
+
 PIECE_BYTES = 1 << 20
+_ANY_HEIGHT = 1 << 30
+
+
+def _framing(crop: Crop | None, fit: Fit | None) -> dict[str, object]:
+    return {"crop": crop, "fit": (fit, _ANY_HEIGHT) if isinstance(fit, (int, np.integer)) else fit}
+
+
+def open_reader(
+    pieces: Iterable[bytes],
+    max_pixels: int,
+    crop: Crop | None = None,
+    fit: Fit | None = None,
+    preview: bool = False,
+) -> _native.Reader:
+    return _native.Reader(pieces, {"max_pixels": max_pixels, "preview": bool(preview), **_framing(crop, fit)})
 
 
 def encode(
@@ -37,6 +55,10 @@ def encode(
     size: int | None = None,
     bitrate: int | None = None,
     lossless: bool = False,
+    alpha_quality: int | None = None,
+    preview: bool = True,
+    crop: Crop | None = None,
+    fit: Fit | None = None,
     depth: int | None = None,
     frame_rate: float | Fraction = FRAME_RATE,
     icc_profile: bytes | None = None,
@@ -59,12 +81,16 @@ def encode(
     Give at most one target: `quality`, `step`, `psnr`, `ssimulacra2`, `size` in bytes, `bitrate` in bits
     per second, or `lossless`. `depth` says that samples of uint16 use only so many of their low bits.
 
+    Alpha is exact, unless there is an `alpha_quality`. A large picture starts with a small copy of itself,
+    unless `preview` is false. `crop` and `fit` are as for `decode`, and come before the coding.
+
     `icc_profile`, `exif`, `xmp` and `dpi` are stored as they are. With `upright`, the picture is first turned
     as `exif` asks, and they are made to agree with it. `strip_private` keeps only colour, dates and the
     camera's model and settings of those, and `srgb` converts the picture by its profile. Neither is for video.
     """
-    if quality is not None and not 1 <= quality <= 100:
-        raise ValueError(f"the quality must be from 1 to 100, not {quality}")
+    for name, number in (("quality", quality), ("quality of alpha", alpha_quality)):
+        if number is not None and not 1 <= number <= 100:
+            raise ValueError(f"the {name} must be from 1 to 100, not {number}")
     options = {
         "transform": None if transform is None else _specs.transform(transform),
         "block": block,
@@ -85,6 +111,9 @@ def encode(
         "lossless": bool(lossless),
         "strip_private": bool(strip_private),
         "srgb": bool(srgb),
+        "alpha_quality": alpha_quality,
+        "preview": bool(preview),
+        **_framing(crop, fit),
     }
     metadata = Metadata(icc_profile, exif, xmp, dpi, bool(upright))
     with Job("encode", threads, quiet) as job:
@@ -99,6 +128,7 @@ def encode_jpeg(
     data: Bytes,
     *,
     effort: str | None = None,
+    preview: bool = True,
     strip_private: bool = False,
     max_pixels: int = MAX_PIXELS,
     threads: int | None = None,
@@ -108,7 +138,12 @@ def encode_jpeg(
 
     A rare or damaged one is stored as it is, with a warning, and has no picture.
     """
-    options = {"effort": effort, "strip_private": bool(strip_private), "max_pixels": max_pixels}
+    options = {
+        "effort": effort,
+        "preview": bool(preview),
+        "strip_private": bool(strip_private),
+        "max_pixels": max_pixels,
+    }
     with Job("encode", threads, quiet) as job:
         file, remarks = _native.encode_jpeg(_as_bytes(data), options, job)
     for remark in remarks:
@@ -127,6 +162,9 @@ def decode_jpeg(
 def decode(
     data: Bytes,
     *,
+    crop: Crop | None = None,
+    fit: Fit | None = None,
+    preview: bool = False,
     max_pixels: int = MAX_PIXELS,
     threads: int | None = None,
     quiet: bool = False,
@@ -135,13 +173,18 @@ def decode(
 
     A picture's shape is (height, width) if it is grey, and otherwise (height, width, channels). A video's is
     always (frames, height, width, channels), and YUV becomes RGB.
+
+    `crop` keeps (left, top, width, height). `fit` then shrinks that to lie within (width, height), or within
+    a width. With `preview`, a large picture's small copy stands in for it, and the start of the file is enough.
     """
-    reader = _native.Reader([_as_bytes(data)], max_pixels)
+    reader = open_reader([_as_bytes(data)], max_pixels, crop, fit, preview)
     arrays = []
     with Job("decode", threads, quiet) as job:
         while frame := reader.next_frame(job):
             arrays.append(frame[0])
             job.show(0, 0)
+            if Frame(*frame).is_preview:
+                break
     if not arrays:
         raise _native.FormatError("the video has no frames")
     if reader.is_video:
@@ -164,14 +207,23 @@ class Frame(NamedTuple):
     """Its transfer characteristics, likewise: 16 is PQ, and 18 HLG."""
     pixel_aspect: float
     """A pixel's width over its height."""
+    is_preview: bool
+    """Whether it is the small copy that a large picture's file starts with."""
 
 
 def frames(
-    source: Bytes | BinaryIO | Iterable[Bytes], *, max_pixels: int = MAX_PIXELS, threads: int | None = None
+    source: Bytes | BinaryIO | Iterable[Bytes],
+    *,
+    crop: Crop | None = None,
+    fit: Fit | None = None,
+    preview: bool = False,
+    max_pixels: int = MAX_PIXELS,
+    threads: int | None = None,
 ) -> Iterator[Frame]:
     """Each frame of a compressed file in turn, as soon as its bytes are in. A still picture has one.
 
     `source` is the file's bytes, a file that is open for reading bytes, or pieces of any size, as from a download.
+    `crop` and `fit` are as for `decode`. With `preview`, a large picture's small copy comes before it.
     """
     if isinstance(source, (str, os.PathLike)):
         raise TypeError("give the file's bytes, or open it with open(path, 'rb')")
@@ -179,7 +231,7 @@ def frames(
         source = [source]
     elif read := getattr(source, "read1", None) or getattr(source, "read", None):
         source = iter(lambda: read(PIECE_BYTES), b"")
-    reader = _native.Reader(map(_as_bytes, source), max_pixels)
+    reader = open_reader(map(_as_bytes, source), max_pixels, crop, fit, preview)
     while frame := reader.next_frame(Job("decode", threads, quiet=True)):
         yield Frame(*frame)
 

@@ -1,10 +1,13 @@
 """Importing this lets Pillow open and save `.ortho` files, with their metadata.
 
 `Image.save` takes the options of `orthocodec.encode`. Of a video, the first frame is opened.
+`draft` and `thumbnail` use the preview of a large picture.
 """
 
 import struct
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import IO, Any
 
 import numpy as np
@@ -12,6 +15,7 @@ from numpy.typing import NDArray
 from PIL import Image, ImageFile
 
 from . import FormatError, LimitError, _native, _pictures, encode
+from ._coding import open_reader
 from ._job import Job
 
 FORMAT = "ORTHO"
@@ -22,6 +26,20 @@ _EXIF_PREFIX = b"Exif\0\0"
 _MODES = ("L", "LA", "RGB", "RGBA")
 # Pillow has a limit of its own.
 _ANY_PIXELS = 1 << 62
+_PIECE_BYTES = 1 << 18
+
+
+@contextmanager
+def _as_os_error() -> Iterator[None]:
+    try:
+        yield
+    except (FormatError, LimitError) as error:
+        raise OSError(str(error)) from error
+
+
+def _reader(file: IO[bytes], preview: bool = False) -> _native.Reader:
+    """It reads no further than it must."""
+    return open_reader(iter(lambda: file.read(_PIECE_BYTES), b""), _ANY_PIXELS, preview=preview)
 
 
 class OrthoImageFile(ImageFile.ImageFile):
@@ -32,10 +50,8 @@ class OrthoImageFile(ImageFile.ImageFile):
 
     def _open(self) -> None:
         assert self.fp is not None
-        try:
-            reader = _native.Reader([self.fp.read()], _ANY_PIXELS)
-        except (FormatError, LimitError) as error:
-            raise OSError(str(error)) from error
+        with _as_os_error():
+            reader = _reader(self.fp)
         height, width, channels = reader.shape
         self._size = (width, height)
         self._mode = "I;16" if channels == 1 and reader.depth > 8 else _MODES[channels - 1]
@@ -49,7 +65,37 @@ class OrthoImageFile(ImageFile.ImageFile):
             *sides, is_per_metre = _pictures.RESOLUTION_FORM.unpack(resolution)
             if is_per_metre:
                 self.info["dpi"] = tuple(side * _pictures.METRES_PER_INCH for side in sides)
-        self.tile = [ImageFile._Tile(FORMAT, (0, 0, width, height), 0, None)]
+        self.tile = [ImageFile._Tile(FORMAT, (0, 0, width, height), 0, (False,))]
+
+    def draft(
+        self, mode: str | None, size: tuple[int, int] | None
+    ) -> tuple[str, tuple[int, int, float, float]] | None:
+        """Takes the preview in the picture's place, if it is at least of that size."""
+        small = self._preview_size() if size else None
+        if size is None or small is None or small[0] < size[0] or small[1] < size[1]:
+            return None
+        self._size = small
+        self.tile = [ImageFile._Tile(FORMAT, (0, 0, *small), 0, (True,))]
+        return self.mode, (0, 0, *small)
+
+    def thumbnail(
+        self,
+        size: tuple[float, float],
+        resample: Image.Resampling = Image.Resampling.BICUBIC,
+        reducing_gap: float | None = 2.0,
+    ) -> None:
+        """Pillow asks `draft` for twice the size both ways, which few previews have. The thumbnail's own will do."""
+        scale = min(size[0] / self.width, size[1] / self.height)
+        if reducing_gap is not None and scale < 1:
+            self.draft(None, (round(scale * self.width), round(scale * self.height)))
+        super().thumbnail(size, resample, reducing_gap)
+
+    def _preview_size(self) -> tuple[int, int] | None:
+        if not self.tile or self.fp is None:
+            return None
+        self.fp.seek(0)
+        with _as_os_error():
+            return _reader(self.fp).preview_size()
 
 
 class _Decoder(ImageFile.PyDecoder):
@@ -57,12 +103,9 @@ class _Decoder(ImageFile.PyDecoder):
 
     def decode(self, buffer: object) -> tuple[int, int]:
         assert self.fd is not None
-        try:
-            reader = _native.Reader([self.fd.read()], _ANY_PIXELS)
-            with Job("decode") as job:
-                frame = reader.next_frame(job)
-        except (FormatError, LimitError) as error:
-            raise OSError(str(error)) from error
+        with _as_os_error(), Job("decode") as job:
+            reader = _reader(self.fd, *self.args)
+            frame = reader.next_frame(job)
         if frame is None:
             raise OSError("the video has no frames")
         self.set_as_raw(_rescaled(frame[0], reader.depth, 16 if self.mode == "I;16" else 8).tobytes())

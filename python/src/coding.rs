@@ -28,6 +28,8 @@ fn encoder(options: &Options) -> PyResult<Encoder> {
     let encoder = given(encoder, options.word("effort")?, Encoder::effort);
     let encoder = given(encoder, options.word("chroma")?, Encoder::chroma);
     let encoder = given(encoder, options.word("tune")?, Encoder::tune);
+    let encoder = given(encoder, options.get("alpha_quality")?, Encoder::alpha_quality)
+        .preview(options.get("preview")?);
     let encoder =
         given(encoder, options.get("keyint")?, Encoder::keyint).low_delay(options.get("low_delay")?);
     Ok(given(encoder, target(options)?, Encoder::target))
@@ -54,10 +56,10 @@ fn target(options: &Options) -> PyResult<Option<Target>> {
 
 #[pyfunction]
 pub fn encode(picture: Picture, options: Options, job: Job) -> PyResult<Vec<u8>> {
-    let (encoder, depth) = (encoder(&options)?, options.word("depth")?);
+    let (encoder, depth, stage) = (encoder(&options)?, options.word("depth")?, options.stage()?);
     let (is_srgb, is_public): (bool, bool) = (options.get("srgb")?, options.get("strip_private")?);
     job.run(move |_| {
-        let mut picture = picture.at_depth(depth)?.0;
+        let mut picture = picture.at_depth(depth)?.reframed(stage)?.0;
         if is_srgb {
             picture = media::to_srgb(Arc::unwrap_or_clone(picture))?.into();
         }
@@ -72,8 +74,10 @@ pub fn encode(picture: Picture, options: Options, job: Job) -> PyResult<Vec<u8>>
 /// Also gives why the file is stored as it is, if it is, and what `strip_private` has lost.
 #[pyfunction]
 pub fn encode_jpeg(mut file: Vec<u8>, options: Options, job: Job) -> PyResult<(Vec<u8>, Vec<String>)> {
-    let (encoder, limits) =
-        (given(Encoder::new(), options.word("effort")?, Encoder::effort), limits(options.get("max_pixels")?));
+    let (encoder, limits) = (
+        given(Encoder::new(), options.word("effort")?, Encoder::effort).preview(options.get("preview")?),
+        limits(options.get("max_pixels")?),
+    );
     let is_public: bool = options.get("strip_private")?;
     job.run(move |_| {
         let mut warnings = Vec::new();
@@ -95,9 +99,11 @@ pub fn decode_jpeg(file: Vec<u8>, max_pixels: u64, job: Job) -> PyResult<Vec<u8>
 
 #[pyfunction]
 pub fn encode_video(video: Video, options: Options, job: Job) -> PyResult<Vec<u8>> {
-    let (encoder, depth) = (encoder(&options)?, options.word("depth")?);
+    let (encoder, depth, stage) = (encoder(&options)?, options.word("depth")?, options.stage()?);
     job.run(move |progress| {
-        let video = video.at_depth(depth)?;
+        let mut video = video.at_depth(depth)?;
+        video.frames =
+            video.frames.into_iter().map(|frame| frame.reframed(stage)).collect::<orthocodec::Result<_>>()?;
         let report = |(done, frame)| {
             progress.report(done, video.frames.len());
             frame

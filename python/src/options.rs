@@ -2,6 +2,7 @@
 
 use std::str::FromStr;
 
+use orthocodec::OutputStage;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -28,6 +29,13 @@ impl<'py> Options<'py> {
     /// An option that may be `None`, from the word or the number that the command takes for it.
     pub fn word<T: FromStr<Err = orthocodec::Error>>(&self, name: &str) -> PyResult<Option<T>> {
         self.get::<Option<Bound<PyAny>>>(name)?.map(|value| parse(&value.to_string())).transpose()
+    }
+
+    /// From `crop` and `fit`.
+    pub fn stage(&self) -> PyResult<OutputStage> {
+        let crop = |stage: OutputStage, [x, y, width, height]: [usize; 4]| stage.crop(x, y, width, height);
+        let stage = given(OutputStage::new(), self.get("crop")?, crop);
+        Ok(given(stage, self.get("fit")?, |stage, [width, height]: [usize; 2]| stage.fit(width, height)))
     }
 
     /// A list of such words.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use numpy::{IntoPyArray, PyArrayMethods, PyReadonlyArray3};
 use orthocodec::media::{self, Depth};
-use orthocodec::{Description, Layout, Limits, Metadata, PixelFormat, Samples, Tag};
+use orthocodec::{Description, Layout, Limits, Metadata, OutputStage, PixelFormat, Samples, Tag};
 use pyo3::exceptions::PyMemoryError;
 use pyo3::prelude::*;
 
@@ -47,6 +47,13 @@ impl Picture {
     pub fn at_depth(self, depth: Option<Depth>) -> orthocodec::Result<Self> {
         let Some(depth) = depth else { return Ok(self) };
         Ok(Self(Arc::new(depth.apply(Arc::unwrap_or_clone(self.0))?)))
+    }
+
+    pub fn reframed(self, stage: OutputStage) -> orthocodec::Result<Self> {
+        if stage == OutputStage::new() {
+            return Ok(self);
+        }
+        Ok(Self(Arc::new(media::reframe(Arc::unwrap_or_clone(self.0), stage)?)))
     }
 }
 

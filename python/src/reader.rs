@@ -1,18 +1,20 @@
 //! Expanding, from bytes that Python gives piece by piece.
 
 use std::sync::Mutex;
+use std::task::Poll;
 
-use orthocodec::{ColourTags, Description, Event, OutputStage, PushDecoder, Tag};
+use orthocodec::{ColourTags, Description, Event, PushDecoder, Tag};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyIterator;
 
 use crate::errors::exception;
 use crate::job::Job;
+use crate::options::Options;
 use crate::pictures::{into_array, limits};
 
 /// The fields of Python's `Frame`.
-type Frame<'py> = (Bound<'py, PyAny>, f64, Option<f64>, u8, u8, f64);
+type Frame<'py> = (Bound<'py, PyAny>, f64, Option<f64>, u8, u8, f64, bool);
 
 /// A compressed file whose header has been read.
 #[pyclass(module = "orthocodec._native")]
@@ -26,8 +28,11 @@ pub struct Reader {
 #[pymethods]
 impl Reader {
     #[new]
-    fn new(pieces: &Bound<PyAny>, max_pixels: u64) -> PyResult<Self> {
-        let (pieces, mut decoder) = (pieces.try_iter()?, PushDecoder::with_limits(&limits(max_pixels)));
+    fn new(pieces: &Bound<PyAny>, options: Options) -> PyResult<Self> {
+        let (pieces, mut decoder) =
+            (pieces.try_iter()?, PushDecoder::with_limits(&limits(options.get("max_pixels")?)));
+        decoder.preview(options.get("preview")?);
+        decoder.set_output(options.stage()?.rgb()).map_err(exception)?;
         loop {
             match decoder.poll().map_err(exception)? {
                 Event::Header(description) => {
@@ -62,10 +67,21 @@ impl Reader {
         self.description.metadata.get(Tag(tag))
     }
 
+    /// The width and the height.
+    fn preview_size(&mut self, py: Python) -> PyResult<Option<(usize, usize)>> {
+        let decoder =
+            self.decoder.as_mut().and_then(|lock| lock.get_mut().ok()).ok_or_else(failed_already)?;
+        loop {
+            match decoder.preview_size().map_err(exception)? {
+                Poll::Ready(size) => return Ok(size),
+                Poll::Pending => feed(decoder, self.pieces.bind(py))?,
+            }
+        }
+    }
+
     fn next_frame<'py>(&mut self, py: Python<'py>, job: Job) -> PyResult<Option<Frame<'py>>> {
         let decoder = self.decoder.take().and_then(|lock| lock.into_inner().ok());
-        let mut decoder = decoder.ok_or_else(|| PyValueError::new_err("decoding has failed already"))?;
-        decoder.set_output(OutputStage::new().rgb()).map_err(exception)?;
+        let mut decoder = decoder.ok_or_else(failed_already)?;
         let frame = loop {
             let event;
             (event, decoder) = job.run(move |_| Ok((decoder.poll()?, decoder)))?;
@@ -85,8 +101,13 @@ impl Reader {
             primaries,
             transfer,
             frame.pixel_aspect,
+            frame.is_preview,
         )))
     }
+}
+
+fn failed_already() -> PyErr {
+    PyValueError::new_err("decoding has failed already")
 }
 
 fn feed(decoder: &mut PushDecoder, pieces: &Bound<PyIterator>) -> PyResult<()> {

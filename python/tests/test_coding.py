@@ -128,3 +128,31 @@ def test_options_for_sharing_reach_the_metadata(photo: NDArray[Any]) -> None:
     assert private == orthocodec.encode(photo, effort="fast")
     with pytest.raises(orthocodec.FormatError, match="cannot be converted"):
         orthocodec.encode(photo, icc_profile=bytes(200), srgb=True)
+
+
+def test_parts_and_sizes_are_the_same_before_and_after_lossless_coding(photo: NDArray[Any]) -> None:
+    file = orthocodec.encode(photo, lossless=True, effort="fast")
+    assert np.array_equal(orthocodec.decode(file, crop=(5, 7, 20, 10)), photo[7:17, 5:25])
+    small = orthocodec.decode(file, crop=(5, 7, 20, 10), fit=10)
+    assert small.shape == (5, 10, 3)
+    video = orthocodec.encode([photo] * 2, lossless=True, effort="fast", crop=(5, 7, 20, 10), fit=(10, 10))
+    assert np.array_equal(orthocodec.decode(video)[1], small)
+    with pytest.raises(ValueError, match="does not lie within"):
+        orthocodec.decode(file, crop=(0, 0, 9000, 1))
+
+
+def test_a_preview_needs_only_the_start_of_a_file(large: NDArray[Any]) -> None:
+    file = orthocodec.encode(large, effort="fast", quality=90)
+    assert orthocodec.decode(file[: len(file) // 40], preview=True).shape == (128, 256, 3)
+    assert [frame.is_preview for frame in orthocodec.frames(file, preview=True)] == [True, False]
+    plain = orthocodec.encode(large, effort="fast", quality=90, preview=False)
+    assert orthocodec.decode(plain, preview=True).shape == large.shape
+
+
+def test_alpha_may_be_lossy() -> None:
+    y, x = np.mgrid[:120, :160]
+    alpha = np.clip(300 - 4.3 * np.hypot(x - 80, y - 60), 0, 255).astype(np.uint8)
+    picture = np.dstack([np.zeros_like(alpha), alpha])
+    found = orthocodec.decode(orthocodec.encode(picture, alpha_quality=75, effort="fast"))[..., 1]
+    assert 0 < np.abs(found - alpha.astype(int)).mean() < 2
+    assert np.array_equal(found == 0, alpha == 0)

@@ -96,3 +96,18 @@ def test_options_are_obeyed_or_named(photo: NDArray[Any]) -> None:
         reopened(back, optimize=True)
     with pytest.raises(ValueError, match="dpi"):
         reopened(back, dpi=(300, -1))
+
+
+def test_draft_and_thumbnail_take_the_preview_if_it_is_large_enough(large: NDArray[Any]) -> None:
+    file = orthocodec.encode(large, effort="fast", quality=90)
+    # Only the preview can be decoded from this.
+    start = file[: len(file) // 40]
+    image = Image.open(io.BytesIO(start))
+    assert image.draft("RGB", (300, 100)) is None
+    assert image.draft("RGB", (200, 100)) is not None
+    assert np.asarray(image).shape == (128, 256, 3)
+    for data, side in [(start, 200), (file, 600)]:
+        image, expected = Image.open(io.BytesIO(data)), Image.fromarray(large)
+        image.thumbnail((side, side))
+        expected.thumbnail((side, side))
+        assert np.abs(np.asarray(image) - np.asarray(expected).astype(int)).mean() < 8

@@ -8,8 +8,9 @@ use super::adaptive::AdaptiveDecoder;
 use super::fast::FastDecoder;
 use super::frames::Frames;
 use super::jpeg;
-use super::trace::{CodedBlock, Region};
+use super::trace::CodedBlock;
 use crate::format::{ChunkParser, Coder, ContainerParser, Header, Parsed, Stall};
+use crate::picture::Region;
 use crate::tasks::cancel;
 use crate::{Description, Error, Frame, Info, Limits, Metadata, OutputStage, Overhead, Picture, Result};
 
@@ -112,9 +113,26 @@ impl<R: Read> Decoder<R> {
     }
 
     /// Whether to pass over a video's damaged frames, and those predicted from them, rather than
-    /// fail. [`lost`](Self::lost) says which they were.
+    /// fail. [`lost`](Self::lost) says which they were. For a picture that is damaged or cut short, its preview is given, enlarged.
     pub fn salvage(&mut self, salvage: bool) {
         self.frames.gops.salvage = salvage;
+    }
+
+    /// Whether a large picture's preview, if it has one, is given as a frame before it. Only the start of the file is read for that.
+    /// It passes through the output stage, but is never enlarged. [`write_rows`](Self::write_rows) takes no notice.
+    ///
+    /// ```
+    /// # use orthocodec::{Decoder, Encoder, OutputStage, media};
+    /// # let file = Encoder::new().encode(&media::open("assets/sample.png")?)?;
+    /// let mut decoder = Decoder::new(file.as_slice())?;
+    /// decoder.preview(true);
+    /// decoder.set_output(OutputStage::new().fit(128, 128))?;
+    /// let thumbnail = decoder.next_frame()?.unwrap();
+    /// assert_eq!(thumbnail.width(), 128);
+    /// # Ok::<(), orthocodec::Error>(())
+    /// ```
+    pub fn preview(&mut self, preview: bool) {
+        self.frames.gives_preview = preview;
     }
 
     /// The frames that salvaging has passed over so far. The last range ends at `u64::MAX` if the

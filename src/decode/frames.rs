@@ -9,9 +9,10 @@ use super::channels::ChannelDecoders;
 use super::gops::Gops;
 use super::jpeg::{self, ShowJpeg};
 use super::output::{Converter, OutputStage, Rows};
+use super::preview;
 use crate::format::{ContainerParser, Header, Parsed, Stall, StoredGop};
 use crate::picture::Clock;
-use crate::{ColourTags, Error, Info, Layout, Picture, Result};
+use crate::{ColourTags, Description, Error, ErrorKind, Info, Layout, Picture, Result};
 
 /// A decoded picture, with all that it takes to show it.
 #[derive(Clone, Debug, PartialEq)]
@@ -29,6 +30,8 @@ pub struct Frame {
     pub colour: ColourTags,
     /// A pixel's width over its height.
     pub pixel_aspect: f64,
+    /// Whether it comes from the small copy at the start of a picture's file.
+    pub is_preview: bool,
 }
 
 pub(super) struct Frames {
@@ -36,7 +39,11 @@ pub(super) struct Frames {
     /// Made for the first GOP that is decoded.
     coders: Option<ChannelDecoders>,
     show_jpeg: ShowJpeg,
+    stage: OutputStage,
     converter: Converter,
+    /// Whether to give a preview before its picture, and whether its turn has passed.
+    pub gives_preview: bool,
+    is_past_preview: bool,
     clock: Clock,
     /// Parsed, and not yet decoded.
     waiting: VecDeque<StoredGop>,
@@ -52,7 +59,21 @@ impl Frames {
         let description = &container.header().description;
         let (converter, clock) = (Converter::new(&OutputStage::new(), description)?, Clock::of(description));
         let (gops, (waiting, ready)) = (Gops::new(container), Default::default());
-        Ok(Self { gops, coders: None, show_jpeg, converter, clock, waiting, ready, wanted: 0, failed: false })
+        let (stage, gives_preview, is_past_preview) = Default::default();
+        Ok(Self {
+            gops,
+            coders: None,
+            show_jpeg,
+            stage,
+            gives_preview,
+            is_past_preview,
+            converter,
+            clock,
+            waiting,
+            ready,
+            wanted: 0,
+            failed: false,
+        })
     }
 
     pub fn header(&self) -> &Header {
@@ -60,34 +81,75 @@ impl Frames {
     }
 
     pub fn set_output(&mut self, stage: OutputStage) -> Result<()> {
-        self.converter = Converter::new(&stage, &self.header().description)?;
+        (self.converter, self.stage) = (Converter::new(&stage, &self.header().description)?, stage);
         Ok(())
     }
 
     pub fn next(&mut self) -> Parsed<Option<Frame>> {
         self.guarded(|frames| {
-            // A picture that is converted goes through in strips, and is never held as the file has it.
-            if !frames.header().is_video() && !frames.converter.changes_nothing() {
-                let Some(gop) = frames.next_gop()? else { return Ok(None) };
-                let picture = frames.converter.collect(|output| frames.show(&gop, output))?;
-                return Ok(Some(frames.give(0, picture)));
-            }
-            loop {
-                match frames.ready.pop_front() {
-                    Some((number, _)) if number < frames.wanted => {}
-                    Some((number, mut picture)) => {
-                        let converter = &frames.converter;
-                        if !converter.changes_nothing() {
-                            picture =
-                                converter.collect(|output| converter.run(Rows::Whole(&picture), output))?;
-                        }
-                        return Ok(Some(frames.give(number, picture)));
-                    }
-                    None if frames.decode_gop(ChannelDecoders::decode)?.is_none() => return Ok(None),
-                    None => {}
+            if frames.gives_preview && !frames.is_past_preview {
+                let small = frames.preview()?;
+                frames.is_past_preview = true;
+                if let Some(small) = small {
+                    let stage =
+                        frames.stage.for_preview(&frames.header().description, &Description::of(&small))?;
+                    let picture = stage.apply(&small)?.into_owned();
+                    return Ok(Some(Frame { is_preview: true, ..frames.frame(0, picture) }));
                 }
             }
+            let next = match frames.next_picture() {
+                Err(Stall::Failed(error)) if frames.gops.salvage && error.kind() == ErrorKind::Format => {
+                    return frames.stand_in().map(Some).ok_or(Stall::Failed(error));
+                }
+                next => next?,
+            };
+            frames.is_past_preview = true;
+            Ok(next.map(|(number, picture)| {
+                frames.wanted = number + 1;
+                frames.frame(number, picture)
+            }))
         })
+    }
+
+    /// With its number, and through the output stage.
+    fn next_picture(&mut self) -> Parsed<Option<(u64, Picture)>> {
+        // A picture that is converted goes through in strips, and is never held as the file has it.
+        if !self.header().is_video() && !self.converter.changes_nothing() {
+            let Some(gop) = self.next_gop()? else { return Ok(None) };
+            return Ok(Some((0, self.converter.collect(|output| self.show(&gop, output))?)));
+        }
+        loop {
+            match self.ready.pop_front() {
+                Some((number, _)) if number < self.wanted => {}
+                Some((number, picture)) => return Ok(Some((number, self.converter.convert_whole(picture)?))),
+                None if self.decode_gop(ChannelDecoders::decode)?.is_none() => return Ok(None),
+                None => {}
+            }
+        }
+    }
+
+    pub fn preview_size(&mut self) -> Parsed<Option<(usize, usize)>> {
+        Ok(self.preview()?.map(|small| (small.width(), small.height())))
+    }
+
+    fn preview(&mut self) -> Parsed<Option<Picture>> {
+        let (description, show_jpeg) = (self.header().description.clone(), self.show_jpeg);
+        Ok(self
+            .gops
+            .container
+            .preview()?
+            .map(|file| preview::decode(file, description, show_jpeg))
+            .transpose()?)
+    }
+
+    /// For a picture that is lost: its preview, at its size.
+    fn stand_in(&mut self) -> Option<Frame> {
+        let (small, Description { width, height, .. }) =
+            (self.preview().ok()??, self.header().description.clone());
+        let enlarged =
+            OutputStage::new().keep_layout().resize([width, height]).apply(&small).ok()?.into_owned();
+        self.gops.lose_picture();
+        Some(Frame { is_preview: true, ..self.frame(0, self.converter.convert_whole(enlarged).ok()?) })
     }
 
     pub fn ready(&self) -> usize {
@@ -135,6 +197,11 @@ impl Frames {
     /// Decodes the rest of the file into `info`.
     pub fn inspect(&mut self, info: &mut Info) -> Parsed<()> {
         self.guarded(|frames| {
+            if let Some(file) = frames.gops.container.preview()?.filter(|_| info.preview_bytes == 0) {
+                info.preview_bytes = file.len() as u64;
+                info.statistics.add_bits("preview", 8.0 * file.len() as f64);
+                info.preview_size = frames.preview_size()?;
+            }
             while let Some(gop) =
                 frames.decode_gop(|coders, gop| coders.inspect(gop, &mut info.statistics))?
             {
@@ -145,8 +212,7 @@ impl Frames {
         })
     }
 
-    fn give(&mut self, number: u64, picture: Picture) -> Frame {
-        self.wanted = number + 1;
+    fn frame(&self, number: u64, picture: Picture) -> Frame {
         let description = &self.converter.output;
         let mut colour = ColourTags::of(&description.metadata);
         if picture.format().layout() == Layout::Rgb || self.converter.is_from_yuv() {
@@ -159,13 +225,14 @@ impl Frames {
             duration: description.frame_rate.map(|_| self.clock.duration(number)),
             colour,
             pixel_aspect: description.pixel_aspect(),
+            is_preview: false,
         }
     }
 
     /// Decodes a still picture into the output stage.
     fn show(&self, gop: &StoredGop, output: &mut (dyn Write + Send)) -> Result<()> {
         let take = &mut |rows: Rows| self.converter.run(rows, output);
-        ChannelDecoders::new(self.header(), self.show_jpeg)?.show(gop, self.converter.rows.clone(), take)
+        ChannelDecoders::new(self.header(), self.show_jpeg)?.show(gop, &self.converter.region, take)
     }
 
     fn next_gop(&mut self) -> Parsed<Option<StoredGop>> {

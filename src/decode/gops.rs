@@ -44,11 +44,17 @@ impl Gops {
                 other => return other,
             }
         }
-        if !(self.salvage && self.container.header().is_video()) {
+        if !self.salvage {
             self.container.chunks.peek(1)?;
             self.container.check_exhausted().or_else(|error| self.fail_next(error))?;
         }
         Ok(None)
+    }
+
+    /// Gives up on a still picture, and ends.
+    pub fn lose_picture(&mut self) {
+        (self.finished, self.lost_from) = (true, Some(0));
+        self.resume_at(1);
     }
 
     pub fn fail_next(&mut self, error: Error) -> Result<()> {
@@ -90,7 +96,7 @@ impl Gops {
         self.resume_at(first);
         self.finished = matches!(item, Item::End(_)) || !self.container.header().is_video();
         let Item::Gop(gop) = item else { return Ok(None) };
-        if self.finished {
+        if self.finished && !self.salvage {
             self.container.check_exhausted()?;
         }
         self.next_frame = gop.end();

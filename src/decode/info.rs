@@ -16,6 +16,10 @@ pub struct Info {
     pub bytes: u64,
     /// The part of it that holds matrices and metadata.
     pub overhead: Overhead,
+    /// The part of it that holds a small copy of the picture, or 0.
+    pub preview_bytes: u64,
+    /// That copy's width and height.
+    pub preview_size: Option<(usize, usize)>,
     /// The number of frames: 1 for a still picture.
     pub frames: u64,
     /// How many of the frames are coded without any other.
@@ -45,6 +49,8 @@ impl Info {
             version: header.tools.version(),
             bytes: 0,
             overhead,
+            preview_bytes: 0,
+            preview_size: None,
             frames: 0,
             key_frames: 0,
             coder: match (header.coder, header.tools.reshaping) {

@@ -1,18 +1,24 @@
 //! A JPEG file that was kept: its bytes, or its picture. The format defines the picture to the bit, as JPEG does not.
 
+use std::ops::Range;
+
 use crate::dsp::cpu::{Cpu, on_cpu};
 use crate::error::damaged;
 use crate::format::Header;
-use crate::format::jpeg::{Block, Frame, Image, PackedRow, ZIGZAG, payload};
-use crate::picture::Geometry;
+use crate::format::jpeg::payload::{self, Wanted};
+use crate::format::jpeg::{Block, Frame, Image, PackedRow, ZIGZAG};
+use crate::picture::{Geometry, Region};
 use crate::tasks::{self, cancel};
-use crate::{Error, Picture, Remedy, Result, Statistics};
+use crate::{Error, Picture, PixelFormat, Remedy, Result, Statistics};
 
-/// Gives a file's picture. It is passed around, so that a program can be linked without it.
-pub(super) type ShowJpeg = fn(&Header, &[u8], Option<&mut Statistics>) -> Result<Picture>;
+/// Gives a region of a file's picture. It is passed around, so that a program can be linked without it.
+pub(super) type ShowJpeg = fn(&Header, &[u8], &Region, Option<&mut Statistics>) -> Result<Picture>;
 
 /// The rows of pixels in a task.
 const ROWS: usize = 64;
+
+/// The most rows of pixels from one to the far side of a sample that it is made of.
+const REACH: usize = 8;
 
 /// `2^12 cos(i pi / 16)`.
 const COSINES: [i32; 9] = [4096, 4017, 3784, 3406, 2896, 2276, 1567, 799, 0];
@@ -31,7 +37,7 @@ const BASIS: [[i32; 8]; 8] = {
 
 pub(super) fn file(header: &Header, payload: &[u8]) -> Result<Vec<u8>> {
     match header.tools.jpeg.and_then(|kept| kept.strength) {
-        Some(strength) => payload::read(header, strength, payload, None)?.0.file(),
+        Some(strength) => payload::read(header, strength, payload, Wanted::ALL)?.0.file(),
         None => Ok(payload.to_vec()),
     }
 }
@@ -39,6 +45,7 @@ pub(super) fn file(header: &Header, payload: &[u8]) -> Result<Vec<u8>> {
 pub(super) fn picture(
     header: &Header,
     payload: &[u8],
+    region: &Region,
     statistics: Option<&mut Statistics>,
 ) -> Result<Picture> {
     let Some((kept, strength)) = header.tools.jpeg.and_then(|kept| Some((kept, kept.strength?))) else {
@@ -49,7 +56,10 @@ pub(super) fn picture(
         statistics.ok_or_else(no_picture)?.add_bits("stored", 8.0 * payload.len() as f64);
         return Ok(Picture::blank(&header.geometry()));
     };
-    let (image, coded_bytes) = payload::read(header, strength, payload, None)?;
+    let size = [header.description.width, header.description.height];
+    let region = region.before_turn(kept.orientation, size);
+    let near = region.rows.start.saturating_sub(REACH)..region.rows.end + REACH;
+    let (image, coded_bytes) = payload::read(header, strength, payload, Wanted::Rows(near.clone()))?;
     if !image.suits(header) {
         return Err(damaged("its JPEG file is not the picture of its header"));
     }
@@ -59,38 +69,80 @@ pub(super) fn picture(
     }
     let Image { outline, blocks, .. } = image;
     let frame = &outline.frame;
-    let planes: Vec<Vec<u8>> =
-        blocks.into_iter().enumerate().map(|(number, blocks)| samples(frame, number, &blocks)).collect();
-    let mut picture = Picture::blank(&Geometry::new(frame.width, frame.height, header.description.format));
-    let row_bytes = frame.width * picture.format().channels();
-    tasks::map(picture.bytes_mut().chunks_mut(ROWS * row_bytes).enumerate(), |(band, pixels)| {
-        let mut scalers: Vec<_> =
-            (0..planes.len()).map(|number| Upsampler::new(frame, number, &planes[number])).collect();
-        for (pixels, y) in
-            pixels.chunks_exact_mut(row_bytes).zip(band * ROWS..).take_while(|_| cancel::is_wanted())
-        {
-            let rows: Vec<&[u8]> = scalers.iter_mut().map(|scaler| scaler.row(y)).collect();
-            to_pixels(&rows, outline.is_ycbcr, pixels);
-        }
-    });
-    drop(planes);
+    let planes =
+        blocks.into_iter().enumerate().map(|(number, blocks)| samples(frame, number, &blocks, &near));
+    let picture = to_picture(frame, outline.is_ycbcr, planes.collect(), &region);
     cancel::check()?;
     picture.turned(kept.orientation)
 }
 
-/// A component's samples, as wide as its blocks.
-fn samples(frame: &Frame, component: usize, rows: &[PackedRow]) -> Vec<u8> {
-    let (stride, steps) = (frame.stride(component), &frame.components[component].steps);
-    let mut plane = vec![0; 64 * frame.blocks(component)];
-    tasks::map_with(rows.iter().zip(plane.chunks_mut(64 * stride)), Vec::new, |blocks, (row, plane)| {
-        on_cpu!(Cpu::current(), {
-            row.unpack(stride, blocks);
-            for (x, block) in blocks.iter().enumerate() {
-                inverse_dct(block, steps, &mut plane[8 * x..], 8 * stride);
-            }
-        });
+/// The picture at an eighth of its size, from the DC coefficients, before any turn.
+pub(crate) fn eighth(Image { outline, blocks, .. }: &Image) -> Picture {
+    let whole = &outline.frame;
+    let means = |(number, rows): (usize, &Vec<PackedRow>)| {
+        let (stride, step) = (whole.stride(number), i32::from(whole.components[number].steps[0]));
+        let (mut samples, mut blocks) = (Vec::new(), Vec::new());
+        for row in rows {
+            on_cpu!(Cpu::current(), row.unpack(stride, &mut blocks));
+            samples.extend(
+                blocks.iter().map(|block| ((i32::from(block[0]) * step + 1028) >> 3).clamp(0, 255) as u8),
+            );
+        }
+        Samples { samples, stride, top: 0 }
+    };
+    let frame = Frame { width: whole.width.div_ceil(8), height: whole.height.div_ceil(8), ..whole.clone() };
+    let region = Region { columns: 0..frame.width, rows: 0..frame.height };
+    to_picture(&frame, outline.is_ycbcr, blocks.iter().enumerate().map(means).collect(), &region)
+}
+
+/// Some rows of a component, from the one of this number on.
+struct Samples {
+    samples: Vec<u8>,
+    stride: usize,
+    top: usize,
+}
+
+fn to_picture(
+    frame: &Frame,
+    is_ycbcr: bool,
+    planes: Vec<Samples>,
+    Region { columns, rows }: &Region,
+) -> Picture {
+    let format = if planes.len() == 1 { PixelFormat::GREY8 } else { PixelFormat::RGB8 };
+    let mut picture = Picture::blank(&Geometry::new(columns.len(), rows.len(), format));
+    let row_bytes = columns.len() * format.channels();
+    tasks::map(picture.bytes_mut().chunks_mut(ROWS * row_bytes).enumerate(), |(band, pixels)| {
+        let mut scalers: Vec<_> =
+            (0..planes.len()).map(|number| Upsampler::new(frame, number, &planes[number])).collect();
+        let places = rows.start + band * ROWS..;
+        for (pixels, y) in pixels.chunks_exact_mut(row_bytes).zip(places).take_while(|_| cancel::is_wanted())
+        {
+            let rows: Vec<&[u8]> = scalers.iter_mut().map(|scaler| &scaler.row(y)[columns.clone()]).collect();
+            to_pixels(&rows, is_ycbcr, pixels);
+        }
     });
-    plane
+    picture
+}
+
+/// Those of a component's blocks that have any of these rows of pixels.
+fn samples(frame: &Frame, component: usize, blocks: &[PackedRow], rows: &Range<usize>) -> Samples {
+    let (stride, own, height) =
+        (frame.stride(component), &frame.components[component], 8 * frame.densest().1);
+    let rows = rows.start / height * own.down..blocks.len().min(rows.end.div_ceil(height) * own.down);
+    let mut samples = vec![0; 64 * stride * rows.len()];
+    tasks::map_with(
+        blocks[rows.clone()].iter().zip(samples.chunks_mut(64 * stride)),
+        Vec::new,
+        |blocks, (row, samples)| {
+            on_cpu!(Cpu::current(), {
+                row.unpack(stride, blocks);
+                for (x, block) in blocks.iter().enumerate() {
+                    inverse_dct(block, &own.steps, &mut samples[8 * x..], 8 * stride);
+                }
+            });
+        },
+    );
+    Samples { samples, stride: 8 * stride, top: 8 * rows.start }
 }
 
 #[inline(always)]
@@ -118,7 +170,7 @@ fn inverse_dct(block: &Block, steps: &Block, plane: &mut [u8], stride: usize) {
 struct Upsampler<'a> {
     frame: &'a Frame,
     component: usize,
-    plane: &'a [u8],
+    plane: &'a Samples,
     /// For each pixel of a row; or none, if the component is as large as the picture.
     taps: Vec<Tap>,
     blended: Vec<u16>,
@@ -134,7 +186,7 @@ fn tap(at: usize, (own, most): (usize, usize), length: usize) -> Tap {
 }
 
 impl<'a> Upsampler<'a> {
-    fn new(frame: &'a Frame, component: usize, plane: &'a [u8]) -> Self {
+    fn new(frame: &'a Frame, component: usize, plane: &'a Samples) -> Self {
         let (own, densest) = (&frame.components[component], frame.densest());
         let count = if (own.across, own.down) == densest { 0 } else { frame.width };
         let taps = (0..count).map(|x| tap(x, (own.across, densest.0), frame.size(component).0)).collect();
@@ -144,7 +196,7 @@ impl<'a> Upsampler<'a> {
     fn row(&mut self, y: usize) -> &[u8] {
         let Self { frame, component, plane, .. } = *self;
         let (width, height) = frame.size(component);
-        let stored = |y: usize| &plane[y * 8 * frame.stride(component)..][..width];
+        let stored = |y: usize| &plane.samples[(y - plane.top) * plane.stride..][..width];
         if self.taps.is_empty() {
             return stored(y);
         }

@@ -2,15 +2,18 @@
 //! its references.
 
 pub(crate) mod adaptive;
+mod alpha;
 mod channels;
+mod coders;
 mod decoder;
 pub(crate) mod fast;
 mod frames;
 mod gops;
 mod info;
-mod jpeg;
+pub(crate) mod jpeg;
 mod lossless;
 mod output;
+mod preview;
 mod push;
 pub(crate) mod trace;
 

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::ops::Range;
+use std::task::Poll;
 
 use super::frames::{Frames, failed_already};
 use super::jpeg::{self, ShowJpeg};
@@ -50,6 +51,7 @@ pub struct PushDecoder {
     limits: Limits,
     stage: OutputStage,
     salvage: bool,
+    preview: bool,
     /// The bytes, until they hold the header.
     start: ChunkParser,
     frames: Option<Frames>,
@@ -82,9 +84,9 @@ impl PushDecoder {
     /// The same, but it fails on a file that [holds a JPEG file](Self::holds_jpeg). A program that makes no other decoder is
     /// about 80 kB smaller.
     pub fn without_jpeg(limits: &Limits) -> Self {
-        let (stage, start, (salvage, failed)) = Default::default();
-        let show_jpeg: ShowJpeg = |_, _, _| Err(Error::parameter("this decoder does without JPEG"));
-        Self { show_jpeg, limits: *limits, stage, salvage, start, frames: None, failed }
+        let (stage, start, (salvage, preview, failed)) = Default::default();
+        let show_jpeg: ShowJpeg = |_, _, _, _| Err(Error::parameter("this decoder does without JPEG"));
+        Self { show_jpeg, limits: *limits, stage, salvage, preview, start, frames: None, failed }
     }
 
     /// As [`Decoder::holds_jpeg`](crate::Decoder::holds_jpeg), from [`Event::Header`] on.
@@ -131,6 +133,19 @@ impl PushDecoder {
         self.salvage = salvage;
     }
 
+    /// As [`Decoder::preview`](crate::Decoder::preview). It comes out as soon as its own bytes are in.
+    pub fn preview(&mut self, preview: bool) {
+        self.preview = preview;
+    }
+
+    /// The width and the height of the preview, if there is one. That is pending until the header has been polled and the preview's bytes are in.
+    pub fn preview_size(&mut self) -> Result<Poll<Option<(usize, usize)>>> {
+        match self.frames.as_mut().map(Frames::preview_size) {
+            None | Some(Err(Stall::Starved(_))) => Ok(Poll::Pending),
+            Some(size) => Ok(Poll::Ready(size?)),
+        }
+    }
+
     /// As [`Decoder::lost`](crate::Decoder::lost).
     pub fn lost(&self) -> &[Range<u64>] {
         self.frames.as_ref().map_or(&[], |frames| &frames.gops.lost)
@@ -141,7 +156,7 @@ impl PushDecoder {
             return Err(failed_already().into());
         }
         if let Some(frames) = &mut self.frames {
-            frames.gops.salvage = self.salvage;
+            (frames.gops.salvage, frames.gives_preview) = (self.salvage, self.preview);
             return Ok(frames.next()?.map_or(Event::End, Event::Frame));
         }
         let frames = self

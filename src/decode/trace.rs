@@ -1,38 +1,9 @@
 //! What a picture's file says of single blocks, as the decoder's own readers find it.
 
-use std::ops::Range;
-
-use crate::picture::{FRACTION_BITS, Geometry};
+use crate::picture::FRACTION_BITS;
 
 /// A working sample, in units of an 8-bit one.
 pub(crate) const WORKING_UNIT: f64 = 1.0 / (1 << FRACTION_BITS) as f64;
-
-/// Some pixels of a picture.
-#[derive(Clone, Debug)]
-pub(crate) struct Region {
-    pub columns: Range<usize>,
-    pub rows: Range<usize>,
-}
-
-impl Region {
-    /// The pixels that some samples of a plane stand for.
-    pub fn of(geometry: &Geometry, plane: usize, [x, y, width, height]: [usize; 4]) -> Self {
-        let (across, down) = geometry.shift(plane);
-        Self { columns: x << across..(x + width) << across, rows: y << down..(y + height) << down }
-    }
-
-    pub fn has_rows(&self, rows: &Range<usize>) -> bool {
-        overlap(&self.rows, rows)
-    }
-
-    pub fn touches(&self, other: &Self) -> bool {
-        overlap(&self.columns, &other.columns) && self.has_rows(&other.rows)
-    }
-}
-
-fn overlap(a: &Range<usize>, b: &Range<usize>) -> bool {
-    a.start < b.end && b.start < a.end
-}
 
 /// One plane of one block. Its lists go row after row, and its real numbers are in units of an 8-bit sample.
 #[derive(Clone, Debug, Default)]

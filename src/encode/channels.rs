@@ -1,9 +1,10 @@
-//! Hands each GOP to the coder that the header names, and its alpha to the lossless one.
+//! Hands each GOP to the coder that the header names, and its alpha to another.
 
 use std::borrow::Cow;
 use std::io::Write;
 
 use super::adaptive::AdaptiveEncoder;
+use super::alpha::AlphaEncoder;
 use super::fast::FastEncoder;
 use super::lossless::LosslessEncoder;
 use super::reshaper::Reshaper;
@@ -33,10 +34,24 @@ pub(crate) fn as_coded<'a>(header: &Header, picture: &'a Picture) -> Cow<'a, Pic
     }
 }
 
+/// That of the coder which the header names.
+pub(super) fn any_encoder(setup: &Setup) -> Result<Box<dyn GopEncoder>> {
+    let header = &setup.header;
+    Ok(match header.coder {
+        Coder::Fast => Box::new(FastEncoder::new(setup)?),
+        Coder::Adaptive => Box::new(AdaptiveEncoder::new(setup)?),
+        Coder::Lossless | Coder::Jpeg => {
+            let methods = (header.tools.mixing, header.tools.lanes.then(|| policy::tier(&setup.preset)));
+            let encoder = LosslessEncoder::new(Cpu::current(), header.geometry(), methods, header.is_video());
+            Box::new(encoder.with_byte_budget(setup.byte_budget.clone()))
+        }
+    })
+}
+
 /// The encoders for every channel of a file, and the file.
 pub(super) struct ChannelEncoders<W> {
     colour: Box<dyn GopEncoder>,
-    alpha: Option<Box<dyn GopEncoder>>,
+    alpha: Option<AlphaEncoder>,
     reshaper: Option<Reshaper>,
     has_outliers: bool,
     folding: Option<Folding>,
@@ -54,17 +69,8 @@ impl<W: Write> ChannelEncoders<W> {
         let (stored, folding) = (&setup.header, setup.header.folding());
         let setup = &Setup { header: setup.header.coded().into_owned(), ..setup.clone() };
         let header = &setup.header;
-        let lossless = |geometry| -> Box<dyn GopEncoder> {
-            let methods = (header.tools.mixing, header.tools.lanes.then(|| policy::tier(&setup.preset)));
-            let encoder = LosslessEncoder::new(Cpu::current(), geometry, methods, header.is_video());
-            Box::new(encoder.with_byte_budget(setup.byte_budget.clone()))
-        };
-        let colour: Box<dyn GopEncoder> = match header.coder {
-            Coder::Fast => Box::new(FastEncoder::new(setup)?),
-            Coder::Adaptive => Box::new(AdaptiveEncoder::new(setup)?),
-            Coder::Lossless | Coder::Jpeg => lossless(header.geometry()),
-        };
-        let alpha = header.geometry().alpha().map(lossless);
+        let colour = any_encoder(setup)?;
+        let alpha = header.description.format.has_alpha().then(|| AlphaEncoder::new(setup)).transpose()?;
         let (gop_length, lookahead_frames) = if setup.preset.low_delay {
             (1, 0)
         } else {
@@ -102,7 +108,7 @@ impl<W: Write> ChannelEncoders<W> {
         judge: &mut dyn FnMut(u64) -> Option<Step>,
     ) -> Result<()> {
         loop {
-            let before = (self.colour.fork(), self.alpha.as_ref().map(|coder| coder.fork()));
+            let before = (self.colour.fork(), self.alpha.as_ref().map(AlphaEncoder::fork));
             let parts = self.encode(gop, None)?;
             let Some(step) = judge(GOP_FRAMING + parts.iter().flatten().map(Vec::len).sum::<usize>() as u64)
             else {
@@ -130,9 +136,7 @@ impl<W: Write> ChannelEncoders<W> {
         reconstruction: Option<&mut Vec<Picture>>,
     ) -> Result<Parts> {
         let (payload, outliers) = self.encode_colour(gop, reconstruction)?;
-        let channels = || gop.frames.iter().map(Picture::alpha).collect::<Vec<_>>();
-        let alpha =
-            self.alpha.as_mut().map(|coder| coder.encode(SourceGop { frames: &channels(), ..gop }, None));
+        let alpha = self.alpha.as_mut().map(|coder| coder.encode(gop));
         let parts = [Some(payload), alpha.transpose()?, self.has_outliers.then(|| outliers.write())];
         cancel::check().map(|()| parts)
     }

@@ -2,6 +2,7 @@
 
 use super::Setup;
 use super::policy::{self, FileContent, Preset};
+use super::preview::small_size;
 use super::quality::step_for_quality;
 use super::range::SampleRange;
 use super::vision::Vision;
@@ -43,6 +44,8 @@ pub struct Encoder {
     tune: Option<Tune>,
     pub(super) keyint: usize,
     low_delay: bool,
+    alpha_quality: Option<u8>,
+    preview: bool,
     /// Whether the transform is used even where a lossless file would be smaller.
     always_lossy: bool,
 }
@@ -61,6 +64,8 @@ impl Default for Encoder {
             tune,
             keyint: 250,
             low_delay: false,
+            alpha_quality: None,
+            preview: true,
             always_lossy: false,
         }
     }
@@ -135,9 +140,28 @@ impl Encoder {
         Self { low_delay, ..self }
     }
 
-    /// For measuring the transform, which a lossless file says nothing of.
+    /// Codes alpha with loss too, at a quality from 1 to 100. What is wholly clear or opaque stays so, and nothing else becomes
+    /// so. By default, and in a lossless file, alpha is exact.
+    #[must_use]
+    pub fn alpha_quality(self, quality: u8) -> Self {
+        Self { alpha_quality: Some(quality), ..self }
+    }
+
+    /// Whether a picture of more than 2.1 megapixels starts with a small copy of itself, for under 2% of its bytes. By default it
+    /// does, unless the target is a step, or so few bytes would not make a fair thumbnail.
+    #[must_use]
+    pub fn preview(self, preview: bool) -> Self {
+        Self { preview, ..self }
+    }
+
+    /// For measuring the transform, which a lossless file or a preview says nothing of.
     pub(crate) fn always_lossy(self) -> Self {
-        Self { always_lossy: true, ..self }
+        Self { always_lossy: true, preview: false, ..self }
+    }
+
+    /// The size of the preview of such a picture, if it is to have one.
+    pub(super) fn preview_size(&self, description: &Description) -> Option<[usize; 2]> {
+        small_size(description).filter(|_| self.preview && !matches!(self.target, Target::Step(_)))
     }
 
     /// Whether a lossless file may stand in for a larger lossy one.
@@ -203,12 +227,18 @@ impl Encoder {
                 preset,
                 range,
                 rounding: None,
+                alpha_quality: None,
                 byte_budget: ByteBudget::default(),
             });
         }
+        let alpha_quality = self.alpha_quality.filter(|_| description.format.has_alpha());
         let matrices = Matrices::new(&transform, block, tools.auto_set())?;
         let header = Header {
-            tools: Toolset { compact_matrices: matrices.wants_compact(), ..tools },
+            tools: Toolset {
+                compact_matrices: matrices.wants_compact(),
+                lossy_alpha: alpha_quality.is_some(),
+                ..tools
+            },
             coder: if effort == Effort::Fast { Coder::Fast } else { Coder::Adaptive },
             halved: self.chroma == Chroma::Half && description.format.layout() == Layout::Rgb,
             description,
@@ -235,11 +265,20 @@ impl Encoder {
             preset,
             range,
             rounding: self.rounding,
+            alpha_quality,
             byte_budget: ByteBudget::default(),
         })
     }
 
-    pub(crate) fn lossless_effort(&self) -> Effort {
+    pub(super) fn settled_effort(&self) -> Result<Effort> {
+        if self.target == Target::Lossless {
+            Ok(self.lossless_effort())
+        } else {
+            Ok(self.effort_and_block()?.0)
+        }
+    }
+
+    pub(super) fn lossless_effort(&self) -> Effort {
         self.effort.unwrap_or(DEFAULT_EFFORT)
     }
 
@@ -282,6 +321,9 @@ impl Encoder {
             }
             Target::Size(0) => "the size must be positive".to_owned(),
             Target::Bitrate(0) => "the bitrate must be positive".to_owned(),
+            _ if let Some(quality @ (0 | 101..)) = self.alpha_quality => {
+                format!("the quality of alpha must be from 1 to 100, not {quality}")
+            }
             _ if self.keyint == 0 => "the distance between key frames must be positive".to_owned(),
             _ => return Ok(()),
         }))

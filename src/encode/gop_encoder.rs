@@ -16,6 +16,8 @@ pub(crate) struct Setup {
     pub range: SampleRange,
     /// For a plain quantiser at effort `fast`.
     pub rounding: Option<Rounding>,
+    /// With the tool `lossy_alpha`.
+    pub alpha_quality: Option<u8>,
     /// For a trial: the lossless coder may give up once it has written more, and leave a file that is of no use.
     pub byte_budget: ByteBudget,
 }

@@ -2,6 +2,7 @@
 
 pub(crate) mod adaptive;
 mod aim;
+mod alpha;
 mod axes;
 mod bitrate;
 #[cfg(test)]
@@ -18,6 +19,7 @@ mod jpeg;
 mod lossless;
 mod near_lossless;
 mod policy;
+mod preview;
 mod quality;
 mod range;
 mod reshaper;

@@ -10,20 +10,45 @@ use super::content_stats::{ContentStats, rough_pixels};
 use super::distortion::Distortion;
 use super::fast::{FastEncoder, FrameInput};
 use super::policy::{FileContent, LosslessTrial};
+use super::preview::{Reducer, encode_preview, small_copy};
 use super::quality::step_for_picture;
 use super::rows::{NextRows, read_whole};
 use super::{Setup, SourceGop};
 use crate::dsp::ssimulacra2::{self, LEAST_SIDE};
 use crate::entropy::arithmetic::ByteBudget;
-use crate::format::{Coder, Header, write_still};
+use crate::format::{Coder, Header, add_preview, write_still};
 use crate::{Description, Effort, Encoder, Error, OutputStage, Picture, Remedy, Result, Step, Target, tasks};
 
+/// The most bytes of a preview's chunk beside its body.
+const CHUNK_FRAMING: usize = 8;
+
 impl Encoder {
-    /// Compresses a picture, with its metadata. Alpha is always kept exactly.
+    /// Compresses a picture, with its metadata and any [`preview`](Self::preview).
     ///
     /// With the transform `auto` and a quality or a step, the file may be lossless where that is smaller, at any effort
     /// above `fast`. [`Decoder::is_lossless`](crate::Decoder::is_lossless) tells.
     pub fn encode(&self, picture: &Picture) -> Result<Vec<u8>> {
+        let Some(size) = self.preview_size(&Description::of(picture)) else {
+            return self.encode_alone(picture, 0);
+        };
+        let (small, effort) = (small_copy(picture, size)?, self.settled_effort()?);
+        let (mut file, preview) = if let Target::Size(bytes) = self.target {
+            let preview = encode_preview(small, (0.96 * bytes as f64) as usize, effort, false)?;
+            (
+                self.encode_alone(picture, preview.as_ref().map_or(0, |file| file.len() + CHUNK_FRAMING))?,
+                preview,
+            )
+        } else {
+            let file = self.encode_alone(picture, 0)?;
+            let preview = encode_preview(small, file.len(), effort, self.target == Target::Lossless)?;
+            (file, preview)
+        };
+        preview.into_iter().try_for_each(|preview| add_preview(&mut file, &preview))?;
+        Ok(file)
+    }
+
+    /// Without a preview, for which so many bytes of a size are `reserved`.
+    fn encode_alone(&self, picture: &Picture, reserved: usize) -> Result<Vec<u8>> {
         let content_stats = LazyLock::new(|| ContentStats::at(picture));
         let setup = self.setup(
             Description::of(picture),
@@ -48,7 +73,9 @@ impl Encoder {
             }
             Target::Lossless => return write_picture(&setup, picture, Step::MIN, None),
             // The lossless coder of `fast` is quick both ways.
-            Target::Quality(_) if setup.range.is_coarse && setup.transform.is_auto() => {
+            Target::Quality(_)
+                if setup.range.is_coarse && setup.transform.is_auto() && setup.alpha_quality.is_none() =>
+            {
                 return self.exactly(picture, Effort::Fast, ByteBudget::default());
             }
             Target::Quality(quality) => {
@@ -71,7 +98,7 @@ impl Encoder {
                 step,
                 (!matches!(goal, Goal::Bytes(_))).then_some(&mut rebuilt),
             )?;
-            let Some(rebuilt) = rebuilt.first() else { return Ok((file.len() as f64, file)) };
+            let Some(rebuilt) = rebuilt.first() else { return Ok(((file.len() + reserved) as f64, file)) };
             if let Goal::Ssimulacra2(_) = goal {
                 return Ok((ssimulacra2::score(picture, rebuilt).unwrap_or(f64::MIN), file));
             }
@@ -174,8 +201,12 @@ impl Encoder {
         let setup = self.setup(description.clone(), FileContent::Unknown)?;
         if let Some(step) = self.streaming_step(&setup) {
             let setup = setup.at(step);
+            let reducer = self.reducer(&setup);
+            let read = |top: usize, rows: &mut [u8]| {
+                read(top, rows).inspect(|()| reducer.iter().for_each(|reducer| reducer.add(top, rows)))
+            };
             let pieces = FastEncoder::new(&setup)?.encode_key(FrameInput::Rows(&read), step)?;
-            return write_still(output, &setup.header, step, &pieces);
+            return write_streamed(output, (&setup.header, step), &pieces, reducer);
         }
         let picture = read_whole(&read, &setup.header.geometry())?;
         output.write_all(&self.encode(&picture.with_metadata(description.metadata.clone()))?)?;
@@ -188,13 +219,19 @@ impl Encoder {
         let setup = self.setup(description.clone(), FileContent::Unknown).ok()?;
         let step = self.streaming_step(&setup)?;
         let setup = setup.at(step);
-        write_still(
-            Vec::new(),
-            &setup.header,
-            step,
-            &FastEncoder::new(&setup).ok()?.encode_in_order(read, step)?,
-        )
-        .ok()
+        let (reducer, mut top) = (self.reducer(&setup), 0);
+        let read = &mut |rows: &mut [u8]| {
+            read(rows)?;
+            reducer.iter().for_each(|reducer| reducer.add(top, rows));
+            top += rows.len() / (description.width * description.format.channels());
+            Some(())
+        };
+        let pieces = FastEncoder::new(&setup).ok()?.encode_in_order(read, step)?;
+        write_streamed(Vec::new(), (&setup.header, step), &pieces, reducer).ok()
+    }
+
+    fn reducer(&self, Setup { header, .. }: &Setup) -> Option<Reducer> {
+        self.preview_size(&header.description).map(|size| Reducer::new(header.geometry(), size))
     }
 
     /// The step, if a picture can be coded as its rows come.
@@ -203,6 +240,21 @@ impl Encoder {
         self.fixed_step(setup)
             .filter(|_| *coder == Coder::Fast && !description.format.has_alpha() && !tools.folded)
     }
+}
+
+fn write_streamed<W: Write>(
+    mut output: W,
+    (header, step): (&Header, Step),
+    pieces: &[Vec<u8>],
+    reducer: Option<Reducer>,
+) -> Result<W> {
+    let Some(reducer) = reducer else { return write_still(output, header, step, pieces) };
+    let mut file = write_still(Vec::new(), header, step, pieces)?;
+    let preview = encode_preview(reducer.finish(), file.len(), Effort::Fast, false)?;
+    preview.into_iter().try_for_each(|preview| add_preview(&mut file, &preview))?;
+    output.write_all(&file)?;
+    output.flush()?;
+    Ok(output)
 }
 
 fn write_picture(

@@ -16,6 +16,7 @@ use crate::{Error, Limits, Result};
 pub(crate) const MAGIC: [u8; 4] = *b"\x8aORT";
 
 const HEADER: u8 = b'H';
+const PREVIEW: u8 = b'p';
 const PICTURE: u8 = b'P';
 const KEY: u8 = KEY_TAG[0];
 const PREDICTED: u8 = b'R';
@@ -113,6 +114,16 @@ pub(crate) fn write_still<W: Write>(output: W, header: &Header, step: Step, piec
     container.finish()
 }
 
+/// Puts a preview, which is a file of its own, after the header of a picture's file.
+pub(crate) fn add_preview(file: &mut Vec<u8>, preview: &[u8]) -> Result<()> {
+    let (mut rest, mut chunk) = (&file[MAGIC.len() + 2..], Vec::new());
+    take_string(&mut rest)?;
+    let at = file.len() - rest.len() + size_of::<u32>();
+    write_chunk(&mut chunk, &[PREVIEW], &[preview])?;
+    file.splice(at..at, chunk);
+    Ok(())
+}
+
 /// What follows the header.
 #[derive(Debug)]
 pub(crate) enum Item {
@@ -165,6 +176,7 @@ pub(crate) struct ContainerParser {
     header_length: u64,
     /// Where the chunk that was last tried begins.
     tried: u64,
+    preview: Option<Chunk>,
 }
 
 impl ContainerParser {
@@ -187,7 +199,7 @@ impl ContainerParser {
         })?;
         let (header, header_length) =
             (Header::read(version, chunk.body(), limits)?, Header::stored_length(chunk.body().len()));
-        Ok(Self { chunks: std::mem::take(chunks), header, header_length, tried: 0 })
+        Ok(Self { chunks: std::mem::take(chunks), header, header_length, tried: 0, preview: None })
     }
 
     pub fn header(&self) -> &Header {
@@ -196,6 +208,15 @@ impl ContainerParser {
 
     pub fn overhead(&self) -> Overhead {
         self.header.overhead(Some(self.header_length))
+    }
+
+    /// The file in a picture's preview, if it has one. That is known as soon as its own bytes are in.
+    pub fn preview(&mut self) -> Parsed<Option<&[u8]>> {
+        let is_next = self.tried == 0 && self.preview.is_none() && !self.header.is_video();
+        if is_next && self.chunks.peek(1)? == [PREVIEW] {
+            self.preview = Some(self.chunks.next(0, |_, _| Ok(()))?);
+        }
+        Ok(self.preview.as_ref().map(Chunk::body))
     }
 
     /// The next GOP or the end, passing over chunks that are marked as skippable.
@@ -207,6 +228,7 @@ impl ContainerParser {
             let is_skippable = kind.is_ascii_lowercase();
             if length <= longest || is_skippable { Ok(()) } else { Err(damaged("a chunk is too long")) }
         };
+        self.preview()?;
         loop {
             self.tried = self.chunks.position;
             let chunk = self.chunks.next(0, check_length)?;
@@ -245,7 +267,7 @@ impl ContainerParser {
             Ok::<_, Error>(end - length..end)
         };
         let (outliers, alpha) =
-            (extra(self.header.tools.outliers)?, extra(self.header.geometry().alpha().is_some())?);
+            (extra(self.header.tools.outliers)?, extra(self.header.description.format.has_alpha())?);
         Ok(StoredGop { first, key, frames: frames as usize, step, chunk, outliers, alpha })
     }
 }

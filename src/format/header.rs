@@ -157,6 +157,7 @@ impl Header {
         let format = header.description.format;
         let suits_samples = match tools.reshaping {
             _ if tools.folded && format.layout().is_yuv() => false,
+            _ if tools.lossy_alpha && !(format.has_alpha() && header.coder.is_lossy()) => false,
             Some(_) if tools.outliers && (header.is_video() || format.layout().is_yuv()) => false,
             Some(reshaping) => reshaping.ends()[1] <= format.peak(),
             None => !tools.outliers,

@@ -1,6 +1,7 @@
 //! The container, its headers and the block syntax, each element read and written side by side.
 
 pub(crate) mod adaptive;
+pub(crate) mod alpha;
 mod block_size;
 mod chroma;
 mod chunk;
@@ -24,7 +25,9 @@ mod toolset;
 pub use block_size::BlockSize;
 pub use chroma::Chroma;
 pub(crate) use chunk::{ChunkParser, Parsed, Stall, write_varint};
-pub(crate) use container::{ContainerParser, ContainerWriter, Gop, Item, MAGIC, StoredGop, write_still};
+pub(crate) use container::{
+    ContainerParser, ContainerWriter, Gop, Item, MAGIC, StoredGop, add_preview, write_still,
+};
 pub(crate) use header::{Coder, Header};
 pub(crate) use matrices::Matrices;
 pub(crate) use names::named;

@@ -17,7 +17,7 @@ use crate::{Error, Result};
 pub(super) const LATEST_VERSION: u8 = 3;
 
 /// How many tools each version has, from version 1 on.
-const TOOLS_BY_VERSION: [usize; LATEST_VERSION as usize] = [0, 14, 22];
+const TOOLS_BY_VERSION: [usize; LATEST_VERSION as usize] = [0, 14, 23];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Toolset {
@@ -62,6 +62,8 @@ pub(crate) struct Toolset {
     pub level_symbols: bool,
     /// The picture is a JPEG file, which comes back byte for byte. It goes with no other tool.
     pub jpeg: Option<KeptJpeg>,
+    /// Alpha comes from a lossy layer and a mask.
+    pub lossy_alpha: bool,
 }
 
 impl Toolset {
@@ -86,6 +88,7 @@ impl Toolset {
         lanes: false,
         level_symbols: false,
         jpeg: None,
+        lossy_alpha: false,
     };
 
     /// The earliest version that can name this set, so that as many decoders as possible read the file.
@@ -100,7 +103,7 @@ impl Toolset {
     }
 
     /// Whether each tool is used, in the order of their bits.
-    fn used(self) -> [bool; 22] {
+    fn used(self) -> [bool; 23] {
         [
             self.slices.is_some(),
             self.axes.is_some(),
@@ -124,6 +127,7 @@ impl Toolset {
             self.level_symbols,
             self.mixing == Some(Strength::Best { has_long_spans: true }),
             self.jpeg.is_some(),
+            self.lossy_alpha,
         ]
     }
 
@@ -189,6 +193,7 @@ impl Toolset {
             lanes: uses(18),
             level_symbols: uses(19),
             jpeg: uses(21).then(|| KeptJpeg::read(fields)).transpose()?,
+            lossy_alpha: uses(22),
         })
     }
 }

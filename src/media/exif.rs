@@ -50,15 +50,20 @@ pub(super) fn turn_alone(exif: &[u8]) -> Option<Vec<u8>> {
     (turn != Orientation::NoTransforms).then(|| draft.to_file())
 }
 
-/// The data for a picture that has been turned upright and now has this size. The thumbnail, which
-/// has not been turned, is removed.
-pub(super) fn upright(first: &Directory, width: usize, height: usize, is_transposed: bool) -> Vec<u8> {
+/// The data for a picture that has been turned, cropped or scaled, and now has this size and this orientation. The thumbnail,
+/// which shows it as it was, is removed.
+pub(super) fn changed(
+    first: &Directory,
+    (width, height): (usize, usize),
+    left: Orientation,
+    is_transposed: bool,
+) -> Vec<u8> {
     let mut exif = first.file.to_vec();
     let mut put = |field: Field, bytes: &[u8]| exif[field.at..][..bytes.len()].copy_from_slice(bytes);
     let details = first.below(field::EXIF);
     let detail = |name| details.as_ref()?.get(name);
     for (field, value) in [
-        (first.get(field::ORIENTATION), 1),
+        (first.get(field::ORIENTATION), left.to_exif().into()),
         (first.get(field::WIDTH), width),
         (first.get(field::HEIGHT), height),
         (detail(PIXELS_ACROSS), width),

@@ -42,25 +42,35 @@ pub(super) fn make_upright(
     let is_transposed = matches!(turn, Rotate90 | Rotate90FlipH | Rotate270 | Rotate270FlipH);
     let (width, height) = if is_transposed { (size.1, size.0) } else { size };
     if let Some(first) = first {
-        metadata.set(Tag::EXIF, exif::upright(&first, width, height, is_transposed));
+        metadata.set(Tag::EXIF, exif::changed(&first, (width, height), NoTransforms, is_transposed));
     }
     if let Some(mut resolution) = Resolution::of(metadata).filter(|_| is_transposed) {
         resolution.pixels.reverse();
         resolution.store(metadata);
     }
-    if let Some(mut xmp) = metadata.remove(Tag::XMP) {
-        let sides = [
-            ("tiff:ImageWidth", width),
-            ("tiff:ImageLength", height),
-            ("exif:PixelXDimension", width),
-            ("exif:PixelYDimension", height),
-        ];
-        for (name, value) in sides.into_iter().chain([("tiff:Orientation", 1)]) {
-            set_xmp_number(&mut xmp, name, value);
-        }
-        metadata.set(Tag::XMP, xmp);
-    }
+    set_xmp_size(metadata, (width, height), &[("tiff:Orientation", 1)]);
     (turn, (width, height))
+}
+
+/// Makes metadata agree with a picture that has been cropped or scaled to this size.
+pub(super) fn set_size(metadata: &mut Metadata, size: (usize, usize)) {
+    let first = metadata.get(Tag::EXIF).and_then(|exif| Directory::first(exif).ok());
+    if let Some(exif) = first.map(|first| exif::changed(&first, size, exif::orientation(&first), false)) {
+        metadata.set(Tag::EXIF, exif);
+    }
+    set_xmp_size(metadata, size, &[]);
+}
+
+fn set_xmp_size(metadata: &mut Metadata, (width, height): (usize, usize), others: &[(&str, usize)]) {
+    let Some(mut xmp) = metadata.remove(Tag::XMP) else { return };
+    let sides = [
+        ("tiff:ImageWidth", width),
+        ("tiff:ImageLength", height),
+        ("exif:PixelXDimension", width),
+        ("exif:PixelYDimension", height),
+    ];
+    sides.iter().chain(others).for_each(|&(name, value)| set_xmp_number(&mut xmp, name, value));
+    metadata.set(Tag::XMP, xmp);
 }
 
 /// Replaces the number in `name="6"` or `<name>6</name>`, if there is one.

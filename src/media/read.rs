@@ -14,7 +14,7 @@ use super::loaded::{ANIMATED, Loaded, assemble, checked_size, image_error, inter
 use super::program::Programs;
 use super::{bmp, convert, heif, jpeg, orientation, png, pnm, tiff};
 use crate::error::cut_short;
-use crate::{Error, Limits, Metadata, Picture, PixelFormat, Result, Samples, Tag};
+use crate::{Decoder, Error, Limits, Metadata, Picture, PixelFormat, Result, Samples, Tag};
 
 /// Reads a picture file within the default [`Limits`]. Errors name the file. To learn of frames or
 /// metadata that are left behind, use [`read`].
@@ -23,7 +23,8 @@ pub fn open(path: impl AsRef<Path>) -> Result<Picture> {
     load().map(|loaded| loaded.picture).map_err(|error| error.about(path.as_ref().display()))
 }
 
-/// Reads a PNG, JPEG, JPEG XL, WebP, TIFF, BMP, GIF, PNM, TGA or QOI file, recognised by its content.
+/// Reads a PNG, JPEG, JPEG XL, WebP, TIFF, BMP, GIF, PNM, TGA or QOI file, or a picture that this codec has compressed.
+/// It is recognised by its content.
 pub fn read(mut source: impl BufRead, limits: &Limits) -> Result<Loaded> {
     read_any(&mut source, limits, Programs::Never)
 }
@@ -37,6 +38,9 @@ pub fn read_with_programs(mut source: impl BufRead, limits: &Limits) -> Result<L
 fn read_any(source: &mut dyn BufRead, limits: &Limits, programs: Programs) -> Result<Loaded> {
     let mut bytes = Vec::new();
     source.take(Content::START as u64).read_to_end(&mut bytes)?;
+    if Content::of(&bytes) == Content::Compressed {
+        return read_compressed(&mut bytes.chain(source), limits, programs);
+    }
     let signature = recognise(&bytes)?;
     // PNM is as large as its picture, so it is read straight into place.
     if signature != Signature::Pnm {
@@ -71,6 +75,21 @@ fn read_any(source: &mut dyn BufRead, limits: &Limits, programs: Programs) -> Re
     settle_metadata(loaded, turn, limits)
 }
 
+fn read_compressed(source: &mut dyn Read, limits: &Limits, programs: Programs) -> Result<Loaded> {
+    let mut decoder = Decoder::with_limits(source, limits)?;
+    if decoder.description().frame_rate.is_some() {
+        return Err(not_a_picture());
+    }
+    if decoder.lacks_jpeg_picture() {
+        return settle_metadata(jpeg::read(&decoder.read_jpeg()?, limits, programs)?, None, limits);
+    }
+    Ok(Loaded::new(decoder.next_frame()?.ok_or_else(cut_short)?))
+}
+
+fn not_a_picture() -> Error {
+    Error::format("this is a video, not a picture")
+}
+
 pub(super) fn recognise(start: &[u8]) -> Result<Signature> {
     const READABLE: &str = "PNG, JPEG, WebP, TIFF, BMP, GIF, PNM, TGA, QOI, AVIF, HEIC or JPEG XL";
     if start.is_empty() {
@@ -81,10 +100,7 @@ pub(super) fn recognise(start: &[u8]) -> Result<Signature> {
     }
     match (Content::of(start), Signature::of(start)) {
         (Content::Picture, Some(signature)) => Ok(signature),
-        (Content::Y4m | Content::Movie, _) => Err(Error::format("this is a video, not a picture")),
-        (Content::Compressed, _) => {
-            Err(Error::format("this is compressed already; `codec decode` expands it"))
-        }
+        (Content::Y4m | Content::Movie, _) => Err(not_a_picture()),
         _ => Err(Error::format(format!("this is not a picture in {READABLE} format"))),
     }
 }

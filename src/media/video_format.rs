@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 
 use super::{convert, tags, y4m, yuv};
-use crate::picture::{ColourTags, UNSPECIFIED};
-use crate::{Description, Layout, Metadata, Picture, PixelFormat, Result, Tag};
+use crate::dsp::colour::yuv::{BT_709, usual_weights};
+use crate::picture::{ColourTags, Geometry, UNSPECIFIED};
+use crate::{Description, Layout, Metadata, OutputStage, Picture, PixelFormat, Result, Tag};
 
 /// A format for video.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -14,6 +15,8 @@ pub enum VideoFormat {
     Y4m,
     /// Lossless FFV1 in Matroska, with colour tags and each frame's time, for [`MovieWriter`](super::MovieWriter).
     Matroska,
+    /// H.264 in MP4, in 8-bit 4:2:0 with even sides, for [`MovieWriter`](super::MovieWriter). It is lossy, and plays anywhere.
+    Mp4,
 }
 
 impl VideoFormat {
@@ -23,28 +26,35 @@ impl VideoFormat {
         let is_y4m = self == Self::Y4m;
         let has_hdr = [tags::MASTERING, tags::LIGHT_LEVEL].iter().any(|&tag| metadata.get(tag).is_some());
         let losses = [
-            (format.has_alpha(), "alpha"),
-            (format.layout() == Layout::Rgb, "exact RGB"),
-            (ColourTags::of(metadata).names_colours(), "the colour tags"),
-            (has_hdr, "HDR mastering data"),
-            (metadata.get(Tag::TIMES).is_some(), "the frames' uneven times"),
+            (format.has_alpha() && self != Self::Matroska, "alpha"),
+            (format.depth() > 8 && self == Self::Mp4, "all but 8 bits of each sample"),
+            (format.layout() == Layout::Rgb && is_y4m, "exact RGB"),
+            (ColourTags::of(metadata).names_colours() && is_y4m, "the colour tags"),
+            (has_hdr && self != Self::Matroska, "HDR mastering data"),
+            (metadata.get(Tag::TIMES).is_some() && is_y4m, "the frames' uneven times"),
         ];
         let mut of_pictures = metadata.clone();
         [tags::CODE_POINTS, tags::MASTERING, tags::LIGHT_LEVEL]
             .into_iter()
             .for_each(|tag| drop(of_pictures.remove(tag)));
-        let losses = losses.into_iter().filter(|&(lost, _)| lost && is_y4m).map(|(_, what)| what);
+        let losses = losses.into_iter().filter(|&(lost, _)| lost).map(|(_, what)| what);
         losses.chain(tags::lost(&of_pictures, &Metadata::default())).map(str::to_owned).collect()
     }
 
-    /// The closest that this format comes to a video. For Y4M, RGB becomes YUV 4:4:4, by the matrix that
-    /// players assume for its size.
+    /// The closest that this format comes to a video. For Y4M and MP4, RGB becomes YUV 4:4:4, by the matrix that
+    /// players assume for its size. ffmpeg takes it from there to MP4's layout.
     pub fn nearest(self, description: &Description) -> Result<Description> {
         let mut nearest =
             Description { format: self.nearest_pixels(description.format)?, ..description.clone() };
         if nearest.format.layout().is_yuv() && !description.format.layout().is_yuv() {
+            let usual =
+                if usual_weights(&Geometry::new(nearest.width, nearest.height, nearest.format)) == BT_709 {
+                    1
+                } else {
+                    6
+                };
             ColourTags {
-                matrix: UNSPECIFIED,
+                matrix: if self == Self::Mp4 { usual } else { UNSPECIFIED },
                 is_full_range: Some(false),
                 ..ColourTags::of(&nearest.metadata)
             }
@@ -59,7 +69,10 @@ impl VideoFormat {
         if (format.layout(), format.has_alpha()) == (frame.format().layout(), frame.format().has_alpha()) {
             convert::to_depth(frame, format.depth())
         } else if format.layout().is_yuv() {
-            yuv::from_rgb(frame).map(Cow::Owned)
+            yuv::from_rgb(
+                &*OutputStage::new().format(PixelFormat::new(Layout::Rgb, format.depth())?).apply(frame)?,
+            )
+            .map(Cow::Owned)
         } else {
             convert::to_format(frame, format)
         }
@@ -69,6 +82,7 @@ impl VideoFormat {
         let (layout, depth) = (format.layout(), format.depth());
         match self {
             Self::Y4m => PixelFormat::new(if layout == Layout::Rgb { Layout::Yuv444 } else { layout }, depth),
+            Self::Mp4 => PixelFormat::new(if layout.is_yuv() { layout } else { Layout::Yuv444 }, 8),
             Self::Matroska if !format.has_alpha() => PixelFormat::new(layout, y4m::portable_depth(format)),
             // FFV1 has alpha at 8, 10, 12 and 16 bits, and beside grey only at 8.
             Self::Matroska if depth == 8 => Ok(format),

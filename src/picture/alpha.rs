@@ -1,13 +1,6 @@
 //! The alpha channel as a grey picture of its own.
 
-use super::{BandMut, BandSamples, Geometry, Picture, Samples};
-
-impl Geometry {
-    /// The geometry of the alpha channel, if there is one.
-    pub fn alpha(&self) -> Option<Self> {
-        self.format.has_alpha().then(|| Self::new(self.width, self.height, self.format.grey()))
-    }
-}
+use super::{BandMut, BandSamples, Picture, Samples};
 
 impl Picture {
     /// A copy of the last channel.
@@ -24,16 +17,20 @@ impl Picture {
 }
 
 impl BandMut<'_> {
-    /// Fills the last channel from its rows of a grey picture of the same width and depth.
-    pub fn set_alpha(&mut self, alpha: &Picture) {
-        fn fill<T: Copy>(samples: &mut [T], alpha: &[T]) {
-            let channels = samples.len() / alpha.len();
-            samples.chunks_exact_mut(channels).zip(alpha).for_each(|(pixel, &a)| pixel[channels - 1] = a);
+    /// Fills the last channel from a grey picture of the same width and depth that starts at row `top`, as far as that reaches.
+    pub fn set_alpha(&mut self, alpha: &Picture, top: usize) {
+        fn fill<T: Copy>(samples: &mut [T], pixels: usize, alpha: &[T], skipped: [usize; 2]) {
+            let channels = samples.len() / pixels;
+            let pairs =
+                samples.chunks_exact_mut(channels).skip(skipped[0]).zip(alpha.iter().skip(skipped[1]));
+            pairs.for_each(|(pixel, &a)| pixel[channels - 1] = a);
         }
-        let pixels = self.top * alpha.width..(self.top + self.rows) * alpha.width;
+        let skipped =
+            [top.saturating_sub(self.top), self.top.saturating_sub(top)].map(|rows| rows * alpha.width);
+        let pixels = self.rows * alpha.width;
         match (&mut self.samples, &alpha.samples) {
-            (BandSamples::U8(band), Samples::U8(alpha)) => fill(band[0], &alpha[pixels]),
-            (BandSamples::U16(band), Samples::U16(alpha)) => fill(band[0], &alpha[pixels]),
+            (BandSamples::U8(band), Samples::U8(alpha)) => fill(band[0], pixels, alpha, skipped),
+            (BandSamples::U16(band), Samples::U16(alpha)) => fill(band[0], pixels, alpha, skipped),
             _ => unreachable!("alpha has the depth of its picture"),
         }
     }

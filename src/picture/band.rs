@@ -37,6 +37,18 @@ impl Picture {
         Geometry::new(self.width, self.height, self.format)
     }
 
+    /// A copy of each plane of YUV, as grey.
+    pub(crate) fn planes(&self) -> impl Iterator<Item = Self> {
+        let mut rest = self.samples.bytes();
+        stored_planes(&self.geometry()).map(move |(width, height)| {
+            let mut plane = Self::blank(&Geometry::new(width, height, self.format.grey()));
+            let own;
+            (own, rest) = rest.split_at(plane.bytes_mut().len());
+            plane.bytes_mut().copy_from_slice(own);
+            plane
+        })
+    }
+
     /// Bands of `rows` rows, which must be even if there are several and chroma is halved downwards.
     pub(crate) fn bands_mut(&mut self, rows: usize) -> Vec<BandMut<'_>> {
         let geometry = self.geometry();

@@ -1,6 +1,6 @@
 //! What samples stand for: their colour tags, by their numbers in ITU-T H.273.
 
-use super::{Metadata, Tag, Y4mTags, rescale};
+use super::{Layout, Metadata, PixelFormat, Tag, Y4mTags, rescale};
 
 /// Of primaries, a transfer or a matrix.
 pub(crate) const UNSPECIFIED: u8 = 2;
@@ -54,6 +54,12 @@ impl Default for ColourTags {
 }
 
 impl ColourTags {
+    /// Y4M's plain 4:2:0 is JPEG's. Every later standard has chroma beside the left sample.
+    pub(crate) fn siting_in(&self, format: PixelFormat) -> Siting {
+        let is_plain = (format.layout(), format.depth()) == (Layout::Yuv420, 8);
+        self.siting.unwrap_or(if is_plain { Siting::Centre } else { Siting::Left })
+    }
+
     /// From a movie's tags, or else from the little that Y4M or PNG says.
     pub fn of(metadata: &Metadata) -> Self {
         if let Some(&[primaries, transfer, matrix, range, siting, ..]) = metadata.get(Tag::COLOUR) {

@@ -1,5 +1,7 @@
 //! Which planes a picture is coded as, and how large each is.
 
+use std::ops::Range;
+
 use super::{ColourAxes, Layout, PixelFormat};
 
 /// The planes of a frame: one for grey, else luma and two of chroma. Alpha is not among them.
@@ -40,6 +42,11 @@ impl Geometry {
     pub fn plane_size(&self, plane: usize) -> (usize, usize) {
         let (across, down) = self.shift(plane);
         (self.width.div_ceil(1 << across), self.height.div_ceil(1 << down))
+    }
+
+    /// The rows, in whole units, that it takes to get these right where halved chroma is blended between rows.
+    pub fn band_around(&self, rows: Range<usize>, unit: usize) -> Range<usize> {
+        rows.start.saturating_sub(2) / unit * unit..self.height.min((rows.end + 2).next_multiple_of(unit))
     }
 
     /// A plane's quantiser step, given luma's. An error in halved chroma spreads over four pixels,

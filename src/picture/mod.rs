@@ -11,6 +11,7 @@ mod geometry;
 mod metadata;
 mod pixel_format;
 mod plane;
+mod region;
 mod turn;
 pub(crate) mod y4m_tags;
 
@@ -25,6 +26,7 @@ pub use metadata::{Metadata, Tag};
 pub(crate) use pixel_format::rescale;
 pub use pixel_format::{Layout, PixelFormat};
 pub(crate) use plane::{FRACTION_BITS, Plane, SAMPLE_LIMIT};
+pub(crate) use region::Region;
 pub(crate) use y4m_tags::Y4mTags;
 
 use crate::{Error, Result};

@@ -5,6 +5,7 @@ mod depth;
 mod heif;
 mod info;
 mod inside;
+mod looking;
 mod many;
 mod matrices;
 mod movies;

@@ -1,6 +1,6 @@
 //! Movies, in and out through ffmpeg.
 
-use crate::scratch::{Scratch, assert_holds, boxed, find, words};
+use crate::scratch::{Scratch, assert_holds, boxed, find, psnr, words};
 
 /// Makes a movie of a few small frames.
 fn make(scratch: &Scratch, options: &str) {
@@ -168,5 +168,28 @@ fn tiny_and_odd_frames_are_exact_in_matroska() {
         scratch.run("encode --lossless --effort fast in.y4m a.bin");
         scratch.run("decode a.bin out.mkv");
         assert!(samples(&scratch, "out.mkv", "yuv420p") == frame, "{width} x {height}");
+    }
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn an_mp4_is_h264_in_420_whatever_the_frames_were() {
+    let scratch = Scratch::with(&[]);
+    for layout in ["bgra", "yuv422p10le", "gray"] {
+        scratch.other(&format!("ffmpeg -v error -y -f lavfi -i color=c=0x30a070:s=32x16:d=0.16 -s 31x15 -c:v rawvideo -pix_fmt {layout} in.nut"));
+        scratch.run("encode --lossless --effort fast in.nut a.bin");
+        assert_holds(&scratch.run("decode a.bin out.mp4"), &["coded again"]);
+        scratch.write("piped.mp4", scratch.pipe("decode --format mp4 a.bin -", &[]));
+        for name in ["out.mp4", "piped.mp4"] {
+            let found = probe(
+                &scratch,
+                &format!("-count_frames {name}"),
+                "stream=codec_name,width,pix_fmt,nb_read_frames",
+            );
+            assert_holds(&found, &["h264", "width=32", "420p", "frames=4"]);
+        }
+        let [given, found] =
+            ["in.nut", "out.mp4"].map(|name| samples(&scratch, &format!("{name} -s 4x2"), "rgb24"));
+        assert!(psnr(&given, &found) > 38.0, "{layout}");
     }
 }

@@ -1,12 +1,15 @@
 //! Crops, smaller copies and other formats, on the way out of the decoder.
 
+use orthocodec::media::{self, FileFormat};
 use orthocodec::{
-    Decoder, Effort, ErrorKind, Layout, Metadata, OutputStage, Picture, PixelFormat, Samples, Tag, decode,
-    media,
+    Chroma, Decoder, Effort, Encoder, ErrorKind, Layout, Limits, Metadata, OutputStage, Picture, PixelFormat,
+    Samples, Tag, decode,
 };
 
 use crate::golden::golden_files;
-use crate::scenes::{Chance, encoder, format, picture, values};
+use crate::jpegs::turned;
+use crate::picture_files::{exif, tagged, written};
+use crate::scenes::{Chance, encoder, format, picture, psnr, shadow, values};
 
 fn through(file: &[u8], stage: OutputStage) -> Picture {
     let mut decoder = Decoder::new(file).unwrap();
@@ -145,4 +148,81 @@ fn a_stage_that_does_not_suit_the_file_is_refused_and_the_decoder_goes_on() {
         assert_eq!(decoder.set_output(stage).unwrap_err().kind(), ErrorKind::Parameter, "{stage:?}");
     }
     assert_eq!(decoder.next_frame().unwrap(), Some(decode(&file).unwrap()));
+}
+
+#[test]
+fn a_crop_of_halved_chroma_or_of_alpha_is_exact_in_any_slice() {
+    let source = shadow(620, 2000, PixelFormat::RGB8, 0);
+    for encoder in [
+        encoder(Effort::Fast, 30.0).chroma(Chroma::Half),
+        encoder(Effort::Quick, 60.0).chroma(Chroma::Half).alpha_quality(50),
+    ] {
+        let colours = values(&picture(620, 2000, PixelFormat::RGB8));
+        let pixels = colours.chunks(3).zip(values(&source).into_iter().skip(3).step_by(4));
+        let samples = pixels
+            .flat_map(|(rgb, alpha)| [rgb[0], rgb[1], rgb[2], alpha].map(|sample| sample as u8))
+            .collect();
+        let file =
+            encoder.encode(&Picture::new(620, 2000, source.format(), Samples::U8(samples)).unwrap()).unwrap();
+        let whole = decode(&file).unwrap();
+        for y in [0, 111, 112, 511, 512, 513, 1023, 1024, 1985] {
+            for height in [1, 15] {
+                assert_crop_is_of_whole(&file, &whole, [301, y, 300, height], "halved");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_crop_of_a_kept_jpeg_file_is_exact_after_any_turn_and_in_any_slice() {
+    let large = (1..=8).step_by(5).map(|turn| {
+        written(
+            &tagged(picture(1000, 1500, PixelFormat::RGB8), &[(Tag::EXIF, &exif(turn))]),
+            FileFormat::Jpeg,
+        )
+    });
+    for jpeg in (1..=8).map(turned).chain(large) {
+        let file =
+            media::encode_jpeg(&jpeg, &Limits::default(), &Encoder::new().effort(Effort::Fast)).unwrap().file;
+        let whole = decode(&file).unwrap();
+        let (width, height) = (whole.width(), whole.height());
+        for part in
+            [[1, 0, width / 3, 3], [width / 4, height / 4 - 1, 5, 4], [width - 2, height / 2, 2, height / 2]]
+        {
+            assert_crop_is_of_whole(&file, &whole, part, "JPEG");
+        }
+    }
+}
+
+#[test]
+fn yuv_that_keeps_its_layout_is_cropped_exactly_and_scaled_as_its_rgb_is() {
+    let kept = OutputStage::new().keep_layout();
+    for (layout, depth) in [(Layout::Yuv420, 8), (Layout::Yuv422, 10)] {
+        let frame = picture(121, 91, format(layout, depth));
+        let part = kept.crop(10, 20, 31, 17).apply(&frame).unwrap();
+        let (all, found) = (values(&frame), values(&part));
+        assert_eq!((part.format(), &found[..31]), (frame.format(), &all[20 * 121 + 10..][..31]));
+        let chroma_top = if layout == Layout::Yuv420 { 10 } else { 20 };
+        assert_eq!(found[31 * 17..][..16], all[121 * 91 + chroma_top * 61 + 5..][..16]);
+        assert_eq!(kept.crop(1, 0, 8, 8).apply(&frame).unwrap_err().kind(), ErrorKind::Parameter);
+
+        let small = kept.fit(61, 500).apply(&frame).unwrap();
+        assert_eq!((small.width(), small.height(), small.format()), (60, 46, frame.format()));
+    }
+    let ramps = |at: usize| match at {
+        ..4096 => 40 + at % 64 + at / 64,
+        4096..5120 => 100 + 2 * (at % 32),
+        _ => 150 - (at - 5120) / 32,
+    };
+    let frame = Picture::new(
+        64,
+        64,
+        format(Layout::Yuv420, 8),
+        Samples::U8((0..6144).map(|at| ramps(at) as u8).collect()),
+    )
+    .unwrap();
+    let small = kept.fit(32, 32).apply(&frame).unwrap();
+    assert!(
+        psnr(&media::to_rgb(&small).unwrap(), &OutputStage::new().fit(32, 32).apply(&frame).unwrap()) > 42.0
+    );
 }

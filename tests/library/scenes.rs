@@ -206,3 +206,32 @@ pub fn grainy(width: usize, height: usize, format: PixelFormat, shift: usize) ->
     };
     Picture::new(width, height, format, samples).unwrap()
 }
+
+/// A grey disc with a soft shadow, `shift` pixels to the right. Alpha is added to the format.
+pub fn shadow(width: usize, height: usize, format: PixelFormat, shift: usize) -> Picture {
+    let (format, peak) = (format.with_alpha().unwrap(), f64::from((1_u32 << format.depth()) - 1));
+    let pixel = |at: usize| {
+        let [x, y] =
+            [(at % width) as f64 - shift as f64, (at / width) as f64].map(|place| place / height as f64);
+        let distance = |centre: f64| ((x - centre).powi(2) + (y - centre).powi(2)).sqrt();
+        let fade = (1.0 - distance(0.5) / 0.5).max(0.0);
+        let alpha = if distance(0.42) < 0.12 { 1.0 } else { 0.9 * fade * fade * (3.0 - 2.0 * fade) };
+        (0..format.channels())
+            .map(move |c| (peak * if c + 1 == format.channels() { alpha } else { 0.2 }).round() as u16)
+    };
+    let all = (0..width * height).flat_map(pixel);
+    let samples = if format.depth() == 8 {
+        Samples::U8(all.map(|sample| sample as u8).collect())
+    } else {
+        Samples::U16(all.collect())
+    };
+    Picture::new(width, height, format, samples).unwrap()
+}
+
+/// A picture's file, whose header is short, with any bytes as its preview.
+pub fn with_preview(file: &[u8], preview: &[u8]) -> Vec<u8> {
+    assert!(file[6] < 128 && preview.len() < 1 << 14);
+    let chunk = [&[b'p', preview.len() as u8 | 128, (preview.len() >> 7) as u8], preview].concat();
+    let (header, rest) = file.split_at(7 + usize::from(file[6]) + 4);
+    [header, &chunk, &crc32fast::hash(&chunk).to_le_bytes(), rest].concat()
+}

@@ -17,7 +17,7 @@ from .output import picture_file, sample_bytes
 
 
 def fault_of(path: Path) -> str | None:
-    """A golden file is named by the CRC-32 of its samples, lowest byte first, and before that by its JPEG file's."""
+    """A golden file is named by the CRC-32 of its samples, lowest byte first, and before that by its JPEG file's or its preview's."""
     try:
         header, frames = decode(path.read_bytes())
     except InvalidError as error:
@@ -26,6 +26,10 @@ def fault_of(path: Path) -> str | None:
         jpeg = rebuilt(read_payload(header, read_container(path.read_bytes())[1][0].payload))
         if f"-{zlib.crc32(jpeg):08x}." not in path.name:
             return f"the JPEG file's checksum is {zlib.crc32(jpeg):08x}"
+    if preview := read_container(path.read_bytes())[2]:
+        small, [channels] = decode(preview)
+        if f"-{zlib.crc32(sample_bytes(small, channels, '<')):08x}." not in path.name:
+            return "the preview's checksum differs"
     checksum = zlib.crc32(b"".join(sample_bytes(header, frame, "<") for frame in frames))
     return None if path.stem.endswith(f".{checksum:08x}") else f"the samples' checksum is {checksum:08x}"
 

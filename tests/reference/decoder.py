@@ -7,19 +7,27 @@ import numpy as np
 
 from .adaptive.frames import AdaptiveDecoder
 from .colour import to_channels
-from .container import Gop, read_container
+from .container import Gop, read_container, step_of
 from .fast.frames import FastDecoder
+from .fields import Fields
 from .header import Coder, Header, Layout
 from .jpeg.payload import read_payload
 from .jpeg.picture import picture
 from .lossless.frames import LosslessDecoder
-from .notation import Plane, ceil
+from .masks import Mask
+from .notation import Plane, ceil, require
 from .reshaping import with_outliers
 
 
 def decode(data: bytes) -> tuple[Header, list[list[Plane]]]:
     """The header and each frame's channels: grey; R, G, B; or Y, U, V; and then any alpha."""
-    header, gops = read_container(data)
+    header, gops, preview = read_container(data)
+    if preview is not None:
+        small, _ = decode(preview)
+        require(not small.video and small.coder is not Coder.JPEG, "the preview is of the wrong kind")
+        kinds = [(one.layout, one.depth, one.alpha) for one in (small, header)]
+        require(kinds[0] == kinds[1], "the preview's samples are unlike the picture's")
+        require(small.width <= header.width and small.height <= header.height, "the preview is too large")
     if header.tools.jpeg:
         return header, [picture(read_payload(header, gops[0].payload), header.tools.jpeg[1] + 1)]
     if not header.tools.folded:
@@ -34,6 +42,39 @@ def decode(data: bytes) -> tuple[Header, list[list[Plane]]]:
     return header, [[np.hstack(np.vsplit(one, pieces))[:, :longer] for one in frame] for frame in frames]
 
 
+def decode_alpha(header: Header, gops: list[Gop]) -> list[list[Plane]]:
+    tools = replace(
+        header.tools,
+        axes=None,
+        curves=None,
+        block_steps=False,
+        perceptual_priors=False,
+        reshaping=None,
+        outliers=False,
+    )
+    grey = replace(header, tools=tools, layout=Layout.GREY, alpha=False, halved=False)
+    if not tools.lossy_alpha or (gops[0].alpha[:1] == b"\0" and not header.video):
+        exact = [replace(gop, payload=gop.alpha[int(tools.lossy_alpha) :]) for gop in gops]
+        return decode_gops(replace(grey, coder=Coder.LOSSLESS), exact)
+    layers, streams, rows = [], [], ceil(2**20, header.width)
+    tops = range(0, header.height, rows)
+    for gop in gops:
+        fields = Fields(gop.alpha)
+        step = step_of(fields.varint() - 1)
+        for frame in range(gop.frames):
+            streams.append((gop.key and frame == 0, [fields.aligned(fields.varint()) for _ in tops]))
+        layers.append(replace(gop, step=step, payload=fields.rest()))
+    alphas, masks = [], []
+    for [layer], (starts, slices) in zip(decode_gops(grey, layers), streams, strict=True):
+        if starts:
+            masks = [Mask(header.depth) for _ in tops]
+        parts = zip(masks, slices, tops, strict=True)
+        alphas.append(
+            [np.vstack([mask.apply(stream, layer[top : top + rows]) for mask, stream, top in parts])]
+        )
+    return alphas
+
+
 def decode_gops(header: Header, gops: list[Gop]) -> list[list[Plane]]:
     if header.coder is Coder.LOSSLESS:
         lossless = LosslessDecoder(header)
@@ -46,7 +87,6 @@ def decode_gops(header: Header, gops: list[Gop]) -> list[list[Plane]]:
     if header.tools.outliers:
         frames = [with_outliers(frames[0], header.alpha, header.depth, gops[0].outliers)]
     if header.alpha:
-        grey = LosslessDecoder(replace(header, layout=Layout.GREY, halved=False))
-        alphas = [alpha for gop in gops for alpha in grey.decode(replace(gop, payload=gop.alpha))]
+        alphas = decode_alpha(header, gops)
         frames = [channels + alpha for channels, alpha in zip(frames, alphas, strict=True)]
     return frames

@@ -64,6 +64,7 @@ class Tools:
     long_spans: bool = False
     # The strength, the orientation less 1, and whether there is a profile of inks.
     jpeg: tuple[int, int, bool] | None = None
+    lossy_alpha: bool = False
 
 
 @dataclass(frozen=True)
@@ -142,7 +143,8 @@ def read_tools(version: int, fields: Fields) -> Tools:
     if version == 1:
         return Tools()
     mask = fields.number()
-    require(0 < mask < 16384 if version == 2 else 16384 <= mask <= 2097152, "the set of tools is unknown")
+    require(0 < mask < 16384 if version == 2 else 16384 <= mask < 8388608, "the set of tools is unknown")
+    require(not mask & 2097152 or mask == 2097152, "a JPEG file has other tools")
     require(mask & 1048704 != 1048576, "long spans need best mixing")
     return Tools(
         slices=fields.small() + 1 if mask & 1 else None,
@@ -167,6 +169,7 @@ def read_tools(version: int, fields: Fields) -> Tools:
         level_symbols=bool(mask & 524288),
         long_spans=bool(mask & 1048576),
         jpeg=(fields.bits(2), fields.bits(3), fields.flag()) if mask & 2097152 else None,
+        lossy_alpha=bool(mask & 4194304),
     )
 
 
@@ -189,7 +192,9 @@ def read_header(version: int, body: bytes) -> Header:
     require(not tools.folded or layout in (Layout.GREY, Layout.RGB), "YUV is folded")
     coder = Coder.JPEG if tools.jpeg else Coder(fields.bits(2))
     require(coder is not Coder.JPEG or tools.jpeg is not None, "the coder is unknown")
-    if coder in (Coder.LOSSLESS, Coder.JPEG):
+    is_lossy = coder in (Coder.FAST, Coder.ADAPTIVE)
+    require(not tools.lossy_alpha or (alpha and is_lossy), "this file cannot have lossy alpha")
+    if not is_lossy:
         return Header(
             tools, width, height, layout, depth, alpha, rate, coder, False, (), [], {}, read_metadata(fields)
         )

@@ -39,7 +39,7 @@ export async function* frames(
   const pieces = isStream(file) ? piecesOf(file) : [asArray(file)];
   const maxPixels = pixelLimit(options);
   await load();
-  const held = yield* readFrames(pieces, maxPixels);
+  const held = yield* readFrames(pieces, { ...options, maxPixels });
   if (held) yield* (await withJpeg()).frames(new Blob(held as BlobPart[]).stream(), options);
 }
 

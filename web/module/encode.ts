@@ -3,14 +3,15 @@
 import { encodeJpeg as native, Picture, Settings } from "#native";
 import { call } from "./calls.js";
 import { asArray, pixelLimit } from "./decode.js";
+import { framing } from "./framing.js";
 import { load } from "./load.js";
 import { configure } from "./settings.js";
 import type { Bytes, DecodeOptions, EncodeOptions } from "./types.js";
 
-/** The bytes that `codec encode` gives for the same picture and flags. Alpha is kept exactly. */
+/** The bytes that `codec encode` gives for the same picture and flags. */
 export async function encode(
   { width, height, data }: { width: number; height: number; data: Uint8Array | Uint8ClampedArray },
-  options: EncodeOptions = {},
+  { crop, fit, ...options }: EncodeOptions = {},
 ): Promise<Uint8Array<ArrayBuffer>> {
   if (![width, height].every((side) => Number.isInteger(side) && side > 0)) {
     throw new RangeError(`a picture cannot be ${width} x ${height}`);
@@ -22,16 +23,18 @@ export async function encode(
   return call((own) => {
     const settings = configure(own(new Settings()), options);
     const rgba = new Uint8Array(data.buffer, data.byteOffset, data.length);
-    return own(Picture.fromRgba(width, height, rgba)).encode(settings) as Uint8Array<ArrayBuffer>;
+    const picture = own(Picture.fromRgba(width, height, rgba));
+    picture.reframe(framing({ crop, fit }));
+    return picture.encode(settings) as Uint8Array<ArrayBuffer>;
   });
 }
 
 /** Compresses a JPEG file, so that `decodeJpeg` gives its very bytes and `decode` its upright picture. */
 export async function encodeJpeg(
   file: Bytes,
-  options: Pick<EncodeOptions, "effort"> & DecodeOptions = {},
+  options: Pick<EncodeOptions, "effort" | "preview"> & Pick<DecodeOptions, "maxPixels"> = {},
 ): Promise<Uint8Array<ArrayBuffer>> {
   const [bytes, maxPixels] = [asArray(file), pixelLimit(options)];
   await load();
-  return call(() => native(bytes, options.effort ?? "normal", maxPixels) as Uint8Array<ArrayBuffer>);
+  return call(() => native(bytes, options.effort ?? "normal", options.preview ?? true, maxPixels) as Uint8Array<ArrayBuffer>);
 }

@@ -2,7 +2,8 @@
 
 import { Frames } from "#native";
 import { call, generation } from "./calls.js";
-import type { Frame } from "./types.js";
+import { framing } from "./framing.js";
+import type { DecodeOptions, Frame } from "./types.js";
 
 /** A browser's canvas holds little more, and the decoder has 4 GB for everything. */
 export const MAX_PIXELS = 2 ** 26;
@@ -13,10 +14,10 @@ export const clamped = (rgba: Uint8Array): Frame["data"] => new Uint8ClampedArra
 /** The pieces are asked for only as frames need them. If the file needs another module, they are all returned. */
 export async function* readFrames(
   pieces: Iterable<Uint8Array> | AsyncIterable<Uint8Array>,
-  maxPixels = MAX_PIXELS,
+  { maxPixels = MAX_PIXELS, preview = false, ...options }: DecodeOptions = {},
 ): AsyncGenerator<Frame, Uint8Array[] | undefined> {
   let held: Uint8Array[] | undefined = [];
-  const frames = call(() => new Frames(maxPixels));
+  const frames = call(() => new Frames(maxPixels, framing(options), preview));
   const born = generation();
   const use = <T>(work: () => T): T => {
     if (generation() !== born) throw new Error("the codec was restarted while this file was open");
@@ -30,6 +31,7 @@ export async function* readFrames(
         height,
         data: clamped(rgba),
         pixelAspect,
+        ...(frames.isPreview ? { isPreview: true } : {}),
         ...(duration === undefined ? {} : { time, duration }),
       };
     }

@@ -20,15 +20,26 @@ export interface Frame extends Pixels {
   duration?: number;
   /** A pixel's width over its height. */
   pixelAspect?: number;
+  /** Whether it is the small copy that a large picture's file starts with. */
+  isPreview?: boolean;
 }
 
-export interface DecodeOptions {
+export interface Framing {
+  /** The rectangle to keep. */
+  crop?: { x: number; y: number; width: number; height: number };
+  /** That then shrinks to lie within these, in linear light. It is never enlarged. */
+  fit?: { width?: number; height?: number };
+}
+
+export interface DecodeOptions extends Framing {
+  /** Whether a large picture's small copy comes first, which is all that `decode` then reads. */
+  preview?: boolean;
   /** The most pixels in a picture or a frame: 2^26 by default, and 2^28 at most. */
   maxPixels?: number;
 }
 
 /** The flags of `codec encode`, with their defaults. Give one at most from `quality` on. */
-export interface EncodeOptions {
+export interface EncodeOptions extends Framing {
   /** A SPEC, such as `dct`, `custom:1,3,6,10` or `dct+dst7`. */
   transform?: string;
   /** From 2 to 64. */
@@ -38,6 +49,10 @@ export interface EncodeOptions {
   /** A plain quantiser for effort `fast`: a level is `floor(abs(c) / step + rounding)`. */
   rounding?: number;
   chroma?: "444" | "420";
+  /** From 1 to 100. Without it, alpha is exact. */
+  alphaQuality?: number;
+  /** Whether a large picture starts with a small copy of itself, as it does by default. */
+  preview?: boolean;
   /** From 1 to 100: about as good to look at as the same JPEG number. */
   quality?: number;
   /** The most bytes. */

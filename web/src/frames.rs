@@ -1,9 +1,9 @@
 //! Decoding: all that the small module has.
 
-use orthocodec::{Event, OutputStage, PixelFormat, PushDecoder, Samples};
+use orthocodec::{Event, PixelFormat, PushDecoder, Samples};
 use wasm_bindgen::prelude::*;
 
-use crate::{Result, limits};
+use crate::{Result, limits, stage};
 
 /// The frames of a compressed file in RGBA, from its bytes as they arrive. A still picture has one.
 #[wasm_bindgen]
@@ -20,16 +20,27 @@ pub struct Frames {
     pub duration: Option<f64>,
     #[wasm_bindgen(readonly, js_name = pixelAspect)]
     pub pixel_aspect: f64,
+    #[wasm_bindgen(readonly, js_name = isPreview)]
+    pub is_preview: bool,
 }
 
 #[wasm_bindgen]
 impl Frames {
     #[wasm_bindgen(constructor)]
-    pub fn new(max_pixels: f64) -> Result<Self> {
+    pub fn new(max_pixels: f64, framing: &[u32], preview: bool) -> Result<Self> {
         let new = if cfg!(feature = "jpeg") { PushDecoder::with_limits } else { PushDecoder::without_jpeg };
         let mut decoder = new(&limits(max_pixels));
-        decoder.set_output(OutputStage::new().format(PixelFormat::RGBA8))?;
-        Ok(Self { decoder, width: 0, height: 0, time: 0.0, duration: None, pixel_aspect: 1.0 })
+        decoder.set_output(stage(framing).format(PixelFormat::RGBA8))?;
+        decoder.preview(preview);
+        Ok(Self {
+            decoder,
+            width: 0,
+            height: 0,
+            time: 0.0,
+            duration: None,
+            pixel_aspect: 1.0,
+            is_preview: false,
+        })
     }
 
     pub fn push(&mut self, bytes: &[u8]) {
@@ -55,8 +66,8 @@ impl Frames {
             Event::Header(_) => self.take(),
             Event::Frame(frame) => {
                 (self.width, self.height) = (frame.picture.width(), frame.picture.height());
-                (self.time, self.duration, self.pixel_aspect) =
-                    (frame.time, frame.duration, frame.pixel_aspect);
+                (self.time, self.duration, self.pixel_aspect, self.is_preview) =
+                    (frame.time, frame.duration, frame.pixel_aspect, frame.is_preview);
                 Ok(if let Samples::U8(rgba) = frame.picture.into_samples() { Some(rgba) } else { None })
             }
             _ => Ok(None),

@@ -12,7 +12,7 @@ pub fn decode_jpeg(file: &[u8], max_pixels: f64) -> Result<Vec<u8>> {
 
 #[cfg(feature = "full")]
 #[wasm_bindgen(js_name = encodeJpeg)]
-pub fn encode_jpeg(file: &[u8], effort: &str, max_pixels: f64) -> Result<Vec<u8>> {
-    let encoder = orthocodec::Encoder::new().effort(effort.parse()?);
+pub fn encode_jpeg(file: &[u8], effort: &str, preview: bool, max_pixels: f64) -> Result<Vec<u8>> {
+    let encoder = orthocodec::Encoder::new().effort(effort.parse()?).preview(preview);
     Ok(orthocodec::media::encode_jpeg(file, &limits(max_pixels), &encoder)?.file)
 }

@@ -1,10 +1,12 @@
 //! Pictures that stay on this side between calls: read, encoded, inspected and measured.
 
+use std::borrow::Cow;
+
 use orthocodec::lab::{self, Explanation, Metric, Quality};
 use orthocodec::{Decoder, Description, Encoder, Overhead, PixelFormat, Samples, Step, Target, media};
 use wasm_bindgen::prelude::*;
 
-use crate::{Result, limits};
+use crate::{Result, limits, stage};
 
 /// Whether a file that starts so is one of this codec's.
 #[wasm_bindgen(js_name = isCompressed)]
@@ -45,6 +47,10 @@ impl Settings {
             "tune" => encoder.tune(value.parse()?),
             "rounding" => encoder.rounding(value.parse()?),
             "chroma" => encoder.chroma(value.parse()?),
+            "alphaQuality" => {
+                encoder.alpha_quality(value.parse().map_err(|_| wrong("a whole number from 1 to 100"))?)
+            }
+            "preview" => encoder.preview(value.parse().map_err(|_| wrong("true or false"))?),
             "quality" => encoder
                 .target(Target::Quality(value.parse().map_err(|_| wrong("a whole number from 1 to 100"))?)),
             "size" => encoder.target(Target::Size(value.parse().map_err(|_| wrong("a count of bytes"))?)),
@@ -111,6 +117,13 @@ impl Picture {
     #[wasm_bindgen(getter)]
     pub fn warnings(&self) -> Vec<String> {
         self.warnings.clone()
+    }
+
+    pub fn reframe(&mut self, framing: &[u32]) -> Result<()> {
+        if let Cow::Owned(changed) = stage(framing).apply(&self.picture)? {
+            self.picture = changed;
+        }
+        Ok(())
     }
 
     pub fn rgba(&self) -> Result<Vec<u8>> {

@@ -177,3 +177,25 @@ test("the packed module installs, type-checks and runs outside the checkout", ()
     rmSync(cwd, { recursive: true });
   }
 });
+
+test("parts, sizes, previews and lossy alpha are the command's", async () => {
+  const file = codec("encode", "--lossless", "--effort=fast", SAMPLE, "-");
+  const path = test.info().outputPath("in.ortho");
+  writeFileSync(path, file);
+  const framing = { crop: { x: 10, y: 20, width: 100, height: 60 }, fit: { width: 50 } };
+  const expected = fromBmp(codec("decode", "--crop=10,20,100,60", "--fit=50", "--format=bmp", path, "-"));
+  const coded = await whole.encode(await sample(), { ...framing, lossless: true, preview: false });
+  for (const { width, data } of [await small.decode(file, framing), await small.decode(coded)]) {
+    expect([width, expected.data.equals(Buffer.from(data))]).toEqual([50, true]);
+  }
+  await expect(small.decode(file, { fit: { width: 1.5 } })).rejects.toThrow("whole numbers");
+
+  const name = readdirSync(GOLDEN).find((name) => name.startsWith("preview-rgb")) ?? "";
+  const found = [];
+  for await (const { width, isPreview } of small.frames(golden(name), { preview: true })) found.push([width, isPreview]);
+  expect(found).toEqual([[24, true], [70, undefined]]);
+
+  const shadow = await small.decode(golden("alpha-layer-fast"));
+  const [exact, lossy] = [await whole.encode(shadow), await whole.encode(shadow, { alphaQuality: 50 })];
+  expect(lossy.length).toBeLessThan(exact.length);
+});

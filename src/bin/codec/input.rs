@@ -9,12 +9,14 @@ use std::sync::Mutex;
 
 use orthocodec::matrix::Transform;
 use orthocodec::media::{self, Content, Loaded};
-use orthocodec::{Description, Limits, Picture};
+use orthocodec::{Decoder, Description, Limits, Picture};
 
 use crate::failure::{About, Failure, Outcome};
 use crate::platform::{self, Identity};
 use crate::video::{Kind, Video};
 use crate::{messages, raw};
+
+pub const JPEG_START: &[u8] = b"\xff\xd8\xff";
 
 static PROTECTED: Mutex<BTreeSet<Identity>> = Mutex::new(BTreeSet::new());
 
@@ -87,9 +89,25 @@ impl Input {
         Self { path: name.to_owned(), video: Some(kind), ..self }
     }
 
-    /// Lets a file that has been read to its end be read again.
+    /// Lets all that has been read be read again.
     pub fn put_back(self, bytes: Vec<u8>) -> Self {
         Self { reader: Cursor::new(bytes).chain(self.reader.into_inner().1), ..self }
+    }
+
+    /// Whether this is a compressed video. Its header is read for that, and put back.
+    pub fn holds_video(mut self) -> (Self, bool) {
+        struct Tee<'a>(&'a mut Input, &'a mut Vec<u8>);
+        impl Read for Tee<'_> {
+            fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+                self.0.read(buffer).inspect(|&count| self.1.extend(&buffer[..count]))
+            }
+        }
+        let (mut seen, mut limits) = (Vec::new(), Limits::default());
+        limits.pixels = u64::MAX;
+        let decoder = Decoder::with_limits(Tee(&mut self, &mut seen), &limits);
+        let is_video = decoder.is_ok_and(|decoder| decoder.description().frame_rate.is_some());
+        let _ = self.reader.get_mut().0.read_to_end(&mut seen);
+        (self.put_back(seen), is_video)
     }
 
     pub fn is_video(&self) -> bool {
@@ -108,7 +126,7 @@ impl Input {
     }
 
     pub fn is_jpeg(&self) -> bool {
-        self.reader.get_ref().0.get_ref().starts_with(b"\xff\xd8\xff")
+        self.reader.get_ref().0.get_ref().starts_with(JPEG_START)
     }
 
     pub fn is_png(&self) -> bool {

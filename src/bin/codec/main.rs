@@ -7,6 +7,7 @@ mod depth;
 mod destination;
 mod failure;
 mod folders;
+mod framing;
 mod input;
 #[path = "../../json.rs"]
 mod json;

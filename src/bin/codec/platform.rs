@@ -1,6 +1,19 @@
-//! What differs between Unix and Windows: a file's identity, raw standard streams, positioned reads.
+//! What differs between Unix and Windows: a file's identity, raw standard streams, positioned reads, the user's folders.
+
+use std::env;
+use std::path::PathBuf;
 
 pub use system::{Identity, duplicate, read_at};
+
+use crate::failure::{Failure, Outcome};
+
+/// The folder that a `variable` names, or else the `usual` one in the user's home.
+pub fn user_folder(variable: &str, usual: &str) -> Outcome<PathBuf> {
+    let named = env::var_os(variable).map(PathBuf::from).filter(|path| path.is_absolute());
+    named
+        .or_else(|| Some(env::home_dir()?.join(usual)))
+        .ok_or_else(|| Failure::failed(format!("there is no home folder; set {variable}")))
+}
 
 #[cfg(unix)]
 mod system {

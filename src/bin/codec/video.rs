@@ -1,10 +1,10 @@
-//! A video to read frame by frame: Y4M, raw frames, numbered pictures, or a movie that ffmpeg expands.
+//! A video to read frame by frame: Y4M, raw frames, numbered pictures, a compressed file, or a movie that ffmpeg expands.
 
 use std::io;
 use std::path::{Path, PathBuf};
 
 use orthocodec::media::{self, Content, Movie, RawFormat, RawReader, VideoFormat, Y4mReader};
-use orthocodec::{Description, Limits, Picture};
+use orthocodec::{Decoder, Description, Limits, OutputStage, Picture};
 
 use crate::failure::{About, Failure, Outcome};
 use crate::input::{self, Input};
@@ -27,6 +27,7 @@ pub struct Headless {
 #[derive(Clone)]
 pub enum Kind {
     Y4m,
+    Compressed,
     Movie,
     Raw(RawFormat, (u32, u32)),
     Numbered(Vec<PathBuf>, (u32, u32)),
@@ -44,6 +45,10 @@ impl Headless {
         // Raw samples can start like anything.
         let kind = match (input.content(), self.raw) {
             (Content::Y4m, _) => Kind::Y4m,
+            (Content::Compressed, _) => {
+                let (input, is_video) = input.holds_video();
+                return Ok(if is_video { input.into_video(path, Kind::Compressed) } else { input });
+            }
             (Content::Movie | Content::Unknown, _) if folders::is_named_like_a_movie(path) => Kind::Movie,
             (_, Some(format)) => Kind::Raw(format, rate),
             _ if folders::is_named_like_raw_video(path) => {
@@ -96,6 +101,8 @@ fn frame_rate(text: &str) -> Result<(u32, u32), &'static str> {
 /// Errors from frames name the frame, but not the file.
 pub type Frames = Box<dyn Iterator<Item = orthocodec::Result<Picture>> + Send>;
 
+type Again = Box<dyn Fn() -> orthocodec::Result<Frames>>;
+
 /// An open video.
 pub struct Video {
     pub description: Description,
@@ -106,7 +113,7 @@ pub struct Video {
     pub changes: Vec<String>,
     pub dropped_metadata: Vec<String>,
     /// Gives the frames from the first again, unless they come from a pipe.
-    pub again: Option<Box<dyn Fn() -> orthocodec::Result<Frames>>>,
+    pub again: Option<Again>,
 }
 
 impl Video {
@@ -115,6 +122,7 @@ impl Video {
         match kind {
             Kind::Movie => Self::movie(&input, limits, most),
             Kind::Numbered(paths, rate) => Self::numbered(input, paths, rate, *limits),
+            Kind::Compressed => Self::compressed(input, *limits),
             Kind::Y4m => Self::stream(input, None, *limits),
             Kind::Raw(format, rate) => {
                 let video = Self::stream(input, Some(format), *limits)?;
@@ -132,6 +140,18 @@ impl Video {
         self.changes.push(format!("its {} is converted to {}", self.description.format, description.format));
         let frames = Box::new(self.frames.map(|frame| Ok(VideoFormat::Y4m.convert(&frame?)?.into_owned())));
         Ok(Self { description, frames, again: None, ..self })
+    }
+
+    /// The video with each frame through a stage.
+    pub fn reframed(self, stage: OutputStage) -> Outcome<Self> {
+        let (description, metadata) = (media::reframed(&self.description, stage)?, self.description.metadata);
+        let through = move |frames: Frames| -> Frames {
+            let metadata = metadata.clone();
+            Box::new(frames.map(move |frame| media::reframe(frame?.with_metadata(metadata.clone()), stage)))
+        };
+        let frames = through(self.frames);
+        let again = self.again.map(|again| Box::new(move || again().map(&through)) as _);
+        Ok(Self { description, frames, again, ..self })
     }
 
     pub fn warn_of_changes(&self, name: &str) {
@@ -169,9 +189,21 @@ impl Video {
                 "{length} bytes are not a whole number of frames of {frame_bytes}; it is cut short, or --raw is wrong"
             )));
         }
-        let again =
-            path.map(|path| Box::new(move || Ok(read(Input::open(&path).map_err(in_library)?)?.1)) as _);
+        let again = path.map(|path| reopening(path, read));
         Ok(Self { again, ..Self::new(description, frames, length.map(|length| length / frame_bytes)) })
+    }
+
+    fn compressed(input: Input, limits: Limits) -> Outcome<Self> {
+        let path = input.regular_path().map(Path::to_owned);
+        let read = move |input: Input| -> orthocodec::Result<(Description, Frames)> {
+            let mut decoder = Decoder::with_limits(input, &limits)?;
+            Ok((
+                decoder.description().clone(),
+                Box::new(std::iter::from_fn(move || decoder.next_frame().transpose())),
+            ))
+        };
+        let (description, frames) = read(input)?;
+        Ok(Self { again: path.map(|path| reopening(path, read)), ..Self::new(description, frames, None) })
     }
 
     fn movie(input: &Input, limits: &Limits, most: u64) -> Outcome<Self> {
@@ -245,6 +277,13 @@ impl Video {
             ..video
         })
     }
+}
+
+fn reopening(
+    path: PathBuf,
+    read: impl Fn(Input) -> orthocodec::Result<(Description, Frames)> + 'static,
+) -> Again {
+    Box::new(move || Ok(read(Input::open(&path).map_err(in_library)?)?.1))
 }
 
 /// A failure on its way through the library, which asks for frames.

@@ -11,11 +11,12 @@ use super::slice::Slice;
 use super::slices::Slices;
 use super::statistics::{Findings, add_frame};
 use super::trace::trace_slice;
-use crate::decode::output::Strips;
-use crate::decode::trace::{CodedBlock, Region};
+use crate::decode::output::Rows;
+use crate::decode::trace::CodedBlock;
 use crate::format::adaptive::grid::Grid;
 use crate::format::adaptive::payload::{self, CodedFrame, FrameHeader};
 use crate::format::{Gop, Header};
+use crate::picture::Region;
 use crate::{Picture, Result, Statistics};
 
 pub(crate) struct AdaptiveDecoder {
@@ -40,13 +41,12 @@ impl AdaptiveDecoder {
         Ok(Self { header: header.clone(), file: FileSetup::new(header)?, previous: None })
     }
 
-    /// Gives `take` the strips of a grey or RGB picture whose chroma is not halved, to decode as it needs them. It will
-    /// ask only for those that have any of these `rows`.
-    pub(in crate::decode) fn strips(
+    /// Gives `take` some rows of a grey or RGB picture.
+    pub(in crate::decode) fn show(
         &self,
         gop: &Gop,
         rows: Range<usize>,
-        take: &mut dyn FnMut(Strips) -> Result<()>,
+        take: &mut dyn FnMut(Rows) -> Result<()>,
     ) -> Result<()> {
         for coded in payload::read(gop.payload, 1, &self.file.geometry, self.file.tools)? {
             let frame = self.still(gop, coded.header);
@@ -54,7 +54,7 @@ impl AdaptiveDecoder {
                 let (grids, read) = read_slice(&frame, slice, &coded.streams);
                 (grids, read.trailer.map(|(filters, _)| filters))
             };
-            pipeline::strips(&frame, rows.clone(), &reconstruct, take)?;
+            pipeline::show(&frame, rows.clone(), &reconstruct, take)?;
         }
         Ok(())
     }

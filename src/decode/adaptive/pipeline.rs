@@ -1,6 +1,7 @@
 //! The end of a frame's reconstruction: its [`Slices`] are deblocked, and then each [`Strip`] is filtered into
 //! a reference's planes, a picture, or a buffer of the output stage.
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -8,15 +9,15 @@ use super::frame::{FrameSetup, Reference, blank_planes};
 use super::slice::Slice;
 use super::slices::Slices;
 use super::strip::{Filters, STRIP, Strip, Windows, strip_planes};
-use crate::decode::output::Strips;
+use crate::decode::output::{Rows, Strips};
 use crate::dsp::colour::{store_picture, store_rows};
 use crate::entropy::logistic::Model;
 use crate::error::damaged;
 use crate::format::adaptive::filters::Alf;
 use crate::format::adaptive::grid::Grid;
-use crate::picture::{BandMut, Plane};
-use crate::tasks::PerThread;
+use crate::picture::{BandMut, Geometry, Plane};
 use crate::tasks::in_order::Prerequisites;
+use crate::tasks::{PerThread, cancel};
 use crate::{Picture, Result, tasks};
 
 /// What later frames keep of reconstructed slices, and their picture if it is `shown`. `model` is the one at
@@ -30,7 +31,7 @@ pub(crate) fn finish(
     // Nothing is predicted from a frame right between two others. Halved chroma is blended across strips.
     let is_reference = file.is_video && distances != [-1, 1];
     let (planes, picture) = if is_reference || (shown && file.geometry.halved) {
-        let planes = to_planes(slices, filters);
+        let planes = to_planes(slices, filters, 0..file.geometry.height);
         let picture = shown.then(|| store_picture(file.cpu, &file.geometry, &planes));
         (planes, picture)
     } else {
@@ -47,16 +48,20 @@ pub(crate) fn finish(
     )
 }
 
-/// Gives `take` the strips of a key frame, which are filtered while later slices are still being reconstructed. Only the
-/// slices near `rows` are, and the first, with which `reconstruct` gives the frame's filters.
-pub(super) fn strips(
+/// Gives `take` some rows of a key frame: unless chroma is halved, as strips that are filtered while later slices are still being
+/// reconstructed. Only the slices near `rows` are, and the first, with which `reconstruct` gives the frame's filters.
+pub(super) fn show(
     frame: &FrameSetup,
     rows: Range<usize>,
     reconstruct: &(impl Fn(Slice) -> (Vec<Grid>, Option<Vec<Alf>>) + Sync),
-    take: &mut dyn FnMut(Strips) -> Result<()>,
+    take: &mut dyn FnMut(Rows) -> Result<()>,
 ) -> Result<()> {
     let (mut memory, filters, scratch) = (Vec::new(), &OnceLock::new(), PerThread::new());
-    let buffers = 2 * rayon::current_num_threads();
+    let geometry = frame.file.geometry;
+    let (rows, buffers) = match geometry.halved {
+        true => (geometry.band_around(rows, STRIP), usize::MAX),
+        false => (rows, 2 * rayon::current_num_threads()),
+    };
     let mut slices = Slices::taking_turns(frame, buffers, &mut memory);
     let [first, last] = [rows.start, rows.end - 1].map(|y| Strip::needs(&slices, y / STRIP * STRIP));
     slices.wanted = first.start..last.end;
@@ -67,25 +72,36 @@ pub(super) fn strips(
             filters.get_or_init(|| Filters::new(&alf));
         }
     };
+    let filters = || filters.get().ok_or_else(|| damaged("a frame has no slices"));
+    if geometry.halved {
+        tasks::map(0..last.end, run);
+        cancel::check()?;
+        let planes = to_planes(&slices, filters()?, rows.clone());
+        let picture = store_picture(frame.file.cpu, &Geometry { height: rows.len(), ..geometry }, &planes);
+        drop(planes);
+        return take(Rows::Part(Cow::Owned(picture), [0, rows.start]));
+    }
     let fill = &|target: &mut BandMut| {
-        let filters = filters.get().ok_or_else(|| damaged("a frame has no slices"))?;
+        let filters = filters()?;
         scratch.with(|| Scratch::new(frame), |scratch| scratch.show(&slices, filters, target));
         Ok(())
     };
     let needs = &|strip| Strip::needs(&slices, strip * STRIP);
-    take(Strips { height: STRIP, prerequisites: Prerequisites { jobs: last.end, buffers, run, needs }, fill })
+    let prerequisites = Prerequisites { jobs: last.end, buffers, run, needs };
+    take(Rows::Strips(Strips { height: STRIP, prerequisites, fill }))
 }
 
-fn to_planes(slices: &Slices, filters: &Filters) -> Vec<Plane> {
+/// The rows start with a strip.
+fn to_planes(slices: &Slices, filters: &Filters, rows: Range<usize>) -> Vec<Plane> {
     let geometry = &slices.frame.file.geometry;
-    let mut planes = blank_planes(slices.frame.file, geometry.height);
-    let mut strips: Vec<Vec<&mut [i16]>> = (0..geometry.height.div_ceil(STRIP)).map(|_| Vec::new()).collect();
+    let mut planes = blank_planes(slices.frame.file, rows.len());
+    let mut strips: Vec<Vec<&mut [i16]>> = (0..rows.len().div_ceil(STRIP)).map(|_| Vec::new()).collect();
     for (index, plane) in planes.iter_mut().enumerate() {
         let parts = plane.samples.chunks_mut((STRIP >> geometry.shift(index).1) * plane.width);
         strips.iter_mut().zip(parts).for_each(|(strip, part)| strip.push(part));
     }
     tasks::map_with(strips.into_iter().enumerate(), Windows::default, |windows, (number, targets)| {
-        Strip::new(slices, number * STRIP).filter(filters, windows, targets.into_iter());
+        Strip::new(slices, rows.start + number * STRIP).filter(filters, windows, targets.into_iter());
     });
     planes
 }

@@ -8,7 +8,7 @@ use super::read::reconstruct_tree;
 use super::reconstruct::Reconstructor;
 use super::residual::{Synthesiser, half_step};
 use super::slice::{ReconBuffer, Slice};
-use crate::decode::trace::{CodedBlock, Predicted, Region, Secondary, WORKING_UNIT};
+use crate::decode::trace::{CodedBlock, Predicted, Secondary, WORKING_UNIT};
 use crate::dsp::block;
 use crate::dsp::intra::Mode;
 use crate::entropy::audit::{Accounts, Auditor};
@@ -18,6 +18,7 @@ use crate::format::adaptive::block::{Block, Coefficient, Prediction};
 use crate::format::adaptive::block_residuals::{CODED_FLAGS, STEPS};
 use crate::format::adaptive::grid::Grid;
 use crate::format::adaptive::scan::Scan;
+use crate::picture::Region;
 
 pub(super) fn trace_slice(
     frame: &FrameSetup,

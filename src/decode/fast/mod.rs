@@ -6,9 +6,12 @@ pub(crate) mod residual;
 mod slice;
 mod trace;
 
+use std::borrow::Cow;
+use std::ops::Range;
+
 use self::residual::Residual;
 use self::slice::Findings;
-use super::output::Strips;
+use super::output::{Rows, Strips};
 use crate::dsp::colour::{store_picture, store_rows};
 use crate::error::damaged;
 use crate::format::fast::grid::Grid;
@@ -16,7 +19,7 @@ use crate::format::fast::section::{KEY_SLICES, Part, Section};
 use crate::format::fast::vectors::Field;
 use crate::format::{Gop, Header};
 use crate::matrix::FixedPoint;
-use crate::picture::{BandMut, Plane};
+use crate::picture::{BandMut, Geometry, Plane};
 use crate::tasks::in_order::Prerequisites;
 use crate::tasks::{self, PerThread};
 use crate::{MappedBlock, Picture, Result, Statistics};
@@ -60,16 +63,30 @@ impl FastDecoder {
         Ok(pictures)
     }
 
-    /// Gives `take` the slices of a grey or RGB picture whose chroma is not halved, to decode as it needs them.
-    pub(super) fn strips(&self, gop: &Gop, take: &mut dyn FnMut(Strips) -> Result<()>) -> Result<()> {
+    /// Gives `take` some rows of a grey or RGB picture. Unless its chroma is halved, they are slices to decode as it needs them.
+    pub(super) fn show(
+        &self,
+        gop: &Gop,
+        rows: Range<usize>,
+        take: &mut dyn FnMut(Rows) -> Result<()>,
+    ) -> Result<()> {
         let (residual, sections, stripes) = (self.residual(gop), self.sections(gop)?, PerThread::new());
+        let Grid { geometry, slice_rows, stripe_rows, .. } = self.grid;
+        if geometry.halved {
+            let band = geometry.band_around(rows, slice_rows);
+            let mut planes = self.grid.planes(band.len().next_multiple_of(stripe_rows));
+            self.add_slices(&residual, band.clone(), &|slice| key_part(&sections, slice), &mut planes)?;
+            let picture = store_picture(residual.cpu, &Geometry { height: band.len(), ..geometry }, &planes);
+            drop(planes);
+            return take(Rows::Part(Cow::Owned(picture), [0, band.start]));
+        }
         let fill = &|target: &mut BandMut| {
             stripes.with(
                 || self.grid.stripe_planes(),
                 |stripe| self.fill(&residual, &sections, stripe, target).map(drop),
             )
         };
-        take(Strips { height: self.grid.slice_rows, prerequisites: Prerequisites::NONE, fill })
+        take(Rows::Strips(Strips { height: slice_rows, prerequisites: Prerequisites::NONE, fill }))
     }
 
     fn residual(&self, gop: &Gop) -> Residual {
@@ -129,8 +146,24 @@ impl FastDecoder {
             Some(field) => motion::predict(residual.cpu, grid, before, field, frame),
             None => {}
         }
+        let mut frame = std::mem::take(frame);
+        let found = self.add_slices(residual, 0..grid.geometry.height, part, &mut frame);
+        self.frames[0] = frame;
+        Ok((store_picture(residual.cpu, &grid.geometry, &self.frames[0]), found?))
+    }
+
+    /// Adds the residuals of whole slices to planes that have just their `rows`.
+    fn add_slices<'a>(
+        &self,
+        residual: &Residual,
+        rows: Range<usize>,
+        part: &(dyn Fn(usize) -> Part<'a> + Sync),
+        planes: &mut [Plane],
+    ) -> Result<Findings> {
+        let grid = &self.grid;
+        let slices = rows.start / grid.slice_rows..rows.end.div_ceil(grid.slice_rows);
         let found = tasks::map_with(
-            grid.split(frame, grid.slice_rows).into_iter().enumerate(),
+            slices.zip(grid.split(planes, grid.slice_rows)),
             || grid.stripe_planes(),
             |stripe, (slice, mut target)| {
                 slice::decode(residual, slice, part(slice), stripe, &mut |top, planes| {
@@ -141,8 +174,7 @@ impl FastDecoder {
                 })
             },
         );
-        let found = found.into_iter().sum::<Result<Findings>>()?;
-        Ok((store_picture(residual.cpu, &grid.geometry, frame), found))
+        found.into_iter().sum()
     }
 
     fn record(&self, gop: &Gop, found: &Findings, vector_bits: usize, statistics: &mut Statistics) {

@@ -5,12 +5,13 @@ use std::ops::Range;
 use super::residual::Residual;
 use super::{FastDecoder, key_part};
 use crate::Result;
-use crate::decode::trace::{CodedBlock, Region, WORKING_UNIT};
+use crate::decode::trace::{CodedBlock, WORKING_UNIT};
 use crate::format::Gop;
 use crate::format::fast::blocks::{Blocks, Read};
 use crate::format::fast::scan::{STEP_BITS, zigzag};
 use crate::format::fast::section::Part;
 use crate::format::fast::steps::{BlockSteps, SCALE_BITS, SCALES};
+use crate::picture::Region;
 
 impl FastDecoder {
     pub(in crate::decode) fn trace(&self, gop: &Gop, region: &Region) -> Result<Vec<CodedBlock>> {

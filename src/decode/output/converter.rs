@@ -1,14 +1,14 @@
 //! An [`OutputStage`] at work on one picture. Strips are converted on every thread, and written in order.
 
+use std::borrow::Cow;
 use std::io::Write;
-use std::ops::Range;
 
 use super::OutputStage;
-use super::scaler::{Linear, Scaler};
+use super::scaler::{LINEAR, Linear, Scaler};
 use crate::dsp::colour::rgba::{Rgba, add_opaque_alpha, pack, unpack};
 use crate::dsp::colour::yuv::{YuvRows, YuvToRgb};
 use crate::dsp::cpu::Cpu;
-use crate::picture::{BandMut, Geometry, rescale};
+use crate::picture::{BandMut, Geometry, Region, rescale};
 use crate::tasks::in_order::{Prerequisites, in_order};
 use crate::{ColourTags, Description, Picture, PixelFormat, Result};
 
@@ -17,8 +17,15 @@ const STRIP_PIXELS: usize = 1 << 15;
 
 /// Where the stage's input comes from.
 pub(in crate::decode) enum Rows<'a> {
-    Whole(&'a Picture),
+    /// At least the region that is used, with its left column and its top row in the picture. YUV is whole.
+    Part(Cow<'a, Picture>, [usize; 2]),
     Strips(Strips<'a>),
+}
+
+impl<'a> Rows<'a> {
+    pub fn whole(picture: &'a Picture) -> Self {
+        Self::Part(Cow::Borrowed(picture), [0; 2])
+    }
 }
 
 /// A grey or RGB picture that is still being decoded.
@@ -35,9 +42,10 @@ pub(in crate::decode) struct Converter {
     cpu: Cpu,
     input: Geometry,
     pub output: Description,
-    columns: Range<usize>,
-    /// The rows of the input that are used.
-    pub rows: Range<usize>,
+    /// What is used of the input.
+    pub region: Region,
+    /// For YUV that stays so: one for each plane, as grey.
+    planes: Vec<Converter>,
     yuv: Option<YuvToRgb>,
     /// For limited-range grey, the level in the full range for each of its own.
     levels: Vec<u16>,
@@ -69,18 +77,51 @@ impl Converter {
             Vec::new()
         };
         let sizes = [[width, height], [output.width, output.height]];
-        let scaler =
-            (sizes[0] != sizes[1]).then(|| Scaler::new(sizes, [from.peak(), to.peak()], tags.transfer));
+        let scaler = (sizes[0] != sizes[1] && !to.layout().is_yuv())
+            .then(|| Scaler::new(sizes, [0.0; 2], [from.peak(), to.peak()], tags.transfer));
         let depths = match from.depth() == to.depth() || yuv.is_some() || scaler.is_some() {
             true => Vec::new(),
             false => (0..=from.peak()).map(|sample| rescale(sample, from.peak(), to.peak())).collect(),
         };
-        let (columns, rows) = (x..x + width, y..y + height);
-        Ok(Self { cpu: Cpu::current(), input, output, columns, rows, yuv, levels, scaler, depths })
+        let region = Region { columns: x..x + width, rows: y..y + height };
+        let mut converter = Self {
+            cpu: Cpu::current(),
+            input,
+            output,
+            region,
+            planes: Vec::new(),
+            yuv,
+            levels,
+            scaler,
+            depths,
+        };
+        if to.layout().is_yuv() && !converter.changes_nothing() {
+            converter.planes =
+                (0..3).map(|plane| converter.for_plane(plane, &tags)).collect::<Result<_>>()?;
+        }
+        Ok(converter)
+    }
+
+    /// Luma is scaled as grey is, and chroma as it is.
+    fn for_plane(&self, plane: usize, tags: &ColourTags) -> Result<Self> {
+        let (Region { columns, rows }, format) = (&self.region, self.input.format);
+        let kept = Geometry { width: columns.len(), height: rows.len(), ..self.input };
+        let [whole, from, to] =
+            [self.input, kept, self.geometry()].map(|all| <[usize; 2]>::from(all.plane_size(plane)));
+        let ((across, down), (right, lower)) = (self.input.shift(plane), tags.siting_in(format).halves());
+        let offsets = [(across, right), (down, lower)]
+            .map(|(shift, halves)| shift as f64 * (halves as f64 - 1.0) / 4.0);
+        let transfer = if plane == 0 { tags.transfer } else { LINEAR };
+        let crop = OutputStage::new().crop(columns.start >> across, rows.start >> down, from[0], from[1]);
+        Ok(Self {
+            output: Description::new(to[0], to[1], format.grey()),
+            scaler: (from != to).then(|| Scaler::new([from, to], offsets, [format.peak(); 2], transfer)),
+            ..Self::new(&crop, &Description::new(whole[0], whole[1], format.grey()))?
+        })
     }
 
     pub fn changes_nothing(&self) -> bool {
-        self.geometry() == self.input && self.levels.is_empty()
+        self.geometry() == self.input && self.levels.is_empty() && self.scaler.is_none()
     }
 
     pub fn is_from_yuv(&self) -> bool {
@@ -94,32 +135,49 @@ impl Converter {
         Ok(picture.with_metadata(self.output.metadata.clone()))
     }
 
+    pub fn convert_whole(&self, picture: Picture) -> Result<Picture> {
+        if self.changes_nothing() {
+            Ok(picture)
+        } else {
+            self.collect(|output| self.run(Rows::whole(&picture), output))
+        }
+    }
+
     /// Writes the output's samples, in this machine's byte order.
     pub fn run(&self, rows: Rows, output: &mut (dyn Write + Send)) -> Result<()> {
-        let (height, prerequisites) = match rows {
-            Rows::Whole(picture) if self.changes_nothing() => {
+        let Region { columns, rows: kept } = &self.region;
+        let (height, prerequisites) = match &rows {
+            Rows::Part(picture, _) if self.changes_nothing() => {
                 return Ok(output.write_all(picture.samples().bytes())?);
             }
-            Rows::Whole(_) => (STRIP_PIXELS.div_ceil(self.columns.len()), Prerequisites::NONE),
+            Rows::Part(picture, _) if !self.planes.is_empty() => {
+                let mut planes = self.planes.iter().zip(picture.planes());
+                return planes.try_for_each(|(converter, plane)| converter.run(Rows::whole(&plane), output));
+            }
+            Rows::Part(..) => (STRIP_PIXELS.div_ceil(columns.len()), Prerequisites::NONE),
             Rows::Strips(strips) => (strips.height, strips.prerequisites),
         };
-        let strips = self.rows.start / height..self.rows.end.div_ceil(height);
+        let strips = kept.start / height..kept.end.div_ceil(height);
         let make = |number: usize, piece: &mut Piece| {
             let top = (strips.start + number) * height;
             let strip = top..self.input.height.min(top + height);
             let mut decoded = piece.decoded.take().filter(|decoded| decoded.height() == strip.len());
-            let (source, source_top) = match rows {
-                Rows::Whole(picture) => (picture, 0),
+            let (source, [left, source_top]) = match &rows {
+                Rows::Part(picture, corner) => (&**picture, *corner),
                 Rows::Strips(Strips { fill, .. }) => {
                     let blank = || Picture::blank(&Geometry { height: strip.len(), ..self.input });
                     let decoded = decoded.get_or_insert_with(blank);
                     fill(&mut BandMut { top, ..decoded.bands_mut(height).swap_remove(0) })?;
-                    (&*decoded, top)
+                    (&*decoded, [0, top])
                 }
             };
             if !self.changes_nothing() {
-                let kept = top.max(self.rows.start) - source_top..strip.end.min(self.rows.end) - source_top;
-                self.convert(source, kept, piece);
+                let kept = top.max(kept.start) - source_top..strip.end.min(kept.end) - source_top;
+                self.convert(
+                    source,
+                    Region { columns: columns.start - left..columns.end - left, rows: kept },
+                    piece,
+                );
             }
             piece.decoded = decoded;
             Ok(())
@@ -142,15 +200,13 @@ impl Converter {
         in_order(strips.len(), Prerequisites { needs, ..prerequisites }, &make, &mut take)
     }
 
-    fn convert(&self, source: &Picture, rows: Range<usize>, piece: &mut Piece) {
+    fn convert(&self, source: &Picture, Region { columns, rows }: Region, piece: &mut Piece) {
         let (from, to, Piece { bytes, narrowed, pixels, yuv, .. }) =
             (self.input.format, self.output.format, piece);
-        pixels.resize(self.columns.len(), [0; 4]);
-        let first = |y: usize| (y * self.input.width + self.columns.start) * from.channels();
+        pixels.resize(columns.len(), [0; 4]);
+        let first = |y: usize| (y * source.width() + columns.start) * from.channels();
         let mut load = |y: usize, peak: u16, pixels: &mut [Rgba]| match &self.yuv {
-            Some(matrix) => {
-                matrix.row(self.cpu, source.samples(), (self.columns.clone(), y), peak, yuv, pixels)
-            }
+            Some(matrix) => matrix.row(self.cpu, source.samples(), (columns.clone(), y), peak, yuv, pixels),
             None => {
                 unpack(self.cpu, source.samples(), from, first(y), pixels);
                 if !self.levels.is_empty() {

@@ -12,8 +12,8 @@ use crate::{ColourTags, Description, Error, Layout, Picture, PixelFormat, Result
 
 /// What becomes of a frame on its way out of a decoder. By default, nothing does.
 ///
-/// The steps are in the order of the methods below. YUV stays YUV only if nothing at all is asked for: otherwise it
-/// becomes RGB, by its colour tags. Likewise, grey in the limited range of video gets the full range.
+/// The steps are in the order of the methods below. YUV stays YUV only if nothing at all is asked for, or with
+/// [`keep_layout`](Self::keep_layout): otherwise it becomes RGB, by its colour tags. Likewise, grey in the limited range of video gets the full range.
 ///
 /// ```
 /// use orthocodec::{Decoder, Encoder, OutputStage, Picture, PixelFormat, Samples};
@@ -31,6 +31,9 @@ use crate::{ColourTags, Description, Error, Layout, Picture, PixelFormat, Result
 pub struct OutputStage {
     crop: Option<[usize; 4]>,
     fit: Option<[usize; 2]>,
+    /// In place of that, a size to scale to.
+    size: Option<[usize; 2]>,
+    keeps_layout: bool,
     converts_yuv: bool,
     format: Option<PixelFormat>,
 }
@@ -56,6 +59,17 @@ impl OutputStage {
         Self { fit: Some([width, height]), ..self }
     }
 
+    pub(crate) fn resize(self, size: [usize; 2]) -> Self {
+        Self { size: Some(size), ..self }
+    }
+
+    /// Leaves a video's YUV and its range as they are, unless one of the next two is asked for too. Each plane is cropped and
+    /// scaled on its own. Where chroma is halved, a crop must start at an even place, and a side that shrinks becomes even.
+    #[must_use]
+    pub fn keep_layout(self) -> Self {
+        Self { keeps_layout: true, ..self }
+    }
+
     /// Gives YUV as RGB of its own depth. Grey and RGB keep their channels.
     #[must_use]
     pub fn rgb(self) -> Self {
@@ -70,20 +84,27 @@ impl OutputStage {
 
     /// What comes out for a file of this description.
     pub fn describe(&self, description: &Description) -> Result<Description> {
-        let [.., width, height] = self.rectangle(description)?;
-        let [width, height] = match self.fit {
-            Some([0, _] | [_, 0]) => return Err(Error::parameter("nothing fits within a side of 0")),
-            Some(bounds) => fitted([width, height], bounds),
-            None => [width, height],
-        };
+        let [x, y, width, height] = self.rectangle(description)?;
         let format = match self.format {
             Some(format) if format.layout().is_yuv() => {
                 return Err(Error::parameter(format!("the output can be grey or RGB, but not {format}")));
             }
-            None if description.format.layout().is_yuv() && *self != Self::new() => {
+            None if description.format.layout().is_yuv() && self.converts() => {
                 PixelFormat::new(Layout::Rgb, description.format.depth())?
             }
             format => format.unwrap_or(description.format),
+        };
+        let (across, down) = format.layout().chroma_shift();
+        if x % (1 << across) + y % (1 << down) > 0 {
+            return Err(Error::parameter(format!(
+                "a crop of {format} must start at even numbers, not at {x},{y}"
+            )));
+        }
+        let [width, height] = match self.fit {
+            Some([0, _] | [_, 0]) => return Err(Error::parameter("nothing fits within a side of 0")),
+            bounds => self.size.unwrap_or_else(|| {
+                fitted([width, height], bounds.unwrap_or([width, height]), [across, down])
+            }),
         };
         let mut output = Description { width, height, format, ..description.clone() };
         if self.expands_range(description) {
@@ -93,10 +114,30 @@ impl OutputStage {
         Ok(output)
     }
 
+    /// The same for the `small` copy of a picture, which is not enlarged.
+    pub(super) fn for_preview(&self, picture: &Description, small: &Description) -> Result<Self> {
+        let ([x, y, width, height], output) = (self.rectangle(picture)?, self.describe(picture)?);
+        let span = |start: usize, length: usize, from: usize, to: usize| {
+            let first = start * to / from;
+            (first, ((start + length) * to).div_ceil(from) - first)
+        };
+        let (x, width) = span(x, width, picture.width, small.width);
+        let (y, height) = span(y, height, picture.height, small.height);
+        let size = if output.width <= width && output.height <= height {
+            [output.width, output.height]
+        } else {
+            [width, height]
+        };
+        Ok(self.crop(x, y, width, height).resize(size))
+    }
+
+    /// Whether samples are to be fit for showing.
+    fn converts(&self) -> bool {
+        if self.keeps_layout { self.converts_yuv || self.format.is_some() } else { *self != Self::new() }
+    }
+
     fn expands_range(&self, Description { format, metadata, .. }: &Description) -> bool {
-        *self != Self::new()
-            && format.channels() == 1
-            && ColourTags::of(metadata).is_full_range == Some(false)
+        self.converts() && format.channels() == 1 && ColourTags::of(metadata).is_full_range == Some(false)
     }
 
     /// The same steps for a picture in memory. It keeps its metadata.
@@ -105,7 +146,7 @@ impl OutputStage {
         if converter.changes_nothing() {
             return Ok(Cow::Borrowed(picture));
         }
-        converter.collect(|output| converter.run(Rows::Whole(picture), output)).map(Cow::Owned)
+        converter.collect(|output| converter.run(Rows::whole(picture), output)).map(Cow::Owned)
     }
 
     /// The left, top, width and height of what is kept.
@@ -120,8 +161,13 @@ impl OutputStage {
     }
 }
 
-fn fitted(size: [usize; 2], bounds: [usize; 2]) -> [usize; 2] {
+/// A side that shrinks becomes a multiple of two to the power of its `shift`, if there is room.
+fn fitted(size: [usize; 2], bounds: [usize; 2], shifts: [usize; 2]) -> [usize; 2] {
     let share = |side: usize| bounds[side] as f64 / size[side] as f64;
-    let scale = share(0).min(share(1)).min(1.0);
-    size.map(|side| ((side as f64 * scale + 0.5) as usize).max(1))
+    let scale = share(0).min(share(1));
+    [0, 1].map(|side| {
+        let (unit, most) = (1 << shifts[side], bounds[side].min(size[side]));
+        let units = ((size[side] as f64 * scale / unit as f64 + 0.5) as usize).min(most / unit);
+        if scale < 1.0 { (units * unit).max(1) } else { size[side] }
+    })
 }

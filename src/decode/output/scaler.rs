@@ -1,4 +1,4 @@
-//! Shrinking, by Catmull-Rom's cubic stretched to the output's spacing, on premultiplied linear light.
+//! Scaling, by Catmull-Rom's cubic stretched to the wider spacing, on premultiplied linear light.
 //!
 //! Rows are narrowed on any thread and in any order. They are then added, in order, to the few output rows that they
 //! reach, so the input is never held whole. Crates that resize need all of it at once.
@@ -12,6 +12,9 @@ use crate::dsp::cpu::{Cpu, on_cpu};
 
 /// Red, green and blue times alpha, and alpha, from 0 to 1.
 pub(super) type Linear = [f32; 4];
+
+/// Its transfer in H.273.
+pub(super) const LINEAR: u8 = 8;
 
 /// The way back from linear light is a table by its square root, with so many steps. That is within a quarter of a
 /// 16-bit unit.
@@ -35,10 +38,11 @@ pub(super) struct Scaler {
 }
 
 impl Scaler {
-    /// From one size and peak to another, for samples with a transfer of H.273.
-    pub fn new([from, to]: [[usize; 2]; 2], peaks: [u16; 2], transfer: u8) -> Self {
+    /// From one size and peak to another, for samples with a transfer of H.273. Each lies off the centre of its cell by
+    /// `offsets`, in cells, as chroma may.
+    pub fn new([from, to]: [[usize; 2]; 2], offsets: [f64; 2], peaks: [u16; 2], transfer: u8) -> Self {
         // Linear, PQ and HLG. In linear light, a highlight's ringing would black out what is beside it.
-        let is_kept = matches!(transfer, 8 | 16 | 18);
+        let is_kept = matches!(transfer, LINEAR | 16 | 18);
         let [input, output] = peaks.map(f32::from);
         let linear = |sample: u16| match f32::from(sample) / input {
             level if is_kept => level,
@@ -51,7 +55,7 @@ impl Scaler {
             light => 1.055 * libm::powf(light, 1.0 / 2.4) - 0.055,
         };
         Self {
-            taps: [0, 1].map(|side| taps(from[side], to[side])),
+            taps: [0, 1].map(|side| taps(from[side], to[side], offsets[side])),
             linear: (0..=peaks[0]).map(linear).collect(),
             encoded: (0..STEPS + 2).map(|step| output * encoded(step)).collect(),
             peaks: [input, output],
@@ -75,34 +79,58 @@ impl Scaler {
     }
 
     pub fn downwards(&self) -> Downwards<'_> {
-        Downwards { scaler: self, y: 0, done: 0, sums: VecDeque::new() }
+        Downwards { scaler: self, y: 0, done: 0, sums: VecDeque::new(), pixels: Vec::new() }
     }
 
     #[inline(always)]
     fn narrow(&self, pixels: &[Rgba], row: &mut [Linear], narrowed: &mut Vec<Linear>) {
+        let unit = 1.0 / self.peaks[0];
         for (light, &[red, green, blue, alpha]) in row.iter_mut().zip(pixels) {
-            let (alpha, linear) =
-                (f32::from(alpha) / self.peaks[0], |sample| self.linear[usize::from(sample)]);
+            let (alpha, linear) = (f32::from(alpha) * unit, |sample| self.linear[usize::from(sample)]);
             *light = [alpha * linear(red), alpha * linear(green), alpha * linear(blue), alpha];
         }
         for Taps { first, weights } in &self.taps[0] {
-            let mut sum = [0.0; 4];
-            for (light, weight) in row[*first..].iter().zip(weights) {
-                (0..4).for_each(|channel| sum[channel] += weight * light[channel]);
+            // Two sums, so that neither waits for the other.
+            let (lights, mut sums) = (&row[*first..][..weights.len()], [[0.0; 4]; 2]);
+            let ((pairs, last), (weights, last_weight)) = (lights.as_chunks::<2>(), weights.as_chunks::<2>());
+            for (pair, weights) in pairs.iter().zip(weights) {
+                sums = [0, 1].map(|at| weighed(sums[at], weights[at], pair[at]));
             }
-            narrowed.push(sum);
+            let sum = weighed(sums[0], 1.0, sums[1]);
+            narrowed.push(
+                last.iter().zip(last_weight).fold(sum, |sum, (&light, &weight)| weighed(sum, weight, light)),
+            );
         }
     }
 
-    fn encode(&self, [red, green, blue, alpha]: Linear) -> Rgba {
-        let colour = |light: f32| {
-            let place = (light / alpha.max(f32::MIN_POSITIVE)).clamp(0.0, 1.0).sqrt() * STEPS as f32;
-            let (step, share) = (place as u16, place - f32::from(place as u16));
+    /// The first pass has no tables, and so runs in SIMD.
+    #[inline(always)]
+    fn encode(&self, row: &mut [Linear], pixels: &mut Vec<Rgba>) {
+        for light in row.iter_mut() {
+            let (alpha, unit) = (light[3], 1.0 / light[3].max(f32::MIN_POSITIVE));
+            *light = light.map(|light| (light * unit).clamp(0.0, 1.0).sqrt() * STEPS as f32);
+            light[3] = alpha.min(1.0) * self.peaks[1];
+        }
+        let colour = |place: f32| {
+            let step = place as u16;
             let (below, above) = (self.encoded[usize::from(step)], self.encoded[usize::from(step) + 1]);
-            (below + share * (above - below) + 0.5) as u16
+            below + (place - f32::from(step)) * (above - below)
         };
-        [colour(red), colour(green), colour(blue), (alpha.min(1.0) * self.peaks[1] + 0.5) as u16]
+        pixels.clear();
+        pixels.extend(row.iter().map(|&[red, green, blue, alpha]| {
+            [colour(red), colour(green), colour(blue), alpha].map(|sample| (sample + 0.5) as u16)
+        }));
     }
+}
+
+#[inline(always)]
+fn weighed(sum: Linear, weight: f32, light: Linear) -> Linear {
+    [
+        sum[0] + weight * light[0],
+        sum[1] + weight * light[1],
+        sum[2] + weight * light[2],
+        sum[3] + weight * light[3],
+    ]
 }
 
 /// The vertical pass over one picture.
@@ -113,6 +141,7 @@ pub(super) struct Downwards<'a> {
     done: usize,
     /// The output's rows from `done` on that have been begun.
     sums: VecDeque<Vec<Linear>>,
+    pixels: Vec<Rgba>,
 }
 
 impl Downwards<'_> {
@@ -137,9 +166,10 @@ impl Downwards<'_> {
             }
             self.y += 1;
             while down.get(self.done).is_some_and(|taps| taps.first + taps.weights.len() == self.y)
-                && let Some(sums) = self.sums.pop_front()
+                && let Some(mut sums) = self.sums.pop_front()
             {
-                write(&sums.iter().map(|&light| self.scaler.encode(light)).collect::<Vec<_>>())?;
+                on_cpu!(cpu, self.scaler.encode(&mut sums, &mut self.pixels));
+                write(&self.pixels)?;
                 self.done += 1;
             }
         }
@@ -148,7 +178,7 @@ impl Downwards<'_> {
 }
 
 /// For one side. Both ends of the taps rise with the output's place.
-fn taps(from: usize, to: usize) -> Vec<Taps> {
+fn taps(from: usize, to: usize, offset: f64) -> Vec<Taps> {
     let spacing = from as f64 / to as f64;
     let cubic = |distance: f64| match distance.abs() {
         x @ ..1.0 => (1.5 * x - 2.5) * x * x + 1.0,
@@ -156,9 +186,10 @@ fn taps(from: usize, to: usize) -> Vec<Taps> {
         _ => 0.0,
     };
     let for_output = |output: usize| {
-        let edge = |reach: f64| (((output as f64 + reach) * spacing + 0.5) as usize).min(from);
-        let inputs = edge(-1.5)..edge(2.5);
-        let weights = inputs.clone().map(|input| cubic((input as f64 + 0.5) / spacing - output as f64 - 0.5));
+        let (centre, stretch) = ((output as f64 + 0.5 + offset) * spacing - offset, spacing.max(1.0));
+        let edge = |reach: f64| ((centre + reach * stretch + 0.5) as usize).min(from);
+        let inputs = edge(-2.0)..edge(2.0);
+        let weights = inputs.clone().map(|input| cubic((input as f64 + 0.5 - centre) / stretch));
         let sum: f64 = weights.clone().sum();
         Taps { first: inputs.start, weights: weights.map(|weight| (weight / sum) as f32).collect() }
     };

@@ -12,7 +12,7 @@ use crate::{ColourTags, Error, Layout, Result, Samples};
 
 /// The weights of red and blue in luma.
 pub(crate) const BT_601: (f32, f32) = (0.299, 0.114);
-const BT_709: (f32, f32) = (0.2126, 0.0722);
+pub(crate) const BT_709: (f32, f32) = (0.2126, 0.0722);
 
 /// Red, green and blue from 0 to 1, for luma from 0 to 1 and chroma from -0.5 to 0.5.
 #[inline(always)]
@@ -69,9 +69,7 @@ impl YuvToRgb {
                 )));
             }
         };
-        // Y4M's plain 4:2:0 is JPEG's. Every later standard has chroma beside the left sample.
-        let is_plain = (format.layout(), format.depth()) == (Layout::Yuv420, 8);
-        let siting = tags.siting.unwrap_or(if is_plain { Siting::Centre } else { Siting::Left });
+        let siting = tags.siting_in(format);
         let (unit, peak) = (f32::from(1u16 << (format.depth() - 8)), format.peak().into());
         let (black, luma_span, chroma_span) = match tags.is_full_range {
             Some(true) => (0.0, peak, peak),

@@ -4,10 +4,12 @@ mod earlier_steps;
 
 use rustc_hash::FxHashMap;
 
-use crate::format::jpeg::payload::{self, MOST_INNER, PayloadWriter};
+use super::preview::encode_preview;
+use crate::decode::jpeg::eighth;
+use crate::format::jpeg::payload::{self, MOST_INNER, PayloadWriter, Wanted};
 use crate::format::jpeg::{Image, KeptJpeg, Strength};
-use crate::format::{Header, write_still};
-use crate::{Description, Effort, Error, PixelFormat, Result, Step};
+use crate::format::{Header, add_preview, write_still};
+use crate::{Description, Effort, Encoder, Error, OutputStage, PixelFormat, Result, Step, Target};
 
 /// A copy has so many bytes at least, and is looked for this far into a skeleton beyond the length of the metadata.
 const ANCHOR: usize = 24;
@@ -28,8 +30,12 @@ pub(crate) fn model_jpeg(
     file: &[u8],
     description: Description,
     kept: KeptJpeg,
-    effort: Effort,
+    encoder: &Encoder,
 ) -> Result<Vec<u8>> {
+    let effort = encoder.lossless_effort();
+    // Without its profile, a preview of inks would have other colours than the picture.
+    let preview_size =
+        encoder.clone().target(Target::Lossless).preview_size(&description).filter(|_| !kept.has_ink_profile);
     let strength = match effort {
         Effort::Fast => Strength::Fast,
         Effort::Quick | Effort::Normal => Strength::Normal,
@@ -44,12 +50,23 @@ pub(crate) fn model_jpeg(
     let blocks = main.outline.frame.all_blocks();
     let slices = (1 << (blocks / SLICE_BLOCKS).max(2).ilog2()).min(blocks / LEAST_SLICE_BLOCKS).max(1);
     let payload = writer.finish(&main, slices)?;
-    let (again, _) = payload::read(&header, strength, &payload, Some(main.blocks))?;
+    let (again, _) = payload::read(&header, strength, &payload, Wanted::Known(main.blocks))?;
     if !again.suits(&header) || again.file()? != file {
         return Err(Error::format("its scans are written in an unusual way"));
     }
+    let small = preview_size.map(|size| (eighth(&again), size));
     drop(again);
-    let compressed = write_still(Vec::new(), &header, Step::MIN, &[payload])?;
+    let mut compressed = write_still(Vec::new(), &header, Step::MIN, &[payload])?;
+    if let Some((small, [width, height])) = small {
+        let small = small.turned(kept.orientation)?;
+        let small = OutputStage::new().fit(width + 1, height + 1).apply(&small)?.into_owned();
+        let preview = encode_preview(small, compressed.len(), effort, true)?;
+        let room = file.len().saturating_sub(compressed.len());
+        preview
+            .filter(|preview| preview.len() < room)
+            .into_iter()
+            .try_for_each(|preview| add_preview(&mut compressed, &preview))?;
+    }
     if compressed.len() > file.len() + MOST_GROWTH {
         Err(Error::format("it would grow"))
     } else {

@@ -1,5 +1,7 @@
 //! A JPEG file's payload: all but its coefficients, deflated, and then the slices of each picture in it.
 
+use std::ops::Range;
+
 use miniz_oxide::deflate::compress_to_vec;
 use miniz_oxide::inflate::decompress_to_vec_with_limit;
 
@@ -99,12 +101,24 @@ fn cut<T, Parts: Iterator>(
     slices
 }
 
-/// The main picture, and how many bytes hold coefficients. If its blocks are `known`, they are only checked, which spares memory.
+/// Which of a picture's coefficients are read.
+pub(crate) enum Wanted {
+    /// Those of the slices that have any of these rows of pixels. The others are left at zero.
+    Rows(Range<usize>),
+    /// All, but only to compare them with these, which spares memory.
+    Known(Vec<Vec<PackedRow>>),
+}
+
+impl Wanted {
+    pub const ALL: Self = Self::Rows(0..usize::MAX);
+}
+
+/// The main picture, and how many bytes hold coefficients.
 pub(crate) fn read(
     header: &Header,
     strength: Strength,
     payload: &[u8],
-    known: Option<Vec<Vec<PackedRow>>>,
+    wanted: Wanted,
 ) -> Result<(Image, usize)> {
     let invalid = || damaged("its JPEG file cannot be put together");
     let fields = &mut FieldReader::new(payload);
@@ -127,18 +141,13 @@ pub(crate) fn read(
             inner_left = inner_left.checked_sub(1).ok_or_else(invalid)?;
             let mut inner = Image::blank(bytes(rest)?, bytes(rest)?, pixels_left)?;
             pixels_left -= inner.outline.frame.pixels();
-            read_slices(&mut inner, strength, fields, false)?;
+            read_slices(&mut inner, strength, fields, Wanted::ALL)?;
             skeleton.extend(inner.file()?);
         }
         skeleton.extend(bytes(rest)?);
     }
-    let (mut main, is_known) =
-        (Image::blank(skeleton, quirks, header.geometry().pixels() as u64)?, known.is_some());
-    if let Some(blocks) = known {
-        let is_alike = blocks.iter().map(Vec::len).eq(main.blocks.iter().map(Vec::len));
-        main.blocks = Some(blocks).filter(|_| is_alike).ok_or_else(invalid)?;
-    }
-    read_slices(&mut main, strength, fields, is_known)?;
+    let mut main = Image::blank(skeleton, quirks, header.geometry().pixels() as u64)?;
+    read_slices(&mut main, strength, fields, wanted)?;
     Ok((main, coded_bytes))
 }
 
@@ -146,8 +155,16 @@ fn read_slices(
     Image { outline, blocks, .. }: &mut Image,
     strength: Strength,
     fields: &mut FieldReader,
-    is_known: bool,
+    wanted: Wanted,
 ) -> Result<()> {
+    let (wanted, is_known) = match wanted {
+        Wanted::Rows(rows) => (rows, false),
+        Wanted::Known(known) if known.iter().map(Vec::len).eq(blocks.iter().map(Vec::len)) => {
+            *blocks = known;
+            (0..usize::MAX, true)
+        }
+        Wanted::Known(_) => return Err(damaged("its coefficients do not come back")),
+    };
     let (frame, rows) = (&mut outline.frame, fields.number()?);
     for component in &mut frame.components {
         if fields.flag()? {
@@ -171,5 +188,8 @@ fn read_slices(
         };
         read_slice(Cpu::current(), strength, frame, streams, rows)
     };
-    tasks::map(slices.into_iter().zip(streams), read).into_iter().collect()
+    let height = 8 * frame.densest().1 * rows;
+    let slices =
+        slices.into_iter().zip(streams).take(wanted.end.div_ceil(height)).skip(wanted.start / height);
+    tasks::map(slices, read).into_iter().collect()
 }

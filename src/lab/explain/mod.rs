@@ -13,11 +13,11 @@ use self::plane::{ExplainedPlane, Pair};
 use super::ranking::NAME_CHARACTERS;
 use super::report::shorten;
 use super::source::{crop, no_limits};
-use crate::decode::trace::Region;
 use crate::encode::as_coded;
 use crate::format::{Coder, Header};
 use crate::json::{Json, fields};
 use crate::order::sort_by_key;
+use crate::picture::Region;
 use crate::{Decoder, Error, Layout, Picture, Result};
 
 /// The pixels of context on each side of a block.

@@ -2,8 +2,8 @@
 
 use super::plane::{ExplainedPlane, Stage};
 use super::{Explanation, Side};
-use crate::decode::trace::Region;
 use crate::lab::report::{data_url, escape};
+use crate::picture::Region;
 use crate::{Picture, PixelFormat, Result, Samples};
 
 /// The numbers of a larger block would be too small to read, so it is shown by its colours alone.

@@ -46,6 +46,10 @@ fn header(info: &Info) -> Vec<(&'static str, String)> {
     }
     lines.push(("Size", format!("{} bytes, {}", info.bytes, description.rates(info.bytes, info.frames))));
     lines.push(("Coder", format!("{}, format version {}", info.coder, info.version)));
+    lines.extend(
+        info.preview_size
+            .map(|(width, height)| ("Preview", format!("{width} x {height}, {} bytes", info.preview_bytes))),
+    );
     if let Some((least, most)) = info.steps {
         lines.push(("Transform", info.transform.clone()));
         lines.push(("Matrices", format!("{} bytes", info.overhead.matrix_bytes)));

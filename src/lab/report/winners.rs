@@ -6,12 +6,12 @@
 use super::block_map::{COLOURS, brightness};
 use super::markup::{data_url, escape};
 use super::viewer::Exhibits;
-use crate::decode::trace::Region;
 use crate::lab::candidate::Candidate;
 use crate::lab::channel::Channel;
 use crate::lab::ranking::Entry;
 use crate::lab::source::no_limits;
 use crate::order::sort_by;
+use crate::picture::Region;
 use crate::{Decoder, Error, Picture, PixelFormat, Result, Samples, Step, Target, tasks};
 
 /// More colours than this cannot be told apart in small cells.

@@ -20,7 +20,7 @@ pub struct EncodedJpeg {
 }
 
 /// Compresses a JPEG file so that [`Decoder::read_jpeg`](crate::Decoder::read_jpeg) gives back its very bytes. Of the encoder's
-/// settings, only the effort counts. The result is decoded and compared before it is given.
+/// settings, only the effort and the preview count. The result is decoded and compared before it is given.
 ///
 /// A rare or damaged file is stored as it is, with at most 100 bytes more.
 ///
@@ -41,7 +41,7 @@ pub fn encode_jpeg(file: &[u8], limits: &Limits, encoder: &Encoder) -> Result<En
     }
     let modelled = describe(file, limits).and_then(|(description, kept)| {
         Ok(EncodedJpeg {
-            file: model_jpeg(file, description.clone(), kept, encoder.lossless_effort())?,
+            file: model_jpeg(file, description.clone(), kept, encoder)?,
             picture: Ok(description),
         })
     });

@@ -1,4 +1,4 @@
-//! Writing a movie: lossless FFV1 in Matroska.
+//! Writing a movie: lossless FFV1 in Matroska, or H.264 in MP4.
 
 use std::fmt;
 use std::fs::File;
@@ -19,6 +19,9 @@ const SEEKABLE: &str = "/dev/stdout";
 /// The shortest side of a frame that FFV1 is left to cut into slices, which it codes side by side.
 const LEAST_SLICED: usize = 64;
 
+/// Few people see what this loses.
+const H264: &str = "-c:v libx264 -preset veryfast -crf 17 -pix_fmt yuv420p";
+
 /// Writes FFV1 in Matroska through the `ffmpeg` on the PATH, with the colour tags and each frame's time.
 /// Samples are kept exactly; a depth that FFV1 lacks is widened to the next that it has.
 pub struct MovieWriter {
@@ -27,6 +30,7 @@ pub struct MovieWriter {
     file: File,
     /// The thread that fills a file in which ffmpeg cannot seek.
     copier: Option<JoinHandle<io::Result<u64>>>,
+    format: VideoFormat,
     description: Description,
     clock: Clock,
     /// The first frame's time in seconds, and the earliest millisecond that is free for the next.
@@ -42,21 +46,28 @@ impl fmt::Debug for MovieWriter {
 impl MovieWriter {
     /// Starts ffmpeg, writing to an empty file or to a pipe.
     pub fn new(file: File, description: &Description) -> Result<Self> {
-        let description = VideoFormat::Matroska.nearest(description)?;
+        Self::with_format(file, description, VideoFormat::Matroska)
+    }
+
+    /// The same for [`VideoFormat::Matroska`] or [`VideoFormat::Mp4`].
+    pub fn with_format(file: File, description: &Description, format: VideoFormat) -> Result<Self> {
+        let description = format.nearest(description)?;
         let can_seek = cfg!(unix)
             && Path::new(SEEKABLE).exists()
             && file.metadata().is_ok_and(|found| found.is_file() && found.len() == 0);
         let mut command = ffmpeg::command("error");
-        command.args(["-f", "matroska", "-i", "pipe:0", "-c:v", "ffv1", "-enc_time_base", "1:1000"]);
-        command.args(ffmpeg::every_frame_once()).args(options(&description).split_whitespace());
-        command.args([
-            "-fflags",
-            "+bitexact",
-            "-y",
-            "-f",
-            "matroska",
-            if can_seek { SEEKABLE } else { "pipe:1" },
-        ]);
+        let coding = match (format, can_seek) {
+            (VideoFormat::Y4m, _) => return Err(Error::parameter("Y4M has a writer of its own")),
+            (VideoFormat::Matroska, _) => format!("{} -f matroska", ffv1(&description)),
+            (VideoFormat::Mp4, true) => format!("{H264} -movflags +faststart -f mp4"),
+            (VideoFormat::Mp4, false) => format!("{H264} -movflags +frag_keyframe+empty_moov -f mp4"),
+        };
+        command.args(["-f", "matroska", "-i", "pipe:0", "-enc_time_base:v", "1:1000"]);
+        command
+            .args(ffmpeg::every_frame_once())
+            .args(options(&description, format).split(' '))
+            .args(coding.split(' '));
+        command.args(["-fflags", "+bitexact", "-y", if can_seek { SEEKABLE } else { "pipe:1" }]);
         command.stdin(Stdio::piped()).stdout(if can_seek {
             file.try_clone()?.into()
         } else {
@@ -73,6 +84,7 @@ impl MovieWriter {
             ffmpeg: Some((ffmpeg, input)),
             file,
             copier,
+            format,
             clock: Clock::of(&description),
             description,
             position: None,
@@ -82,7 +94,7 @@ impl MovieWriter {
     /// Writes the next frame. Its `number` in the whole video gives its time; the movie starts with the first
     /// that is written.
     pub fn push(&mut self, frame: &Picture, number: u64) -> Result<()> {
-        let frame = VideoFormat::Matroska.convert(frame)?;
+        let frame = self.format.convert(frame)?;
         let Description { width, height, format, .. } = self.description;
         if (frame.width(), frame.height(), frame.format()) != (width, height, format) {
             return Err(Error::parameter("a frame differs in size or format from the header"));
@@ -117,11 +129,8 @@ impl MovieWriter {
     }
 }
 
-/// The layout and tags again, as options: before version 5, ffmpeg does not carry tags over by itself.
-fn options(description: &Description) -> String {
-    let (format, signal) = (description.format, ColourTags::of(&description.metadata));
-    let tags = Y4mTags::of(&description.metadata);
-    let mut options = Vec::new();
+fn ffv1(description: &Description) -> String {
+    let (format, mut options) = (description.format, vec!["-c:v ffv1".to_owned()]);
     // The slices of later levels fail on tiny frames, and lose the last chroma of odd ones.
     let Description { width, height, .. } = *description;
     if width.min(height) < LEAST_SLICED || (format.layout().is_yuv() && (width | height) % 2 == 1) {
@@ -130,6 +139,13 @@ fn options(description: &Description) -> String {
     if format.layout() == Layout::Rgb && format.depth() == 8 {
         options.push(format!("-pix_fmt {}", if format.has_alpha() { "bgra" } else { "bgr0" }));
     }
+    options.join(" ")
+}
+
+/// The tags again, as options: before version 5, ffmpeg does not carry them over by itself.
+fn options(description: &Description, output: VideoFormat) -> String {
+    let (format, signal) = (description.format, ColourTags::of(&description.metadata));
+    let (tags, mut options) = (Y4mTags::of(&description.metadata), Vec::new());
     let matrix = if format.layout().is_yuv() { signal.matrix } else { UNSPECIFIED };
     for (option, number) in
         [("color_primaries", signal.primaries), ("color_trc", signal.transfer), ("colorspace", matrix)]
@@ -148,6 +164,8 @@ fn options(description: &Description) -> String {
         Some(false) => "bff",
         None => "prog",
     };
-    options.push(format!("-vf setsar=sar={width}/{height}:max=65535,setfield={scan}"));
+    let is_odd = output == VideoFormat::Mp4 && (description.width | description.height) % 2 == 1;
+    let even = if is_odd { ",scale=2*ceil(iw/2):2*ceil(ih/2)" } else { "" };
+    options.push(format!("-vf setsar=sar={width}/{height}:max=65535,setfield={scan}{even}"));
     options.join(" ")
 }

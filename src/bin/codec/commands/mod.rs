@@ -5,6 +5,7 @@ mod approximate;
 mod compare;
 mod completions;
 mod decode;
+mod desktop;
 mod encode;
 mod explain;
 mod info;
@@ -13,6 +14,7 @@ mod matrix;
 mod metrics;
 mod report;
 mod verify;
+mod view;
 
 use crate::failure::Outcome;
 
@@ -20,6 +22,7 @@ use crate::failure::Outcome;
 pub enum Command {
     Encode(encode::Arguments),
     Decode(decode::Arguments),
+    View(view::Arguments),
     Info(info::Arguments),
     Verify(verify::Arguments),
     Compare(Box<compare::Arguments>),
@@ -30,6 +33,7 @@ pub enum Command {
     Approximate(approximate::Arguments),
     Apply(apply::Arguments),
     Learn(learn::Arguments),
+    Desktop(desktop::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -38,6 +42,7 @@ impl Command {
         match self {
             Self::Encode(arguments) => encode::run(arguments),
             Self::Decode(arguments) => decode::run(arguments),
+            Self::View(arguments) => view::run(arguments),
             Self::Info(arguments) => info::run(arguments),
             Self::Verify(arguments) => verify::run(arguments),
             Self::Compare(arguments) => compare::run(*arguments),
@@ -48,6 +53,7 @@ impl Command {
             Self::Approximate(arguments) => approximate::run(arguments),
             Self::Apply(arguments) => apply::run(arguments),
             Self::Learn(arguments) => learn::run(arguments),
+            Self::Desktop(arguments) => desktop::run(arguments),
             Self::Completions(arguments) => completions::run(arguments),
         }
     }

@@ -16,6 +16,7 @@ use crate::batch::Operands;
 use crate::cleaning::Cleaning;
 use crate::destination::Destination;
 use crate::failure::{About, Failure, Outcome};
+use crate::framing::Framing;
 use crate::input::PixelLimit;
 use crate::numbered::Pattern;
 use crate::output::Output;
@@ -28,6 +29,8 @@ use crate::{folders, messages, raw, threads};
     override_usage = "codec decode [OPTIONS] IN OUT\n       codec decode [OPTIONS] --out-dir DIR IN...",
     after_help = "Examples:
   codec decode photo.ortho photo.png
+  codec decode --preview --fit 256x256 photo.ortho thumbnail.png
+  codec decode --crop 1000,800,500,300 photo.ortho part.png
   codec decode --start 120 clip.ortho still.png
   codec decode clip.ortho clip.mkv
   codec decode clip.ortho - | ffplay -"
@@ -36,7 +39,7 @@ pub struct Arguments {
     #[command(flatten)]
     operands: Operands,
 
-    /// png, pnm, pbm, pgm, ppm, pam, tiff, bmp, webp, jpg, y4m or mkv; or original, which is jpg for a JPEG file that was kept
+    /// png, pnm, pbm, pgm, ppm, pam, tiff, bmp, webp, jpg, y4m, mkv or mp4; or original, which is jpg for a JPEG file that was kept
     /// without loss, and the default for others [default: OUT's extension; without one, png for a picture and y4m for a video]
     #[arg(long, value_parser = Format::chosen)]
     format: Option<Format>,
@@ -57,9 +60,16 @@ pub struct Arguments {
     #[arg(long, value_name = "N", help_heading = "Video")]
     frames: Option<NonZeroU64>,
 
-    /// Skip damaged groups of frames, with a warning, instead of failing
-    #[arg(long, help_heading = "Video")]
+    /// Instead of failing, skip a video's damaged frames, or enlarge a damaged picture's preview; with a warning
+    #[arg(long)]
     salvage: bool,
+
+    /// Write the small copy that a large picture starts with, which is quick; or else the picture
+    #[arg(long, help_heading = "Parts and sizes")]
+    preview: bool,
+
+    #[command(flatten)]
+    framing: Framing,
 
     #[command(flatten)]
     cleaning: Cleaning,
@@ -72,7 +82,7 @@ pub struct Arguments {
 enum Format {
     Picture(FileFormat),
     Y4m,
-    Mkv,
+    Movie(VideoFormat, &'static str),
     Original,
 }
 
@@ -82,13 +92,15 @@ impl Format {
     }
 
     fn named(name: &str) -> Result<Self, String> {
-        if name.eq_ignore_ascii_case("y4m") {
-            return Ok(Self::Y4m);
+        match name.to_lowercase().as_str() {
+            "y4m" => Ok(Self::Y4m),
+            "mkv" => Ok(Self::Movie(VideoFormat::Matroska, "mkv")),
+            "mp4" => Ok(Self::Movie(VideoFormat::Mp4, "mp4")),
+            _ => name
+                .parse()
+                .map(Self::Picture)
+                .map_err(|error| format!("{error}; video is written as y4m, mkv or mp4")),
         }
-        if name.eq_ignore_ascii_case("mkv") {
-            return Ok(Self::Mkv);
-        }
-        name.parse().map(Self::Picture).map_err(|error| format!("{error}; video is written as y4m or mkv"))
     }
 }
 
@@ -107,6 +119,7 @@ pub fn run(arguments: Arguments) -> Outcome {
         if source.is_video() || !matches!(format, Format::Picture(_)) {
             arguments.cleaning.check_video(&source.name)?;
         }
+        source.set_output(matches!(format, Format::Picture(_)))?;
         if arguments.one_bit
             && !matches!(
                 format,
@@ -119,7 +132,9 @@ pub fn run(arguments: Arguments) -> Outcome {
             (Format::Y4m | Format::Original, _) => {
                 write_y4m(&mut source, destination.create("y4m")?, &arguments)
             }
-            (Format::Mkv, _) => write_mkv(&mut source, destination.create("mkv")?, &arguments),
+            (Format::Movie(format, extension), _) => {
+                write_movie(&mut source, destination.create(extension)?, (format, extension), &arguments)
+            }
             (Format::Picture(format), Some(pattern)) => {
                 write_numbered(&mut source, destination, &pattern, format, &arguments)
             }
@@ -140,7 +155,7 @@ pub fn is_compressed(path: &Path) -> bool {
 
 impl Arguments {
     fn description(&self, source: &CompressedFile) -> Description {
-        let mut description = source.decoder.description().clone();
+        let mut description = source.description.clone();
         description.metadata = self.cleaning.metadata(description.metadata);
         description
     }
@@ -178,6 +193,8 @@ fn write_picture(
     let mut description = arguments.description(source);
     if format == FileFormat::Jpeg
         && source.decoder.holds_jpeg()
+        && arguments.framing.changes_nothing()
+        && !arguments.preview
         && !arguments.cleaning.converts(&source.decoder.description().metadata)
     {
         let file = arguments.cleaning.jpeg(source.decoder.read_jpeg().about(&source.name)?, &source.name)?;
@@ -186,12 +203,15 @@ fn write_picture(
         return Ok(if source.decoder.lacks_jpeg_picture() { summary.without_picture() } else { summary });
     }
     if !source.decoder.lacks_jpeg_picture() {
-        threads::start_for(&description);
+        threads::start_for(source.decoder.description());
     }
     let is_whole_picture = !source.is_video()
         && source.start == 0
         && arguments.cleaning.changes_nothing()
-        && !(arguments.salvage || arguments.one_bit || source.decoder.lacks_jpeg_picture());
+        && !(arguments.salvage
+            || arguments.preview
+            || arguments.one_bit
+            || source.decoder.lacks_jpeg_picture());
     if let Some(header) = raw::header(&description, format).filter(|_| is_whole_picture) {
         output.write_all(header.as_bytes()).about(&output)?;
         let written = source.decoder.write_rows(&mut output);
@@ -205,7 +225,11 @@ fn write_picture(
         if !source.is_video() {
             description = Description::of(&picture);
         }
-        let is_chosen = source.is_video() && (arguments.start.is_some() || arguments.frames.is_some());
+        let is_chosen = if source.is_video() {
+            arguments.start.is_some() || arguments.frames.is_some()
+        } else {
+            arguments.preview
+        };
         if !is_chosen && source.next_frame()?.is_some() {
             messages::warning(format_args!(
                 "{output}: only the first frame is written; choose one with --start, or write y4m"
@@ -261,22 +285,35 @@ fn write_y4m(source: &mut CompressedFile, mut output: Output, arguments: &Argume
             nearest.format
         ));
     }
-    let (losses, in_mkv) =
-        (VideoFormat::Y4m.losses(&description), VideoFormat::Matroska.losses(&description));
-    warn_of_losses(&name, &losses, "y4m", if in_mkv.is_empty() { "mkv" } else { "frame%03d.png" });
+    warn_of_video_losses(&name, &description, (VideoFormat::Y4m, "y4m"));
     Summary::decoded(output, description, frames)
 }
 
-fn write_mkv(source: &mut CompressedFile, mut output: Output, arguments: &Arguments) -> Outcome<Summary> {
+fn write_movie(
+    source: &mut CompressedFile,
+    mut output: Output,
+    (format, extension): (VideoFormat, &str),
+    arguments: &Arguments,
+) -> Outcome<Summary> {
     let (description, name, mut frames) = (arguments.description(source), output.to_string(), 0);
     output.lend(|file| {
-        let mut writer = MovieWriter::new(file, &description).about(&name)?;
+        let mut writer = MovieWriter::with_format(file, &description, format).about(&name)?;
         let wanted = arguments.frames.map(NonZeroU64::get);
         frames = source.each_frame(wanted, |frame| writer.push(&frame.picture, frame.number).about(&name))?;
         writer.finish().about(&name)
     })?;
-    warn_of_losses(&name, &VideoFormat::Matroska.losses(&description), "mkv", "frame%03d.png");
+    if format == VideoFormat::Mp4 {
+        messages::note(format_args!(
+            "{name}: it was coded again, as H.264, and has lost a little; mkv is exact"
+        ));
+    }
+    warn_of_video_losses(&name, &description, (format, extension));
     Summary::decoded(output, description, frames)
+}
+
+fn warn_of_video_losses(name: &str, description: &Description, (format, extension): (VideoFormat, &str)) {
+    let better = if VideoFormat::Matroska.losses(description).is_empty() { "mkv" } else { "frame%03d.png" };
+    warn_of_losses(name, &format.losses(description), extension, better);
 }
 
 fn warn_of_threshold(name: impl Display) {

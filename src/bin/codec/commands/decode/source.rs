@@ -5,11 +5,12 @@ use std::io::Seek;
 use std::ops::Range;
 use std::path::Path;
 
-use orthocodec::{Decoder, Frame, Limits, Picture, media};
+use orthocodec::{Decoder, Description, Frame, Limits, Picture, media};
 
 use super::Arguments;
 use crate::cleaning::Cleaning;
 use crate::failure::{About, Failure, Outcome};
+use crate::framing::Framing;
 use crate::input::Input;
 use crate::messages;
 
@@ -17,7 +18,11 @@ use crate::messages;
 pub struct CompressedFile {
     pub name: String,
     pub decoder: Decoder<Input>,
+    /// What comes out of it.
+    pub description: Description,
     pub start: u64,
+    framing: Framing,
+    preview: bool,
     cleaning: Cleaning,
     limits: Limits,
     /// A second handle that shares the decoder's position, and the file's length.
@@ -36,6 +41,9 @@ impl CompressedFile {
         }
         Ok(Self {
             name,
+            description: decoder.description().clone(),
+            framing: arguments.framing,
+            preview: arguments.preview,
             decoder,
             start,
             cleaning: arguments.cleaning,
@@ -48,11 +56,22 @@ impl CompressedFile {
         self.decoder.description().frame_rate.is_some()
     }
 
+    /// Settles what comes out: pictures, or a video's frames in their own layout. Only a picture can be a preview.
+    pub fn set_output(&mut self, is_for_pictures: bool) -> Outcome {
+        self.decoder.preview(self.preview && is_for_pictures);
+        if self.framing.changes_nothing() || self.decoder.lacks_jpeg_picture() {
+            return Ok(());
+        }
+        let stage = if is_for_pictures { self.framing.stage().rgb() } else { self.framing.stage() };
+        self.description = media::reframed(self.decoder.description(), stage).about(&self.name)?;
+        self.decoder.set_output(stage).about(&self.name)
+    }
+
     pub fn next_frame(&mut self) -> Outcome<Option<Frame>> {
         let frame = self.decoder.read_frame().about(&self.name)?;
         Ok(frame.map(|mut frame| {
-            let metadata = self.cleaning.metadata(frame.picture.metadata().clone());
-            frame.picture = frame.picture.with_metadata(metadata);
+            frame.picture =
+                frame.picture.with_metadata(self.cleaning.metadata(self.description.metadata.clone()));
             frame
         }))
     }
@@ -67,9 +86,15 @@ impl CompressedFile {
                     self.name
                 ))
             };
-            media::read_with_programs(&file[..], &self.limits).map_err(way_out)?.picture
+            let picture = media::read_with_programs(&file[..], &self.limits).map_err(way_out)?.picture;
+            media::reframe(picture, self.framing.stage()).about(&self.name)?
         } else {
-            self.decoder.read_frame().about(&self.name)?.ok_or_else(|| self.nothing_there())?.picture
+            let picture =
+                self.decoder.read_frame().about(&self.name)?.ok_or_else(|| self.nothing_there())?.picture;
+            let (mut stored, size) =
+                (self.decoder.description().clone(), (picture.width(), picture.height()));
+            stored.metadata = picture.metadata().clone();
+            picture.with_metadata(media::resized_metadata(&stored, size))
         };
         self.cleaning.picture(picture, &self.name)
     }
@@ -132,6 +157,12 @@ impl CompressedFile {
     }
 
     pub fn warn_of_lost_frames(&self) {
+        if !self.is_video() && !self.decoder.lost().is_empty() {
+            return messages::warning(format_args!(
+                "{}: it is damaged or cut short; this is only its preview, enlarged",
+                self.name
+            ));
+        }
         for lost in self.decoder.lost() {
             messages::warning(format_args!("{}: {} lost", self.name, describe(lost)));
         }

@@ -14,7 +14,8 @@ use crate::cleaning::Cleaning;
 use crate::depth::DepthFlag;
 use crate::destination::Destination;
 use crate::failure::{About, Failure, Outcome};
-use crate::input::{Input, PixelLimit};
+use crate::framing::Framing;
+use crate::input::{Input, JPEG_START, PixelLimit};
 use crate::output::Output;
 use crate::summary::Summary;
 use crate::video::{Headless, Video};
@@ -25,14 +26,15 @@ pub const EXTENSION: &str = "ortho";
 
 /// Compress a picture or video
 ///
-/// Reads PNG, JPEG, JPEG XL, WebP, TIFF, BMP, GIF, PNM, TGA, QOI and Y4M, whatever their names; raw video; and
-/// numbered pictures such as frame%03d.png. AVIF, HEIC and movies need avifdec, heif-convert and ffmpeg.
+/// Reads PNG, JPEG, JPEG XL, WebP, TIFF, BMP, GIF, PNM, TGA, QOI, Y4M and its own files, whatever their names; raw video;
+/// and numbered pictures such as frame%03d.png. AVIF, HEIC and movies need avifdec, heif-convert and ffmpeg.
 #[derive(clap::Args)]
 #[command(
     override_usage = "codec encode [OPTIONS] IN OUT\n       codec encode [OPTIONS] --out-dir DIR IN...",
     after_help = "Examples:
   codec encode --transform dtt photo.png photo.ortho
   codec encode --lossless --out-dir packed photos
+  codec encode --fit 1600x1200 --srgb --strip photo.jpg web.ortho
   ffmpeg -i clip.mkv -f yuv4mpegpipe - | codec encode --bitrate 800k - clip.ortho"
 )]
 pub struct Arguments {
@@ -41,6 +43,9 @@ pub struct Arguments {
 
     #[command(flatten)]
     settings: Settings,
+
+    #[command(flatten)]
+    framing: Framing,
 
     #[command(flatten)]
     cleaning: Cleaning,
@@ -97,15 +102,26 @@ fn encode_picture(
     arguments: &Arguments,
 ) -> Outcome<Summary> {
     let name = input.to_string();
-    if input.is_jpeg() && arguments.settings.is_lossless() && arguments.depth.depth.is_none() {
+    let is_as_stored = arguments.depth.depth.is_none() && arguments.framing.changes_nothing();
+    if (input.is_jpeg() || input.content() == Content::Compressed)
+        && arguments.settings.is_lossless()
+        && is_as_stored
+    {
         let mut file = Vec::new();
         input.read_to_end(&mut file).about(&name)?;
-        if !media::jpeg_metadata(&file).is_ok_and(|metadata| arguments.cleaning.converts(&metadata)) {
+        if let Ok(mut decoder) = Decoder::with_limits(file.as_slice(), &arguments.limit.limits())
+            && decoder.holds_jpeg()
+        {
+            file = decoder.read_jpeg().about(&name)?;
+        }
+        if file.starts_with(JPEG_START)
+            && !media::jpeg_metadata(&file).is_ok_and(|metadata| arguments.cleaning.converts(&metadata))
+        {
             return keep_jpeg(encoder, (&arguments.cleaning.jpeg(file, &name)?, &name), output, arguments);
         }
         input = input.put_back(file);
     }
-    let raw = input.raw_samples(&arguments.limit.limits()).filter(|_| arguments.depth.depth.is_none());
+    let raw = input.raw_samples(&arguments.limit.limits()).filter(|_| is_as_stored);
     let (coded, description) = if let Some((description, offset)) = raw {
         let row_bytes = (description.width * description.format.channels()) as u64;
         let read = |row: usize, rows: &mut [u8]| {
@@ -116,7 +132,7 @@ fn encode_picture(
             encoder.encode_rows(&description, read, HeaderKeeper { output: &mut output, start: Vec::new() });
         (coded.map(|kept| arguments.note_if_lossless(&name, &kept.start)), description)
     } else if let Some(Streamed { file, description, warnings, dropped_metadata, .. }) =
-        arguments.streamed(encoder, &input)
+        is_as_stored.then(|| arguments.streamed(encoder, &input)).flatten()
     {
         warnings.iter().for_each(|warning| messages::warning(format_args!("{name}: {warning}")));
         arguments.warn_of_dropped(&name, &dropped_metadata);
@@ -129,6 +145,7 @@ fn encode_picture(
         } else {
             picture
         };
+        let picture = media::reframe(picture, arguments.framing.stage()).about(&name)?;
         let picture = arguments.cleaning.picture(picture, &name)?;
         let description = Description::of(&picture);
         arguments.settings.warn_if_crowded(&name, encoder, &description);
@@ -190,6 +207,11 @@ fn encode_video(
         let way = "leave out --lossless, or convert it with ffmpeg first";
         return Err(Failure::failed(format!("{name}: it cannot be kept exactly, because {change}; {way}")));
     }
+    let video = if arguments.framing.changes_nothing() {
+        video
+    } else {
+        video.reframed(arguments.framing.stage()).about(&name)?
+    };
     video.warn_of_changes(&name);
     arguments.warn_of_dropped(&name, &video.dropped_metadata);
     let Video { mut description, frames, expected_frames, again, .. } = video;
@@ -218,8 +240,7 @@ fn encode_video(
 impl Arguments {
     /// The file, if it can be made while the input is read. If not, the input is left as it was.
     fn streamed(&self, encoder: &Encoder, input: &Input) -> Option<Streamed> {
-        let is_plain =
-            self.settings.is_fast() && self.cleaning.changes_nothing() && self.depth.depth.is_none();
+        let is_plain = self.settings.is_fast() && self.cleaning.changes_nothing();
         let path = input.regular_path().filter(|_| is_plain && (input.is_jpeg() || input.is_png()))?;
         media::encode_streamed(&std::fs::read(path).ok()?, &self.limit.limits(), encoder)
     }

@@ -43,6 +43,14 @@ pub struct Settings {
     #[arg(long, value_name = "perceptual|psnr|ssim")]
     tune: Option<Tune>,
 
+    /// Code alpha with loss too; what is wholly clear or opaque stays so [default: exact]
+    #[arg(long, value_name = "1..100", value_parser = clap::value_parser!(u8).range(1..=100), conflicts_with = "lossless")]
+    alpha_quality: Option<u8>,
+
+    /// Leave out the small copy that a large picture starts with
+    #[arg(long)]
+    no_preview: bool,
+
     /// The most frames between places in a video where decoding can start [default: 250]
     #[arg(long, value_name = "N")]
     keyint: Option<usize>,
@@ -102,6 +110,7 @@ impl Settings {
         let encoder = given(encoder, self.effort, Encoder::effort);
         let encoder = given(encoder, self.chroma, Encoder::chroma);
         let encoder = given(encoder, self.tune, Encoder::tune);
+        let encoder = given(encoder, self.alpha_quality, Encoder::alpha_quality).preview(!self.no_preview);
         let encoder = given(encoder, self.keyint, Encoder::keyint).low_delay(self.low_delay);
         let encoder = given(encoder, self.aim.target(), Encoder::target);
         let encoders: Vec<_> =

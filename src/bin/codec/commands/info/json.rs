@@ -29,6 +29,7 @@ pub fn figures(info: &Info) -> Json {
         "bytes": info.bytes,
         "matrix_bytes": info.overhead.matrix_bytes,
         "metadata_bytes": info.overhead.metadata_bytes,
+        "preview_bytes": info.preview_bytes,
         "bpp": description.bits_per_pixel(info.bytes, info.frames),
         "kbps": description.kilobits_per_second(info.bytes, info.frames),
         "coder": info.coder,
