@@ -81,12 +81,12 @@ pub(crate) fn eighth(Image { outline, blocks, .. }: &Image) -> Picture {
     let whole = &outline.frame;
     let means = |(number, rows): (usize, &Vec<PackedRow>)| {
         let (stride, step) = (whole.stride(number), i32::from(whole.components[number].steps[0]));
-        let (mut samples, mut blocks) = (Vec::new(), Vec::new());
-        for row in rows {
-            on_cpu!(Cpu::current(), row.unpack(stride, &mut blocks));
-            samples.extend(
-                blocks.iter().map(|block| ((i32::from(block[0]) * step + 1028) >> 3).clamp(0, 255) as u8),
-            );
+        let mut samples = vec![128; stride * rows.len()];
+        for (samples, row) in samples.chunks_mut(stride).zip(rows) {
+            samples
+                .iter_mut()
+                .zip(&row.dc)
+                .for_each(|(sample, &dc)| *sample = ((i32::from(dc) * step + 1028) >> 3).clamp(0, 255) as u8);
         }
         Samples { samples, stride, top: 0 }
     };
@@ -135,7 +135,7 @@ fn samples(frame: &Frame, component: usize, blocks: &[PackedRow], rows: &Range<u
         Vec::new,
         |blocks, (row, samples)| {
             on_cpu!(Cpu::current(), {
-                row.unpack(stride, blocks);
+                row.unpack(Cpu::current(), stride, blocks);
                 for (x, block) in blocks.iter().enumerate() {
                     inverse_dct(block, &own.steps, &mut samples[8 * x..], 8 * stride);
                 }

@@ -12,12 +12,16 @@ use crate::matrix::FixedPoint;
 /// A strip's rows are a multiple of this many samples long: the widest vector.
 pub(crate) const ALIGN: usize = 32;
 
+/// From a padded block to another, with room for one in 32 bits.
+type BlockTransform = fn(&StripTransform, Cpu, &[i16], &mut [i32], &mut [i16]);
+
 /// One direction of one matrix. Coefficients are divided by `2^headroom`, to fit 16 bits.
 #[derive(Clone, Debug)]
 pub(crate) struct StripTransform {
     size: usize,
     headroom: u32,
-    forward: bool,
+    /// A pointer, so that a program that only decodes is built without the forward kernels.
+    block: BlockTransform,
     basis: Basis,
     eight: Option<Eight>,
 }
@@ -31,7 +35,7 @@ impl StripTransform {
             Rounding { bias: half(second) + (half(headroom) << second), shift: second + headroom },
         ];
         let eight = (size == 8).then(|| Eight::forward(matrix, roundings));
-        Self { size, headroom, forward: true, basis: Basis::analysis(size, shift, entries), eight }
+        Self { size, headroom, block: forward_block, basis: Basis::analysis(size, shift, entries), eight }
     }
 
     pub fn inverse(matrix: &FixedPoint, headroom: u32) -> Self {
@@ -39,7 +43,7 @@ impl StripTransform {
         let roundings =
             [shift, shift.saturating_sub(headroom)].map(|shift| Rounding { bias: half(shift), shift });
         let eight = (size == 8).then(|| Eight::inverse(matrix, roundings));
-        Self { size, headroom, forward: false, basis: Basis::synthesis(size, shift, entries), eight }
+        Self { size, headroom, block: inverse_block, basis: Basis::synthesis(size, shift, entries), eight }
     }
 
     /// Transforms the first `blocks` blocks of a strip that is one block high. Samples to their
@@ -54,7 +58,7 @@ impl StripTransform {
     }
 
     fn each_block(&self, cpu: Cpu, strip: &mut [i16], blocks: usize) {
-        let Self { size, headroom, ref basis, .. } = *self;
+        let Self { size, ref basis, .. } = *self;
         let (stride, padded) = (strip.len() / size, basis.padded());
         let area = padded * padded;
         let (mut input, mut output, mut wide) = (vec![0; area], vec![0; area], vec![0; area]);
@@ -62,20 +66,26 @@ impl StripTransform {
             for (target, row) in input.chunks_exact_mut(padded).zip(strip.chunks_exact(stride)) {
                 target[..size].copy_from_slice(&row[x..x + size]);
             }
-            if self.forward {
-                transform::forward(cpu, basis, basis, &input, headroom, &mut wide);
-                for (target, value) in output.iter_mut().zip(&wide) {
-                    let scaled = value.wrapping_add(half(headroom)) >> headroom;
-                    *target = scaled.clamp(i16::MIN.into(), i16::MAX.into()) as i16;
-                }
-            } else {
-                transform::inverse(cpu, basis, basis, &input, headroom, (size, size), &mut output);
-            }
+            (self.block)(self, cpu, &input, &mut wide, &mut output);
             for (row, result) in strip.chunks_exact_mut(stride).zip(output.chunks_exact(padded)) {
                 row[x..x + size].copy_from_slice(&result[..size]);
             }
         }
     }
+}
+
+fn forward_block(strip: &StripTransform, cpu: Cpu, input: &[i16], wide: &mut [i32], output: &mut [i16]) {
+    let StripTransform { headroom, ref basis, .. } = *strip;
+    transform::forward(cpu, basis, basis, input, headroom, wide);
+    for (target, value) in output.iter_mut().zip(wide) {
+        let scaled = value.wrapping_add(half(headroom)) >> headroom;
+        *target = scaled.clamp(i16::MIN.into(), i16::MAX.into()) as i16;
+    }
+}
+
+fn inverse_block(strip: &StripTransform, cpu: Cpu, input: &[i16], _: &mut [i32], output: &mut [i16]) {
+    let StripTransform { size, headroom, ref basis, .. } = *strip;
+    transform::inverse(cpu, basis, basis, input, headroom, (size, size), output);
 }
 
 fn half(shift: u32) -> i32 {

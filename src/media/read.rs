@@ -49,7 +49,7 @@ fn read_any(source: &mut dyn BufRead, limits: &Limits, programs: Programs) -> Re
     let file = Cursor::new(bytes.as_slice());
     // Some formats have their own way to turn a picture, beside which EXIF does not count.
     let mut turn = None;
-    let mut turned = |(loaded, orientation)| {
+    let turned = |(loaded, orientation)| {
         turn = Some(orientation);
         loaded
     };
@@ -61,7 +61,7 @@ fn read_any(source: &mut dyn BufRead, limits: &Limits, programs: Programs) -> Re
         Signature::Heif => heif::read(&bytes, limits, programs).map(turned),
         #[cfg(not(target_os = "unknown"))]
         Signature::Jxl => {
-            super::jxl::read(&bytes, limits).map(|loaded| turned((loaded, Orientation::NoTransforms)))
+            super::jxl::read(&bytes, limits).map(|loaded| (loaded, Orientation::NoTransforms)).map(turned)
         }
         #[cfg(target_os = "unknown")]
         Signature::Jxl => Err(Error::format("JPEG XL cannot be read in a browser; convert it to PNG first")),

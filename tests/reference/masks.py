@@ -2,8 +2,6 @@
 
 from collections import defaultdict
 
-import numpy as np
-
 from .lossless.symbols import Odds, Stream
 from .notation import Plane
 

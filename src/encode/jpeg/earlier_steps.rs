@@ -39,7 +39,7 @@ fn find_combs(frame: &mut Frame, blocks: &[Vec<PackedRow>]) {
         let sparsity = (frame.blocks(number) / SAMPLE).max(1);
         let (mut sample, mut blocks, down) = (Vec::new(), Vec::new(), sparsity.isqrt());
         for row in rows.iter().step_by(down) {
-            row.unpack(frame.stride(number), &mut blocks);
+            row.unpack(Cpu::current(), frame.stride(number), &mut blocks);
             sample.extend(blocks.iter().copied().step_by(sparsity / down));
         }
         let component = &mut frame.components[number];

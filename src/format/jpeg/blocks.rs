@@ -1,7 +1,9 @@
 //! Quantised coefficients in memory. A picture is held whole, so its rows are packed to about a byte for each.
 
-use fearless_simd::i16x32;
 use fearless_simd::prelude::*;
+use fearless_simd::{i8x64, i16x32};
+
+use crate::dsp::cpu::{Cpu, on_simd};
 
 /// Quantised coefficients or their steps, in zigzag order.
 pub(crate) type Block = [i16; 64];
@@ -16,54 +18,52 @@ pub(super) fn nonzero<S: Simd>(simd: S, block: &Block) -> u64 {
 /// A row of one component's blocks. One that was never packed has only zeros.
 #[derive(Clone, Default)]
 pub(crate) struct PackedRow {
-    /// The AC coefficients, saturated.
+    pub dc: Vec<i16>,
+    /// The others, saturated.
     bytes: Vec<[i8; 64]>,
-    /// For each block, its DC coefficient and those whose bytes are at either end of their range.
+    /// In order, those whose bytes are at either end of their range.
     words: Vec<i16>,
 }
 
 impl PackedRow {
-    #[inline(always)]
-    pub fn pack(&mut self, blocks: &[Block]) {
+    pub fn pack(&mut self, cpu: Cpu, blocks: &[Block]) {
         self.bytes.resize(blocks.len(), [0; 64]);
+        self.dc = blocks.iter().map(|block| block[0]).collect();
         self.words.clear();
-        self.words.reserve(blocks.len());
-        for (bytes, block) in self.bytes.iter_mut().zip(blocks) {
-            bytes.iter_mut().zip(block).for_each(|(byte, &value)| *byte = value.clamp(-128, 127) as i8);
-            bytes[0] = 0;
-            self.words.push(block[0]);
-            if has_saturated(bytes) {
-                self.words
-                    .extend((1..64).filter(|&place| is_saturated(bytes[place])).map(|place| block[place]));
+        on_simd!(cpu, simd => {
+            for (bytes, block) in self.bytes.iter_mut().zip(blocks) {
+                let mut narrow = [0; 64];
+                narrow.iter_mut().zip(block).for_each(|(byte, &value)| *byte = value.clamp(-128, 127) as i8);
+                *bytes = narrow;
+                each_saturated(simd, bytes, |place| self.words.push(block[place]));
             }
-        }
+        });
     }
 
     /// Makes `blocks` the row's, which are `count`.
-    #[inline(always)]
-    pub fn unpack(&self, count: usize, blocks: &mut Vec<Block>) {
+    pub fn unpack(&self, cpu: Cpu, count: usize, blocks: &mut Vec<Block>) {
         blocks.resize(count, [0; 64]);
         blocks[self.bytes.len().min(count)..].fill([0; 64]);
         let mut words = self.words.iter().copied();
-        for (block, bytes) in blocks.iter_mut().zip(&self.bytes) {
-            block.iter_mut().zip(bytes).for_each(|(value, &byte)| *value = byte.into());
-            block[0] = words.next().unwrap_or(0);
-            if has_saturated(bytes) {
-                let places = (1..64).filter(|&place| is_saturated(bytes[place]));
-                places.zip(&mut words).for_each(|(place, word)| block[place] = word);
+        on_simd!(cpu, simd => {
+            for ((block, bytes), &dc) in blocks.iter_mut().zip(&self.bytes).zip(&self.dc) {
+                let narrow = *bytes;
+                block.iter_mut().zip(&narrow).for_each(|(value, &byte)| *value = byte.into());
+                block[0] = dc;
+                each_saturated(simd, bytes, |place| block[place] = words.next().unwrap_or(0));
             }
-        }
+        });
     }
 }
 
 #[inline(always)]
-fn is_saturated(byte: i8) -> bool {
-    byte == i8::MIN || byte == i8::MAX
-}
-
-#[inline(always)]
-fn has_saturated(bytes: &[i8; 64]) -> bool {
-    bytes.iter().fold(false, |any, &byte| any | is_saturated(byte))
+fn each_saturated<S: Simd>(simd: S, bytes: &[i8; 64], mut visit: impl FnMut(usize)) {
+    let bytes = i8x64::from_slice(simd, bytes);
+    let mut places = (bytes.simd_eq(i8::MIN) | bytes.simd_eq(i8::MAX)).to_bitmask() & !1;
+    while places != 0 {
+        visit(places.trailing_zeros() as usize);
+        places &= places - 1;
+    }
 }
 
 #[cfg(test)]
@@ -74,12 +74,12 @@ mod tests {
     #[test]
     fn a_row_comes_back_whatever_its_coefficients() {
         let (mut row, mut found) = (PackedRow::default(), vec![[7; 64]; 9]);
-        row.unpack(5, &mut found);
+        row.unpack(Cpu::current(), 5, &mut found);
         assert_eq!(found, [[0; 64]; 5]);
         for reach in [3, 130, i16::MAX] {
             let values = noise(1, 64 * 20, reach);
-            row.pack(values.as_chunks().0);
-            row.unpack(20, &mut found);
+            row.pack(Cpu::current(), values.as_chunks().0);
+            row.unpack(Cpu::current(), 20, &mut found);
             assert_eq!(found.as_flattened(), values);
         }
     }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::blocks::{Block, PackedRow};
 use super::outline::{Component, Scan};
 use crate::Result;
+use crate::dsp::cpu::Cpu;
 
 /// The blocks of one row of a scan's MCUs, unpacked.
 pub(super) struct McuRow {
@@ -60,7 +61,11 @@ impl McuRow {
         mut visit: impl FnMut(usize, &mut Block) -> Result<()>,
     ) -> Result<()> {
         for own in self.rows.iter_mut().filter(|_| columns.start == 0) {
-            packed[own.component][row * own.down + own.y].unpack(own.blocks.len(), &mut own.blocks);
+            packed[own.component][row * own.down + own.y].unpack(
+                Cpu::current(),
+                own.blocks.len(),
+                &mut own.blocks,
+            );
         }
         for column in columns {
             for BlockRow { slot, across, blocks, .. } in &mut self.rows {
@@ -73,10 +78,9 @@ impl McuRow {
     }
 
     /// Puts the row back, if these `columns` end it.
-    #[inline(always)]
     pub fn store(&self, packed: &mut [Vec<PackedRow>], (row, columns): (usize, Range<usize>)) {
         for own in self.rows.iter().filter(|_| columns.end == self.columns) {
-            packed[own.component][row * own.down + own.y].pack(&own.blocks);
+            packed[own.component][row * own.down + own.y].pack(Cpu::current(), &own.blocks);
         }
     }
 }

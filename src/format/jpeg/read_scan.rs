@@ -5,7 +5,6 @@ use super::huffman::{BitReader, Table, unstuff};
 use super::mcu_row::McuRow;
 use super::outline::Scan;
 use super::quirks::{Ending, QuirkWriter};
-use crate::dsp::cpu::{Cpu, on_cpu};
 use crate::tasks::cancel;
 use crate::{Error, Result};
 
@@ -33,7 +32,7 @@ pub(super) fn read_scan(
                     reader.block(scan.components[slot].1, &mut predictions[slot], block).ok_or_else(broken)
                 },
             )?;
-            on_cpu!(Cpu::current(), row.store(blocks, part));
+            row.store(blocks, part);
         }
         let position = reader.bits.position;
         let used = plain[..plain.len() - 8].get(..position.div_ceil(8)).ok_or_else(broken)?;

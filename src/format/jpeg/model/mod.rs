@@ -28,7 +28,7 @@ use self::surroundings::{Cell, Neighbours};
 use super::blocks::{Block, PackedRow};
 use super::outline::Frame;
 use crate::Result;
-use crate::dsp::cpu::{Cpu, on_cpu, on_simd};
+use crate::dsp::cpu::{Cpu, on_simd};
 use crate::entropy::arithmetic::{ArithmeticDecoder, ArithmeticEncoder};
 use crate::error::{cut_short, damaged};
 use crate::tasks::cancel;
@@ -121,7 +121,7 @@ fn code_rows(
                     steps: &steps[number],
                 };
                 if let Rows::Given(rows) = &rows {
-                    on_cpu!(cpu, rows[number][y].unpack(stride, &mut given));
+                    rows[number][y].unpack(cpu, stride, &mut given);
                 }
                 blocks.clear();
                 blocks.extend(given.iter().take(if is_reading { 0 } else { stride }));
@@ -143,7 +143,7 @@ fn code_rows(
                     return Err(cut_short());
                 }
                 match &mut rows {
-                    Rows::Blank(rows) => on_cpu!(cpu, rows[number][y].pack(blocks)),
+                    Rows::Blank(rows) => rows[number][y].pack(cpu, blocks),
                     Rows::Given(_) if is_reading && given != blocks => {
                         return Err(damaged("its coefficients do not come back"));
                     }
