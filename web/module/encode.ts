@@ -36,5 +36,13 @@ export async function encodeJpeg(
 ): Promise<Uint8Array<ArrayBuffer>> {
   const [bytes, maxPixels] = [asArray(file), pixelLimit(options)];
   await load();
-  return call(() => native(bytes, options.effort ?? "normal", options.preview ?? true, maxPixels) as Uint8Array<ArrayBuffer>);
+  return call(
+    () =>
+      native(
+        bytes,
+        options.effort ?? "normal",
+        options.preview ?? true,
+        maxPixels,
+      ) as Uint8Array<ArrayBuffer>,
+  );
 }

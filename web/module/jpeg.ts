@@ -7,7 +7,10 @@ import { load } from "./load.js";
 import type { Bytes, DecodeOptions } from "./types.js";
 
 /** The JPEG file that `encodeJpeg` or `codec encode --lossless` was given. */
-export async function decodeJpeg(file: Bytes, options: Pick<DecodeOptions, "maxPixels"> = {}): Promise<Uint8Array<ArrayBuffer>> {
+export async function decodeJpeg(
+  file: Bytes,
+  options: Pick<DecodeOptions, "maxPixels"> = {},
+): Promise<Uint8Array<ArrayBuffer>> {
   const [bytes, maxPixels] = [asArray(file), pixelLimit(options)];
   await load();
   return call(() => native(bytes, maxPixels) as Uint8Array<ArrayBuffer>);

@@ -192,8 +192,12 @@ test("parts, sizes, previews and lossy alpha are the command's", async () => {
 
   const name = readdirSync(GOLDEN).find((name) => name.startsWith("preview-rgb")) ?? "";
   const found = [];
-  for await (const { width, isPreview } of small.frames(golden(name), { preview: true })) found.push([width, isPreview]);
-  expect(found).toEqual([[24, true], [70, undefined]]);
+  for await (const { width, isPreview } of small.frames(golden(name), { preview: true }))
+    found.push([width, isPreview]);
+  expect(found).toEqual([
+    [24, true],
+    [70, undefined],
+  ]);
 
   const shadow = await small.decode(golden("alpha-layer-fast"));
   const [exact, lossy] = [await whole.encode(shadow), await whole.encode(shadow, { alphaQuality: 50 })];

@@ -37,7 +37,9 @@ async function trip<T>(recipe: Recipe, look: (file: Trip["file"], decoded: Pictu
   return call((own) => {
     const followed = { ...recipe, ...(ownSize(recipe.transform ?? "auto") && { block: undefined }) };
     if (followed.size) followed.size += original().overhead(configure(own(new Settings()), followed));
-    const file = original().encode(configure(own(new Settings()), { ...followed, preview: false })) as Trip["file"];
+    const file = original().encode(
+      configure(own(new Settings()), { ...followed, preview: false }),
+    ) as Trip["file"];
     return look(file, own(Picture.decode(file, MAX_PIXELS)), followed);
   });
 }
