@@ -3,7 +3,7 @@
 //!
 //!     cargo run --example add_golden [PREFIX...]
 //!
-//! Run it from the project's root. Prefixes, such as `fast-`, choose the cases. One of `jpeg-` needs `cjpeg`.
+//! Run it from the project's root. Prefixes, such as `fast-`, choose the cases. One of `jpeg-` needs `cjpeg`, and `sound-` ffmpeg.
 
 #[path = "../tests/library/jpegs.rs"]
 mod jpegs;
@@ -16,10 +16,10 @@ use std::fs::{self, File};
 use std::io::BufReader;
 use std::process::Command;
 
-use orthocodec::media::{self, Y4mReader};
+use orthocodec::media::{self, Movie, Y4mReader};
 use orthocodec::{
-    BlockSize, Chroma, Effort, Encoder, Layout, Limits, Metadata, OutputStage, Picture, PixelFormat, Quant,
-    Samples, Tag, Target, Tune,
+    BlockSize, Chroma, Description, Effort, Encoder, Layout, Limits, Metadata, OutputStage, Picture,
+    PixelFormat, Quant, Samples, Tag, Target, Tune,
 };
 
 use self::scenes::{
@@ -69,6 +69,7 @@ fn main() -> Outcome {
     add_symbols()?;
     add_alpha_layers()?;
     add_previews()?;
+    add_clips()?;
     add_jpegs()
 }
 
@@ -90,6 +91,25 @@ fn add_alpha_layers() -> Outcome {
             Samples::U8((0..1200).map(|at| [9, 200][at / 2 % 3 / 2]).collect()),
         )?],
     )
+}
+
+/// Uneven times and a count of plays; and two tracks of sound, of which one has a delay and padding.
+fn add_clips() -> Outcome {
+    let (plain, frames) = (encoder(Effort::Fast, 14.0), pan(19, 10, 3));
+    let animation = media::animated(Description::of(&frames[0]), &[0.5, 0.25, 2.0], 4)?;
+    let cases = Cases { prefix: "animation".to_owned(), encoder: plain.clone() };
+    cases.keep("video", || {
+        Ok(plain.encode_video(&animation, || Ok(frames.iter().cloned().map(Ok)), Vec::new())?)
+    })?;
+    Cases { prefix: "sound".to_owned(), ..cases }.keep("video", || {
+        let folder = tempfile::tempdir()?;
+        let options = "-v error -f lavfi -i testsrc2=s=16x16:d=0.24 -f lavfi -i aevalsrc=0.25:d=0.25:s=8000 -map 0 -map 1 -map 1 \
+            -c:v ffv1 -c:a:0 pcm_u8 -c:a:1 libopus -ar:a:1 48000 -b:a:1 6k -avoid_negative_ts disabled in.mkv";
+        Command::new("ffmpeg").args(options.split_whitespace()).current_dir(&folder).status()?;
+        let mut movie = Movie::survey(&folder.path().join("in.mkv"), &Limits::default(), |_| true)?;
+        let encoder = plain.clone().keyint(4).sound(movie.sound()?.ok_or("it has no sound")?);
+        Ok(encoder.encode_video(&movie.description, || movie.frames(), Vec::new())?)
+    })
 }
 
 /// Each case ends with its preview's checksum. The encoder itself gives one only to pictures that the second decoder would take hours for.

@@ -56,12 +56,14 @@ pub use dsp::workloads;
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub use encode::adaptive::{ablation, forced, lessons};
-pub use encode::{Effort, Encoder, Rounding, Target, Tune, VideoEncoder};
+pub use encode::{Effort, Encoder, Rounding, Sound, Target, Tune, VideoEncoder};
 pub use error::{Error, ErrorKind, Remedy, Result};
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub use format::jpeg::model::training as jpeg_training;
-pub use format::{BlockSize, Chroma, MappedBlock, Overhead, Quant, Statistics, Step};
+pub use format::{
+    BlockSize, Chroma, MappedBlock, Overhead, Quant, SoundPacket, SoundTrack, Statistics, Step,
+};
 pub use limits::Limits;
 pub use picture::{ColourTags, Description, Layout, Metadata, Picture, PixelFormat, Samples, Tag};
 pub use tasks::cancel::Cancellation;

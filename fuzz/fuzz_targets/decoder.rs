@@ -47,6 +47,9 @@ fn decode(file: &[u8], way: usize) -> orthocodec::Result<()> {
             decoder.preview(true);
             return decoder.next_frame().and(decoder.next_frame()).map(drop);
         }
+        8 if !description.sound_tracks().is_empty() => {
+            return decoder.into_sound().try_for_each(|packet| packet.map(drop));
+        }
         _ => {}
     }
     for _ in 0..MOST_FRAMES {

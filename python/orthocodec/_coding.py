@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, BinaryIO, NamedTuple
 
@@ -61,6 +61,8 @@ def encode(
     fit: Fit | None = None,
     depth: int | None = None,
     frame_rate: float | Fraction = FRAME_RATE,
+    durations: Sequence[float] | None = None,
+    loop: int | None = None,
     icc_profile: bytes | None = None,
     exif: bytes | None = None,
     xmp: bytes | str | None = None,
@@ -80,6 +82,8 @@ def encode(
 
     Give at most one target: `quality`, `step`, `psnr`, `ssimulacra2`, `size` in bytes, `bitrate` in bits
     per second, or `lossless`. `depth` says that samples of uint16 use only so many of their low bits.
+
+    `durations`, in seconds for each frame, or `loop`, the number of plays with 0 for ever, make a video an animation.
 
     Alpha is exact, unless there is an `alpha_quality`. A large picture starts with a small copy of itself,
     unless `preview` is false. `crop` and `fit` are as for `decode`, and come before the coding.
@@ -120,7 +124,13 @@ def encode(
         if is_video(array):
             if strip_private or srgb:
                 raise ValueError("strip_private and srgb are for pictures, not for video")
-            return _native.encode_video(video(array, max_pixels, frame_rate, metadata), options, job)
+            clip = video(array, max_pixels, frame_rate, metadata)
+            if durations is None and loop is not None:
+                durations = [1 / float(frame_rate)] * len(clip.frames)
+            if durations is not None and len(durations) != len(clip.frames):
+                raise ValueError(f"there are {len(clip.frames)} frames, but {len(durations)} durations")
+            timing = {"durations": None if durations is None else list(durations), "loop": loop or 0}
+            return _native.encode_video(clip, options | timing, job)
         return _native.encode(picture(array, max_pixels, metadata), options, job)
 
 

@@ -1,18 +1,20 @@
 """Importing this lets Pillow open and save `.ortho` files, with their metadata.
 
-`Image.save` takes the options of `orthocodec.encode`. Of a video, the first frame is opened.
+`Image.save` takes the options of `orthocodec.encode`. With `save_all` or `append_images` it writes an animation, and
+`seek` goes through that or any video.
 `draft` and `thumbnail` use the preview of a large picture.
 """
 
 import struct
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import cached_property, partial
 from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image, ImageFile
+from PIL import Image, ImageFile, ImageSequence
 
 from . import FormatError, LimitError, _native, _pictures, encode
 from ._coding import open_reader
@@ -66,6 +68,45 @@ class OrthoImageFile(ImageFile.ImageFile):
             if is_per_metre:
                 self.info["dpi"] = tuple(side * _pictures.METRES_PER_INCH for side in sides)
         self.tile = [ImageFile._Tile(FORMAT, (0, 0, width, height), 0, (False,))]
+        self._video, self._frame = b"", 0
+        # With the number of the frame that it gives next.
+        self._player: tuple[_native.Reader, int] | None = None
+        if reader.is_video:
+            self.fp.seek(0)
+            self._video = self.fp.read()
+            self.info["duration"] = round(1000 * reader.duration(0), 3)
+        if reader.plays is not None:
+            self.info["loop"] = reader.plays
+
+    @cached_property
+    def n_frames(self) -> int:
+        with _as_os_error():
+            return _native.count_frames(self._video, _ANY_PIXELS) if self._video else 1
+
+    @property
+    def is_animated(self) -> bool:
+        return self.n_frames > 1
+
+    def tell(self) -> int:
+        return self._frame
+
+    def seek(self, frame: int) -> None:
+        if frame == self._frame:
+            return
+        if not 0 <= frame < self.n_frames:
+            raise EOFError(f"there is no frame {frame}")
+        player, self._player = self._player, None
+        with _as_os_error(), Job("decode") as job:
+            reader, start = (
+                player if player and player[1] <= frame else (open_reader([self._video], _ANY_PIXELS), 0)
+            )
+            for _ in range(start, frame):
+                reader.next_frame(job)
+            samples = _next_samples(reader, self.mode, job)
+        self._size, self.tile = (reader.shape[1], reader.shape[0]), []
+        self.im = Image.frombytes(self.mode, self.size, samples).im
+        self._player, self._frame = (reader, frame + 1), frame
+        self.info["duration"] = round(1000 * reader.duration(frame), 3)
 
     def draft(
         self, mode: str | None, size: tuple[int, int] | None
@@ -104,12 +145,15 @@ class _Decoder(ImageFile.PyDecoder):
     def decode(self, buffer: object) -> tuple[int, int]:
         assert self.fd is not None
         with _as_os_error(), Job("decode") as job:
-            reader = _reader(self.fd, *self.args)
-            frame = reader.next_frame(job)
-        if frame is None:
-            raise OSError("the video has no frames")
-        self.set_as_raw(_rescaled(frame[0], reader.depth, 16 if self.mode == "I;16" else 8).tobytes())
+            self.set_as_raw(_next_samples(_reader(self.fd, *self.args), self.mode, job))
         return -1, 0
+
+
+def _next_samples(reader: _native.Reader, mode: str, job: Job) -> bytes:
+    frame = reader.next_frame(job)
+    if frame is None:
+        raise OSError("the video has no frames")
+    return _rescaled(frame[0], reader.depth, 16 if mode == "I;16" else 8).tobytes()
 
 
 def _rescaled(samples: NDArray[Any], depth: int, to_depth: int) -> NDArray[Any]:
@@ -142,19 +186,49 @@ def _fits(profile: bytes, mode: str) -> bool:
     return profile[36:40] != b"acsp" or space == (b"RGB " if mode.startswith("RGB") else b"GRAY")
 
 
-def _save(image: Image.Image, file: IO[bytes], _name: str | bytes) -> None:
+def _plain(image: Image.Image) -> Image.Image:
+    """In a mode that can be coded."""
+    if image.mode in ("1", "P", "PA") or (image.mode in ("L", "RGB") and image.has_transparency_data):
+        colour = "L" if image.mode in ("1", "L") else "RGB"
+        image = image.convert(colour + "A" if image.has_transparency_data else colour)
+    if image.mode not in _MODES and not image.mode.startswith("I;16"):
+        raise OSError(f"cannot write mode {image.mode} as {FORMAT}")
+    return image
+
+
+def _all_frames(image: Image.Image, appended: Iterable[Image.Image]) -> list[Image.Image]:
+    """Copies in one mode. Each image is left at the frame that it was at."""
+    frames = []
+    for source in [image, *appended]:
+        place = source.tell()
+        frames += [_plain(frame.copy()) for frame in ImageSequence.Iterator(source)]
+        source.seek(place)
+    modes = {frame.mode for frame in frames}
+    colour = "RGB" if modes & {"RGB", "RGBA"} else "L"
+    mode = colour + "A" * bool(modes & {"LA", "RGBA"})
+    return frames if len(modes) == 1 else [frame.convert(mode) for frame in frames]
+
+
+def _plays(image: Image.Image) -> int:
+    """A GIF counts the plays after the first, and without a count has only that."""
+    loop: int | None = image.info.get("loop")
+    if image.format != "GIF":
+        return loop or 0
+    return 1 if loop is None else loop and loop + 1
+
+
+def _save(image: Image.Image, file: IO[bytes], _name: str | bytes, save_all: bool = False) -> None:
     given = dict(image.encoderinfo)
+    appended, duration = given.pop("append_images", None) or [], given.pop("duration", None)
     options = {key: given.pop(key) for key in encode.__kwdefaults__ or {} if key in given}
     if ignored := [key for key, value in given.items() if value is not None]:
         warnings.warn(f"{FORMAT} has no use for {', '.join(ignored)}", stacklevel=3)
     exif = options["exif"] if "exif" in options else _current_exif(image)
     exif = exif.tobytes() if isinstance(exif, Image.Exif) else exif or b""
     options["exif"] = exif.removeprefix(_EXIF_PREFIX) or None
-    if image.mode in ("1", "P", "PA") or (image.mode in ("L", "RGB") and image.has_transparency_data):
-        colour = "L" if image.mode in ("1", "L") else "RGB"
-        image = image.convert(colour + "A" if image.has_transparency_data else colour)
-    if image.mode not in _MODES and not image.mode.startswith("I;16"):
-        raise OSError(f"cannot write mode {image.mode} as {FORMAT}")
+    plays = _plays(image)
+    frames = _all_frames(image, appended) if save_all or appended else [_plain(image)]
+    image = frames[0]
     profile = options.get("icc_profile", image.info.get("icc_profile"))
     if profile and not _fits(profile, image.mode):
         warnings.warn(
@@ -163,10 +237,18 @@ def _save(image: Image.Image, file: IO[bytes], _name: str | bytes) -> None:
         profile = None
     options["icc_profile"] = profile or None
     options.setdefault("upright", True)
-    file.write(encode(np.asarray(image), **options))
+    if len(frames) > 1 and "frame_rate" not in options:
+        if not isinstance(duration, (list, tuple)):
+            duration = [duration or frame.info.get("duration") for frame in frames]
+        options.setdefault("durations", [(milliseconds or 100) / 1000 for milliseconds in duration])
+        options.setdefault("loop", plays)
+    file.write(
+        encode([np.asarray(frame) for frame in frames] if len(frames) > 1 else np.asarray(image), **options)
+    )
 
 
 Image.register_open(FORMAT, OrthoImageFile, lambda start: start.startswith(_MAGIC))
 Image.register_decoder(FORMAT, _Decoder)
 Image.register_save(FORMAT, _save)
+Image.register_save_all(FORMAT, partial(_save, save_all=True))
 Image.register_extension(FORMAT, ".ortho")

@@ -98,8 +98,14 @@ pub fn decode_jpeg(file: Vec<u8>, max_pixels: u64, job: Job) -> PyResult<Vec<u8>
 }
 
 #[pyfunction]
+pub fn count_frames(file: &[u8], max_pixels: u64) -> PyResult<u64> {
+    Decoder::with_limits(file, &limits(max_pixels)).and_then(Decoder::count_frames).map_err(exception)
+}
+
+#[pyfunction]
 pub fn encode_video(video: Video, options: Options, job: Job) -> PyResult<Vec<u8>> {
     let (encoder, depth, stage) = (encoder(&options)?, options.word("depth")?, options.stage()?);
+    let (durations, plays): (Option<Vec<f64>>, u32) = (options.get("durations")?, options.get("loop")?);
     job.run(move |progress| {
         let mut video = video.at_depth(depth)?;
         video.frames =
@@ -108,10 +114,10 @@ pub fn encode_video(video: Video, options: Options, job: Job) -> PyResult<Vec<u8
             progress.report(done, video.frames.len());
             frame
         };
-        encoder.encode_video(
-            &video.description(),
-            || Ok(video.pictures().enumerate().map(report)),
-            Vec::new(),
-        )
+        let description = match durations {
+            Some(seconds) => media::animated(video.description(), &seconds, plays)?,
+            None => video.description(),
+        };
+        encoder.encode_video(&description, || Ok(video.pictures().enumerate().map(report)), Vec::new())
     })
 }

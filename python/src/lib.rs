@@ -17,7 +17,7 @@ compile_error!("a panic must not end the interpreter: build with the profile `py
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
-    use super::coding::{decode_jpeg, encode, encode_jpeg, encode_video};
+    use super::coding::{count_frames, decode_jpeg, encode, encode_jpeg, encode_video};
     #[pymodule_export]
     use super::errors::{FormatError, LimitError};
     #[pymodule_export]

@@ -63,6 +63,16 @@ impl Reader {
         self.description.frame_rate.is_some()
     }
 
+    #[getter]
+    fn plays(&self) -> Option<u32> {
+        self.description.plays()
+    }
+
+    /// In seconds.
+    fn duration(&self, frame: u32) -> f64 {
+        self.description.time_of(u64::from(frame) + 1) - self.description.time_of(frame.into())
+    }
+
     fn metadata(&self, tag: [u8; 4]) -> Option<&[u8]> {
         self.description.metadata.get(Tag(tag))
     }

@@ -111,3 +111,22 @@ def test_draft_and_thumbnail_take_the_preview_if_it_is_large_enough(large: NDArr
         image.thumbnail((side, side))
         expected.thumbnail((side, side))
         assert np.abs(np.asarray(image) - np.asarray(expected).astype(int)).mean() < 8
+
+
+def test_an_animation_keeps_its_frames_times_and_loop(photo: NDArray[Any], tmp_path: Path) -> None:
+    first, *rest = frames = [Image.fromarray(np.roll(photo, 5 * frame, 1)).quantize(16) for frame in range(4)]
+    first.save(tmp_path / "a.gif", append_images=rest, save_all=True, duration=[40, 100, 30, 700], loop=2)
+    Image.open(tmp_path / "a.gif").save(tmp_path / "a.ortho", save_all=True, lossless=True)
+    with Image.open(tmp_path / "a.ortho") as image:
+        assert (getattr(image, "n_frames", 1), image.info["loop"]) == (4, 3)
+        for frame, duration in [(0, 40), (2, 30), (3, 700), (1, 100), (0, 40)]:
+            image.seek(frame)
+            assert (image.tell(), image.info["duration"]) == (frame, duration)
+            assert image.convert("RGB").tobytes() == frames[frame].convert("RGB").tobytes()
+        with pytest.raises(EOFError):
+            image.seek(4)
+    again = reopened(first, append_images=rest, duration=25)
+    assert (getattr(again, "n_frames", 1), again.info["duration"], again.info["loop"]) == (4, 25, 0)
+    assert getattr(reopened(Image.open(tmp_path / "a.gif")), "n_frames", 0) == 1
+    with pytest.raises(ValueError, match="4 frames"):
+        reopened(first, append_images=rest, duration=[1, 2])

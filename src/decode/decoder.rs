@@ -12,7 +12,9 @@ use super::trace::CodedBlock;
 use crate::format::{ChunkParser, Coder, ContainerParser, Header, Parsed, Stall};
 use crate::picture::Region;
 use crate::tasks::cancel;
-use crate::{Description, Error, Frame, Info, Limits, Metadata, OutputStage, Overhead, Picture, Result};
+use crate::{
+    Description, Error, Frame, Info, Limits, Metadata, OutputStage, Overhead, Picture, Result, SoundPacket,
+};
 
 /// Decodes a picture, or the first frame of a video, within the default [`Limits`].
 ///
@@ -185,6 +187,26 @@ impl<R: Read> Decoder<R> {
     /// ```
     pub fn write_rows(&mut self, output: &mut (impl Write + Send)) -> Result<()> {
         self.pull(|frames| frames.write_rows(output))
+    }
+
+    /// The number of frames in the file, which is read to its end and not decoded.
+    pub fn count_frames(mut self) -> Result<u64> {
+        while self.pass_gop()?.is_some() {}
+        Ok(self.frames.gops.next_frame)
+    }
+
+    /// The rest of a video's sound, without decoding its frames.
+    pub fn into_sound(mut self) -> impl Iterator<Item = Result<SoundPacket>> {
+        std::iter::from_fn(move || self.pass_gop().transpose()).flat_map(|packets| match packets {
+            Ok(packets) => packets.into_iter().map(Ok).collect(),
+            Err(error) => vec![Err(error)],
+        })
+    }
+
+    /// Gives the sound that came with the next GOP.
+    fn pass_gop(&mut self) -> Result<Option<Vec<SoundPacket>>> {
+        let gop = self.pull(|frames| frames.gops.next())?;
+        Ok(gop.map(|_| std::mem::take(&mut self.frames.gops.container.sound)))
     }
 
     /// Decodes the rest of the file, and says how it was coded.

@@ -12,7 +12,7 @@ use super::output::{Converter, OutputStage, Rows};
 use super::preview;
 use crate::format::{ContainerParser, Header, Parsed, Stall, StoredGop};
 use crate::picture::Clock;
-use crate::{ColourTags, Description, Error, ErrorKind, Info, Layout, Picture, Result};
+use crate::{ColourTags, Description, Error, ErrorKind, Info, Layout, Picture, Result, SoundPacket};
 
 /// A decoded picture, with all that it takes to show it.
 #[derive(Clone, Debug, PartialEq)]
@@ -32,6 +32,8 @@ pub struct Frame {
     pub pixel_aspect: f64,
     /// Whether it comes from the small copy at the start of a picture's file.
     pub is_preview: bool,
+    /// The packets that were read since the frame before. They come ahead of their times, by up to a group of pictures.
+    pub sound: Vec<SoundPacket>,
 }
 
 pub(super) struct Frames {
@@ -51,6 +53,8 @@ pub(super) struct Frames {
     ready: VecDeque<(u64, Picture)>,
     /// No frame before this is given out.
     wanted: u64,
+    /// The number of the frame after the last GOP that was taken to be decoded.
+    decoded: u64,
     pub failed: bool,
 }
 
@@ -72,6 +76,7 @@ impl Frames {
             waiting,
             ready,
             wanted: 0,
+            decoded: 0,
             failed: false,
         })
     }
@@ -106,7 +111,10 @@ impl Frames {
             frames.is_past_preview = true;
             Ok(next.map(|(number, picture)| {
                 frames.wanted = number + 1;
-                frames.frame(number, picture)
+                Frame {
+                    sound: std::mem::take(&mut frames.gops.container.sound),
+                    ..frames.frame(number, picture)
+                }
             }))
         })
     }
@@ -161,7 +169,7 @@ impl Frames {
             return Err(Error::parameter(format!("frame {frame} has been passed already")).into());
         }
         self.wanted = frame;
-        while self.gops.next_frame <= frame {
+        while self.waiting.back().map_or(self.decoded, StoredGop::end) <= frame {
             let Some(gop) = self.guarded(|frames| frames.gops.next())? else {
                 let frames = self.gops.next_frame;
                 let cause = format!("there is no frame {frame}: the file has {frames}, from 0");
@@ -171,6 +179,8 @@ impl Frames {
                 self.waiting.clear();
             }
             self.waiting.push_back(gop);
+            let from = self.clock.seconds(frame);
+            self.gops.container.sound.retain(|packet| packet.is_within(from, f64::INFINITY));
         }
         Ok(())
     }
@@ -207,6 +217,7 @@ impl Frames {
             {
                 frames.ready.clear();
                 info.count(&gop.colour());
+                frames.gops.container.sound.drain(..).for_each(|packet| info.count_sound(&packet));
             }
             Ok(())
         })
@@ -226,6 +237,7 @@ impl Frames {
             colour,
             pixel_aspect: description.pixel_aspect(),
             is_preview: false,
+            sound: Vec::new(),
         }
     }
 
@@ -236,7 +248,9 @@ impl Frames {
     }
 
     fn next_gop(&mut self) -> Parsed<Option<StoredGop>> {
-        self.waiting.pop_front().map_or_else(|| self.gops.next(), |gop| Ok(Some(gop)))
+        let gop = self.waiting.pop_front().map_or_else(|| self.gops.next(), |gop| Ok(Some(gop)))?;
+        self.decoded = gop.as_ref().map_or(self.decoded, StoredGop::end);
+        Ok(gop)
     }
 
     /// Decodes the next GOP into `ready`.

@@ -17,17 +17,43 @@ pub(super) struct Gops {
     lost_from: Option<u64>,
     /// Whether the next chunk has to be searched for.
     is_adrift: bool,
+    /// One whose sound is still being read.
+    held: Option<StoredGop>,
     finished: bool,
 }
 
 impl Gops {
     pub fn new(container: ContainerParser) -> Self {
-        let (salvage, is_adrift, finished) = Default::default();
-        Self { container, salvage, lost: Vec::new(), next_frame: 0, lost_from: None, is_adrift, finished }
+        let (salvage, is_adrift, held, finished) = Default::default();
+        Self {
+            container,
+            salvage,
+            lost: Vec::new(),
+            next_frame: 0,
+            lost_from: None,
+            is_adrift,
+            held,
+            finished,
+        }
     }
 
-    /// The next GOP, whose predecessor, unless it is a key GOP, was the one given out before it.
+    /// The next GOP, whose predecessor, unless it is a key GOP, was the one given out before it. The sound after it has
+    /// been read too, as far as that is whole.
     pub fn next(&mut self) -> Parsed<Option<StoredGop>> {
+        if self.held.is_none() {
+            self.held = self.next_alone()?;
+        }
+        match self.held.as_ref().map(|_| self.container.read_sound()) {
+            Some(Err(Stall::Failed(error))) => {
+                self.is_adrift = true;
+                self.fail_next(error.about("the sound"))?;
+            }
+            read => read.unwrap_or(Ok(()))?,
+        }
+        Ok(self.held.take())
+    }
+
+    fn next_alone(&mut self) -> Parsed<Option<StoredGop>> {
         while !self.finished {
             if self.is_adrift && !self.container.resynchronise()? {
                 self.finished = true;

@@ -2,7 +2,7 @@
 
 use crate::format::{Coder, Gop, Header};
 use crate::matrix::Transform;
-use crate::{BlockSize, Chroma, Description, Overhead, Statistics, Step};
+use crate::{BlockSize, Chroma, Description, Overhead, SoundPacket, SoundTrack, Statistics, Step};
 
 /// How a file was coded, from [`Decoder::inspect`](crate::Decoder::inspect).
 #[derive(Clone, Debug, PartialEq)]
@@ -20,6 +20,8 @@ pub struct Info {
     pub preview_bytes: u64,
     /// That copy's width and height.
     pub preview_size: Option<(usize, usize)>,
+    /// Each track of sound, with the bytes of its packets.
+    pub sound: Vec<(SoundTrack, u64)>,
     /// The number of frames: 1 for a still picture.
     pub frames: u64,
     /// How many of the frames are coded without any other.
@@ -51,6 +53,7 @@ impl Info {
             overhead,
             preview_bytes: 0,
             preview_size: None,
+            sound: header.description.sound_tracks().into_iter().map(|track| (track, 0)).collect(),
             frames: 0,
             key_frames: 0,
             coder: match (header.coder, header.tools.reshaping) {
@@ -68,6 +71,11 @@ impl Info {
             steps: None,
             statistics: Statistics::default(),
         }
+    }
+
+    pub(super) fn count_sound(&mut self, packet: &SoundPacket) {
+        self.sound[packet.track].1 += packet.data.len() as u64;
+        self.statistics.add_bits("sound", 8.0 * packet.data.len() as f64);
     }
 
     pub(super) fn count(&mut self, gop: &Gop) {

@@ -11,7 +11,7 @@ use crate::format::{Coder, Header, Matrices, Toolset};
 use crate::matrix::Transform;
 use crate::{
     BlockSize, Chroma, Description, Effort, Error, Layout, Overhead, PixelFormat, Quant, Remedy, Result,
-    Rounding, Step, Target, Tune,
+    Rounding, Sound, SoundTrack, Step, Target, Tune,
 };
 
 /// The effort where nothing rules it out.
@@ -46,6 +46,7 @@ pub struct Encoder {
     low_delay: bool,
     alpha_quality: Option<u8>,
     preview: bool,
+    pub(super) sound: Option<Sound>,
     /// Whether the transform is used even where a lossless file would be smaller.
     always_lossy: bool,
 }
@@ -66,6 +67,7 @@ impl Default for Encoder {
             low_delay: false,
             alpha_quality: None,
             preview: true,
+            sound: None,
             always_lossy: false,
         }
     }
@@ -154,6 +156,13 @@ impl Encoder {
         Self { preview, ..self }
     }
 
+    /// Puts sound between a video's frames. A size counts it, and a bitrate does not. Without this, a file is silent, whatever
+    /// its description says.
+    #[must_use]
+    pub fn sound(self, sound: Sound) -> Self {
+        Self { sound: Some(sound), ..self }
+    }
+
     /// For measuring the transform, which a lossless file or a preview says nothing of.
     pub(crate) fn always_lossy(self) -> Self {
         Self { always_lossy: true, preview: false, ..self }
@@ -190,7 +199,9 @@ impl Encoder {
     }
 
     /// Settles the defaults and checks the settings.
-    pub(crate) fn setup(&self, description: Description, content: FileContent) -> Result<Setup> {
+    pub(crate) fn setup(&self, mut description: Description, content: FileContent) -> Result<Setup> {
+        let sound = self.sound.as_ref().filter(|_| description.frame_rate.is_some());
+        SoundTrack::store(sound.map_or(&[], |sound| &sound.tracks), &mut description.metadata);
         self.check_numbers()?;
         Header::check(&description)?;
         let is_numeric = matches!(self.target, Target::Step(_) | Target::Psnr(_));

@@ -14,10 +14,11 @@ use super::near_lossless::EachFrame;
 use super::policy::FileContent;
 use super::quality::step_for_quality;
 use super::scene::SceneCuts;
+use super::sound::Interleaver;
 use super::{Setup, SourceGop};
 use crate::format::Coder;
-use crate::picture::Geometry;
-use crate::{Description, Encoder, Error, Picture, Remedy, Result, Step, Target};
+use crate::picture::{Clock, Geometry};
+use crate::{Description, Encoder, Error, Picture, Remedy, Result, Sound, Step, Target};
 
 /// A trial encode moves from memory to a temporary file at this size.
 const SPOOL_BYTES: usize = 256 << 10;
@@ -60,7 +61,10 @@ impl Encoder {
         };
         let is_capped = setup.header.coder == Coder::Fast && matches!(self.target, Target::Quality(_));
         let legible_step = is_capped.then(|| step_for_quality(LEGIBLE_QUALITY, &setup));
-        Ok(VideoEncoder { legible_step, ..VideoEncoder::new(&setup, self.keyint, pace, output)? })
+        Ok(VideoEncoder {
+            legible_step,
+            ..VideoEncoder::new(&setup, (self.keyint, self.sound.as_ref()), pace, output)?
+        })
     }
 
     /// Compresses a video that can be read more than once: `open` gives its frames from the first.
@@ -84,14 +88,18 @@ impl Encoder {
         };
         let found = aim(goal, goal.guess(samples), |step| {
             let spool = io::BufWriter::new(tempfile::spooled_tempfile(SPOOL_BYTES));
-            let mut video = VideoEncoder::new(&setup, self.keyint, Pace::Fixed(step), spool)?;
+            let mut video =
+                VideoEncoder::new(&setup, (self.keyint, self.sound.as_ref()), Pace::Fixed(step), spool)?;
             video.distortion = matches!(goal, Goal::Psnr(_)).then(Distortion::default);
             open()?.into_iter().try_for_each(|frame| video.push(frame?))?;
-            let (psnr, frames) = (video.psnr()?, video.frames);
+            let (psnr, frames, sound_bytes) =
+                (video.psnr()?, video.frames, video.coders.container.sound_bytes);
             let mut spool = video.finish()?.into_inner().map_err(io::IntoInnerError::into_error)?;
             let bytes = spool.stream_position()? as f64;
             let measured = match goal {
-                Goal::BitsPerSecond(_) => 8.0 * bytes * frame_rate(&setup)? / frames as f64,
+                Goal::BitsPerSecond(_) => {
+                    8.0 * (bytes - sound_bytes as f64) * frame_rate(&setup)? / frames as f64
+                }
                 _ => psnr.unwrap_or(bytes),
             };
             Ok((measured, spool))
@@ -102,8 +110,13 @@ impl Encoder {
                 let each_frame: EachFrame =
                     &mut |take| open()?.into_iter().try_for_each(|frame| frame.map(|frame| take(&frame)));
                 let setup = self.near_lossless(&setup, error, each_frame)?;
-                return VideoEncoder::new(&setup, self.keyint, Pace::Fixed(Step::MIN), output)?
-                    .take_all(open()?);
+                return VideoEncoder::new(
+                    &setup,
+                    (self.keyint, self.sound.as_ref()),
+                    Pace::Fixed(Step::MIN),
+                    output,
+                )?
+                .take_all(open()?);
             }
         };
         spool.rewind()?;
@@ -165,6 +178,7 @@ enum Horizon {
 /// long the video is. Without [`finish`](Self::finish), the file reads as cut short.
 pub struct VideoEncoder<W> {
     coders: ChannelEncoders<W>,
+    sound: Option<(Interleaver, Clock)>,
     setup: Setup,
     keyint: usize,
     pace: Pace,
@@ -189,10 +203,14 @@ impl<W> fmt::Debug for VideoEncoder<W> {
 }
 
 impl<W: Write> VideoEncoder<W> {
-    fn new(setup: &Setup, keyint: usize, pace: Pace, output: W) -> Result<Self> {
+    fn new(setup: &Setup, (keyint, sound): (usize, Option<&Sound>), pace: Pace, output: W) -> Result<Self> {
         let setup = setup.at(pace.step());
         Ok(Self {
             coders: ChannelEncoders::new(&setup, output)?,
+            sound: sound
+                .map(Sound::start)
+                .transpose()?
+                .map(|sound| (sound, Clock::of(&setup.header.description))),
             setup,
             keyint,
             pace,
@@ -212,7 +230,7 @@ impl<W: Write> VideoEncoder<W> {
     pub(super) fn measured(setup: &Setup, keyint: usize, step: Step, output: W) -> Result<Self> {
         Ok(Self {
             distortion: Some(Distortion::default()),
-            ..Self::new(setup, keyint, Pace::Fixed(step), output)?
+            ..Self::new(setup, (keyint, None), Pace::Fixed(step), output)?
         })
     }
 
@@ -283,7 +301,9 @@ impl<W: Write> VideoEncoder<W> {
         while !self.pending.is_empty() {
             self.write_gop(Horizon::End)?;
         }
-        Ok(())
+        self.sound
+            .as_mut()
+            .map_or(Ok(()), |(sound, _)| sound.write_until(f64::INFINITY, &mut self.coders.container))
     }
 
     /// The most frames that the next GOP may have.
@@ -336,6 +356,9 @@ impl<W: Write> VideoEncoder<W> {
             if let Some(distortion) = &mut self.distortion {
                 frames.iter().zip(&rebuilt).for_each(|(frame, rebuilt)| distortion.add(frame, rebuilt));
             }
+        }
+        if let Some((sound, clock)) = &mut self.sound {
+            sound.write_until(clock.seconds(self.coders.container.frames()), &mut self.coders.container)?;
         }
         if self.setup.preset.low_delay { self.coders.container.flush() } else { Ok(()) }
     }

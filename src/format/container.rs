@@ -8,6 +8,7 @@ use super::chunk::{
     write_varint,
 };
 use super::header::MAX_FIELD_BYTES;
+use super::sound::{SoundPacket, read_packets, write_packets};
 use super::toolset::LATEST_VERSION;
 use super::{Coder, Header, Overhead, Step};
 use crate::error::{cut_short, damaged, made_by_newer};
@@ -18,6 +19,7 @@ pub(crate) const MAGIC: [u8; 4] = *b"\x8aORT";
 const HEADER: u8 = b'H';
 const PREVIEW: u8 = b'p';
 const PICTURE: u8 = b'P';
+const SOUND: u8 = b's';
 const KEY: u8 = KEY_TAG[0];
 const PREDICTED: u8 = b'R';
 const END: u8 = END_TAG[0];
@@ -50,6 +52,7 @@ pub(crate) struct ContainerWriter<W> {
     has_leading_frames: bool,
     frames: u64,
     bytes: u64,
+    pub sound_bytes: u64,
 }
 
 impl<W: Write> ContainerWriter<W> {
@@ -58,7 +61,7 @@ impl<W: Write> ContainerWriter<W> {
         output.write_all(&[header.tools.version()])?;
         let bytes = MAGIC.len() as u64 + 1 + write_chunk(&mut output, &[HEADER], &[&header.write()])?;
         let (video, has_leading_frames) = (header.is_video(), header.has_leading_frames());
-        Ok(Self { output, video, has_leading_frames, frames: 0, bytes })
+        Ok(Self { output, video, has_leading_frames, frames: 0, bytes, sound_bytes: 0 })
     }
 
     /// `extras` are the alpha and the outliers, each if the header says that there is such a thing. The payload goes
@@ -87,11 +90,21 @@ impl<W: Write> ContainerWriter<W> {
         Ok(())
     }
 
+    pub fn write_sound(&mut self, packets: &[SoundPacket]) -> Result<()> {
+        self.sound_bytes += write_chunk(&mut self.output, &[SOUND], &[&write_packets(packets)])?;
+        Ok(())
+    }
+
+    /// The frames written so far.
+    pub fn frames(&self) -> u64 {
+        self.frames
+    }
+
     pub fn flush(&mut self) -> Result<()> {
         Ok(self.output.flush()?)
     }
 
-    /// The bytes written so far.
+    /// The bytes written so far, but for those of sound.
     pub fn bytes(&self) -> u64 {
         self.bytes
     }
@@ -177,6 +190,9 @@ pub(crate) struct ContainerParser {
     /// Where the chunk that was last tried begins.
     tried: u64,
     preview: Option<Chunk>,
+    tracks: usize,
+    /// The packets that have been passed, until they are taken.
+    pub sound: Vec<SoundPacket>,
 }
 
 impl ContainerParser {
@@ -199,7 +215,16 @@ impl ContainerParser {
         })?;
         let (header, header_length) =
             (Header::read(version, chunk.body(), limits)?, Header::stored_length(chunk.body().len()));
-        Ok(Self { chunks: std::mem::take(chunks), header, header_length, tried: 0, preview: None })
+        let tracks = header.description.track_entries().count();
+        Ok(Self {
+            chunks: std::mem::take(chunks),
+            tracks,
+            sound: Vec::new(),
+            header,
+            header_length,
+            tried: 0,
+            preview: None,
+        })
     }
 
     pub fn header(&self) -> &Header {
@@ -219,6 +244,16 @@ impl ContainerParser {
         Ok(self.preview.as_ref().map(Chunk::body))
     }
 
+    /// Passes the chunks of sound that come next.
+    pub fn read_sound(&mut self) -> Parsed<()> {
+        while self.tracks > 0 && self.chunks.peek(1)? == [SOUND] {
+            self.tried = self.chunks.position;
+            let chunk = self.chunks.next(0, |_, _| Ok(()))?;
+            self.sound.extend(read_packets(chunk.body(), self.tracks)?);
+        }
+        Ok(())
+    }
+
     /// The next GOP or the end, passing over chunks that are marked as skippable.
     pub fn next(&mut self) -> Parsed<Item> {
         // No coder comes near 64 bytes for a pixel, but anything may follow the picture in a JPEG file.
@@ -230,6 +265,7 @@ impl ContainerParser {
         };
         self.preview()?;
         loop {
+            self.read_sound()?;
             self.tried = self.chunks.position;
             let chunk = self.chunks.next(0, check_length)?;
             return Ok(match (chunk.kind, self.header.is_video()) {

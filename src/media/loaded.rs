@@ -9,8 +9,7 @@ use crate::{Error, Layout, Limits, Picture, PixelFormat, Result, Samples};
 
 /// A file of fewer pixels is not worth a second thread. A fuzzer only makes small ones.
 pub(super) const LEAST_SHARED: usize = if cfg!(fuzzing) { 1 } else { 1 << 18 };
-pub(super) const ANIMATED: &str =
-    "only the first frame of this animation is kept; to code every frame, convert it to MKV with ffmpeg";
+pub(super) const ANIMATED: &str = "only the first frame of this animation is taken";
 
 /// A picture, and what its file had that it does not.
 #[derive(Clone, Debug)]

@@ -11,6 +11,7 @@
 //! # Ok::<(), orthocodec::Error>(())
 //! ```
 
+mod animation;
 mod aperture;
 mod bilevel;
 mod bmp;
@@ -53,6 +54,7 @@ mod write;
 mod y4m;
 mod yuv;
 
+pub use animation::{Animation, AnimationWriter};
 pub use bilevel::{is_bilevel, write_bilevel};
 pub use content::Content;
 pub(crate) use convert::crop;
@@ -78,6 +80,7 @@ pub(crate) use scratch::Scratch;
 pub use srgb::{differs_from_srgb, to_srgb};
 pub use streamed::{Streamed, encode_streamed};
 pub use tags::{strip, stripped};
+pub use times::{animated, clipped};
 pub use video_format::VideoFormat;
 pub use write::{write, write_png_rows};
 pub use y4m::{Y4mReader, Y4mWriter};

@@ -7,12 +7,12 @@ use std::path::Path;
 
 use image::codecs::{bmp::BmpDecoder, gif, qoi, tga, webp};
 use image::metadata::Orientation;
-use image::{AnimationDecoder, ImageDecoder, ImageError};
+use image::{ImageDecoder, ImageError};
 
 use super::content::{Content, Signature, unsupported_picture};
 use super::loaded::{ANIMATED, Loaded, assemble, checked_size, image_error, interleaved};
 use super::program::Programs;
-use super::{bmp, convert, heif, jpeg, orientation, png, pnm, tiff};
+use super::{animation, bmp, convert, heif, jpeg, orientation, png, pnm, tiff};
 use crate::error::cut_short;
 use crate::{Decoder, Error, Limits, Metadata, Picture, PixelFormat, Result, Samples, Tag};
 
@@ -43,10 +43,24 @@ fn read_any(source: &mut dyn BufRead, limits: &Limits, programs: Programs) -> Re
     }
     let signature = recognise(&bytes)?;
     // PNM is as large as its picture, so it is read straight into place.
-    if signature != Signature::Pnm {
+    let (loaded, turn) = if signature == Signature::Pnm {
+        (pnm::read(&mut bytes.chain(source), limits)?, None)
+    } else {
         source.read_to_end(&mut bytes)?;
-    }
-    let file = Cursor::new(bytes.as_slice());
+        as_stored(&bytes, signature, limits, programs)?
+    };
+    drop(bytes);
+    settle_metadata(loaded, turn, limits)
+}
+
+/// The picture before any turn, and the turn that its format asks for.
+pub(super) fn as_stored(
+    bytes: &[u8],
+    signature: Signature,
+    limits: &Limits,
+    programs: Programs,
+) -> Result<(Loaded, Option<Orientation>)> {
+    let mut file = Cursor::new(bytes);
     // Some formats have their own way to turn a picture, beside which EXIF does not count.
     let mut turn = None;
     let turned = |(loaded, orientation)| {
@@ -54,25 +68,24 @@ fn read_any(source: &mut dyn BufRead, limits: &Limits, programs: Programs) -> Re
         loaded
     };
     let loaded = match signature {
-        Signature::Pnm => pnm::read(&mut file.chain(source), limits),
-        Signature::Png => png::read(&bytes, limits),
-        Signature::Tiff => tiff::read(&bytes, limits, programs).map(turned),
-        Signature::Jpeg => jpeg::read(&bytes, limits, programs),
-        Signature::Heif => heif::read(&bytes, limits, programs).map(turned),
+        Signature::Pnm => pnm::read(&mut file, limits),
+        Signature::Png => png::read(bytes, limits),
+        Signature::Tiff => tiff::read(bytes, limits, programs).map(turned),
+        Signature::Jpeg => jpeg::read(bytes, limits, programs),
+        Signature::Heif => heif::read(bytes, limits, programs).map(turned),
         #[cfg(not(target_os = "unknown"))]
         Signature::Jxl => {
-            super::jxl::read(&bytes, limits).map(|loaded| (loaded, Orientation::NoTransforms)).map(turned)
+            super::jxl::read(bytes, limits).map(|loaded| (loaded, Orientation::NoTransforms)).map(turned)
         }
         #[cfg(target_os = "unknown")]
         Signature::Jxl => Err(Error::format("JPEG XL cannot be read in a browser; convert it to PNG first")),
         Signature::WebP => read_webp(file, limits),
         Signature::Gif => read_gif(file, limits),
-        Signature::Bmp => bmp::add_metadata(&bytes, plain(BmpDecoder::new(file), limits)?),
+        Signature::Bmp => bmp::add_metadata(bytes, plain(BmpDecoder::new(file), limits)?),
         Signature::Qoi => plain(qoi::QoiDecoder::new(file), limits),
         Signature::Tga => plain(tga::TgaDecoder::new(file), limits),
     }?;
-    drop(bytes);
-    settle_metadata(loaded, turn, limits)
+    Ok((loaded, turn))
 }
 
 fn read_compressed(source: &mut dyn Read, limits: &Limits, programs: Programs) -> Result<Loaded> {
@@ -132,9 +145,7 @@ fn read_webp(file: Cursor<&[u8]>, limits: &Limits) -> Result<Loaded> {
 
 fn read_gif(file: Cursor<&[u8]>, limits: &Limits) -> Result<Loaded> {
     let mut loaded = plain(gif::GifDecoder::new(file.clone()), limits)?;
-    let mut decoder = gif::GifDecoder::new(file).map_err(image_error)?;
-    decoder.set_limits(image::Limits::default()).map_err(image_error)?;
-    let animated = decoder.into_frames().nth(1).is_some();
+    let animated = animation::is_animated_gif(file.get_ref());
     // The decoder gives every GIF an alpha channel, whether or not it has a clear colour.
     if convert::is_opaque(&loaded.picture) {
         loaded.picture = convert::to_format(&loaded.picture, PixelFormat::RGB8)?.into_owned();

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{convert, tags, y4m, yuv};
+use super::{FileFormat, convert, signal, tags, y4m, yuv};
 use crate::dsp::colour::yuv::{BT_709, usual_weights};
 use crate::picture::{ColourTags, Geometry, UNSPECIFIED};
 use crate::{Description, Layout, Metadata, OutputStage, Picture, PixelFormat, Result, Tag};
@@ -17,13 +17,29 @@ pub enum VideoFormat {
     Matroska,
     /// H.264 in MP4, in 8-bit 4:2:0 with even sides, for [`MovieWriter`](super::MovieWriter). It is lossy, and plays anywhere.
     Mp4,
+    /// For [`AnimationWriter`](super::AnimationWriter), with 256 colours in a frame.
+    Gif,
+    /// Animated PNG, likewise. It is exact for grey and RGB.
+    Apng,
 }
 
 impl VideoFormat {
     /// What a video would lose in this format, each as a phrase such as "alpha".
     pub fn losses(self, description: &Description) -> Vec<String> {
         let Description { format, metadata, .. } = description;
-        let is_y4m = self == Self::Y4m;
+        let (is_y4m, is_movie) = (self == Self::Y4m, matches!(self, Self::Matroska | Self::Mp4));
+        let sound = (!is_movie && !description.sound_tracks().is_empty()).then(|| "the sound".to_owned());
+        if let Self::Gif | Self::Apng = self {
+            let all = || {
+                tags::lost(&signal::as_picture(metadata), &Metadata::default())
+                    .into_iter()
+                    .map(str::to_owned)
+                    .collect()
+            };
+            let losses: Vec<String> =
+                if self == Self::Gif { all() } else { FileFormat::Png.losses(description) };
+            return losses.into_iter().chain(sound).collect();
+        }
         let has_hdr = [tags::MASTERING, tags::LIGHT_LEVEL].iter().any(|&tag| metadata.get(tag).is_some());
         let losses = [
             (format.has_alpha() && self != Self::Matroska, "alpha"),
@@ -38,7 +54,7 @@ impl VideoFormat {
             .into_iter()
             .for_each(|tag| drop(of_pictures.remove(tag)));
         let losses = losses.into_iter().filter(|&(lost, _)| lost).map(|(_, what)| what);
-        losses.chain(tags::lost(&of_pictures, &Metadata::default())).map(str::to_owned).collect()
+        losses.chain(tags::lost(&of_pictures, &Metadata::default())).map(str::to_owned).chain(sound).collect()
     }
 
     /// The closest that this format comes to a video. For Y4M and MP4, RGB becomes YUV 4:4:4, by the matrix that
@@ -83,6 +99,9 @@ impl VideoFormat {
         match self {
             Self::Y4m => PixelFormat::new(if layout == Layout::Rgb { Layout::Yuv444 } else { layout }, depth),
             Self::Mp4 => PixelFormat::new(if layout.is_yuv() { layout } else { Layout::Yuv444 }, 8),
+            Self::Gif if format.has_alpha() => Ok(PixelFormat::RGBA8),
+            Self::Gif => Ok(PixelFormat::RGB8),
+            Self::Apng => FileFormat::Png.nearest(format),
             Self::Matroska if !format.has_alpha() => PixelFormat::new(layout, y4m::portable_depth(format)),
             // FFV1 has alpha at 8, 10, 12 and 16 bits, and beside grey only at 8.
             Self::Matroska if depth == 8 => Ok(format),

@@ -30,13 +30,27 @@ impl Clock {
         }
     }
 
+    /// How many frames have a duration of their own.
+    pub fn known_frames(&self) -> u64 {
+        self.starts.len() as u64 - 1
+    }
+
     pub fn seconds(&self, frame: u64) -> f64 {
-        let known = frame.min(self.starts.len() as u64 - 1);
+        let known = frame.min(self.known_frames());
         self.starts[known as usize] + (frame - known) as f64 * self.period
     }
 
+    /// The first frame at or after a time, but for errors of rounding.
+    pub fn frame_at(&self, seconds: f64) -> u64 {
+        let (seconds, last) = (seconds - 1e-4, self.starts.len() - 1);
+        match self.starts.partition_point(|&start| start < seconds) {
+            known if known <= last => known as u64,
+            _ => (last as u64).saturating_add(((seconds - self.starts[last]) / self.period).ceil() as u64),
+        }
+    }
+
     pub fn duration(&self, frame: u64) -> f64 {
-        let is_known = frame < self.starts.len() as u64 - 1;
+        let is_known = frame < self.known_frames();
         if is_known { self.seconds(frame + 1) - self.seconds(frame) } else { self.period }
     }
 }

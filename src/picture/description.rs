@@ -1,6 +1,6 @@
 //! Everything about a picture or a video but its samples.
 
-use super::{Metadata, Picture, PixelFormat, Tag, Y4mTags};
+use super::{Clock, Metadata, Picture, PixelFormat, Tag, Y4mTags};
 
 /// The size, format and metadata of a picture, or of every frame of a video.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -43,6 +43,21 @@ impl Description {
     pub fn frames_per_second(&self) -> Option<f64> {
         let (frames, seconds) = self.frame_rate.filter(|&(frames, seconds)| frames > 0 && seconds > 0)?;
         Some(f64::from(frames) / f64::from(seconds))
+    }
+
+    /// If this is an animation, how often it is played; 0 is for ever.
+    pub fn plays(&self) -> Option<u32> {
+        self.frame_rate.and(self.metadata.get(Tag::PLAYS)?.first_chunk().copied().map(u32::from_be_bytes))
+    }
+
+    /// When a video's frame is shown, in seconds from frame 0.
+    pub fn time_of(&self, frame: u64) -> f64 {
+        Clock::of(self).seconds(frame)
+    }
+
+    /// The number of the first frame at or after a time, if the video is that long.
+    pub fn frame_at(&self, seconds: f64) -> u64 {
+        Clock::of(self).frame_at(seconds)
     }
 
     /// A pixel's width over its height: 1 unless the video's tags or the print resolution say otherwise.

@@ -25,6 +25,10 @@ impl Tag {
     pub(crate) const RESOLUTION: Self = Self(*b"pHYs");
     /// Varints: the length of a tick in seconds as a fraction, then the ticks from each frame to the next.
     pub(crate) const TIMES: Self = Self(*b"TIME");
+    /// How often an animation is played, in 32 bits.
+    pub(crate) const PLAYS: Self = Self(*b"LOOP");
+    /// The tracks of sound.
+    pub(crate) const SOUND: Self = Self(*b"TRAK");
     /// A Y4M header's tags but for `W`, `H` and `F`, with a space between them.
     pub(crate) const Y4M: Self = Self(*b"Y4MT");
 }

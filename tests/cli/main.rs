@@ -8,6 +8,7 @@ mod inside;
 mod looking;
 mod many;
 mod matrices;
+mod motion;
 mod movies;
 mod outputs;
 mod peers;

@@ -83,13 +83,10 @@ fn a_change_of_size_is_said_or_refused() {
 
 #[test]
 #[ignore = "needs ffmpeg"]
-fn a_batch_codes_a_camcorders_clip_and_names_its_audio() {
+fn a_batch_codes_a_camcorders_clip() {
     let scratch = Scratch::with(&[("in/notes.txt", b"none")]);
     make(&scratch, "-f lavfi -i sine=d=0.16 -f mpegts -mpegts_m2ts_mode 1 -c:v libx264 -c:a ac3 in/clip");
-    assert_holds(
-        &scratch.run("encode --effort fast --out-dir out in"),
-        &["not its audio", "such as notes.txt"],
-    );
+    assert_holds(&scratch.run("encode --effort fast --out-dir out in"), &["such as notes.txt"]);
     assert_eq!(scratch.names("out"), ["clip.ortho"]);
 }
 

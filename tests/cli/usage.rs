@@ -54,7 +54,7 @@ fn misuse_exits_with_2_and_names_the_cause() {
         ("encode --size big in.ppm a", "80k"),
         ("encode --threads 0 in.ppm a", "--threads"),
         ("encode --transform custom:1,1,2 in.ppm a", "1 appears twice"),
-        ("decode in.ppm a.gif", "--format"),
+        ("decode in.ppm a.xcf", "--format"),
         ("info --json - --map - in.ppm", "both"),
     ] {
         scratch.fail(line, 2, &[phrase]);

@@ -61,3 +61,25 @@ fn golden_metadata_comes_back() {
         assert_eq!(metadata.get(Tag::EXIF).unwrap(), b"II*\0");
     }
 }
+
+#[test]
+fn golden_sound_and_times_come_back() {
+    let files = golden_files();
+    let file = |name: &str| &files.iter().find(|(case, ..)| case.starts_with(name)).unwrap().2[..];
+    let decoder = Decoder::new(file("sound-")).unwrap();
+    let tracks: Vec<_> = decoder
+        .description()
+        .sound_tracks()
+        .into_iter()
+        .map(|track| (track.codec, track.sample_rate))
+        .collect();
+    assert_eq!(tracks, [("A_PCM/INT/LIT".to_owned(), 8000.0), ("A_OPUS".to_owned(), 48000.0)]);
+    let packets: Vec<_> =
+        decoder.into_sound().map(Result::unwrap).filter(|packet| packet.track == 0).collect();
+    // A quarter of a second, at a quarter of the full scale.
+    assert!(packets.iter().flat_map(|packet| &packet.data).eq(&[160; 2000]));
+    assert!(packets.iter().map(|packet| packet.milliseconds).eq([0, 128]));
+
+    let description = Decoder::new(file("animation-")).unwrap().description().clone();
+    assert_eq!((description.plays(), description.time_of(1), description.time_of(3)), (Some(4), 0.5, 2.75));
+}

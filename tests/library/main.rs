@@ -1,6 +1,7 @@
 //! The library, through its public API.
 
 mod adaptive;
+mod animations;
 mod blockwise;
 mod damage;
 mod digits;

@@ -52,6 +52,17 @@ def read_gop(header: Header, tag: bytes, body: bytes, first: int) -> Gop:
     return Gop(tag != b"R", frames, step, outliers, alpha, fields.rest())
 
 
+def check_sound(body: bytes) -> None:
+    """Its packets must fill it."""
+    fields = Fields(body)
+    while fields.position < 8 * len(body):
+        track, has_padding = divmod(fields.varint(), 2)
+        require(track < 125, "a packet has no track")
+        for _ in range(1 + has_padding):
+            fields.varint()
+        fields.aligned(fields.varint())
+
+
 def read_container(data: bytes) -> tuple[Header, list[Gop], bytes | None]:
     """The last is a picture's preview."""
     fields = Fields(data)
@@ -59,6 +70,9 @@ def read_container(data: bytes) -> tuple[Header, list[Gop], bytes | None]:
     version = fields.bits(8)
     chunks = list(read_chunks(fields.rest()))
     preview = next((body for tag, body in chunks[1:2] if tag == b"p"), None)
+    for tag, body in chunks:
+        if tag == b"s":
+            check_sound(body)
     chunks = [(tag, body) for tag, body in chunks if not tag.islower()]
     tags = [tag for tag, _ in chunks]
     require(tags[:1] == [b"H"], "the header is missing")

@@ -8,12 +8,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use orthocodec::matrix::Transform;
-use orthocodec::media::{self, Content, Loaded};
+use orthocodec::media::{self, Animation, Content, Loaded};
 use orthocodec::{Decoder, Description, Limits, Picture};
 
 use crate::failure::{About, Failure, Outcome};
 use crate::platform::{self, Identity};
-use crate::video::{Kind, Video};
+use crate::video::{Audio, Kind, Video};
 use crate::{messages, raw};
 
 pub const JPEG_START: &[u8] = b"\xff\xd8\xff";
@@ -110,14 +110,31 @@ impl Input {
         (self.put_back(seen), is_video)
     }
 
+    /// Marks this as a video if it is an animation, which is otherwise taken for its first frame.
+    pub fn with_animation(mut self, limits: &Limits) -> Outcome<Self> {
+        if self.is_video() || !Animation::may_start(self.reader.get_ref().0.get_ref()) {
+            return Ok(self);
+        }
+        let mut file = Vec::new();
+        self.read_to_end(&mut file).about(&self)?;
+        let video = Animation::read(&file, limits)
+            .about(&self)?
+            .map(|animation| Kind::Animation(Box::new(animation)));
+        Ok(Self { video, ..self.put_back(file) })
+    }
+
     pub fn is_video(&self) -> bool {
         self.video.is_some()
     }
 
     /// Of a movie, only the first `most` frames are looked at.
-    pub fn video(mut self, limits: &Limits, most: u64) -> Outcome<Video> {
+    pub fn video(self, limits: &Limits, most: u64) -> Outcome<Video> {
+        self.video_with(limits, most, Audio::Ignored)
+    }
+
+    pub fn video_with(mut self, limits: &Limits, most: u64, audio: Audio) -> Outcome<Video> {
         let (name, kind) = (self.to_string(), self.video.take().unwrap_or(Kind::Y4m));
-        Video::open(self, kind, limits, most).about(name)
+        Video::open(self, kind, limits, (most, audio)).about(name)
     }
 
     /// What the first bytes say that this is.

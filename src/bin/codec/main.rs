@@ -17,6 +17,7 @@ mod output;
 mod platform;
 mod raw;
 mod sources;
+mod span;
 mod staging;
 mod summary;
 mod threads;

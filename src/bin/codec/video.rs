@@ -1,10 +1,12 @@
-//! A video to read frame by frame: Y4M, raw frames, numbered pictures, a compressed file, or a movie that ffmpeg expands.
+//! A video to read frame by frame: Y4M, raw frames, numbered pictures, an animation, a compressed file, or a movie that ffmpeg expands.
 
+use std::fs::File;
 use std::io;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use orthocodec::media::{self, Content, Movie, RawFormat, RawReader, VideoFormat, Y4mReader};
-use orthocodec::{Decoder, Description, Limits, OutputStage, Picture};
+use orthocodec::media::{self, Animation, Content, Movie, RawFormat, RawReader, VideoFormat, Y4mReader};
+use orthocodec::{Decoder, Description, Limits, OutputStage, Picture, Sound};
 
 use crate::failure::{About, Failure, Outcome};
 use crate::input::{self, Input};
@@ -28,9 +30,17 @@ pub struct Headless {
 pub enum Kind {
     Y4m,
     Compressed,
+    Animation(Box<Animation>),
     Movie,
     Raw(RawFormat, (u32, u32)),
     Numbered(Vec<PathBuf>, (u32, u32)),
+}
+
+/// What becomes of a video's sound.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Audio {
+    Kept,
+    Ignored,
 }
 
 impl Headless {
@@ -114,15 +124,17 @@ pub struct Video {
     pub dropped_metadata: Vec<String>,
     /// Gives the frames from the first again, unless they come from a pipe.
     pub again: Option<Again>,
+    pub sound: Option<Sound>,
 }
 
 impl Video {
     /// Of a movie, only the first `most` frames are looked at.
-    pub fn open(input: Input, kind: Kind, limits: &Limits, most: u64) -> Outcome<Self> {
+    pub fn open(input: Input, kind: Kind, limits: &Limits, (most, audio): (u64, Audio)) -> Outcome<Self> {
         match kind {
-            Kind::Movie => Self::movie(&input, limits, most),
+            Kind::Movie => Self::movie(&input, limits, (most, audio)),
+            Kind::Animation(animation) => Ok(Self::animation(*animation)),
             Kind::Numbered(paths, rate) => Self::numbered(input, paths, rate, *limits),
-            Kind::Compressed => Self::compressed(input, *limits),
+            Kind::Compressed => Self::compressed(input, *limits, audio),
             Kind::Y4m => Self::stream(input, None, *limits),
             Kind::Raw(format, rate) => {
                 let video = Self::stream(input, Some(format), *limits)?;
@@ -144,14 +156,35 @@ impl Video {
 
     /// The video with each frame through a stage.
     pub fn reframed(self, stage: OutputStage) -> Outcome<Self> {
-        let (description, metadata) = (media::reframed(&self.description, stage)?, self.description.metadata);
-        let through = move |frames: Frames| -> Frames {
+        let (description, metadata) =
+            (media::reframed(&self.description, stage)?, self.description.metadata.clone());
+        Ok(Self { description, ..self }.through(move |frames| {
             let metadata = metadata.clone();
             Box::new(frames.map(move |frame| media::reframe(frame?.with_metadata(metadata.clone()), stage)))
-        };
-        let frames = through(self.frames);
-        let again = self.again.map(|again| Box::new(move || again().map(&through)) as _);
-        Ok(Self { description, frames, again, ..self })
+        }))
+    }
+
+    /// Some of its frames, and their sound.
+    pub fn clipped(self, frames: Range<u64>) -> Self {
+        let [from, to] = [frames.start, frames.end].map(|frame| self.description.time_of(frame));
+        let expected_frames =
+            self.expected_frames.map(|all| all.min(frames.end).saturating_sub(frames.start));
+        let (description, sound) =
+            (media::clipped(self.description, frames.clone()), self.sound.map(|sound| sound.cut(from, to)));
+        Self { description, sound, expected_frames, ..self }.through(move |all| {
+            let (start, count) = (frames.start, usize::try_from(frames.end).unwrap_or(usize::MAX));
+            Box::new(
+                (0..)
+                    .zip(all.take(count))
+                    .filter(move |(number, frame)| *number >= start || frame.is_err())
+                    .map(|(_, frame)| frame),
+            )
+        })
+    }
+
+    fn through(self, change: impl Fn(Frames) -> Frames + 'static) -> Self {
+        let frames = change(self.frames);
+        Self { frames, again: self.again.map(|again| Box::new(move || again().map(&change)) as _), ..self }
     }
 
     pub fn warn_of_changes(&self, name: &str) {
@@ -166,6 +199,7 @@ impl Video {
             changes: Vec::new(),
             dropped_metadata: Vec::new(),
             again: None,
+            sound: None,
         }
     }
 
@@ -193,8 +227,18 @@ impl Video {
         Ok(Self { again, ..Self::new(description, frames, length.map(|length| length / frame_bytes)) })
     }
 
-    fn compressed(input: Input, limits: Limits) -> Outcome<Self> {
-        let path = input.regular_path().map(Path::to_owned);
+    fn animation(animation: Animation) -> Self {
+        let video = Self::new(
+            animation.description.clone(),
+            Box::new(animation.frames()),
+            Some(animation.frame_count),
+        );
+        let dropped_metadata = animation.dropped_metadata.clone();
+        Self { dropped_metadata, again: Some(Box::new(move || Ok(Box::new(animation.frames())))), ..video }
+    }
+
+    fn compressed(input: Input, limits: Limits, audio: Audio) -> Outcome<Self> {
+        let (name, path) = (input.to_string(), input.regular_path().map(Path::to_owned));
         let read = move |input: Input| -> orthocodec::Result<(Description, Frames)> {
             let mut decoder = Decoder::with_limits(input, &limits)?;
             Ok((
@@ -203,17 +247,38 @@ impl Video {
             ))
         };
         let (description, frames) = read(input)?;
-        Ok(Self { again: path.map(|path| reopening(path, read)), ..Self::new(description, frames, None) })
+        let tracks =
+            Some(description.sound_tracks()).filter(|tracks| !tracks.is_empty() && audio == Audio::Kept);
+        if tracks.is_some() && path.is_none() {
+            messages::warning(format_args!(
+                "{name}: its sound is kept only from a file, and not from a pipe"
+            ));
+        }
+        let sound = tracks.zip(path.clone()).map(|(tracks, path)| {
+            Sound::new(tracks, move || Ok(Decoder::with_limits(File::open(&path)?, &limits)?.into_sound()))
+        });
+        Ok(Self {
+            sound,
+            again: path.map(|path| reopening(path, read)),
+            ..Self::new(description, frames, None)
+        })
     }
 
-    fn movie(input: &Input, limits: &Limits, most: u64) -> Outcome<Self> {
+    fn movie(input: &Input, limits: &Limits, (most, audio): (u64, Audio)) -> Outcome<Self> {
         let piped = "a movie cannot come from a pipe; name its file, or run `ffmpeg -i FILE -f yuv4mpegpipe - | codec encode - OUT`";
         let (path, name) = (input.regular_path().ok_or_else(|| Failure::failed(piped))?, input.to_string());
         let bar = messages::progress(None, "frames found");
-        let movie = Movie::survey(path, limits, |frames| {
+        let mut movie = Movie::survey(path, limits, |frames| {
             bar.set_position(frames);
             frames < most
         })?;
+        if audio == Audio::Ignored {
+            movie.mute();
+        }
+        let sound = movie.sound().unwrap_or_else(|cause| {
+            messages::warning(format_args!("{name}: its audio cannot be copied: {cause}"));
+            None
+        });
         movie.warnings.iter().for_each(|warning| messages::warning(format_args!("{name}: {warning}")));
         let mut first = movie.frames()?;
         let remarking = std::iter::from_fn(move || {
@@ -224,6 +289,7 @@ impl Video {
             frame
         });
         Ok(Self {
+            sound,
             description: movie.description.clone(),
             frames: Box::new(remarking.fuse()),
             expected_frames: Some(movie.frame_count),

@@ -81,6 +81,9 @@ impl AdaptiveEncoder {
             (step.fixed(), is_filtered, captions),
             (before, frames, after),
         );
+        if let (None, [first, ..]) = (&self.before, &mut lookaheads[..]) {
+            first.boost = first.boost.max(lookahead::POSTER_BOOST);
+        }
         if let (true, [lookahead]) = (self.preset.low_delay, &mut lookaheads[..]) {
             self.since_key = if key { 0 } else { self.since_key + 1 };
             lookahead.boost = lookahead::low_delay_boost(self.since_key);

@@ -44,6 +44,21 @@ fn header(info: &Info) -> Vec<(&'static str, String)> {
         let keys = counted(info.key_frames as usize, "key frame");
         lines.push(("Frames", format!("{}, with {keys}{}", info.frames, pace.unwrap_or_default())));
     }
+    lines.extend(
+        description
+            .plays()
+            .map(|plays| ("Plays", if plays == 0 { "for ever".to_owned() } else { plays.to_string() })),
+    );
+    lines.extend(info.sound.iter().map(|(track, bytes)| {
+        let channels = counted(track.channels as usize, "channel");
+        (
+            "Sound",
+            format!(
+                "{}, {} Hz, {channels}, language {}, {bytes} bytes",
+                track.codec, track.sample_rate, track.language
+            ),
+        )
+    }));
     lines.push(("Size", format!("{} bytes, {}", info.bytes, description.rates(info.bytes, info.frames))));
     lines.push(("Coder", format!("{}, format version {}", info.coder, info.version)));
     lines.extend(

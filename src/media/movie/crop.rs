@@ -7,8 +7,9 @@ use std::io::{BufReader, Read, Seek};
 use std::path::Path;
 
 use super::matroska::{EBML, PIXEL_HEIGHT, PIXEL_WIDTH, SEGMENT, TRACK_ENTRY, TRACKS, VIDEO};
+use crate::format::ebml::{as_number, as_real, children, read_number, read_start};
 use crate::media::aperture::Aperture;
-use crate::media::boxes::{Box, big_endian, words};
+use crate::media::boxes::{Box, words};
 
 /// The most of `moov`, or of Matroska's `Tracks`, that is read.
 const LONGEST_HEADER: u64 = 256 << 20;
@@ -22,7 +23,7 @@ const PIXEL_CROP: [u32; 4] = [0x54cc, 0x54dd, 0x54bb, 0x54aa];
 /// That of the first video track, in frames that have been turned upright.
 pub(super) fn of(path: &Path) -> Option<Aperture> {
     let mut file = BufReader::new(File::open(path).ok()?);
-    let is_matroska = number(&mut file, 4)? == u64::from(EBML);
+    let is_matroska = read_number(&mut file, 4)? == u64::from(EBML);
     file.rewind().ok()?;
     let (whole, aperture, matrix) = if is_matroska { in_matroska(&mut file)? } else { in_mp4(&mut file)? };
     (aperture.size != whole).then(|| aperture.moved(matrix))
@@ -33,10 +34,10 @@ type Stated = ([f64; 2], Aperture, [f64; 4]);
 
 fn in_mp4(file: &mut BufReader<File>) -> Option<Stated> {
     let movie = loop {
-        let (length, name) = (number(file, 4)?, number(file, 4)? as u32);
+        let (length, name) = (read_number(file, 4)?, read_number(file, 4)? as u32);
         let length = match length {
             0 => LONGEST_HEADER,
-            1 => number(file, 8)?.checked_sub(16)?,
+            1 => read_number(file, 8)?.checked_sub(16)?,
             _ => length.checked_sub(8)?,
         };
         if &name.to_be_bytes() == b"moov" {
@@ -59,22 +60,20 @@ fn in_mp4(file: &mut BufReader<File>) -> Option<Stated> {
 
 fn in_matroska(file: &mut BufReader<File>) -> Option<Stated> {
     let tracks = loop {
-        match element(file)? {
+        match read_start(file)? {
             (SEGMENT, _) => {}
             (TRACKS, length) => break body(file, length)?,
             (_, length) => file.seek_relative(length.try_into().ok()?).ok()?,
         }
     };
     let video = children(&tracks, TRACK_ENTRY).find_map(|track| children(track, VIDEO).next())?;
-    let whole_number = |id| children(video, id).next().map_or(0, big_endian) as f64;
+    let whole_number = |id| children(video, id).next().map_or(0, as_number) as f64;
     let ([width, height], [left, right, top, bottom]) =
         ([PIXEL_WIDTH, PIXEL_HEIGHT].map(whole_number), PIXEL_CROP.map(whole_number));
     let [yaw, roll] = POSE.map(|id| {
-        let bytes = children(video, PROJECTION)
+        children(video, PROJECTION)
             .find_map(|projection| children(projection, id).next())
-            .unwrap_or_default();
-        let single = || bytes.try_into().map_or(0.0, f32::from_be_bytes).into();
-        bytes.try_into().map_or_else(|_| single(), f64::from_be_bytes)
+            .map_or(0.0, as_real)
     });
     let (sine, cosine) = libm::sincos(roll.to_radians());
     let (sine, cosine, mirror) = (sine.round(), cosine.round(), if yaw.abs() == 180.0 { -1.0 } else { 1.0 });
@@ -87,31 +86,6 @@ fn in_matroska(file: &mut BufReader<File>) -> Option<Stated> {
         aperture,
         [mirror * cosine, -mirror * sine, sine, cosine],
     ))
-}
-
-/// The bodies of the elements of one kind.
-fn children(mut rest: &[u8], wanted: u32) -> impl Iterator<Item = &[u8]> {
-    let all = std::iter::from_fn(move || {
-        let (id, length) = element(&mut rest)?;
-        Some((id, rest.split_off(..length.try_into().ok()?)?))
-    });
-    all.filter(move |&(id, _)| id == wanted).map(|(_, body)| body)
-}
-
-/// The ID and the length that start an EBML element. Each has as many more bytes as it has leading zeros.
-fn element(source: &mut dyn Read) -> Option<(u32, u64)> {
-    let mut next = || {
-        let first = number(source, 1).filter(|&first| first > 0)?;
-        let more = 7 - first.ilog2() as usize;
-        Some(first << (8 * more) | number(source, more)?)
-    };
-    let (id, marked) = (next()?, next()?);
-    Some((id.try_into().ok()?, marked - (1 << marked.ilog2())))
-}
-
-fn number(source: &mut dyn Read, count: usize) -> Option<u64> {
-    let mut bytes = [0; 8];
-    source.read_exact(&mut bytes[8 - count..]).ok().map(|()| u64::from_be_bytes(bytes))
 }
 
 fn body(source: &mut dyn Read, length: u64) -> Option<Vec<u8>> {

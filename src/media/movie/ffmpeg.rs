@@ -138,6 +138,13 @@ impl Running {
         Ok(Some(digest(lines().take(3).map(without_address))).filter(|remark| !remark.is_empty()))
     }
 
+    /// Waits for the end, and gives all that it said.
+    pub fn log(mut self) -> Result<String> {
+        let (status, said) = (self.child.wait()?, self.said()?);
+        let errors = said.lines().filter(|line| line.contains("[error]") || line.contains("[fatal]"));
+        if status.success() { Ok(said) } else { Err(failure(status, errors)) }
+    }
+
     /// Ends it now, and gives its own failure if it had one.
     pub fn stop(mut self) -> Option<Error> {
         let _ = self.child.kill();

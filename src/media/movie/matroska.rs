@@ -1,10 +1,11 @@
-//! Uncompressed Matroska (RFC 9559), as a stream: just enough to tell ffmpeg each frame's time and the tags.
+//! Uncompressed Matroska (RFC 9559), as a stream: just enough to tell ffmpeg each frame's time, the tags and the sound.
 
 use std::io::{self, Write};
 
+use crate::format::ebml::{element, number, start};
 use crate::media::{convert, raw, tags};
 use crate::picture::{Clock, ColourTags};
-use crate::{Description, Layout, Metadata, Picture, PixelFormat};
+use crate::{Description, Layout, Metadata, Picture, PixelFormat, SoundPacket};
 
 pub(super) const EBML: u32 = 0x1a45_dfa3;
 const DOC_TYPE: u32 = 0x4282;
@@ -31,9 +32,12 @@ const PRIMARIES: u32 = 0x55bb;
 /// The level of the brightest frame has the next number.
 const MAX_CLL: u32 = 0x55bc;
 const MASTERING_METADATA: u32 = 0x55d0;
-const CLUSTER: u32 = 0x1f43_b675;
-const TIMESTAMP: u32 = 0xe7;
-const SIMPLE_BLOCK: u32 = 0xa3;
+pub(super) const CLUSTER: u32 = 0x1f43_b675;
+pub(super) const TIMESTAMP: u32 = 0xe7;
+pub(super) const SIMPLE_BLOCK: u32 = 0xa3;
+pub(super) const BLOCK_GROUP: u32 = 0xa0;
+pub(super) const BLOCK: u32 = 0xa1;
+pub(super) const DISCARD_PADDING: u32 = 0x75a2;
 
 const UNKNOWN_LENGTH: u64 = (1 << 56) - 1;
 
@@ -53,11 +57,16 @@ pub(super) fn header(description: &Description) -> Vec<u8> {
         number(DEFAULT_DURATION, (1e9 * Clock::of(description).period).round() as u64),
         element(VIDEO, &video.concat()),
     ];
+    let sound = (2..)
+        .zip(description.sound_tracks())
+        .map(|(own, track)| [number(TRACK_NUMBER, own), number(TRACK_TYPE, 2), track.entry].concat());
+    let tracks: Vec<u8> =
+        [track.concat()].into_iter().chain(sound).flat_map(|entry| element(TRACK_ENTRY, &entry)).collect();
     [
         element(EBML, &element(DOC_TYPE, b"matroska")),
         start(SEGMENT, UNKNOWN_LENGTH),
         element(INFO, &number(TIMESTAMP_SCALE, 1_000_000)),
-        element(TRACKS, &element(TRACK_ENTRY, &track.concat())),
+        element(TRACKS, &tracks),
     ]
     .concat()
 }
@@ -65,16 +74,28 @@ pub(super) fn header(description: &Description) -> Vec<u8> {
 /// Writes a cluster of one frame.
 pub(super) fn write_frame(frame: &Picture, milliseconds: u64, sink: &mut dyn Write) -> io::Result<()> {
     /// Track 1, at the cluster's own time, a key frame.
-    const BLOCK: [u8; 4] = [0x81, 0, 0, 0x80];
+    const HEAD: [u8; 4] = [0x81, 0, 0, 0x80];
     let bytes = frame.samples().bytes().len() as u64;
     let inside =
-        [number(TIMESTAMP, milliseconds), start(SIMPLE_BLOCK, BLOCK.len() as u64 + bytes), BLOCK.into()]
+        [number(TIMESTAMP, milliseconds), start(SIMPLE_BLOCK, HEAD.len() as u64 + bytes), HEAD.into()]
             .concat();
     sink.write_all(&[start(CLUSTER, inside.len() as u64 + bytes), inside].concat())?;
     match frame.format().layout() {
         Layout::Rgb if frame.format().depth() > 8 => raw::write_gbr(frame, sink),
         _ => convert::write_words(frame.samples(), u16::to_le, sink),
     }
+}
+
+/// Writes a cluster of one packet.
+pub(super) fn write_packet(packet: &SoundPacket, milliseconds: u64, sink: &mut dyn Write) -> io::Result<()> {
+    let mut group = element(BLOCK, &[&[0x82 + packet.track as u8, 0, 0, 0], &packet.data[..]].concat());
+    if packet.padding != 0 {
+        group.extend(number(DISCARD_PADDING, packet.padding.cast_unsigned()));
+    }
+    sink.write_all(&element(
+        CLUSTER,
+        &[number(TIMESTAMP, milliseconds), element(BLOCK_GROUP, &group)].concat(),
+    ))
 }
 
 /// ffmpeg's code for a raw layout.
@@ -133,17 +154,4 @@ fn colour(metadata: &Metadata, format: PixelFormat) -> Vec<u8> {
         parts.push(element(MASTERING_METADATA, &values.collect::<Vec<_>>()));
     }
     element(COLOUR, &parts.concat())
-}
-
-/// An element's number, and the length of its body in eight bytes.
-fn start(id: u32, length: u64) -> Vec<u8> {
-    [&id.to_be_bytes()[id.leading_zeros() as usize / 8..], &(1 << 56 | length).to_be_bytes()].concat()
-}
-
-fn element(id: u32, body: &[u8]) -> Vec<u8> {
-    [&start(id, body.len() as u64), body].concat()
-}
-
-fn number(id: u32, value: u64) -> Vec<u8> {
-    element(id, &value.to_be_bytes())
 }

@@ -4,6 +4,7 @@
 //! known before a header is written; then the frames are read raw, in the layout that `layouts` picks.
 //! The `writer` hands frames to ffmpeg as plain `matroska`, which carries their times and tags.
 
+mod audio;
 mod crop;
 mod ffmpeg;
 mod layouts;
@@ -21,7 +22,9 @@ use self::ffmpeg::{Input, Running};
 use self::survey::Survey;
 pub use self::writer::MovieWriter;
 use super::raw::{RawFormat, RawReader};
-use crate::{Description, Error, Limits, Metadata, Picture, Result, Tag};
+use crate::{Description, Error, Limits, Metadata, Picture, Result, Sound, Tag};
+
+const AUDIO_LEFT: &str = "only the video is coded, not its audio";
 
 /// The first video stream of a file that ffmpeg reads. Every frame is given once, cropped and upright.
 ///
@@ -42,10 +45,11 @@ pub struct Movie {
     pub frame_count: u64,
     /// One sentence for each way in which the frames' samples differ from the file's.
     pub changes: Vec<String>,
-    /// One sentence for each other thing that is left behind, such as audio.
+    /// One sentence for each other thing that is left behind, such as subtitles, and audio until its [`sound`](Self::sound) is taken.
     pub warnings: Vec<String>,
     /// The metadata that the file has and the description does not, such as "title".
     pub dropped_metadata: Vec<String>,
+    has_audio: bool,
     input: Input,
     raw: RawFormat,
     /// The options that make ffmpeg give frames of that format.
@@ -71,6 +75,29 @@ impl Movie {
             }
             None => survey.into_movie(input, limits),
         }
+    }
+
+    /// Takes its audio tracks as they are, if it has any. It fails for a codec that Matroska cannot hold.
+    pub fn sound(&mut self) -> Result<Option<Sound>> {
+        if !self.has_audio {
+            return Ok(None);
+        }
+        let sound = match audio::extract(&self.input, "copy") {
+            Err(cause) if cause.to_string().contains("codec pcm_") => {
+                self.warnings
+                    .push("its audio becomes FLAC, because Matroska cannot hold its kind of PCM".to_owned());
+                audio::extract(&self.input, "flac")
+            }
+            copied => copied,
+        }?;
+        self.mute();
+        Ok(Some(sound))
+    }
+
+    /// Gives up its audio, and the warning of that.
+    pub fn mute(&mut self) {
+        self.warnings.retain(|warning| warning != AUDIO_LEFT);
+        self.has_audio = false;
     }
 
     /// Starts reading from the first frame.

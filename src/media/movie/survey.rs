@@ -6,7 +6,7 @@ use std::process::Stdio;
 
 use super::ffmpeg::{self, Input, Running};
 use super::log::{self, FrameLine};
-use super::{Movie, layouts};
+use super::{AUDIO_LEFT, Movie, layouts};
 use crate::media::loaded::checked_size;
 use crate::media::raw::{Packing, RawFormat};
 use crate::media::{tags, times};
@@ -24,12 +24,8 @@ const SIDE_DATA: [(&str, &str); 8] = [
     ("spherical", "spherical projection"),
     ("closed captions", "closed captions"),
 ];
-const STREAMS: [(&str, &str); 4] = [
-    (": Audio:", "audio"),
-    (": Subtitle:", "subtitles"),
-    (": Data:", "data streams"),
-    (": Attachment:", "attachments"),
-];
+const STREAMS: [(&str, &str); 3] =
+    [(": Subtitle:", "subtitles"), (": Data:", "data streams"), (": Attachment:", "attachments")];
 /// The metadata that people, and not programs, give a movie.
 const AUTHORED: [&str; 8] =
     ["title", "artist", "author", "comment", "description", "copyright", "creation_time", "location"];
@@ -41,6 +37,7 @@ pub(super) struct Survey {
     /// The line that describes the video stream.
     stream: Option<String>,
     has_separate_alpha: bool,
+    has_audio: bool,
     timing: Option<[(u32, u32); 2]>,
     first: Option<First>,
     starts: Vec<Option<i64>>,
@@ -115,6 +112,7 @@ impl Survey {
     fn add_to_streams(&mut self, text: &str) {
         if text.starts_with("Stream #") {
             self.left_out.extend(STREAMS.iter().find(|(kind, _)| text.contains(kind)).map(|&(_, name)| name));
+            self.has_audio |= text.contains(": Audio:");
             match text.contains(": Video:") {
                 true if text.contains("(attached pic)") => _ = self.left_out.insert("cover picture"),
                 true if self.stream.is_some() => _ = self.left_out.insert("other video streams"),
@@ -239,6 +237,7 @@ impl Survey {
             changes,
             warnings,
             dropped_metadata: self.authored.iter().map(|&key| key.to_owned()).collect(),
+            has_audio: self.has_audio,
             input,
             raw: RawFormat { width: width as u32, height: height as u32, packing },
             conversion: format!("-pix_fmt {wanted}{filters}"),
@@ -261,10 +260,11 @@ impl Survey {
 
     fn warnings(&self, are_times_usable: bool) -> Vec<String> {
         let left_out = format!(
-            "only the video is coded, not its {}",
+            "only video and audio can be kept, not its {}",
             Vec::from_iter(self.left_out.iter().copied()).join(", ")
         );
         let warnings = [
+            (self.has_audio, AUDIO_LEFT),
             (!self.left_out.is_empty(), left_out.as_str()),
             (
                 self.has_hdr && self.metadata.iter().next().is_none(),

@@ -1,5 +1,6 @@
 //! Writing a movie: lossless FFV1 in Matroska, or H.264 in MP4.
 
+use std::collections::VecDeque;
 use std::fmt;
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
@@ -11,13 +12,16 @@ use super::ffmpeg::{self, Running};
 use super::{log, matroska};
 use crate::media::VideoFormat;
 use crate::picture::{Clock, ColourTags, UNSPECIFIED, Y4mTags};
-use crate::{Description, Error, Layout, Picture, Result};
+use crate::{Description, Error, Layout, Picture, Result, SoundPacket};
 
 /// The name under which ffmpeg can seek in its standard output, to add the length and an index.
 const SEEKABLE: &str = "/dev/stdout";
 
 /// The shortest side of a frame that FFV1 is left to cut into slices, which it codes side by side.
 const LEAST_SLICED: usize = 64;
+
+/// Sound may start before the first frame, so that starts so many milliseconds on. ffmpeg counts from whichever is first.
+const LEAD: u64 = 100_000_000;
 
 /// Few people see what this loses.
 const H264: &str = "-c:v libx264 -preset veryfast -crf 17 -pix_fmt yuv420p";
@@ -35,6 +39,9 @@ pub struct MovieWriter {
     clock: Clock,
     /// The first frame's time in seconds, and the earliest millisecond that is free for the next.
     position: Option<(f64, u64)>,
+    tracks: usize,
+    /// The sound that waits for its time.
+    packets: VecDeque<SoundPacket>,
 }
 
 impl fmt::Debug for MovieWriter {
@@ -46,10 +53,11 @@ impl fmt::Debug for MovieWriter {
 impl MovieWriter {
     /// Starts ffmpeg, writing to an empty file or to a pipe.
     pub fn new(file: File, description: &Description) -> Result<Self> {
-        Self::with_format(file, description, VideoFormat::Matroska)
+        Self::with_format(file, &description.clone().without_sound(), VideoFormat::Matroska)
     }
 
-    /// The same for [`VideoFormat::Matroska`] or [`VideoFormat::Mp4`].
+    /// The same for [`VideoFormat::Matroska`] or [`VideoFormat::Mp4`], with the tracks of [sound](Self::push_sound) that the
+    /// description has. MP4 gets them as AAC, unless they are that or MP3 already.
     pub fn with_format(file: File, description: &Description, format: VideoFormat) -> Result<Self> {
         let description = format.nearest(description)?;
         let can_seek = cfg!(unix)
@@ -57,16 +65,25 @@ impl MovieWriter {
             && file.metadata().is_ok_and(|found| found.is_file() && found.len() == 0);
         let mut command = ffmpeg::command("error");
         let coding = match (format, can_seek) {
-            (VideoFormat::Y4m, _) => return Err(Error::parameter("Y4M has a writer of its own")),
             (VideoFormat::Matroska, _) => format!("{} -f matroska", ffv1(&description)),
             (VideoFormat::Mp4, true) => format!("{H264} -movflags +faststart -f mp4"),
             (VideoFormat::Mp4, false) => format!("{H264} -movflags +frag_keyframe+empty_moov -f mp4"),
+            _ => return Err(Error::parameter("a movie is Matroska or MP4")),
         };
         command.args(["-f", "matroska", "-i", "pipe:0", "-enc_time_base:v", "1:1000"]);
         command
             .args(ffmpeg::every_frame_once())
             .args(options(&description, format).split(' '))
             .args(coding.split(' '));
+        let tracks = description.sound_tracks();
+        let plays_anywhere =
+            tracks.iter().all(|track| ["A_AAC", "A_MPEG/L3"].contains(&track.codec.as_str()));
+        command.args([
+            "-map",
+            "0",
+            "-c:a",
+            if format == VideoFormat::Mp4 && !plays_anywhere { "aac" } else { "copy" },
+        ]);
         command.args(["-fflags", "+bitexact", "-y", if can_seek { SEEKABLE } else { "pipe:1" }]);
         command.stdin(Stdio::piped()).stdout(if can_seek {
             file.try_clone()?.into()
@@ -88,6 +105,8 @@ impl MovieWriter {
             clock: Clock::of(&description),
             description,
             position: None,
+            tracks: tracks.len(),
+            packets: VecDeque::new(),
         })
     }
 
@@ -102,9 +121,29 @@ impl MovieWriter {
         let (origin, earliest) = self.position.unwrap_or((self.clock.seconds(number), 0));
         let milliseconds = ((1e3 * (self.clock.seconds(number) - origin)).round() as u64).max(earliest);
         self.position = Some((origin, milliseconds.saturating_add(1)));
+        self.write_sound(self.clock.seconds(number))?;
+        self.write(|input| matroska::write_frame(&frame, LEAD + milliseconds, input))
+    }
+
+    /// Adds sound for the description's tracks, no later than the frames that it goes with. Its times are those of the whole video.
+    pub fn push_sound(&mut self, packets: impl IntoIterator<Item = SoundPacket>) {
+        self.packets.extend(packets.into_iter().filter(|packet| packet.track < self.tracks));
+    }
+
+    /// Writes what starts before so many seconds.
+    fn write_sound(&mut self, seconds: f64) -> Result<()> {
+        let origin = self.position.map_or(0.0, |(origin, _)| (1e3 * origin).round()) as i64;
+        while let Some(packet) = self.packets.pop_front_if(|packet| packet.is_within(0.0, seconds)) {
+            let milliseconds = LEAD.saturating_add_signed(packet.milliseconds.saturating_sub(origin));
+            self.write(|input| matroska::write_packet(&packet, milliseconds, input))?;
+        }
+        Ok(())
+    }
+
+    fn write(&mut self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
         let (_, input) =
             self.ffmpeg.as_mut().ok_or_else(|| Error::parameter("writing has failed already"))?;
-        match matroska::write_frame(&frame, milliseconds, input) {
+        match write(input) {
             Ok(()) => Ok(()),
             Err(_) => self.end().and(Err(Error::format("ffmpeg stopped before the last frame"))),
         }
@@ -112,6 +151,7 @@ impl MovieWriter {
 
     /// Waits for ffmpeg, and gives the number of bytes that it wrote.
     pub fn finish(mut self) -> Result<u64> {
+        self.write_sound(f64::INFINITY)?;
         self.end()
     }
 

@@ -19,9 +19,18 @@ const NO_METADATA: [&[u8; 4]; 13] = [
 /// What may follow the samples and has no bearing on them.
 const HARMLESS: [&[u8; 4]; 6] = [b"tEXt", b"zTXt", b"iTXt", b"eXIf", b"tIME", b"IEND"];
 
+pub(in crate::media) const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
+
+/// A whole chunk, whose body is these parts.
+pub(in crate::media) fn chunk(name: &[u8; 4], parts: &[&[u8]]) -> Vec<u8> {
+    let checked = [&name[..], &parts.concat()].concat();
+    [&(checked.len() as u32 - 4).to_be_bytes(), &checked[..], &crc32fast::hash(&checked).to_be_bytes()]
+        .concat()
+}
+
 /// A chunk's name and body together, and their checksum.
 #[derive(Clone, Copy)]
-pub(super) struct Checked<'a>(&'a [u8], &'a [u8]);
+pub(in crate::media) struct Checked<'a>(&'a [u8], &'a [u8]);
 
 impl<'a> Checked<'a> {
     pub fn is_sound(self) -> bool {
@@ -33,9 +42,9 @@ impl<'a> Checked<'a> {
     }
 }
 
-pub(super) struct Chunks<'a> {
+pub(in crate::media) struct Chunks<'a> {
     /// The name and body of each.
-    all: Vec<([u8; 4], &'a [u8])>,
+    pub all: Vec<([u8; 4], &'a [u8])>,
     /// Those named `IDAT`. Their checksums, of nearly all the file, are left to whoever reads them.
     pub samples: Vec<Checked<'a>>,
     /// What follows the last.

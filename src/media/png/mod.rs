@@ -11,8 +11,7 @@ use std::io::{Cursor, Write};
 use png::chunk::ChunkType;
 use png::{BitDepth, ColorType, DecodingError, EncodingError, StreamWriter, Transformations};
 
-use self::chunks::Chunks;
-pub(super) use self::chunks::fits;
+pub(super) use self::chunks::{Chunks, SIGNATURE, chunk, fits};
 use super::loaded::{
     ANIMATED, LEAST_SHARED, Loaded, TakeRows, assemble, checked_size, interleaved, read_error, stand_in,
 };

@@ -51,8 +51,14 @@ pub fn run(arguments: Arguments) -> Outcome {
         return Err(Failure::misuse("only one of the two can be standard input"));
     }
     let (a, b) = (arguments.headless.open(&arguments.a)?, arguments.headless.open(&arguments.b)?);
+    let limits = arguments.pixels.limits();
+    let (a, b) = if a.is_video() || b.is_video() {
+        (a.with_animation(&limits)?, b.with_animation(&limits)?)
+    } else {
+        (a, b)
+    };
     let json = arguments.json.as_deref().map(|path| arguments.clobber.create(path)).transpose()?;
-    let (both, limits) = (format!("{a} and {b}"), arguments.pixels.limits());
+    let both = format!("{a} and {b}");
     let metric =
         if arguments.ssimulacra2.unwrap_or(!a.is_video()) { Metric::Ssimulacra2 } else { Metric::Psnr };
     let picture = |input: Input| {

@@ -93,8 +93,13 @@ impl Arguments {
     fn check(&self, path: &Path, source: Option<&Path>) -> Outcome<bool> {
         let (name, limits) = (path.display(), self.limit.limits());
         let mut decoder = Decoder::with_limits(Input::open(path)?, &limits).about(&name)?;
-        let source =
-            source.filter(|_| decoder.is_lossless()).map(|source| self.headless.open(source)).transpose()?;
+        let is_video = decoder.description().frame_rate.is_some();
+        let open = |path| {
+            self.headless
+                .open(path)
+                .and_then(|input| if is_video { input.with_animation(&limits) } else { Ok(input) })
+        };
+        let source = source.filter(|_| decoder.is_lossless()).map(open).transpose()?;
         let (is_compared, differs) =
             (source.is_some(), source.as_ref().map(|source| format!("{name}: it differs from {source}")));
         let mut is_same = true;

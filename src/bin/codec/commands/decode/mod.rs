@@ -1,16 +1,18 @@
 //! `codec decode`: a compressed file to a picture or a video.
 
 mod source;
+mod video;
 
 use std::fmt::Display;
 use std::io::Write;
 use std::num::NonZeroU64;
 use std::path::Path;
 
-use orthocodec::media::{self, Content, FileFormat, MovieWriter, VideoFormat, Y4mWriter};
+use orthocodec::media::{self, Content, FileFormat, VideoFormat};
 use orthocodec::{Description, Picture};
 
 use self::source::CompressedFile;
+use self::video::{write_animation, write_movie, write_numbered, write_y4m};
 use super::encode::EXTENSION;
 use crate::batch::Operands;
 use crate::cleaning::Cleaning;
@@ -20,6 +22,7 @@ use crate::framing::Framing;
 use crate::input::PixelLimit;
 use crate::numbered::Pattern;
 use crate::output::Output;
+use crate::span::Span;
 use crate::summary::Summary;
 use crate::{folders, messages, raw, threads};
 
@@ -33,14 +36,15 @@ use crate::{folders, messages, raw, threads};
   codec decode --crop 1000,800,500,300 photo.ortho part.png
   codec decode --start 120 clip.ortho still.png
   codec decode clip.ortho clip.mkv
+  codec decode --from 1:05 --to 1:20 clip.ortho part.mp4
   codec decode clip.ortho - | ffplay -"
 )]
 pub struct Arguments {
     #[command(flatten)]
     operands: Operands,
 
-    /// png, pnm, pbm, pgm, ppm, pam, tiff, bmp, webp, jpg, y4m, mkv or mp4; or original, which is jpg for a JPEG file that was kept
-    /// without loss, and the default for others [default: OUT's extension; without one, png for a picture and y4m for a video]
+    /// png, pnm, pbm, pgm, ppm, pam, tiff, bmp, webp, jpg, gif, apng, y4m, mkv or mp4; or original, which is jpg for a JPEG file that was kept
+    /// without loss, and the default for others [default: OUT's extension; without one, png for a picture or an animation, and y4m for other video]
     #[arg(long, value_parser = Format::chosen)]
     format: Option<Format>,
 
@@ -53,12 +57,19 @@ pub struct Arguments {
     one_bit: bool,
 
     /// The first frame to write, counted from 0
-    #[arg(long, value_name = "F", help_heading = "Video")]
+    #[arg(long, value_name = "F", help_heading = "Video", conflicts_with = "from")]
     start: Option<u64>,
 
     /// How many frames to write [default: all the rest]
-    #[arg(long, value_name = "N", help_heading = "Video")]
+    #[arg(long, value_name = "N", help_heading = "Video", conflicts_with = "to")]
     frames: Option<NonZeroU64>,
+
+    #[command(flatten)]
+    span: Span,
+
+    /// Leave out the sound
+    #[arg(long, help_heading = "Video")]
+    no_audio: bool,
 
     /// Instead of failing, skip a video's damaged frames, or enlarge a damaged picture's preview; with a warning
     #[arg(long)]
@@ -83,6 +94,7 @@ enum Format {
     Picture(FileFormat),
     Y4m,
     Movie(VideoFormat, &'static str),
+    Animation(VideoFormat, &'static str),
     Original,
 }
 
@@ -95,11 +107,13 @@ impl Format {
         match name.to_lowercase().as_str() {
             "y4m" => Ok(Self::Y4m),
             "mkv" => Ok(Self::Movie(VideoFormat::Matroska, "mkv")),
+            "gif" => Ok(Self::Animation(VideoFormat::Gif, "gif")),
+            "apng" => Ok(Self::Animation(VideoFormat::Apng, "apng")),
             "mp4" => Ok(Self::Movie(VideoFormat::Mp4, "mp4")),
             _ => name
                 .parse()
                 .map(Self::Picture)
-                .map_err(|error| format!("{error}; video is written as y4m, mkv or mp4")),
+                .map_err(|error| format!("{error}; video is written as y4m, mkv, mp4, gif or apng")),
         }
     }
 }
@@ -108,7 +122,9 @@ pub fn run(arguments: Arguments) -> Outcome {
     arguments.operands.run(is_compressed, !arguments.replace, &|path: &Path, destination: &Destination| {
         let format = arguments.chosen_format(destination)?;
         let mut source = CompressedFile::open(path, &arguments)?;
-        let usual = if source.is_video() { Format::Y4m } else { Format::Picture(FileFormat::Png) };
+        let is_animation = source.description.plays().is_some();
+        let usual =
+            if source.is_video() && !is_animation { Format::Y4m } else { Format::Picture(FileFormat::Png) };
         let pattern = destination.named().filter(|_| source.is_video()).and_then(Pattern::of);
         let is_original = matches!(format, Some(Format::Original));
         let destination = &if is_original { destination.restoring() } else { *destination };
@@ -116,10 +132,21 @@ pub fn run(arguments: Arguments) -> Outcome {
             Some(Format::Original) if source.decoder.holds_jpeg() => Format::Picture(FileFormat::Jpeg),
             format => format.filter(|_| !is_original).unwrap_or(usual),
         };
+        let format = match format {
+            Format::Picture(FileFormat::Png)
+                if is_animation && pattern.is_none() && !arguments.picks_a_frame() =>
+            {
+                Format::Animation(VideoFormat::Apng, "png")
+            }
+            format => format,
+        };
         if source.is_video() || !matches!(format, Format::Picture(_)) {
             arguments.cleaning.check_video(&source.name)?;
         }
-        source.set_output(matches!(format, Format::Picture(_)))?;
+        source.set_output(
+            matches!(format, Format::Picture(_) | Format::Animation(..)),
+            matches!(format, Format::Picture(_)),
+        )?;
         if arguments.one_bit
             && !matches!(
                 format,
@@ -134,6 +161,9 @@ pub fn run(arguments: Arguments) -> Outcome {
             }
             (Format::Movie(format, extension), _) => {
                 write_movie(&mut source, destination.create(extension)?, (format, extension), &arguments)
+            }
+            (Format::Animation(format, extension), _) => {
+                write_animation(&mut source, destination.create(extension)?, (format, extension), &arguments)
             }
             (Format::Picture(format), Some(pattern)) => {
                 write_numbered(&mut source, destination, &pattern, format, &arguments)
@@ -157,7 +187,14 @@ impl Arguments {
     fn description(&self, source: &CompressedFile) -> Description {
         let mut description = source.description.clone();
         description.metadata = self.cleaning.metadata(description.metadata);
-        description
+        if self.no_audio { description.without_sound() } else { description }
+    }
+
+    /// Whether a picture is to be of the frame at a place, rather than of an animation from there on.
+    fn picks_a_frame(&self) -> bool {
+        self.frames.map_or((self.start.is_some() || self.span.is_given()) && !self.span.has_end(), |frames| {
+            frames.get() == 1
+        })
     }
 
     /// Writes a picture, and tells whether one bit a pixel changed it.
@@ -225,11 +262,7 @@ fn write_picture(
         if !source.is_video() {
             description = Description::of(&picture);
         }
-        let is_chosen = if source.is_video() {
-            arguments.start.is_some() || arguments.frames.is_some()
-        } else {
-            arguments.preview
-        };
+        let is_chosen = if source.is_video() { arguments.picks_a_frame() } else { arguments.preview };
         if !is_chosen && source.next_frame()?.is_some() {
             messages::warning(format_args!(
                 "{output}: only the first frame is written; choose one with --start, or write y4m"
@@ -243,77 +276,6 @@ fn write_picture(
     let mut still = description;
     still.frame_rate = None;
     Summary::decoded(output, still, 1)
-}
-
-/// Writes each frame as a picture, numbered from 1.
-fn write_numbered(
-    source: &mut CompressedFile,
-    destination: &Destination,
-    pattern: &Pattern,
-    format: FileFormat,
-    arguments: &Arguments,
-) -> Outcome<Summary> {
-    let description = arguments.description(source);
-    let (mut files, mut bytes, mut is_changed) = (0, 0, false);
-    let frames = source.each_frame(arguments.frames.map(NonZeroU64::get), |frame| {
-        files += 1;
-        let mut output = destination.create_at(&pattern.path(files))?;
-        is_changed |= arguments.write(&frame.picture, format, &mut output)?;
-        bytes += output.finish()?;
-        Ok(())
-    })?;
-    let name = format!("{} and on", pattern.path(1).display());
-    if is_changed {
-        warn_of_threshold(&name);
-    }
-    warn_of_losses(&name, &format.losses(&description), &format.to_string(), "png");
-    Ok(Summary::of_files(name, bytes, description, frames))
-}
-
-fn write_y4m(source: &mut CompressedFile, mut output: Output, arguments: &Arguments) -> Outcome<Summary> {
-    let (description, name) = (arguments.description(source), output.to_string());
-    // A still picture in RGB is more likely misnamed than meant to be converted.
-    let nearest =
-        if source.is_video() { VideoFormat::Y4m.nearest(&description)? } else { description.clone() };
-    let mut writer = Y4mWriter::new(&mut output, &nearest).about(&name)?;
-    let frames = source.each_frame(arguments.frames.map(NonZeroU64::get), |frame| {
-        writer.push(&*VideoFormat::Y4m.convert(&frame.picture)?).about(&name)
-    })?;
-    if !writer.is_portable() {
-        messages::warning(format_args!(
-            "{name}: ffmpeg misreads Y4M in {}; write mkv for it",
-            nearest.format
-        ));
-    }
-    warn_of_video_losses(&name, &description, (VideoFormat::Y4m, "y4m"));
-    Summary::decoded(output, description, frames)
-}
-
-fn write_movie(
-    source: &mut CompressedFile,
-    mut output: Output,
-    (format, extension): (VideoFormat, &str),
-    arguments: &Arguments,
-) -> Outcome<Summary> {
-    let (description, name, mut frames) = (arguments.description(source), output.to_string(), 0);
-    output.lend(|file| {
-        let mut writer = MovieWriter::with_format(file, &description, format).about(&name)?;
-        let wanted = arguments.frames.map(NonZeroU64::get);
-        frames = source.each_frame(wanted, |frame| writer.push(&frame.picture, frame.number).about(&name))?;
-        writer.finish().about(&name)
-    })?;
-    if format == VideoFormat::Mp4 {
-        messages::note(format_args!(
-            "{name}: it was coded again, as H.264, and has lost a little; mkv is exact"
-        ));
-    }
-    warn_of_video_losses(&name, &description, (format, extension));
-    Summary::decoded(output, description, frames)
-}
-
-fn warn_of_video_losses(name: &str, description: &Description, (format, extension): (VideoFormat, &str)) {
-    let better = if VideoFormat::Matroska.losses(description).is_empty() { "mkv" } else { "frame%03d.png" };
-    warn_of_losses(name, &format.losses(description), extension, better);
 }
 
 fn warn_of_threshold(name: impl Display) {

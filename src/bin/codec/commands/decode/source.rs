@@ -14,13 +14,15 @@ use crate::framing::Framing;
 use crate::input::Input;
 use crate::messages;
 
-/// A compressed file, wound forward to `--start`.
+/// A compressed file, wound forward to `--start` or `--from`.
 pub struct CompressedFile {
     pub name: String,
     pub decoder: Decoder<Input>,
     /// What comes out of it.
     pub description: Description,
     pub start: u64,
+    /// The number of the frame to stop before, and whether the user counts on getting there.
+    end: Option<(u64, bool)>,
     framing: Framing,
     preview: bool,
     cleaning: Cleaning,
@@ -32,10 +34,17 @@ pub struct CompressedFile {
 impl CompressedFile {
     pub fn open(path: &Path, arguments: &Arguments) -> Outcome<Self> {
         let input = Input::open(path)?;
-        let (name, start) = (input.to_string(), arguments.start.unwrap_or(0));
+        let name = input.to_string();
         let gauge = input.file().try_clone().ok().zip(input.length());
         let mut decoder = Decoder::with_limits(input, &arguments.limit.limits()).about(&name)?;
         decoder.salvage(arguments.salvage);
+        let span = arguments.span.frames(decoder.description()).about(&name)?;
+        let start = arguments.start.unwrap_or(span.start);
+        let counted = arguments.frames.map(|frames| (start.saturating_add(frames.get()), true));
+        let end = counted.or(arguments.span.has_end().then_some((span.end, false)));
+        if end.is_some_and(|(end, _)| end <= start) {
+            return Err(Failure::misuse("no frame starts between --start and --to"));
+        }
         if start > 0 {
             decoder.skip_to(start).map_err(Failure::failed).about(&name)?;
         }
@@ -46,6 +55,7 @@ impl CompressedFile {
             preview: arguments.preview,
             decoder,
             start,
+            end,
             cleaning: arguments.cleaning,
             limits: arguments.limit.limits(),
             gauge,
@@ -56,9 +66,9 @@ impl CompressedFile {
         self.decoder.description().frame_rate.is_some()
     }
 
-    /// Settles what comes out: pictures, or a video's frames in their own layout. Only a picture can be a preview.
-    pub fn set_output(&mut self, is_for_pictures: bool) -> Outcome {
-        self.decoder.preview(self.preview && is_for_pictures);
+    /// Settles what comes out: grey or RGB, or a video's frames in their own layout.
+    pub fn set_output(&mut self, is_for_pictures: bool, may_be_preview: bool) -> Outcome {
+        self.decoder.preview(self.preview && may_be_preview);
         if self.framing.changes_nothing() || self.decoder.lacks_jpeg_picture() {
             return Ok(());
         }
@@ -106,13 +116,16 @@ impl CompressedFile {
         Some((((self.start + done) as f64 / share) as u64).saturating_sub(self.start))
     }
 
-    /// Gives `write` each frame from `--start` on, `wanted` at most. Returns their count.
+    /// Gives `write` each frame that was asked for, with its sound. Returns their count.
     /// Each GOP is written while the next is decoded.
-    pub fn each_frame(
-        &mut self,
-        wanted: Option<u64>,
-        mut write: impl FnMut(Frame) -> Outcome,
-    ) -> Outcome<u64> {
+    pub fn each_frame(&mut self, mut write: impl FnMut(Frame) -> Outcome) -> Outcome<u64> {
+        let wanted = self.end.map(|(end, _)| end - self.start);
+        let [from, to] = [self.start, self.end.map_or(u64::MAX, |(end, _)| end)]
+            .map(|frame| self.description.time_of(frame));
+        let mut write = |mut frame: Frame| {
+            frame.sound.retain(|packet| packet.is_within(from, to));
+            write(frame)
+        };
         let bar = messages::progress(wanted.or(self.expected_frames(1)), "frames");
         let mut left = wanted.unwrap_or(u64::MAX);
         let mut gop = self.next_gop(&mut left)?;
@@ -133,7 +146,7 @@ impl CompressedFile {
         if frames == 0 && (self.start > 0 || !self.decoder.lost().is_empty()) {
             return Err(self.nothing_there());
         }
-        if wanted.is_some_and(|wanted| frames < wanted) {
+        if self.end.is_some_and(|(end, is_counted)| is_counted && frames < end - self.start) {
             messages::warning(format_args!(
                 "{}: it ends after {}",
                 self.name,

@@ -17,8 +17,9 @@ use crate::failure::{About, Failure, Outcome};
 use crate::framing::Framing;
 use crate::input::{Input, JPEG_START, PixelLimit};
 use crate::output::Output;
+use crate::span::Span;
 use crate::summary::Summary;
-use crate::video::{Headless, Video};
+use crate::video::{Audio, Headless, Video};
 use crate::{folders, messages, platform, threads};
 
 /// What compressed files are called in `--out-dir`.
@@ -48,6 +49,17 @@ pub struct Arguments {
     framing: Framing,
 
     #[command(flatten)]
+    span: Span,
+
+    /// Keep only the first frame of an animation
+    #[arg(long, help_heading = "Video")]
+    still: bool,
+
+    /// Leave out a movie's sound
+    #[arg(long, help_heading = "Video")]
+    no_audio: bool,
+
+    #[command(flatten)]
     cleaning: Cleaning,
 
     #[command(flatten)]
@@ -67,6 +79,7 @@ pub fn run(arguments: Arguments) -> Outcome {
         let input = arguments.headless.open(path)?;
         let output = destination.create(EXTENSION)?;
         destination.named().map_or(Ok(()), spare_original)?;
+        let input = if arguments.still { input } else { input.with_animation(&arguments.limit.limits())? };
         if destination.named().is_some_and(folders::is_named_like_media) {
             messages::warning(format_args!("{output}: its extension is another format's, but only `codec decode` will read it; name it .{EXTENSION}"));
         }
@@ -102,6 +115,7 @@ fn encode_picture(
     arguments: &Arguments,
 ) -> Outcome<Summary> {
     let name = input.to_string();
+    arguments.span.check_picture().about(&name)?;
     let is_as_stored = arguments.depth.depth.is_none() && arguments.framing.changes_nothing();
     if (input.is_jpeg() || input.content() == Content::Compressed)
         && arguments.settings.is_lossless()
@@ -201,7 +215,13 @@ fn encode_video(
     arguments: &Arguments,
 ) -> Outcome<Summary> {
     arguments.cleaning.check_video(&input)?;
-    let (name, video) = (input.to_string(), input.video(&arguments.limit.limits(), u64::MAX)?);
+    let audio = if arguments.no_audio { Audio::Ignored } else { Audio::Kept };
+    let (name, video) = (input.to_string(), input.video_with(&arguments.limit.limits(), u64::MAX, audio)?);
+    let wanted = arguments.span.frames(&video.description).about(&name)?;
+    let video = if arguments.span.is_given() { video.clipped(wanted) } else { video };
+    if video.expected_frames == Some(0) && arguments.span.is_given() {
+        return Err(Failure::failed("it ends before --from")).about(name);
+    }
     let video = if arguments.heeds_depth() { arguments.depth.video(video, &name)? } else { video };
     if let Some(change) = video.changes.first().filter(|_| arguments.settings.is_lossless()) {
         let way = "leave out --lossless, or convert it with ffmpeg first";
@@ -214,7 +234,8 @@ fn encode_video(
     };
     video.warn_of_changes(&name);
     arguments.warn_of_dropped(&name, &video.dropped_metadata);
-    let Video { mut description, frames, expected_frames, again, .. } = video;
+    let Video { mut description, frames, expected_frames, again, sound, .. } = video;
+    let encoder = &sound.into_iter().fold(encoder.clone(), Encoder::sound);
     description.metadata = arguments.cleaning.metadata(description.metadata);
     arguments.settings.warn_if_crowded(&name, encoder, &description);
     let bar = messages::progress(expected_frames, "frames");

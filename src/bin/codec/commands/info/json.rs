@@ -1,6 +1,6 @@
 //! What `info --json` writes.
 
-use orthocodec::Info;
+use orthocodec::{Info, SoundTrack};
 use serde_json::json;
 
 use crate::json::{Json, fields};
@@ -15,6 +15,7 @@ pub fn figures(info: &Info) -> Json {
         .sizes
         .iter()
         .map(|((width, height), count)| (format!("{width}x{height}"), (*count).into()));
+    let track = |(track, bytes): &(SoundTrack, u64)| json!({ "codec": track.codec, "language": track.language, "sample_rate": track.sample_rate, "channels": track.channels, "bytes": bytes });
     Json::object(fields! {
         "version": info.version,
         "width": description.width,
@@ -25,6 +26,8 @@ pub fn figures(info: &Info) -> Json {
         "frames": info.frames,
         "key_frames": info.key_frames,
         "frame_rate": json!(description.frame_rate),
+        "plays": description.plays(),
+        "sound": info.sound.iter().map(track).collect::<serde_json::Value>(),
         "metadata": Json::object(metadata),
         "bytes": info.bytes,
         "matrix_bytes": info.overhead.matrix_bytes,

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use orthocodec::media::{self, FileFormat, MovieWriter, VideoFormat};
+use orthocodec::media::{self, AnimationWriter, FileFormat, MovieWriter, VideoFormat};
 use orthocodec::{Decoder, Description, Limits, OutputStage};
 use serde_json::{Value, json};
 
@@ -29,6 +29,7 @@ enum View {
     Picture(OutputStage, FileFormat),
     /// The file that was kept, as it is.
     Jpeg,
+    Animation,
     Video,
 }
 
@@ -54,6 +55,7 @@ impl Exhibit {
         let compact =
             if FileFormat::Jpeg.losses(&still).is_empty() { FileFormat::Jpeg } else { FileFormat::Png };
         let (view, extension, remark) = match () {
+            () if description.plays().is_some() => (View::Animation, "png".to_owned(), ""),
             () if description.frame_rate.is_some() => {
                 (View::Video, "mp4".to_owned(), "; coded again to be played")
             }
@@ -100,11 +102,21 @@ impl Exhibit {
             let file = decoder.read_jpeg().about(&name)?;
             let public = media::without_private(media::jpeg_metadata(&file).about(&name)?);
             output.write_all(&media::jpeg_with_metadata(&file, &public).about(&name)?.0).about(&output)?;
+        } else if let View::Animation = self.view {
+            let mut description = decoder.description().clone();
+            description.metadata = media::without_private(description.metadata);
+            let mut writer =
+                AnimationWriter::new(&mut output, &description, VideoFormat::Apng).about(&name)?;
+            while let Some(frame) = decoder.read_frame().about(&name)? {
+                writer.push(&frame.picture, frame.number).about(&name)?;
+            }
+            writer.finish().about(&name)?;
         } else {
             output.lend(|file| {
                 let mut writer =
                     MovieWriter::with_format(file, decoder.description(), VideoFormat::Mp4).about(&name)?;
                 while let Some(frame) = decoder.read_frame().about(&name)? {
+                    writer.push_sound(frame.sound);
                     writer.push(&frame.picture, frame.number).about(&name)?;
                 }
                 writer.finish().about(&name)
