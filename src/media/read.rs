@@ -144,7 +144,12 @@ fn read_webp(file: Cursor<&[u8]>, limits: &Limits) -> Result<Loaded> {
 }
 
 fn read_gif(file: Cursor<&[u8]>, limits: &Limits) -> Result<Loaded> {
-    let mut loaded = plain(gif::GifDecoder::new(file.clone()), limits)?;
+    // A frame may be larger than its canvas.
+    let mut room = image::Limits::no_limits();
+    room.max_alloc = Some(limits.pixels.saturating_mul(4));
+    let decoder =
+        gif::GifDecoder::new(file.clone()).and_then(|mut decoder| decoder.set_limits(room).map(|()| decoder));
+    let mut loaded = plain(decoder, limits)?;
     let animated = animation::is_animated_gif(file.get_ref());
     // The decoder gives every GIF an alpha channel, whether or not it has a clear colour.
     if convert::is_opaque(&loaded.picture) {

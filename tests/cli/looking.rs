@@ -42,6 +42,7 @@ fn a_part_or_a_size_that_cannot_be_is_refused() {
     for flag in ["--fit 0x5", "--fit x", "--fit big", "--crop 1,2,3", "--crop 0,0,0,5"] {
         scratch.fail(&format!("decode {flag} a.ortho out.png"), 2, &["such as"]);
     }
+    scratch.fail("decode --preview a.ortho out.gif", 2, &["--preview"]);
     scratch.fail("encode --lossless --alpha-quality 50 in.png b.ortho", 2, &["--alpha-quality"]);
     scratch.run("decode --crop 1,1,10,10 --start 2 clip.ortho out.png");
 }

@@ -106,6 +106,15 @@ fn a_gif_frame_of_256_colours_can_be_followed_by_a_hole_beside_it() {
 }
 
 #[test]
+fn a_gif_frame_far_larger_than_its_canvas_is_past_the_limit() {
+    let (mut file, _) = random_gif(1, 4);
+    let descriptor = file.iter().position(|&byte| byte == b',').unwrap();
+    file[descriptor + 5..][..4].fill(0xf0);
+    assert_eq!(Animation::read(&file, &Limits::default()).unwrap_err().kind(), ErrorKind::Limit);
+    assert_eq!(media::read(file.as_slice(), &Limits::default()).unwrap_err().kind(), ErrorKind::Limit);
+}
+
+#[test]
 fn an_apng_keeps_deep_samples_soft_alpha_and_long_times() {
     let frames: Vec<_> = [0, 3, 3, 9].map(|shift| shadow(33, 21, format(Layout::Grey, 16), shift)).into();
     let description = media::animated(Description::of(&frames[0]), &[0.001, 100.0, 0.25, 0.04], 0).unwrap();

@@ -143,10 +143,10 @@ pub fn run(arguments: Arguments) -> Outcome {
         if source.is_video() || !matches!(format, Format::Picture(_)) {
             arguments.cleaning.check_video(&source.name)?;
         }
-        source.set_output(
-            matches!(format, Format::Picture(_) | Format::Animation(..)),
-            matches!(format, Format::Picture(_)),
-        )?;
+        if arguments.preview && !source.is_video() && !matches!(format, Format::Picture(_)) {
+            return Err(Failure::misuse("--preview is for a still picture's format, such as png"));
+        }
+        source.set_output(matches!(format, Format::Picture(_) | Format::Animation(..)))?;
         if arguments.one_bit
             && !matches!(
                 format,

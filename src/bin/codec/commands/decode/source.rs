@@ -24,7 +24,6 @@ pub struct CompressedFile {
     /// The number of the frame to stop before, and whether the user counts on getting there.
     end: Option<(u64, bool)>,
     framing: Framing,
-    preview: bool,
     cleaning: Cleaning,
     limits: Limits,
     /// A second handle that shares the decoder's position, and the file's length.
@@ -38,6 +37,7 @@ impl CompressedFile {
         let gauge = input.file().try_clone().ok().zip(input.length());
         let mut decoder = Decoder::with_limits(input, &arguments.limit.limits()).about(&name)?;
         decoder.salvage(arguments.salvage);
+        decoder.preview(arguments.preview);
         let span = arguments.span.frames(decoder.description()).about(&name)?;
         let start = arguments.start.unwrap_or(span.start);
         let counted = arguments.frames.map(|frames| (start.saturating_add(frames.get()), true));
@@ -52,7 +52,6 @@ impl CompressedFile {
             name,
             description: decoder.description().clone(),
             framing: arguments.framing,
-            preview: arguments.preview,
             decoder,
             start,
             end,
@@ -67,8 +66,7 @@ impl CompressedFile {
     }
 
     /// Settles what comes out: grey or RGB, or a video's frames in their own layout.
-    pub fn set_output(&mut self, is_for_pictures: bool, may_be_preview: bool) -> Outcome {
-        self.decoder.preview(self.preview && may_be_preview);
+    pub fn set_output(&mut self, is_for_pictures: bool) -> Outcome {
         if self.framing.changes_nothing() || self.decoder.lacks_jpeg_picture() {
             return Ok(());
         }
