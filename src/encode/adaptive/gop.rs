@@ -12,7 +12,7 @@ use crate::decode::adaptive::frame::{FrameSetup, Reference};
 use crate::decode::adaptive::pyramid::{self, Position};
 use crate::dsp::colour::load_picture;
 use crate::encode::content_stats::ContentStats;
-use crate::encode::policy::{FrameKind, FrameSettings, Preset, Role};
+use crate::encode::policy::{FrameKind, FrameSettings, Preset, Role, poster_boost};
 use crate::encode::{GopEncoder, Setup, SourceGop};
 use crate::format::adaptive::payload::{self, FrameHeader};
 use crate::tasks::cancel;
@@ -82,7 +82,7 @@ impl AdaptiveEncoder {
             (before, frames, after),
         );
         if let (None, [first, ..]) = (&self.before, &mut lookaheads[..]) {
-            first.boost = first.boost.max(lookahead::POSTER_BOOST);
+            first.boost = first.boost.max(poster_boost(&self.preset));
         }
         if let (true, [lookahead]) = (self.preset.low_delay, &mut lookaheads[..]) {
             self.since_key = if key { 0 } else { self.since_key + 1 };

@@ -122,6 +122,12 @@ pub(super) fn tier(preset: &Preset) -> Tier {
     }
 }
 
+/// The least boost of a file's first frame, which thumbnails show, in eighths of an octave. On the training clips, 10 makes it as
+/// good as a key frame, for about 1.2% of the bytes of 60 frames. A tuning for a mean measure takes half, which is nearly free.
+pub(super) fn poster_boost(preset: &Preset) -> i8 {
+    if preset.tune == Tune::Perceptual { 10 } else { 5 }
+}
+
 /// So many take no time that anyone would notice, with any lossless coder.
 const FEW_PIXELS: usize = 4000;
 

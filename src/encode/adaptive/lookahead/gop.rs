@@ -22,10 +22,6 @@ pub(in crate::encode::adaptive) const LOOKAHEAD_FRAMES: usize = 16;
 /// The step of a frame without dependents, in eighths of an octave from the GOP's.
 pub(in crate::encode::adaptive) const LEAF_OFFSET: i8 = 14;
 
-/// The least boost of a file's first frame, which thumbnails show. On the training clips it gives back about 2 dB of what that
-/// frame loses by not being the key frame, for 0.7% of the bytes of 60 frames.
-pub(in crate::encode::adaptive) const POSTER_BOOST: i8 = 8;
-
 /// Rows of luma that one task compares.
 const STRIP: usize = 2 * CTU_SIZE;
 

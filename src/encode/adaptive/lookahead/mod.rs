@@ -12,5 +12,5 @@ mod mctf;
 mod motion_field;
 
 pub(in crate::encode) use gop::closing_length;
-pub(super) use gop::{LEAF_OFFSET, LOOKAHEAD_FRAMES, Lookahead, POSTER_BOOST, lookahead, low_delay_boost};
+pub(super) use gop::{LEAF_OFFSET, LOOKAHEAD_FRAMES, Lookahead, lookahead, low_delay_boost};
 pub(super) use motion_field::MotionField;
