@@ -79,6 +79,7 @@ fn add_alpha_layers() -> Outcome {
     let (plain, fast) =
         (cases.encoder.clone().transform("dct+dst7".parse()?), cases.encoder.clone().effort(Effort::Fast));
     cases.add("fast", &fast.clone().chroma(Chroma::Half), &[shadow(110, 90, PixelFormat::RGB8, 0)])?;
+    cases.add("named", &fast.clone().transform("dtt".parse()?), &[shadow(110, 90, PixelFormat::GREY8, 0)])?;
     cases.add("grey-16", &plain, &[shadow(50, 40, format(Layout::Grey, 16), 0)])?;
     cases.add("video", &cases.encoder, &[0, 2, 4].map(|shift| shadow(40, 30, PixelFormat::RGB8, shift)))?;
     cases.add(

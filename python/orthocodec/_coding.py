@@ -32,8 +32,12 @@ def open_reader(
     crop: Crop | None = None,
     fit: Fit | None = None,
     preview: bool = False,
+    srgb: bool = False,
+    from_time: float | None = None,
+    to_time: float | None = None,
 ) -> _native.Reader:
-    return _native.Reader(pieces, {"max_pixels": max_pixels, "preview": bool(preview), **_framing(crop, fit)})
+    options = {"max_pixels": max_pixels, "preview": bool(preview), "srgb": bool(srgb)}
+    return _native.Reader(pieces, {**options, "from_time": from_time, "to_time": to_time, **_framing(crop, fit)})
 
 
 def encode(
@@ -175,6 +179,9 @@ def decode(
     crop: Crop | None = None,
     fit: Fit | None = None,
     preview: bool = False,
+    srgb: bool = False,
+    from_time: float | None = None,
+    to_time: float | None = None,
     max_pixels: int = MAX_PIXELS,
     threads: int | None = None,
     quiet: bool = False,
@@ -186,8 +193,11 @@ def decode(
 
     `crop` keeps (left, top, width, height). `fit` then shrinks that to lie within (width, height), or within
     a width. With `preview`, a large picture's small copy stands in for it, and the start of the file is enough.
+
+    `srgb` converts colours by the file's tags, or by its profile's curves and matrix, and tone-maps HDR. `from_time`
+    and `to_time`, in seconds, keep a video's frames from the first at or after one to before the other.
     """
-    reader = open_reader([_as_bytes(data)], max_pixels, crop, fit, preview)
+    reader = open_reader([_as_bytes(data)], max_pixels, crop, fit, preview, srgb, from_time, to_time)
     arrays = []
     with Job("decode", threads, quiet) as job:
         while frame := reader.next_frame(job):
@@ -227,13 +237,16 @@ def frames(
     crop: Crop | None = None,
     fit: Fit | None = None,
     preview: bool = False,
+    srgb: bool = False,
+    from_time: float | None = None,
+    to_time: float | None = None,
     max_pixels: int = MAX_PIXELS,
     threads: int | None = None,
 ) -> Iterator[Frame]:
     """Each frame of a compressed file in turn, as soon as its bytes are in. A still picture has one.
 
     `source` is the file's bytes, a file that is open for reading bytes, or pieces of any size, as from a download.
-    `crop` and `fit` are as for `decode`. With `preview`, a large picture's small copy comes before it.
+    The options are those of `decode`. With `preview`, a large picture's small copy comes before it.
     """
     if isinstance(source, (str, os.PathLike)):
         raise TypeError("give the file's bytes, or open it with open(path, 'rb')")
@@ -241,7 +254,7 @@ def frames(
         source = [source]
     elif read := getattr(source, "read1", None) or getattr(source, "read", None):
         source = iter(lambda: read(PIECE_BYTES), b"")
-    reader = open_reader(map(_as_bytes, source), max_pixels, crop, fit, preview)
+    reader = open_reader(map(_as_bytes, source), max_pixels, crop, fit, preview, srgb, from_time, to_time)
     while frame := reader.next_frame(Job("decode", threads, quiet=True)):
         yield Frame(*frame)
 

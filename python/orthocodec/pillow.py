@@ -74,7 +74,7 @@ class OrthoImageFile(ImageFile.ImageFile):
         if reader.is_video:
             self.fp.seek(0)
             self._video = self.fp.read()
-            self.info["duration"] = round(1000 * reader.duration(0), 3)
+            self.info["duration"] = round(1000 * reader.duration, 3)
         if reader.plays is not None:
             self.info["loop"] = reader.plays
 
@@ -106,7 +106,7 @@ class OrthoImageFile(ImageFile.ImageFile):
         self._size, self.tile = (reader.shape[1], reader.shape[0]), []
         self.im = Image.frombytes(self.mode, self.size, samples).im
         self._player, self._frame = (reader, frame + 1), frame
-        self.info["duration"] = round(1000 * reader.duration(frame), 3)
+        self.info["duration"] = round(1000 * reader.duration, 3)
 
     def draft(
         self, mode: str | None, size: tuple[int, int] | None

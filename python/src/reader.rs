@@ -20,6 +20,9 @@ type Frame<'py> = (Bound<'py, PyAny>, f64, Option<f64>, u8, u8, f64, bool);
 #[pyclass(module = "orthocodec._native")]
 pub struct Reader {
     description: Description,
+    /// In seconds: that of the frame that was given last, or else of the first.
+    #[pyo3(get)]
+    duration: f64,
     pieces: Py<PyIterator>,
     /// It goes to each job and comes back, unless that fails. The lock only makes it `Sync`.
     decoder: Option<Mutex<PushDecoder>>,
@@ -32,11 +35,18 @@ impl Reader {
         let (pieces, mut decoder) =
             (pieces.try_iter()?, PushDecoder::with_limits(&limits(options.get("max_pixels")?)));
         decoder.preview(options.get("preview")?);
-        decoder.set_output(options.stage()?.rgb()).map_err(exception)?;
+        let stage = options.stage()?.rgb();
+        decoder.set_output(if options.get("srgb")? { stage.srgb() } else { stage }).map_err(exception)?;
+        if let [from @ Some(_), to] | [from, to @ Some(_)] =
+            [options.get("from_time")?, options.get("to_time")?]
+        {
+            decoder.clip(from.unwrap_or(0.0)..to.unwrap_or(f64::INFINITY));
+        }
         loop {
             match decoder.poll().map_err(exception)? {
                 Event::Header(description) => {
                     return Ok(Self {
+                        duration: description.time_of(1),
                         description,
                         pieces: pieces.unbind(),
                         decoder: Some(Mutex::new(decoder)),
@@ -66,11 +76,6 @@ impl Reader {
     #[getter]
     fn plays(&self) -> Option<u32> {
         self.description.plays()
-    }
-
-    /// In seconds.
-    fn duration(&self, frame: u32) -> f64 {
-        self.description.time_of(u64::from(frame) + 1) - self.description.time_of(frame.into())
     }
 
     fn metadata(&self, tag: [u8; 4]) -> Option<&[u8]> {
@@ -103,6 +108,7 @@ impl Reader {
         };
         self.decoder = Some(Mutex::new(decoder));
         let Some(frame) = frame else { return Ok(None) };
+        self.duration = frame.duration.unwrap_or(0.0);
         let ColourTags { primaries, transfer, .. } = frame.colour;
         Ok(Some((
             into_array(py, frame.picture)?,

@@ -9,7 +9,7 @@ import numpy as np
 import orthocodec
 import pytest
 from numpy.typing import NDArray
-from PIL import Image
+from PIL import Image, ImageCms
 
 
 @pytest.mark.parametrize("dtype", ["u1", "<u2", ">u2"])
@@ -106,6 +106,24 @@ def test_frames_come_with_their_times_as_the_bytes_arrive() -> None:
         assert np.array_equal([frame.array for frame in orthocodec.frames(source)], clip)
     with pytest.raises(orthocodec.FormatError, match="cut short"):
         list(orthocodec.frames(file[:-1]))
+
+
+def test_a_piece_of_a_video_by_time() -> None:
+    clip = np.random.default_rng(0).integers(0, 256, (6, 8, 8, 3), dtype=np.uint8)
+    file = orthocodec.encode(clip, lossless=True, frame_rate=4)
+    assert np.array_equal(orthocodec.decode(file, from_time=0.3, to_time=1), clip[2:4])
+    assert [frame.time for frame in orthocodec.frames(file, from_time=1)] == [1, 1.25]
+    with pytest.raises(ValueError, match="no frame starts"):
+        orthocodec.decode(file, from_time=1, to_time=0.5)
+
+
+def test_colours_are_converted_to_srgb_when_asked() -> None:
+    profile = bytearray(ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes())
+    red, green = profile.index(b"rXYZ"), profile.index(b"gXYZ")
+    profile[red : red + 1], profile[green : green + 1] = b"g", b"r"
+    file = orthocodec.encode(np.full((2, 2, 3), (200, 0, 0), np.uint8), lossless=True, icc_profile=bytes(profile))
+    assert orthocodec.decode(file)[0, 0].tolist() == [200, 0, 0]
+    assert np.abs(orthocodec.decode(file, srgb=True)[0, 0] - np.array([0, 200, 0])).max() <= 1
 
 
 def test_a_jpeg_file_comes_back_and_is_a_picture(photo: NDArray[Any]) -> None:

@@ -52,7 +52,7 @@ pub(super) struct Frames {
     /// Decoded and not yet given out, with their numbers. They are as the file has them.
     ready: VecDeque<(u64, Picture)>,
     /// No frame before this is given out.
-    wanted: u64,
+    pub wanted: u64,
     /// The number of the frame after the last GOP that was taken to be decoded.
     decoded: u64,
     pub failed: bool,
@@ -137,7 +137,8 @@ impl Frames {
     }
 
     pub fn preview_size(&mut self) -> Parsed<Option<(usize, usize)>> {
-        Ok(self.preview()?.map(|small| (small.width(), small.height())))
+        let description = self.header().description.clone();
+        Ok(self.gops.container.preview()?.map(|file| preview::size(file, &description)).transpose()?)
     }
 
     fn preview(&mut self) -> Parsed<Option<Picture>> {
@@ -210,7 +211,8 @@ impl Frames {
             if let Some(file) = frames.gops.container.preview()?.filter(|_| info.preview_bytes == 0) {
                 info.preview_bytes = file.len() as u64;
                 info.statistics.add_bits("preview", 8.0 * file.len() as f64);
-                info.preview_size = frames.preview_size()?;
+                // It is decoded, since damage to any part of a file is to be found.
+                info.preview_size = frames.preview()?.map(|small| (small.width(), small.height()));
             }
             while let Some(gop) =
                 frames.decode_gop(|coders, gop| coders.inspect(gop, &mut info.statistics))?

@@ -5,22 +5,33 @@ use super::gops::Gops;
 use super::jpeg::ShowJpeg;
 use crate::error::damaged;
 use crate::format::{ChunkParser, Coder, ContainerParser};
-use crate::{Description, Limits, Picture, Result};
+use crate::{Description, Error, Limits, Picture, Result};
 
-/// Decodes the file that is the preview of this `picture`, and gives it that one's metadata.
+/// The width and the height of the file that is the preview of this `picture`.
+pub(super) fn size(file: &[u8], picture: &Description) -> Result<(usize, usize)> {
+    let Description { width, height, .. } = open(file, picture)?.header().description;
+    Ok((width, height))
+}
+
+/// Decodes that file, and gives it the picture's metadata.
 pub(super) fn decode(file: &[u8], picture: Description, show_jpeg: ShowJpeg) -> Result<Picture> {
-    let unlike = || damaged("its preview is no copy of its picture");
+    let mut gops = Gops::new(open(file, &picture)?);
+    let mut coders = ChannelDecoders::new(gops.container.header(), show_jpeg)?;
+    let small = coders.decode(&gops.next()?.ok_or_else(unlike)?)?.pop();
+    Ok(small.ok_or_else(unlike)?.with_metadata(picture.metadata))
+}
+
+fn open(file: &[u8], picture: &Description) -> Result<ContainerParser> {
     let mut chunks = ChunkParser::default();
     chunks.push(file);
     chunks.is_ended = true;
-    let mut gops = Gops::new(ContainerParser::new(&mut chunks, &Limits::default())?);
-    let (header, small) = (gops.container.header(), &gops.container.header().description);
+    let container = ContainerParser::new(&mut chunks, &Limits::default())?;
+    let (header, small) = (container.header(), &container.header().description);
     let is_alike =
         small.format == picture.format && small.width <= picture.width && small.height <= picture.height;
-    if !is_alike || header.is_video() || header.coder == Coder::Jpeg {
-        return Err(unlike());
-    }
-    let mut coders = ChannelDecoders::new(header, show_jpeg)?;
-    let small = coders.decode(&gops.next()?.ok_or_else(unlike)?)?.pop();
-    Ok(small.ok_or_else(unlike)?.with_metadata(picture.metadata))
+    if is_alike && !header.is_video() && header.coder != Coder::Jpeg { Ok(container) } else { Err(unlike()) }
+}
+
+fn unlike() -> Error {
+    damaged("its preview is no copy of its picture")
 }

@@ -52,6 +52,10 @@ pub struct PushDecoder {
     stage: OutputStage,
     salvage: bool,
     preview: bool,
+    /// What is asked for in seconds; and from the header on, the frame that is still to be reached, and the one to stop before.
+    clip: Option<Range<f64>>,
+    first: Option<u64>,
+    end: u64,
     /// The bytes, until they hold the header.
     start: ChunkParser,
     frames: Option<Frames>,
@@ -86,7 +90,19 @@ impl PushDecoder {
     pub fn without_jpeg(limits: &Limits) -> Self {
         let (stage, start, (salvage, preview, failed)) = Default::default();
         let show_jpeg: ShowJpeg = |_, _, _, _| Err(Error::parameter("this decoder does without JPEG"));
-        Self { show_jpeg, limits: *limits, stage, salvage, preview, start, frames: None, failed }
+        Self {
+            show_jpeg,
+            limits: *limits,
+            stage,
+            salvage,
+            preview,
+            clip: None,
+            first: None,
+            end: u64::MAX,
+            start,
+            frames: None,
+            failed,
+        }
     }
 
     /// As [`Decoder::holds_jpeg`](crate::Decoder::holds_jpeg), from [`Event::Header`] on.
@@ -138,6 +154,12 @@ impl PushDecoder {
         self.preview = preview;
     }
 
+    /// Gives only a piece of a video: from the first frame at or after one time, to before another, which may be infinite. It counts
+    /// if it is called before the header. It is an error of [`poll`](Self::poll) if no frame starts there.
+    pub fn clip(&mut self, seconds: Range<f64>) {
+        self.clip = Some(seconds);
+    }
+
     /// The width and the height of the preview, if there is one. That is pending until the header has been polled and the preview's bytes are in.
     pub fn preview_size(&mut self) -> Result<Poll<Option<(usize, usize)>>> {
         match self.frames.as_mut().map(Frames::preview_size) {
@@ -157,13 +179,23 @@ impl PushDecoder {
         }
         if let Some(frames) = &mut self.frames {
             (frames.gops.salvage, frames.gives_preview) = (self.salvage, self.preview);
+            self.first.map_or(Ok(()), |first| frames.skip_to(first))?;
+            self.first = None;
+            if frames.wanted >= self.end {
+                return Ok(Event::End);
+            }
             return Ok(frames.next()?.map_or(Event::End, Event::Frame));
         }
         let frames = self
             .frames
             .insert(Frames::new(ContainerParser::new(&mut self.start, &self.limits)?, self.show_jpeg)?);
         frames.set_output(self.stage)?;
-        Ok(Event::Header(frames.header().description.clone()))
+        let description = frames.header().description.clone();
+        if let Some(seconds) = self.clip.clone() {
+            let wanted = description.frames_between(seconds)?;
+            (self.first, self.end) = (Some(wanted.start), wanted.end);
+        }
+        Ok(Event::Header(description))
     }
 
     fn chunks(&mut self) -> &mut ChunkParser {

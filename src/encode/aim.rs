@@ -140,7 +140,9 @@ fn next_step(trials: &[(Step, f64)]) -> Option<Step> {
     // Once the bracket is down to neighbours, steps close by may still land in the window. In a
     // small picture one changed decision moves a whole stretch of them, so they are tried ever wider apart.
     let offsets = (0..MOST_TRIALS as i16).map(|n| n + n * n / 6).flat_map(|distance| [distance, -distance]);
-    offsets.filter_map(|offset| Step::from_code(inside.code().checked_add_signed(offset)?)).find(untried)
+    offsets
+        .filter_map(|offset| Step::from_code(inside.code().checked_add_signed(offset)?.into()))
+        .find(untried)
 }
 
 #[cfg(test)]

@@ -6,10 +6,10 @@ use super::quality::step_for_quality;
 use super::range::SampleRange;
 use super::{GopEncoder, Setup, SourceGop};
 use crate::entropy::arithmetic::ArithmeticEncoder;
-use crate::format::Header;
 use crate::format::alpha::mask::SliceMask;
 use crate::format::alpha::{Alpha, code_masks};
-use crate::{Picture, Result, Step, Tune};
+use crate::format::{Coder, Header};
+use crate::{Effort, Picture, Result, Step, Tune};
 
 pub(super) struct AlphaEncoder {
     exact: Box<dyn GopEncoder>,
@@ -23,7 +23,10 @@ impl AlphaEncoder {
         let preset = Preset { tune: Tune::Psnr, vision: None, ..setup.preset };
         let grey = |header: Header| Setup { header, preset, range: SampleRange::WHOLE, ..setup.clone() };
         let layer = setup.alpha_quality.map(|quality| -> Result<_> {
-            let setup = grey(setup.header.of_alpha_layer());
+            let mut setup = grey(setup.header.of_alpha_layer());
+            if setup.header.coder == Coder::Adaptive && preset.effort == Effort::Fast {
+                setup.preset.effort = Effort::Quick;
+            }
             Ok((any_encoder(&setup)?, step_for_quality(quality, &setup)))
         });
         let exact = any_encoder(&grey(setup.header.of_alpha()))?;

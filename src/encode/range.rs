@@ -3,12 +3,11 @@
 //! PQ, HLG and linear light are coded as sRGB would spread them. A deep picture that uses a small part of its range, as
 //! those of microscopes, scanners and X-ray do, is shown stretched, and so is coded stretched.
 
-use moxcms::ColorProfile;
-
 use super::policy::{FileContent, Preset};
 use crate::dsp::cpu::{Cpu, on_cpu};
 use crate::format::reshaping::{MOST_KNOTS, Reshaping};
-use crate::{ColourTags, Description, Metadata, Picture, Samples, Tag};
+use crate::picture::{ColourSpace, Curve};
+use crate::{Description, Metadata, Picture, Samples};
 
 /// So small a share of the samples at either end does not count towards the range,
 const TAIL: f64 = 0.001;
@@ -34,13 +33,6 @@ pub(crate) struct SampleRange {
     pub is_coarse: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Transfer {
-    Linear,
-    Pq,
-    Hlg,
-}
-
 impl SampleRange {
     pub const WHOLE: Self = Self {
         reshaping: None,
@@ -51,96 +43,60 @@ impl SampleRange {
     };
 
     pub fn of(preset: &Preset, description: &Description, content: FileContent) -> Self {
-        let (format, transfer) = (description.format, Transfer::of(&description.metadata));
+        let (format, transfer) = (description.format, unusual_curve(&description.metadata));
         let can_reshape = format.depth() > 8 && !format.layout().is_yuv();
         match (transfer.filter(|_| preset.vision.is_some()), content) {
             (Some(transfer), FileContent::Still(picture, _)) if can_reshape => {
-                transfer.reshaped(format.peak(), extremes(picture, [0; 2])[1][1])
+                reshaped(&transfer, format.peak(), extremes(picture, [0; 2])[1][1])
             }
             (Some(transfer), FileContent::Video) if can_reshape => {
-                transfer.reshaped(format.peak(), format.peak())
+                reshaped(&transfer, format.peak(), format.peak())
             }
             // Their slopes against sRGB's, in the middle tones.
-            (Some(Transfer::Pq), _) => Self { step_factor: 0.45, ..Self::WHOLE },
-            (Some(Transfer::Hlg), _) => Self { step_factor: 0.8, ..Self::WHOLE },
+            (Some(Curve::Pq), _) => Self { step_factor: 0.45, ..Self::WHOLE },
+            (Some(Curve::Hlg), _) => Self { step_factor: 0.8, ..Self::WHOLE },
             (None, FileContent::Still(picture, _)) if can_reshape => stretched(picture),
             _ => Self::WHOLE,
         }
     }
 }
 
-impl Transfer {
-    /// `None` for sRGB and its like.
-    fn of(metadata: &Metadata) -> Option<Self> {
-        let has_linear_profile = |bytes| {
-            let profile = ColorProfile::new_from_slice(bytes).ok()?;
-            Some(
-                profile.green_trc.or(profile.gray_trc)?.make_linear_evaluator().ok()?.evaluate_value(0.5)
-                    > 0.45,
-            )
-        };
-        let has_linear_gamma = || metadata.get(Tag(*b"gAMA")) == Some(&100_000u32.to_be_bytes());
-        match ColourTags::of(metadata).transfer {
-            8 => Some(Self::Linear),
-            16 => Some(Self::Pq),
-            18 => Some(Self::Hlg),
-            2 => metadata
-                .get(Tag::ICC)
-                .and_then(has_linear_profile)
-                .unwrap_or_else(has_linear_gamma)
-                .then_some(Self::Linear),
-            _ => None,
-        }
-    }
+/// The curve of PQ, HLG or linear light. `None` for sRGB and its like.
+fn unusual_curve(metadata: &Metadata) -> Option<Curve> {
+    let [_, green, _] = ColourSpace::of(metadata)?.curves;
+    if green.is_hdr() { Some(green) } else { (green.light(0.5) > 0.45).then_some(Curve::LINEAR) }
+}
 
-    /// The light of a signal from 0 to 1, where diffuse white is 1: by BT.2100, with BT.2408's white.
-    fn light(self, signal: f64) -> f64 {
-        match self {
-            Self::Linear => signal,
-            Self::Pq => {
-                let root = libm::pow(signal, 1.0 / 78.843_75);
-                libm::pow((root - 0.835_937_5).max(0.0) / (18.851_562_5 - 18.6875 * root), 16384.0 / 2610.0)
-                    / 0.0203
-            }
-            Self::Hlg if signal <= 0.5 => libm::pow(signal * signal / 3.0 / 0.265, 1.2),
-            Self::Hlg => libm::pow(
-                (libm::exp((signal - 0.559_910_73) / 0.178_832_77) + 0.284_668_92) / 12.0 / 0.265,
-                1.2,
-            ),
-        }
+/// For samples of up to `greatest`.
+fn reshaped(curve: &Curve, peak: u16, greatest: u16) -> SampleRange {
+    const STEPS: usize = 1024;
+    let greatest = f64::from(greatest.max(1)) / f64::from(peak);
+    // Linear light has no white but its brightest, and the others reach at least to theirs.
+    let (top, exposure, least_slope) = match curve {
+        Curve::Pq => (greatest.max(0.58), 1.0, 1.0),
+        Curve::Hlg => (greatest.max(0.75), 1.0, 1.0),
+        _ => (greatest, 1.0 / greatest, 0.0),
+    };
+    let signal = |step: usize| top * (step * step) as f64 / (STEPS * STEPS) as f64;
+    // sRGB's curve, which goes on above white as Weber's law does.
+    let lightness = |step: usize| match exposure * curve.light(signal(step)) {
+        light @ ..=0.003_130_8 => 12.92 * light,
+        light @ ..=1.0 => 1.055 * libm::pow(light, 1.0 / 2.4) - 0.055,
+        light => 1.0 + 0.44 * libm::log(light),
+    };
+    // An HDR screen shows shadows that sRGB has no codes for, so they keep those that they have.
+    let mut coded = vec![0.0];
+    for step in 1..=STEPS {
+        let rise =
+            (lightness(step) - lightness(step - 1)).max(least_slope * (signal(step) - signal(step - 1)));
+        coded.push(coded[step - 1] + rise);
     }
-
-    /// For samples of up to `greatest`.
-    fn reshaped(self, peak: u16, greatest: u16) -> SampleRange {
-        const STEPS: usize = 1024;
-        let greatest = f64::from(greatest.max(1)) / f64::from(peak);
-        // Linear light has no white but its brightest, and the others reach at least to theirs.
-        let (top, exposure, least_slope) = match self {
-            Self::Linear => (greatest, 1.0 / greatest, 0.0),
-            Self::Pq => (greatest.max(0.58), 1.0, 1.0),
-            Self::Hlg => (greatest.max(0.75), 1.0, 1.0),
-        };
-        let signal = |step: usize| top * (step * step) as f64 / (STEPS * STEPS) as f64;
-        // sRGB's curve, which goes on above white as Weber's law does.
-        let lightness = |step: usize| match exposure * self.light(signal(step)) {
-            light @ ..=0.003_130_8 => 12.92 * light,
-            light @ ..=1.0 => 1.055 * libm::pow(light, 1.0 / 2.4) - 0.055,
-            light => 1.0 + 0.44 * libm::log(light),
-        };
-        // An HDR screen shows shadows that sRGB has no codes for, so they keep those that they have.
-        let mut coded = vec![0.0];
-        for step in 1..=STEPS {
-            let rise =
-                (lightness(step) - lightness(step - 1)).max(least_slope * (signal(step) - signal(step - 1)));
-            coded.push(coded[step - 1] + rise);
-        }
-        let knot = |knot: usize| {
-            let level = coded[STEPS] * knot as f64 / (MOST_KNOTS - 1) as f64;
-            (signal(coded.partition_point(|&below| below < level).min(STEPS)) * f64::from(peak) + 0.5) as u16
-        };
-        let reshaping = Some(Reshaping::new(peak, &std::array::from_fn::<_, MOST_KNOTS, _>(knot)));
-        SampleRange { reshaping, step_factor: 1.0 / coded[STEPS], ..SampleRange::WHOLE }
-    }
+    let knot = |knot: usize| {
+        let level = coded[STEPS] * knot as f64 / (MOST_KNOTS - 1) as f64;
+        (signal(coded.partition_point(|&below| below < level).min(STEPS)) * f64::from(peak) + 0.5) as u16
+    };
+    let reshaping = Some(Reshaping::new(peak, &std::array::from_fn::<_, MOST_KNOTS, _>(knot)));
+    SampleRange { reshaping, step_factor: 1.0 / coded[STEPS], ..SampleRange::WHOLE }
 }
 
 /// Gives `visit` the colour samples of one run of `length` pixels in every `spacing`.

@@ -10,17 +10,14 @@ use super::content_stats::{ContentStats, rough_pixels};
 use super::distortion::Distortion;
 use super::fast::{FastEncoder, FrameInput};
 use super::policy::{FileContent, LosslessTrial};
-use super::preview::{Reducer, encode_preview, small_copy};
+use super::preview::{Preview, Reducer, small_copy};
 use super::quality::step_for_picture;
 use super::rows::{NextRows, read_whole};
 use super::{Setup, SourceGop};
 use crate::dsp::ssimulacra2::{self, LEAST_SIDE};
 use crate::entropy::arithmetic::ByteBudget;
-use crate::format::{Coder, Header, add_preview, write_still};
+use crate::format::{Coder, Header, write_still};
 use crate::{Description, Effort, Encoder, Error, OutputStage, Picture, Remedy, Result, Step, Target, tasks};
-
-/// The most bytes of a preview's chunk beside its body.
-const CHUNK_FRAMING: usize = 8;
 
 impl Encoder {
     /// Compresses a picture, with its metadata and any [`preview`](Self::preview).
@@ -32,19 +29,13 @@ impl Encoder {
             return self.encode_alone(picture, 0);
         };
         let (small, effort) = (small_copy(picture, size)?, self.settled_effort()?);
-        let (mut file, preview) = if let Target::Size(bytes) = self.target {
-            let preview = encode_preview(small, (0.96 * bytes as f64) as usize, effort, false)?;
-            (
-                self.encode_alone(picture, preview.as_ref().map_or(0, |file| file.len() + CHUNK_FRAMING))?,
-                preview,
-            )
-        } else {
-            let file = self.encode_alone(picture, 0)?;
-            let preview = encode_preview(small, file.len(), effort, self.target == Target::Lossless)?;
-            (file, preview)
-        };
-        preview.into_iter().try_for_each(|preview| add_preview(&mut file, &preview))?;
-        Ok(file)
+        if let Target::Size(bytes) = self.target {
+            let preview = Preview::new(small, (0.96 * bytes as f64) as usize, effort, false)?;
+            let file = self.encode_alone(picture, preview.bytes())?;
+            return preview.added_to(file);
+        }
+        let file = self.encode_alone(picture, 0)?;
+        Preview::new(small, file.len(), effort, self.target == Target::Lossless)?.added_to(file)
     }
 
     /// Without a preview, for which so many bytes of a size are `reserved`.
@@ -249,10 +240,8 @@ fn write_streamed<W: Write>(
     reducer: Option<Reducer>,
 ) -> Result<W> {
     let Some(reducer) = reducer else { return write_still(output, header, step, pieces) };
-    let mut file = write_still(Vec::new(), header, step, pieces)?;
-    let preview = encode_preview(reducer.finish(), file.len(), Effort::Fast, false)?;
-    preview.into_iter().try_for_each(|preview| add_preview(&mut file, &preview))?;
-    output.write_all(&file)?;
+    let file = write_still(Vec::new(), header, step, pieces)?;
+    output.write_all(&Preview::new(reducer.finish(), file.len(), Effort::Fast, false)?.added_to(file)?)?;
     output.flush()?;
     Ok(output)
 }

@@ -293,7 +293,7 @@ impl ContainerParser {
         let (mut rest, key) = (chunk.body(), chunk.kind != PREDICTED);
         let first = if self.header.is_video() { take_varint(&mut rest)? } else { 0 };
         let frames = if key && !self.header.has_leading_frames() { 1 } else { take_varint(&mut rest)? };
-        let step = u16::try_from(take_varint(&mut rest)?).ok().and_then(Step::from_code);
+        let step = Step::from_code(take_varint(&mut rest)?);
         let invalid = || damaged("a group of pictures has an invalid field");
         let step =
             step.filter(|_| (1..=self.header.longest_gop() as u64).contains(&frames)).ok_or_else(invalid)?;

@@ -37,9 +37,9 @@ pub(crate) fn children(body: &[u8], wanted: u32) -> impl Iterator<Item = &[u8]> 
     elements(body).filter(move |&(id, _)| id == wanted).map(|(_, body)| body)
 }
 
-pub(crate) fn as_number(mut body: &[u8]) -> u64 {
-    let count = body.len();
-    read_number(&mut body, count).unwrap_or(0)
+/// Highest byte first.
+pub(crate) fn as_number(body: &[u8]) -> u64 {
+    body.iter().fold(0, |number, &byte| number << 8 | u64::from(byte))
 }
 
 pub(crate) fn as_real(body: &[u8]) -> f64 {

@@ -40,7 +40,9 @@ impl Folding {
         let ((width, height), from) = (self.coded_size(), frame.samples().bytes());
         let mut coded = Picture::blank(&Geometry::new(width, height, frame.format()));
         let (to, pixel) = (coded.bytes_mut(), from.len() / (self.width * self.height));
-        self.each_run(pixel, |own, folded, bytes| copy(&from[own..][..bytes], &mut to[folded..]));
+        self.each_run(pixel, |own, folded, bytes| {
+            to[folded..][..bytes].copy_from_slice(&from[own..][..bytes])
+        });
         coded
     }
 
@@ -48,7 +50,9 @@ impl Folding {
         let mut frame = Picture::blank(&Geometry::new(self.width, self.height, coded.format()));
         let (from, to) = (coded.samples().bytes(), frame.bytes_mut());
         let pixel = to.len() / (self.width * self.height);
-        self.each_run(pixel, |own, folded, bytes| copy(&from[folded..][..bytes], &mut to[own..]));
+        self.each_run(pixel, |own, folded, bytes| {
+            to[own..][..bytes].copy_from_slice(&from[folded..][..bytes])
+        });
         frame
     }
 
@@ -57,15 +61,15 @@ impl Folding {
     #[inline(always)]
     fn each_run(self, pixel: usize, mut visit: impl FnMut(usize, usize, usize)) {
         let Self { width, height, pieces, length } = self;
+        // A call to copy one pixel would take longer than coding it, so the commonest lengths are constants.
+        match width * pixel {
+            1 if width < height => return self.each_row(1, visit),
+            3 if width < height => return self.each_row(3, visit),
+            row if width < height => return self.each_row(row, visit),
+            _ => {}
+        }
         for piece in (0..pieces).rev() {
             let start = piece * length;
-            if width < height {
-                let row = width * pixel;
-                (0..length)
-                    .rev()
-                    .for_each(|y| visit((start + y).min(height - 1) * row, (y * pieces + piece) * row, row));
-                continue;
-            }
             let kept = width.saturating_sub(start).min(length);
             for y in 0..height {
                 let (own, folded) = (y * width, (piece * height + y) * length);
@@ -74,14 +78,15 @@ impl Folding {
             }
         }
     }
-}
 
-/// A call would take longer than one pixel does.
-#[inline(always)]
-fn copy(from: &[u8], to: &mut [u8]) {
-    match *from {
-        [grey] => to[0] = grey,
-        [red, green, blue] => to[..3].copy_from_slice(&[red, green, blue]),
-        _ => to[..from.len()].copy_from_slice(from),
+    /// The same for a tall frame, whose runs are its rows.
+    #[inline(always)]
+    fn each_row(self, row: usize, mut visit: impl FnMut(usize, usize, usize)) {
+        let Self { height, pieces, length, .. } = self;
+        for piece in (0..pieces).rev() {
+            for y in (0..length).rev() {
+                visit((piece * length + y).min(height - 1) * row, (y * pieces + piece) * row, row);
+            }
+        }
     }
 }

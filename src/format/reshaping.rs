@@ -30,6 +30,12 @@ impl Reshaping {
         [self.knots[0], self.knots[self.count - 1]]
     }
 
+    /// If it is one line that rises, the coded samples for each that is shown.
+    pub fn inverse_slope(&self) -> Option<f32> {
+        let [low, high] = self.ends();
+        (self.count == 2 && low < high).then(|| f32::from(self.top) / f32::from(high - low))
+    }
+
     /// The sample that is shown for each coded one up to `top`. Any above that is shown as `top` is.
     pub fn table(&self) -> Vec<u16> {
         let top = u64::from(self.top);

@@ -63,6 +63,11 @@ impl Description {
         self.track_entries().map(SoundTrack::new).collect()
     }
 
+    /// Whether it has any.
+    pub fn has_sound(&self) -> bool {
+        self.track_entries().next().is_some()
+    }
+
     pub(super) fn track_entries(&self) -> impl Iterator<Item = &[u8]> {
         let mut rest =
             self.metadata.get(Tag::SOUND).filter(|_| self.frame_rate.is_some()).unwrap_or_default();

@@ -54,8 +54,8 @@ impl Step {
         self.0
     }
 
-    pub(crate) fn from_code(code: u16) -> Option<Self> {
-        Some(Self(code)).filter(|&step| step <= Self::MAX)
+    pub(crate) fn from_code(code: u64) -> Option<Self> {
+        code.try_into().ok().map(Self).filter(|&step| step <= Self::MAX)
     }
 }
 

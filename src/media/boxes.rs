@@ -1,5 +1,7 @@
 //! The nested boxes that AVIF, HEIC, JPEG XL and MP4 files are made of.
 
+use crate::format::ebml::as_number;
+
 #[derive(Clone, Copy)]
 pub(super) struct Box<'a> {
     pub name: [u8; 4],
@@ -45,11 +47,7 @@ impl<'a> Box<'a> {
 
 /// Takes a big-endian number of so many bytes from the front.
 pub(super) fn take(bytes: &mut &[u8], count: usize) -> Option<u64> {
-    bytes.split_off(..count).map(big_endian)
-}
-
-pub(super) fn big_endian(bytes: &[u8]) -> u64 {
-    bytes.iter().fold(0, |number, &byte| number << 8 | u64::from(byte))
+    bytes.split_off(..count).map(as_number)
 }
 
 /// The big-endian words at the start of a body.

@@ -67,7 +67,7 @@ pub(crate) use movie::every_frame_once;
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub use movie::movie_from_log;
-pub use movie::{Movie, MovieFrames, MovieWriter};
+pub use movie::{Movie, MovieFrames, MovieWriter, sound_file};
 pub use orientation::upright;
 pub use pnm::plain_pnm;
 pub use private::without_private;
@@ -77,7 +77,7 @@ pub use read::{open, read, read_with_programs};
 pub use reframe::{reframe, reframed, resized_metadata};
 pub use rgb::{to_rgb, to_rgba8};
 pub(crate) use scratch::Scratch;
-pub use srgb::{differs_from_srgb, to_srgb};
+pub use srgb::{differs_from_srgb, has_table_profile, to_srgb};
 pub use streamed::{Streamed, encode_streamed};
 pub use tags::{strip, stripped};
 pub use times::{animated, clipped};

@@ -26,9 +26,11 @@ pub fn reframe(picture: Picture, stage: OutputStage) -> Result<Picture> {
 
 /// What [`reframe`] gives for a picture or a video of this description.
 pub fn reframed(description: &Description, stage: OutputStage) -> Result<Description> {
-    let output = stage.describe(description)?;
-    let before = Description { metadata: output.metadata.clone(), ..description.clone() };
-    Ok(Description { metadata: resized_metadata(&before, (output.width, output.height)), ..output })
+    let mut output = stage.describe(description)?;
+    if (output.width, output.height) != (description.width, description.height) {
+        set_size(&mut output.metadata, (output.width, output.height));
+    }
+    Ok(output)
 }
 
 /// The metadata of a picture that has come to have another width and height, as its preview has.

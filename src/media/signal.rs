@@ -1,7 +1,7 @@
 //! A video's colour tags and pixel shape in the terms of picture files.
 
 use super::resolution::{Resolution, Unit};
-use crate::picture::{UNSPECIFIED, Y4mTags};
+use crate::picture::{BT_709, BT_2020, SRGB_TRANSFER, UNSPECIFIED, Y4mTags};
 use crate::{ColourTags, Metadata, Tag};
 
 /// The metadata of a frame that has become a picture: its colours and pixel shape in PNG's terms.
@@ -22,9 +22,6 @@ pub(super) fn as_picture(metadata: &Metadata) -> Metadata {
 
 /// Notes the primaries and transfer of RGB, unless screens show it as they do sRGB.
 pub(super) fn describe_picture(primaries: u8, transfer: u8, metadata: &mut Metadata) {
-    const BT_709: u8 = 1;
-    const BT_2020: u8 = 9;
-    const SRGB: u8 = 13;
     let is_hdr = matches!(transfer, 16 | 18);
     let primaries = if primaries != UNSPECIFIED {
         primaries
@@ -33,8 +30,8 @@ pub(super) fn describe_picture(primaries: u8, transfer: u8, metadata: &mut Metad
     } else {
         BT_709
     };
-    let transfer = if transfer == UNSPECIFIED { SRGB } else { transfer };
-    if primaries != BT_709 || !matches!(transfer, BT_709 | 6 | SRGB..=15) {
+    let transfer = if transfer == UNSPECIFIED { SRGB_TRANSFER } else { transfer };
+    if primaries != BT_709 || !matches!(transfer, 1 | 6 | SRGB_TRANSFER..=15) {
         metadata.set(Tag::CODE_POINTS, [primaries, transfer, 0, 1]);
     }
 }

@@ -2,14 +2,6 @@
 
 use crate::{Metadata, Picture, Tag};
 
-/// PNG's chunks that say how to show the samples, in the order in which they are written.
-pub(super) const COLOUR_CHUNKS: [Tag; 6] =
-    [CODE_POINTS, MASTERING, LIGHT_LEVEL, Tag(*b"sRGB"), Tag(*b"gAMA"), CHROMATICITIES];
-pub(super) const CODE_POINTS: Tag = Tag::CODE_POINTS;
-pub(super) const MASTERING: Tag = Tag(*b"mDCV");
-pub(super) const LIGHT_LEVEL: Tag = Tag(*b"cLLI");
-pub(super) const CHROMATICITIES: Tag = Tag(*b"cHRM");
-
 pub(super) const SIGNIFICANT_BITS: Tag = Tag(*b"sBIT");
 pub(super) const BACKGROUND: Tag = Tag(*b"bKGD");
 /// PNG's chunks for position, scale, calibration and stereo, which are copied as they are.
@@ -28,7 +20,7 @@ pub(super) const KINDS: [(&[Tag], &str); 10] = [
     (&[Tag::IPTC], "IPTC"),
     (&[RESOLUTION], "the print resolution"),
     (&[NOTES], "text"),
-    (&COLOUR_CHUNKS, "PNG's colour chunks"),
+    (&Tag::COLOUR_CHUNKS, "PNG's colour chunks"),
     (&[SIGNIFICANT_BITS], "the count of significant bits"),
     (&[BACKGROUND], "the background colour"),
     (&MEASURING_CHUNKS, "PNG's chunks for position and scale"),
@@ -50,13 +42,13 @@ pub fn stripped(mut metadata: Metadata) -> Metadata {
 /// The names of the kinds that `kept` lacks, or has only in part.
 pub(super) fn lost(all: &Metadata, kept: &Metadata) -> Vec<&'static str> {
     let is_lost =
-        |&tag: &Tag| all.get(tag) != kept.get(tag) && !(COLOUR_CHUNKS.contains(&tag) && says_srgb(all));
+        |&tag: &Tag| all.get(tag) != kept.get(tag) && !(Tag::COLOUR_CHUNKS.contains(&tag) && says_srgb(all));
     KINDS.iter().filter(|(tags, _)| tags.iter().any(is_lost)).map(|&(_, name)| name).collect()
 }
 
 /// Whether the colour chunks say only what is assumed of a file without them.
 fn says_srgb(metadata: &Metadata) -> bool {
-    let [code_points, mastering, _, srgb, gamma, primaries] = COLOUR_CHUNKS.map(|tag| metadata.get(tag));
+    let [code_points, mastering, _, srgb, gamma, primaries] = Tag::COLOUR_CHUNKS.map(|tag| metadata.get(tag));
     let has_usual_gamma = gamma == Some(&45_455u32.to_be_bytes()) && primaries.is_none();
     code_points.is_none() && mastering.is_none() && (srgb.is_some() || has_usual_gamma)
 }

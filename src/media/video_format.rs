@@ -28,7 +28,7 @@ impl VideoFormat {
     pub fn losses(self, description: &Description) -> Vec<String> {
         let Description { format, metadata, .. } = description;
         let (is_y4m, is_movie) = (self == Self::Y4m, matches!(self, Self::Matroska | Self::Mp4));
-        let sound = (!is_movie && !description.sound_tracks().is_empty()).then(|| "the sound".to_owned());
+        let sound = (!is_movie && description.has_sound()).then(|| "the sound".to_owned());
         if let Self::Gif | Self::Apng = self {
             let all = || {
                 tags::lost(&signal::as_picture(metadata), &Metadata::default())
@@ -40,7 +40,7 @@ impl VideoFormat {
                 if self == Self::Gif { all() } else { FileFormat::Png.losses(description) };
             return losses.into_iter().chain(sound).collect();
         }
-        let has_hdr = [tags::MASTERING, tags::LIGHT_LEVEL].iter().any(|&tag| metadata.get(tag).is_some());
+        let has_hdr = [Tag::MASTERING, Tag::LIGHT_LEVEL].iter().any(|&tag| metadata.get(tag).is_some());
         let losses = [
             (format.has_alpha() && self != Self::Matroska, "alpha"),
             (format.depth() > 8 && self == Self::Mp4, "all but 8 bits of each sample"),
@@ -50,7 +50,7 @@ impl VideoFormat {
             (metadata.get(Tag::TIMES).is_some() && is_y4m, "the frames' uneven times"),
         ];
         let mut of_pictures = metadata.clone();
-        [tags::CODE_POINTS, tags::MASTERING, tags::LIGHT_LEVEL]
+        [Tag::CODE_POINTS, Tag::MASTERING, Tag::LIGHT_LEVEL]
             .into_iter()
             .for_each(|tag| drop(of_pictures.remove(tag)));
         let losses = losses.into_iter().filter(|&(lost, _)| lost).map(|(_, what)| what);

@@ -1,6 +1,9 @@
 //! Everything about a picture or a video but its samples.
 
+use std::ops::Range;
+
 use super::{Clock, Metadata, Picture, PixelFormat, Tag, Y4mTags};
+use crate::{Error, Result};
 
 /// The size, format and metadata of a picture, or of every frame of a video.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -50,14 +53,21 @@ impl Description {
         self.frame_rate.and(self.metadata.get(Tag::PLAYS)?.first_chunk().copied().map(u32::from_be_bytes))
     }
 
-    /// When a video's frame is shown, in seconds from frame 0.
+    /// When a video's frame is shown, in seconds from frame 0. Each call reads all the times; a [`Frame`](crate::Frame) has its own.
     pub fn time_of(&self, frame: u64) -> f64 {
         Clock::of(self).seconds(frame)
     }
 
-    /// The number of the first frame at or after a time, if the video is that long.
-    pub fn frame_at(&self, seconds: f64) -> u64 {
-        Clock::of(self).frame_at(seconds)
+    /// The numbers of the frames from one time to before another, if the video is that long. Infinity gives `u64::MAX`. It fails
+    /// for a picture, and if no frame starts there.
+    pub fn frames_between(&self, Range { start, end }: Range<f64>) -> Result<Range<u64>> {
+        if self.frame_rate.is_none() {
+            return Err(Error::parameter("a piece by time is for video, and this is a picture"));
+        }
+        let clock = Clock::of(self);
+        Some(clock.frame_at(start)..clock.frame_at(end))
+            .filter(|frames| start >= 0.0 && !frames.is_empty())
+            .ok_or_else(|| Error::parameter("no frame starts between those two times"))
     }
 
     /// A pixel's width over its height: 1 unless the video's tags or the print resolution say otherwise.

@@ -19,8 +19,21 @@ impl Tag {
 
     /// Primaries, transfer, matrix, range and siting, a byte each.
     pub(crate) const COLOUR: Self = Self(*b"COLR");
-    /// The body of PNG's chunk.
+    /// The bodies of PNG's chunks that say how to show the samples, in the order in which they are written.
+    pub(crate) const COLOUR_CHUNKS: [Self; 6] = [
+        Self::CODE_POINTS,
+        Self::MASTERING,
+        Self::LIGHT_LEVEL,
+        Self::SRGB,
+        Self::GAMMA,
+        Self::CHROMATICITIES,
+    ];
     pub(crate) const CODE_POINTS: Self = Self(*b"cICP");
+    pub(crate) const MASTERING: Self = Self(*b"mDCV");
+    pub(crate) const LIGHT_LEVEL: Self = Self(*b"cLLI");
+    pub(crate) const SRGB: Self = Self(*b"sRGB");
+    pub(crate) const GAMMA: Self = Self(*b"gAMA");
+    pub(crate) const CHROMATICITIES: Self = Self(*b"cHRM");
     /// The body of PNG's chunk: pixels across and down in 32 bits each, and their unit.
     pub(crate) const RESOLUTION: Self = Self(*b"pHYs");
     /// Varints: the length of a tick in seconds as a fraction, then the ticks from each frame to the next.

@@ -4,10 +4,12 @@ mod alpha;
 mod band;
 mod clear;
 mod clock;
+mod colour_space;
 mod colour_tags;
 mod colours;
 mod description;
 mod geometry;
+mod icc;
 mod metadata;
 mod pixel_format;
 mod plane;
@@ -17,11 +19,13 @@ pub(crate) mod y4m_tags;
 
 pub(crate) use band::{BandMut, BandSamples, stored_planes};
 pub(crate) use clock::Clock;
+pub(crate) use colour_space::{BT_709, BT_2020, ColourSpace, Curve, DISPLAY_P3, SRGB_TRANSFER};
 pub use colour_tags::ColourTags;
 pub(crate) use colour_tags::{Siting, UNSPECIFIED};
 pub(crate) use colours::ColourAxes;
 pub use description::Description;
 pub(crate) use geometry::Geometry;
+pub(crate) use icc::Profile;
 pub use metadata::{Metadata, Tag};
 pub(crate) use pixel_format::rescale;
 pub use pixel_format::{Layout, PixelFormat};
@@ -103,6 +107,11 @@ impl Picture {
     #[must_use]
     pub fn with_metadata(self, metadata: Metadata) -> Self {
         Self { metadata, ..self }
+    }
+
+    /// The same but for its samples, which must be as many and of the same kind.
+    pub(crate) fn with_samples(&self, samples: Samples) -> Self {
+        Self { samples, metadata: self.metadata.clone(), ..*self }
     }
 
     /// The width in pixels.

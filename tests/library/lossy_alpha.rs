@@ -21,10 +21,14 @@ fn assert_close_with_exact_ends(source: &Picture, decoded: &Picture) {
 
 #[test]
 fn a_soft_shadow_shrinks_and_keeps_what_is_clear_or_opaque() {
-    for (effort, layout, depth) in
-        [(Effort::Fast, Layout::Rgb, 8), (Effort::Quick, Layout::Grey, 10), (Effort::Normal, Layout::Rgb, 8)]
-    {
-        let (source, exact) = (shadow(200, 150, format(layout, depth), 0), Encoder::new().effort(effort));
+    for (effort, transform, layout, depth) in [
+        (Effort::Fast, "auto", Layout::Rgb, 8),
+        (Effort::Fast, "dtt", Layout::Rgb, 8),
+        (Effort::Quick, "auto", Layout::Grey, 10),
+        (Effort::Normal, "auto", Layout::Rgb, 8),
+    ] {
+        let exact = Encoder::new().effort(effort).transform(transform.parse().unwrap());
+        let source = shadow(200, 150, format(layout, depth), 0);
         let file = exact.clone().alpha_quality(75).encode(&source).unwrap();
         assert!(file.len() < exact.encode(&source).unwrap().len() * 2 / 3, "{effort}");
         assert_close_with_exact_ends(&source, &decode(&file).unwrap());

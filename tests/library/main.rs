@@ -3,6 +3,7 @@
 mod adaptive;
 mod animations;
 mod blockwise;
+mod colour_spaces;
 mod damage;
 mod digits;
 mod explanations;

@@ -11,8 +11,13 @@ use crate::scenes::{Chance, encode_clip, encoder, pan, picture};
 type Outcome = Result<(Vec<Frame>, Vec<Range<u64>>), String>;
 
 fn pushed(file: &[u8], piece: usize, salvage: bool) -> Outcome {
-    let (mut pieces, mut decoder, mut frames) = (file.chunks(piece), PushDecoder::new(), Vec::new());
+    let mut decoder = PushDecoder::new();
     decoder.salvage(salvage);
+    pushed_into(decoder, file, piece)
+}
+
+fn pushed_into(mut decoder: PushDecoder, file: &[u8], piece: usize) -> Outcome {
+    let (mut pieces, mut frames) = (file.chunks(piece), Vec::new());
     loop {
         match decoder.poll().map_err(|error| error.to_string())? {
             Event::NeedsBytes => match pieces.next() {
@@ -73,6 +78,28 @@ fn a_frame_comes_out_with_its_last_byte_and_waits_for_no_more() {
         let last = file.len() - tail - 1;
         assert_eq!([given(&file[..last]), given(&file[last..=last])], [frames - 1, 1]);
     }
+}
+
+#[test]
+fn a_clip_starts_and_ends_by_time_and_needs_no_later_bytes() {
+    let file = encode_clip(&encoder(Effort::Fast, 9.0).keyint(4), &pan(20, 18, 14));
+    let (all, _) = pushed(&file, 999, false).unwrap();
+    let clip = |file: &[u8], seconds: Range<f64>| {
+        let mut decoder = PushDecoder::new();
+        decoder.clip(seconds);
+        pushed_into(decoder, file, 7).map(|(frames, _)| frames)
+    };
+    assert_eq!(clip(&file[..file.len() - 20], all[5].time - 0.01..all[9].time).unwrap(), all[5..9]);
+    assert_eq!(clip(&file, all[13].time..f64::INFINITY).unwrap(), all[13..]);
+    assert!(clip(&file, 60.0..61.0).unwrap_err().contains("there is no frame"));
+    for seconds in [0.2..0.1, -1.0..1.0, f64::NAN..1.0] {
+        assert!(clip(&file, seconds).unwrap_err().contains("no frame starts"));
+    }
+    assert!(
+        clip(&encoder(Effort::Fast, 9.0).encode(&all[0].picture).unwrap(), 0.0..1.0)
+            .unwrap_err()
+            .contains("is a picture")
+    );
 }
 
 #[test]

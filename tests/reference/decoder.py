@@ -10,7 +10,7 @@ from .colour import to_channels
 from .container import Gop, read_container, step_of
 from .fast.frames import FastDecoder
 from .fields import Fields
-from .header import Coder, Header, Layout
+from .header import SIDES, Coder, Header, Layout, auto_matrices
 from .jpeg.payload import read_payload
 from .jpeg.picture import picture
 from .lossless.frames import LosslessDecoder
@@ -56,6 +56,8 @@ def decode_alpha(header: Header, gops: list[Gop]) -> list[list[Plane]]:
     if not tools.lossy_alpha or (gops[0].alpha[:1] == b"\0" and not header.video):
         exact = [replace(gop, payload=gop.alpha[int(tools.lossy_alpha) :]) for gop in gops]
         return decode_gops(replace(grey, coder=Coder.LOSSLESS), exact)
+    if header.coder is Coder.FAST and header.is_auto:
+        grey = replace(grey, coder=Coder.ADAPTIVE, sides=SIDES, matrices=auto_matrices(Coder.ADAPTIVE, SIDES))
     layers, streams, rows = [], [], ceil(2**20, header.width)
     tops = range(0, header.height, rows)
     for gop in gops:

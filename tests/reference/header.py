@@ -87,6 +87,7 @@ class Header:
     matrices: dict[int, list[Matrix]]
     # The bytes of each entry, in the order of their names.
     metadata: bytes
+    is_auto: bool = False
 
     @property
     def video(self) -> bool:
@@ -205,14 +206,15 @@ def read_header(version: int, body: bytes) -> Header:
     sides = (block + 1,) if block else SIDES
     weights = read_weights(fields)
     require(not tools.curves or weights[0].size == 1, "there are both curves and a table")
-    matrices = auto_matrices(coder, sides) if fields.flag() else read_matrices(fields, sides, tools)
+    is_auto = fields.flag()
+    matrices = auto_matrices(coder, sides) if is_auto else read_matrices(fields, sides, tools)
     if coder is Coder.FAST:
         require(len(sides) == len(matrices[sides[0]]) == 1, "the fast coder needs one side and one matrix")
     else:
         require(set(sides) <= set(SIDES), "the adaptive coder lacks that side")
     metadata = read_metadata(fields)
     return Header(
-        tools, width, height, layout, depth, alpha, rate, coder, halved, sides, weights, matrices, metadata
+        tools, width, height, layout, depth, alpha, rate, coder, halved, sides, weights, matrices, metadata, is_auto
     )
 
 

@@ -2,6 +2,7 @@
 
 mod batch;
 mod cleaning;
+mod clip_writer;
 mod commands;
 mod depth;
 mod destination;

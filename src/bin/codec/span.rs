@@ -38,15 +38,10 @@ impl Span {
     /// The frames' numbers. Without `--to`, they end at `u64::MAX`.
     pub fn frames(self, description: &Description) -> Outcome<Range<u64>> {
         if description.frame_rate.is_none() {
-            self.check_picture()?;
+            return self.check_picture().map(|()| 0..u64::MAX);
         }
-        let frames = description.frame_at(self.from.unwrap_or(0.0))
-            ..self.to.map_or(u64::MAX, |to| description.frame_at(to));
-        if frames.is_empty() {
-            Err(Failure::misuse("no frame starts between --from and --to"))
-        } else {
-            Ok(frames)
-        }
+        let frames = description.frames_between(self.from.unwrap_or(0.0)..self.to.unwrap_or(f64::INFINITY));
+        frames.map_err(|_| Failure::misuse("no frame starts between --from and --to"))
     }
 }
 

@@ -4,11 +4,13 @@ use std::borrow::Cow;
 use std::io::Write;
 
 use super::OutputStage;
-use super::scaler::{LINEAR, Linear, Scaler};
+use super::colours::ColourConversion;
+use super::light::Linear;
+use super::scaler::{LINEAR, Scaler};
 use crate::dsp::colour::rgba::{Rgba, add_opaque_alpha, pack, unpack};
 use crate::dsp::colour::yuv::{YuvRows, YuvToRgb};
 use crate::dsp::cpu::Cpu;
-use crate::picture::{BandMut, Geometry, Region, rescale};
+use crate::picture::{BandMut, ColourSpace, Geometry, Region, rescale};
 use crate::tasks::in_order::{Prerequisites, in_order};
 use crate::{ColourTags, Description, Picture, PixelFormat, Result};
 
@@ -49,6 +51,8 @@ pub(in crate::decode) struct Converter {
     yuv: Option<YuvToRgb>,
     /// For limited-range grey, the level in the full range for each of its own.
     levels: Vec<u16>,
+    /// It also gives the output's depth.
+    colours: Option<ColourConversion>,
     scaler: Option<Scaler>,
     /// The output's sample for each of the input's, where that is a step of its own.
     depths: Vec<u16>,
@@ -76,10 +80,15 @@ impl Converter {
         } else {
             Vec::new()
         };
+        let colours = stage.colour_spaces(description).and_then(|(own, primaries)| {
+            ColourConversion::new(&own, &ColourSpace::screen(primaries), [from.peak(), to.peak()])
+        });
+        let (scaled, transfer) =
+            (if colours.is_some() { to } else { from }, ColourTags::of(&output.metadata).transfer);
         let sizes = [[width, height], [output.width, output.height]];
         let scaler = (sizes[0] != sizes[1] && !to.layout().is_yuv())
-            .then(|| Scaler::new(sizes, [0.0; 2], [from.peak(), to.peak()], tags.transfer));
-        let depths = match from.depth() == to.depth() || yuv.is_some() || scaler.is_some() {
+            .then(|| Scaler::new(sizes, [0.0; 2], [scaled.peak(), to.peak()], transfer));
+        let depths = match scaled.depth() == to.depth() || yuv.is_some() || scaler.is_some() {
             true => Vec::new(),
             false => (0..=from.peak()).map(|sample| rescale(sample, from.peak(), to.peak())).collect(),
         };
@@ -92,6 +101,7 @@ impl Converter {
             planes: Vec::new(),
             yuv,
             levels,
+            colours,
             scaler,
             depths,
         };
@@ -121,7 +131,11 @@ impl Converter {
     }
 
     pub fn changes_nothing(&self) -> bool {
-        self.geometry() == self.input && self.levels.is_empty() && self.scaler.is_none()
+        self.geometry() == self.input && self.keeps_values() && self.scaler.is_none()
+    }
+
+    fn keeps_values(&self) -> bool {
+        self.levels.is_empty() && self.colours.is_none()
     }
 
     pub fn is_from_yuv(&self) -> bool {
@@ -205,7 +219,7 @@ impl Converter {
             (self.input.format, self.output.format, piece);
         pixels.resize(columns.len(), [0; 4]);
         let first = |y: usize| (y * source.width() + columns.start) * from.channels();
-        let mut load = |y: usize, peak: u16, pixels: &mut [Rgba]| match &self.yuv {
+        let mut read = |y: usize, peak: u16, pixels: &mut [Rgba]| match &self.yuv {
             Some(matrix) => matrix.row(self.cpu, source.samples(), (columns.clone(), y), peak, yuv, pixels),
             None => {
                 unpack(self.cpu, source.samples(), from, first(y), pixels);
@@ -215,6 +229,10 @@ impl Converter {
                         .for_each(|[colour @ .., _]| *colour = [self.levels[usize::from(colour[0])]; 3]);
                 }
             }
+        };
+        let mut load = |y: usize, peak: u16, pixels: &mut [Rgba]| {
+            read(y, if self.colours.is_some() { from.peak() } else { peak }, pixels);
+            self.colours.iter().for_each(|colours| colours.apply(self.cpu, pixels));
         };
         if let Some(scaler) = &self.scaler {
             narrowed.clear();
@@ -229,9 +247,9 @@ impl Converter {
         bytes.resize(rows.len() * self.row_bytes(), 0);
         for (y, row) in rows.zip(bytes.chunks_exact_mut(self.row_bytes())) {
             let stored = || &source.samples().bytes()[first(y) * usize::from(from.depth().div_ceil(8))..];
-            if from == to && self.levels.is_empty() {
+            if from == to && self.keeps_values() {
                 row.copy_from_slice(&stored()[..row.len()]);
-            } else if (from, to) == (PixelFormat::RGB8, PixelFormat::RGBA8) {
+            } else if (from, to) == (PixelFormat::RGB8, PixelFormat::RGBA8) && self.keeps_values() {
                 add_opaque_alpha(self.cpu, stored(), row);
             } else {
                 load(y, to.peak(), pixels);

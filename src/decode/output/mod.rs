@@ -2,13 +2,16 @@
 //!
 //! It reads the samples that the format defines, after every loop filter, and never a reference frame.
 
+mod colours;
 mod converter;
+mod light;
 mod scaler;
 
 use std::borrow::Cow;
 
 pub(super) use self::converter::{Converter, Rows, Strips};
-use crate::{ColourTags, Description, Error, Layout, Picture, PixelFormat, Result};
+use crate::picture::{BT_709, ColourSpace, DISPLAY_P3, SRGB_TRANSFER};
+use crate::{ColourTags, Description, Error, Layout, Picture, PixelFormat, Result, Tag};
 
 /// What becomes of a frame on its way out of a decoder. By default, nothing does.
 ///
@@ -35,6 +38,8 @@ pub struct OutputStage {
     size: Option<[usize; 2]>,
     keeps_layout: bool,
     converts_yuv: bool,
+    /// The widest primaries to convert colours to.
+    screen: Option<u8>,
     format: Option<PixelFormat>,
 }
 
@@ -63,7 +68,7 @@ impl OutputStage {
         Self { size: Some(size), ..self }
     }
 
-    /// Leaves a video's YUV and its range as they are, unless one of the next two is asked for too. Each plane is cropped and
+    /// Leaves a video's YUV and its range as they are, unless one of the later steps is asked for too. Each plane is cropped and
     /// scaled on its own. Where chroma is halved, a crop must start at an even place, and a side that shrinks becomes even.
     #[must_use]
     pub fn keep_layout(self) -> Self {
@@ -74,6 +79,20 @@ impl OutputStage {
     #[must_use]
     pub fn rgb(self) -> Self {
         Self { converts_yuv: true, ..self }
+    }
+
+    /// Converts colours to sRGB, by the colour tags, the ICC profile or PNG's colour chunks, and takes those out of the metadata. Colours
+    /// that sRGB lacks are clipped, and HDR is tone-mapped. Of a profile, only the curves and the matrix are read; without them,
+    /// nothing changes, and [`media::to_srgb`](crate::media::to_srgb) can follow its tables.
+    #[must_use]
+    pub fn srgb(self) -> Self {
+        Self { screen: Some(BT_709), ..self.rgb() }
+    }
+
+    /// The same, but to Display P3 for a picture with a wider gamut than sRGB's. Its [`ColourTags`] then say so.
+    #[must_use]
+    pub fn srgb_or_display_p3(self) -> Self {
+        Self { screen: Some(DISPLAY_P3), ..self.rgb() }
     }
 
     /// Gives this format, which must be grey or RGB. Alpha that it lacks is dropped, and alpha that it adds is opaque.
@@ -107,6 +126,12 @@ impl OutputStage {
             }),
         };
         let mut output = Description { width, height, format, ..description.clone() };
+        if let Some((_, primaries)) = self.colour_spaces(description) {
+            ColourSpace::remove_from(&mut output.metadata);
+            if primaries != BT_709 {
+                output.metadata.set(Tag::CODE_POINTS, [primaries, SRGB_TRANSFER, 0, 1]);
+            }
+        }
         if self.expands_range(description) {
             let tags = ColourTags { is_full_range: Some(true), ..ColourTags::of(&output.metadata) };
             tags.store(&mut output.metadata);
@@ -131,6 +156,13 @@ impl OutputStage {
         Ok(self.crop(x, y, width, height).resize(size))
     }
 
+    /// If colours are converted, the space that they are in, and the primaries that they get.
+    fn colour_spaces(&self, description: &Description) -> Option<(ColourSpace, u8)> {
+        let (widest, own) = (self.screen?, ColourSpace::of(&description.metadata)?);
+        let is_wide = own.is_wide() && description.format.colour_channels() > 1;
+        Some((own, if is_wide { widest } else { BT_709 }))
+    }
+
     /// Whether samples are to be fit for showing.
     fn converts(&self) -> bool {
         if self.keeps_layout { self.converts_yuv || self.format.is_some() } else { *self != Self::new() }
@@ -140,10 +172,10 @@ impl OutputStage {
         self.converts() && format.channels() == 1 && ColourTags::of(metadata).is_full_range == Some(false)
     }
 
-    /// The same steps for a picture in memory. It keeps its metadata.
+    /// The same steps for a picture in memory. It keeps its metadata, but for what they outdate.
     pub fn apply<'a>(&self, picture: &'a Picture) -> Result<Cow<'a, Picture>> {
         let converter = Converter::new(self, &Description::of(picture))?;
-        if converter.changes_nothing() {
+        if converter.changes_nothing() && converter.output.metadata == *picture.metadata() {
             return Ok(Cow::Borrowed(picture));
         }
         converter.collect(|output| converter.run(Rows::whole(picture), output)).map(Cow::Owned)

@@ -7,18 +7,13 @@ use std::collections::VecDeque;
 use std::io;
 use std::ops::Range;
 
+use super::light::{self, Encoding, Linear};
 use crate::dsp::colour::rgba::Rgba;
 use crate::dsp::cpu::{Cpu, on_cpu};
-
-/// Red, green and blue times alpha, and alpha, from 0 to 1.
-pub(super) type Linear = [f32; 4];
+use crate::picture::Curve;
 
 /// Its transfer in H.273.
 pub(super) const LINEAR: u8 = 8;
-
-/// The way back from linear light is a table by its square root, with so many steps. That is within a quarter of a
-/// 16-bit unit.
-const STEPS: usize = 1024;
 
 /// The inputs that one output is made of.
 struct Taps {
@@ -31,10 +26,8 @@ pub(super) struct Scaler {
     taps: [Vec<Taps>; 2],
     /// By the input's sample.
     linear: Vec<f32>,
-    /// In the output's samples.
-    encoded: Vec<f32>,
-    /// The input's and the output's.
-    peaks: [f32; 2],
+    peak: f32,
+    encoding: Encoding,
 }
 
 impl Scaler {
@@ -43,22 +36,11 @@ impl Scaler {
     pub fn new([from, to]: [[usize; 2]; 2], offsets: [f64; 2], peaks: [u16; 2], transfer: u8) -> Self {
         // Linear, PQ and HLG. In linear light, a highlight's ringing would black out what is beside it.
         let is_kept = matches!(transfer, LINEAR | 16 | 18);
-        let [input, output] = peaks.map(f32::from);
-        let linear = |sample: u16| match f32::from(sample) / input {
-            level if is_kept => level,
-            level @ ..=0.040_45 => level / 12.92,
-            level => libm::powf((level + 0.055) / 1.055, 2.4),
-        };
-        let encoded = |step: usize| match (step * step) as f32 / (STEPS * STEPS) as f32 {
-            light if is_kept => light,
-            light @ ..=0.003_130_8 => 12.92 * light,
-            light => 1.055 * libm::powf(light, 1.0 / 2.4) - 0.055,
-        };
         Self {
             taps: [0, 1].map(|side| taps(from[side], to[side], offsets[side])),
-            linear: (0..=peaks[0]).map(linear).collect(),
-            encoded: (0..STEPS + 2).map(|step| output * encoded(step)).collect(),
-            peaks: [input, output],
+            linear: light::by_sample(&if is_kept { Curve::LINEAR } else { Curve::SRGB }, peaks[0]),
+            peak: peaks[0].into(),
+            encoding: Encoding::new(peaks[1], is_kept),
         }
     }
 
@@ -79,12 +61,18 @@ impl Scaler {
     }
 
     pub fn downwards(&self) -> Downwards<'_> {
-        Downwards { scaler: self, y: 0, done: 0, sums: VecDeque::new(), pixels: Vec::new() }
+        Downwards {
+            scaler: self,
+            y: 0,
+            done: 0,
+            sums: VecDeque::new(),
+            pixels: vec![[0; 4]; self.taps[0].len()],
+        }
     }
 
     #[inline(always)]
     fn narrow(&self, pixels: &[Rgba], row: &mut [Linear], narrowed: &mut Vec<Linear>) {
-        let unit = 1.0 / self.peaks[0];
+        let unit = 1.0 / self.peak;
         for (light, &[red, green, blue, alpha]) in row.iter_mut().zip(pixels) {
             let (alpha, linear) = (f32::from(alpha) * unit, |sample| self.linear[usize::from(sample)]);
             *light = [alpha * linear(red), alpha * linear(green), alpha * linear(blue), alpha];
@@ -101,25 +89,6 @@ impl Scaler {
                 last.iter().zip(last_weight).fold(sum, |sum, (&light, &weight)| weighed(sum, weight, light)),
             );
         }
-    }
-
-    /// The first pass has no tables, and so runs in SIMD.
-    #[inline(always)]
-    fn encode(&self, row: &mut [Linear], pixels: &mut Vec<Rgba>) {
-        for light in row.iter_mut() {
-            let (alpha, unit) = (light[3], 1.0 / light[3].max(f32::MIN_POSITIVE));
-            *light = light.map(|light| (light * unit).clamp(0.0, 1.0).sqrt() * STEPS as f32);
-            light[3] = alpha.min(1.0) * self.peaks[1];
-        }
-        let colour = |place: f32| {
-            let step = place as u16;
-            let (below, above) = (self.encoded[usize::from(step)], self.encoded[usize::from(step) + 1]);
-            below + (place - f32::from(step)) * (above - below)
-        };
-        pixels.clear();
-        pixels.extend(row.iter().map(|&[red, green, blue, alpha]| {
-            [colour(red), colour(green), colour(blue), alpha].map(|sample| (sample + 0.5) as u16)
-        }));
     }
 }
 
@@ -168,7 +137,7 @@ impl Downwards<'_> {
             while down.get(self.done).is_some_and(|taps| taps.first + taps.weights.len() == self.y)
                 && let Some(mut sums) = self.sums.pop_front()
             {
-                on_cpu!(cpu, self.scaler.encode(&mut sums, &mut self.pixels));
+                on_cpu!(cpu, self.scaler.encoding.apply(&mut sums, &mut self.pixels));
                 write(&self.pixels)?;
                 self.done += 1;
             }

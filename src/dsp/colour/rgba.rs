@@ -7,6 +7,12 @@ use crate::{PixelFormat, Samples};
 /// Red, green, blue and alpha, in the low bits.
 pub(crate) type Rgba = [u16; 4];
 
+/// Of a number from 0 to 65535. Adding 2^23 leaves it in the low bits; a cast would saturate, which does not vectorise.
+#[inline(always)]
+pub(crate) fn nearest_word(number: f32) -> u16 {
+    (number + 8_388_608.0).to_bits() as u16
+}
+
 /// Grey or RGB pixels from the sample `first` on. Grey is repeated, and what has no alpha is opaque.
 pub(crate) fn unpack(cpu: Cpu, samples: &Samples, format: PixelFormat, first: usize, pixels: &mut [Rgba]) {
     #[inline(always)]

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::rgba::Rgba;
+use super::rgba::{Rgba, nearest_word};
 use crate::dsp::cpu::{Cpu, on_cpu};
 use crate::picture::{Geometry, Siting, UNSPECIFIED};
 use crate::{ColourTags, Error, Layout, Result, Samples};
@@ -133,8 +133,7 @@ impl YuvToRgb {
         let Self { black, luma_span, chroma_span, .. } = self;
         let centre = f32::from(self.geometry.format.peak() / 2 + 1);
         let level = |sample: f32| (sample - black) / luma_span;
-        // Adding 2^23 leaves a whole number in the low bits. A cast would saturate, which does not vectorise.
-        let word = |level: f32| ((level * f32::from(peak) + 0.5).floor() + 8_388_608.0).to_bits() as u16;
+        let word = |level: f32| nearest_word((level * f32::from(peak) + 0.5).floor());
         let clamped = |level: f32| word(level.clamp(0.0, 1.0));
         let row = pixels.iter_mut().zip(luma).zip(first).zip(second);
         match self.matrix {

@@ -51,9 +51,16 @@ pub(super) struct Quantiser {
     zone: DeadZone,
     /// In scan order: what turns a coefficient into steps.
     reciprocals: Vec<u64>,
-    /// The same row after row, if blocks may be dense and each fits.
-    dense: Option<[[u32; DENSE_SIZE]; DENSE_SIZE]>,
+    dense: Option<Dense>,
     rule: Rule,
+}
+
+/// For blocks that may be dense.
+struct Dense {
+    /// Row after row, but for the first level's.
+    reciprocals: [[u32; DENSE_SIZE]; DENSE_SIZE],
+    /// Each place in the scan, as one in those rows.
+    scan: [u8; 64],
 }
 
 impl Quantiser {
@@ -75,10 +82,12 @@ impl Quantiser {
         let fits = size == DENSE_SIZE && reciprocals.iter().all(|&reciprocal| reciprocal <= u32::MAX.into());
         let dense = fits.then(|| {
             let mut rows = [[0; DENSE_SIZE]; DENSE_SIZE];
-            for (&(x, y), &reciprocal) in zone.scan.iter().zip(&reciprocals) {
+            for (&(x, y), &reciprocal) in zone.scan.iter().zip(&reciprocals).skip(1) {
                 rows[usize::from(y)][usize::from(x)] = reciprocal as u32;
             }
-            rows
+            let scan =
+                std::array::from_fn(|index| zone.scan[index].1 * DENSE_SIZE as u8 + zone.scan[index].0);
+            Dense { reciprocals: rows, scan }
         });
         Self { scan: scan.clone(), zone, reciprocals, dense, rule }
     }
@@ -165,8 +174,10 @@ impl Quantiser {
         let (positions, bias) = (self.scan.positions.as_slice(), self.rule.bias);
         let reciprocals = &self.reciprocals[..positions.len()];
         let (mut remaining, mut next) = (count(mask), 1);
-        if let Some(reciprocals) = self.dense.as_ref().filter(|_| !REBUILD && remaining >= DENSE_LEVELS) {
-            return self.write_dense(block, reciprocals, mask[0], writer);
+        if let Some(dense) = self.dense.as_ref().filter(|_| !REBUILD && remaining >= DENSE_LEVELS)
+            && self.write_dense(block, dense, mask[0], writer)
+        {
+            return;
         }
         for (word, &(mut bits)) in mask.iter().enumerate() {
             while bits != 0 {
@@ -185,31 +196,30 @@ impl Quantiser {
         }
     }
 
+    /// It does nothing, and says so, if a level is too large.
     #[inline(always)]
-    fn write_dense(
-        &self,
-        block: &[i16],
-        reciprocals: &[[u32; DENSE_SIZE]; DENSE_SIZE],
-        mut bits: u64,
-        writer: &mut LevelWriter,
-    ) {
+    fn write_dense(&self, block: &[i16], dense: &Dense, mut bits: u64, writer: &mut LevelWriter) -> bool {
         // The third in the zigzag is the first of the second row.
         let (stride, mut signed) = (self.scan.positions[2].offset as usize, [[0; DENSE_SIZE]; DENSE_SIZE]);
         for y in 0..DENSE_SIZE {
             for (x, &coefficient) in block[y * stride..][..DENSE_SIZE].iter().enumerate() {
-                let steps =
-                    u64::from(coefficient.unsigned_abs()) * u64::from(reciprocals[y][x]) + self.rule.bias;
+                let steps = u64::from(coefficient.unsigned_abs()) * u64::from(dense.reciprocals[y][x])
+                    + self.rule.bias;
                 signed[y][x] = ((steps >> FRACTION) as u32) << 1 | u32::from(coefficient < 0);
             }
         }
-        let (scan, mut remaining, mut next) = (&self.zone.scan[..64], bits.count_ones(), 1);
-        while bits != 0 {
-            let index = bits.trailing_zeros();
-            let (x, y) = scan[index as usize % 64];
-            let level = signed.as_flattened()[(usize::from(y) * DENSE_SIZE + usize::from(x)) % 64];
-            writer.write(remaining, index - next, level >> 1, level & 1 == 1);
-            (bits, remaining, next) = (bits & (bits - 1), remaining - 1, index + 1);
+        if signed.as_flattened().iter().fold(0, |all, level| all | level) >= LevelWriter::SHORT {
+            return false;
         }
+        let (count, mut next, [mut zeros, mut levels]) = (bits.count_ones() as usize, 1, [[0; 64]; 2]);
+        for (zeros, level) in zeros.iter_mut().zip(&mut levels).take(count) {
+            let index = bits.trailing_zeros();
+            (*zeros, *level) =
+                (index - next, signed.as_flattened()[usize::from(dense.scan[index as usize % 64]) % 64]);
+            (bits, next) = (bits & (bits - 1), index + 1);
+        }
+        writer.write_all(&zeros, &levels, count);
+        true
     }
 
     #[inline(always)]

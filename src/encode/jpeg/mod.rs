@@ -4,11 +4,11 @@ mod earlier_steps;
 
 use rustc_hash::FxHashMap;
 
-use super::preview::encode_preview;
+use super::preview::Preview;
 use crate::decode::jpeg::eighth;
 use crate::format::jpeg::payload::{self, MOST_INNER, PayloadWriter, Wanted};
 use crate::format::jpeg::{Image, KeptJpeg, Strength};
-use crate::format::{Header, add_preview, write_still};
+use crate::format::{Header, write_still};
 use crate::{Description, Effort, Encoder, Error, OutputStage, PixelFormat, Result, Step, Target};
 
 /// A copy has so many bytes at least, and is looked for this far into a skeleton beyond the length of the metadata.
@@ -60,12 +60,10 @@ pub(crate) fn model_jpeg(
     if let Some((small, [width, height])) = small {
         let small = small.turned(kept.orientation)?;
         let small = OutputStage::new().fit(width + 1, height + 1).apply(&small)?.into_owned();
-        let preview = encode_preview(small, compressed.len(), effort, true)?;
-        let room = file.len().saturating_sub(compressed.len());
-        preview
-            .filter(|preview| preview.len() < room)
-            .into_iter()
-            .try_for_each(|preview| add_preview(&mut compressed, &preview))?;
+        let preview = Preview::new(small, compressed.len(), effort, true)?;
+        if compressed.len() + preview.bytes() <= file.len() {
+            compressed = preview.added_to(compressed)?;
+        }
     }
     if compressed.len() > file.len() + MOST_GROWTH {
         Err(Error::format("it would grow"))

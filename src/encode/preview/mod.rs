@@ -4,6 +4,7 @@ mod reducer;
 
 pub(super) use self::reducer::Reducer;
 use super::aim::Goal;
+use crate::format::add_preview;
 use crate::{Description, Effort, Encoder, OutputStage, Picture, Result, Step, Target, Tune};
 
 /// A smaller picture, such as one of 1920 x 1080, is quick enough to fetch and to decode.
@@ -19,6 +20,9 @@ const SHARE: f64 = 0.0195;
 /// byte; and the coarsest.
 const FINEST_STEPS: [f64; 2] = [16.0, 28.0];
 const COARSEST_STEP: f64 = 80.0;
+
+/// The most bytes of its chunk beside the body.
+const CHUNK_FRAMING: usize = 8;
 
 const MOST_TRIALS: usize = 5;
 const ALPHA_QUALITY: u8 = 50;
@@ -42,14 +46,26 @@ pub(super) fn small_copy(picture: &Picture, size: [usize; 2]) -> Result<Picture>
     Ok(Reducer::of(picture, size))
 }
 
-/// The preview for a file of so many bytes without it, which was made at this effort. There is none if it would be too poor
-/// for a thumbnail.
-pub(super) fn encode_preview(
-    small: Picture,
-    bytes: usize,
-    effort: Effort,
-    is_lossless: bool,
-) -> Result<Option<Vec<u8>>> {
+/// A small copy, compressed for a file of some size. It is empty if it would be too poor for a thumbnail.
+pub(super) struct Preview(Option<Vec<u8>>);
+
+impl Preview {
+    /// For a file of so many bytes without it, which was made at this effort.
+    pub fn new(small: Picture, bytes: usize, effort: Effort, is_lossless: bool) -> Result<Self> {
+        encode(small, bytes, effort, is_lossless).map(Self)
+    }
+
+    /// The most that it adds to a file.
+    pub fn bytes(&self) -> usize {
+        self.0.as_ref().map_or(0, |preview| preview.len() + CHUNK_FRAMING)
+    }
+
+    pub fn added_to(self, mut file: Vec<u8>) -> Result<Vec<u8>> {
+        self.0.map_or(Ok(()), |preview| add_preview(&mut file, &preview)).map(|()| file)
+    }
+}
+
+fn encode(small: Picture, bytes: usize, effort: Effort, is_lossless: bool) -> Result<Option<Vec<u8>>> {
     let (budget, small) = (SHARE * bytes as f64, small.with_metadata(Default::default()));
     let effort = match effort {
         Effort::Normal | Effort::Best if !is_lossless => Effort::Normal,

@@ -4,7 +4,7 @@ pub(crate) mod mask;
 
 use self::mask::{SliceMask, slice_rows};
 use super::chunk::{take_string, take_varint, write_string, write_varint};
-use super::{Coder, Gop, Header, Step, Toolset};
+use super::{BlockSize, Coder, Gop, Header, Step, Toolset};
 use crate::error::damaged;
 use crate::picture::BandMut;
 use crate::tasks::{self, cancel};
@@ -16,7 +16,8 @@ impl Header {
         Self { coder: Coder::Lossless, ..self.of_alpha_layer() }
     }
 
-    /// The same for the lossy layer, which has the coder, the blocks and the matrices of the colours.
+    /// The same for the lossy layer, which has the coder, the blocks and the matrices of the colours. But a shadow is too
+    /// smooth for fixed blocks and prefix codes, so with the transform `auto` it is always adaptive.
     pub fn of_alpha_layer(&self) -> Self {
         let tools = Toolset {
             axes: None,
@@ -30,7 +31,11 @@ impl Header {
         };
         let (format, metadata) = (self.description.format.grey(), Metadata::default());
         let description = Description { format, metadata, ..self.description.clone() };
-        Self { tools, description, halved: false, ..self.clone() }
+        let (coder, block) = match self.coder {
+            Coder::Fast if self.matrices.is_auto() => (Coder::Adaptive, BlockSize::AUTO),
+            coder => (coder, self.block),
+        };
+        Self { tools, description, coder, block, halved: false, ..self.clone() }
     }
 }
 
@@ -62,8 +67,8 @@ impl<'a> Alpha<'a> {
         if code == 0 && frame_rate.is_none() {
             return Ok(Self::Exact(rest));
         }
-        let step = u16::try_from(code.wrapping_sub(1)).ok().and_then(Step::from_code);
-        let step = step.ok_or_else(|| damaged("its alpha has an invalid step"))?;
+        let step =
+            Step::from_code(code.wrapping_sub(1)).ok_or_else(|| damaged("its alpha has an invalid step"))?;
         let masks = (0..gop.frames * height.div_ceil(slice_rows(width))).map(|_| take_string(&mut rest));
         Ok(Self::Lossy { step, masks: masks.collect::<Result<_>>()?, layer: rest })
     }

@@ -214,9 +214,36 @@ pub(crate) struct LevelWriter<'a> {
 }
 
 impl LevelWriter<'_> {
+    /// The extra bits of a signed level below this, and of up to 63 zeros, fit one token.
+    pub const SHORT: u32 = 1 << 13;
+
     /// `remaining` counts this level and the later ones of its block.
     #[inline(always)]
     pub fn write(&mut self, remaining: u32, zeros: u32, magnitude: u32, negative: bool) {
         self.tokens.pair(self.first_context + class(remaining), zeros, magnitude, negative);
+    }
+
+    /// All `count` levels of a block of 8 x 8 at once. Each is twice its magnitude, plus one if it is negative, and is
+    /// [short](Self::SHORT). There are 16 at least, so that the room for their tokens holds whole vectors.
+    #[inline(always)]
+    pub fn write_all(&mut self, zeros: &[u32; 64], levels: &[u32; 64], count: usize) {
+        const LANES: usize = 16;
+        static FALLING: [u32; 64 + LANES] = {
+            let (mut classes, mut at) = ([0; _], 0);
+            while at < 64 {
+                classes[at] = CLASS_OF[64 - at] as u32;
+                at += 1;
+            }
+            classes
+        };
+        let vectors = zeros.as_chunks::<LANES>().0.iter().zip(levels.as_chunks().0);
+        for ((&zeros, &levels), remaining) in vectors.zip((1..=count).rev().step_by(LANES)) {
+            let mut contexts = [self.first_context as u32; LANES];
+            contexts
+                .iter_mut()
+                .zip(&FALLING[64 - remaining..][..LANES])
+                .for_each(|(sum, class)| *sum += class);
+            self.tokens.short_pairs([contexts, zeros, levels], remaining.min(LANES));
+        }
     }
 }

@@ -70,6 +70,17 @@ impl TokenWriter<'_> {
         }
     }
 
+    /// The first `used` of some pairs, in SIMD. Each value is [signed](pair_of), and each pair's extra bits fit one token.
+    /// There must be room for them all.
+    #[inline(always)]
+    pub fn short_pairs<const N: usize>(&mut self, [contexts, counts, values]: [[u32; N]; 3], used: usize) {
+        for (at, token) in self.room[self.used..][..N].iter_mut().enumerate() {
+            let (symbol, extra, _) = pair_of(counts[at], values[at]);
+            *token = (contexts[at] * ALPHABET as u32 + symbol) << TOKEN_EXTRA_BITS | extra;
+        }
+        self.used += used;
+    }
+
     #[inline(always)]
     pub fn symbol(&mut self, context: usize, (symbol, extra, bits): (u32, u32, u32)) {
         self.token(context, symbol << TOKEN_EXTRA_BITS | extra & ((1 << TOKEN_EXTRA_BITS) - 1));

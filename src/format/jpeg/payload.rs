@@ -103,7 +103,7 @@ fn cut<T, Parts: Iterator>(
 
 /// Which of a picture's coefficients are read.
 pub(crate) enum Wanted {
-    /// Those of the slices that have any of these rows of pixels. The others are left at zero.
+    /// Those of these rows of pixels, and those above them in their slice. The others are left at zero.
     Rows(Range<usize>),
     /// All, but only to compare them with these, which spares memory.
     Known(Vec<Vec<PackedRow>>),
@@ -177,9 +177,11 @@ fn read_slices(
     if !(1..=frame.mcus().1).contains(&rows) {
         return Err(damaged("its slices have no valid height"));
     }
-    let slices = cut(frame, rows, blocks.iter_mut(), |blocks, count| blocks.chunks_mut(count));
-    let streams =
-        slices.iter().map(|_| Ok([fields.bytes()?, fields.bytes()?])).collect::<Result<Vec<_>>>()?;
+    let streams = (0..frame.mcus().1.div_ceil(rows)).map(|_| Ok([fields.bytes()?, fields.bytes()?]));
+    let (streams, mcu_height) = (streams.collect::<Result<Vec<_>>>()?, 8 * frame.densest().1);
+    let end = frame.mcus().1.min(wanted.end.div_ceil(mcu_height));
+    let needed = blocks.iter_mut().zip(&frame.components).map(|(blocks, own)| &mut blocks[..end * own.down]);
+    let slices = cut(frame, rows, needed, |blocks, count| blocks.chunks_mut(count));
     let read = |(blocks, streams): (Vec<&mut [PackedRow]>, _)| {
         let rows = if is_known {
             Rows::Given(blocks.into_iter().map(|blocks| &*blocks).collect())
@@ -188,8 +190,7 @@ fn read_slices(
         };
         read_slice(Cpu::current(), strength, frame, streams, rows)
     };
-    let height = 8 * frame.densest().1 * rows;
     let slices =
-        slices.into_iter().zip(streams).take(wanted.end.div_ceil(height)).skip(wanted.start / height);
+        slices.into_iter().zip(streams).take(end.div_ceil(rows)).skip(wanted.start / (mcu_height * rows));
     tasks::map(slices, read).into_iter().collect()
 }

@@ -20,6 +20,8 @@ pub(super) struct GifWriter<W: Write> {
     base: Vec<Pixel>,
     shown: Vec<Pixel>,
     given: Vec<Pixel>,
+    /// What turns the first canvas into the second, if that has been found already.
+    patch: Option<Frame<'static>>,
     delay: Option<u16>,
     is_first: bool,
     pub is_exact: bool,
@@ -40,6 +42,7 @@ impl<W: Write> GifWriter<W> {
             base: blank.clone(),
             shown: blank.clone(),
             given: blank,
+            patch: None,
             delay: None,
             is_first: true,
             is_exact: true,
@@ -56,20 +59,20 @@ impl<W: Write> GifWriter<W> {
             .map(|at| if given[at] == self.given[at] { self.shown[at] } else { given[at] })
             .collect();
         let (mut dispose, mut region) = (DisposalMethod::Keep, self.changed(&self.base, &self.shown));
-        let mut base = self.shown.clone();
-        if self.patch(&base, &next).is_none() {
-            if !self.is_first && self.patch(&self.base, &next).is_some() {
-                (dispose, base) = (DisposalMethod::Previous, self.base.clone());
+        let (mut base, mut patch) = (self.shown.clone(), self.patch(&self.shown, &next));
+        if patch.is_none() {
+            if let Some(restored) = (!self.is_first).then(|| self.patch(&self.base, &next)).flatten() {
+                (dispose, base, patch) = (DisposalMethod::Previous, self.base.clone(), Some(restored));
             } else if (0..next.len()).any(|at| next[at] == CLEAR && base[at] != CLEAR) {
                 region = self.bounds(|at| {
                     self.base[at] != self.shown[at] || (next[at] == CLEAR && self.shown[at] != CLEAR)
                 });
                 self.places(&region).for_each(|at| base[at] = CLEAR);
-                dispose = DisposalMethod::Background;
+                (dispose, patch) = (DisposalMethod::Background, self.patch(&base, &next));
             }
         }
         self.write_waiting(dispose, region)?;
-        if self.patch(&base, &next).is_none() {
+        if patch.is_none() {
             let changed: Vec<usize> = (0..next.len()).filter(|&at| next[at] != base[at]).collect();
             let colour = |[r, g, b, _]: Pixel| [r, g, b];
             let mut palette = Palette::fit(changed.iter().map(|&at| colour(next[at])), 255);
@@ -80,6 +83,7 @@ impl<W: Write> GifWriter<W> {
             self.is_exact = false;
         }
         (self.base, self.shown, self.given, self.delay) = (base, next, given, Some(centiseconds));
+        self.patch = patch;
         Ok(())
     }
 
@@ -92,11 +96,9 @@ impl<W: Write> GifWriter<W> {
         let Some(delay) = self.delay else { return Ok(()) };
         // Some readers would fill the rest of the canvas with a colour, so the first frame covers it if it can.
         let whole = std::mem::take(&mut self.is_first).then(|| self.bounds(|_| true));
-        let frames = match whole
-            .iter()
-            .chain([&region])
-            .find_map(|region| self.frame(&self.base, &self.shown, region))
-        {
+        let known = self.patch.take().filter(|_| dispose != DisposalMethod::Background);
+        let over = |region: &Region| self.frame(&self.base, &self.shown, region);
+        let frames = match whole.as_ref().and_then(over).or(known).or_else(|| over(&region)) {
             Some(frame) => vec![Some(Frame { delay, dispose, ..frame })],
             // It has no colour to spare for the wider region that is to be cleared, so a second frame does that.
             None => vec![

@@ -1,5 +1,6 @@
 //! Writing a video as a GIF or an animated PNG.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::io::Write;
 
@@ -56,7 +57,10 @@ impl<W: Write> AnimationWriter<W> {
         if (frame.width(), frame.height(), frame.format()) != (width, height, format) {
             return Err(Error::parameter("a frame differs in size or format from the header"));
         }
-        let (is_first, frame) = (self.given == 0.0, frame.clone().with_metadata(metadata.clone()));
+        let (is_first, mut frame) = (self.given == 0.0, Cow::Borrowed(frame));
+        if frame.metadata() != metadata {
+            frame = Cow::Owned(frame.into_owned().with_metadata(metadata.clone()));
+        }
         self.given += self.clock.duration(number);
         let due =
             |unit: u64| ((1e3 * self.given / unit as f64).round() as u64).saturating_sub(self.written / unit);
@@ -73,7 +77,10 @@ impl<W: Write> AnimationWriter<W> {
                 }
             }
             Format::Apng(writer, before, _) => {
-                let frame = OutputStage::new().rgb().apply(&frame)?.into_owned();
+                let frame = match OutputStage::new().rgb().apply(&frame)? {
+                    Cow::Owned(converted) => converted,
+                    Cow::Borrowed(_) => frame.into_owned(),
+                };
                 let pixel = frame.samples().bytes().len() / (width * height);
                 let differs = |at: usize| {
                     let own = at * pixel..(at + 1) * pixel;

@@ -8,7 +8,6 @@ use crate::error::cut_short;
 use crate::media::boxes::{Box, words};
 use crate::media::loaded::{ANIMATED, Loaded};
 use crate::media::resolution::{Resolution, Unit};
-use crate::media::tags::{LIGHT_LEVEL, MASTERING};
 use crate::media::{exif, signal};
 use crate::picture::UNSPECIFIED;
 use crate::{ColourTags, Limits, Metadata, Result, Tag};
@@ -66,8 +65,8 @@ impl<'a> Primary<'a> {
     fn described(&self) -> Metadata {
         let mut metadata = self.stream.as_ref().map(|stream| stream.hdr.clone()).unwrap_or_default();
         for (tag, bytes) in [
-            (MASTERING, self.property(b"mdcv").and_then(stream::mastering)),
-            (LIGHT_LEVEL, self.property(b"clli").and_then(stream::light_level)),
+            (Tag::MASTERING, self.property(b"mdcv").and_then(stream::mastering)),
+            (Tag::LIGHT_LEVEL, self.property(b"clli").and_then(stream::light_level)),
             (Tag::ICC, self.profile().map(<[u8]>::to_vec)),
         ] {
             bytes.into_iter().for_each(|bytes| metadata.set(tag, bytes));

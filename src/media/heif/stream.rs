@@ -3,8 +3,7 @@
 use bitvec::prelude::*;
 
 use crate::media::boxes::take;
-use crate::media::tags::{LIGHT_LEVEL, MASTERING};
-use crate::{ColourTags, Metadata};
+use crate::{ColourTags, Metadata, Tag};
 
 #[derive(Default)]
 pub(super) struct Stream {
@@ -62,8 +61,8 @@ impl Stream {
                 loop {
                     let (kind, length) = (sei_number(&mut rest)?, sei_number(&mut rest)?);
                     match (kind, rest.split_off(..length)?) {
-                        (137, body) => self.hdr.set(MASTERING, mastering(body)?),
-                        (144, body) => self.hdr.set(LIGHT_LEVEL, light_level(body)?),
+                        (137, body) => self.hdr.set(Tag::MASTERING, mastering(body)?),
+                        (144, body) => self.hdr.set(Tag::LIGHT_LEVEL, light_level(body)?),
                         _ => {}
                     }
                 }
@@ -81,7 +80,7 @@ impl Stream {
         let length = if header & 2 != 0 { leb128(rest)? } else { rest.len() };
         match (header >> 3, rest.split_off(..length)?) {
             (SEQUENCE_HEADER, body) => self.colour = sequence_colour(&mut Bits(body.view_bits()))?,
-            (METADATA, [1, body @ ..]) => self.hdr.set(LIGHT_LEVEL, light_level(body)?),
+            (METADATA, [1, body @ ..]) => self.hdr.set(Tag::LIGHT_LEVEL, light_level(body)?),
             (METADATA, [2, body @ ..]) => {
                 // Red comes first, and the numbers have 16, 8 and 14 binary places.
                 let (mut body, mut chunk) = (body, Vec::new());
@@ -94,7 +93,7 @@ impl Stream {
                 for places in [8, 14] {
                     chunk.extend(u32::try_from(scaled(4, 10_000, places)?).ok()?.to_be_bytes());
                 }
-                self.hdr.set(MASTERING, chunk);
+                self.hdr.set(Tag::MASTERING, chunk);
             }
             _ => {}
         }

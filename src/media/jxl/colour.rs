@@ -9,7 +9,7 @@ use jxl::api::{
 use moxcms::{ColorProfile, DataColorSpace};
 
 use crate::media::loaded::interleaved;
-use crate::media::{signal, tags};
+use crate::media::signal;
 use crate::{Error, Metadata, PixelFormat, Result, Tag};
 
 /// The peak of an SDR picture, in cd/m2.
@@ -38,7 +38,7 @@ pub(super) fn describe(profile: &JxlColorProfile, info: &JxlBasicInfo, metadata:
             // The two defaults say nothing of this picture.
             let peak = info.tone_mapping.intensity_target;
             if peak > SDR_PEAK && peak < 10_000.0 {
-                metadata.set(tags::LIGHT_LEVEL, [((peak * 1e4) as u32).to_be_bytes(), [0; 4]].concat());
+                metadata.set(Tag::LIGHT_LEVEL, [((peak * 1e4) as u32).to_be_bytes(), [0; 4]].concat());
             }
         }
         _ => profile.try_as_icc().into_iter().for_each(|bytes| metadata.set(Tag::ICC, bytes.into_owned())),

@@ -1,22 +1,27 @@
-//! Uncompressed Matroska (RFC 9559), as a stream: just enough to tell ffmpeg each frame's time, the tags and the sound.
+//! Uncompressed Matroska (RFC 9559), as a stream: just enough to tell ffmpeg each frame's time, the tags and the sound,
+//! and to give the sound to a browser.
 
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 
-use crate::format::ebml::{element, number, start};
-use crate::media::{convert, raw, tags};
+use crate::format::ebml::{as_number, children, element, number, start};
+use crate::media::{convert, raw};
 use crate::picture::{Clock, ColourTags};
-use crate::{Description, Layout, Metadata, Picture, PixelFormat, SoundPacket};
+use crate::{
+    Decoder, Description, Layout, Metadata, Picture, PixelFormat, Result, SoundPacket, SoundTrack, Tag,
+};
 
 pub(super) const EBML: u32 = 0x1a45_dfa3;
 const DOC_TYPE: u32 = 0x4282;
 pub(super) const SEGMENT: u32 = 0x1853_8067;
 const INFO: u32 = 0x1549_a966;
+const DURATION: u32 = 0x4489;
 const TIMESTAMP_SCALE: u32 = 0x2a_d7b1;
 pub(super) const TRACKS: u32 = 0x1654_ae6b;
 pub(super) const TRACK_ENTRY: u32 = 0xae;
 const TRACK_NUMBER: u32 = 0xd7;
 const TRACK_TYPE: u32 = 0x83;
 const CODEC_ID: u32 = 0x86;
+const CODEC_DELAY: u32 = 0x56aa;
 const DEFAULT_DURATION: u32 = 0x23_e383;
 pub(super) const VIDEO: u32 = 0xe0;
 pub(super) const PIXEL_WIDTH: u32 = 0xb0;
@@ -57,11 +62,9 @@ pub(super) fn header(description: &Description) -> Vec<u8> {
         number(DEFAULT_DURATION, (1e9 * Clock::of(description).period).round() as u64),
         element(VIDEO, &video.concat()),
     ];
-    let sound = (2..)
-        .zip(description.sound_tracks())
-        .map(|(own, track)| [number(TRACK_NUMBER, own), number(TRACK_TYPE, 2), track.entry].concat());
+    let sound = description.sound_tracks().into_iter().enumerate().map(sound_entry);
     let tracks: Vec<u8> =
-        [track.concat()].into_iter().chain(sound).flat_map(|entry| element(TRACK_ENTRY, &entry)).collect();
+        [element(TRACK_ENTRY, &track.concat())].into_iter().chain(sound).flatten().collect();
     [
         element(EBML, &element(DOC_TYPE, b"matroska")),
         start(SEGMENT, UNKNOWN_LENGTH),
@@ -69,6 +72,31 @@ pub(super) fn header(description: &Description) -> Vec<u8> {
         element(TRACKS, &tracks),
     ]
     .concat()
+}
+
+/// The first track of a compressed video's sound, as a Matroska file for a player; and the second of the video at which that
+/// starts. The file is WebM if its codec allows. There is none for a silent video.
+pub fn sound_file<R: Read>(decoder: Decoder<R>) -> Result<Option<(Vec<u8>, f64)>> {
+    let Some(track) = decoder.description().sound_tracks().into_iter().next() else { return Ok(None) };
+    let (mut clusters, mut first, mut last) = (Vec::new(), None, 0);
+    for packet in decoder.into_sound().filter(|packet| !matches!(packet, Ok(SoundPacket { track: 1.., .. })))
+    {
+        let packet = packet?;
+        last = packet.milliseconds.saturating_sub(*first.get_or_insert(packet.milliseconds)).max(last);
+        write_packet(&packet, last.cast_unsigned(), &mut clusters)?;
+    }
+    let kind = if ["A_OPUS", "A_VORBIS"].contains(&track.codec.as_str()) { "webm" } else { "matroska" };
+    let info = [number(TIMESTAMP_SCALE, 1_000_000), element(DURATION, &(last as f64 + 1.0).to_be_bytes())];
+    let delay = children(&track.entry, CODEC_DELAY).next().map_or(0, as_number) as f64 / 1e9;
+    let segment =
+        [element(INFO, &info.concat()), element(TRACKS, &sound_entry((0, track))), clusters].concat();
+    let file = [element(EBML, &element(DOC_TYPE, kind.as_bytes())), element(SEGMENT, &segment)].concat();
+    Ok(first.map(|first| (file, first as f64 / 1e3 - delay)))
+}
+
+/// The video has track 1.
+fn sound_entry((own, track): (usize, SoundTrack)) -> Vec<u8> {
+    element(TRACK_ENTRY, &[number(TRACK_NUMBER, 2 + own as u64), number(TRACK_TYPE, 2), track.entry].concat())
 }
 
 /// Writes a cluster of one frame.
@@ -138,12 +166,12 @@ fn colour(metadata: &Metadata, format: PixelFormat) -> Vec<u8> {
             number(CHROMA_SITING_DOWN, 1 + down as u64),
         ]);
     }
-    let levels = metadata.get(tags::LIGHT_LEVEL).unwrap_or_default().as_chunks().0.iter().take(2);
+    let levels = metadata.get(Tag::LIGHT_LEVEL).unwrap_or_default().as_chunks().0.iter().take(2);
     parts.extend(
         (MAX_CLL..).zip(levels).map(|(id, &level)| number(id, (u32::from_be_bytes(level) / 10_000).into())),
     );
     if let Some((points, lights)) =
-        metadata.get(tags::MASTERING).filter(|body| body.len() == 24).map(|body| body.split_at(16))
+        metadata.get(Tag::MASTERING).filter(|body| body.len() == 24).map(|body| body.split_at(16))
     {
         // The ten values have consecutive numbers, in PNG's order.
         let points = points.as_chunks().0.iter().map(|&bytes| f64::from(u16::from_be_bytes(bytes)) / 5e4);

@@ -19,6 +19,7 @@ use std::process::ChildStdout;
 
 pub(crate) use self::ffmpeg::every_frame_once;
 use self::ffmpeg::{Input, Running};
+pub use self::matroska::sound_file;
 use self::survey::Survey;
 pub use self::writer::MovieWriter;
 use super::raw::{RawFormat, RawReader};
@@ -50,6 +51,7 @@ pub struct Movie {
     /// The metadata that the file has and the description does not, such as "title".
     pub dropped_metadata: Vec<String>,
     has_audio: bool,
+    has_pcm: bool,
     input: Input,
     raw: RawFormat,
     /// The options that make ffmpeg give frames of that format.
@@ -83,11 +85,10 @@ impl Movie {
             return Ok(None);
         }
         let sound = match audio::extract(&self.input, "copy") {
-            Err(cause) if cause.to_string().contains("codec pcm_") => {
+            Err(_) if self.has_pcm => audio::extract(&self.input, "flac").inspect(|_| {
                 self.warnings
                     .push("its audio becomes FLAC, because Matroska cannot hold its kind of PCM".to_owned());
-                audio::extract(&self.input, "flac")
-            }
+            }),
             copied => copied,
         }?;
         self.mute();

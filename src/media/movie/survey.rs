@@ -9,7 +9,7 @@ use super::log::{self, FrameLine};
 use super::{AUDIO_LEFT, Movie, layouts};
 use crate::media::loaded::checked_size;
 use crate::media::raw::{Packing, RawFormat};
-use crate::media::{tags, times};
+use crate::media::times;
 use crate::picture::{ColourTags, Siting, UNSPECIFIED, Y4mTags};
 use crate::{Description, Error, Layout, Limits, Metadata, Result, Tag};
 
@@ -38,6 +38,7 @@ pub(super) struct Survey {
     stream: Option<String>,
     has_separate_alpha: bool,
     has_audio: bool,
+    has_pcm: bool,
     timing: Option<[(u32, u32); 2]>,
     first: Option<First>,
     starts: Vec<Option<i64>>,
@@ -113,6 +114,7 @@ impl Survey {
         if text.starts_with("Stream #") {
             self.left_out.extend(STREAMS.iter().find(|(kind, _)| text.contains(kind)).map(|&(_, name)| name));
             self.has_audio |= text.contains(": Audio:");
+            self.has_pcm |= text.contains(": Audio: pcm_");
             match text.contains(": Video:") {
                 true if text.contains("(attached pic)") => _ = self.left_out.insert("cover picture"),
                 true if self.stream.is_some() => _ = self.left_out.insert("other video streams"),
@@ -136,7 +138,7 @@ impl Survey {
             || kind.starts_with("unknown side data type 11 ");
         self.left_out.extend(SIDE_DATA.iter().find(|(name, _)| kind.contains(name)).map(|&(_, name)| name));
         for (tag, body) in
-            [(tags::MASTERING, log::mastering(text)), (tags::LIGHT_LEVEL, log::light_level(text))]
+            [(Tag::MASTERING, log::mastering(text)), (Tag::LIGHT_LEVEL, log::light_level(text))]
         {
             if let Some(body) = body.filter(|_| self.metadata.get(tag).is_none()) {
                 self.metadata.set(tag, body);
@@ -238,6 +240,7 @@ impl Survey {
             warnings,
             dropped_metadata: self.authored.iter().map(|&key| key.to_owned()).collect(),
             has_audio: self.has_audio,
+            has_pcm: self.has_pcm,
             input,
             raw: RawFormat { width: width as u32, height: height as u32, packing },
             conversion: format!("-pix_fmt {wanted}{filters}"),
@@ -319,7 +322,7 @@ mod tests {
             siting: Some(Siting::TopLeft),
         };
         assert_eq!(ColourTags::of(&new.description.metadata), expected);
-        assert_eq!(new.description.metadata.get(tags::LIGHT_LEVEL), Some(&[0, 0, 39, 16, 0, 0, 0, 0][..]));
+        assert_eq!(new.description.metadata.get(Tag::LIGHT_LEVEL), Some(&[0, 0, 39, 16, 0, 0, 0, 0][..]));
         assert_eq!(
             (new.description.frame_rate, new.warnings),
             (Some((25, 1)), vec!["only the video is coded, not its audio".to_owned()])

@@ -26,8 +26,9 @@ const LEAD: u64 = 100_000_000;
 /// Few people see what this loses.
 const H264: &str = "-c:v libx264 -preset veryfast -crf 17 -pix_fmt yuv420p";
 
-/// Writes FFV1 in Matroska through the `ffmpeg` on the PATH, with the colour tags and each frame's time.
-/// Samples are kept exactly; a depth that FFV1 lacks is widened to the next that it has.
+/// Writes a movie through the `ffmpeg` on the PATH, with the colour tags, each frame's time and any sound.
+///
+/// Matroska gets FFV1, which keeps samples exactly; a depth that it lacks is widened to the next that it has. MP4 gets H.264.
 pub struct MovieWriter {
     /// `None` after a failure.
     ffmpeg: Option<(Running, BufWriter<ChildStdin>)>,

@@ -7,7 +7,7 @@ use crate::error::{cut_short, damaged};
 use crate::media::convert;
 use crate::media::loaded::Loaded;
 use crate::media::resolution::Resolution;
-use crate::media::tags::{BACKGROUND, COLOUR_CHUNKS, MEASURING_CHUNKS, RESOLUTION, SIGNIFICANT_BITS};
+use crate::media::tags::{BACKGROUND, MEASURING_CHUNKS, RESOLUTION, SIGNIFICANT_BITS};
 use crate::{Limits, Metadata, Picture, PixelFormat, Result, Tag};
 
 /// The samples, and what is only about this one file: its date, and hints for showing it quickly.
@@ -117,7 +117,9 @@ impl<'a> Chunks<'a> {
                     background(body, info).into_iter().for_each(|body| metadata.set(BACKGROUND, body))
                 }
                 // Viewers ignore colour chunks that come after the samples.
-                (_, tag) if (COLOUR_CHUNKS.contains(&tag) && !is_late) || MEASURING_CHUNKS.contains(&tag) => {
+                (_, tag)
+                    if (Tag::COLOUR_CHUNKS.contains(&tag) && !is_late) || MEASURING_CHUNKS.contains(&tag) =>
+                {
                     metadata.set(tag, body)
                 }
                 _ if NO_METADATA.contains(&&name) || dropped.contains(&name) || dropped.len() >= 8 => {}
@@ -165,7 +167,9 @@ pub(in crate::media) fn fits(tag: Tag, body: &[u8], format: PixelFormat) -> bool
 
 /// The chunks for all metadata but the profile and EXIF, which the encoder writes.
 pub(super) fn of(metadata: &Metadata) -> Vec<([u8; 4], Vec<u8>)> {
-    let plain =
-        COLOUR_CHUNKS.into_iter().chain([SIGNIFICANT_BITS, BACKGROUND, RESOLUTION]).chain(MEASURING_CHUNKS);
+    let plain = Tag::COLOUR_CHUNKS
+        .into_iter()
+        .chain([SIGNIFICANT_BITS, BACKGROUND, RESOLUTION])
+        .chain(MEASURING_CHUNKS);
     plain.filter_map(|tag| Some((tag.0, metadata.get(tag)?.to_vec()))).chain(text::chunks(metadata)).collect()
 }

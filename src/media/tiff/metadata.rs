@@ -4,7 +4,7 @@ use super::field;
 use crate::media::directory::Directory;
 use crate::media::loaded::Loaded;
 use crate::media::resolution::Resolution;
-use crate::media::{exif, photoshop, tags};
+use crate::media::{exif, photoshop};
 use crate::{Error, Limits, Metadata, Result, Tag};
 
 /// The fields that hold a piece of metadata as it is.
@@ -35,7 +35,7 @@ pub(super) fn add(page: &Directory, loaded: Loaded, limits: &Limits) -> Result<L
     }
     let has_profile = metadata.get(Tag::ICC).is_some();
     if let Some(chunk) = chromaticities(page).filter(|_| !has_profile) {
-        metadata.set(tags::CHROMATICITIES, chunk);
+        metadata.set(Tag::CHROMATICITIES, chunk);
     }
 
     let has = |name| page.get(name).is_some();

@@ -12,7 +12,7 @@ use orthocodec::media::{self, Content, FileFormat, VideoFormat};
 use orthocodec::{Description, Picture};
 
 use self::source::CompressedFile;
-use self::video::{write_animation, write_movie, write_numbered, write_y4m};
+use self::video::{write_movie, write_numbered, write_y4m};
 use super::encode::EXTENSION;
 use crate::batch::Operands;
 use crate::cleaning::Cleaning;
@@ -159,11 +159,8 @@ pub fn run(arguments: Arguments) -> Outcome {
             (Format::Y4m | Format::Original, _) => {
                 write_y4m(&mut source, destination.create("y4m")?, &arguments)
             }
-            (Format::Movie(format, extension), _) => {
+            (Format::Movie(format, extension) | Format::Animation(format, extension), _) => {
                 write_movie(&mut source, destination.create(extension)?, (format, extension), &arguments)
-            }
-            (Format::Animation(format, extension), _) => {
-                write_animation(&mut source, destination.create(extension)?, (format, extension), &arguments)
             }
             (Format::Picture(format), Some(pattern)) => {
                 write_numbered(&mut source, destination, &pattern, format, &arguments)

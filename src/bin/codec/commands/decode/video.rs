@@ -1,10 +1,11 @@
 //! The outputs that hold many frames.
 
 use orthocodec::Description;
-use orthocodec::media::{AnimationWriter, FileFormat, MovieWriter, VideoFormat, Y4mWriter};
+use orthocodec::media::{FileFormat, VideoFormat, Y4mWriter};
 
 use super::source::CompressedFile;
 use super::{Arguments, warn_of_losses, warn_of_threshold};
+use crate::clip_writer::write_clip;
 use crate::destination::Destination;
 use crate::failure::{About, Outcome};
 use crate::messages;
@@ -34,7 +35,7 @@ pub(super) fn write_numbered(
         warn_of_threshold(&name);
     }
     warn_of_losses(&name, &format.losses(&description), &format.to_string(), "png");
-    if !description.sound_tracks().is_empty() {
+    if description.has_sound() {
         warn_of_losses(&name, &["the sound".to_owned()], &format.to_string(), "mkv");
     }
     Ok(Summary::of_files(name, bytes, description, frames))
@@ -62,6 +63,7 @@ pub(super) fn write_y4m(
     Summary::decoded(output, description, frames)
 }
 
+/// Or an animation.
 pub(super) fn write_movie(
     source: &mut CompressedFile,
     mut output: Output,
@@ -69,38 +71,19 @@ pub(super) fn write_movie(
     arguments: &Arguments,
 ) -> Outcome<Summary> {
     let (description, name, mut frames) = (arguments.description(source), output.to_string(), 0);
-    output.lend(|file| {
-        let mut writer = MovieWriter::with_format(file, &description, format).about(&name)?;
-        frames = source.each_frame(|frame| {
-            writer.push_sound(frame.sound);
-            writer.push(&frame.picture, frame.number).about(&name)
-        })?;
-        writer.finish().about(&name)
+    let is_exact = write_clip(&mut output, (&description, format), &name, |write| {
+        source.each_frame(write).map(|written| frames = written)
     })?;
+    if !is_exact {
+        messages::note(format_args!(
+            "{name}: a GIF has only a palette's colours, and no soft alpha; apng is exact"
+        ));
+    }
     if format == VideoFormat::Mp4 {
         messages::note(format_args!(
             "{name}: it was coded again, as H.264, and has lost a little; mkv is exact"
         ));
     }
-    warn_of_video_losses(&name, &description, (format, extension));
-    Summary::decoded(output, description, frames)
-}
-
-pub(super) fn write_animation(
-    source: &mut CompressedFile,
-    mut output: Output,
-    (format, extension): (VideoFormat, &str),
-    arguments: &Arguments,
-) -> Outcome<Summary> {
-    let (description, name) = (arguments.description(source), output.to_string());
-    let mut writer = AnimationWriter::new(&mut output, &description, format).about(&name)?;
-    let frames = source.each_frame(|frame| writer.push(&frame.picture, frame.number).about(&name))?;
-    if !writer.is_exact() {
-        messages::note(format_args!(
-            "{name}: a GIF has only a palette's colours, and no soft alpha; apng is exact"
-        ));
-    }
-    writer.finish().about(&name)?;
     warn_of_video_losses(&name, &description, (format, extension));
     Summary::decoded(output, description, frames)
 }

@@ -3,10 +3,11 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use orthocodec::media::{self, AnimationWriter, FileFormat, MovieWriter, VideoFormat};
+use orthocodec::media::{self, FileFormat, VideoFormat};
 use orthocodec::{Decoder, Description, Limits, OutputStage};
 use serde_json::{Value, json};
 
+use crate::clip_writer::write_clip;
 use crate::failure::{About, Failure, Outcome};
 use crate::input::Input;
 use crate::output::Clobber;
@@ -29,8 +30,7 @@ enum View {
     Picture(OutputStage, FileFormat),
     /// The file that was kept, as it is.
     Jpeg,
-    Animation,
-    Video,
+    Clip(VideoFormat),
 }
 
 impl Exhibit {
@@ -55,9 +55,9 @@ impl Exhibit {
         let compact =
             if FileFormat::Jpeg.losses(&still).is_empty() { FileFormat::Jpeg } else { FileFormat::Png };
         let (view, extension, remark) = match () {
-            () if description.plays().is_some() => (View::Animation, "png".to_owned(), ""),
+            () if description.plays().is_some() => (View::Clip(VideoFormat::Apng), "png".to_owned(), ""),
             () if description.frame_rate.is_some() => {
-                (View::Video, "mp4".to_owned(), "; coded again to be played")
+                (View::Clip(VideoFormat::Mp4), "mp4".to_owned(), "; coded again to be played")
             }
             () if is_exact && decoder.holds_jpeg() && !decoder.lacks_jpeg_picture() => {
                 (View::Jpeg, "jpg".to_owned(), "")
@@ -87,7 +87,7 @@ impl Exhibit {
             "caption": self.caption,
             "thumbnail": name(&self.thumbnail),
             "large": name(&self.large),
-            "isVideo": matches!(self.view, View::Video),
+            "isVideo": matches!(self.view, View::Clip(VideoFormat::Mp4)),
         })
     }
 
@@ -102,24 +102,12 @@ impl Exhibit {
             let file = decoder.read_jpeg().about(&name)?;
             let public = media::without_private(media::jpeg_metadata(&file).about(&name)?);
             output.write_all(&media::jpeg_with_metadata(&file, &public).about(&name)?.0).about(&output)?;
-        } else if let View::Animation = self.view {
+        } else if let View::Clip(format) = self.view {
             let mut description = decoder.description().clone();
             description.metadata = media::without_private(description.metadata);
-            let mut writer =
-                AnimationWriter::new(&mut output, &description, VideoFormat::Apng).about(&name)?;
-            while let Some(frame) = decoder.read_frame().about(&name)? {
-                writer.push(&frame.picture, frame.number).about(&name)?;
-            }
-            writer.finish().about(&name)?;
-        } else {
-            output.lend(|file| {
-                let mut writer =
-                    MovieWriter::with_format(file, decoder.description(), VideoFormat::Mp4).about(&name)?;
-                while let Some(frame) = decoder.read_frame().about(&name)? {
-                    writer.push_sound(frame.sound);
-                    writer.push(&frame.picture, frame.number).about(&name)?;
-                }
-                writer.finish().about(&name)
+            write_clip(&mut output, (&description, format), &name, |write| {
+                std::iter::from_fn(|| decoder.read_frame().transpose())
+                    .try_for_each(|frame| write(frame.about(&name)?))
             })?;
         }
         output.finish().map(drop)
