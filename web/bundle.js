@@ -11,7 +11,7 @@ const { version, license } = JSON.parse(readFileSync("package.json", "utf8"));
 
 /**
  * @param {string} entry
- * @param {"full" | "decoder" | "jpeg"} native
+ * @param {"full" | "decoder" | "extra"} native
  * @param {Record<string, string>} texts what imports of these names give, beside `#packed`
  * @param {import("esbuild").BuildOptions} options
  */
@@ -24,9 +24,9 @@ async function bundle(entry, native, texts = {}, options = {}) {
     name: "embed",
     setup({ onResolve, onLoad }) {
       onResolve({ filter: /^#native$/ }, () => ({ path: resolve(`generated/${native}.js`) }));
-      // The other modules never ask for it.
+      // The other modules have it inside.
       if (native === "decoder")
-        onResolve({ filter: /^#jpeg$/ }, () => ({ path: "./orthocodec-jpeg.js", external: true }));
+        onResolve({ filter: /orthocodec-extra\.js$/ }, ({ path }) => ({ path, external: true }));
       onResolve({ filter: /^#/ }, ({ path }) => ({ path, namespace: "embedded" }));
       onLoad({ filter: /^#/, namespace: "embedded" }, ({ path }) => ({
         contents: embedded[path] ?? "",
@@ -46,6 +46,13 @@ async function bundle(entry, native, texts = {}, options = {}) {
     write: false,
   });
   return outputFiles.map((file) => file.text).join("");
+}
+
+/** @type {(name: string, native: "full" | "decoder" | "extra") => Promise<void>} */
+async function writeModule(name, native) {
+  const worker = await bundle("module/worker.ts", native, {}, { format: "iife" });
+  const banner = { js: `/*! orthocodec ${version}, ${license} */` };
+  write(`${name}.js`, await bundle(`module/${name}.ts`, native, { "#worker": worker }, { banner }));
 }
 
 async function page() {
@@ -74,10 +81,9 @@ function write(name, text) {
 
 rmSync("dist", { recursive: true, force: true });
 mkdirSync("dist");
-const banner = { js: `/*! orthocodec ${version}, ${license} */` };
-write("orthocodec.js", await bundle("module/orthocodec.ts", "full", {}, { banner }));
-write("orthocodec-decoder.js", await bundle("module/orthocodec-decoder.ts", "decoder", {}, { banner }));
-write("orthocodec-jpeg.js", await bundle("module/orthocodec-jpeg.ts", "jpeg", {}, { banner }));
+await writeModule("orthocodec", "full");
+await writeModule("orthocodec-decoder", "decoder");
+await writeModule("orthocodec-extra", "extra");
 write("index.html", await page());
 execFileSync("node_modules/.bin/tsc", ["--project", "module"], { stdio: "inherit" });
 // The rest are of modules that no user sees.

@@ -6,11 +6,8 @@ declare module "#packed" {
   export default packed;
 }
 
-/** `orthocodec-jpeg.js`, which stays a file of its own. */
-declare module "#jpeg";
-
 declare module "#worker" {
-  /** The script of `worker/main.ts`. */
+  /** The script of `module/worker.ts` or, in the playground, of `worker/main.ts`. */
   const source: string;
   export default source;
 }

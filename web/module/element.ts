@@ -1,39 +1,57 @@
-// `<ortho-image src alt max-pixels>`: shows a compressed picture, or plays a video, on any page.
+// `<ortho-image>`: shows a compressed picture as `<img>` would, or plays a video, on any page.
 
-import { frames } from "./decode.js";
-import { Player, paint } from "./player.js";
-import type { Frame } from "./types.js";
+import { boxRules, type Size, STYLE } from "./box.js";
+import { Showing } from "./showing.js";
 
 const TAG = "ortho-image";
+const PROPERTIES = ["src", "alt", "loading", "width", "height"];
 
-const STYLE = `
-  :host { display: inline-block; max-width: 100% }
-  :host([hidden]) { display: none }
-  canvas { display: block; width: 100%; height: 100%; object-fit: inherit }`;
-
-async function download(address: string, signal: AbortSignal): Promise<ArrayBuffer> {
-  const response = await fetch(address, { signal });
-  if (!response.ok) throw new Error(`the server answered ${response.status}`);
-  return response.arrayBuffer();
-}
+/** A lazy picture is fetched when it comes so near the window. */
+const LAZY_MARGIN = "1250px";
 
 /** Does nothing where there is no page, as in Node and in workers. */
 export function defineElement(): void {
   if (typeof customElements === "undefined" || customElements.get(TAG)) return;
 
+  // Unlike a style element, a sheet is allowed under any content security policy.
+  const shared = new CSSStyleSheet();
+  shared.replaceSync(STYLE);
+
   class OrthoImage extends HTMLElement {
-    static observedAttributes = ["src", "alt", "max-pixels"];
+    static observedAttributes = [...PROPERTIES, "max-pixels"];
     #root = this.attachShadow({ mode: "open" });
-    #canvas = document.createElement("canvas");
-    #showing: AbortController | undefined;
+    #box = new CSSStyleSheet();
+    #showing: Showing | undefined;
+    /** That of the file on show, which may still be the one before. */
+    #natural: Size | undefined;
+    #failure: string | undefined;
+    /** Whether `src` is yet to be fetched. */
+    #isDue = true;
+    #isNear = false;
+    #isInView = false;
+    #nearness = new IntersectionObserver(
+      (entries) => {
+        this.#isNear = entries.at(-1)?.isIntersecting ?? false;
+        this.#update();
+      },
+      { rootMargin: LAZY_MARGIN },
+    );
+    #view = new IntersectionObserver((entries) => {
+      this.#isInView = entries.at(-1)?.isIntersecting ?? false;
+      this.#look();
+    });
+    #size = new ResizeObserver(() => this.#look());
 
     constructor() {
       super();
-      // Unlike a style element, this is allowed under any content security policy.
-      const sheet = new CSSStyleSheet();
-      sheet.replaceSync(STYLE);
-      this.#root.adoptedStyleSheets = [sheet];
-      this.#canvas.role = "img";
+      this.#root.adoptedStyleSheets = [shared, this.#box];
+      // What a script has set before the element was defined would hide its accessors.
+      for (const name of PROPERTIES.filter((name) => Object.hasOwn(this, name))) {
+        const value: unknown = Reflect.get(this, name);
+        Reflect.deleteProperty(this, name);
+        Reflect.set(this, name, value);
+      }
+      queueMicrotask(() => this.#update());
     }
 
     get src(): string {
@@ -44,66 +62,117 @@ export function defineElement(): void {
       this.setAttribute("src", address);
     }
 
+    get alt(): string {
+      return this.getAttribute("alt") ?? "";
+    }
+
+    set alt(text: string) {
+      this.setAttribute("alt", text);
+    }
+
+    get loading(): string {
+      return this.getAttribute("loading")?.toLowerCase() === "lazy" ? "lazy" : "eager";
+    }
+
+    set loading(when: string) {
+      this.setAttribute("loading", when);
+    }
+
+    get width(): number {
+      return this.clientWidth || Number(this.getAttribute("width")) || this.naturalWidth;
+    }
+
+    set width(pixels: number) {
+      this.setAttribute("width", `${pixels}`);
+    }
+
+    get height(): number {
+      return this.clientHeight || Number(this.getAttribute("height")) || this.naturalHeight;
+    }
+
+    set height(pixels: number) {
+      this.setAttribute("height", `${pixels}`);
+    }
+
+    get naturalWidth(): number {
+      return this.#natural?.[0] ?? 0;
+    }
+
+    get naturalHeight(): number {
+      return this.#natural?.[1] ?? 0;
+    }
+
+    get complete(): boolean {
+      return !this.src || (!this.#isDue && (this.#failure !== undefined || this.#showing?.isLoaded === true));
+    }
+
     connectedCallback(): void {
-      this.#restart();
+      for (const observer of [this.#nearness, this.#view, this.#size]) observer.observe(this);
+      document.addEventListener("visibilitychange", this.#look);
+      visualViewport?.addEventListener("resize", this.#look);
     }
 
     disconnectedCallback(): void {
-      this.#showing?.abort();
+      for (const observer of [this.#nearness, this.#view, this.#size]) observer.disconnect();
+      document.removeEventListener("visibilitychange", this.#look);
+      visualViewport?.removeEventListener("resize", this.#look);
+      // One that is only moved is back by then.
+      queueMicrotask(this.#look);
     }
 
-    attributeChangedCallback(name: string, _: string | null, value: string | null): void {
-      if (name === "alt") this.#canvas.ariaLabel = value;
-      else this.#restart();
-    }
-
-    #restart(): void {
-      this.#showing?.abort();
-      this.#showing = new AbortController();
-      const { signal } = this.#showing;
+    attributeChangedCallback(name: string): void {
+      if (name === "src" || name === "max-pixels") {
+        this.#showing?.end();
+        [this.#showing, this.#isDue, this.#failure] = [undefined, true, undefined];
+      }
+      this.#draw();
       // Attributes are often set one after another, and only the last state is worth a download.
-      queueMicrotask(() => {
-        if (signal.aborted || !this.isConnected) return;
-        if (!this.src) return this.#root.replaceChildren();
-        this.#show(signal).catch((error: Error) => {
-          if (signal.aborted) return;
-          this.#root.replaceChildren(this.getAttribute("alt") ?? error.message);
-          this.dispatchEvent(new ErrorEvent("error", { error, message: error.message }));
-        });
-      });
+      queueMicrotask(() => this.#update());
     }
 
-    async #show(signal: AbortSignal): Promise<void> {
-      const file = await download(this.src, signal);
-      signal.throwIfAborted();
+    #look = (): void => {
+      if (!this.#showing) return;
+      this.#showing.isInSight = this.#isInView && !document.hidden;
+      this.#showing.sharpen();
+    };
+
+    #update(): void {
+      if (!this.#isDue || (this.src && this.loading === "lazy" && !(this.#isNear && this.isConnected)))
+        return;
+      this.#isDue = false;
       const limit = this.getAttribute("max-pixels");
-      const player = new Player();
-      signal.addEventListener("abort", () => player.stop());
-      let isFirst = true;
-      const show = (frame: Frame) => {
-        paint(this.#canvas, frame);
-        if (!isFirst) return;
-        isFirst = false;
-        this.#offerPause(frame.duration ? player : undefined);
-        this.#root.replaceChildren(this.#canvas);
-        this.dispatchEvent(new Event("load"));
-      };
-      await player.play(() => frames(file, limit === null ? {} : { maxPixels: Number(limit) }), show);
+      if (this.src) {
+        this.#showing = new Showing(this, limit === null ? {} : { maxPixels: Number(limit) }, {
+          sized: (natural, canvas) => {
+            this.#natural = natural;
+            this.#root.replaceChildren(canvas);
+            this.#draw();
+          },
+          loaded: () => this.dispatchEvent(new Event("load")),
+          failed: (error) => {
+            this.#failure = error.message;
+            this.#draw();
+            this.dispatchEvent(new ErrorEvent("error", { error, message: error.message }));
+          },
+        });
+        this.#showing.start(this.src);
+        this.#look();
+      }
+      this.#draw();
     }
 
-    /** A click or the space bar pauses a video. */
-    #offerPause(player: Player | undefined): void {
-      const canvas = this.#canvas;
-      if (player) canvas.tabIndex = 0;
-      else canvas.removeAttribute("tabindex");
-      canvas.onclick = () => {
-        if (player) player.paused = !player.paused;
-      };
-      canvas.onkeydown = (event) => {
-        if (event.key !== " ") return;
-        event.preventDefault();
-        canvas.click();
-      };
+    /** Its box, and any text. */
+    #draw(): void {
+      const alt = this.getAttribute("alt");
+      if (!this.src || this.#failure !== undefined) {
+        this.#natural = undefined;
+        this.#root.replaceChildren(alt ?? this.#failure ?? "");
+      } else if (!this.#natural) {
+        this.#root.replaceChildren();
+      }
+      const canvas = this.#root.querySelector("canvas");
+      if (canvas) Object.assign(canvas, { ariaLabel: alt, role: alt === "" ? "none" : "img" });
+      this.#box.replaceSync(boxRules(this, this.#natural));
     }
   }
 

@@ -1,16 +1,22 @@
 // Pixels to compressed files.
 
-import { encodeJpeg as native, Picture, Settings } from "#native";
+import { Colours, encodeJpeg as native, Picture, Settings } from "#native";
+import { asArray } from "./bytes.js";
 import { call } from "./calls.js";
-import { asArray, pixelLimit } from "./decode.js";
 import { framing } from "./framing.js";
 import { load } from "./load.js";
+import { coloursFor, pixelLimit } from "./reader.js";
 import { configure } from "./settings.js";
-import type { Bytes, DecodeOptions, EncodeOptions } from "./types.js";
+import type { Bytes, DecodeOptions, EncodeOptions, Pixels } from "./types.js";
 
-/** The bytes that `codec encode` gives for the same picture and flags. */
+/** The bytes that `codec encode` gives for the same picture and flags. Pixels in Display P3 are tagged so. */
 export async function encode(
-  { width, height, data }: { width: number; height: number; data: Uint8Array | Uint8ClampedArray },
+  {
+    width,
+    height,
+    data,
+    colorSpace = "srgb",
+  }: Omit<Pixels, "data"> & { data: Uint8Array | Uint8ClampedArray },
   { crop, fit, ...options }: EncodeOptions = {},
 ): Promise<Uint8Array<ArrayBuffer>> {
   if (![width, height].every((side) => Number.isInteger(side) && side > 0)) {
@@ -24,6 +30,7 @@ export async function encode(
     const settings = configure(own(new Settings()), options);
     const rgba = new Uint8Array(data.buffer, data.byteOffset, data.length);
     const picture = own(Picture.fromRgba(width, height, rgba));
+    if (coloursFor({ colorSpace }) === Colours.DisplayP3) picture.tagDisplayP3();
     picture.reframe(framing({ crop, fit }));
     return picture.encode(settings) as Uint8Array<ArrayBuffer>;
   });

@@ -1,9 +1,10 @@
 // A JPEG file's own bytes, in a module whose WebAssembly can give them.
 
 import { decodeJpeg as native } from "#native";
+import { asArray } from "./bytes.js";
 import { call } from "./calls.js";
-import { asArray, pixelLimit } from "./decode.js";
 import { load } from "./load.js";
+import { pixelLimit } from "./reader.js";
 import type { Bytes, DecodeOptions } from "./types.js";
 
 /** The JPEG file that `encodeJpeg` or `codec encode --lossless` was given. */

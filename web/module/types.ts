@@ -6,11 +6,15 @@ export type Bytes = ArrayBuffer | ArrayBufferView;
 /** A file that is still arriving, such as a response's `body`. */
 export type ByteStream = ReadableStream<Bytes> | AsyncIterable<Bytes>;
 
+export type ColorSpace = "srgb" | "display-p3";
+
 /** Red, green, blue and alpha, a byte each, in rows from the top. `ImageData` is one. */
 export interface Pixels {
   width: number;
   height: number;
   data: Uint8ClampedArray<ArrayBuffer>;
+  /** What they stand for. Decoding says that, unless it was asked for no conversion. */
+  colorSpace?: ColorSpace;
 }
 
 export interface Frame extends Pixels {
@@ -34,6 +38,13 @@ export interface Framing {
 export interface DecodeOptions extends Framing {
   /** Whether a large picture's small copy comes first, which is all that `decode` then reads. */
   preview?: boolean;
+  /** The widest space to convert colours to: `srgb` by default. Only a picture with a wider gamut than that gets `display-p3`. */
+  colorSpace?: ColorSpace;
+  /** With `none`, samples are as they are stored, whatever their profile says. */
+  colorSpaceConversion?: "default" | "none";
+  /** A piece of a video, in seconds: from the first frame at or after one time, to before the other. */
+  from?: number;
+  to?: number;
   /** The most pixels in a picture or a frame: 2^26 by default, and 2^28 at most. */
   maxPixels?: number;
 }

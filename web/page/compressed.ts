@@ -1,14 +1,15 @@
 // A compressed file that was brought to the page: shown or played, with what `codec info` says.
 
 import { byId } from "../../src/lab/report/elements.js";
-import { Player, paint } from "../module/player.js";
+import { paint, widestColorSpace } from "../module/paint.js";
+import { Player } from "../module/player.js";
 import type { Frame, Pixels } from "../module/types.js";
 import { type Ask, Lane, messageOf } from "./lane.js";
 import { setText } from "./show.js";
 import type { State } from "./state.js";
 
 async function* framesOf(file: Uint8Array, ask: Ask): AsyncGenerator<Frame> {
-  await ask("openFrames", file);
+  await ask("openFrames", file, widestColorSpace());
   for (let frame = await ask("nextFrame"); frame; frame = await ask("nextFrame")) yield frame;
 }
 

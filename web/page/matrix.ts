@@ -1,7 +1,7 @@
 // The matrix that is being edited: its values, polynomials, basis pictures and coding gain.
 
 import { byId } from "../../src/lab/report/elements.js";
-import { paint } from "../module/player.js";
+import { paint } from "../module/paint.js";
 import type { Description } from "../worker/drawings.js";
 import { generatorOf, resized, sizeOf, specOf, specOfTyped } from "./generator.js";
 import { Lane, messageOf } from "./lane.js";

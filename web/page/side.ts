@@ -1,7 +1,7 @@
 // One side of the stage: its coding, its picture, its caption and what can be saved of it.
 
 import { byId } from "../../src/lab/report/elements.js";
-import { paint } from "../module/player.js";
+import { paint } from "../module/paint.js";
 import type { Pixels } from "../module/types.js";
 import type { Recipe, Trip } from "../worker/trips.js";
 import type { Original } from "./input.js";

@@ -1,15 +1,17 @@
 //! The library as JavaScript sees it. Only numbers, text and bytes cross; `module` and `page` give
 //! them shape. Every failure becomes an `Error` with the library's message.
 
+mod colours;
 #[cfg(feature = "full")]
 mod curves;
 mod frames;
-#[cfg(feature = "jpeg")]
+#[cfg(feature = "extra")]
 mod jpeg;
 #[cfg(feature = "full")]
 mod matrices;
 #[cfg(feature = "full")]
 mod pictures;
+mod sound;
 
 use orthocodec::{Limits, OutputStage};
 use wasm_bindgen::JsError;

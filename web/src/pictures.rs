@@ -103,6 +103,14 @@ impl Picture {
         Ok(orthocodec::Picture::new(width, height, format, Samples::U8(samples))?.into())
     }
 
+    #[wasm_bindgen(js_name = tagDisplayP3)]
+    pub fn tag_display_p3(&mut self) {
+        // PNG's chunk: with sRGB's transfer, as RGB, in the full range.
+        let mut metadata = self.picture.metadata().clone();
+        metadata.set(orthocodec::Tag(*b"cICP"), [crate::colours::DISPLAY_P3, 13, 0, 1]);
+        self.picture = self.picture.clone().with_metadata(metadata);
+    }
+
     #[wasm_bindgen(getter)]
     pub fn width(&self) -> usize {
         self.picture.width()

@@ -28,7 +28,8 @@ test("both modules give the command's samples for every frame of every golden fi
       .map((frame) => fromBmp(readFileSync(join(folder, frame))));
     for (const module of [whole, small]) {
       const same: boolean[] = [];
-      for await (const { width, height, data } of module.frames(readFileSync(join(GOLDEN, name)))) {
+      const stored = module.frames(readFileSync(join(GOLDEN, name)), { colorSpaceConversion: "none" });
+      for await (const { width, height, data } of stored) {
         const frame = expected[same.length];
         same.push(frame?.width === width && frame.height === height && frame.data.equals(Buffer.from(data)));
       }
@@ -86,6 +87,36 @@ test("alpha comes back, from a view into a larger buffer", async () => {
   for (const bytes of [padded, file.buffer]) {
     expect(await small.decode(bytes)).toEqual({ width: 5, height: 3, data: new Uint8ClampedArray(data) });
   }
+});
+
+test("Display P3 is tagged, comes back as it is when asked for, and else as sRGB", async () => {
+  const data = Uint8ClampedArray.of(184, 50, 41, 255);
+  const file = await whole.encode(
+    { width: 1, height: 1, data, colorSpace: "display-p3" },
+    { lossless: true },
+  );
+  const found = async (options: small.DecodeOptions) => {
+    const { colorSpace, data } = await small.decode(file, options);
+    return [colorSpace, ...data];
+  };
+  expect(await found({ colorSpace: "display-p3" })).toEqual(["display-p3", 184, 50, 41, 255]);
+  // By the matrices of CSS Color 4.
+  expect(await found({})).toEqual(["srgb", 200, 30, 30, 255]);
+  expect(await found({ colorSpaceConversion: "none" })).toEqual([undefined, 184, 50, 41, 255]);
+  expect((await small.decode(golden("fast-sample"), { colorSpace: "display-p3" })).colorSpace).toBe("srgb");
+  await expect(found({ colorSpace: "rec2020" as never })).rejects.toThrow("srgb or display-p3");
+});
+
+test("a piece of a video is taken by time", async () => {
+  const times = async (options: small.DecodeOptions) => {
+    const found = [];
+    for await (const { time } of small.frames(golden("animation-video"), options)) found.push(time ?? NaN);
+    return found;
+  };
+  const all = await times({});
+  expect(await times({ from: 0.1, to: all[2] })).toEqual(all.slice(1, 2));
+  expect(await times({ from: all[1] })).toEqual(all.slice(1));
+  await expect(times({ from: 2, to: 1 })).rejects.toThrow("no frame starts");
 });
 
 test("bad input gets a plain message", async () => {

@@ -1,16 +1,17 @@
 // A compressed file that was brought to the page.
 
 import { Info, Picture } from "#native";
+import { piecesOf } from "../module/bytes.js";
 import { call } from "../module/calls.js";
-import { MAX_PIXELS, readFrames } from "../module/reader.js";
-import type { Frame } from "../module/types.js";
+import { MAX_PIXELS, Reader, readFrames } from "../module/reader.js";
+import type { ColorSpace, Frame } from "../module/types.js";
 import { pixelsOf } from "./original.js";
 
-let open: ReturnType<typeof readFrames> | undefined;
+let open: AsyncGenerator<Frame, void> | undefined;
 
-export function openFrames(file: Uint8Array): void {
+export function openFrames(file: Uint8Array, colorSpace: ColorSpace): void {
   open?.return(undefined);
-  open = readFrames([file]);
+  open = readFrames<Frame>(piecesOf(file), new Reader({ colorSpace }));
 }
 
 export async function nextFrame(): Promise<Frame | undefined> {
