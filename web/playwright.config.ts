@@ -1,5 +1,5 @@
 import { defineConfig } from "@playwright/test";
-import { chromiumOptions } from "./tests/programs.js";
+import { chromiumOptions, firefoxOptions } from "./tests/programs.js";
 
 export default defineConfig({
   testDir: process.env.TEST_DIR ?? "tests",
@@ -9,5 +9,9 @@ export default defineConfig({
   // These only end a test that hangs. Nothing asserts a time.
   timeout: 300_000,
   expect: { timeout: 60_000 },
-  use: { launchOptions: chromiumOptions(), viewport: { width: 1280, height: 900 } },
+  use: { viewport: { width: 1280, height: 900 } },
+  projects: [
+    { name: "chromium", use: { browserName: "chromium", launchOptions: chromiumOptions() } },
+    { name: "firefox", use: { browserName: "firefox", launchOptions: firefoxOptions() } },
+  ],
 });

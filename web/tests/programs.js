@@ -17,10 +17,21 @@ export function codec(...words) {
   return execFileSync(CODEC, words, { maxBuffer: 1 << 30, stdio: "pipe" });
 }
 
+/** @param {string[]} names */
+function onPath(...names) {
+  const folders = (process.env.PATH ?? "").split(delimiter);
+  return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
+}
+
 /** The browser is the one that `CHROMIUM` names, or `chromium` on the PATH, or else Playwright's own. */
 export function chromiumOptions() {
-  const onPath = (process.env.PATH ?? "").split(delimiter).map((folder) => join(folder, "chromium"));
-  return { executablePath: process.env.CHROMIUM ?? onPath.find(existsSync) };
+  return { executablePath: process.env.CHROMIUM ?? onPath("chromium") };
+}
+
+/** Likewise with `FIREFOX`. A stock Firefox is driven over WebDriver BiDi, which the channel asks for. */
+export function firefoxOptions() {
+  const executablePath = process.env.FIREFOX ?? onPath("firefox", "firefox-esr");
+  return executablePath ? { channel: "moz-firefox", executablePath } : {};
 }
 
 /**
