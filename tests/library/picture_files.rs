@@ -76,6 +76,22 @@ fn what_cannot_be_read_is_named() {
 }
 
 #[test]
+fn a_damaged_png_is_refused_in_plain_words() {
+    let (file, _) = made_elsewhere(ImageFormat::Png);
+    let samples = file.windows(4).position(|name| name == b"IDAT").unwrap() + 4;
+    let (header, end) = (8..33, file.len() - 12);
+    let flipped = |at: usize| [&file[..at], &[!file[at]], &file[at + 1..]].concat();
+    for (damaged, cause) in [
+        (flipped(header.end - 1), "the checksum of its IHDR chunk is wrong"),
+        (flipped(end - 1), "the checksum of its IDAT chunk is wrong"),
+        (flipped(samples), "its samples cannot be unpacked"),
+        ([&file[..header.end], &file[header.start..]].concat(), "its IHDR chunk is invalid or out of place"),
+    ] {
+        assert_eq!(refusal(&damaged), format!("the file is damaged: {cause}"));
+    }
+}
+
+#[test]
 fn a_format_loses_exactly_what_it_says() {
     use FileFormat::{Bmp, Pam, Pgm, Png, Pnm, Ppm, Tiff, WebP};
     let plain =

@@ -1,5 +1,7 @@
 //! The chunks around a PNG's samples, to and from metadata. Most travel as bytes, under their own names.
 
+use std::fmt::Display;
+
 use png::{ColorType, Info};
 
 use super::text;
@@ -26,6 +28,10 @@ pub(in crate::media) fn chunk(name: &[u8; 4], parts: &[&[u8]]) -> Vec<u8> {
     let checked = [&name[..], &parts.concat()].concat();
     [&(checked.len() as u32 - 4).to_be_bytes(), &checked[..], &crc32fast::hash(&checked).to_be_bytes()]
         .concat()
+}
+
+pub(super) fn wrong_checksum(name: impl Display) -> String {
+    format!("the checksum of its {name} chunk is wrong")
 }
 
 /// A chunk's name and body together, and their checksum.
@@ -63,7 +69,7 @@ impl<'a> Chunks<'a> {
                     continue;
                 }
             } else if !chunk.is_sound() {
-                return Err(damaged(format!("the checksum of its {} chunk is wrong", name.escape_ascii())));
+                return Err(damaged(wrong_checksum(name.escape_ascii())));
             }
             chunks.all.push((name, chunk.body()));
             if &name == b"IEND" {

@@ -83,7 +83,18 @@ fn decoding_error(error: DecodingError) -> Error {
     match error {
         DecodingError::IoError(error) => read_error(error),
         DecodingError::LimitsExceeded => Error::limit("a chunk is larger than the limit on metadata"),
-        other => damaged(other),
+        other => damaged(in_plain_words(&other.to_string())),
+    }
+}
+
+/// The crate tells its faults apart only by their text, where chunks and faults of inflating stand in their `Debug` form.
+fn in_plain_words(cause: &str) -> String {
+    let name = cause.split_once("ChunkType { type: ").and_then(|(_, rest)| rest.split(", critical").next());
+    match name {
+        Some(name) if cause.starts_with("CRC") => chunks::wrong_checksum(name),
+        Some(name) => format!("its {name} chunk is invalid or out of place"),
+        None if cause.starts_with("Corrupt deflate") => "its samples cannot be unpacked".to_owned(),
+        None => cause.to_owned(),
     }
 }
 
