@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::classical::Classical;
 use super::collection::Collection;
 use super::family::Family;
-use super::formula::{Formula, split_outside_brackets};
+use super::formula::{Formula, is_name, split_outside_brackets};
 use super::graph::line_graph;
 use super::nodes::Nodes;
 use super::rule::Rule;
@@ -196,6 +196,9 @@ fn parse(text: &str, limits: &Limits) -> Result<Definition> {
             Err(Error::parameter(format!("to read that file, write file:{text}")))
         }
         _ if family.is_some() || rows.is_some() => Err(Error::parameter(format!("{name} takes no numbers"))),
+        _ if text.starts_with(|first: char| first.is_ascii_digit() || first == '[') => {
+            Err(Error::parameter(format!("no such matrix; to use these as values, write custom:{text:.200}")))
+        }
         _ => Err(Error::parameter(format!(
             "no such matrix; use {}, hahn:A,B, charlier:A, meixner:B,C, dual-hahn:G,D, racah:B,G,D, \
              custom:Y,Y,..., values(EXPR), nodes:X,X,.../W,W,..., nodes(EXPR, EXPR), graph:E,E,.../L,L,... \
@@ -214,9 +217,17 @@ fn two_lists(text: &str) -> Result<(Vec<f64>, Option<Vec<f64>>)> {
     }
 }
 
+/// The list may stand in square brackets, as other programs print it.
 fn numbers(list: &str) -> Result<Vec<f64>> {
+    let list = list.trim().strip_prefix('[').and_then(|rest| rest.strip_suffix(']')).unwrap_or(list);
     if list.trim().is_empty() {
         return Err(Error::parameter("the list of numbers is empty"));
     }
-    split_outside_brackets(list, ',').into_iter().map(Formula::constant).collect()
+    let number = |text: &str| match Formula::constant(text) {
+        Err(_) if is_name(text.trim()) => {
+            Err(Error::parameter(format!("'{:.60}' is not a number", text.trim())))
+        }
+        outcome => outcome,
+    };
+    split_outside_brackets(list, ',').into_iter().map(number).collect()
 }

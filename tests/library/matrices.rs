@@ -151,6 +151,8 @@ fn impossible_matrices_are_refused_with_the_cause() {
         ("custom:1,-2", 4, "positive"),
         ("custom:1,nan", 4, "finite"),
         ("custom:", 4, "empty"),
+        ("custom:[]", 4, "empty"),
+        ("1,3", 4, "write custom:1,3"),
         ("custom:1,1.00000000000001", 4, "too close"),
         ("custom:1e-300,1e300", 4, "too close"),
         ("custom:1,2", 8, "4 x 4, not 8 x 8"),
@@ -166,6 +168,13 @@ fn impossible_matrices_are_refused_with_the_cause() {
     }
     assert!(refusal(&in_file("1,2\n2,4\n").0, 2).contains("singular"));
     assert!(refusal(&in_file("1,2,3\n4,5,6\n").0, 2).contains("2 rows of 3"));
+}
+
+#[test]
+fn a_list_may_stand_in_brackets_and_names_its_bad_number() {
+    assert_eq!(matrix("custom:[1, 3, 6, 10]", 8), matrix("custom:1,3,6,10", 8));
+    assert_eq!(matrix("nodes:[1,2,4] / [1,2,1]", 3), matrix("nodes:1,2,4/1,2,1", 3));
+    assert_eq!(refusal("custom:1,2,x", 6), "custom:1,2,x: 'x' is not a number");
 }
 
 #[test]
