@@ -82,7 +82,10 @@ impl Explanation {
         };
         let (left, right) = span(at.0, |region| &region.columns, original.width());
         let (top, bottom) = span(at.1, |region| &region.rows, original.height());
-        let around = |picture: &Picture| crop(picture, [left, top], [right - left, bottom - top]);
+        let around = |picture: &Picture| {
+            let part = crop(picture, [left, top], [right - left, bottom - top]);
+            part.map(|part| part.with_metadata(original.metadata().clone()))
+        };
         let sides = traced.into_iter().map(|side| Ok(Side { context: around(&side.context)?, ..side }));
         Ok(Self { at, sides: sides.collect::<Result<_>>()?, context: (around(original)?, [left, top]) })
     }

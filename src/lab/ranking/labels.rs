@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::lab::report::shorten;
+use crate::lab::report::{shorten, shorten_among};
 use crate::lab::study::Setup;
 
 /// Of a name in a table or a legend.
@@ -54,7 +54,7 @@ pub(in crate::lab) fn labels(setups: &[&Setup]) -> Vec<String> {
 }
 
 pub(super) fn label(setup: &Setup, parameters: &str, all: &[&Setup]) -> String {
-    let mut parts = vec![shorten(setup.name(), NAME_CHARACTERS)];
+    let mut parts = vec![shorten_among(setup.name(), all.iter().map(|other| other.name()), NAME_CHARACTERS)];
     parts.extend(parameters.split_whitespace().map(str::to_owned));
     for (at, setting @ (column, value)) in setup.settings().into_iter().enumerate() {
         let differs = |other: &&Setup| other.settings()[at] != setting;

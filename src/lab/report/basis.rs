@@ -1,6 +1,8 @@
 //! Pictures of a matrix: its polynomials and its basis blocks.
 
 use super::chart::{Chart, Series, figure};
+use super::shorten;
+use crate::lab::ranking::NAME_CHARACTERS;
 use crate::matrix::Matrix;
 use crate::{Picture, PixelFormat, Result, Samples};
 
@@ -35,7 +37,7 @@ fn polynomial_chart(name: &str, matrix: &Matrix) -> Result<Chart> {
     };
     let height = 1.3 * at_nodes.iter().flatten().fold(0.0, |largest, value| value.abs().max(largest));
     Ok(Chart {
-        title: format!("Polynomials of {name:.30}, {size} \u{d7} {size}"),
+        title: format!("Polynomials of {}, {size} \u{d7} {size}", shorten(name, NAME_CHARACTERS)),
         x_label: "x".to_owned(),
         y_label: "P(x)".to_owned(),
         y_range: Some((-height, height)),

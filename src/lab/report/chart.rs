@@ -4,8 +4,9 @@
 
 use std::fmt::Write;
 
+use super::lettering::{self, SIZE, label};
 use super::markup::escape;
-use super::shorten;
+use super::shorten_among;
 
 /// Okabe and Ito's palette, with a darker yellow.
 const COLOURS: [&str; 8] =
@@ -128,11 +129,7 @@ impl Chart {
             format!("{:.1} {:.1}", x_axis.place(x, left, right), y_axis.place(y, bottom, top))
         };
 
-        write!(
-            svg,
-            r##"<text x="{left}" y="22" font-size="15" font-weight="600" fill="#222">{}</text>"##,
-            escape(&self.title)
-        )?;
+        *svg += &lettering::title(&self.title, left, width);
         for (value, text) in x_axis.ticks() {
             let x = x_axis.place(value, left, right);
             write!(svg, r##"<path d="M{x:.1} {top}V{bottom}" stroke="#e6e6e6"/>"##)?;
@@ -144,14 +141,15 @@ impl Chart {
             write!(svg, r#"<text x="{}" y="{:.1}" text-anchor="end">{text}</text>"#, left - 6.0, y + 4.5)?;
         }
         write!(svg, r##"<path d="M{left} {top}V{bottom}H{right}" fill="none" stroke="#888"/>"##)?;
-        write!(
+        let under = format!(r#"x="{middle}" y="{}" text-anchor="middle""#, bottom + 38.0);
+        let turned =
+            format!(r#"transform="translate(15 {})rotate(-90)" text-anchor="middle""#, top.midpoint(bottom));
+        writeln!(
             svg,
-            r#"<text x="{middle}" y="{}" text-anchor="middle">{}</text>"#,
-            bottom + 38.0,
-            escape(&self.x_label)
+            "{}{}",
+            label(&self.x_label, &under, width),
+            label(&self.y_label, &turned, HEIGHT - top)
         )?;
-        let turned = format!("translate(15 {})rotate(-90)", top.midpoint(bottom));
-        writeln!(svg, r#"<text transform="{turned}" text-anchor="middle">{}</text>"#, escape(&self.y_label))?;
 
         // A nested viewport clips without needing an id, which would repeat on a page.
         write!(
@@ -179,9 +177,11 @@ impl Chart {
     /// Draws the legend under the charts, and gives its height.
     fn draw_legend(&self, svg: &mut String, width: f64) -> Result<f64, std::fmt::Error> {
         let (mut x, mut y) = (AREA[0], HEIGHT + LEGEND_ROW / 2.0);
-        for (index, name) in self.series.iter().map(|series| &series.name).chain(&self.key).enumerate() {
-            let name = shorten(name, ((width - 110.0) / 7.5) as usize);
-            let length = 52.0 + 7.5 * name.chars().count() as f64;
+        let names = || self.series.iter().map(|series| &series.name).chain(&self.key).map(String::as_str);
+        let room = width - 100.0;
+        for (index, name) in names().enumerate() {
+            let name = shorten_among(name, names(), (room / 6.5) as usize);
+            let length = 52.0 + lettering::length(&name);
             if x > AREA[0] && x + length > width {
                 (x, y) = (AREA[0], y + LEGEND_ROW);
             }
@@ -194,7 +194,7 @@ impl Chart {
                 let fill = SHADES[index - self.series.len()];
                 write!(svg, r#"<path d="M{x} {}h32v14h-32z" fill="{fill}"/>"#, y - 7.0)?;
             }
-            writeln!(svg, r#"<text x="{}" y="{}">{}</text>"#, x + 38.0, y + 4.5, escape(&name))?;
+            writeln!(svg, "{}", label(&name, &format!(r#"x="{}" y="{}""#, x + 38.0, y + 4.5), room))?;
             x += length;
         }
         Ok(y + LEGEND_ROW - HEIGHT)
@@ -247,7 +247,7 @@ pub(super) fn figure_in_rows(rows: &[&[Chart]]) -> String {
         &rows.iter().copied().flatten().map(|chart| chart.title.as_str()).collect::<Vec<_>>().join("; "),
     );
     format!(
-        r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" role="img" aria-label="{title}" font-family="system-ui, sans-serif" font-size="13" fill="#444">
+        r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" role="img" aria-label="{title}" font-family="system-ui, sans-serif" font-size="{SIZE}" fill="#444">
 <rect width="{width}" height="{height}" fill="#fff"/>
 {body}</svg>
 "##

@@ -5,7 +5,7 @@
 use std::collections::BTreeMap;
 
 use super::chart::{Chart, Series};
-use super::shorten;
+use super::shorten_among;
 use crate::lab::channel::Channel;
 use crate::lab::learn::karhunen_loeve;
 use crate::lab::ranking::{NAME_CHARACTERS, Ranking};
@@ -125,10 +125,13 @@ impl SecondMoments {
 
     fn energies(&self, matrices: Vec<(String, Matrix)>) -> Result<Energies> {
         let size = self.size;
-        let all = std::iter::once(("KLT".to_owned(), karhunen_loeve(size, &|i, j| self.sums[i * size + j])?))
-            .chain(matrices);
-        let all: Vec<(String, Vec<f64>)> =
-            all.map(|(name, matrix)| (shorten(&name, NAME_CHARACTERS), self.decibels(&matrix))).collect();
+        let best = ("KLT".to_owned(), karhunen_loeve(size, &|i, j| self.sums[i * size + j])?);
+        let short =
+            |name| shorten_among(name, matrices.iter().map(|(name, _)| name.as_str()), NAME_CHARACTERS);
+        let all: Vec<(String, Vec<f64>)> = std::iter::once(&best)
+            .chain(&matrices)
+            .map(|(name, matrix)| (short(name), self.decibels(matrix)))
+            .collect();
         let chart = |title: String, y_label: &str, base: &[f64]| {
             let series = |(name, energies): &(String, Vec<f64>)| {
                 let line: Vec<(f64, f64)> = (0..size).map(|k| (k as f64, energies[k] - base[k])).collect();

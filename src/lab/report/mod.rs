@@ -6,7 +6,9 @@ mod chart;
 mod energy;
 mod info;
 mod json;
+mod lettering;
 mod markup;
+mod names;
 mod page;
 mod plot;
 mod sweeps;
@@ -20,6 +22,7 @@ pub use basis::{basis_picture, polynomial_plot};
 pub use block_map::block_map;
 pub use info::info_text;
 pub(super) use markup::{data_url, escape};
+pub(super) use names::{shorten, shorten_among};
 pub use plot::{check_plot_path, curve_plots};
 
 use super::ranking::Entry;
@@ -30,16 +33,6 @@ const RHO: f64 = Matrix::USUAL_RHO;
 
 pub(super) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-/// A name on one line, with the middle cut out if it is long; its two ends tell most apart.
-pub(super) fn shorten(name: &str, most: usize) -> String {
-    let name = name.replace(char::is_control, " ");
-    let count = name.chars().count();
-    if count <= most {
-        return name;
-    }
-    name.chars().take(most / 2).chain(['\u{2026}']).chain(name.chars().skip(count + 1 - most / 2)).collect()
 }
 
 impl Entry {

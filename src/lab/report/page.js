@@ -4,8 +4,8 @@ import { all, byId } from "./elements.js";
 import { setUpHover } from "./hover.js";
 import { setUpWipe } from "./wipe.js";
 
-/** @typedef {{ name: string, url: string, caption?: string }} Side */
-/** @typedef {{ name: string, original: string, sizes: { name: string, sides: Side[] }[] }} Scene */
+/** @typedef {{ name: string, url: string, caption?: string, note?: string | null }} Side */
+/** @typedef {{ name: string, aspect: number, original: string, sizes: { name: string, sides: Side[] }[] }} Scene */
 
 function setUpMetricSwitch() {
   const buttons = all("#metrics button", HTMLButtonElement);
@@ -48,7 +48,7 @@ function setUpViewer(scenes) {
     byId(id, HTMLSelectElement).selectedIndex = chosen;
   };
   const names = ["original", ...sizes[0].sides.map((side) => side.name)];
-  const sceneNames = scenes.map((scene) => scene.name.replace(/^.*[\\/]/s, ""));
+  const sceneNames = scenes.map((scene) => scene.name);
   const sizeNames = sizes.map((size) => size.name);
   fill("scene", sceneNames, 0);
   fill("size", sizeNames, 0);
@@ -60,6 +60,7 @@ function setUpViewer(scenes) {
   const choose = () => {
     const scene = scenes[chosen("scene")];
     if (!scene) return;
+    byId("stage", HTMLElement).style.setProperty("--aspect", `${scene.aspect}`);
     /** @type {Side[]} */
     const sides = [{ name: "original", url: scene.original }, ...(scene.sizes[chosen("size")]?.sides ?? [])];
     for (const id of ["left", "right"]) {
@@ -69,6 +70,7 @@ function setUpViewer(scenes) {
       byId(`${id}-caption`, HTMLElement).textContent = side.caption
         ? `${side.name}\n${side.caption}`
         : side.name;
+      byId(`${id}-note`, HTMLElement).textContent = side.note ?? "";
     }
   };
   for (const select of all("#viewer select", HTMLSelectElement)) select.onchange = choose;

@@ -7,7 +7,7 @@ use super::basis::basis_picture;
 use super::chart::{Chart, figure};
 use super::energy::Energies;
 use super::markup::{data_url, escape};
-use super::shorten;
+use super::names::{shared_folder, shorten_among};
 use super::table::{or_missing, percent};
 use super::viewer::Exhibits;
 use crate::Result;
@@ -54,6 +54,8 @@ impl Study {
             switch = rankings.iter().map(button).collect::<String>(),
             ranking = for_each_metric(ranking_table),
             curves = for_each_metric(curves),
+            points = points(&main),
+            unless_video = if main.is_video { " hidden" } else { "" },
             inputs = for_each_metric(input_table),
             winners = or_absent(
                 exhibits.winners()?,
@@ -73,6 +75,7 @@ impl Study {
 fn script() -> String {
     let modules = [
         include_str!("elements.js"),
+        include_str!("drag.js"),
         include_str!("hover.js"),
         include_str!("wipe.js"),
         include_str!("page.js"),
@@ -85,6 +88,17 @@ fn ranking_table(ranking: &Ranking) -> String {
     let notes: String =
         ranking.footnotes().iter().map(|note| format!("<li>{}</li>\n", escape(note))).collect();
     format!("{}<ul class=\"notes\">{notes}</ul>\n", plain_table("ranking", &ranking.rows()))
+}
+
+fn points(ranking: &Ranking) -> String {
+    if !ranking.needs_points() {
+        return String::new();
+    }
+    format!(
+        "<section>\n<h2>Points</h2>\n<p>Each is the mean over the {}s.</p>\n{}</section>\n",
+        ranking.noun(),
+        plain_table("points", &ranking.point_rows())
+    )
 }
 
 fn curves(ranking: &Ranking) -> String {
@@ -117,10 +131,16 @@ fn or_absent(html: String, need: &str) -> String {
 /// The first row is the header.
 fn plain_table(class: &str, rows: &[Vec<String>]) -> String {
     let cells = |row: &[String], tag: &str| {
-        row.iter().map(|cell| format!("<{tag}>{}</{tag}>", escape(cell))).collect::<String>()
+        let texts = std::iter::once(row_name(&row[0])).chain(row[1..].iter().map(|cell| escape(cell)));
+        texts.map(|text| format!("<{tag}>{text}</{tag}>")).collect::<String>()
     };
     let body: String = rows[1..].iter().map(|row| format!("<tr>{}</tr>\n", cells(row, "td"))).collect();
     table(class, &cells(&rows[0], "th"), &body)
+}
+
+/// A cell cannot limit its own width, so a long name wraps in a box within it.
+fn row_name(name: &str) -> String {
+    format!("<div>{}</div>", escape(name))
 }
 
 fn input_table(ranking: &Ranking) -> String {
@@ -137,7 +157,7 @@ fn input_table(ranking: &Ranking) -> String {
             format!("<td{class}>{}</td>", or_missing(rate, percent))
         };
         let cells: String = rates().map(cell).collect();
-        format!("<tr><td title=\"{}\">{}</td>{cells}</tr>\n", escape(name), escape(&name[folder.len()..]))
+        format!("<tr><td title=\"{}\">{}</td>{cells}</tr>\n", escape(name), row_name(&name[folder.len()..]))
     };
     table("sortable", &head, &ranking.inputs.iter().enumerate().map(row).collect::<String>())
 }
@@ -148,19 +168,15 @@ fn table(class: &str, head: &str, body: &str) -> String {
     )
 }
 
-/// The longest folder that all the paths start with.
-fn shared_folder(paths: &[String]) -> &str {
-    let mut folders = paths[0].rmatch_indices(['/', '\\']).map(|(at, _)| &paths[0][..=at]);
-    folders.find(|folder| paths.iter().all(|path| path.starts_with(folder))).unwrap_or("")
-}
-
 fn bases(ranking: &Ranking) -> Result<String> {
     let mut shown = BTreeSet::new();
     let mut figures = String::new();
-    for (name, matrix) in ranking.featured(1).into_iter().flat_map(|entry| entry.matrices()) {
-        let caption = escape(&format!("{}, {1} \u{d7} {1}", shorten(&name, NAME_CHARACTERS), matrix.size()));
+    let all: Vec<_> = ranking.featured(1).into_iter().flat_map(|entry| entry.matrices()).collect();
+    for (name, matrix) in &all {
         if shown.insert((name, matrix.size())) {
-            let url = data_url(&basis_picture(&[matrix])?)?;
+            let name = shorten_among(name, all.iter().map(|(name, _)| name.as_str()), NAME_CHARACTERS);
+            let caption = escape(&format!("{name}, {0} \u{d7} {0}", matrix.size()));
+            let url = data_url(&basis_picture(std::slice::from_ref(matrix))?)?;
             figures += &format!(
                 "<figure><img src=\"{url}\" alt=\"Basis of {caption}\"><figcaption>{caption}</figcaption></figure>\n"
             );

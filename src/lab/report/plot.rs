@@ -108,7 +108,7 @@ fn charts(title: String, quality: String, traces: &[Trace]) -> [Chart; 2] {
             ..Chart::default()
         },
         Chart {
-            title: format!("File size against {:.32}", anchor.label),
+            title: format!("File size against {}", anchor.label),
             x_label: quality,
             y_label: "Difference in size (%)".to_owned(),
             series: all(&|rate, quality| Some((quality, anchor.excess(rate, quality)?))),

@@ -49,7 +49,7 @@ impl Ranking {
         sort_by(&mut rates, f64::total_cmp);
         let better_half = rates.first().map(|&best| (best, rates[rates.len() / 2]));
         [
-            (format!("BD-rate against {:.28}", self.entries[0].label), None),
+            (format!("BD-rate against {}", self.entries[0].label), None),
             ("Near the best".to_owned(), better_half),
         ]
         .map(|(title, y_range)| Chart {
@@ -80,7 +80,7 @@ impl Ranking {
             })
         };
         Chart {
-            title: format!("{:.24}: BD-rate (%) against {:.14}", swept.label, self.entries[0].label),
+            title: format!("{}: BD-rate (%) against {}", swept.label, self.entries[0].label),
             x_label: swept.names[0].clone(),
             y_label: swept.names[1].clone(),
             cells: swept.entries(self).filter_map(cell).collect(),

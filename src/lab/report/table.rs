@@ -137,8 +137,15 @@ impl Ranking {
         lines
     }
 
+    /// Whether a ranking cannot say it all, so that the points are shown too.
+    pub(super) fn needs_points(&self) -> bool {
+        self.is_video
+            || self.entries.len() == 1
+            || self.featured(1).iter().any(|entry| entry.bd_rate.is_none())
+    }
+
     /// The mean points themselves.
-    fn point_rows(&self) -> Vec<Vec<String>> {
+    pub(super) fn point_rows(&self) -> Vec<Vec<String>> {
         /// A heading, a number of decimals, and the value.
         type Column = (&'static str, usize, fn(&Point) -> Option<f64>);
         let all: [Column; 10] = [
@@ -172,11 +179,7 @@ impl Ranking {
 impl fmt::Display for Ranking {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "{}\n", self.heading())?;
-        // The points are shown where a ranking cannot say it all.
-        if self.is_video
-            || self.entries.len() == 1
-            || self.featured(1).iter().any(|entry| entry.bd_rate.is_none())
-        {
+        if self.needs_points() {
             align(f, &self.point_rows())?;
         }
         align(f, &self.rows())?;

@@ -77,7 +77,7 @@ impl Ranking {
         [
             chart(test.title().to_owned(), format!("{} ({unit})", self.measure()), &quality),
             chart(
-                format!("Quality against {:.32}", anchor.label),
+                format!("Quality against {}", anchor.label),
                 format!("Difference ({unit})"),
                 &|entry, keep| Some(quality(entry, keep)? - quality(anchor, keep)?),
             ),

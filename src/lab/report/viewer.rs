@@ -6,8 +6,9 @@ use serde_json::{Value, json};
 
 use super::energy::EnergySums;
 use super::markup::data_url;
+use super::names::distinct_end;
 use crate::lab::candidate::Candidate;
-use crate::lab::ranking::{Entry, Ranking};
+use crate::lab::ranking::{Entry, Ranking, uncounted};
 use crate::lab::source::{Content, Opener, Source, crop};
 use crate::{Picture, Result, tasks};
 
@@ -21,6 +22,9 @@ const MOST_MEASURED: usize = 24;
 
 /// In bits per pixel: one at which faults are plain to see, and an everyday one.
 const RATES: [f64; 2] = [0.4, 1.0];
+
+/// A file that is further than this share from the size that was asked for is not called equal.
+const TOLERANCE: f64 = 0.05;
 
 /// What the report takes from its inputs, in one reading: the middles of a few, with the curves that can code them again,
 /// and the energies of more.
@@ -54,19 +58,20 @@ impl<'a> Exhibits<'a> {
                 && !candidates.is_empty()
                 && middles(names.len(), shown).any(|at| at == number)
             {
-                pictures.push((name, middle(picture)?));
+                pictures.push((distinct_end(name, &ranking.inputs), middle(picture)?));
             }
         }
         Ok(Self { pictures, candidates, energies })
     }
 
-    /// `[{name, original, sizes: [{name, sides: [{name, caption, url}]}]}]`.
+    /// `[{name, aspect, original, sizes: [{name, sides: [{name, caption, note, url}]}]}]`.
     pub fn scenes(&self, counts_matrices: bool) -> Result<Vec<Value>> {
         let scene = |(name, picture): &(&str, Picture)| {
             let source = Source::from(picture.clone());
             let sizes: Result<Vec<Value>> =
                 RATES.iter().map(|&rate| at_rate(&source, &self.candidates, rate, counts_matrices)).collect();
-            Ok(json!({ "name": name, "original": data_url(picture)?, "sizes": sizes? }))
+            let aspect = picture.width() as f64 / picture.height() as f64;
+            Ok(json!({ "name": name, "aspect": aspect, "original": data_url(picture)?, "sizes": sizes? }))
         };
         self.pictures.iter().map(scene).collect()
     }
@@ -87,13 +92,18 @@ fn at_rate(
     let bytes = (rate / source.bits_per_pixel(1)) as u64;
     let side = |(entry, candidate): &(&Entry, Candidate)| {
         let trip = candidate.round_trip_of_size(source, bytes, counts_matrices)?;
+        let counted = trip.bytes - uncounted(trip.overhead, counts_matrices);
         let size = match trip.overhead.matrix_bytes {
-            apart @ 1.. if !counts_matrices => format!("{} bytes and {apart} of matrix", trip.bytes - apart),
-            _ => format!("{} bytes", trip.bytes),
+            apart @ 1.. if !counts_matrices => format!("{counted} bytes and {apart} of matrix"),
+            _ => format!("{counted} bytes"),
         };
         let caption = format!("{size}, {:.2} dB", trip.quality.psnr);
-        let url = trip.picture.as_ref().map(data_url).transpose()?;
-        Ok(json!({ "name": entry.label, "caption": caption, "url": url }))
+        let note = (counted.abs_diff(bytes) as f64 > TOLERANCE * bytes as f64)
+            .then(|| format!("Not equal: it cannot reach {bytes} bytes, and this is its nearest."));
+        // A peer is given no metadata.
+        let shown = trip.picture.map(|picture| picture.with_metadata(source.description.metadata.clone()));
+        let url = shown.as_ref().map(data_url).transpose()?;
+        Ok(json!({ "name": entry.label, "caption": caption, "note": note, "url": url }))
     };
     let sides: Vec<Value> = tasks::map(candidates, side).into_iter().collect::<Result<_>>()?;
     Ok(json!({ "name": format!("{rate} bpp"), "sides": sides }))
@@ -101,5 +111,7 @@ fn at_rate(
 
 fn middle(picture: &Picture) -> Result<Picture> {
     let (width, height) = (picture.width().min(CROP.0), picture.height().min(CROP.1));
-    crop(picture, [(picture.width() - width) / 2, (picture.height() - height) / 2], [width, height])
+    let part =
+        crop(picture, [(picture.width() - width) / 2, (picture.height() - height) / 2], [width, height])?;
+    Ok(part.with_metadata(picture.metadata().clone()))
 }

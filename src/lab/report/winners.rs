@@ -83,7 +83,7 @@ impl Exhibits<'_> {
                 "<figure><img src=\"{}\" alt=\"Where each wins\"><figcaption>{}: step {step}, cells of {cell} \u{d7} {cell}, \
                  \u{3bb} = {lambda:.1}</figcaption><ul>{}<li><i></i>Tied {:.0}%</li></ul></figure>\n",
                 data_url(&tinted(picture, &leads, cell)?)?,
-                escape(name.rsplit(['/', '\\']).next().unwrap_or(name)),
+                escape(name),
                 curves.iter().enumerate().map(key).collect::<String>(),
                 share(None)
             ))

@@ -1,5 +1,6 @@
 // Two pictures on one stage, with a line that wipes between them, and a zoom that they share.
 
+import { follow } from "./drag.js";
 import { all, byId, clamp } from "./elements.js";
 
 /** @type {Record<string, [number, number] | undefined>} */
@@ -44,14 +45,10 @@ export function setUpWipe() {
     const box = stage.getBoundingClientRect();
     const start = centre;
     const wipes = down.target === divider || zoom() === 1;
-    stage.setPointerCapture(down.pointerId);
-    stage.onpointermove = (move) => {
+    follow(stage, down, wipes, (move) => {
       if (wipes) wipeTo((100 * (move.clientX - box.x)) / box.width);
       else pan(start, (down.clientX - move.clientX) / box.width, (down.clientY - move.clientY) / box.height);
-    };
-  };
-  stage.onlostpointercapture = () => {
-    stage.onpointermove = null;
+    });
   };
   stage.onkeydown = (event) => {
     const [across, down] = ARROWS[event.key] ?? [0, 0];
