@@ -1,5 +1,6 @@
 // One picture, coded two ways to the same size.
 
+import type { Recipe } from "../worker/trips.js";
 import { BlockView } from "./block.js";
 import { Curves } from "./curves.js";
 import type { Original } from "./input.js";
@@ -15,9 +16,8 @@ export class Comparison {
   #state: State | undefined;
 
   constructor(readonly original: Original) {
-    const changed = () => this.#renderBlock();
-    this.#left = new Side("left", original, () => this.#state && this.#renderRight(this.#state), changed);
-    this.#right = new Side("right", original, () => {}, changed);
+    this.#left = new Side("left", original, () => this.#followLeft());
+    this.#right = new Side("right", original, () => this.#renderBlock());
     this.#block = new BlockView(original);
     this.#curves = new Curves(original);
   }
@@ -29,10 +29,18 @@ export class Comparison {
 
   render(state: State): void {
     this.#state = state;
-    const recipe = recipeOf(state.left, state);
-    this.#left.render(recipe && { ...recipe, ...this.#target(state) }, state.view);
-    if (state.aim === "size" || !this.#left.isPending) this.#renderRight(state);
+    this.#left.render(this.#recipe(state.left, state), state.view);
     this.#curves.render(state);
+    this.#followLeft();
+  }
+
+  /** A quality means another size for each transform, so the right waits for the bytes that it gave the left. */
+  #followLeft(): void {
+    const state = this.#state;
+    if (!state) return;
+    const follows = state.aim === "quality" && state.right !== "original";
+    const size = follows && !this.#left.isPending ? this.#left.bytes : undefined;
+    this.#right.render(this.#recipe(state.right, state, size), state.view, follows && this.#left.isPending);
     this.#renderBlock();
   }
 
@@ -41,15 +49,12 @@ export class Comparison {
     if (this.#state) this.#block.render(this.#state.at, [this.#left.file, this.#right.file], isPending);
   }
 
-  /** A quality means another size for each transform, so the right gets the bytes that it gave the left. */
-  #renderRight(state: State): void {
-    const recipe = recipeOf(state.right, state);
-    const size = state.aim === "quality" ? this.#left.bytes : undefined;
-    this.#right.render(recipe && { ...recipe, ...(size ? { size } : this.#target(state)) }, state.view);
-  }
-
-  #target({ aim, bpp, quality }: State): { size: number } | { quality: number } {
+  /** `bytes` takes the place of the state's target. */
+  #recipe(side: string, state: State, bytes?: number): Recipe | undefined {
     const { width, height } = this.original.pixels;
-    return aim === "size" ? { size: Math.ceil((bpp * width * height) / 8) } : { quality };
+    const size = state.aim === "size" ? Math.ceil((state.bpp * width * height) / 8) : bytes;
+    const recipe = recipeOf(side, state);
+    const target = size ? { size } : { quality: state.quality };
+    return recipe && { ...recipe, ...target, stripPrivate: state.metadata === "public" };
   }
 }

@@ -2,7 +2,7 @@
 
 import { all, byId } from "../../src/lab/report/elements.js";
 import { setUpWipe } from "../../src/lab/report/wipe.js";
-import { setChoice } from "./show.js";
+import { setChoice, setText } from "./show.js";
 import { BLOCKS, parse, RANGES, type State, type Update } from "./state.js";
 
 /** Sizes span two orders of magnitude, so their slider moves in octaves. */
@@ -20,6 +20,8 @@ export class Controls {
       select.append(byId("codecs", HTMLTemplateElement).content.cloneNode(true));
       select.append(...all("#family optgroup", HTMLElement).map((group) => group.cloneNode(true)));
     }
+    // A browser would otherwise restore a control after Back, whatever the address says.
+    for (const control of [...this.#selects, ...this.#inputs]) control.setAttribute("autocomplete", "off");
     for (const select of this.#selects) {
       select.onchange = () => update(parse(select.dataset.key ?? "", select.value) ?? {});
     }
@@ -55,9 +57,11 @@ export class Controls {
       input.value = `${isLogarithmic(input) ? Math.log2(state.bpp) : setting(input)}`;
     }
     for (const part of all("[data-aim]", HTMLElement)) part.hidden = part.dataset.aim !== state.aim;
+    const isFastOnly = !BLOCKS.aboveFast.includes(state.block);
     for (const option of byId("effort", HTMLSelectElement).options) {
-      option.disabled = option.value !== "fast" && !BLOCKS.aboveFast.includes(state.block);
+      option.disabled = option.value !== "fast" && isFastOnly;
     }
+    setText("effort-note", isFastOnly ? `Only effort fast codes blocks of ${state.block}.` : "");
     this.#place();
   }
 }

@@ -39,10 +39,13 @@ export function specOf(generator: Generator): string {
   return new Set(weights).size === 1 ? `nodes:${places}` : `nodes:${places}/${weights}`;
 }
 
-/** Bare numbers are the paper's values. */
-export function specOfTyped(text: string): string {
-  const isBare = /^[\s\d.,;+\-\u2212e]+$/i.test(text) && /\d/.test(text);
-  return isBare ? `custom:${text.split(/[\s,;]+/).filter(Boolean)}` : text.trim();
+/** A list with no name before it is of the paper's values. It may stand in brackets. */
+export function specOfTyped(typed: string): string {
+  const text = typed.trim();
+  const isNamed = /^[a-z][\w-]*\s*([:(+]|$)/i.test(text);
+  if (isNamed || !/\d/.test(text)) return text;
+  const list = text.replace(/^[[({]([^()]*)[\])}]$|^\[(.*)\]$/, "$1$2");
+  return `custom:${list.split(/[\s,;]+/).filter(Boolean)}`;
 }
 
 /** The middle of the widest gap. */

@@ -43,8 +43,11 @@ export class Lane {
   #job: { since: number; reject: (error: Error) => void; deadline?: number } | undefined;
   #interrupt = () => {};
 
-  /** `part` is marked as busy while there is work. */
-  constructor(readonly part?: HTMLElement) {}
+  /** `part` is marked as busy while there is work. A lane that `isPatient` lets every job finish. */
+  constructor(
+    readonly part?: HTMLElement,
+    readonly options = { isPatient: false },
+  ) {}
 
   /** Drops all work, and takes another picture. */
   reset(origin?: Origin): void {
@@ -63,7 +66,7 @@ export class Lane {
     this.#waiting = task;
     this.#interrupt();
     const job = this.#job;
-    if (job) {
+    if (job && !this.options.isPatient) {
       job.deadline ??= window.setTimeout(() => this.release(), job.since + PATIENCE - performance.now());
     }
     if (!busyLanes.has(this)) void this.#work();

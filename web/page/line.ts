@@ -1,5 +1,6 @@
 // The line along which generating values are dragged, by mouse, finger or arrow keys.
 
+import { follow } from "../../src/lab/report/drag.js";
 import { all, byId, clamp } from "../../src/lab/report/elements.js";
 import { type Generator, placesOf, roomiestPlace, sizeOf, withPoint } from "./generator.js";
 import { BLOCKS } from "./state.js";
@@ -27,18 +28,24 @@ export class Line {
   #add = byId("add", HTMLButtonElement);
   #remove = byId("remove", HTMLButtonElement);
   #generator: Generator | undefined;
+  /** The value that Remove takes. Tab passes over the others on its way there, so Tab alone does not choose. */
   #chosen = 0;
+  #isTabbing = false;
+  /** Whether the drag or the held key has changed anything yet. */
+  #hasEdited = false;
   /** The line's two ends, and the decimal grid that moved values land on. */
   #scale = { low: 0, high: 1, unit: 0.01 };
 
-  constructor(readonly edited: (generator: Generator) => void) {
+  /** An edit `goesOn` if it is of the same drag or held key as the last. */
+  constructor(readonly edited: (generator: Generator, goesOn: boolean) => void) {
     this.#line.onpointerdown = (event) => this.#grab(event);
-    this.#line.onlostpointercapture = () => {
-      this.#line.onpointermove = null;
-      this.#makeRoom();
-    };
+    this.#line.onlostpointercapture = () => this.#makeRoom();
     this.#line.ondblclick = ({ clientX }) => this.#near(clientX) < 0 && this.#insert(this.#placeAt(clientX));
-    this.#line.onkeydown = (event) => this.#press(event);
+    for (const type of ["keydown", "keyup"] as const) {
+      window.addEventListener(type, ({ key }) => {
+        this.#isTabbing = type === "keydown" && key === "Tab";
+      });
+    }
     this.#add.onclick = () => this.#generator && this.#insert(roomiestPlace(this.#generator));
     this.#remove.onclick = () => this.#delete();
   }
@@ -103,20 +110,24 @@ export class Line {
     down.preventDefault();
     this.#choose(index);
     const offset = point.place - this.#placeAt(down.clientX);
-    this.#line.setPointerCapture(down.pointerId);
-    this.#line.onpointermove = (move) => this.#move(this.#placeAt(move.clientX) + offset);
+    this.#hasEdited = false;
+    follow(this.#line, down, true, (move) => this.#move(this.#placeAt(move.clientX) + offset));
   }
 
-  #press(event: KeyboardEvent): void {
-    const [move, point] = [KEY_MOVES[event.key], this.#generator?.points[this.#chosen]];
+  #press(event: KeyboardEvent, index: number): void {
+    const [move, point] = [KEY_MOVES[event.key], this.#generator?.points[index]];
+    const deletes = event.key === "Delete" || event.key === "Backspace";
+    if (!move && !deletes && event.key !== "Enter" && event.key !== " ") return;
+    event.preventDefault();
+    this.#choose(index);
+    this.#hasEdited &&= event.repeat;
     if (move && point) {
       this.#move(point.place + (move * (this.#scale.high - this.#scale.low)) / 100);
       if (!event.repeat) this.#makeRoom();
-    } else if (event.key === "Delete" || event.key === "Backspace") {
+    } else if (deletes) {
       this.#delete();
       this.#choose(this.#chosen);
-    } else return;
-    event.preventDefault();
+    }
   }
 
   #choose(index: number): void {
@@ -130,7 +141,11 @@ export class Line {
     if (!generator || !point) return;
     const place = this.#free(to, placesOf(generator).toSpliced(this.#chosen, 1));
     if (place === point.place) return;
-    this.#commit({ ...generator, points: generator.points.with(this.#chosen, { ...point, place }) });
+    this.#commit(
+      { ...generator, points: generator.points.with(this.#chosen, { ...point, place }) },
+      this.#hasEdited,
+    );
+    this.#hasEdited = true;
   }
 
   #insert(place: number): void {
@@ -146,10 +161,10 @@ export class Line {
     this.#commit({ ...this.#generator, points });
   }
 
-  #commit(generator: Generator): void {
+  #commit(generator: Generator, goesOn = false): void {
     this.#generator = generator;
     this.#draw();
-    this.edited(generator);
+    this.edited(generator, goesOn);
   }
 
   #draw(): void {
@@ -166,6 +181,7 @@ export class Line {
       handle.style.left = `${100 * this.#shareOf(place)}%`;
       handle.dataset.label = `${Number(place.toPrecision(3))}`.replace("-", "\u2212");
       handle.classList.toggle("chosen", index === this.#chosen);
+      handle.ariaCurrent = `${index === this.#chosen}`;
       handle.classList.toggle("below", places.filter((other) => other < place).length % 2 === 1);
       const { low, high } = this.#scale;
       Object.assign(handle, { ariaValueNow: `${place}`, ariaValueMin: `${low}`, ariaValueMax: `${high}` });
@@ -175,7 +191,8 @@ export class Line {
   #newHandle(index: number): HTMLElement {
     const handle = this.#line.appendChild(document.createElement("span"));
     Object.assign(handle, { role: "slider", tabIndex: 0, ariaLabel: `Value ${index + 1}` });
-    handle.onfocus = () => index !== this.#chosen && this.#choose(index);
+    handle.onfocus = () => !this.#isTabbing && index !== this.#chosen && this.#choose(index);
+    handle.onkeydown = (event) => this.#press(event, index);
     return handle;
   }
 }

@@ -9,12 +9,12 @@ import { Controls } from "./controls.js";
 import { Input, type Original } from "./input.js";
 import { MatrixPanel } from "./matrix.js";
 import { setText } from "./show.js";
-import { fromAddress, type State, settled, toAddress } from "./state.js";
+import { DEFAULTS, fromAddress, type State, settled, toAddress } from "./state.js";
 
 /** Safari refuses more than a few changes of address a second. */
 const ADDRESS_DELAY = 300;
 
-let state = fromAddress("").state;
+let state = DEFAULTS;
 let addressTimer: number | undefined;
 let subject: Comparison | CompressedFile | undefined;
 /** The last picture, to go back to from a compressed file. */
@@ -29,10 +29,11 @@ const controls = new Controls((change) => update(change.block ? matrix.withBlock
 const input = new Input(show, complain);
 
 function update(change: Partial<State>): void {
-  state = settled({ ...state, ...change });
-  subject?.render(state);
-  matrix.render(state);
-  controls.render(state);
+  state = { ...state, ...change };
+  // A compressed file has no original to differ from.
+  if (subject instanceof CompressedFile && state.view === "difference") state.view = "picture";
+  // The sides ask where the controls have put the picture.
+  for (const part of [controls, subject, matrix]) part?.render(settled(state));
   byId("stage", HTMLElement).classList.toggle("magnified", isMagnified());
   clearTimeout(addressTimer);
   addressTimer = window.setTimeout(() => {
@@ -51,11 +52,14 @@ function complain(message: string): void {
 }
 
 function show(original: Original): void {
-  const { name, origin, pixels, warnings, reader } = original;
+  const { name, origin, pixels, hasAlpha, warnings, reader } = original;
   const isCompressed = reader === "decoder" && origin instanceof Uint8Array;
   subject?.close();
   if (subject) complain("");
-  setText("status", [`${name}, ${pixels.width} \u00d7 ${pixels.height}`, ...warnings].join("; "));
+  const notes =
+    hasAlpha && !isCompressed ? [...warnings, "both sides are scored over the grey behind them"] : warnings;
+  setText("status", [`${name}, ${pixels.width} \u00d7 ${pixels.height}`, ...notes].join("; "));
+  byId("difference", HTMLOptionElement).disabled = isCompressed;
   document.body.classList.toggle("compressed", isCompressed);
   document.body.style.setProperty("--aspect", `${pixels.width / pixels.height}`);
   Object.assign(byId("right-picture", HTMLCanvasElement), { width: pixels.width, height: pixels.height });
@@ -63,18 +67,20 @@ function show(original: Original): void {
   subject = isCompressed
     ? new CompressedFile(origin, (message) => complain(`${name}: ${message}`))
     : new Comparison(original);
-  update({});
+  update(isCompressed ? { view: "picture" } : {});
 }
 
 function followAddress(): void {
-  const { state, ignored } = fromAddress(location.hash);
+  const { given, ignored } = fromAddress(location.hash);
   complain(ignored.length > 0 ? `This part of the address means nothing here: ${ignored.join(", ")}` : "");
-  update(state);
+  matrix.leads = given.block === undefined;
+  update({ ...DEFAULTS, ...given });
 }
 
 const openSample = () => input.open(new Blob([sample]), "assets/sample.png");
 
 byId("back", HTMLButtonElement).onclick = () => (picture ? show(picture) : openSample());
+byId("dismiss", HTMLButtonElement).onclick = () => complain("");
 byId("pin", HTMLButtonElement).onclick = () => update({ left: state.matrix, right: "yours" });
 setUpChoosing(update);
 window.onhashchange = followAddress;

@@ -1,4 +1,4 @@
-// Putting results on the page, and into files. Whatever a user or a file says goes in as text.
+// Putting results on the page. Whatever a user or a file says goes in as text.
 
 import { all, byId } from "../../src/lab/report/elements.js";
 import { setUpHover } from "../../src/lab/report/hover.js";
@@ -34,11 +34,4 @@ export function setChoice(select: HTMLSelectElement, value: string): void {
     select.add(Object.assign(new Option(value, value), { className: "extra" }));
   }
   select.value = value;
-}
-
-export function save(name: string, content: BlobPart): void {
-  const href = URL.createObjectURL(new Blob([content], { type: "application/octet-stream" }));
-  Object.assign(document.createElement("a"), { href, download: name }).click();
-  // The browser does not say when it has read the file.
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }

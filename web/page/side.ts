@@ -2,28 +2,19 @@
 
 import { byId } from "../../src/lab/report/elements.js";
 import { paint } from "../module/player.js";
-import type { Pixels } from "../module/types.js";
 import type { Recipe, Trip } from "../worker/trips.js";
+import { departuresOf, figuresOf } from "./caption.js";
 import type { Original } from "./input.js";
 import { Lane, messageOf } from "./lane.js";
-import { commandOf, sketchOf } from "./recipes.js";
-import { save, setText, setWords } from "./show.js";
+import { Offer } from "./offer.js";
+import { commandOf, isEdit, sketchOf } from "./recipes.js";
+import { setText, setWords } from "./show.js";
 import type { State } from "./state.js";
-
-/** The page's list of views names this factor. */
-const AMPLIFICATION = 8;
+import { Tiles } from "./tiles.js";
+import { paintPart, viewOf } from "./views.js";
 
 /** For how many milliseconds a value must lie still before its sketch is replaced. */
 const REST = 200;
-
-/** Mid-grey is no error. */
-function difference(decoded: Pixels, original: Pixels): Pixels {
-  const [a, b, data] = [decoded.data, original.data, new Uint8ClampedArray(decoded.data.length)];
-  for (let at = 0; at < data.length; at++) {
-    data[at] = (at & 3) === 3 ? (b[at] ?? 0) : 128 + AMPLIFICATION * ((a[at] ?? 0) - (b[at] ?? 0));
-  }
-  return { ...decoded, data };
-}
 
 function adviceOf(error: unknown): string {
   const message = messageOf(error);
@@ -31,109 +22,125 @@ function adviceOf(error: unknown): string {
 }
 
 export class Side {
-  #lane: Lane;
-  #asked: string | undefined;
+  #lane = new Lane();
+  #canvas: HTMLCanvasElement;
+  #tiles: Tiles;
+  #offers: { file: Offer; command: Offer };
+  #asked: { key: string; recipe: Recipe | undefined } | undefined;
   #view: State["view"] = "picture";
   /** What is shown: a trip, why there is none, or the original. */
   #outcome: Trip | string | undefined;
-  #isPending = true;
+  #isPending = false;
 
+  /** `changed` is called whenever something else is shown. */
   constructor(
     readonly id: "left" | "right",
     readonly original: Original,
-    readonly coded: () => void,
     readonly changed: () => void,
   ) {
-    this.#lane = new Lane(byId(`${id}-caption`, HTMLElement));
+    this.#canvas = byId(`${id}-picture`, HTMLCanvasElement);
+    this.#tiles = new Tiles(id, original, (tile, place) =>
+      paintPart(this.#canvas, viewOf(tile, this.#view), place),
+    );
+    this.#offers = { file: new Offer(`${id}-save-file`), command: new Offer(`${id}-save-command`) };
     this.#lane.reset(original.origin);
     this.#take("Coding\u2026");
+    this.#finish(undefined);
   }
 
+  /** Whether what is shown is not yet what was asked for. */
   get isPending(): boolean {
     return this.#isPending;
   }
 
   get bytes(): number | undefined {
-    return typeof this.#outcome === "object" ? this.#outcome.bytes : undefined;
+    return this.#trip?.bytes;
   }
 
   /** What is shown, if it is a file of this codec's. */
   get file(): Uint8Array | undefined {
-    const trip = this.#outcome;
-    return typeof trip === "object" && !("peer" in trip.recipe) ? trip.file : undefined;
+    return this.#trip && !("peer" in this.#trip.recipe) ? this.#trip.file : undefined;
+  }
+
+  get #trip(): Trip | undefined {
+    return typeof this.#outcome === "object" ? this.#outcome : undefined;
   }
 
   close(): void {
     this.#lane.reset();
+    this.#tiles.close();
+    this.#setPending(false);
   }
 
-  /** Without a recipe, this shows the original. */
-  render(recipe: Recipe | undefined, view: State["view"]): void {
-    const asked = JSON.stringify([recipe, view === "map"]);
+  /** Without a recipe, this shows the original. One that `isProvisional` will be replaced, and makes no file. */
+  render(recipe: Recipe | undefined, view: State["view"], isProvisional = false): void {
+    const withMap = view === "map";
+    const asked = { key: JSON.stringify([recipe, withMap, isProvisional]), recipe };
     if (view !== this.#view) {
       this.#view = view;
       this.#paint();
     }
-    if (asked === this.#asked) return;
-    [this.#asked, this.#isPending] = [asked, true];
+    if (asked.key === this.#asked?.key) return;
+    const sketch = recipe && sketchOf(recipe, this.#outcome);
+    const isTiled = this.#tiles.areNeeded && isEdit(recipe, this.#asked?.recipe);
+    if (isTiled) this.#tiles.code(sketch ?? recipe, withMap);
+    else this.#tiles.stop();
+    this.#asked = asked;
+    this.#setPending(true);
     this.#lane.run(async (ask, rest) => {
-      const sketch = recipe && sketchOf(recipe, this.#outcome);
-      if (sketch) {
-        this.#take(await ask("code", sketch, view === "map").catch(messageOf));
+      if (isProvisional) return;
+      if (sketch && !this.#tiles.areNeeded) {
+        this.#take(await ask("code", sketch, withMap).catch(messageOf));
         this.changed();
-        await rest(REST);
       }
-      this.#take(await (recipe && ask("code", recipe, view === "map").catch(adviceOf)));
-      this.#isPending = asked !== this.#asked;
-      this.coded();
+      if (sketch || isTiled) await rest(REST);
+      this.#take(await (recipe && ask("code", recipe, withMap).catch(adviceOf)));
+      if (asked === this.#asked) this.#finish(recipe);
       this.changed();
     });
   }
 
+  #setPending(isPending: boolean): void {
+    this.#isPending = isPending;
+    for (const part of ["sign", "caption", "note", "info", "command"]) {
+      byId(`${this.id}-${part}`, HTMLElement).ariaBusy = `${isPending}`;
+    }
+    if (isPending) for (const offer of Object.values(this.#offers)) offer.withdraw();
+  }
+
   #take(outcome: Trip | string | undefined): void {
     this.#outcome = outcome;
-    const { width, height } = this.original.pixels;
-    const trip = typeof outcome === "object" ? outcome : undefined;
-    const figures = ({ file, bytes, psnr }: Trip) =>
-      `${bytes.toLocaleString("en")}\u00a0bytes, ${((8 * bytes) / (width * height)).toFixed(2)}\u00a0bpp, ` +
-      (Number.isFinite(psnr) ? `${psnr.toFixed(2)}\u00a0dB` : "exact") +
-      (file.length > bytes ? ` (+${(file.length - bytes).toLocaleString("en")}\u00a0not\u00a0counted)` : "");
-    setText(`${this.id}-caption`, trip ? figures(trip) : `${outcome ?? `${width} \u00d7 ${height}`}`);
+    const { pixels } = this.original;
+    const caption = typeof outcome === "object" ? figuresOf(outcome, pixels) : outcome;
+    setText(`${this.id}-caption`, caption ?? `${pixels.width} \u00d7 ${pixels.height}`);
     this.#paint();
-    this.#offer(trip);
   }
 
   #paint(): void {
-    const [outcome, original] = [this.#outcome, this.original.pixels];
-    const canvas = byId(`${this.id}-picture`, HTMLCanvasElement);
-    if (typeof outcome === "string") {
+    const original = this.original.pixels;
+    if (typeof this.#outcome === "string") {
       // Giving a canvas its size also clears it.
-      Object.assign(canvas, { width: original.width, height: original.height });
+      Object.assign(this.#canvas, { width: original.width, height: original.height });
     } else {
-      const pixels = outcome?.pixels ?? original;
-      const map = this.#view === "map" ? outcome?.map : undefined;
-      paint(canvas, this.#view === "difference" ? difference(pixels, original) : (map ?? pixels));
+      paint(this.#canvas, viewOf({ pixels: original, ...this.#trip, original }, this.#view));
     }
-    const text = typeof outcome === "object" ? outcome.info : undefined;
-    setText(
-      `${this.id}-info`,
-      this.#view === "map" ? (text ?? "Only this codec's files have a block map.") : "",
-    );
+    const text = this.#trip?.info ?? "Only this codec's files have a block map.";
+    setText(`${this.id}-info`, this.#view === "map" ? text : "");
   }
 
-  #offer(trip: Trip | undefined): void {
+  /** What is shown is the answer to `asked`. */
+  #finish(asked: Recipe | undefined): void {
+    const trip = this.#trip;
     const recipe = trip?.recipe;
     const extension = recipe && "peer" in recipe ? recipe.peer : "ortho";
     const stem = `${this.original.name.replace(/^.*\/|\.[^.]*$/g, "")}-${this.id}`;
     const command =
       recipe && !("peer" in recipe) ? commandOf(recipe, this.original.name, `${stem}.ortho`) : "";
+    this.#tiles.stop();
+    this.#setPending(false);
+    setText(`${this.id}-note`, trip && asked ? departuresOf(trip, asked).join("\n") : "");
     setWords(`${this.id}-command`, command);
-    const offer = (what: string, name: string, content: BlobPart | undefined) => {
-      const button = byId(`${this.id}-save-${what}`, HTMLButtonElement);
-      button.disabled = !content;
-      button.onclick = () => content && save(name, content);
-    };
-    offer("file", `${stem}.${extension}`, trip?.file);
-    offer("command", `${stem}.sh`, command && `${command}\n`);
+    this.#offers.file.make(`${stem}.${extension}`, trip?.file);
+    this.#offers.command.make(`${stem}.sh`, command && `${command}\n`);
   }
 }

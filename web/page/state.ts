@@ -8,6 +8,7 @@ const CHOICES = {
   tune: ["psnr", "perceptual", "ssim"],
   metric: ["psnr", "ssim", "ms-ssim", "ssimulacra2"],
   view: ["picture", "difference", "map"],
+  metadata: ["public", "all"],
 } as const;
 
 /** The least, the most and the step. */
@@ -33,7 +34,7 @@ export type State = { -readonly [Key in keyof typeof CHOICES]: (typeof CHOICES)[
   at: string;
 };
 
-const DEFAULTS: State = {
+export const DEFAULTS: State = {
   matrix: "custom:1,3,6,10",
   left: "dct",
   right: "yours",
@@ -45,6 +46,7 @@ const DEFAULTS: State = {
   tune: "psnr",
   metric: "psnr",
   view: "picture",
+  metadata: "public",
   zoom: 0,
   wipe: 50,
   at: "",
@@ -71,28 +73,29 @@ export function parse(key: string, text: string): Partial<State> | undefined {
   return !has(CHOICES, key) || CHOICES[key].some((choice) => choice === text) ? { [key]: text } : undefined;
 }
 
-export function fromAddress(hash: string): { state: State; ignored: string[] } {
-  const [state, ignored] = [{ ...DEFAULTS }, [] as string[]];
+export function fromAddress(hash: string): { given: Partial<State>; ignored: string[] } {
+  const [given, ignored] = [{}, [] as string[]];
   // A plus joins the members of a set, and is not a space.
   for (const [key, text] of new URLSearchParams(hash.slice(1).replaceAll("+", "%2B"))) {
     const setting = parse(key, text);
-    if (setting) Object.assign(state, setting);
+    if (setting) Object.assign(given, setting);
     else ignored.push(`${key}=${text}`);
   }
-  return { state, ignored };
+  return { given, ignored };
 }
 
 /** Only what differs from the defaults, with a SPEC's punctuation left readable. */
 export function toAddress(state: State): string {
   const written = (value: unknown) =>
     encodeURIComponent(`${value}`).replace(/%(2B|2C|2F|3A)/g, decodeURIComponent);
-  const changed = Object.entries(state).filter(
-    ([key, value]) => has(DEFAULTS, key) && value !== DEFAULTS[key],
-  );
+  // Without a block size, an address takes that of its matrix.
+  const isNeeded = (key: keyof State) =>
+    state[key] !== DEFAULTS[key] || (key === "block" && state.matrix !== DEFAULTS.matrix);
+  const changed = Object.entries(state).filter(([key]) => has(DEFAULTS, key) && isNeeded(key));
   return `#${changed.map(([key, value]) => `${key}=${written(value)}`).join("&")}`;
 }
 
-/** Only effort `fast` codes blocks of every size. */
+/** What can be obeyed: only effort `fast` codes blocks of every size. The state keeps the effort that was asked for. */
 export function settled(state: State): State {
   return BLOCKS.aboveFast.includes(state.block) ? state : { ...state, effort: "fast" };
 }

@@ -3,7 +3,9 @@
 use std::borrow::Cow;
 
 use orthocodec::lab::{self, Explanation, Metric, Quality};
-use orthocodec::{Decoder, Description, Encoder, Overhead, PixelFormat, Samples, Step, Target, media};
+use orthocodec::{
+    Decoder, Description, Encoder, OutputStage, Overhead, PixelFormat, Samples, Step, Target, media,
+};
 use wasm_bindgen::prelude::*;
 
 use crate::{Result, limits, stage};
@@ -126,6 +128,39 @@ impl Picture {
         Ok(())
     }
 
+    /// A rectangle of it.
+    pub fn part(&self, x: usize, y: usize, width: usize, height: usize) -> Result<Self> {
+        Ok(OutputStage::new().crop(x, y, width, height).apply(&self.picture)?.into_owned().into())
+    }
+
+    /// With the metadata that `--strip-private` leaves.
+    #[wasm_bindgen(js_name = withoutPrivate)]
+    pub fn without_private(&self) -> Self {
+        self.picture.clone().with_metadata(media::without_private(self.picture.metadata().clone())).into()
+    }
+
+    #[wasm_bindgen(getter, js_name = hasAlpha)]
+    pub fn has_alpha(&self) -> bool {
+        self.picture.format().has_alpha()
+    }
+
+    /// As it shows in front of an 8-bit level of grey, if it has alpha.
+    pub fn over(&self, grey: u8) -> Result<Option<Self>> {
+        if !self.has_alpha() {
+            return Ok(None);
+        }
+        let picture = media::to_rgb(&self.picture)?;
+        let format = picture.format();
+        let samples = match picture.samples() {
+            Samples::U8(bytes) => Samples::U8(blended(bytes, format, grey, |level| level as u8)),
+            Samples::U16(words) => Samples::U16(blended(words, format, grey, |level| level as u16)),
+            _ => return Err(JsError::new("its samples are of an unknown kind")),
+        };
+        let format = PixelFormat::new(format.layout(), format.depth())?;
+        let opaque = orthocodec::Picture::new(picture.width(), picture.height(), format, samples)?;
+        Ok(Some(opaque.with_metadata(picture.metadata().clone()).into()))
+    }
+
     pub fn rgba(&self) -> Result<Vec<u8>> {
         Ok(media::to_rgba8(&self.picture)?)
     }
@@ -152,6 +187,22 @@ impl Picture {
             metric => metric.score(&Quality::measure(&self.picture, &other.picture, metric)?),
         })
     }
+}
+
+/// The colours of pixels that end with their alpha, mixed with a grey as a browser mixes them.
+fn blended<T: Copy + Into<u32>>(
+    samples: &[T],
+    format: PixelFormat,
+    grey: u8,
+    narrow: fn(u32) -> T,
+) -> Vec<T> {
+    let peak = (1 << format.depth()) - 1;
+    let behind = u32::from(grey) * peak / 255;
+    let pixels = samples.chunks_exact(format.channels()).filter_map(<[T]>::split_last);
+    let mixed = |level: u32, alpha: u32| narrow((level * alpha + behind * (peak - alpha) + peak / 2) / peak);
+    pixels
+        .flat_map(|(&alpha, colour)| colour.iter().map(move |&level| mixed(level.into(), alpha.into())))
+        .collect()
 }
 
 /// What `codec info` finds in a compressed file.

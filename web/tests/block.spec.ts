@@ -55,8 +55,7 @@ test("a wipe explains nothing, and a block that cannot be explained says why", a
   await expect(page.locator("#inside")).toBeHidden();
   await page.press("#stage", "Enter");
   await expect(page.locator("#explanation figure")).toHaveCount(3);
-  await page.fill("#at", "9999,0");
-  await page.press("#at", "Enter");
+  await playground.enter("at", "9999,0");
   await expect(page.locator("#block-problem")).toContainText("outside this picture");
   await page.selectOption("#left", "jpeg");
   await page.selectOption("#right", "original");

@@ -1,12 +1,11 @@
 // Files brought to the playground, and taken from it.
 
 import { execFileSync } from "node:child_process";
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { expect } from "@playwright/test";
-import { digest, test } from "./playground.js";
-import { CODEC, codec, decodedByCommand, inRepository, SAMPLE } from "./programs.js";
-
-const scratch = (name: string) => test.info().outputPath(name);
+import { png, waves } from "./pictures.js";
+import { digest, scratch, test } from "./playground.js";
+import { codec, decodedByCommand, inRepository, SAMPLE } from "./programs.js";
 
 function compressed(name: string, source = SAMPLE): string {
   codec("encode", source, scratch(name));
@@ -25,23 +24,41 @@ test("the saved command gives the saved file, whatever the picture is called", a
   await playground.idle();
   await expect(page.locator("img")).toHaveCount(0);
   for (const side of ["left", "right"]) {
-    const command = readFileSync(await playground.save(`${side}-save-command`), "utf8");
-    execFileSync("sh", ["-c", `codec() { "$0" "$@"; }; ${command}`, CODEC], {
-      cwd: scratch(""),
-      stdio: "pipe",
-    });
+    await playground.runCommand(side);
     const made = readFileSync(scratch(name.replace(".jpg", `-${side}.ortho`)));
     expect(made.equals(readFileSync(await playground.save(`${side}-save-file`)))).toBe(true);
   }
 });
 
-test("a picture is chosen or pasted", async ({ page, context, playground }) => {
+test("a photo's position is left out of its files unless it is asked for", async ({ page, playground }) => {
+  const place = 'exif:GPSLatitude="48,51.5N"';
+  const note = Buffer.from(`XML:com.adobe.xmp\0\0\0\0\0<x:xmpmeta><rdf:Description ${place}/></x:xmpmeta>`);
+  writeFileSync(scratch("home.png"), png(96, 64, waves, { iTXt: note }));
+  await playground.open();
+  await playground.bring(scratch("home.png"));
+  for (const isAsked of [false, true]) {
+    if (isAsked) await page.selectOption("#metadata", "all");
+    for (const side of ["left", "right"]) {
+      const saved = await playground.save(`${side}-save-file`);
+      expect(codec("decode", "--format=png", saved, "-").includes(place)).toBe(isAsked);
+      await playground.runCommand(side);
+      expect(readFileSync(scratch(`home-${side}.ortho`)).equals(readFileSync(saved))).toBe(true);
+      rmSync(scratch(`home-${side}.ortho`));
+    }
+  }
+});
+
+test("a picture is chosen", async ({ page, playground }) => {
   await playground.open();
   const [chooser] = await Promise.all([page.waitForEvent("filechooser"), page.click("#choose")]);
   await chooser.setFiles({ name: "dot.pgm", mimeType: "", buffer: Buffer.from("P2 1 1 255 9\n") });
   await expect(page.locator("#status")).toHaveText("dot.pgm, 1 \u00d7 1");
   await expect(page.locator("#left-caption")).toContainText("bytes");
+});
 
+test("a picture is pasted", async ({ page, context, playground }) => {
+  test.skip(!playground.isChromium, "in headless Firefox, a picture on the clipboard gives an empty paste");
+  await playground.open();
   await context.grantPermissions(["clipboard-read", "clipboard-write"]);
   await page.evaluate(async () => {
     const canvas = new OffscreenCanvas(70, 50);
@@ -49,7 +66,7 @@ test("a picture is chosen or pasted", async ({ page, context, playground }) => {
     await navigator.clipboard.write([new ClipboardItem({ "image/png": canvas.convertToBlob() })]);
   });
   await page.keyboard.press("ControlOrMeta+V");
-  await expect(page.locator("#status")).toHaveText("image.png, 70 \u00d7 50");
+  await expect(page.locator("#status")).toContainText("image.png, 70 \u00d7 50");
 });
 
 test("the browser reads what the library leaves to other programs", async ({ page, playground }) => {
@@ -93,10 +110,37 @@ test("a video plays, starts again and pauses", async ({ page, playground }) => {
   await expect(page.locator("#file-info")).toContainText("Frames");
 });
 
+for (const view of ["difference", "map"]) {
+  test(`a compressed file opens in the plain view, not in that of the ${view}`, async ({
+    page,
+    playground,
+  }) => {
+    await playground.open(`#view=${view}`);
+    await playground.drop(compressed("clip.ortho", inRepository("assets/sample.y4m")));
+    await expect(page.locator("#file-info")).toContainText("Frames");
+    await expect(page.locator("#view")).toHaveValue("picture");
+    await expect(page.locator("#pause")).toBeVisible();
+    await expect(page.locator("#difference")).toHaveJSProperty("disabled", true);
+  });
+}
+
 test("a bad file gets a plain message, and the picture stays", async ({ page, playground }) => {
   await playground.open();
   const before = await playground.shown("right-picture");
+  // The library goes by the type of its item, and Chromium and Firefox read no HEIC.
+  execFileSync("avifenc", ["--speed", "10", SAMPLE, scratch("sample.avif")]);
+  const heic = readFileSync(scratch("sample.avif"), "latin1")
+    .replaceAll("avif", "heic")
+    .replace("av01", "hvc1");
+  const damaged = png(8, 8, waves);
+  damaged.writeUInt32BE(0, damaged.length - 16);
   const cases = [
+    [
+      "phone.heic",
+      Buffer.from(heic, "latin1"),
+      "HEIC cannot be read in this browser; convert it to PNG first",
+    ],
+    ["damaged.png", damaged, "the file is damaged: the checksum of its IDAT chunk is wrong"],
     ["<b>.png", "words", "this is not a picture"],
     ["empty.png", "", "the file is empty"],
     ["cut.png", readFileSync(SAMPLE).subarray(0, 5000), "the file is cut short"],

@@ -1,8 +1,9 @@
 // The two sides: their sizes, views, curves and links.
 
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { expect } from "@playwright/test";
-import { centreOf, digest, samplesOf, test } from "./playground.js";
+import { png, waves } from "./pictures.js";
+import { centreOf, digest, samplesOf, scratch, test } from "./playground.js";
 import { codec, fromBmp, SAMPLE } from "./programs.js";
 
 test("the sides are of one size, and a link brings them back", async ({ page, playground }) => {
@@ -11,7 +12,7 @@ test("the sides are of one size, and a link brings them back", async ({ page, pl
   expect(share > 0.97 && share <= 1, `${share}`).toBe(true);
 
   await page.selectOption("#aim", "size");
-  await page.fill("#bpp", "0.25");
+  await playground.enter("bpp", "0.25");
   await page.selectOption("#effort", "normal");
   await page.selectOption("#tune", "perceptual");
   await playground.type("dct+dst7");
@@ -47,9 +48,10 @@ test("a twin of the DCT gets as many bytes beside its values, and ties", async (
 test("slow work that is stale is dropped with its worker", async ({ page, playground }) => {
   await playground.open("#left=original&aim=size&bpp=4");
   const shown = await playground.shown("right-picture");
-  // This worker never answers again, as if its job took for ever.
-  for (const worker of page.workers()) await worker.evaluate("self.onmessage = null");
+  // The job is never answered, as if it took for ever.
+  const release = await playground.stall("code");
   await page.selectOption("#effort", "best");
+  await release({ drops: true });
   await page.selectOption("#effort", "fast");
   await playground.idle();
   expect(await playground.shown("right-picture")).toBe(shown);
@@ -97,9 +99,74 @@ test("the browser's JPEG and WebP can be either side", async ({ page, playground
     const path = await playground.save("right-save-file");
     expect(readFileSync(path).includes("acsp"), "it has a profile").toBe(false);
     const psnr = Number(`${codec("metrics", SAMPLE, path)}`.match(/PSNR +([\d.]+)/)?.[1]);
-    expect(Number((await page.innerText("#right-caption")).match(/([\d.]+)\sdB/)?.[1])).toBeCloseTo(psnr, 0);
+    expect(await playground.decibels("right")).toBeCloseTo(psnr, 0);
   }
   await expect(page.locator("#bd-rates dd:visible")).toHaveText([/^.\d+\.\d%$/, /^.\d+\.\d%$/]);
+});
+
+test("a cut-out is scored over one background, with JPEG as without", async ({ page, playground }) => {
+  const alpha = (x: number, y: number) => Math.min(255, Math.max(0, 6 * (70 - Math.hypot(x - 96, y - 80))));
+  writeFileSync(
+    scratch("cut-out.png"),
+    png(192, 160, (x, y) => [...waves(x, y), alpha(x, y)]),
+  );
+  await playground.open("#left=jpeg&right=dct&quality=90");
+  await playground.bring(scratch("cut-out.png"));
+  await expect(page.locator("#status")).toContainText("scored over the grey");
+  for (const side of ["left", "right"]) {
+    const shown = await samplesOf(page.locator(`#${side}-picture`));
+    let sum = 0;
+    for (let pixel = 0; pixel < 192 * 160; pixel++) {
+      const [x, y] = [pixel % 192, Math.floor(pixel / 192)];
+      waves(x, y).forEach((level, channel) => {
+        const found = (shown.readUInt8(4 * pixel + channel) - 0x88) * shown.readUInt8(4 * pixel + 3);
+        sum += (Math.round(found / 255) - Math.round(((level - 0x88) * Math.floor(alpha(x, y))) / 255)) ** 2;
+      });
+    }
+    const psnr = 10 * Math.log10((255 ** 2 * 3 * 192 * 160) / sum);
+    expect(psnr).toBeGreaterThan(35);
+    expect(await playground.decibels(side)).toBeCloseTo(psnr, 0);
+  }
+  await expect(page.locator("#stage")).toHaveCSS("background-color", "rgb(136, 136, 136)");
+});
+
+test("a size that JPEG cannot reach is said", async ({ page, playground }) => {
+  writeFileSync(
+    scratch("plain.png"),
+    png(160, 160, (x) => [x, x, x]),
+  );
+  await playground.open("#left=jpeg&aim=size&bpp=1");
+  await expect(page.locator("#left-note")).toBeEmpty();
+  await playground.enter("bpp", "8");
+  await playground.bring(scratch("plain.png"));
+  await expect(page.locator("#left-note")).toContainText("Not equal: it cannot reach 25,600 bytes");
+  await playground.enter("bpp", "0.05");
+  await expect(page.locator("#left-caption")).toContainText("160 bytes is out of reach");
+  await expect(page.locator("#left-note")).toBeEmpty();
+});
+
+test("a block size is obeyed, and a matrix that cannot obey it says so", async ({ page, playground }) => {
+  await playground.open("#left=dct&right=dtt&block=32");
+  await expect(page.locator("#block")).toHaveValue("32");
+  for (const side of ["left", "right"]) {
+    await expect(page.locator(`#${side}-command`)).toContainText("--block 32 ");
+    await expect(page.locator(`#${side}-note`)).toBeEmpty();
+  }
+  await page.selectOption("#left", "hevc");
+  await expect(page.locator("#left-note")).toHaveText("In blocks of 8, the only size of this matrix.");
+
+  await playground.open("#matrix=custom:1,2&block=8");
+  await expect(page.locator("#right-note")).toContainText("In blocks of 4,");
+  await expect(page.locator("#left-command")).toContainText("--block 8 ");
+  await playground.open("#matrix=custom:1,2,4");
+  await expect(page.locator("#left-command")).toContainText("--block 6 ");
+  await expect(page.locator("#right-note")).toBeEmpty();
+
+  await page.selectOption("#family", "hevc");
+  await expect(page.locator("#block")).toHaveValue("8");
+  await page.selectOption("#block", "16");
+  await expect(page.locator("#right-note")).toContainText("In blocks of 8,");
+  await expect(page.locator("#left-command")).toContainText("--block 16 ");
 });
 
 test("the curves fill in, to the BD-rate that `codec compare` gives", async ({ page, playground }) => {

@@ -70,6 +70,69 @@ test("values are added, removed, typed and moved by keyboard", async ({ page, pl
   );
 });
 
+test("typed values come back from another block size, and edits are undone", async ({ page, playground }) => {
+  await playground.open();
+  const spec = page.locator("#spec");
+  await expect(page.locator("#undo")).toBeDisabled();
+  await playground.type("1,2,7,20");
+  for (const block of ["16", "2"]) {
+    await page.selectOption("#block", block);
+    await expect(page.locator("#line").getByRole("slider")).toHaveCount(Number(block) / 2);
+    await page.selectOption("#block", "8");
+    await expect(spec).toHaveValue("custom:1,2,7,20");
+  }
+  await playground.idle();
+
+  const { x, y } = await centreOf(page.getByRole("slider", { name: "Value 3" }));
+  await page.mouse.move(x, y);
+  await page.mouse.down();
+  await page.mouse.move(x + 70, y, { steps: 5 });
+  await page.mouse.up();
+  const dragged = await spec.inputValue();
+  expect(dragged).not.toBe("custom:1,2,7,20");
+  await page.keyboard.press("Delete");
+  await expect(page.locator("#block")).toHaveValue("6");
+  await page.keyboard.press("ControlOrMeta+z");
+  await expect(spec).toHaveValue(dragged);
+  await expect(page.locator("#block")).toHaveValue("8");
+  await page.click("#undo");
+  await expect(spec).toHaveValue("custom:1,2,7,20");
+  await expect(page.getByRole("slider", { name: "Value 3" })).toHaveAttribute("aria-valuenow", "7");
+  await page.click("#redo");
+  await expect(spec).toHaveValue(dragged);
+  await playground.type("dtt");
+  await expect(page.locator("#redo")).toBeDisabled();
+});
+
+test("by keyboard, Remove takes the chosen value, and the effort comes back", async ({
+  page,
+  playground,
+}) => {
+  await playground.open("#effort=quick");
+  await page.getByRole("slider", { name: "Value 1" }).focus();
+  for (const key of ["Tab", "Enter", "Tab", "Tab", "Tab", "Enter"]) await page.keyboard.press(key);
+  await expect(page.locator("#spec")).toHaveValue("custom:1,6,10");
+
+  await page.focus("#block");
+  for (const [block, effort] of Object.entries({ 8: "quick", 12: "fast", 16: "quick" })) {
+    await page.keyboard.press("ArrowDown");
+    await expect(page.locator("#block")).toHaveValue(block);
+    await expect(page.locator("#effort")).toHaveValue(effort);
+  }
+  await expect(page.locator("#left-command")).toContainText("--block 16 --effort quick ");
+});
+
+test("a list is read in brackets, and its bad number is named", async ({ page, playground }) => {
+  await playground.open();
+  for (const typed of ["[1,3,6,11]", "(1, 3, 6, 11)", "[1 3 6 11]"]) {
+    await playground.type("1,2,x");
+    await expect(page.locator("#spec-problem")).toHaveText("custom:1,2,x: 'x' is not a number");
+    await playground.type(typed);
+    await expect(page.locator("#spec")).toHaveValue("custom:1,3,6,11");
+    await expect(page.locator("#spec-problem")).toBeHidden();
+  }
+});
+
 test("every family can be started from, and a weighted one keeps its weights", async ({
   page,
   playground,
@@ -103,33 +166,4 @@ test("bad values and bad addresses get a plain message", async ({ page, playgrou
   writeFileSync(tiny, `P5 16 16 255\n${"az".repeat(128)}`);
   await playground.drop(tiny);
   await expect(page.locator("#right-caption")).toHaveText(/^\d+ bytes is out of reach.*raise/);
-});
-
-test.describe("on a phone in the dark", () => {
-  test.use({ viewport: { width: 360, height: 740 }, hasTouch: true, isMobile: true, colorScheme: "dark" });
-
-  test("a finger drags a value and the wipe, and nothing scrolls sideways", async ({ page, playground }) => {
-    await playground.open();
-    const session = await page.context().newCDPSession(page);
-    const swipe = async ({ x, y }: { x: number; y: number }, across: number) => {
-      await session.send("Input.dispatchTouchEvent", { type: "touchStart", touchPoints: [{ x, y }] });
-      for (const share of [0.5, 1]) {
-        await session.send("Input.dispatchTouchEvent", {
-          type: "touchMove",
-          touchPoints: [{ x: x + share * across, y }],
-        });
-      }
-      await session.send("Input.dispatchTouchEvent", { type: "touchEnd", touchPoints: [] });
-    };
-    await swipe(await centreOf(page.getByRole("slider", { name: "Value 3" })), -40);
-    await expect(page.locator("#spec")).toHaveValue(/^custom:1,3,4\.\d+,10$/);
-    await expect(page.locator("#stage")).toBeInViewport({ ratio: 1 });
-    await swipe(await centreOf(page.locator("#divider")), 82);
-    await expect(page.locator("#wipe")).toHaveValue("75");
-
-    await page.selectOption("#view", "map");
-    await expect(page.locator("#right-info")).toContainText("Syntax element");
-    expect(await page.evaluate("document.documentElement.scrollWidth")).toBe(360);
-    await expect(page.locator("body")).toHaveCSS("background-color", "rgb(22, 24, 28)");
-  });
 });

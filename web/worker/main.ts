@@ -4,9 +4,9 @@ import { initSync } from "#native";
 import { inspect, nextFrame, openFrames } from "./compressed.js";
 import { describe, plot } from "./drawings.js";
 import { type Origin, setOrigin, survey } from "./original.js";
-import { code, explain, measure } from "./trips.js";
+import { code, codeTile, explain, measure } from "./trips.js";
 
-const jobs = { survey, code, explain, measure, describe, plot, inspect, openFrames, nextFrame };
+const jobs = { survey, code, codeTile, explain, measure, describe, plot, inspect, openFrames, nextFrame };
 
 export type Jobs = typeof jobs;
 export type Order = { module: WebAssembly.Module; origin?: Origin } | { job: keyof Jobs; values: unknown[] };

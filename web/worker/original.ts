@@ -12,6 +12,7 @@ export type Origin = Uint8Array | Pixels;
 export interface Survey {
   /** Of a video, the first frame. */
   pixels: Pixels;
+  hasAlpha: boolean;
   warnings: string[];
   reader: "decoder" | "library" | "browser";
 }
@@ -48,14 +49,17 @@ export async function survey(file: Uint8Array<ArrayBuffer>): Promise<Survey> {
       const picture = own(
         reader === "decoder" ? Picture.decode(file, MAX_PIXELS) : Picture.read(file, MAX_PIXELS),
       );
-      return { pixels: pixelsOf(picture), warnings: picture.warnings, reader };
+      return { pixels: pixelsOf(picture), hasAlpha: picture.hasAlpha, warnings: picture.warnings, reader };
     });
   } catch (error) {
     // The library says this of AVIF and whatever else the command hands to another program.
-    if (!`${error}`.endsWith("convert it to PNG first")) throw error;
-    const pixels = await browserDecode(new Blob([file])).catch(() => Promise.reject(error));
+    if (!(error instanceof Error && error.message.endsWith("convert it to PNG first"))) throw error;
+    // A program that it names is of no use here.
+    const refusal = new Error(error.message.replace(/ needs \S+;/, " cannot be read in this browser;"));
+    const pixels = await browserDecode(new Blob([file])).catch(() => Promise.reject(refusal));
     return {
       pixels,
+      hasAlpha: call((own) => own(pictureOf(pixels)).hasAlpha),
       warnings: ["the browser read it, so the command may give other bytes"],
       reader: "browser",
     };

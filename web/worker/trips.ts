@@ -5,11 +5,14 @@ import { call } from "../module/calls.js";
 import { MAX_PIXELS } from "../module/reader.js";
 import { configure } from "../module/settings.js";
 import type { EncodeOptions, Pixels } from "../module/types.js";
+import { BACKDROP } from "./backdrop.js";
 import { original, pictureOf, pixelsOf } from "./original.js";
 import { browserDecode, fitted, type Peer, peerEncoder } from "./peers.js";
 
+export type Coding = EncodeOptions & { stripPrivate?: boolean };
+
 /** A size is that of what is compared: the file without its matrices and metadata. */
-export type Recipe = EncodeOptions | { peer: Peer; quality?: number; size?: number; step?: never };
+export type Recipe = Coding | { peer: Peer; quality?: number; size?: number; step?: never };
 
 export interface Trip {
   file: Uint8Array<ArrayBuffer>;
@@ -20,27 +23,44 @@ export interface Trip {
   /** As it was followed: without a block size if the transform has its own, and with the whole file's size. */
   recipe: Recipe;
   step?: number;
+  /** The only block size that the transform has. */
+  ownSize?: number;
   /** What `codec info` prints, and the map that it draws. */
   info?: string;
   map?: Pixels;
 }
 
-/** Gives `look` the file, what it decodes to, and the recipe as it was followed. */
-async function trip<T>(recipe: Recipe, look: (file: Trip["file"], decoded: Picture, recipe: Recipe) => T) {
-  if ("peer" in recipe) {
-    const source = call(() => pixelsOf(original()));
-    const encode = peerEncoder(recipe.peer, source);
-    const file = await (recipe.quality ? encode(recipe.quality) : fitted(encode, recipe.size ?? 0));
-    const pixels = await browserDecode(new Blob([file]));
-    return call((own) => look(file, own(pictureOf(pixels)), recipe));
-  }
+/** Is given the file, what it decodes to, and the recipe as it was followed. */
+type Look<T> = (file: Trip["file"], decoded: Picture, recipe: Recipe) => T;
+
+function ownTrip<T>(picture: Picture, coding: Coding, look: Look<T>): T {
   return call((own) => {
-    const followed = { ...recipe, ...(ownSize(recipe.transform ?? "auto") && { block: undefined }) };
-    if (followed.size) followed.size += original().overhead(configure(own(new Settings()), followed));
-    const file = original().encode(
-      configure(own(new Settings()), { ...followed, preview: false }),
-    ) as Trip["file"];
+    const followed = { ...coding, preview: false };
+    if (ownSize(coding.transform ?? "auto")) followed.block = undefined;
+    const source = coding.stripPrivate ? own(picture.withoutPrivate()) : picture;
+    const settings = ({ stripPrivate: _, ...options }: Coding) => configure(own(new Settings()), options);
+    if (followed.size) followed.size += source.overhead(settings(followed));
+    const file = source.encode(settings(followed)) as Trip["file"];
     return look(file, own(Picture.decode(file, MAX_PIXELS)), followed);
+  });
+}
+
+async function trip<T>(recipe: Recipe, look: Look<T>): Promise<T> {
+  if (!("peer" in recipe)) return call(() => ownTrip(original(), recipe, look));
+  const source = call((own) => {
+    const opaque = recipe.peer === "jpeg" ? own(original().over(BACKDROP)) : undefined;
+    return pixelsOf(opaque ?? original());
+  });
+  const encode = peerEncoder(recipe.peer, source);
+  const file = await (recipe.quality ? encode(recipe.quality) : fitted(encode, recipe.size ?? 0));
+  const pixels = await browserDecode(new Blob([file]));
+  return call((own) => look(file, own(pictureOf(pixels)), recipe));
+}
+
+function scoreOf(decoded: Picture, metric: string): number | undefined {
+  return call((own) => {
+    const shown = (picture: Picture) => own(picture.over(BACKDROP)) ?? picture;
+    return shown(original()).score(shown(decoded), metric);
   });
 }
 
@@ -55,7 +75,8 @@ export function code(recipe: Recipe, withMap: boolean): Promise<Trip> {
       bytes: comparedBytes(file, recipe),
       recipe,
       pixels: pixelsOf(decoded),
-      psnr: original().score(decoded, "psnr") ?? NaN,
+      psnr: scoreOf(decoded, "psnr") ?? NaN,
+      ownSize: "peer" in recipe ? undefined : ownSize(recipe.transform ?? "auto"),
     };
     if ("peer" in recipe || (recipe.step && !withMap)) return { ...result, step: recipe.step };
     return call((own) => {
@@ -63,6 +84,30 @@ export function code(recipe: Recipe, withMap: boolean): Promise<Trip> {
       const map = withMap ? own(info.blockMap(decoded)) : undefined;
       return { ...result, step: info.step(), info: info.text(true), map: map && pixelsOf(map) };
     });
+  });
+}
+
+export type Rectangle = NonNullable<EncodeOptions["crop"]>;
+
+export interface Tile {
+  pixels: Pixels;
+  original: Pixels;
+  map?: Pixels;
+}
+
+/** A part of the original, coded alone. Of a size, it gets its share. */
+export function codeTile(coding: Coding, { x, y, width, height }: Rectangle, withMap: boolean): Tile {
+  return call((own) => {
+    const part = own(original().part(x, y, width, height));
+    const share = (width * height) / (original().width * original().height);
+    return ownTrip(
+      part,
+      { ...coding, size: coding.size && Math.ceil(coding.size * share) },
+      (file, decoded) => {
+        const map = withMap ? own(own(new Info(file, MAX_PIXELS)).blockMap(decoded)) : undefined;
+        return { pixels: pixelsOf(decoded), original: pixelsOf(part), map: map && pixelsOf(map) };
+      },
+    );
   });
 }
 
@@ -81,7 +126,7 @@ export interface Point {
 
 export function measure(recipe: Recipe, metric: string): Promise<Point> {
   return trip(recipe, (file, decoded) => {
-    const score = original().score(decoded, metric);
+    const score = scoreOf(decoded, metric);
     if (score === undefined) throw new Error("the picture is too small for this measure");
     return { rate: (8 * comparedBytes(file, recipe)) / (decoded.width * decoded.height), score };
   });
