@@ -132,10 +132,9 @@ fn labels_are_the_users_or_short_and_any_can_be_the_anchor() {
             .collect()
     };
     let found = labels(&line);
-    assert!(
-        found[2] == "x=2" && found[3].chars().count() == 40 && found[4] == found[3].clone() + " #2",
-        "{found:?}"
-    );
+    assert!(found[2] == "x=2" && found[3].chars().count() == 40, "{found:?}");
+    assert!(found[3].contains("010001") && found[4] == found[3].replace("010001", "020001"), "{found:?}");
+    assert_eq!(labels(&format!("{STUDY} x=haar --transform x=hadamard"))[2..], ["x", "x #2"]);
     assert_eq!(labels("report p.csv --anchor x=2")[..3], ["x=2", "dct", "dtt"]);
     assert_eq!(
         summary(&scratch, &format!("report p.csv --anchor {}", long(2)))["curves"][0]["transform"],
