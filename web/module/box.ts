@@ -23,7 +23,7 @@ export function boxRules(host: Element, natural: Size | undefined): string {
     [width, height].every((side) => side?.endsWith("px")) && `${width}/${height}`.replaceAll("px", "");
   const rules = [
     `width: ${width ?? "fit-content"}`,
-    height && `height: ${height}`,
+    `height: ${height ?? "fit-content"}`,
     !width && !height && "max-width: 100%",
     (natural || reserved) && `aspect-ratio: auto ${natural?.join("/") ?? reserved}`,
     natural &&

@@ -5,12 +5,12 @@ import type { ColorSpace, Frame } from "./types.js";
 
 /** The widest that both the screen and this browser's canvases have. */
 export function widestColorSpace(): ColorSpace {
-  const colorSpace = matchMedia("(color-gamut: p3)").matches ? "display-p3" : "srgb";
-  return new ImageData(1, 1, { colorSpace }).colorSpace ?? "srgb";
+  const hasCanvas = "colorSpace" in ImageData.prototype;
+  return hasCanvas && matchMedia("(color-gamut: p3)").matches ? "display-p3" : "srgb";
 }
 
 export function imageData({ width, height, data, colorSpace }: Frame): ImageData {
-  return new ImageData(data, width, height, { colorSpace });
+  return colorSpace === "display-p3" ? new ImageData(data, width, height, { colorSpace }) : new ImageData(data, width, height);
 }
 
 /** As `<video>` does, it stretches one side. */

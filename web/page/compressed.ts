@@ -1,7 +1,7 @@
 // A compressed file that was brought to the page: shown or played, with what `codec info` says.
 
 import { byId } from "../../src/lab/report/elements.js";
-import { paint, widestColorSpace } from "../module/paint.js";
+import { paint } from "../module/paint.js";
 import { Player } from "../module/player.js";
 import type { Frame, Pixels } from "../module/types.js";
 import { type Ask, Lane, messageOf } from "./lane.js";
@@ -9,7 +9,7 @@ import { setText } from "./show.js";
 import type { State } from "./state.js";
 
 async function* framesOf(file: Uint8Array, ask: Ask): AsyncGenerator<Frame> {
-  await ask("openFrames", file, widestColorSpace());
+  await ask("openFrames", file);
   for (let frame = await ask("nextFrame"); frame; frame = await ask("nextFrame")) yield frame;
 }
 

@@ -1,6 +1,6 @@
 //! Pictures as a canvas takes them.
 
-use orthocodec::{ColourTags, Metadata, OutputStage, Picture, PixelFormat, media};
+use orthocodec::{ColourTags, Metadata, OutputStage, Picture, PixelFormat, Samples, media};
 use wasm_bindgen::prelude::*;
 
 /// Its primaries in H.273.
@@ -32,15 +32,18 @@ impl Colours {
         }
     }
 
-    /// The samples of what that stage gave, and whether they are in Display P3. As browsers do, it passes over a profile that
-    /// cannot be used.
-    pub fn finish(self, mut picture: Picture) -> (Vec<u8>, bool) {
+    /// By the metadata that the stage gives.
+    pub fn is_display_p3(self, metadata: &Metadata) -> bool {
+        self == Self::DisplayP3 && ColourTags::of(metadata).primaries == DISPLAY_P3
+    }
+
+    /// The samples of what the stage gave. As browsers do, it passes over a profile that cannot be used.
+    pub fn finish(self, mut picture: Picture) -> Vec<u8> {
         if cfg!(feature = "extra") && self.need_tables(picture.metadata()) {
             picture = media::to_srgb(picture.clone()).unwrap_or(picture);
         }
-        let is_p3 = self == Self::DisplayP3 && ColourTags::of(picture.metadata()).primaries == DISPLAY_P3;
         match picture.into_samples() {
-            orthocodec::Samples::U8(rgba) => (rgba, is_p3),
+            Samples::U8(rgba) => rgba,
             _ => unreachable!("the stage gives bytes"),
         }
     }

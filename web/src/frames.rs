@@ -95,8 +95,7 @@ impl Frames {
         let Event::Frame(frame) = event else { return Ok(None) };
         (self.width, self.height) = (frame.picture.width(), frame.picture.height());
         (self.time, self.duration, self.is_preview) = (frame.time, frame.duration, frame.is_preview);
-        let (rgba, is_display_p3) = self.colours.finish(frame.picture);
-        self.is_display_p3 = is_display_p3;
-        Ok(Some(rgba))
+        self.is_display_p3 = self.colours.is_display_p3(frame.picture.metadata());
+        Ok(Some(self.colours.finish(frame.picture)))
     }
 }

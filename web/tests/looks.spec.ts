@@ -116,7 +116,7 @@ test("a wide gamut gets a wide canvas, where the screen and the browser have one
   await site.open(`<script>${wideScreen}</script>${pair("wide.png")}`);
   await site.complete();
   const { hasP3, shown } = await page.locator("canvas").evaluate((canvas: HTMLCanvasElement) => ({
-    hasP3: new ImageData(1, 1, { colorSpace: "display-p3" }).colorSpace === "display-p3",
+    hasP3: "colorSpace" in ImageData.prototype,
     shown: canvas.getContext("2d")?.getImageData(0, 0, 1, 1).data.join(),
   }));
   expect(shown).toBe(hasP3 ? "250,0,0,255" : "255,0,0,255");

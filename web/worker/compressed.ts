@@ -4,12 +4,12 @@ import { Info, Picture } from "#native";
 import { piecesOf } from "../module/bytes.js";
 import { call } from "../module/calls.js";
 import { MAX_PIXELS, Reader, readFrames } from "../module/reader.js";
-import type { ColorSpace, Frame } from "../module/types.js";
-import { pixelsOf } from "./original.js";
+import type { Frame } from "../module/types.js";
+import { colorSpace, pixelsOf } from "./original.js";
 
 let open: AsyncGenerator<Frame, void> | undefined;
 
-export function openFrames(file: Uint8Array, colorSpace: ColorSpace): void {
+export function openFrames(file: Uint8Array): void {
   open?.return(undefined);
   open = readFrames<Frame>(piecesOf(file), new Reader({ colorSpace }));
 }

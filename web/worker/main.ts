@@ -1,15 +1,16 @@
 // A worker of the playground. It is sent the compiled codec, and then does one job at a time.
 
 import { initSync } from "#native";
+import type { ColorSpace } from "../module/types.js";
 import { inspect, nextFrame, openFrames } from "./compressed.js";
 import { describe, plot } from "./drawings.js";
-import { type Origin, setOrigin, survey } from "./original.js";
-import { code, explain, measure } from "./trips.js";
+import { type Origin, setUp, survey } from "./original.js";
+import { code, codeTile, explain, measure } from "./trips.js";
 
-const jobs = { survey, code, explain, measure, describe, plot, inspect, openFrames, nextFrame };
+const jobs = { survey, code, codeTile, explain, measure, describe, plot, inspect, openFrames, nextFrame };
 
 export type Jobs = typeof jobs;
-export type Order = { module: WebAssembly.Module; origin?: Origin } | { job: keyof Jobs; values: unknown[] };
+export type Order = { module: WebAssembly.Module; origin?: Origin; colorSpace: ColorSpace } | { job: keyof Jobs; values: unknown[] };
 export type Answer = { result: unknown } | { failure: string };
 
 /** The pixels in a result, which are moved to the page and not copied. */
@@ -21,7 +22,7 @@ function buffers(value: unknown): ArrayBuffer[] {
 self.onmessage = async ({ data: order }: MessageEvent<Order>) => {
   if ("module" in order) {
     initSync({ module: order.module });
-    setOrigin(order.origin);
+    setUp(order.origin, order.colorSpace);
     return;
   }
   try {

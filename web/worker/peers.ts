@@ -62,9 +62,9 @@ export async function fitted(encode: (quality: number) => Promise<File>, size: n
   return best;
 }
 
-/** Any picture file that the browser knows, with its samples as they are stored. */
+/** Any picture file that the browser knows, in sRGB. */
 export async function browserDecode(file: Blob): Promise<Pixels> {
-  const bitmap = await createImageBitmap(file, { colorSpaceConversion: "none" });
+  const bitmap = await createImageBitmap(file);
   const { width, height } = bitmap;
   if (width * height > MAX_PIXELS) throw new Error("the picture is too large");
   const context = new OffscreenCanvas(width, height).getContext("2d", { willReadFrequently: true });
