@@ -160,6 +160,9 @@ def check_colour(page: Page, folder: Path) -> None:
         expected = colour_of(
             page, "data:image/png;base64," + base64.b64encode((folder / name).read_bytes()).decode()
         )
+        if name == "hdr.png" and os.environ.get("FIREFOX"):
+            # Firefox does not tone-map a PNG, so this is what Chromium shows.
+            expected = [143, 0, 0]
         assert name != "profile.png" or abs(expected[0] - 181) <= 2, expected
         for side in ["original", "dct", "jpeg"]:
             page.select_option("#left", side)

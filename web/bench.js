@@ -1,12 +1,14 @@
-// Measures the figures of docs/web.md. Usage: CODEC=target/release/codec node web/bench.js PICTURE...
+// Measures the figures of docs/web.md. Usage: CODEC=target/release/codec node web/bench.js [--element] FILE...
 //
-// Give pictures of 768 x 512 to repeat them. The redraw is timed on the first.
+// Give pictures of 768 x 512 to repeat them. The redraw is timed on the first. With `--element`, give
+// pictures, one of them large, and clips.
 
 import { execFileSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { chromium } from "@playwright/test";
+import { timeElement } from "./bench-element.js";
 import { decode } from "./dist/orthocodec-decoder.js";
 import { CODEC, chromiumOptions, codec, decodedByCommand, PAGE } from "./tests/programs.js";
 
@@ -103,22 +105,26 @@ async function timeRedraws(page, picture, hash) {
   return times.sort((a, b) => a - b);
 }
 
-const pictures = process.argv.slice(2);
-if (!pictures[0]) throw new Error("name some pictures");
-const folder = mkdtempSync(join(tmpdir(), "orthocodec-"));
-for (const flag of ["--effort=fast", "--effort=normal", "--lossless"]) {
-  const [module, native] = await timeDecoding(pictures, [flag], folder);
-  console.log(
-    `decoding ${flag}: ${module.toFixed(1)} ms against ${native.toFixed(1)} ms, ${(module / native).toFixed(2)} times`,
-  );
+/** @type {(page: import("@playwright/test").Page, pictures: string[], folder: string) => Promise<void>} */
+async function timeModuleAndPlayground(page, pictures, folder) {
+  for (const flag of ["--effort=fast", "--effort=normal", "--lossless"]) {
+    const [module, native] = await timeDecoding(pictures, [flag], folder);
+    console.log(
+      `decoding ${flag}: ${module.toFixed(1)} ms against ${native.toFixed(1)} ms, ${(module / native).toFixed(2)} times`,
+    );
+  }
+  for (const hash of ["#", "#quality=75", "#tune=perceptual", "#tune=perceptual&quality=75"]) {
+    const times = await timeRedraws(page, pictures[0] ?? "", hash);
+    const [least, median, most] = [0, 0.5, 0.95].map((share) => times[Math.floor(share * MOVES)]?.toFixed(0));
+    console.log(`redrawing ${hash}: best ${least} ms, median ${median} ms, 95th percentile ${most} ms`);
+  }
 }
-rmSync(folder, { recursive: true });
 
+const files = process.argv.slice(2).filter((word) => word !== "--element");
+if (!files[0]) throw new Error("name some files");
+const folder = mkdtempSync(join(tmpdir(), "orthocodec-"));
 const browser = await chromium.launch(chromiumOptions());
 const page = await browser.newPage({ viewport: { width: 1280, height: 900 } });
-for (const hash of ["#", "#quality=75", "#tune=perceptual", "#tune=perceptual&quality=75"]) {
-  const times = await timeRedraws(page, pictures[0], hash);
-  const [least, median, most] = [0, 0.5, 0.95].map((share) => times[Math.floor(share * MOVES)]?.toFixed(0));
-  console.log(`redrawing ${hash}: best ${least} ms, median ${median} ms, 95th percentile ${most} ms`);
-}
+await (process.argv.includes("--element") ? timeElement : timeModuleAndPlayground)(page, files, folder);
 await browser.close();
+rmSync(folder, { recursive: true });

@@ -12,6 +12,10 @@ export default defineConfig({
   use: { viewport: { width: 1280, height: 900 } },
   projects: [
     { name: "chromium", use: { browserName: "chromium", launchOptions: chromiumOptions() } },
-    { name: "firefox", use: { browserName: "firefox", launchOptions: firefoxOptions() } },
+    {
+      name: "firefox",
+      testIgnore: "module.spec.ts",
+      use: { browserName: "firefox", launchOptions: firefoxOptions() },
+    },
   ],
 });

@@ -10,7 +10,9 @@ export function widestColorSpace(): ColorSpace {
 }
 
 export function imageData({ width, height, data, colorSpace }: Frame): ImageData {
-  return colorSpace === "display-p3" ? new ImageData(data, width, height, { colorSpace }) : new ImageData(data, width, height);
+  return colorSpace === "display-p3"
+    ? new ImageData(data, width, height, { colorSpace })
+    : new ImageData(data, width, height);
 }
 
 /** As `<video>` does, it stretches one side. */

@@ -12,9 +12,9 @@ const SLOP = 4;
 /** Lets a click or Enter on the stage choose a pixel, and the block's own controls change it. */
 export function setUpChoosing(update: Update): void {
   const stage = byId("stage", HTMLElement);
-  const canvas = byId("right-picture", HTMLCanvasElement);
   const choose = (clientX: number, clientY: number) => {
     if (document.body.classList.contains("compressed")) return;
+    const canvas = byId("right-picture", HTMLCanvasElement);
     const box = canvas.getBoundingClientRect();
     const place = (share: number, length: number) => clamp(Math.floor(share * length), 0, length - 1);
     const [x, y] = [

@@ -17,7 +17,7 @@ export function figuresOf({ file, bytes, psnr }: Trip, { width, height }: Pixels
 }
 
 /** The ways in which a file is not what was asked for. */
-export function departuresOf({ bytes, ownSize }: Trip, asked: Recipe): string[] {
+export function departuresOf({ bytes, ownSize, lacksProfile }: Trip, asked: Recipe): string[] {
   const notes = [];
   if (asked.size && bytes < (1 - TOLERANCE) * asked.size) {
     notes.push(`Not equal: it cannot reach ${counted(asked.size)} bytes, and this is the most that fits.`);
@@ -25,5 +25,6 @@ export function departuresOf({ bytes, ownSize }: Trip, asked: Recipe): string[] 
   if (ownSize && !("peer" in asked) && ownSize !== asked.block) {
     notes.push(`In blocks of ${ownSize}, the only size of this matrix.`);
   }
+  if (lacksProfile) notes.push("Its file has no colour profile, so other programs will show other colours.");
   return notes;
 }

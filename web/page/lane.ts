@@ -5,6 +5,7 @@
 
 import source from "#worker";
 import { compile } from "../module/packed.js";
+import { widestColorSpace } from "../module/paint.js";
 import type { Answer, Jobs, Order } from "../worker/main.js";
 import type { Origin } from "../worker/original.js";
 
@@ -104,7 +105,11 @@ export class Lane {
     if (task !== this.#current) throw new Stale();
     if (!this.#worker) {
       this.#worker = new Worker(script);
-      this.#worker.postMessage({ module, origin: this.#origin } satisfies Order);
+      this.#worker.postMessage({
+        module,
+        origin: this.#origin,
+        colorSpace: widestColorSpace(),
+      } satisfies Order);
     }
     const worker = this.#worker;
     return new Promise((resolve, reject) => {

@@ -3,25 +3,25 @@
 import { statSync, writeFileSync } from "node:fs";
 import { expect, type Locator } from "@playwright/test";
 import { png, waves } from "./pictures.js";
-import { digest, samplesOf } from "./playground.js";
+import { digest, samplesOf, scratch } from "./playground.js";
 import { codec, decodedByCommand, inRepository, SAMPLE } from "./programs.js";
-import { own, test, withCopy } from "./site.js";
+import { test, withCopy } from "./site.js";
 
 async function expectShows(element: Locator, name: string): Promise<void> {
-  const expected = digest(decodedByCommand(own(name)).data);
+  const expected = digest(decodedByCommand(scratch(name)).data);
   await expect
     .poll(async () => digest(await samplesOf(element.locator("canvas")).catch(() => Buffer.of())))
     .toBe(expected);
 }
 
 test.beforeEach(() => {
-  codec("encode", "--effort=fast", SAMPLE, own("photo.ortho"));
+  codec("encode", "--effort=fast", SAMPLE, scratch("photo.ortho"));
   withCopy("waves.png", png(60, 40, waves));
 });
 
 for (const script of ["orthocodec.js", "orthocodec-decoder.js"]) {
   test(`${script} shows pictures and video on any page`, async ({ page, site }) => {
-    codec("encode", inRepository("assets/sample.y4m"), own("clip.ortho"));
+    codec("encode", inRepository("assets/sample.y4m"), scratch("clip.ortho"));
     await site.open(
       `<ortho-image id="photo" src="photo.ortho" alt="A lighthouse" style="width: 240px"></ortho-image>
       <ortho-image id="clip" src="clip.ortho"></ortho-image>
@@ -54,7 +54,7 @@ test("the page's own thread decodes only where a policy forbids workers", async 
       if (module instanceof WebAssembly.Module && WebAssembly.Module.exports(module).some(({ name }) => /^frames_/.test(name))) started++;
       return instantiate(module, ...rest);
     };`;
-  writeFileSync(own("count.js"), count);
+  writeFileSync(scratch("count.js"), count);
   for (const [policy, started] of [
     [undefined, 0],
     ["default-src 'self' 'wasm-unsafe-eval' data:", 1],
@@ -67,8 +67,8 @@ test("the page's own thread decodes only where a policy forbids workers", async 
 });
 
 test("the small module fetches what a JPEG file needs, and only then", async ({ page, site }) => {
-  codec("decode", own("photo.ortho"), own("photo.jpg"));
-  codec("encode", "--lossless", own("photo.jpg"), own("jpeg.ortho"));
+  codec("decode", scratch("photo.ortho"), scratch("photo.jpg"));
+  codec("encode", "--lossless", scratch("photo.jpg"), scratch("jpeg.ortho"));
   await site.open('<ortho-image src="photo.ortho"></ortho-image>');
   await expectShows(page.locator("ortho-image"), "photo.ortho");
   expect(site.fetched).not.toContain("orthocodec-extra.js");
@@ -143,11 +143,11 @@ test("the preview shows while the rest arrives, and the picture gets the pixels 
   site,
 }) => {
   writeFileSync(
-    own("large.png"),
+    scratch("large.png"),
     png(2000, 1200, (x, y) => waves(x / 9, y / 9).map((level) => level + ((x * y) % 23))),
   );
-  codec("encode", "--effort=fast", "--quality=90", own("large.png"), own("large.ortho"));
-  const goOn = site.hold("large.ortho", Math.round(0.03 * statSync(own("large.ortho")).size));
+  codec("encode", "--effort=fast", "--quality=90", scratch("large.png"), scratch("large.ortho"));
+  const goOn = site.hold("large.ortho", Math.round(0.03 * statSync(scratch("large.ortho")).size));
   await site.open('<ortho-image src="large.ortho" style="width: 400px"></ortho-image>');
   const [element, canvas] = [page.locator("ortho-image"), page.locator("canvas")];
   await expect(canvas).toHaveAttribute("width", "256");

@@ -3,8 +3,9 @@
 import { writeFileSync } from "node:fs";
 import { expect } from "@playwright/test";
 import { png, waves } from "./pictures.js";
+import { scratch } from "./playground.js";
 import { displayP3, linear, pq, proPhoto, proPhotoByTables } from "./profiles.js";
-import { differences, own, test, withCopy } from "./site.js";
+import { differences, test, withCopy } from "./site.js";
 
 /** The two, each in a frame of its own, with text beside them. */
 function pair(name: string, attributes = "", frame = ""): string {
@@ -85,22 +86,17 @@ const patches = (x: number) =>
   ][x >> 4] ?? [];
 
 for (const [name, chunks] of Object.entries({ proPhoto, proPhotoByTables, linear, displayP3, pq })) {
-  test(`it has the colours of an img: ${name}`, async ({ page, site }) => {
+  test(`it has the colours of an img: ${name}`, async ({ page, site, browserName }) => {
+    test.skip(chunks === pq && browserName === "firefox", "Firefox does not tone-map a PNG");
     withCopy("colours.png", png(64, 16, patches, chunks));
     // Chromium gives such tables half of their light, so it is shown the same colours by a matrix.
-    if (chunks === proPhotoByTables) writeFileSync(own("colours.png"), png(64, 16, patches, proPhoto));
+    if (chunks === proPhotoByTables) writeFileSync(scratch("colours.png"), png(64, 16, patches, proPhoto));
     await site.open(pair("colours.png"));
     await site.complete();
     const [theirs, ours] = [
       await site.seen(page.locator("img")),
       await site.seen(page.locator("ortho-image")),
     ];
-    console.log(
-      name,
-      ...[theirs, ours].map((all) =>
-        [8, 24, 40, 56].map((x) => all.slice(4 * (512 + x), 4 * (512 + x) + 3).join()).join(" "),
-      ),
-    );
     expect(differences(theirs, ours).most).toBeLessThanOrEqual(3);
     expect(ours.slice(0, 3)).not.toEqual(patches(0));
     expect(site.fetched.includes("orthocodec-extra.js")).toBe(chunks === proPhotoByTables);

@@ -2,14 +2,15 @@
 
 import { execFileSync } from "node:child_process";
 import { expect, type Page } from "@playwright/test";
+import { scratch } from "./playground.js";
 import { codec } from "./programs.js";
-import { differences, own, test } from "./site.js";
+import { differences, test } from "./site.js";
 
 /** Frame `n` is of the grey `4 n`. The movie is made with these words for ffmpeg, and `clip.ortho` from that. */
 function makeClip(name: string, frames: number, filters: string, ...words: string[]): void {
   const source = `color=size=90x64:rate=10:duration=${frames / 10},format=gbrp,geq=r=4*N:g=4*N:b=4*N,${filters}`;
-  execFileSync("ffmpeg", ["-v", "error", "-f", "lavfi", "-i", source, ...words, own(name)]);
-  codec("encode", "--lossless", own(name), own("clip.ortho"));
+  execFileSync("ffmpeg", ["-v", "error", "-f", "lavfi", "-i", source, ...words, scratch(name)]);
+  codec("encode", "--lossless", scratch(name), scratch("clip.ortho"));
 }
 
 const SOUND = ["-f", "lavfi", "-i", "sine=duration=6"];

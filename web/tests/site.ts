@@ -5,16 +5,15 @@ import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { basename, extname } from "node:path";
 import { test as base, expect, type Locator, type Page } from "@playwright/test";
+import { scratch } from "./playground.js";
 import { codec, inRepository } from "./programs.js";
 
 const TYPES: Record<string, string> = { ".js": "text/javascript", ".html": "text/html", ".png": "image/png" };
 
-export const own = (name: string) => base.info().outputPath(name);
-
 /** Writes a picture file, and its lossless copy with `.ortho` after its name. */
 export function withCopy(name: string, file: Buffer): void {
-  writeFileSync(own(name), file);
-  codec("encode", "--lossless", "--effort=fast", own(name), own(`${name}.ortho`));
+  writeFileSync(scratch(name), file);
+  codec("encode", "--lossless", "--effort=fast", scratch(name), scratch(`${name}.ortho`));
 }
 
 export class Site {
@@ -25,7 +24,7 @@ export class Site {
   #holds = new Map<string, { bytes: number; over: Promise<void> }>();
   #server = createServer(async (request, response) => {
     const name = basename(request.url ?? "");
-    const path = [inRepository(`web/dist/${name}`), own(name)].find(existsSync);
+    const path = [inRepository(`web/dist/${name}`), scratch(name)].find(existsSync);
     this.fetched.push(name);
     if (!path || this.missing.has(name)) return response.writeHead(404).end();
     const [file, hold] = [readFileSync(path), this.#holds.get(name)];
@@ -49,7 +48,10 @@ export class Site {
   /** Opens a page with that body, and with a module unless its name is empty. */
   async open(body: string, module = "orthocodec-decoder.js"): Promise<void> {
     const script = module && `<script type="module" src="${module}"></script>`;
-    writeFileSync(own("page.html"), `<!doctype html><link rel="icon" href="data:,">${script}<body>${body}`);
+    writeFileSync(
+      scratch("page.html"),
+      `<!doctype html><link rel="icon" href="data:,">${script}<body>${body}`,
+    );
     await this.visit("page.html");
   }
 
@@ -102,6 +104,7 @@ export const test = base.extend<{ site: Site }>({
     page.on("pageerror", (error) => problems.push(error.message));
     await use(site);
     site.close();
-    expect(problems).toEqual([]);
+    // Firefox counts what a test's policy or host has refused among the page's errors.
+    expect(problems.filter((problem) => !/blocked/.test(problem))).toEqual([]);
   },
 });

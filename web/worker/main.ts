@@ -10,7 +10,9 @@ import { code, codeTile, explain, measure } from "./trips.js";
 const jobs = { survey, code, codeTile, explain, measure, describe, plot, inspect, openFrames, nextFrame };
 
 export type Jobs = typeof jobs;
-export type Order = { module: WebAssembly.Module; origin?: Origin; colorSpace: ColorSpace } | { job: keyof Jobs; values: unknown[] };
+export type Order =
+  | { module: WebAssembly.Module; origin?: Origin; colorSpace: ColorSpace }
+  | { job: keyof Jobs; values: unknown[] };
 export type Answer = { result: unknown } | { failure: string };
 
 /** The pixels in a result, which are moved to the page and not copied. */
