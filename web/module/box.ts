@@ -6,6 +6,7 @@ export const STYLE = `
   :host([hidden]) { display: none }
   canvas, video { position: absolute; inset: 0; width: 100%; height: 100%; box-sizing: border-box; padding: inherit }
   canvas { object-fit: inherit; object-position: inherit }
+  video:not(:hover, :focus-within, .paused) { opacity: 0; transition: opacity 0.3s 2s }
   canvas:focus-visible { outline-offset: -2px }`;
 
 export type Size = [width: number, height: number];

@@ -38,8 +38,8 @@ export class Clock {
   }
 
   /** The latest time that has a frame, if that is known. */
-  get lastFrame(): number {
-    return this.#sound?.lastFrame ?? Infinity;
+  get lastFrame(): number | undefined {
+    return this.#sound?.lastFrame;
   }
 
   /** The controls of `media`, which has the sound's file, now work the clock. */

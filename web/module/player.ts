@@ -29,7 +29,8 @@ export class Player<F extends Timed = Frame> {
   #run: { isOver: boolean; failure?: unknown; wake(): void } | undefined;
   #isBuffering = true;
   #play = 0;
-  /** When the frame on show ends, if it is of this run. */
+  /** When the frame on show starts; and when it ends, if it is of this run. */
+  #shownAt = 0;
   #shownUntil: number | undefined;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
@@ -115,7 +116,8 @@ export class Player<F extends Timed = Frame> {
     const now = clock.read(runs());
     if (clock.hasJumped || (runs() && !this.#isInSight)) this.#forget();
     clock.hasJumped = false;
-    if (!this.#run && this.#isInSight) this.#decode(film, Math.max(Math.min(now, clock.lastFrame), 0));
+    if (!this.#run && this.#isInSight)
+      this.#decode(film, Math.max(Math.min(now, clock.lastFrame ?? this.#shownAt), 0));
     try {
       this.#showDue(film, now);
     } catch (error) {
@@ -148,7 +150,8 @@ export class Player<F extends Timed = Frame> {
       }
       due?.bitmap?.close();
       due = this.#ready.shift()?.frame;
-      if (due?.duration) this.#shownUntil = (due.time ?? 0) + due.duration;
+      this.#shownAt = due?.time ?? 0;
+      if (due?.duration) this.#shownUntil = this.#shownAt + due.duration;
     }
     if (due) film.show(due);
     due?.bitmap?.close();

@@ -104,6 +104,7 @@ export class Showing {
     queueMicrotask(() => {
       if (this.#ending.signal.aborted) return;
       this.#listener.loaded();
+      if (!this.#host.isConnected) this.#player.release();
       this.sharpen();
     });
   }
@@ -133,6 +134,9 @@ export class Showing {
       src,
     });
     media.setAttribute("controlslist", "nodownload nofullscreen noplaybackrate");
+    // The controls stay only while it is paused, or pointed at.
+    media.className = "paused";
+    media.onplay = media.onpause = () => media.classList.toggle("paused", media.paused && !media.ended);
     signal.addEventListener("abort", () => {
       media.pause();
       URL.revokeObjectURL(src);

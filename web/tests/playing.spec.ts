@@ -117,6 +117,19 @@ test("it rests while hidden, scrolled away, detached or paused, and then goes on
   expect(site.fetched.filter((name) => name === "clip.ortho")).toHaveLength(1);
 });
 
+test("taken out during its last frame, it comes back with that", async ({ page, site }) => {
+  makeClip("clip.apng", 3, "null", "-final_delay", "600");
+  await site.open(WATCH + CLIP);
+  await expect.poll(async () => (await drawn(page)).at(-1)).toBe(2);
+  await page.locator("ortho-image").evaluate(async (element) => {
+    await new Promise((later) => setTimeout(later, 200));
+    element.remove();
+    await new Promise(requestAnimationFrame);
+    document.body.append(element);
+  });
+  await expect.poll(async () => (await drawn(page)).slice(-2)).toEqual([2, 2]);
+});
+
 for (const [name, sound] of [
   ["clip.mp4", ["-c:v", "libx264", "-qp", "0", "-c:a", "aac"]],
   ["clip.mkv", ["-c:v", "ffv1", "-c:a", "libopus"]],
