@@ -37,7 +37,9 @@ def open_reader(
     to_time: float | None = None,
 ) -> _native.Reader:
     options = {"max_pixels": max_pixels, "preview": bool(preview), "srgb": bool(srgb)}
-    return _native.Reader(pieces, {**options, "from_time": from_time, "to_time": to_time, **_framing(crop, fit)})
+    return _native.Reader(
+        pieces, {**options, "from_time": from_time, "to_time": to_time, **_framing(crop, fit)}
+    )
 
 
 def encode(

@@ -121,7 +121,9 @@ def test_colours_are_converted_to_srgb_when_asked() -> None:
     profile = bytearray(ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes())
     red, green = profile.index(b"rXYZ"), profile.index(b"gXYZ")
     profile[red : red + 1], profile[green : green + 1] = b"g", b"r"
-    file = orthocodec.encode(np.full((2, 2, 3), (200, 0, 0), np.uint8), lossless=True, icc_profile=bytes(profile))
+    file = orthocodec.encode(
+        np.full((2, 2, 3), (200, 0, 0), np.uint8), lossless=True, icc_profile=bytes(profile)
+    )
     assert orthocodec.decode(file)[0, 0].tolist() == [200, 0, 0]
     assert np.abs(orthocodec.decode(file, srgb=True)[0, 0] - np.array([0, 200, 0])).max() <= 1
 

@@ -214,7 +214,20 @@ def read_header(version: int, body: bytes) -> Header:
         require(set(sides) <= set(SIDES), "the adaptive coder lacks that side")
     metadata = read_metadata(fields)
     return Header(
-        tools, width, height, layout, depth, alpha, rate, coder, halved, sides, weights, matrices, metadata, is_auto
+        tools,
+        width,
+        height,
+        layout,
+        depth,
+        alpha,
+        rate,
+        coder,
+        halved,
+        sides,
+        weights,
+        matrices,
+        metadata,
+        is_auto,
     )
 
 
