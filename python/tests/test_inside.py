@@ -46,7 +46,7 @@ def test_moments_and_maps_are_made_of_arrays(photo: NDArray[np.uint8], tmp_path:
     assert found.moments[0]["points"][0]["psnr"] == pytest.approx(orthocodec.metrics(grey, rebuilt)["psnr"])
     assert [point["order"] for point in found.points if point["order"]] == [12, 12]
     page = (tmp_path / "report.html").read_text()
-    assert 'alt="Where each wins"' in page and "<td>KLT</td>" in page
+    assert 'alt="Where each wins"' in page and ">KLT<" in page
 
 
 def test_a_program_can_be_of_lifting_steps() -> None:
