@@ -45,5 +45,6 @@ export function paint(canvas: HTMLCanvasElement, frame: Frame | Bitmap): HTMLCan
     const isStretched = width !== frame.width || height !== frame.height;
     if (isStretched) context.drawImage(canvas, 0, 0, frame.width, frame.height, 0, 0, width, height);
   }
+  context.globalCompositeOperation = "source-over";
   return canvas;
 }

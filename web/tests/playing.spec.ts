@@ -118,7 +118,7 @@ test("it rests while hidden, scrolled away, detached or paused, and then goes on
 });
 
 test("taken out during its last frame, it comes back with that", async ({ page, site }) => {
-  makeClip("clip.apng", 3, "null", "-final_delay", "600");
+  makeClip("clip.apng", 3, "null", "-final_delay", "600", "-plays", "0");
   await site.open(WATCH + CLIP);
   await expect.poll(async () => (await drawn(page)).at(-1)).toBe(2);
   await page.locator("ortho-image").evaluate(async (element) => {
