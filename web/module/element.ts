@@ -143,8 +143,12 @@ export function defineElement(): void {
       const limit = this.getAttribute("max-pixels");
       if (this.src) {
         this.#showing = new Showing(this, limit === null ? {} : { maxPixels: Number(limit) }, {
-          sized: (natural, canvas) => {
+          sized: (natural) => {
             this.#natural = natural;
+            this.#root.replaceChildren();
+            this.#draw();
+          },
+          painted: (canvas) => {
             this.#root.replaceChildren(canvas);
             this.#draw();
           },

@@ -13,7 +13,9 @@ import type { DecodeOptions } from "./types.js";
 /** What the element is told. */
 export interface Listener {
   /** The header is in, and the old picture can go. */
-  sized(natural: Size, canvas: HTMLCanvasElement): void;
+  sized(natural: Size): void;
+  /** The canvas has its first pixels. */
+  painted(canvas: HTMLCanvasElement): void;
   loaded(): void;
   failed(error: Error): void;
 }
@@ -29,6 +31,7 @@ export class Showing {
   #pieces: (() => Pieces) | undefined;
   #natural: Size | undefined;
   #isVideo = false;
+  #hasSound = false;
   /** What a still picture has been decoded at, or is being. */
   #reduction = Infinity;
 
@@ -71,7 +74,7 @@ export class Showing {
     const pieces = this.#pieces;
     if (!pieces || this.#ending.signal.aborted) return;
     const screen = {
-      opened: (header: Header) => this.#open(header, pieces),
+      opened: (header: Header) => this.#open(header),
       reduction: () => {
         const reduction = this.#natural ? reductionFor(this.#host, this.#natural) : 1;
         if (this.#isVideo) return reduction;
@@ -84,22 +87,24 @@ export class Showing {
     this.#player.play(open, (frame) => this.#show(frame)).catch((error) => this.#fail(error));
   }
 
-  #open(header: Header, pieces: () => Pieces): void {
+  #open(header: Header): void {
     if (this.#natural || this.#ending.signal.aborted) return;
     this.#isVideo = header.plays !== undefined;
     this.#natural = shownSize(header, this.#isVideo ? header.pixelAspect : 1);
     this.#player.plays = header.plays ?? 0;
     if (this.#isVideo) this.canvas.tabIndex = 0;
-    this.#listener.sized(this.#natural, this.canvas);
-    // Without its sound, the video still plays.
-    if (header.hasSound) this.#addSound(pieces()).catch(() => {});
+    this.#listener.sized(this.#natural);
+    this.#hasSound = header.hasSound;
   }
 
   #show(frame: Bitmap): void {
     this.canvas = paint(this.canvas, frame);
+    if (!this.canvas.parentNode) this.#listener.painted(this.canvas);
     if (this.isLoaded || frame.isPreview) return;
     this.isLoaded = true;
     if (this.#isVideo) this.#offerPause();
+    // Without its sound, the video still plays.
+    if (this.#hasSound && this.#pieces) this.#addSound(this.#pieces()).catch(() => {});
     // A listener may end this showing, so the player finishes its step first.
     queueMicrotask(() => {
       if (this.#ending.signal.aborted) return;
